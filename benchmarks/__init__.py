@@ -1,0 +1,1 @@
+"""Measurements of speed and capacity. docs/performance.md holds their results."""
