@@ -1,0 +1,42 @@
+"""gunicorn reads this when started in this folder: `gunicorn app:server`."""
+
+import socket
+from pathlib import Path
+from typing import Any
+
+from serving._admission import MAX_CALLBACKS
+from serving._settings import read_settings
+
+_settings = read_settings()
+
+bind = _settings.address
+workers = _settings.workers
+
+# The solvers are warmed once, before the port opens, and a replacement worker starts at once.
+preload_app = True
+
+# The solvers release the GIL. The spare threads serve files, the health check and "busy".
+worker_class = "gthread"
+threads = MAX_CALLBACKS + 16
+
+# Longer than a proxy keeps an idle connection, so that it never reuses one being closed.
+keepalive = 75
+# Within the 10 s that `docker stop` allows.
+graceful_timeout = 8
+# A link holds a whole scenario; this is the most that gunicorn allows.
+limit_request_line = 8190
+
+# Nothing is written to disk, so the filesystem may be read-only.
+control_socket_disable = True
+worker_tmp_dir = "/dev/shm" if Path("/dev/shm").is_dir() else None
+
+
+def when_ready(server: Any) -> None:
+    """Accept a connection only once it brings a request.
+
+    Browsers open spare connections ahead of need, and each would hold a thread for 5 s.
+    """
+    if hasattr(socket, "TCP_DEFER_ACCEPT"):
+        for listener in server.LISTENERS:
+            if listener.family != socket.AF_UNIX:
+                listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 60)

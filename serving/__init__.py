@@ -1,0 +1,6 @@
+"""What turns the Dash app into a server that a class can share."""
+
+from serving._install import dash_options, install
+from serving._local import run
+
+__all__ = ["dash_options", "install", "run"]

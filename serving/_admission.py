@@ -1,0 +1,74 @@
+"""Which callback requests get in: well-formed, small, and not too many at once."""
+
+import threading
+from typing import Any
+
+from dash import Dash
+from flask import request
+from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
+
+from solvers.cache import Busy
+
+MAX_REQUEST_BYTES = 256_000
+MAX_CALLBACKS = 32
+
+_ENDPOINT = "/_dash-update-component"
+
+
+def limit_callbacks(app: Dash) -> None:
+    server = app.server
+    # One byte more, because a body of undeclared length is cut at this limit, not refused.
+    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES + 1
+    dispatch = server.view_functions[_ENDPOINT]
+    places = threading.BoundedSemaphore(MAX_CALLBACKS)
+
+    def admit() -> Any:
+        _check_call(_read_body(), app.callback_map)
+        if not places.acquire(blocking=False):
+            raise Busy
+        try:
+            return dispatch()
+        finally:
+            places.release()
+
+    server.view_functions[_ENDPOINT] = admit
+
+
+def _read_body() -> Any:
+    if request.content_encoding:
+        # Dash would unpack it to far more than the limit.
+        raise UnsupportedMediaType("Content-Encoding is not accepted: send plain JSON.")
+    declared = request.content_length or 0
+    if declared > MAX_REQUEST_BYTES or len(request.get_data()) > MAX_REQUEST_BYTES:
+        raise RequestEntityTooLarge(f"A request may hold at most {MAX_REQUEST_BYTES} bytes.")
+    try:
+        return request.get_json()
+    except (BadRequest, RecursionError):
+        raise BadRequest("The request is not valid JSON.") from None
+
+
+def _check_call(body: Any, callbacks: dict[str, Any]) -> None:
+    """Check the call's shape. The values in it are for the callback and `Scenario` to judge."""
+    output = body.get("output") if isinstance(body, dict) else None
+    callback = callbacks.get(output, {}) if isinstance(output, str) else {}
+    if "callback" not in callback:
+        raise BadRequest("'output' names no callback of this page. Reload the page.")
+    for field in ("inputs", "state"):
+        given = body.get(field, [])
+        if not (_are_properties(given) and len(given) == len(callback[field])):
+            raise BadRequest(f"'{field}' does not fit this callback. Reload the page.")
+    if not _are_properties([body.get("outputs", [])], depth=2):
+        raise BadRequest("'outputs' does not fit this callback. Reload the page.")
+    changed = body.get("changedPropIds", [])
+    if not (isinstance(changed, list) and all(isinstance(name, str) for name in changed)):
+        raise BadRequest("'changedPropIds' must be a list of names.")
+
+
+def _are_properties(items: Any, depth: int = 1) -> bool:
+    """Whether each item names a component's property or, for a wildcard, is a list of such."""
+    return isinstance(items, list) and all(
+        isinstance(item.get("id"), str | dict) and isinstance(item.get("property"), str)
+        if isinstance(item, dict)
+        else depth > 0 and _are_properties(item, depth - 1)
+        for item in items
+    )

@@ -1,0 +1,119 @@
+"""gzip: once and hard for what never changes, each time and lightly for the rest.
+
+Not brotli or zstd, which browsers do not accept over the plain HTTP of a classroom network.
+"""
+
+import gzip
+import hashlib
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cachetools import LRUCache, cached
+from dash import Dash
+from dash.fingerprint import check_fingerprint
+from flask import Response, make_response, request
+from werkzeug.exceptions import NotFound
+from werkzeug.security import safe_join
+
+_SMALLEST_COMPRESSED = 1000
+_STATIC_BYTES_KEPT = 64 * 10**6
+_FOR_A_YEAR = "public, max-age=31536000, immutable"
+_UNTIL_CHANGED = "no-cache"
+
+# Given a view's arguments: what identifies its content, and whether the address has a version.
+_Identify = Callable[..., tuple[Hashable, bool]]
+
+
+@dataclass(frozen=True)
+class _StaticFile:
+    plain: bytes
+    gzipped: bytes
+    content_type: str
+    etag: str
+
+
+def compress_responses(app: Dash) -> None:
+    def library_file(package_name: str, fingerprinted_path: str) -> tuple[Hashable, bool]:
+        path, versioned = check_fingerprint(fingerprinted_path)
+        return (package_name, path), versioned
+
+    def asset(filename: str) -> tuple[Hashable, bool]:
+        joined = safe_join(app.config.assets_folder, filename)
+        try:
+            modified = Path(joined or "").stat().st_mtime_ns
+        except (OSError, ValueError):
+            raise NotFound from None
+        return (joined, modified), "m" in request.args
+
+    def constant() -> tuple[Hashable, bool]:
+        return None, False
+
+    static: dict[str, _Identify] = {
+        "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>": library_file,
+        "_dash_assets.static": asset,
+        "/_dash-dependencies": constant,
+        "/_favicon.ico": constant,
+    }
+    if not callable(app.layout):
+        static["/_dash-layout"] = constant
+    views = app.server.view_functions
+    for endpoint, identify in static.items():
+        views[endpoint] = _compressed_once(views[endpoint], identify)
+    app.server.after_request(_compress_lightly)
+
+
+def _compressed_once(view: Callable[..., Any], identify: _Identify) -> Callable[..., Response]:
+    @cached(
+        LRUCache(_STATIC_BYTES_KEPT, getsizeof=lambda file: len(file.plain) + len(file.gzipped)),
+        key=lambda identity, _: identity,
+        condition=threading.Condition(),
+    )
+    def load(_identity: Hashable, arguments: dict[str, str]) -> _StaticFile:
+        # The whole file is wanted, whatever part or version this visitor asks for.
+        for header in [name for name in request.environ if name.startswith("HTTP_IF_")]:
+            del request.environ[header]
+        request.environ.pop("HTTP_RANGE", None)
+        with make_response(view(**arguments)) as response:
+            response.direct_passthrough = False
+            plain = response.get_data()
+        etag = hashlib.blake2b(plain, digest_size=12).hexdigest()
+        return _StaticFile(plain, gzip.compress(plain, 7), response.content_type, etag)
+
+    def serve(**arguments: str) -> Response:
+        identity, versioned = identify(**arguments)
+        in_browser = request.if_none_match
+        file = load(identity, arguments)
+        response = Response(content_type=file.content_type)
+        response.headers["Cache-Control"] = _FOR_A_YEAR if versioned else _UNTIL_CHANGED
+        response.headers["Vary"] = "Accept-Encoding"
+        response.set_etag(file.etag, weak=True)
+        if in_browser.contains_weak(file.etag):
+            response.status_code = 304
+        elif _accepts_gzip() and len(file.gzipped) < len(file.plain):
+            _set_gzipped(response, file.gzipped)
+        else:
+            response.set_data(file.plain)
+        return response
+
+    return serve
+
+
+def _compress_lightly(response: Response) -> Response:
+    is_static = "ETag" in response.headers
+    if not is_static and (response.content_length or 0) >= _SMALLEST_COMPRESSED:
+        response.headers["Vary"] = "Accept-Encoding"
+        if _accepts_gzip():
+            _set_gzipped(response, gzip.compress(response.get_data(), 1))
+    return response
+
+
+def _accepts_gzip() -> bool:
+    return request.accept_encodings["gzip"] > 0
+
+
+def _set_gzipped(response: Response, body: bytes) -> None:
+    response.set_data(body)
+    response.content_encoding = "gzip"

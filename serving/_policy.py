@@ -1,0 +1,30 @@
+"""Headers that keep the page from loading or running anything but its own files."""
+
+from dash import Dash
+from flask import Response
+
+
+def set_security_headers(app: Dash) -> None:
+    # No frame-ancestors: the page is meant to be embedded in course sites.
+    policy = [
+        "default-src 'self'",
+        "img-src 'self' data: blob:",
+        f"script-src 'self' {' '.join(app.csp_hashes())}",
+        "style-src 'self' 'unsafe-inline'",
+        "object-src 'none'",
+        "base-uri 'none'",
+        "form-action 'self'",
+    ]
+    headers = {
+        "Content-Security-Policy": "; ".join(policy),
+        "Referrer-Policy": "same-origin",
+        "X-Content-Type-Options": "nosniff",
+    }
+
+    @app.server.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(headers)
+        if response.status_code >= 400:
+            # Dash's own errors repeat the address asked for, as HTML.
+            response.mimetype = "text/plain"
+        return response

@@ -1,0 +1,37 @@
+"""Get the solvers ready before the port opens, and report whether they work."""
+
+import gc
+import sys
+
+from flask import Flask, Response
+from threadpoolctl import threadpool_limits
+
+import solvers
+from solvers import _jit, _warm
+from solvers.presets import PRESETS
+
+
+def prepare_solvers() -> None:
+    if not _jit.is_compiled():
+        print(
+            "epifront: compiling the solvers for this machine. This takes a minute or two, "
+            "and later starts reuse the result.",
+            file=sys.stderr,
+            flush=True,
+        )
+    _warm.warm_up()
+    # Requests already fill the cores, and BLAS's spinning threads would take them away.
+    threadpool_limits(1)
+    # Spare every later collection the compiler's objects, and forked workers a copy of them.
+    gc.freeze()
+
+
+def add_health_check(server: Flask) -> None:
+    scenario = next(iter(PRESETS.values())).scenario
+
+    @server.get("/healthz")
+    def health() -> Response:
+        # Not through the cache, which could answer for a solver that no longer does.
+        works = solvers.minimal_speed(scenario).status is solvers.Status.OK
+        text, status = ("ok", 200) if works else ("The solvers are failing.", 503)
+        return Response(text, status, {"Cache-Control": "no-store"}, mimetype="text/plain")

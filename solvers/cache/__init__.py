@@ -1,0 +1,79 @@
+"""The solvers, behind a cache that is bounded in bytes and safe to call from many threads."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+from numpy.typing import ArrayLike
+
+import solvers
+from solvers import Scenario, Speed, SpeedCurve
+from solvers._jit import CODE_VERSION
+from solvers.cache import _keys
+from solvers.cache._store import Busy, ResultStore
+
+__all__ = ["Busy", "configure", "minimal_speed", "simulate", "speed_curve", "wave_profile"]
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+_DEFAULT_BYTES = 128 * 10**6
+_store = ResultStore(_DEFAULT_BYTES, shared=None, max_computations=None)
+
+
+def configure(
+    *,
+    max_bytes: int = _DEFAULT_BYTES,
+    redis_url: str | None = None,
+    max_computations: int | None = None,
+) -> None:
+    """Start again with an empty cache.
+
+    `max_bytes=0` switches it off, Redis included. With `max_computations` under way, a call that
+    needs one more raises `Busy`; `minimal_speed` never does.
+    """
+    global _store
+    if max_bytes < 0:
+        raise ValueError(f"max_bytes must be 0 or more, not {max_bytes}.")
+    if max_computations is not None and max_computations < 1:
+        raise ValueError(f"max_computations must be 1 or more, not {max_computations}.")
+    shared = None
+    if redis_url:
+        from solvers.cache._shared import SharedResults  # redis is slow to import
+
+        shared = SharedResults(redis_url, CODE_VERSION)
+    _store = ResultStore(max_bytes, shared, max_computations)
+
+
+def minimal_speed(scenario: Scenario) -> Speed:
+    """`solvers.minimal_speed`, cached."""
+    key = _keys.of_speed(scenario)
+    return _store.fetch(key, lambda: solvers.minimal_speed(scenario), cheap=True)
+
+
+def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedCurve:
+    """`solvers.speed_curve`, cached."""
+    key = _keys.of_curve(scenario, parameter, values)
+    return _store.fetch(key, lambda: solvers.speed_curve(scenario, parameter, values))
+
+
+def _cached(solver: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    signature = inspect.signature(solver)
+
+    @functools.wraps(solver)
+    def fetch(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+        call = signature.bind(*args, **kwargs)
+        call.apply_defaults()
+        key = _keys.of_call(solver.__name__, call.arguments)
+        compute = functools.partial(solver, *args, **kwargs)
+        # Without a key the arguments are bad, and the solver says which.
+        return compute() if key is None else _store.fetch(key, compute)
+
+    return fetch
+
+
+if hasattr(solvers, "wave_profile"):
+    wave_profile = _cached(solvers.wave_profile)
+if hasattr(solvers, "simulate"):
+    simulate = _cached(solvers.simulate)

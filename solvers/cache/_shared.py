@@ -1,0 +1,86 @@
+"""Results shared through Redis. Whatever goes wrong there counts as a miss."""
+
+import logging
+import threading
+import time
+import zlib
+from typing import Any
+
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from solvers.cache._codec import decode
+
+_log = logging.getLogger("solvers.cache")
+
+_TIMEOUT_SECONDS = 0.5
+_PAUSE_SECONDS = 5.0
+_LIFETIME_SECONDS = 24 * 3600
+_CHECKSUM_BYTES = 4
+
+
+class SharedResults:
+    def __init__(self, url: str, code_version: str) -> None:
+        self._redis = redis.Redis.from_url(
+            url,
+            socket_connect_timeout=_TIMEOUT_SECONDS,
+            socket_timeout=_TIMEOUT_SECONDS,
+            retry=Retry(NoBackoff(), retries=0),
+        )
+        self._prefix = f"epifront:{code_version}:"
+        self._paused_until: float | None = None
+        self._lock = threading.Lock()
+
+    def get(self, key: str) -> bytes | None:
+        name = self._prefix + key
+        entry = self._ask("GET", name)
+        if not isinstance(entry, bytes):
+            return None
+        checksum, data = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
+        if checksum == _checksum(name, data) and _is_decodable(data):
+            return data
+        _log.warning("The Redis entry %s is damaged, and is computed again.", name)
+        return None
+
+    def put(self, key: str, data: bytes) -> None:
+        name = self._prefix + key
+        self._ask("SET", name, _checksum(name, data) + data, "EX", _LIFETIME_SECONDS)
+
+    def _ask(self, *command: object) -> Any:
+        if not self._may_ask():
+            return None
+        try:
+            answer = self._redis.execute_command(*command)
+        except (redis.RedisError, OSError) as error:
+            if str(error).startswith("WRONGTYPE"):
+                return None  # a damaged entry, which the result will replace
+            if self._paused_until is None:
+                _log.warning("Redis is unavailable, so results are kept in memory only: %s", error)
+            self._paused_until = time.monotonic() + _PAUSE_SECONDS
+            return None
+        self._paused_until = None
+        return answer
+
+    def _may_ask(self) -> bool:
+        """While Redis is down, only one request in each pause waits to see whether it is back."""
+        with self._lock:
+            paused_until, now = self._paused_until, time.monotonic()
+            if paused_until is None:
+                return True
+            if now < paused_until:
+                return False
+            self._paused_until = now + _PAUSE_SECONDS
+            return True
+
+
+def _checksum(name: str, data: bytes) -> bytes:
+    return zlib.crc32(data, zlib.crc32(name.encode())).to_bytes(_CHECKSUM_BYTES)
+
+
+def _is_decodable(data: bytes) -> bool:
+    try:
+        decode(data)
+    except ValueError:
+        return False
+    return True
