@@ -1,0 +1,70 @@
+"""Uniform steady states, found from the reaction alone."""
+
+import numpy as np
+
+from solvers._system import STEP, System
+from solvers._types import Array
+from solvers.results import Equilibria, Status
+from solvers.scenario import Scenario
+
+
+def equilibria(scenario: Scenario) -> Equilibria:
+    """The disease-free state and, in a model with births, the endemic state E*."""
+    system = System(scenario)
+    state = endemic_state(system)
+    status = Status.OK
+    if state is not None:
+        message = "The disease can persist at the endemic state."
+    elif not system.model.births:
+        message = "Without births the epidemic burns out, so there is no endemic state."
+    elif system.linear[2] > 1 + 1e-14:
+        message = "Infection returns more susceptibles than it uses, so it has no steady level."
+    else:
+        status, message = Status.NO_OUTBREAK, "R₀ is not above 1, and there is no endemic state."
+    return Equilibria(
+        status=status,
+        message=message,
+        disease_free=system.named(map(float, system.ahead)),
+        endemic={} if state is None else system.named(state.tolist()),
+    )
+
+
+def endemic_state(system: System) -> Array | None:
+    """The steady state of largest I at which a little more I would shrink, if there is one."""
+    if not system.model.births:
+        return None
+    levels = max(system.ahead) * np.logspace(-24, 24, 97)
+    if not system.incidence.sublinear:
+        # Growth is positive only in a band of I, which a coarse scan could step over.
+        levels = max(system.ahead) * np.logspace(-24, 24, 4801)
+    for _ in range(3):
+        state = _balanced(system, levels)
+        growth = system.reaction(state, system.source(state))[system.infected] / levels
+        growing = growth > 1e-15 * abs(system.linear[0])
+        (crossings,) = np.nonzero(growing[:-1] & ~growing[1:])
+        if not len(crossings):
+            return None
+        i = crossings[-1]
+        level = levels[i] + (levels[i + 1] - levels[i]) * growth[i] / (growth[i] - growth[i + 1])
+        levels = np.linspace(levels[i], levels[i + 1], 300)
+    return _balanced(system, np.array([level]))[:, 0]
+
+
+def _balanced(system: System, levels: Array) -> Array:
+    """The other compartments at rest, with I held at each level.
+
+    Each one's rate falls, convexly, with its own size, so Newton's method climbs from 0 to the root.
+    """
+    state = np.zeros((3, len(levels)))
+    state[system.infected] = levels
+    others = [k for k in range(3) if k != system.infected]
+    for k in others:
+        for _ in range(200):
+            probe = state.astype(complex)
+            probe[k] += 1j * STEP
+            rate = system.reaction(probe, system.source(probe))[k]
+            step = -rate.real / (rate.imag / STEP)
+            state[k] += step
+            if np.all(np.abs(step) <= 1e-9 * state[k]):
+                break
+    return state

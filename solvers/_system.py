@@ -1,0 +1,82 @@
+"""A scenario as the solvers see it: rates, kernels, and the reaction with its derivatives."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from solvers._types import Array, Number, Numbers
+from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
+from solvers.models import MODELS
+from solvers.parameter import ScenarioError, quoted
+from solvers.scenario import Scenario
+
+# Complex-step derivatives are exact to rounding for any step this small.
+STEP = 1e-60
+
+
+class System:
+    """`changes` overrides numeric fields, with arrays if wanted, for a sweep without a loop."""
+
+    def __init__(self, scenario: Scenario, changes: Mapping[str, Number] | None = None) -> None:
+        if not isinstance(scenario, Scenario):
+            raise ScenarioError(
+                "scenario", f"must come from Scenario.from_dict, not be {quoted(scenario)}."
+            )
+        numbers: dict[str, Number] = {**dict(scenario._numbers), **(changes or {})}
+        self.scenario = scenario
+        self.model = model = MODELS[scenario.model]
+        self.infected = model.infected
+        self.dispersal = DISPERSAL[scenario.dispersal]
+        self.delay = DELAY[scenario.delay]
+        self.incidence = INCIDENCE[scenario.incidence or "bilinear"]
+        self.p: Numbers = tuple(numbers[parameter.name] for parameter in model.own)
+        self.f: Numbers = tuple(
+            self.incidence.coefficients(
+                *(numbers[f"incidence.{p.name}"] for p in self.incidence.parameters)
+            )
+        )
+        self.rates: Numbers = (numbers["d1"], numbers["d2"], numbers["d3"])
+        self.rho: Number = numbers[model.smoothing] if model.smoothing else 0.0
+        self.width: Number = numbers.get("dispersal.width", 1.0)
+        self.tau: Number = numbers["delay.tau"]
+        self.delay_shape = tuple(numbers[f"delay.{p.name}"] for p in self.delay.parameters[1:])
+        self.ahead: Numbers = model.disease_free(self.p)
+
+    def source(self, u: Number) -> Number:
+        return self.model.source(u[0], u[1], u[2], self.p, self.f)
+
+    def reaction(self, u: Number, m: Number) -> Numbers:
+        return self.model.reaction(u[0], u[1], u[2], m, self.p, self.f)
+
+    @cached_property
+    def linear(self) -> tuple[Number, Number, Number]:
+        """a, b and R₀, where I′ = aI + b·(delayed I) ahead of the front."""
+        i = self.infected
+        seeded = [u + (1j * STEP if k == i else 0) for k, u in enumerate(self.ahead)]
+        a = self.reaction(seeded, 0.0)[i].imag / STEP
+        b = self.reaction(self.ahead, self.source(seeded))[i].imag / STEP
+        # With nobody to infect, I only decays; the rest of a + b is new infection.
+        alone = [1j * STEP if k == i else 0.0 for k in range(3)]
+        removal = -self.reaction(alone, 0.0)[i].imag / STEP
+        return a, b, (b + (a + removal)) / removal
+
+    def derivatives(self, u: Array, m: Array) -> tuple[Array, Array]:
+        """F, as (3, n), and ∂F/∂(u0, u1, u2, m), as (3, 4, n)."""
+        probe = np.vstack([u, m])[:, None, :] + 1j * STEP * np.eye(4)[:, :, None]
+        result = np.array(self.reaction(probe[:3], probe[3]))
+        return result[:, 0].real, result.imag / STEP
+
+    def source_derivatives(self, u: Array) -> tuple[Array, Array]:
+        """q, as (n,), and ∂q/∂u, as (3, n)."""
+        result = self.source(u[:, None, :] + 1j * STEP * np.eye(3)[:, :, None])
+        return result[0].real, result.imag / STEP
+
+    @cached_property
+    def relaxation(self) -> Array:
+        """∂F_i/∂u_i ahead of the front: never positive, except perhaps for I."""
+        slopes = self.derivatives(np.array(self.ahead)[:, None], np.zeros(1))[1]
+        return np.diagonal(slopes[:, :3, 0]).copy()
+
+    def named(self, state: Number) -> dict[str, Number]:
+        return dict(zip(self.model.compartments, state, strict=True))

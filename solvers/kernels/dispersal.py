@@ -1,0 +1,155 @@
+"""Dispersal operators: D[u] = J∗u − u for a symmetric kernel J, or diffusion."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from solvers._types import Array
+from solvers.kernels.base import Density, Kind, Sketch, log_bump, log_sum
+from solvers.parameter import Parameter
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dispersal(Kind):
+    """A `density` in y/width, log weights on the `sites` 1, 2, …, or neither for diffusion.
+
+    A `rational` operator is w²∂²/(1 − w²∂²) with a density and ∂² without one. The solvers use
+    that closed form, since the Laplace kernel's tail matters at any distance near its pole.
+    """
+
+    density: Density | None = None
+    sites: Callable[[float], Array] | None = None
+    rational: bool = False
+    fat_tailed: bool = False
+    compact: bool = False
+
+    def jumps(self, width: float) -> tuple[Array, Array]:
+        """Jump lengths y > 0 and their log weights, which sum to 1; empty for diffusion."""
+        if self.sites:
+            logs = self.sites(width)
+            logs = logs[logs > logs[0] - 700]
+            return np.arange(1.0, len(logs) + 1), logs - log_sum(logs)
+        if self.density:
+            nodes, logs = _unit_rule(self.density)
+            return nodes * width, logs
+        return np.empty(0), np.empty(0)
+
+    def variance(self, width: float) -> float:
+        """The mean squared jump. Diffusion counts as 2: D[u] ≈ ½·variance·u″ for every kind."""
+        lengths, logs = self.jumps(width)
+        return float(np.exp(logs) @ lengths**2) if len(lengths) else 2.0
+
+    def sketch(self, values: Mapping[str, float]) -> Sketch:
+        width = self._own(values).get("width", 1.0)
+        if self.sites:
+            lengths, logs = self.jumps(width)
+            shown = logs > logs[0] - 6
+            x, y = lengths[shown], np.exp(logs[shown]) / 2
+            return Sketch(np.append(-x[::-1], x), np.append(y[::-1], y), spikes=True)
+        if not self.density:
+            # Diffusion is the limit of ever shorter jumps.
+            return Sketch(np.zeros(1), np.ones(1), spikes=True)
+        y = np.linspace(-1, 1, 81) * (1.25 if self.compact else 4)
+        inside = np.abs(y) < self.density.edges[-1]
+        heights = np.zeros_like(y)
+        heights[inside] = np.exp(self.density.log(np.abs(y[inside])))
+        return Sketch(y * width, heights / heights.max())
+
+
+@lru_cache(maxsize=32)
+def _unit_rule(density: Density) -> tuple[Array, Array]:
+    return density.rule()
+
+
+def _doubling(first: float, last: float) -> Array:
+    return np.append(0.0, 2.0 ** np.arange(np.log2(first), np.log2(last) + 1))
+
+
+_WIDTH = Parameter("width", "w", "width of the dispersal kernel", 1, 0.1, 10)
+_TO_THE_EDGE = np.array([0, 0.55, 0.85, 0.96, 1])
+
+GAUSSIAN = Density(lambda y: -(y**2) / 2, np.arange(0.0, 25, 4))
+
+DISPERSAL: dict[str, Dispersal] = {
+    kind.name: kind
+    for kind in (
+        Dispersal(name="diffusion", label="Diffusion", latex=r"D[u] = u_{xx}", rational=True),
+        Dispersal(
+            name="bump",
+            label="Smooth bump",
+            latex=r"J(y) \propto \exp\frac{1}{(y/w)^2 - 1},\quad |y| < w",
+            parameters=(_WIDTH,),
+            density=Density(log_bump, np.array([0, 0.6, 0.87, 0.96, 0.993])),
+            compact=True,
+        ),
+        Dispersal(
+            name="uniform",
+            label="Uniform",
+            latex=r"J(y) \propto 1,\quad |y| < w",
+            parameters=(_WIDTH,),
+            density=Density(np.zeros_like, _TO_THE_EDGE),
+            compact=True,
+        ),
+        Dispersal(
+            name="triangular",
+            label="Triangular",
+            latex=r"J(y) \propto 1 - |y|/w,\quad |y| < w",
+            parameters=(_WIDTH,),
+            density=Density(lambda y: np.log(np.maximum(1 - y, 1e-300)), _TO_THE_EDGE),
+            compact=True,
+        ),
+        Dispersal(
+            name="gaussian",
+            label="Gaussian",
+            latex=r"J(y) \propto e^{-y^2/2w^2}",
+            parameters=(_WIDTH,),
+            density=GAUSSIAN,
+        ),
+        Dispersal(
+            name="laplace",
+            label="Laplace",
+            latex=r"J(y) \propto e^{-|y|/w}",
+            parameters=(_WIDTH,),
+            density=Density(np.negative, _doubling(2, 2**24)),
+            rational=True,
+        ),
+        Dispersal(
+            name="stretched-exponential",
+            label="Stretched exponential (fat tail)",
+            latex=r"J(y) \propto e^{-\sqrt{|y|/w}}",
+            parameters=(_WIDTH,),
+            density=Density(lambda y: -np.sqrt(y), _doubling(2**-20, 2**19)),
+            fat_tailed=True,
+        ),
+        Dispersal(
+            name="power-law",
+            label="Power law (fat tail)",
+            latex=r"J(y) \propto (1 + |y|/w)^{-4}",
+            parameters=(_WIDTH,),
+            density=Density(lambda y: -4 * np.log1p(y), _doubling(0.5, 2**44)),
+            fat_tailed=True,
+        ),
+        Dispersal(
+            name="lattice-nearest",
+            label="Lattice, nearest neighbours",
+            latex=r"J(\pm 1) = \tfrac12",
+            sites=lambda _width: np.zeros(1),
+        ),
+        Dispersal(
+            name="lattice-gaussian",
+            label="Lattice, Gaussian",
+            latex=r"J(i) \propto e^{-(i/w)^2},\quad 1 \le |i| \le 100",
+            parameters=(_WIDTH,),
+            sites=lambda width: (1 - np.arange(1, 101) ** 2) / width**2,
+        ),
+        Dispersal(
+            name="lattice-uniform",
+            label="Lattice, uniform",
+            latex=r"J(i) \propto 1,\quad 1 \le |i| \le w",
+            parameters=(replace(_WIDTH, low=1, log=False, whole=True, least=1, most=1000),),
+            sites=lambda width: np.zeros(int(width)),
+        ),
+    )
+}

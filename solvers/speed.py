@@ -1,0 +1,168 @@
+"""R₀ and the minimal wave speed, for one scenario or along a parameter."""
+
+from collections.abc import Hashable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers import _linear, _tangency
+from solvers._system import System
+from solvers._types import Array
+from solvers.parameter import ScenarioError
+from solvers.results import Speed, SpeedCurve, Status
+from solvers.scenario import Scenario
+
+MAX_CURVE_POINTS = 100_000
+MAX_RESHAPED_POINTS = 5_000
+
+# R₀ = 1 typed in decimals can come out a few roundings above 1.
+_THRESHOLD = 1 + 4e-15
+_ORDER = (
+    Status.NOT_CONVERGED,
+    Status.OK,
+    Status.ACCELERATING,
+    Status.NO_SPREAD,
+    Status.NO_OUTBREAK,
+)
+
+
+def minimal_speed(scenario: Scenario) -> Speed:
+    """The least speed c* at which a wave can travel, with λ* and R₀."""
+    system = System(scenario)
+    ranks, r0, c_star, lambda_star = _solve(system, 1)
+    status = _ORDER[int(ranks[0])]
+    return Speed(
+        status=status,
+        message=_message(system, status, r0[0], c_star[0]),
+        r0=r0[0],
+        c_star=c_star[0],
+        lambda_star=lambda_star[0],
+    )
+
+
+def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedCurve:
+    """c* at each value of a numeric field, such as `delay.tau`, `beta` or `dispersal.width`."""
+    system = System(scenario)
+    swept = _checked_values(scenario, parameter, values)
+    reshapes = (parameter.startswith("delay.") and parameter != "delay.tau") or (
+        parameter == "dispersal.width" and system.dispersal.sites is not None
+    )
+    limit = MAX_RESHAPED_POINTS if reshapes else MAX_CURVE_POINTS
+    if len(swept) > limit:
+        table = np.full((4, len(swept)), np.nan)
+        status = Status.OVER_BUDGET
+        message = f"A curve along {parameter} has at most {limit:,} points. Ask for fewer."
+    else:
+        if reshapes and len(swept):
+            table = np.hstack([_solve(System(scenario, {parameter: float(v)}), 1) for v in swept])
+        else:
+            table = _solve(System(scenario, {parameter: swept}), len(swept))
+        status, message = _curve_verdict(system, table[0], parameter)
+    return SpeedCurve(
+        status=status,
+        message=message,
+        parameter=parameter,
+        values=swept,
+        r0=table[1],
+        c_star=table[2],
+        lambda_star=table[3],
+    )
+
+
+def speed_key(scenario: Scenario) -> Hashable:
+    """All that `minimal_speed` depends on: the other compartments' dispersal plays no part."""
+    system = System(scenario)
+    numbers = (*system.linear, system.rates[system.infected], system.rho, system.width, system.tau)
+    kinds = (scenario.model, scenario.dispersal, scenario.delay, scenario.incidence)
+    return (*kinds, *map(float, numbers), *system.delay_shape, may_be_pushed(system))
+
+
+def may_be_pushed(system: System) -> bool:
+    """Whether infection can feed its own spread, so that a front may outrun its leading edge."""
+    if not system.incidence.sublinear:
+        return True
+    ahead = np.array(system.ahead)[:, None]
+    response = system.derivatives(ahead, np.zeros(1))[1][:, system.infected, 0]
+    return bool(np.any((response > 0) & (ahead[:, 0] > 0)))
+
+
+def _checked_values(scenario: Scenario, parameter: str, values: ArrayLike) -> Array:
+    scenario.value(parameter)
+    problem = ScenarioError(parameter, "the values to sweep must be a flat list of numbers.")
+    try:
+        given = np.atleast_1d(np.asarray(values))
+    except ValueError:
+        raise problem from None
+    if given.ndim != 1 or given.dtype.kind not in "iuf":
+        raise problem
+    swept = given.astype(float)
+    if len(swept):
+        check = scenario.fields()[parameter].checked
+        for extreme in (swept.min(), swept.max(), swept.min(where=swept > 0, initial=swept.max())):
+            check(extreme, parameter)
+    return swept
+
+
+def _solve(system: System, count: int) -> Array:
+    """Rows: the status's place in _ORDER, R₀, c* and λ*."""
+    points = _linear.points(system, count)
+    table = np.full((4, count), np.nan)
+    ranks, r0, c_star, lambda_star = table
+    r0[:] = system.linear[2]
+    moves = points[:, _tangency.D] > 0
+    ranks[:] = _ORDER.index(Status.OK)
+    if system.dispersal.fat_tailed:
+        ranks[moves] = _ORDER.index(Status.ACCELERATING)
+    ranks[~moves & (points[:, _tangency.RHO] == 0)] = _ORDER.index(Status.NO_SPREAD)
+    ranks[r0 <= _THRESHOLD] = _ORDER.index(Status.NO_OUTBREAK)
+
+    wanted = ranks == _ORDER.index(Status.OK)
+    lam, omega = _tangency.tangencies(_linear.transforms(system), points[wanted]).T
+    lambda_star[wanted], c_star[wanted] = lam, omega / lam
+    failed = wanted & ~(np.isfinite(c_star) & (c_star > 0))
+    ranks[failed], table[2:, failed] = _ORDER.index(Status.NOT_CONVERGED), np.nan
+    c_star[ranks == _ORDER.index(Status.NO_SPREAD)] = 0.0
+    return table
+
+
+def _message(system: System, status: Status, r0: float, c_star: float) -> str:
+    rate = f"d{'₁₂₃'[system.infected]}"
+    if not system.incidence.sublinear:
+        return (
+            "With sigmoidal incidence a few cases infect almost nobody, so R₀ = 0 and linear "
+            "theory is silent: it gives no c*. A large outbreak may still spread; simulate one."
+        )
+    if status is Status.NO_OUTBREAK:
+        return (
+            f"R₀ = {r0:.4g} is not above 1, so a small outbreak dies out and no wave forms. "
+            "Raise transmission or slow recovery to start one."
+        )
+    if status is Status.NO_SPREAD:
+        carriers = f"{rate} or ρ" if system.model.smoothing else rate
+        return (
+            "Nothing carries the infection, so the outbreak stays where it starts and c* = 0. "
+            f"Raise {carriers} above 0 to let it spread."
+        )
+    if status is Status.ACCELERATING:
+        return (
+            "Rare long jumps make the front accelerate without limit, so there is no c*. "
+            "Choose a thin-tailed dispersal kernel for a wave of constant speed."
+        )
+    if status is Status.NOT_CONVERGED:
+        return "c* is beyond the range of floating point. Choose less extreme parameters or units."
+    if may_be_pushed(system):
+        return (
+            f"The leading edge spreads at c* = {c_star:.4g}. Here infection adds susceptibles, "
+            "so the true front may be faster; compare the simulation."
+        )
+    return f"A small outbreak grows into a wave that travels at c* = {c_star:.4g}."
+
+
+def _curve_verdict(system: System, ranks: Array, parameter: str) -> tuple[Status, str]:
+    status = _ORDER[int(ranks.min())] if len(ranks) else Status.OK
+    if status is Status.OK:
+        found = int(np.sum(ranks == _ORDER.index(Status.OK)))
+        return status, f"A wave exists at {found} of the {len(ranks)} values of {parameter}."
+    if status is Status.NO_OUTBREAK and system.incidence.sublinear:
+        return status, f"R₀ is not above 1 at any of these values of {parameter}, so no wave forms."
+    return status, _message(system, status, np.nan, np.nan)
