@@ -5,6 +5,7 @@ The names below are the public interface; the modules that hold them may change.
 
 from solvers._equilibria import equilibria
 from solvers.parameter import ScenarioError
+from solvers.profile import wave_profile
 from solvers.results import Equilibria, Profile, Simulation, Speed, SpeedCurve, Status
 from solvers.scenario import Scenario
 from solvers.speed import minimal_speed, speed_curve
@@ -21,4 +22,5 @@ __all__ = [
     "equilibria",
     "minimal_speed",
     "speed_curve",
+    "wave_profile",
 ]

@@ -1,0 +1,234 @@
+"""Find a wave: guess it, walk to it if need be, follow its wake, and refine until it holds still."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solvers._local import Path, local_epidemic
+from solvers._system import System
+from solvers._types import Array
+from solvers.profile._equations import Problem
+from solvers.profile._mesh import EDGE, GRADING, Wave, mesh, wanted_spacing
+from solvers.profile._newton import Budget, solve
+
+TOLERANCE = 5e-4
+WORK = 1.2e9
+
+_SMOOTHNESS = 6e-3
+_FADES_AHEAD = 15.0
+_SETTLED = 3e-5
+_WAKE_POINTS = 700
+_STEPS_A_CELL = 3.0
+
+
+@dataclass(frozen=True)
+class Found:
+    """`wave` is within `error` of the true wave, up to ξ = `end`."""
+
+    wave: Wave
+    end: float
+    error: float
+    settled: bool
+
+
+class Search:
+    def __init__(self, system: System, c: float, endemic: Array | None) -> None:
+        self.system, self.c, self.endemic = system, c, endemic
+        self.problem = Problem(system, c)
+        self.budget = Budget(WORK)
+
+    def run(self) -> Found | None:
+        path = local_epidemic(self.system, self.endemic, 600)
+        wave = self._solved(self.problem, self._guess(path, self.problem, later_peaks=2))
+        wave = wave or self._walked(path)
+        return self._verified(self._with_wake(wave)) if wave else None
+
+    def _guess(self, path: Path, problem: Problem, later_peaks: int) -> Wave:
+        """The local epidemic with ξ = ct, cut short if its wake swings widely."""
+        v = path.y[self.system.infected]
+        turns = np.flatnonzero(np.diff(np.sign(np.diff(v)))) + 1
+        swings = turns[1:][np.abs(np.diff(v[turns])) > 0.3] if len(turns) else turns
+        count = len(v)
+        if len(swings) > 2 * later_peaks + 1:
+            count = int(swings[2 * later_peaks])
+        first_peak = v[: turns[0] + 1].max() if len(turns) else v.max()
+        xi = self.c * path.t[:count]
+        slope = float((v[1] - v[0]) / (xi[1] - xi[0]))
+        rough = Wave(xi, path.y[:, :count], problem.coding, slope)
+        rough = replace(rough, xi=xi - rough.first_reaching(first_peak - 1.5))
+
+        spacing = _STEPS_A_CELL * rough.spacing
+        near = rough.xi > -6 / slope
+        spacing[rough.xi < 0] = np.minimum(spacing[rough.xi < 0], 0.6 / problem.decay)
+        right = rough.xi[-1] * (1.3 if path.finished and count == len(v) and self.endemic is not None else 1)
+        points = mesh(rough.xi[near], spacing[near], -_FADES_AHEAD / problem.slowest_decay, right)
+        return _with_decay(replace(rough, xi=points, y=rough.roughly_at(points)), problem.decay)
+
+    def _solved(self, problem: Problem, guess: Wave, tolerance: float = _SMOOTHNESS) -> Wave | None:
+        """Solve, and solve again on finer meshes while the mesh is plainly too coarse."""
+        wave = solve(problem, guess, self.budget, 1e-4)
+        for _ in range(4):
+            if wave is None:
+                break
+            wanted = wanted_spacing(wave, tolerance)
+            if (wanted / wave.spacing).min() > 0.75:
+                break
+            wave = solve(problem, self._remeshed(wave, problem, wanted), self.budget, 1e-4)
+        return wave
+
+    def _remeshed(self, wave: Wave, problem: Problem, spacing: Array, right: float = 0.0) -> Wave:
+        """On a new mesh, with ξ = 0 moved to the rise of the first peak."""
+        origin = wave.first_reaching(_first_peak(wave) - 1.5)
+        left = -_FADES_AHEAD / problem.slowest_decay
+        points = mesh(wave.xi - origin, spacing, left, (right or wave.xi[-1 - 1]) - origin)
+        return replace(wave, xi=points, y=_safely_at(wave, points + origin))
+
+    def _walked(self, path: Path) -> Wave | None:
+        """Raise the dispersal from almost nothing to its full size."""
+        theta = min(0.2, self.problem.slowest_decay / self.problem.decay / 2)
+        wave = None
+        for _ in range(4):
+            problem = Problem(self.system, self.c, theta)
+            if wave := self._solved(problem, self._guess(path, problem, later_peaks=0)):
+                break
+            theta /= 20
+        stride = math.log(4)
+        while wave and theta < 1:
+            reach = min(1.0, theta * math.exp(stride))
+            problem = self.problem if reach == 1 else Problem(self.system, self.c, reach)
+            right = self._needed_length(wave) if self.endemic is None else 0.0
+            guess = self._remeshed(wave, problem, wanted_spacing(wave, _SMOOTHNESS), right)
+            if found := self._solved(problem, _with_decay(guess, problem.decay)):
+                wave, theta, stride = found, reach, min(1.5 * stride, math.log(8))
+            else:
+                stride = math.log(reach / theta) / 2.5
+                if stride < 0.01 or self.budget.spent:
+                    return None
+        return wave
+
+    def _needed_length(self, wave: Wave) -> float:
+        """Where a passing pulse has fallen to e^−21 of its peak."""
+        v = wave.log_infected
+        if v[-EDGE] < v.max() - 21:
+            return float(wave.xi[np.flatnonzero(v > v.max() - 21)[-1] + 2])
+        more = (v[-1] - v.max() + 21) / max(-wave.last_slope, 1e-300)
+        return float(wave.xi[-1] + np.clip(more, 0, 3 * wave.xi[-1]))
+
+    def _is_settled(self, wave: Wave) -> bool:
+        u = wave.coding.decode(wave.y)
+        last = u[:, min(int(np.searchsorted(wave.xi, 0.85 * wave.xi[-1])), len(wave.xi) - 3) :]
+        limit = u[:, -1].copy() if self.endemic is None else self.endemic
+        scale = np.ptp(u, axis=1) if self.endemic is None else np.minimum(np.ptp(u, axis=1), limit)
+        if self.endemic is None:
+            limit[self.system.infected] = 0.0
+        return bool(np.all(np.abs(last - limit[:, None]).max(axis=1) <= _SETTLED * scale + 1e-13 * limit))
+
+    def _with_wake(self, wave: Wave) -> Wave:
+        """Lengthen the window behind until the wake settles, or until enough of it is known."""
+        steps, failures = 200, 0
+        while not self._is_settled(wave) and len(wave.xi) < _WAKE_POINTS and failures < 5:
+            if self.budget.left < 0.55 * WORK:
+                break
+            if self.endemic is not None and failures % 2 == 0:
+                guess = self._continued(wave, steps)
+            else:
+                right = wave.xi[-1] * (1 + 0.8 / 2**failures)
+                guess = self._remeshed(wave, self.problem, wanted_spacing(wave, _SMOOTHNESS), right)
+            if longer := self._solved(self.problem, guess):
+                wave, steps, failures = longer, min(2 * steps, 800), 0
+            else:
+                steps, failures = max(steps // 2, 25), failures + 1
+        return wave
+
+    def _continued(self, wave: Wave, steps: int) -> Wave:
+        """The wave, followed by the local epidemic that starts from its end."""
+        keep = len(wave.xi) - 2
+        past = Path(wave.xi[:keep] / self.c, wave.y[:, :keep], False)
+        path = local_epidemic(self.system, self.endemic, steps, past)
+        joined = replace(wave, xi=path.t * self.c, y=path.y)
+        spacing = _STEPS_A_CELL * joined.spacing
+        spacing[:keep] = wanted_spacing(wave, _SMOOTHNESS)[:keep]
+        spacing[keep : keep + 4] = spacing[keep - 1]
+        right = max(joined.xi[-1] * (1.3 if path.finished else 1), 1.3 * wave.xi[-1] * path.finished)
+        points = mesh(joined.xi, spacing, wave.xi[1], right)
+        y = joined.roughly_at(np.minimum(points, joined.xi[-1]))
+        known = points < wave.xi[keep - 1]
+        y[:, known] = _safely_at(wave, points[known])
+        return replace(wave, xi=points, y=y)
+
+    def _verified(self, wave: Wave) -> Found:
+        """Compare with a finer mesh on a wider window until the two agree."""
+        settled = self._is_settled(wave)
+        found = Found(wave, wave.xi[-EDGE], math.inf, settled)
+        for level in range(1, 5):
+            refinement = 1.35**level
+            spacing = np.minimum(wanted_spacing(wave, _SMOOTHNESS / refinement**6), wave.spacing / 1.3)
+            right = wave.xi[-1] * (1.15 if settled else 1)
+            points = mesh(wave.xi, spacing, 1.2 * wave.xi[0], right, GRADING / refinement**0.5)
+            finer = solve(self.problem, replace(wave, xi=points, y=_safely_at(wave, points)), self.budget, 1e-6)
+            if not settled:
+                # Moving the right end shows how far its influence reaches.
+                keep = len(wave.xi) - max(EDGE, int(np.sum(wave.xi > 0)) // 8)
+                shorter = replace(wave, xi=wave.xi[:keep], y=wave.y[:, :keep].copy())
+                wave = solve(self.problem, shorter, self.budget, 1e-5) or shorter
+            if finer is None:
+                break
+            xi, gaps = _disagreement(wave, finer)
+            agreed = int(np.sum(gaps <= TOLERANCE))
+            if settled and agreed == len(xi):
+                return Found(finer, finer.xi[-EDGE], float(gaps[-1]), True)
+            found = Found(finer, xi[-1], float(gaps[-1]), settled)
+            if self.endemic is not None and agreed > _past_first_peak(wave, xi):
+                found = Found(finer, xi[agreed - 1], float(gaps[agreed - 1]), False)
+                if not settled and agreed - np.sum(xi < 0) > 0.6 * np.sum(xi > 0):
+                    break
+            wave = finer
+        return found
+
+
+def _first_peak(wave: Wave) -> float:
+    """ln I at the first peak that it falls well below again, or else its largest value."""
+    v = wave.log_infected
+    highest = np.maximum.accumulate(v)
+    fallen = (v < highest - 0.5) & (highest > v.max() - 7)
+    return float(highest[np.argmax(fallen)] if fallen.any() else highest[-1])
+
+
+def _past_first_peak(wave: Wave, xi: Array) -> int:
+    peak = wave.first_reaching(_first_peak(wave) - 1e-3)
+    return int(np.searchsorted(xi, peak)) + EDGE
+
+
+def _with_decay(wave: Wave, decay: float) -> Wave:
+    """Tilt the tail to a new slope, as far as it has reached the old one."""
+    v, gaps = wave.log_infected, np.diff(wave.xi)
+    slopes = np.diff(v) / gaps
+    count = int(np.searchsorted(wave.xi, 0.0))
+    reached = np.clip(slopes[:count] / wave.decay, 0, 1) ** 4
+    changes = (decay - wave.decay) * reached * gaps[:count]
+    y = wave.y.copy()
+    y[wave.coding.infected, :count] -= np.cumsum(changes[::-1])[::-1]
+    return replace(wave, y=y, decay=decay)
+
+
+def _safely_at(wave: Wave, points: Array) -> Array:
+    """Interpolate accurately, but stay near the straight lines where the two differ wildly."""
+    rough = wave.roughly_at(points)
+    inside = (points > wave.xi[0]) & (points < wave.xi[-1])
+    return rough + np.clip(wave.at(points) - rough, -0.5, 0.5) * inside
+
+
+def _disagreement(coarse: Wave, fine: Wave) -> tuple[Array, Array]:
+    """The coarse mesh, and the largest relative difference so far along it."""
+    inner = slice(2, -2)
+    xi, y = coarse.xi[inner], coarse.y[:, inner]
+    other = fine.at(xi)
+    u = coarse.coding.decode(y)
+    span = np.maximum(np.ptp(u, axis=1), 1e-9 * np.abs(u).max(axis=1) + 1e-300)
+    gaps = (np.abs(u - coarse.coding.decode(other)) / span[:, None]).max(axis=0)
+    # Those left behind are often few, and are wanted to the same relative accuracy.
+    for k in np.flatnonzero(coarse.coding.logged):
+        if k != coarse.coding.infected:
+            gaps[-1] = max(gaps[-1], abs(y[k, -1] - other[k, -1]) / max(1, np.ptp(y[k]) / 5))
+    return xi, np.maximum.accumulate(gaps)
