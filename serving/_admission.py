@@ -4,6 +4,7 @@ import threading
 from typing import Any
 
 from dash import Dash
+from dash.exceptions import CallbackException
 from flask import request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
 
@@ -13,6 +14,7 @@ MAX_REQUEST_BYTES = 256_000
 MAX_CALLBACKS = 32
 
 _ENDPOINT = "/_dash-update-component"
+_MISFIT = "'{}' does not fit this callback. Reload the page."
 
 
 def limit_callbacks(app: Dash) -> None:
@@ -28,6 +30,11 @@ def limit_callbacks(app: Dash) -> None:
             raise Busy
         try:
             return dispatch()
+        except CallbackException as error:
+            # Dash compares the outputs itself, and raises subclasses for a callback's own faults.
+            if type(error) is CallbackException:
+                raise BadRequest(_MISFIT.format("outputs")) from error
+            raise
         finally:
             places.release()
 
@@ -56,9 +63,9 @@ def _check_call(body: Any, callbacks: dict[str, Any]) -> None:
     for field in ("inputs", "state"):
         given = body.get(field, [])
         if not (_are_properties(given) and len(given) == len(callback[field])):
-            raise BadRequest(f"'{field}' does not fit this callback. Reload the page.")
+            raise BadRequest(_MISFIT.format(field))
     if not _are_properties([body.get("outputs", [])], depth=2):
-        raise BadRequest("'outputs' does not fit this callback. Reload the page.")
+        raise BadRequest(_MISFIT.format("outputs"))
     changed = body.get("changedPropIds", [])
     if not (isinstance(changed, list) and all(isinstance(name, str) for name in changed)):
         raise BadRequest("'changedPropIds' must be a list of names.")

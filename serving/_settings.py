@@ -75,13 +75,13 @@ def _redis_url() -> str | None:
     url = _text("REDIS_URL")
     if not url:
         return None
-    from redis.connection import parse_url  # slow to import, and seldom needed
+    import redis  # slow to import, and seldom needed
 
     try:
-        parse_url(url)
+        redis.ConnectionPool.from_url(url).make_connection()  # checks options; does not connect
         parts = urlsplit(url)
         complete = bool(parts.path if parts.scheme == "unix" else parts.hostname)
-    except ValueError:
+    except (TypeError, ValueError, redis.RedisError):
         complete = False
     if not complete:
         # The value is not repeated: it may hold a password.

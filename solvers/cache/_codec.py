@@ -27,59 +27,57 @@ _TYPES: dict[str, Any] = {
 
 
 def encode(result: object) -> bytes:
-    chunks: list[Any] = []
-    offset = 0
-
-    def describe(value: Any) -> Any:
-        nonlocal offset
-        kind = type(value).__name__
-        if _TYPES.get(kind) is type(value):
-            if isinstance(value, Enum):
-                return ["enum", kind, value.value]
-            fields = [field.name for field in dataclasses.fields(value) if field.init]
-            return ["record", kind, {name: describe(getattr(value, name)) for name in fields}]
-        match value:
-            case np.ndarray() if value.dtype.kind in "biufc":
-                start, padding = offset, -value.nbytes % _ALIGNMENT
-                chunks.extend([np.ascontiguousarray(value), bytes(padding)])
-                offset += value.nbytes + padding
-                return ["array", value.dtype.str, value.shape, start]
-            case np.generic():
-                return describe(value.item())
-            case None | int() | float() | str() if not isinstance(value, Enum):
-                return value
-            case Mapping():
-                return ["mapping", [[describe(key), describe(item)] for key, item in value.items()]]
-            case tuple():
-                return ["tuple", [describe(item) for item in value]]
-        raise TypeError(f"A cached result cannot hold a value of type {kind}.")
-
-    description = json.dumps(describe(result), separators=(",", ":")).encode()
+    chunks: list[bytes] = []
+    description = json.dumps(_describe(result, chunks), separators=(",", ":")).encode()
     padding = b" " * (-(len(description) + 1) % _ALIGNMENT)
     return b"".join([description, padding, b"\n", *chunks])
 
 
 def decode(data: bytes) -> Any:
     """The result in `data`, whose arrays are read-only views of it. Raises ValueError."""
-
-    def build(description: Any) -> Any:
-        match description:
-            case None | int() | float() | str():
-                return description
-            case ["enum", kind, value]:
-                return _TYPES[kind](value)
-            case ["record", kind, dict(fields)]:
-                return _TYPES[kind](**{name: build(item) for name, item in fields.items()})
-            case ["array", dtype, shape, start]:
-                return np.frombuffer(data, dtype, math.prod(shape), arrays + start).reshape(shape)
-            case ["mapping", pairs]:
-                return MappingProxyType({build(key): build(item) for key, item in pairs})
-            case ["tuple", items]:
-                return tuple(build(item) for item in items)
-        raise ValueError("Unknown kind of value.")
-
     try:
-        arrays = data.index(b"\n") + 1
-        return build(json.loads(data[:arrays]))
+        start = data.index(b"\n") + 1
+        return _build(json.loads(data[:start]), memoryview(data)[start:])
     except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
         raise ValueError("These bytes are not an encoded result.") from error
+
+
+def _describe(value: Any, chunks: list[bytes]) -> Any:
+    """`value` as JSON data. The contents of its arrays are added to `chunks`."""
+    kind = type(value).__name__
+    if _TYPES.get(kind) is type(value):
+        if isinstance(value, Enum):
+            return ["enum", kind, value.value]
+        names = [field.name for field in dataclasses.fields(value) if field.init]
+        return ["record", kind, {name: _describe(getattr(value, name), chunks) for name in names}]
+    match value:
+        case np.ndarray() if value.dtype.kind in "biufc":
+            start = sum(map(len, chunks))
+            chunks += [value.tobytes(), bytes(-value.nbytes % _ALIGNMENT)]
+            return ["array", value.dtype.str, value.shape, start]
+        case np.generic():
+            return _describe(value.item(), chunks)
+        case None | int() | float() | str() if not isinstance(value, Enum):
+            return value
+        case Mapping():
+            return ["mapping", [_describe(pair, chunks) for pair in value.items()]]
+        case tuple():
+            return ["tuple", [_describe(item, chunks) for item in value]]
+    raise TypeError(f"A cached result cannot hold a value of type {kind}.")
+
+
+def _build(description: Any, arrays: memoryview) -> Any:
+    match description:
+        case None | int() | float() | str():
+            return description
+        case ["enum", kind, value]:
+            return _TYPES[kind](value)
+        case ["record", kind, dict(fields)]:
+            return _TYPES[kind](**{name: _build(item, arrays) for name, item in fields.items()})
+        case ["array", dtype, shape, start]:
+            return np.frombuffer(arrays, dtype, math.prod(shape), start).reshape(shape)
+        case ["mapping", pairs]:
+            return MappingProxyType(dict(_build(pair, arrays) for pair in pairs))
+        case ["tuple", items]:
+            return tuple(_build(item, arrays) for item in items)
+    raise ValueError("Unknown kind of value.")

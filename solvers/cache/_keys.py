@@ -15,6 +15,7 @@ def of_speed(scenario: Scenario) -> str:
 
 
 def of_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> str:
+    System(scenario)  # refuses what is not a scenario
     swept = _checked_values(scenario, parameter, values)
     first = swept[0] if len(swept) else scenario.value(parameter)
     along = [swept]
