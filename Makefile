@@ -1,0 +1,58 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet
+
+.PHONY: run test lint bench sweep load requirements browser services
+
+run: $(VENV)/.has-app
+	$(BIN)/python app.py
+
+test: $(VENV)/.has-test browser services
+	$(BIN)/python -c "import app"
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.has-test $(VENV)/.has-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/hadolint Dockerfile
+
+bench: $(VENV)/.has-bench browser
+	$(BIN)/python -m benchmarks.peers
+	$(BIN)/python -m benchmarks.page
+
+sweep: $(VENV)/.has-app
+	$(BIN)/python -m benchmarks.sweep $(ARGS)
+
+load: $(VENV)/.has-test browser
+	$(BIN)/python -m benchmarks.load $(ARGS)
+
+# Pin the newest versions that pyproject.toml allows.
+requirements:
+	$(PYTHON) -m venv --clear --upgrade-deps build/pins
+	build/pins/bin/python -m pip install --quiet .
+	{ echo '# What the image installs. `make requirements` writes this file.'; \
+	  build/pins/bin/python -m pip freeze --all --exclude epifront --exclude pip; } > requirements.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+	  { echo "epifront needs Python 3.11 or newer. Name one: make PYTHON=python3.12"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+# The pinned versions where this Python and platform have them, else the newest.
+$(VENV)/.has-app: pyproject.toml requirements.txt | $(BIN)/pip
+	@echo "Installing epifront's dependencies into $(VENV) ..."
+	$(PIP) --constraint requirements.txt --editable . || $(PIP) --editable .
+	@touch $@
+
+$(VENV)/.has-%: $(VENV)/.has-app
+	$(PIP) --editable ".[$*]"
+	@touch $@
+
+browser: $(VENV)/.has-test
+	@{ command -v chromium-browser || command -v google-chrome; } >/dev/null \
+	  || sh .ci/install chromium || $(BIN)/playwright install chromium
+
+services:
+	@sh .ci/install nginx redis-server || echo "The tests that need them will be skipped."
