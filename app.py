@@ -1,0 +1,22 @@
+"""The Dash app. `python app.py` serves it on this machine, and `gunicorn app:server` to a class."""
+
+import dash
+
+import serving
+from layouts import callbacks, page
+
+app = dash.Dash(
+    __name__,
+    title="epifront: travelling epidemic waves",
+    update_title=None,
+    index_string=page.INDEX,
+    hooks=callbacks.RENDERER_HOOKS,
+    **serving.dash_options(),
+)
+app.layout = page.layout()
+callbacks.register(app)
+serving.install(app)
+server = app.server
+
+if __name__ == "__main__":
+    serving.run(app)

@@ -1,0 +1,23 @@
+// Messages to the user. All of them are set as text, never as markup.
+epifront.notices = (() => {
+  const CONNECTION = {
+    busy: "The server is busy. Your settings are kept, and the page is trying again.",
+    away: "The server cannot be reached. Your settings are kept, and the page is trying again.",
+  };
+  let fading;
+
+  function put(id, text) {
+    const element = document.getElementById(id);
+    if (element.textContent !== (text ?? "")) element.textContent = text ?? "";
+  }
+
+  return {
+    connection: (kind) => put("connection", CONNECTION[kind]),
+    problem: (text) => put("problem", text),
+    confirm(text) {
+      for (const element of document.querySelectorAll(".confirmation")) element.textContent = text;
+      clearTimeout(fading);
+      if (text) fading = setTimeout(() => this.confirm(""), 3000);
+    },
+  };
+})();

@@ -1,0 +1,102 @@
+// Keeps every visible part (a graph or a piece of text) in step with the state. Hidden parts
+// are never asked for.
+epifront.parts = (() => {
+  const LATE_MS = 400;
+  const FAILED = "The server failed on this scenario. Change a setting to go on.";
+  const parts = new Map();
+
+  const isShown = ({ element }) => element.checkVisibility?.() ?? element.offsetParent !== null;
+  const isCurrent = (part) => part.key === epifront.state.key(part.reads);
+
+  function mark(part) {
+    const settled = isCurrent(part) && !part.painting && !epifront.state.isWaiting();
+    const { element } = part;
+    element.dataset.state = !settled ? "stale" : part.failed ? "failed" : "fresh";
+    element.setAttribute("aria-busy", !settled);
+    // Only a part that has waited a while is dimmed, so that a drag does not flicker.
+    if (settled) onTime(part);
+    else part.lateness ??= setTimeout(() => element.classList.add("late"), LATE_MS);
+    return settled;
+  }
+
+  function onTime(part) {
+    clearTimeout(part.lateness);
+    part.lateness = null;
+    part.element.classList.remove("late");
+  }
+
+  function markAll() {
+    const settled = [...parts.values()].filter(isShown).map(mark).every(Boolean);
+    document.body.dataset.settled = settled;
+  }
+
+  async function paint(part, drawing) {
+    const turn = (part.painting = {});
+    await epifront.graphs.draw(part.id, drawing);
+    if (part.painting === turn) part.painting = null;
+    onTime(part);
+    markAll();
+  }
+
+  function show(part, answer, link) {
+    Object.assign(part, { answer, reads: answer.reads, failed: false });
+    part.key = epifront.state.key(part.reads, link);
+    if ("figure" in answer) return paint(part, answer);
+    const text = JSON.stringify(answer.children);
+    if (text !== part.text) dash_clientside.set_props(part.id, { children: answer.children });
+    part.text = text;
+    onTime(part);
+  }
+
+  function openLane(name) {
+    const members = [...parts.values()].filter((part) => part.element.dataset.lane === name);
+    epifront.gate.open(name, {
+      next() {
+        const wanted = members.filter((part) => isShown(part) && !isCurrent(part));
+        if (!wanted.length || !epifront.state.isReady()) return null;
+        const page = location.origin + location.pathname;
+        return { link: epifront.state.link(), page, parts: wanted.map((part) => part.id) };
+      },
+      done(reply, request) {
+        for (const id of request.parts) show(parts.get(id), reply[id], request.link);
+        markAll();
+      },
+      failed(request) {
+        const reads = [...new URLSearchParams(request.link).keys()];
+        for (const part of request.parts.map((id) => parts.get(id))) {
+          // An old number must not stand in for one that could not be computed.
+          const isGraph = part.element.classList.contains("graph");
+          const answer = isGraph ? { figure: null, note: FAILED } : { children: "–" };
+          show(part, { ...answer, reads: [...reads, ...part.reads] }, request.link);
+          part.failed = true;
+        }
+        epifront.notices.problem(FAILED);
+        markAll();
+      },
+    });
+  }
+
+  const lanes = () => new Set([...parts.values()].map((part) => part.element.dataset.lane));
+
+  function refresh() {
+    lanes().forEach(epifront.gate.pump);
+    markAll();
+  }
+
+  // Draws the figures again from the answers in hand, after a change of theme or size of type.
+  function repaint() {
+    for (const part of parts.values()) if (part.answer?.figure) paint(part, part.answer);
+  }
+
+  function start() {
+    for (const element of document.querySelectorAll("[data-part]")) {
+      const id = element.dataset.part;
+      parts.set(id, { id, element, reads: [], key: null });
+    }
+    lanes().forEach(openLane);
+    epifront.state.onChange(refresh);
+    document.addEventListener("toggle", refresh, true);
+  }
+
+  return { start, refresh, repaint, answer: (id) => parts.get(id).answer };
+})();

@@ -1,0 +1,88 @@
+// A slider is a native range over a list of round values (its stops), with a box for exact ones.
+// Dash has no native range input, so the two inputs are mounted here.
+epifront.sliders = (() => {
+  let gesture = null;
+
+  const stopsOf = (slider) => slider.dataset.stops.split(" ");
+
+  function nearest(stops, value) {
+    const above = stops.findIndex((stop) => stop >= value);
+    if (above <= 0) return above === 0 ? 0 : stops.length - 1;
+    return value - stops[above - 1] < stops[above] - value ? above - 1 : above;
+  }
+
+  function mount(slider) {
+    const input = (properties) => Object.assign(document.createElement("input"), properties);
+    const box = input({ type: "text", className: "box", autocomplete: "off", spellcheck: false });
+    slider.querySelector(".inputs").append(input({ type: "range" }), box);
+  }
+
+  function show(slider, text) {
+    const [range, box] = slider.querySelectorAll("input");
+    const stops = stopsOf(slider).map(Number);
+    const value = Number(text);
+    range.max = stops.length - 1;
+    range.value = nearest(stops, value);
+    range.style.setProperty("--filled", `${(100 * range.value) / range.max}%`);
+    range.setAttribute("aria-valuetext", text);
+    slider.classList.toggle("beyond", value < stops[0] || value > stops.at(-1));
+    if (!box.dataset.typing) box.value = box.title = text;
+  }
+
+  function sync(slider) {
+    if (!slider.querySelector("input")) mount(slider);
+    const { field, name } = slider.dataset;
+    const [range, box] = slider.querySelectorAll("input");
+    // An option's slider may stand under several graphs.
+    const place = slider.closest("[data-part]")?.dataset.part;
+    const id = field.replaceAll(".", "-") + (place ? `-${place}` : "");
+    range.id = `slider-${id}`;
+    box.id = `box-${id}`;
+    range.setAttribute("aria-label", name);
+    box.setAttribute("aria-label", `${name}, exact value`);
+    const refused = epifront.state.isRefused(field);
+    box.setAttribute("aria-invalid", refused);
+    if (!refused && !epifront.state.isPending(field)) show(slider, epifront.state.get(field));
+  }
+
+  function slide(slider, range) {
+    const text = stopsOf(slider)[range.value];
+    const changes = { [slider.dataset.field]: text };
+    delete slider.querySelector(".box").dataset.typing;
+    show(slider, text);
+    if (gesture?.range !== range) gesture = { range, ended: false };
+    // A field that moves another with it is the server's business.
+    if (slider.dataset.coupled) epifront.state.propose({ changes }, gesture);
+    else epifront.state.set(changes, gesture);
+  }
+
+  function endGesture() {
+    if (!gesture) return;
+    gesture.ended = true;
+    gesture = null;
+    epifront.address.flush();
+  }
+
+  function submit(box) {
+    if (!box.dataset.typing) return;
+    delete box.dataset.typing;
+    epifront.state.propose({ changes: { [box.closest(".slider").dataset.field]: box.value } });
+  }
+
+  function start() {
+    document.addEventListener("input", ({ target }) => {
+      const slider = target.closest(".slider");
+      if (slider && target.type === "range") slide(slider, target);
+      else if (slider) target.dataset.typing = "yes";
+    });
+    document.addEventListener("keydown", ({ target, key }) => {
+      if (key === "Enter" && target.matches(".box")) submit(target);
+    });
+    document.addEventListener("focusout", ({ target }) => target.matches(".box") && submit(target));
+    for (const type of ["pointerup", "touchend", "keyup", "focusout"]) {
+      document.addEventListener(type, endGesture);
+    }
+  }
+
+  return { start, sync };
+})();

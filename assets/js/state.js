@@ -1,0 +1,116 @@
+// The page's whole state is the fields of its link. A value that the server offered (a slider's
+// stop, a tab) is written at once; any other edit waits in a queue for the server to check it.
+epifront.state = (() => {
+  const queue = [];
+  const listeners = [];
+  const regions = new Map();
+  let fields = null;
+  let defaults = {};
+  let refused = null;
+
+  const link = () => fields?.toString() ?? "";
+  const get = (name) => fields?.get(name) ?? defaults[name] ?? "";
+  const announce = () => listeners.forEach((listener) => listener());
+  const once = () => ({ ended: true });
+
+  function write(changes) {
+    for (const [name, value] of Object.entries(changes)) {
+      if (value === defaults[name]) fields.delete(name);
+      else fields.set(name, value);
+    }
+  }
+
+  function complain(problem) {
+    refused = problem?.field ?? null;
+    epifront.notices.problem(problem?.text);
+  }
+
+  function enqueue(edit, gesture, offered = false) {
+    const last = queue.at(-1);
+    if (last?.gesture === gesture && !last.sent) queue.pop();
+    queue.push({ edit, gesture, offered });
+    epifront.gate.pump("edit");
+    announce();
+  }
+
+  function set(changes, gesture = once()) {
+    if (fields) {
+      write(changes);
+      complain(null);
+      epifront.address.record(link(), gesture);
+    }
+    // An edit in flight would undo this one, so it follows that edit too.
+    if (queue.length) enqueue({ changes }, gesture, true);
+    else announce();
+  }
+
+  function showRegions(contents) {
+    for (const [id, children] of Object.entries(contents)) {
+      const text = JSON.stringify(children);
+      if (regions.get(id) === text) continue;
+      regions.set(id, text);
+      dash_clientside.set_props(id, { children });
+    }
+  }
+
+  function done(reply) {
+    const { edit, gesture } = queue.shift();
+    fields = new URLSearchParams(reply.link);
+    for (const later of queue) if (later.offered) write(later.edit.changes);
+    showRegions(reply.regions);
+    complain(reply.problem);
+    // A link that was refused stays in the address bar, where it can be mended.
+    if (!reply.problem && !queue.some((later) => "open" in later.edit)) {
+      if ("open" in edit) epifront.address.tidy(link());
+      else epifront.address.record(link(), gesture);
+    }
+    announce();
+  }
+
+  function failed() {
+    const { edit } = queue.shift();
+    if (!fields && edit.open) enqueue({ open: "" }, once());
+    complain({ text: "The server could not make that change. The scenario stays as it was." });
+    announce();
+  }
+
+  function next() {
+    if (!queue.length) return null;
+    queue[0].sent = true;
+    return { link: link(), ...queue[0].edit };
+  }
+
+  function start(optionDefaults) {
+    defaults = optionDefaults;
+    epifront.gate.open("edit", { next, done, failed });
+    const openAddress = () => {
+      epifront.address.forget();
+      enqueue({ open: location.search.slice(1) }, once());
+    };
+    addEventListener("popstate", openAddress);
+    openAddress();
+  }
+
+  // The scenario and the named view options: all that a part's picture depends on.
+  function key(options, from = link()) {
+    const kept = [...new URLSearchParams(from)].filter(
+      ([name]) => !(name in defaults) || options.includes(name),
+    );
+    return JSON.stringify(kept.sort());
+  }
+
+  return {
+    start,
+    link,
+    get,
+    key,
+    set,
+    complain,
+    propose: (edit, gesture = once()) => enqueue(edit, gesture),
+    onChange: (listener) => listeners.push(listener),
+    isReady: () => fields !== null,
+    isWaiting: () => queue.length > 0,
+    isRefused: (name) => refused === name,
+    isPending: (name) => queue.some(({ edit }) => name in (edit.changes ?? {})),
+  };
+})();

@@ -1,0 +1,84 @@
+"""Scenario files and CSV tables, and the names they are saved under."""
+
+import csv
+import io
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layouts import links
+from solvers import Scenario, ScenarioError
+
+MAX_BYTES = 64_000
+
+Table = Mapping[str, ArrayLike]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def read_scenario(content: bytes) -> Scenario:
+    """The scenario in a JSON file of any Unicode encoding."""
+    if len(content) > MAX_BYTES:
+        raise ScenarioError("file", f"is larger than {MAX_BYTES // 1000} kB, the limit.")
+    try:
+        text = content.decode(json.detect_encoding(content)).strip("\ufeff\x1a\0 \t\r\n")
+        if not text:
+            raise ScenarioError("file", "is empty.")
+        data = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
+    except UnicodeDecodeError:
+        raise ScenarioError("file", "is not text in UTF-8 or UTF-16.") from None
+    except json.JSONDecodeError as error:
+        raise ScenarioError(
+            "file",
+            f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. "
+            'Numbers take a decimal point, and names take straight double quotes (").',
+        ) from None
+    except RecursionError:
+        raise ScenarioError("file", "is nested too deeply to be a scenario.") from None
+    return Scenario.from_dict(data)
+
+
+def _integer(text: str) -> int | float:
+    # Python refuses to read an int of thousands of digits, with an error that names no field.
+    return int(text) if len(text) < 20 else float(text)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    group: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in group:
+            raise ScenarioError(name[:40], "is given twice.")
+        group[name] = value
+    return group
+
+
+def write_scenario(scenario: Scenario) -> str:
+    return json.dumps(scenario.to_dict(), indent=2) + "\n"
+
+
+def write_table(table: Table) -> str:
+    """Columns as CSV, with every digit. A number that does not exist is an empty cell."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, table))
+    columns = ([_cell(value) for value in np.asarray(column).tolist()] for column in table.values())
+    writer.writerows(zip(*columns, strict=True))
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        # A spreadsheet would run such text as a formula.
+        return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
+    return value if value == value else ""
+
+
+def stem(content: str, scenario: Scenario) -> str:
+    """A file's name without its ending: what it holds, the model, and what is not default."""
+    fields = links.scenario_fields(scenario, short=True)
+    words = ["epifront", content, fields.pop("model")]
+    changed = [f"{name.rpartition('.')[2]}={text}" for name, text in fields.items()]
+    return "_".join(words + changed[:6] + ["etc"] * (len(changed) > 6))

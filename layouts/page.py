@@ -1,0 +1,86 @@
+"""The page's layout, the same for every visitor."""
+
+import json
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from layouts import cards, display, headline, share, sidebar, widgets
+from layouts.options import OPTIONS
+from layouts.registry import BANNERS, LANES, VIEW, VIEWS
+from layouts.widgets import attributes
+
+# Dash's own page, with a language, and an icon at an address that holds under any path prefix.
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
+<body>
+<noscript>epifront needs JavaScript.</noscript>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}
+</body>
+</html>"""
+
+
+def layout() -> Component:
+    banners = [
+        html.Div(
+            cards.card(banner.text),
+            className="banner",
+            **attributes("data", shown_with=banner.shown_with.name),
+        )
+        for banner in BANNERS
+    ]
+    views = [
+        html.Div(
+            [cards.card(part, mounted=view is VIEWS[0]) for part in view.parts],
+            className="view",
+            **attributes("data", view=view.name),
+        )
+        for view in VIEWS
+    ]
+    notices = [
+        html.Div(id="connection", role="status"),
+        html.Div(id="problem", role="alert"),
+        html.Div(className="confirmation", role="status"),
+    ]
+    stores = [dcc.Store(id=f"{end}-{lane}") for lane in LANES for end in ("ask", "reply")]
+    defaults = {name: option.default for name, option in OPTIONS.items()}
+    return html.Div(
+        [
+            _bar(),
+            sidebar.layout(),
+            html.Main(
+                [headline.layout(), *banners, *views, html.Div(notices, className="notices")]
+            ),
+            share.layout(),
+            # Exported pictures take their colours from this element.
+            html.Div(stores, id="paper", hidden=True),
+        ],
+        id="page",
+        **attributes("data", defaults=json.dumps(defaults)),
+    )
+
+
+def _bar() -> Component:
+    tabs = widgets.switch(VIEW, {view.name: view.label for view in VIEWS})
+    looks = [
+        html.Div(widgets.switch(display.THEME, display.THEMES), className="buttons"),
+        html.Div(
+            widgets.switch(display.MODE, {k: v for k, v in display.MODES.items() if k != "embed"}),
+            className="buttons",
+        ),
+    ]
+    buttons = [
+        widgets.edit_button("Pin", {"pin": "on"}),
+        widgets.menu("Display", looks),
+        widgets.action_button("Share", "open-dialog", "share", primary=True),
+    ]
+    return html.Header(
+        [
+            html.H1("epifront"),
+            html.Nav(tabs, className="tabs", **attributes("aria", label="Views")),
+            html.Div(buttons, className="buttons"),
+            widgets.action_button("Open the full page", "full-page"),
+        ],
+        className="bar",
+    )

@@ -1,0 +1,143 @@
+"""The simulated outbreak in space and time."""
+
+import math
+from typing import Any
+
+import numpy as np
+from dash.development.base_component import Component
+
+from layouts import figures, results, widgets
+from layouts.files import Table
+from layouts.options import Choice
+from layouts.parts import Drawing, Graph, judged
+from layouts.presets import units
+from layouts.state import State
+from solvers import Scenario, Simulation, Status
+from solvers.models import MODELS
+
+_COLUMNS, _ROWS = 220, 130
+# How far a delay may narrow the picture before the x axis is rescaled.
+_NARROWING = 3
+
+
+def _compartments(scenario: Scenario) -> dict[str, str]:
+    model = MODELS[scenario.model]
+    names = zip(model.compartments, model.compartment_names, strict=True)
+    return {symbol: f"{symbol} {name.replace(' susceptible ', ' ')}" for symbol, name in names}
+
+
+COMPARTMENT = Choice("compartment", "Show", _compartments, "I")
+
+
+def sample(count: int, most: int) -> slice:
+    """Every n-th of `count` points. Averaging instead would show values that never occurred."""
+    return slice(None, None, math.ceil(count / most))
+
+
+def draw(state: State, *, rows: int = _ROWS, whole_run: bool = False) -> Drawing:
+    """With `whole_run`, the x axis is exactly the simulated stretch."""
+    run = results.simulation(state)
+    if run.t.size < 2:
+        return judged(None, run.status, run.message)
+    name = state[COMPARTMENT]
+    times, places = sample(run.t.size, rows), sample(run.x.size, _COLUMNS)
+    field = run.values[name]
+    top = float(field.max()) or 1.0
+    colour, end = figures.colour(name), f"var(--{name}-end)"
+    heat = {
+        "type": "heatmap",
+        "name": name,
+        "x": figures.array(run.x[places]),
+        "y": figures.array(run.t[times]),
+        "z": figures.grid(field[times, places]),
+        "zmin": 0,
+        "zmax": top,
+        "zsmooth": "best" if np.ptp(np.diff(run.x)) > 1e-6 * run.x[-1] else "fast",
+        "colorscale": [[0, figures.CARD], [0.55, colour], [1, end]],
+        "colorbar": {"title": {"text": name}, "thickness": "0.9em", "outlinewidth": 0, "xpad": 4},
+        "hovertemplate": f"x = %{{x}}<br>t = %{{y}}<br>{name} = %{{z:.3~g}}<extra></extra>",
+    }
+    unit = units(state)
+    # Past the simulated stretch the ground is untouched, and takes the colour of the far end.
+    untouched = end if field[-1, -1] > 0.99 * top else figures.CARD
+    reach = run.x[-1] if whole_run else _reach(state, run)
+    figure = figures.figure(
+        [heat, *_lines(state, run)],
+        figures.axis("distance x", unit.length, range=[0, reach], showgrid=False),
+        figures.axis("time t", unit.time, range=[0, run.t[-1]], showgrid=False),
+        margin={"r": "5.5em"},
+        plot_bgcolor=untouched,
+        showlegend=True,
+    )
+    plain = state[results.START] == "spot" and not results.size_matters(state.scenario)
+    return judged(figure, run.status, run.message, "" if plain else run.message)
+
+
+def _reach(state: State, run: Simulation) -> float:
+    """How far the x axis goes: as far as the front would with no delay.
+
+    A run's length follows its own speed, so on its own axes every front has the same slope.
+    """
+    c_star = results.speed(state).c_star
+    if run.status is not Status.OK or not c_star > 0:
+        return float(run.x[-1])
+    prompt = results.speed(state, state.scenario.replace({"delay.tau": 0})).c_star
+    steps = math.floor(math.log(max(prompt / c_star, 1), _NARROWING))
+    return float(max(prompt / _NARROWING**steps * run.t[-1], run.x[-1]))
+
+
+def _lines(state: State, run: Simulation) -> list[dict[str, Any]]:
+    def haloed(x: Any, t: Any, name: str, dash: str, colour: str = figures.INK) -> list[Any]:
+        top = figures.line(x, t, name, colour, dash, hoverinfo="skip", legendgroup=name)
+        top["line"]["width"] = "0.12em"
+        halo = {"color": figures.CARD, "width": "0.3em"}
+        return [top | {"line": halo, "showlegend": False, "name": "", "opacity": 0.7}, top]
+
+    lines = []
+    if np.isfinite(run.front).any():
+        lines += haloed(run.front, run.t, "front", "solid")
+    ends = run.t[[0, -1]]
+    if state.pinned and (pinned := results.speed(state, state.pinned).c_star) > 0:
+        lines += haloed(pinned * ends, ends, "pinned c*t", "dot", figures.GHOST)
+    if (c_star := results.speed(state).c_star) > 0:
+        lines += haloed(c_star * ends, ends, "x = c*t", "dash")
+    return lines
+
+
+def table(state: State) -> Table:
+    """A row for each time: the front's place, then the chosen compartment at each x."""
+    run = results.simulation(state)
+    name = state[COMPARTMENT]
+    columns = zip(run.x.tolist(), run.values[name].T, strict=True)
+    return {"t": run.t, "front": run.front} | {f"{name}(x={x!r})": column for x, column in columns}
+
+
+def start_controls(state: State) -> list[Component]:
+    """The compartment, the start and the one number that this start needs."""
+    options = [COMPARTMENT, results.START]
+    controls = [widgets.control(option, state) for option in options]
+    if state[results.START] == "tail":
+        controls.append(widgets.control(results.DECAY_RATIO, state))
+    elif state[results.START] == "wave":
+        controls.append(widgets.control(results.SPEED_RATIO, state))
+    elif results.size_matters(state.scenario):
+        controls.append(widgets.control(results.OUTBREAK, state))
+    return controls
+
+
+HOW_TO_READ = (
+    "Each row is the whole line at one moment, with time running upwards, and stronger colour "
+    "means more of the chosen compartment. The solid line is the simulated front: the steeper "
+    "it stands the slower the epidemic, and from a small outbreak it turns parallel to x = c*t."
+)
+
+GRAPH = Graph(
+    id="heatmap",
+    lane="simulation",
+    title="The outbreak in space and time",
+    size="tall",
+    how_to_read=HOW_TO_READ,
+    draw=draw,
+    table=table,
+    controls=start_controls,
+)
