@@ -31,10 +31,11 @@ def read_scenario(content: bytes) -> Scenario:
     except UnicodeDecodeError:
         raise ScenarioError("file", "is not text in UTF-8 or UTF-16.") from None
     except json.JSONDecodeError as error:
+        near = " ".join(error.doc[max(error.pos - 12, 0) : error.pos + 12].split())
         raise ScenarioError(
             "file",
-            f"is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}. "
-            'Numbers take a decimal point, and names take straight double quotes (").',
+            f"is not valid JSON at line {error.lineno}, near {near!r}. JSON takes decimal points "
+            "and straight double quotes, with no comments and no comma before a closing brace.",
         ) from None
     except RecursionError:
         raise ScenarioError("file", "is nested too deeply to be a scenario.") from None

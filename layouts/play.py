@@ -91,7 +91,7 @@ def _overlay(wave: Profile, run: Simulation, film: dict[str, Any]) -> list[dict[
     film["wave"] = [float(f"{x:.6g}") for x in at_level - xi]
     film["shifts"] = [x if math.isfinite(x) else None for x in run.front[_frames(run)].tolist()]
     return [
-        figures.line([], curve, "wave", figures.INK, "dot", showlegend=name == "I", opacity=0.8)
+        figures.line([], curve, f"wave of {name}", figures.INK, "dot", showlegend=False)
         for name, curve in values.items()
     ]
 
@@ -108,7 +108,10 @@ def _table(state: State) -> Table:
 
 _SCRUBBER = html.Div(
     html.Div(
-        [widgets.action_button("Play", "play", primary=True), html.Span(className="clock")],
+        [
+            widgets.action_button("Play the outbreak", "play", primary=True),
+            html.Span(className="clock"),
+        ],
         id="scrubber",
         className="scrubber",
     ),

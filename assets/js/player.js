@@ -64,7 +64,7 @@ epifront.player = (() => {
   function showControls() {
     const range = control("input");
     range.disabled = control("button").disabled = !film();
-    control("button").textContent = playing ? "Pause" : "Play";
+    control("button").textContent = playing ? "Pause" : "Play the outbreak";
     if (!film()) return (control(".clock").textContent = "");
     const { t, labels } = film();
     const index = frame(film());

@@ -1,6 +1,7 @@
 // A slider is a native range over a list of round values (its stops), with a box for exact ones.
 // Dash has no native range input, so the two inputs are mounted here.
 epifront.sliders = (() => {
+  const ARROWS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
   let gesture = null;
 
   const stopsOf = (slider) => slider.dataset.stops.split(" ");
@@ -45,6 +46,15 @@ epifront.sliders = (() => {
     if (!refused && !epifront.state.isPending(field)) show(slider, epifront.state.get(field));
   }
 
+  // From a value between two stops, an arrow key goes to the next one in its direction.
+  function step(slider, range, event) {
+    const direction = ARROWS[event.key];
+    const value = Number(range.getAttribute("aria-valuetext"));
+    if (!direction || (stopsOf(slider)[range.value] - value) * direction <= 0) return;
+    event.preventDefault();
+    slide(slider, range);
+  }
+
   function slide(slider, range) {
     const text = stopsOf(slider)[range.value];
     const changes = { [slider.dataset.field]: text };
@@ -75,8 +85,10 @@ epifront.sliders = (() => {
       if (slider && target.type === "range") slide(slider, target);
       else if (slider) target.dataset.typing = "yes";
     });
-    document.addEventListener("keydown", ({ target, key }) => {
-      if (key === "Enter" && target.matches(".box")) submit(target);
+    document.addEventListener("keydown", (event) => {
+      const { target } = event;
+      if (target.matches(".slider [type=range]")) step(target.closest(".slider"), target, event);
+      else if (event.key === "Enter" && target.matches(".box")) submit(target);
     });
     document.addEventListener("focusout", ({ target }) => target.matches(".box") && submit(target));
     for (const type of ["pointerup", "touchend", "keyup", "focusout"]) {

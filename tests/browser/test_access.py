@@ -1,0 +1,82 @@
+"""The page for everyone: screen readers, keyboards, projectors and phones."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+PHONE = {"size": (390, 844), "has_touch": True, "is_mobile": True}
+
+
+def serious_violations(visitor):
+    found = Axe().run(visitor.page).response["violations"]
+    return [
+        (violation["id"], node["html"])
+        for violation in found
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"]
+    ]
+
+
+@pytest.mark.parametrize("window", [{}, {"color_scheme": "dark", **PHONE}], ids=["light", "dark"])
+def test_axe_finds_nothing_serious_in_any_view(visit, window):
+    visitor = visit(reduced_motion="reduce", **window)
+    visitor.page.click("#more summary")
+    for view in visitor.views:
+        visitor.show(view)
+        assert serious_violations(visitor) == [], view
+    visitor.click("Share")
+    assert serious_violations(visitor) == []
+
+
+def test_the_keyboard_reaches_and_works_every_control(visit):
+    visitor = visit()
+    page = visitor.page
+    controls = page.locator(":is(button, select, input, summary):visible")
+    page.evaluate("addEventListener('focusin', event => event.target.dataset.reached = 'yes')")
+    for _ in range(controls.count() + 3):
+        page.keyboard.press("Tab")
+    assert (
+        controls.evaluate_all("a => a.filter(e => !e.dataset.reached).map(e => e.outerHTML)") == []
+    )
+
+    slider = page.get_by_role("slider", name="β, transmission rate")
+    slider.press("ArrowRight")
+    assert slider.get_attribute("aria-valuetext") == visitor.fields["beta"] == "0.16"
+    page.locator("select[name=delay]").press("ArrowDown")
+    assert visitor.settle().fields["delay"] == "sine"
+    expect(page.locator("select[name=delay]")).to_be_focused()
+    visitor.card("heatmap").get_by_text("How to read", exact=True).press("Enter")
+    expect(page.get_by_text("Each row is the whole line").first).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(page.get_by_text("Each row is the whole line").first).to_be_hidden()
+
+
+def test_an_arrow_key_moves_to_the_next_stop_from_a_typed_value(visit):
+    visitor = visit("delay.tau=1.07")
+    visitor.nudge("delay.tau")
+    assert visitor.fields["delay.tau"] == "1.1"
+
+
+def test_presentation_and_dark_reach_the_graphs(visit):
+    visitor = visit(size=(1920, 1080))
+    look = "plot => [plot._fullLayout.font.size, plot._fullLayout.paper_bgcolor]"
+    size, paper = visitor.plot("heatmap").evaluate(look)
+    visitor.page.get_by_text("Display").click()
+    visitor.click("Presentation")
+    visitor.click("Dark")
+    larger, darker = visitor.plot("heatmap").evaluate(look)
+    assert larger >= 1.5 * size
+    assert (paper, darker) == ("#ffffff", "#1a2029")
+    expect(visitor.card("wave-profile")).to_be_in_viewport(ratio=0.99)
+
+
+def test_on_a_phone_any_slider_is_in_view_with_any_graph(visit):
+    visitor = visit(**PHONE)
+    assert visitor.page.evaluate("document.documentElement.scrollWidth") == 390
+    for field, graph in (("delay.tau", "speed-curve"), ("d3", "heatmap"), ("beta", "wave-profile")):
+        visitor.card(graph).scroll_into_view_if_needed()
+        before = visitor.fields[field]
+        visitor.slider(field).tap(position={"x": 150, "y": 12})
+        assert visitor.settle().fields[field] != before
+        expect(visitor.slider(field)).to_be_in_viewport(ratio=0.99)
+        expect(visitor.plot(graph)).to_be_in_viewport(ratio=0.99)

@@ -1,0 +1,150 @@
+import numpy as np
+import pytest
+
+import solvers
+from solvers.models import MODELS
+from solvers.presets import PRESETS
+
+
+def assert_shows_its_scenario(visitor):
+    """The headline and all three graphs agree with the solvers on the address bar's scenario."""
+    scenario = visitor.scenario
+    speed = solvers.minimal_speed(scenario)
+    assert visitor.number("r0") == pytest.approx(speed.r0, rel=1e-3)
+    assert visitor.number("c-star") == pytest.approx(speed.c_star, rel=1e-5)
+    assert visitor.number("lambda-star") == pytest.approx(speed.lambda_star, rel=1e-4)
+    assert visitor.number("front-speed") == pytest.approx(speed.c_star, rel=1e-2)
+    curve = visitor.traces("speed-curve")
+    tau = scenario.value("delay.tau")
+    assert np.ravel(curve["now"]) == pytest.approx([tau, speed.c_star], rel=1e-6)
+    assert np.interp(tau, *curve["c*(τ)"]) == pytest.approx(speed.c_star, rel=1e-3)
+    wave = solvers.wave_profile(scenario, float(visitor.fields.get("speed_ratio", 1)))
+    assert visitor.traces("wave-profile")["I infected"][1].max() == pytest.approx(
+        wave.peak, rel=1e-2
+    )
+    x, t = visitor.traces("heatmap")["x = c*t"]
+    assert x[-1] / t[-1] == pytest.approx(speed.c_star, rel=1e-6)
+
+
+def test_it_opens_on_example_1_with_everything_in_view(visit, server):
+    visitor = visit()
+    assert visitor.text("c-star") == "0.112166"
+    assert "0.112167" in visitor.text("published")
+    assert_shows_its_scenario(visitor)
+    for selector in ("#speed-curve", "#wave-profile", "#heatmap", "#slider-d3", "#more"):
+        box = visitor.page.locator(selector).bounding_box()
+        assert box["y"] + box["height"] <= 768, selector
+        assert box["x"] + box["width"] <= 1366, selector
+    assert all(request.url.startswith(server.url) for request in visitor.requests)
+    assert sum(request.sizes()["responseBodySize"] for request in visitor.requests) < 2_200_000
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_each_kind_of_control_on_each_model(visit, model):
+    visitor = visit("model=contact" if model == "endemic" else "")
+    visitor.choose("model", model)
+    expected = solvers.Scenario.from_dict({"model": model})
+    assert visitor.scenario == expected
+    assert_shows_its_scenario(visitor)
+
+    visitor.nudge("d2")
+    visitor.type("delay.tau", "0,7")
+    visitor.choose("delay", "sine")
+    visitor.choose("dispersal", "triangular")
+    visitor.page.click("#more summary")
+    folded = MODELS[model].parameters[0]
+    visitor.type(folded.name, str(1.25 * folded.default))
+    changes = {"d2": round(1.1 * expected.value("d2"), 6), "delay.tau": 0.7, "delay": "sine"}
+    changes |= {"dispersal": "triangular", folded.name: 1.25 * folded.default}
+    if MODELS[model].incidences:
+        visitor.choose("incidence", "saturated")
+        changes["incidence"] = "saturated"
+    visitor.type("speed_ratio", "1.5")
+    visitor.choose("compartment", "S")
+    assert visitor.scenario == expected.replace(changes)
+    assert "S" in visitor.traces("heatmap")
+    assert_shows_its_scenario(visitor)
+
+
+def test_every_preset(visit):
+    visitor = visit("beta=1")
+    for name, preset in PRESETS.items():
+        visitor.choose("preset", name)
+        assert visitor.scenario == preset.scenario
+        assert visitor.page.input_value("select[name=preset]") == name
+        assert preset.printed.get("c*", "") in visitor.text("published")
+        assert_shows_its_scenario(visitor)
+    visitor.nudge("beta")
+    assert visitor.page.input_value("select[name=preset]") == ""
+
+
+def test_clicking_the_curve_sets_the_delay_and_hover_gives_true_values(visit):
+    visitor = visit("delay=sine")
+    visitor.page.mouse.click(*visitor.point_at("speed-curve", 5, 0.063))
+    visitor.page.wait_for_url("**delay.tau=5&**")
+    assert visitor.settle().text("c-star") == "0.0630161"
+
+    run = solvers.simulate(visitor.scenario)
+    row = len(run.t) // 2
+    visitor.point_at("heatmap", run.front[row] / 2, run.t[row])
+    lines = visitor.page.locator("#heatmap .hovertext tspan.line").all_text_contents()
+    x, t, infected = (float(line.split(" = ")[1]) for line in lines)
+    true = run.values["I"][np.abs(run.t - t).argmin(), np.abs(run.x - x).argmin()]
+    assert infected == pytest.approx(true, rel=6e-3)
+
+
+def test_bad_input_gets_a_message_and_the_page_goes_on(visit):
+    visitor = visit("model=saturated")
+    for text, cause in (("", "is empty"), ("−1", "positive"), ("<b>x</b>", "'<b>x</b>'")):
+        visitor.type("beta", text)
+        assert visitor.text("problem").startswith("β (beta) ")
+        assert cause in visitor.text("problem")
+        assert visitor.box("beta").input_value() == text
+        assert visitor.box("beta").get_attribute("aria-invalid") == "true"
+        assert visitor.text("c-star") == "1.13789"
+    visitor.type("beta", "0.4")
+    assert visitor.text("problem") == ""
+    assert "R₀ = 0.8 is not above 1" in visitor.text("sentence")
+    assert visitor.text("c-star") == "none"
+    assert visitor.traces("wave-profile") == {}
+    visitor.type("beta", "2")
+    visitor.type("speed_ratio", "0.8")
+    assert "c*" in visitor.note("wave-profile")
+    assert visitor.traces("wave-profile") == {}
+    visitor.type("speed_ratio", "1")
+    visitor.type("d2", "250")
+    assert visitor.fields["d2"] == visitor.box("d2").input_value() == "250"
+    assert_shows_its_scenario(visitor)
+
+
+def test_fat_tails_have_no_speed_and_a_front_that_bends(visit):
+    visitor = visit("model=saturated&dispersal=power-law")
+    assert visitor.text("c-star") == visitor.text("front-speed") == "none"
+    assert "accelerate" in visitor.text("sentence")
+    drawn = visitor.traces("heatmap")
+    assert "x = c*t" not in drawn
+    x, t = drawn["front"]
+    assert np.interp(t[-1] / 2, t, x) < 0.35 * x[-1]
+
+
+def test_with_sigmoidal_incidence_the_size_of_the_outbreak_decides(visit):
+    visitor = visit("model=vector&beta=10")
+    visitor.choose("incidence", "sigmoidal")
+    assert "linear theory is silent" in visitor.text("sentence")
+    assert visitor.text("c-star") == "unknown"
+    visitor.type("outbreak", "0.001")
+    assert visitor.text("front-speed") == "none"
+    visitor.type("outbreak", "1")
+    assert visitor.number("front-speed") > 0
+
+
+def test_the_start_selects_the_speed(visit):
+    visitor = visit("preset=hosono-ilyas")
+    c_star = visitor.number("c-star")
+    visitor.choose("start", "tail")
+    visitor.type("decay_ratio", "0.5")
+    # With diffusion and no delay, c(λ)/c* = (λ/λ* + λ*/λ)/2.
+    assert visitor.number("front-speed") == pytest.approx(1.25 * c_star, rel=5e-3)
+    visitor.choose("start", "wave")
+    visitor.type("speed_ratio", "2")
+    assert visitor.number("front-speed") == pytest.approx(2 * c_star, rel=5e-3)
