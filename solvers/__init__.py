@@ -8,6 +8,7 @@ from solvers.parameter import ScenarioError
 from solvers.profile import wave_profile
 from solvers.results import Equilibria, Profile, Simulation, Speed, SpeedCurve, Status
 from solvers.scenario import Scenario
+from solvers.simulation import simulate
 from solvers.speed import minimal_speed, speed_curve
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "Status",
     "equilibria",
     "minimal_speed",
+    "simulate",
     "speed_curve",
     "wave_profile",
 ]

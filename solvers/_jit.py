@@ -44,6 +44,11 @@ def vector_kernel(function: _Function) -> _Function:
     return cast(_Function, cached(numba.njit, function, nogil=True, fastmath=FAST_MATH))
 
 
+def inner_kernel(function: _Function) -> _Function:
+    """A vector kernel that allocates nothing, so its array views need no reference counts."""
+    return cast(_Function, cached(numba.njit, function, nogil=True, fastmath=FAST_MATH, _nrt=False))
+
+
 def _stamp() -> Path | None:
     folder = cached(numba.njit, _stamp).stats.cache_path
     return Path(folder, "epifront-compiled") if folder else None

@@ -18,7 +18,7 @@ from solvers._types import Array
 
 # Below e^FLOOR the equations are linear in I, so I is scaled up to there and never underflows.
 FLOOR = -120.0
-UNDERFLOW = -600.0
+UNDERFLOW = -400.0
 _TOLERANCE = 3e-3
 
 
@@ -34,12 +34,18 @@ class Coding(NamedTuple):
 
     def encode(self, u: Array) -> Array:
         return np.array(
-            [np.log(np.maximum(u[k], 1e-300)) if self.logged[k] else u[k] / self.size for k in range(3)]
+            [
+                np.log(np.maximum(u[k], 1e-300)) if self.logged[k] else u[k] / self.size
+                for k in range(3)
+            ]
         )
 
     def decode(self, y: Array) -> Array:
         return np.array(
-            [np.exp(np.minimum(y[k], 300)) if self.logged[k] else y[k] * self.size for k in range(3)]
+            [
+                np.exp(np.minimum(y[k], 300)) if self.logged[k] else y[k] * self.size
+                for k in range(3)
+            ]
         )
 
 

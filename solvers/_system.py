@@ -13,6 +13,8 @@ from solvers.scenario import Scenario
 
 # Complex-step derivatives are exact to rounding for any step this small.
 STEP = 1e-60
+_RELATIVE_STEP = 1e-12
+_DIRECTIONS = 1j * np.eye(4)[:, :, None]
 
 
 class System:
@@ -61,22 +63,29 @@ class System:
         removal = -self.reaction(alone, 0.0)[i].imag / STEP
         return a, b, (b + (a + removal)) / removal
 
-    def derivatives(self, u: Array, m: Array) -> tuple[Array, Array]:
-        """F, as (3, n), and ∂F/∂(u0, u1, u2, m), as (3, 4, n)."""
-        probe = np.vstack([u, m])[:, None, :] + 1j * STEP * np.eye(4)[:, :, None]
+    def derivatives(self, u: Array, m: Array, units: Array | None = None) -> tuple[Array, Array]:
+        """F, as (3, n), and ∂F/∂(u0, u1, u2, m), as (3, 4, n), for a change of `units` in each."""
+        step, nudge = (STEP, STEP) if units is None else (_RELATIVE_STEP, _RELATIVE_STEP * units)
+        probe = np.vstack([u, m])[:, None, :] + _DIRECTIONS * nudge
         result = np.array(self.reaction(probe[:3], probe[3]))
-        return result[:, 0].real, result.imag / STEP
+        return result[:, 0].real, result.imag / step
 
-    def source_derivatives(self, u: Array) -> tuple[Array, Array]:
-        """q, as (n,), and ∂q/∂u, as (3, n)."""
-        result = self.source(u[:, None, :] + 1j * STEP * np.eye(3)[:, :, None])
-        return result[0].real, result.imag / STEP
+    def source_derivatives(self, u: Array, units: Array) -> tuple[Array, Array]:
+        """q, as (n,), and ∂q/∂u, as (3, n), for a change of `units` in each."""
+        result = self.source(u[:, None, :] + _DIRECTIONS[:3, :3] * (_RELATIVE_STEP * units))
+        return result[0].real, result.imag / _RELATIVE_STEP
 
     @cached_property
     def relaxation(self) -> Array:
         """∂F_i/∂u_i ahead of the front: never positive, except perhaps for I."""
         slopes = self.derivatives(np.array(self.ahead)[:, None], np.zeros(1))[1]
         return np.diagonal(slopes[:, :3, 0]).copy()
+
+    def feeds_back(self, k: int) -> bool:
+        """Whether compartment k acts on any other."""
+        state = np.full((3, 1), max(self.ahead))
+        on_rates = np.delete(self.derivatives(state, state[0])[1][:, k], k, axis=0)
+        return bool(on_rates.any() or self.source_derivatives(state, state)[1][k].any())
 
     def named(self, state: Number) -> dict[str, Number]:
         return dict(zip(self.model.compartments, state, strict=True))

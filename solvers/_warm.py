@@ -7,5 +7,7 @@ from solvers.models import MODELS
 
 def warm_up() -> None:
     for name in MODELS:
-        solvers.minimal_speed(solvers.Scenario.from_dict({"model": name}))
+        scenario = solvers.Scenario.from_dict({"model": name})
+        solvers.wave_profile(scenario)
+        solvers.simulate(scenario)
     mark_compiled()

@@ -58,5 +58,8 @@ def panels(density: Density, tilt: float, compact: bool) -> Panels:
         if not rough.any():
             break
         kept.append(middles[rough])
-        starts, ends = np.append(starts[rough], middles[rough]), np.append(middles[rough], ends[rough])
+        starts, ends = (
+            np.append(starts[rough], middles[rough]),
+            np.append(middles[rough], ends[rough]),
+        )
     return Panels(np.sort(np.concatenate(kept)), log_total, lump)

@@ -48,7 +48,9 @@ def wave_profile(scenario: Scenario, speed_ratio: float = 1.0) -> Profile:
     with np.errstate(all="ignore"):
         found = Search(system, c, endemic).run()
     if found is None:
-        message = "No wave was found within the work limit. Try a faster wave or less extreme rates."
+        message = (
+            "No wave was found within the work limit. Try a faster wave or less extreme rates."
+        )
         if may_be_pushed(system):
             message = (
                 "No wave was found at this speed. Here infection adds susceptibles, so the slowest "

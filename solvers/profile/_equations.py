@@ -34,14 +34,8 @@ class Problem:
         fades = (max(linear.precursor_decay(k, c), 1e-8 * self.decay) for k in others)
         self.slowest_decay = min(self.decay, *fades)
         self.ahead = self.coding.encode(np.array(system.ahead))
-        self.passive = [k for k in others if not _feeds_back(system, k)]
+        self.passive = [k for k in others if not system.feeds_back(k)]
         self.coupled = [k for k in range(3) if k not in self.passive]
-
-
-def _feeds_back(system: System, k: int) -> bool:
-    state = np.full((3, 1), max(system.ahead))
-    on_rates = np.delete(system.derivatives(state, state[0])[1][:, k], k, axis=0)
-    return bool(on_rates.any() or system.source_derivatives(state)[1][k].any())
 
 
 @dataclass
@@ -61,6 +55,8 @@ class Equations:
         """Right of the mesh ln I has the slope `last_slope`, and the rest is constant."""
         self.problem, self.xi = problem, xi
         system, decay = problem.system, problem.decay
+        self.speed = problem.c
+        self.boundary_scale = problem.c / (xi[1] - xi[0])
         self.tail_slopes = (decay, last_slope)
         self.advection = Derivative(xi, 1, upwind=True)
         self.jumps: Average | None = None
@@ -91,33 +87,51 @@ class Equations:
         system, coding = self.problem.system, self.problem.coding
         infected, logged = coding.infected, coding.logged[:, None]
 
-        u, shift = self._lifted(y, y[infected])
-        q, q_slopes = system.source_derivatives(u)
-        q = np.maximum(q, 1e-300)
-        source_slopes = q_slopes * np.where(logged, u, coding.size) / q
-        log_m, memory_shares = np.log(q) - shift, []
-        for part in self.memory:
-            change, shares = part.of_log(log_m, self.tail_slopes)
-            log_m = log_m + change
-            memory_shares.append(shares)
+        log_q, source_slopes = self._log_source(y)
+        log_m, memory_shares = self._remembered(log_q)
 
         u, shift = self._lifted(y, np.maximum(y[infected], log_m))
         m, units = np.exp(log_m + shift), np.where(logged, u, coding.size)
-        rates, slopes = system.derivatives(u, m)
+        rates, slopes = system.derivatives(u, m, np.vstack([units, m]))
         residual = rates / units
-        local = slopes[:, :3] * (units / units[:, None])
+        local = slopes[:, :3] / units[:, None]
         movement = {}
         for k in unknowns:
             if coding.logged[k]:
                 local[k, k] -= residual[k]
             ends = self.tail_slopes if k == infected else (0.0, 0.0)
-            residual[k] -= self.problem.c * self.advection.of(y[k], ends)
+            residual[k] -= self.speed * self.advection.of(y[k], ends)
             if system.rates[k] > 0:
                 moved, movement[k] = self._movement(y[k], ends, bool(coding.logged[k]))
                 residual[k] += system.rates[k] * moved
         residual[infected] -= self.defect
-        by_memory = slopes[:, 3] * m / units
-        return Linearised(residual[unknowns], local, by_memory, source_slopes, memory_shares, movement)
+        by_memory = slopes[:, 3] / units
+        return Linearised(
+            residual[unknowns], local, by_memory, source_slopes, memory_shares, movement
+        )
+
+    def free_column(self, state: Linearised, unknowns: list[int]) -> Array:
+        """The right-hand side whose solution is the effect of raising the tail."""
+        column = np.zeros((len(unknowns), len(self.xi)))
+        column[unknowns.index(self.problem.coding.infected), 0] = self.boundary_scale
+        return column
+
+    def _log_source(self, y: Array) -> tuple[Array, Array]:
+        """ln q, and its derivatives in the coded state."""
+        coding = self.problem.coding
+        u, shift = self._lifted(y, y[coding.infected])
+        units = np.where(coding.logged[:, None], u, coding.size)
+        q, slopes = self.problem.system.source_derivatives(u, units)
+        q = np.maximum(q, 1e-300)
+        return np.log(q) - shift, slopes / q
+
+    def _remembered(self, log_q: Array) -> tuple[Array, list[Array]]:
+        log_m, memory_shares = log_q, []
+        for part in self.memory:
+            change, shares = part.of_log(log_m, self.tail_slopes)
+            log_m = log_m + change
+            memory_shares.append(shares)
+        return log_m, memory_shares
 
     def _lifted(self, y: Array, level: Array) -> tuple[Array, Array]:
         shift = np.maximum(0.0, FLOOR - level)
@@ -150,7 +164,7 @@ class Equations:
 
         blocks = []
         for p, k in enumerate(unknowns):
-            blocks.append((p, p, -self.problem.c * ones, self.advection.band, ones))
+            blocks.append((p, p, -self.speed * ones, self.advection.band, ones))
             for q, j in enumerate(unknowns):
                 blocks.append((p, q, state.local[k, j], identity, ones))
                 if state.by_memory[k].any() and state.source_slopes[j].any():
@@ -170,5 +184,5 @@ class Equations:
         packed = np.zeros((size * n, 2 * lower + upper + 1))
         for block in blocks:
             _stencils.add_block(packed, lower + upper, size, *block)
-        packed[:size, lower + upper] = self.problem.c / (self.xi[1] - self.xi[0])
+        packed[:size, lower + upper] = self.boundary_scale
         return packed, lower, upper

@@ -57,6 +57,27 @@ class Wave:
         found[self.coding.infected] += self.last_slope * np.maximum(points - self.xi[-1], 0)
         return found
 
+    def safely_at(self, points: Array) -> Array:
+        """Accurately, but near the straight lines where the two differ wildly."""
+        rough = self.roughly_at(points)
+        inside = (points > self.xi[0]) & (points < self.xi[-1])
+        leeway = 0.5 + 0.02 * (self.y.max(axis=1, keepdims=True) - rough)
+        return rough + np.clip(self.at(points) - rough, -leeway, leeway) * inside
+
+    def first_peak(self) -> float:
+        """ln I at the first peak that it falls well below again, or else its largest value."""
+        v = self.log_infected
+        highest = np.maximum.accumulate(v)
+        fallen = (v < highest - 0.5) & (highest > v.max() - 7)
+        return float(highest[np.argmax(fallen)] if fallen.any() else highest[-1])
+
+    def front(self) -> float:
+        """Where I rises steeply, not far below its first peak: a firm place to pin the wave."""
+        v, peak = self.log_infected, self.first_peak()
+        count = min(max(2, int(np.argmax(v >= peak))), len(v) - 1)
+        slopes = np.diff(v[: count + 1]) / np.diff(self.xi[: count + 1])
+        return float(self.xi[np.argmax(slopes / (1 + np.abs(peak - 1 - v[:count]) / 3) ** 2)])
+
     def first_reaching(self, level: float) -> float:
         """Where ln I first reaches `level`, to within a small part of a cell."""
         v = self.log_infected

@@ -34,7 +34,6 @@ def solve(problem: Problem, guess: Wave, budget: Budget, tolerance: float) -> Wa
         return None
     with np.errstate(all="ignore"):
         equations = Equations(problem, guess.xi, guess.last_slope)
-        budget.left -= 3e5 + 40 * equations.node_count
         y = guess.y.copy()
         others = np.arange(3) != problem.coding.infected
         y[others, 0] = problem.ahead[others]
@@ -42,11 +41,11 @@ def solve(problem: Problem, guess: Wave, budget: Budget, tolerance: float) -> Wa
         # A compartment that acts on no other is left out of the iteration, and found afterwards.
         for unknowns in (problem.coupled, problem.passive):
             if wave and unknowns:
-                wave = _iterate(equations, wave, unknowns, budget, tolerance)
+                wave = iterate(equations, wave, unknowns, budget, tolerance)
     return wave
 
 
-def _iterate(
+def iterate(
     equations: Equations, wave: Wave, unknowns: list[int], budget: Budget, tolerance: float
 ) -> Wave | None:
     def evaluate(y: Array) -> Linearised:
@@ -58,6 +57,7 @@ def _iterate(
         y[unknowns] += step
         return replace(wave, y=y)
 
+    budget.left -= 3e5 + 20 * equations.node_count
     state = evaluate(wave.y)
     correct, step, damping = None, None, 1.0
     for _ in range(30):
@@ -80,10 +80,10 @@ def _iterate(
             trial_state = evaluate(trial.y)
             following = correct(trial_state.residual)
             contraction = _norm(following * weights) / size if size else 0.0
-            if contraction < 1 - damping / 4 or size < tolerance / 100 or not fresh:
+            if contraction < 1 - damping / 4 or size < tolerance / 3 or not fresh:
                 break
             damping /= 2 if contraction < 10 else 4
-        if not fresh and not contraction < 1 and size >= tolerance / 100:
+        if not fresh and not contraction < 1 and size >= tolerance / 3:
             step = None
             continue
         wave, state = trial, trial_state
@@ -127,8 +127,7 @@ def _factorise(
     if infected in unknowns:
         # The tail's amplitude is free: its effect is added so as to cancel the step at the pin.
         pin = (unknowns.index(infected), int(np.searchsorted(equations.xi, 0.0)))
-        shift[pin[0], 0] = 1.0
-        shift = substitute(shift)
+        shift = substitute(equations.free_column(state, unknowns))
         shift /= shift[pin]
 
     def correct(residual: Array) -> Array:

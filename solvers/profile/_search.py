@@ -15,7 +15,7 @@ from solvers.profile._newton import Budget, solve
 TOLERANCE = 5e-4
 WORK = 1.2e9
 
-_SMOOTHNESS = 6e-3
+_SMOOTHNESS = 4e-3
 _FADES_AHEAD = 15.0
 _SETTLED = 3e-5
 _WAKE_POINTS = 700
@@ -52,16 +52,17 @@ class Search:
         count = len(v)
         if len(swings) > 2 * later_peaks + 1:
             count = int(swings[2 * later_peaks])
-        first_peak = v[: turns[0] + 1].max() if len(turns) else v.max()
         xi = self.c * path.t[:count]
         slope = float((v[1] - v[0]) / (xi[1] - xi[0]))
         rough = Wave(xi, path.y[:, :count], problem.coding, slope)
-        rough = replace(rough, xi=xi - rough.first_reaching(first_peak - 1.5))
+        rough = replace(rough, xi=xi - rough.front())
 
         spacing = _STEPS_A_CELL * rough.spacing
         near = rough.xi > -6 / slope
         spacing[rough.xi < 0] = np.minimum(spacing[rough.xi < 0], 0.6 / problem.decay)
-        right = rough.xi[-1] * (1.3 if path.finished and count == len(v) and self.endemic is not None else 1)
+        right = rough.xi[-1] * (
+            1.3 if path.finished and count == len(v) and self.endemic is not None else 1
+        )
         points = mesh(rough.xi[near], spacing[near], -_FADES_AHEAD / problem.slowest_decay, right)
         return _with_decay(replace(rough, xi=points, y=rough.roughly_at(points)), problem.decay)
 
@@ -79,10 +80,10 @@ class Search:
 
     def _remeshed(self, wave: Wave, problem: Problem, spacing: Array, right: float = 0.0) -> Wave:
         """On a new mesh, with ξ = 0 moved to the rise of the first peak."""
-        origin = wave.first_reaching(_first_peak(wave) - 1.5)
+        origin = wave.front()
         left = -_FADES_AHEAD / problem.slowest_decay
         points = mesh(wave.xi - origin, spacing, left, (right or wave.xi[-1 - 1]) - origin)
-        return replace(wave, xi=points, y=_safely_at(wave, points + origin))
+        return replace(wave, xi=points, y=wave.safely_at(points + origin))
 
     def _walked(self, path: Path) -> Wave | None:
         """Raise the dispersal from almost nothing to its full size."""
@@ -122,7 +123,9 @@ class Search:
         scale = np.ptp(u, axis=1) if self.endemic is None else np.minimum(np.ptp(u, axis=1), limit)
         if self.endemic is None:
             limit[self.system.infected] = 0.0
-        return bool(np.all(np.abs(last - limit[:, None]).max(axis=1) <= _SETTLED * scale + 1e-13 * limit))
+        return bool(
+            np.all(np.abs(last - limit[:, None]).max(axis=1) <= _SETTLED * scale + 1e-13 * limit)
+        )
 
     def _with_wake(self, wave: Wave) -> Wave:
         """Lengthen the window behind until the wake settles, or until enough of it is known."""
@@ -150,11 +153,13 @@ class Search:
         spacing = _STEPS_A_CELL * joined.spacing
         spacing[:keep] = wanted_spacing(wave, _SMOOTHNESS)[:keep]
         spacing[keep : keep + 4] = spacing[keep - 1]
-        right = max(joined.xi[-1] * (1.3 if path.finished else 1), 1.3 * wave.xi[-1] * path.finished)
+        right = max(
+            joined.xi[-1] * (1.3 if path.finished else 1), 1.3 * wave.xi[-1] * path.finished
+        )
         points = mesh(joined.xi, spacing, wave.xi[1], right)
         y = joined.roughly_at(np.minimum(points, joined.xi[-1]))
         known = points < wave.xi[keep - 1]
-        y[:, known] = _safely_at(wave, points[known])
+        y[:, known] = wave.safely_at(points[known])
         return replace(wave, xi=points, y=y)
 
     def _verified(self, wave: Wave) -> Found:
@@ -163,10 +168,14 @@ class Search:
         found = Found(wave, wave.xi[-EDGE], math.inf, settled)
         for level in range(1, 5):
             refinement = 1.35**level
-            spacing = np.minimum(wanted_spacing(wave, _SMOOTHNESS / refinement**6), wave.spacing / 1.3)
+            spacing = np.minimum(
+                wanted_spacing(wave, _SMOOTHNESS / refinement**6), wave.spacing / 1.3
+            )
             right = wave.xi[-1] * (1.15 if settled else 1)
             points = mesh(wave.xi, spacing, 1.2 * wave.xi[0], right, GRADING / refinement**0.5)
-            finer = solve(self.problem, replace(wave, xi=points, y=_safely_at(wave, points)), self.budget, 1e-6)
+            finer = solve(
+                self.problem, replace(wave, xi=points, y=wave.safely_at(points)), self.budget, 1e-5
+            )
             if not settled:
                 # Moving the right end shows how far its influence reaches.
                 keep = len(wave.xi) - max(EDGE, int(np.sum(wave.xi > 0)) // 8)
@@ -187,16 +196,8 @@ class Search:
         return found
 
 
-def _first_peak(wave: Wave) -> float:
-    """ln I at the first peak that it falls well below again, or else its largest value."""
-    v = wave.log_infected
-    highest = np.maximum.accumulate(v)
-    fallen = (v < highest - 0.5) & (highest > v.max() - 7)
-    return float(highest[np.argmax(fallen)] if fallen.any() else highest[-1])
-
-
 def _past_first_peak(wave: Wave, xi: Array) -> int:
-    peak = wave.first_reaching(_first_peak(wave) - 1e-3)
+    peak = wave.first_reaching(wave.first_peak() - 1e-3)
     return int(np.searchsorted(xi, peak)) + EDGE
 
 
@@ -210,13 +211,6 @@ def _with_decay(wave: Wave, decay: float) -> Wave:
     y = wave.y.copy()
     y[wave.coding.infected, :count] -= np.cumsum(changes[::-1])[::-1]
     return replace(wave, y=y, decay=decay)
-
-
-def _safely_at(wave: Wave, points: Array) -> Array:
-    """Interpolate accurately, but stay near the straight lines where the two differ wildly."""
-    rough = wave.roughly_at(points)
-    inside = (points > wave.xi[0]) & (points < wave.xi[-1])
-    return rough + np.clip(wave.at(points) - rough, -0.5, 0.5) * inside
 
 
 def _disagreement(coarse: Wave, fine: Wave) -> tuple[Array, Array]:

@@ -254,4 +254,6 @@ def add_block(
         for j in range(max(0, i - band.lower), min(n, i - band.lower + width)):
             entry = band.values[i, j - i + band.lower]
             if entry != 0:
-                packed[size * j + q, middle + size * (i - j) + p - q] += rows[i] * entry * columns[j]
+                packed[size * j + q, middle + size * (i - j) + p - q] += (
+                    rows[i] * entry * columns[j]
+                )

@@ -1,0 +1,68 @@
+"""The speed that a tracked front approaches, and how far that figure can be trusted.
+
+A front pulled by its leading edge lags: X(t) = ct − (3/2λ)·ln t + k₀ + k₁/√t + k₂/t + …
+(Bramson; Ebert & van Saarloos, arXiv cond-mat/0003181). A straight line would be about 1% low.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers._types import Array
+
+FEWEST_POINTS = 24
+
+
+class Measured(NamedTuple):
+    speed: float
+    error: float
+
+
+def pulled_speed(t: Array, front: Array, decay: float) -> Measured:
+    """With the lag's logarithm known. The error is the spread of fits that could be as good."""
+    corrected = front + 1.5 / decay * np.log(np.maximum(t, 1e-300))
+    return _best_of(
+        _slope(t, corrected, 0.3, 1.0, (-0.5, -1)),
+        _slope(t, corrected, 0.5, 1.0, (-0.5,)),
+        _slope(t, corrected, 0.22, 0.75, (-0.5, -1)),
+        _slope(t, corrected, 0.3, 1.0, (-0.5, 0)),
+    )
+
+
+def lagging_speed(t: Array, front: Array) -> Measured:
+    """With a logarithmic lag of unknown size."""
+    return _best_of(
+        _slope(t, front, 0.4, 1.0, (0,)),
+        _slope(t, front, 0.25, 0.65, (0,)),
+        _slope(t, front, 0.25, 1.0, (0, -1)),
+    )
+
+
+def steady_speed(t: Array, front: Array) -> Measured:
+    """For a front that settles to its speed exponentially fast."""
+    return _best_of(
+        _slope(t, front, 0.6, 1.0, ()),
+        _slope(t, front, 0.35, 0.7, ()),
+        _slope(t, front, 0.4, 1.0, (0,)),
+    )
+
+
+def _best_of(best: float, *others: float) -> Measured:
+    spread = float(np.abs(np.array(others) - best).max())
+    return Measured(best, spread if math.isfinite(spread) else math.inf)
+
+
+def _slope(t: Array, front: Array, start: float, end: float, powers: tuple[float, ...]) -> float:
+    """Fit ct + k₀ + Σ k·t^power over part of the run, where a power of 0 stands for ln t."""
+    if len(t) < FEWEST_POINTS:
+        return math.nan
+    s = t / t[-1]
+    inside = (s > start) & (s < end)
+    s, x = s[inside], front[inside]
+    if len(s) < 6 or not np.isfinite(x).all():
+        return math.nan
+    basis = np.array([s, np.ones_like(s), *(s**p if p else np.log(s) for p in powers)])
+    # A smooth window averages out the wobble of a front that moves in steps.
+    window = np.sin(np.pi * (s - start) / (end - start)) ** 2
+    return float(np.linalg.lstsq((basis * window).T, x * window)[0][0] / t[-1])

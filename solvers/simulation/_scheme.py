@@ -1,0 +1,228 @@
+"""The equations on one grid: which parts are implicit, what a run costs, and the run itself."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers._linear import Linearisation
+from solvers._reaction import compiled_reaction
+from solvers._system import System
+from solvers._types import Array, Indices
+from solvers.simulation import _stepper, _weights
+from solvers.simulation._stepper import LEAD, Compartment, Factor, Memory, Record, State, Workspace
+from solvers.simulation._weights import IDENTITY, combined, composed
+
+# The state at some times ≤ 0 and some places, as (3, times, places).
+Past = Callable[[Array, Array], Array]
+
+_NONE = np.empty(0)
+_NO_FACTOR = Factor(np.empty((0, 0)), np.empty((0, 0)), _NONE)
+# Dispersal stays explicit while d·D·dt is this small; the scheme is stable up to 0.71.
+_MILD = 0.25
+_START_STEPS = 32
+
+
+@dataclass(frozen=True)
+class Start:
+    """`past` differs from the disease-free state up to x = `extent`, and grew at `rate`.
+
+    An `exact` past solves the equations, so it can start the multistep method as it is.
+    """
+
+    past: Past
+    extent: float
+    rate: float
+    exact: bool
+    separable: bool = True
+
+
+@dataclass(frozen=True)
+class _Split:
+    """One compartment's linear terms: B·diagonal + `implicit` on the new state, `explicit` on u*."""
+
+    diagonal: float
+    before: Array
+    implicit: Array
+    explicit: Array
+
+
+class Scheme:
+    def __init__(
+        self, system: System, start: Start, dx: float, dt: float, cells: int, steps: int,
+        decay: float, rate: float,
+    ) -> None:  # fmt: skip
+        """`decay` and `rate` describe the leading edge, for which the weights must be accurate."""
+        self.system, self.start, self.dx, self.dt, self.cells = system, start, dx, dt, cells
+        self._decay, self._rate = decay, rate
+        horizon = (steps + 4) * dt if start.separable else math.inf
+        self.lags = _weights.delay(system, dt, rate, start.rate, horizon)
+        self._smoothing = _weights.smoothing(system, dx, decay, cells) if system.rho > 0 else _NONE
+        self._dispersal = _weights.dispersal(system, dx, decay, cells)
+        self._splits = [self._split(k) for k in range(3)]
+        stencils = [s for part in self._splits for s in (part.implicit, part.explicit)]
+        self.pad = max(_stepper.NARROW + 1, len(self._smoothing), *map(len, stencils))
+
+    def _split(self, k: int) -> _Split:
+        system, (moves, before) = self.system, self._dispersal
+        diagonal, moves = float(system.relaxation[k]), system.rates[k] * moves
+        if system.rates[k] == 0:
+            moves, before = _NONE, IDENTITY
+        instant = 0.0
+        if k == system.infected:
+            # Near R₀ = 1, infection and recovery are both fast and almost cancel: keep them together.
+            instant = system.linear[1] * self.lags.direct[0]
+            diagonal += instant
+        room = _MILD * (1 / self.dt - min(0.0, diagonal) / 8)
+        stiff_smoothing = len(self._smoothing) and abs(instant) * min(1, -self._smoothing[0]) > room
+        if (
+            len(before) == 1
+            and 2 * np.abs(moves).sum() - abs(moves[:1].sum()) <= 1.5 * room
+            and not stiff_smoothing
+        ):
+            return _Split(diagonal, IDENTITY, _NONE, moves)
+        if not stiff_smoothing:
+            return _Split(diagonal, before, moves, _NONE)
+        smoothed = instant * composed(before, self._smoothing)
+        return _Split(diagonal, before, combined((1, moves), (1, smoothed)), -smoothed)
+
+    @property
+    def cost(self) -> float:
+        """Work for one cell and one step. A unit is about a nanosecond on a recent core."""
+        work = 6 + 0.12 * np.count_nonzero(self.lags.direct) + 0.3 * len(self.lags.ratios)
+        work += 0.15 * len(self._smoothing)
+        for part in self._splits:
+            work += 0.15 * (np.count_nonzero(part.explicit) + len(part.before))
+            if len(part.implicit) > _stepper.NARROW + 1:
+                work += 9 + 0.3 * min(len(part.implicit), self.cells)
+            elif len(part.implicit):
+                work += 3.5
+        return float(work)
+
+    @property
+    def doubles(self) -> int:
+        """How many numbers a run holds, besides its frames."""
+        bands = sum(3 * min(len(part.implicit), self.cells) for part in self._splits)
+        return (self.cells + 2 * self.pad) * (26 + len(self.lags.direct) + bands)
+
+    def speed_error(self, linear: Linearisation) -> float:
+        """By what share this grid changes the speed of the leading edge e^{−decay·x}."""
+        decay, rate = self._decay, self._rate
+        a, b, _ = self.system.linear
+        part, z = self._splits[self.system.infected], decay * self.dx
+        back = -math.expm1(-rate * self.dt)
+        derivative = sum(back**order / order for order in range(1, 5)) / self.dt
+        smoothed = _weights.symbol(self._smoothing, z)
+        remembered = self.lags.transform(rate * self.dt)
+        before = 1 + _weights.symbol(part.before, z)
+        explicit = _weights.symbol(part.explicit, z) / before
+        moved = _weights.symbol(part.implicit, z) / before + explicit
+        # The predictor falls short of an exponential by back⁴.
+        predicted = back**4 * (explicit + b * self.lags.direct[0] * smoothed)
+        growth = (a + b) + b * (smoothed + remembered * (1 + smoothed)) + moved - predicted
+        return abs((growth - derivative) / linear.slopes(decay, rate)[2]) / rate
+
+    def run(self, record: Record) -> tuple[int, State]:
+        """Fill the record. Returns the number of good frames, and the last state."""
+        system, dt = self.system, self.dt
+        ahead = np.array(system.ahead)[:, None]
+        stride = self.cells + 2 * self.pad
+        state, done = self._first_state(ahead, int(record.active[1]))
+        space = Workspace(
+            np.repeat(ahead, stride, axis=1), *(np.zeros((3, stride)) for _ in range(3))
+        )
+        parts = tuple(self._compartment(k) for k in range(3))
+        good = _stepper.advance(
+            compiled_reaction(system), (parts[0], parts[1], parts[2]), self._memory(), state, space,
+            record, system.infected, done, dt,
+        )  # fmt: skip
+        return good, state
+
+    def _compartment(self, k: int) -> Compartment:
+        part, factor = self._splits[k], _NO_FACTOR
+        if len(part.implicit):
+            matrix = combined((LEAD / self.dt - part.diagonal, part.before), (-1, part.implicit))
+            factor = _stepper.factorise(matrix, self.cells)
+        before = part.before if len(part.before) > 1 else _NONE
+        return Compartment(
+            float(self.system.ahead[k]), part.diagonal, before, part.explicit, factor
+        )
+
+    def _memory(self) -> Memory:
+        direct = self.lags.direct
+        lags: Indices = np.flatnonzero(direct[1:]) + 1
+        spare = -len(lags) % 4
+        smoothing = combined((1, IDENTITY), (1, self._smoothing)) if len(self._smoothing) else _NONE
+        return Memory(
+            float(direct[0]),
+            np.append(lags, np.ones(spare, dtype=np.int64)),
+            np.append(direct[lags], np.zeros(spare)),
+            len(direct),
+            self.lags.ratios,
+            self.lags.gains,
+            smoothing,
+        )
+
+    def _first_state(self, ahead: Array, active: int) -> tuple[State, int]:
+        """Four states and the remembered source, and the step that the newest belongs to."""
+        start, lags, dt, pad = self.start, self.lags, self.dt, self.pad
+        known = min(self.cells, int(min(start.extent / self.dx, self.cells)) + 1)
+        x = np.arange(known) * self.dx
+        done = 0 if start.exact else 3
+        rows = len(lags.direct) + 1
+        u = np.tile(ahead, (4, 1, self.cells + 2 * pad))
+        u[(-np.arange(4)) % 4, :, pad : pad + known] = start.past(-dt * np.arange(4), x).swapaxes(
+            0, 1
+        )
+        if done:
+            u[1:, :, pad : pad + active] = self._first_steps(active).swapaxes(0, 1)
+
+        def sources(steps: Indices) -> Array:
+            found = np.zeros((len(steps), max(known, active)))
+            for chunk in np.array_split(
+                np.flatnonzero(steps <= 0), 1 + len(steps) * known // 500_000
+            ):
+                found[chunk, :known] = self.system.source(start.past(steps[chunk] * dt, x))
+            for row in np.flatnonzero(steps > 0):
+                found[row, :active] = self.system.source(u[steps[row], :, pad : pad + active])
+            return found
+
+        recent = done - np.arange(rows)
+        q, fading = np.zeros((rows, self.cells)), np.zeros((len(lags.ratios), self.cells))
+        q[recent % rows, : max(known, active)] = sources(recent)
+        if len(lags.ratios):
+            older = np.arange(int(min(20 / (start.rate * dt + 1e-9), 2e7 / self.cells, 5000)))
+            weights = lags.ratios[:, None] ** older
+            # Before the oldest state sampled, the past only grew steadily.
+            weights[:, -1] /= 1 - lags.ratios * math.exp(-start.rate * dt)
+            fading[:, : max(known, active)] = weights @ sources(done - len(lags.direct) - older)
+        return State(u, q, fading, np.zeros(self.cells), pad), done
+
+    def _first_steps(self, active: int) -> Array:
+        """Steps 1 to 3 from much shorter steps, for which a rough past does no harm."""
+        start = Start(self.start.past, self.start.extent, self.start.rate, exact=True)
+        short = Scheme(
+            self.system, start, self.dx, self.dt / _START_STEPS, active, 3 * _START_STEPS,
+            self._decay, self._rate,
+        )  # fmt: skip
+        record = new_record(_START_STEPS, np.full(4, active), 1, active, _NONE, np.ones(3))
+        short.run(record)
+        return record.frames[:, 1:]
+
+
+def new_record(
+    steps: int, active: Indices, every: int, columns: int, levels: Array, scales: Array
+) -> Record:
+    count = len(active)
+    return Record(
+        steps,
+        active,
+        every,
+        np.zeros((3, count, columns)),
+        levels,
+        np.full((count, len(levels)), np.nan),
+        scales.copy(),
+        np.zeros((count, 2)),
+        np.full((count, 2), 1e300),
+    )

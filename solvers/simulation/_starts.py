@@ -1,0 +1,68 @@
+"""The three ways to start a run, each with the past that the delay looks back on."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from solvers._linear import Linearisation
+from solvers._system import System
+from solvers._types import Array
+from solvers.results import Profile
+from solvers.simulation._scheme import Past, Start
+from solvers.simulation._stepper import TINY
+
+
+def spot(system: System, height: float, width: float, rate: float) -> Start:
+    """A Gaussian outbreak at x = 0, which had been growing at `rate`."""
+    past = _growing(system, rate, lambda x: height * np.exp(-((x / width) ** 2) / 2))
+    return Start(past, 7 * width, rate, exact=False)
+
+
+def tail(system: System, height: float, decay: float, rate: float, exact: bool) -> Start:
+    past = _growing(system, rate, lambda x: height * np.exp(-decay * x))
+    return Start(past, 620 / decay, rate, exact)
+
+
+def _growing(system: System, rate: float, shape: Callable[[Array], Array]) -> Past:
+    def past(t: Array, x: Array) -> Array:
+        u = np.empty((3, len(t), len(x)))
+        u[:] = np.array(system.ahead)[:, None, None]
+        infected = np.outer(np.exp(rate * t), shape(x))
+        u[system.infected] = np.where(infected > TINY, infected, 0.0)
+        return u
+
+    return past
+
+
+def wave(system: System, profile: Profile, origin: float) -> Start:
+    """The profile, turned to move right, with its ξ = 0 at x = `origin`."""
+    table = np.array(list(profile.values.values()))
+    table[system.infected] = profile.log_infected
+    spline = CubicSpline(profile.xi, table, axis=1)
+    v, xi = profile.log_infected, profile.xi
+    # At c* the edge is (k − ξ)·e^{λξ}: its slope tells k, and is taken clear of the window's end.
+    at = min(len(xi) // 20 + 24, int(np.searchsorted(xi, 0.0)) // 2)
+    shortfall = profile.decay - float(spline(xi[at], 1)[system.infected])
+    bend = (
+        max(shortfall, 0.0) if profile.c <= Linearisation(system).tangency[1] * (1 + 1e-9) else 0.0
+    )
+
+    def past(t: Array, x: Array) -> Array:
+        places = origin - x + profile.c * t[:, None]
+        u = spline(np.clip(places, xi[0], xi[-1]))
+        beyond = np.maximum(xi[at] - places, 0)
+        edge = v[at] - profile.decay * beyond + np.log1p(bend * beyond)
+        infected = np.exp(np.where(beyond > 0, edge, u[system.infected]))
+        u[system.infected] = np.where(infected > TINY, infected, 0.0)
+        return np.maximum(u, 0)
+
+    return Start(past, math.inf, profile.c * profile.decay, exact=True, separable=False)
+
+
+def settling_point(profile: Profile) -> float:
+    """The ξ behind which every compartment is within 0.1% of its last value."""
+    table = np.array(list(profile.values.values()))
+    changing = np.abs(table - table[:, -1:]) > 1e-3 * np.ptp(table, axis=1)[:, None]
+    return float(profile.xi[changing.any(axis=0)][-1])

@@ -1,0 +1,172 @@
+"""Kernels as weights on a uniform grid in space or time."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers._system import System
+from solvers._types import Array
+from solvers.kernels.base import Density, gauss_panels
+from solvers.kernels.dispersal import GAUSSIAN
+from solvers.kernels.panels import POINTS, panels
+
+# u″ to eighth order, from the centre out.
+SECOND_DERIVATIVE = np.array([-205 / 72, 8 / 5, -1 / 5, 8 / 315, -1 / 560])
+IDENTITY = np.ones(1)
+
+_SPACE_POINTS = 9
+_TIME_POINTS = 5
+_LONG_MEMORY = 64
+
+
+def combined(*terms: tuple[float, Array]) -> Array:
+    """Σ factor·stencil, for stencils of any lengths."""
+    total = np.zeros(max(len(stencil) for _, stencil in terms))
+    for factor, stencil in terms:
+        total[: len(stencil)] += factor * stencil
+    return total
+
+
+def composed(first: Array, second: Array) -> Array:
+    whole = np.convolve(np.append(first[:0:-1], first), np.append(second[:0:-1], second))
+    return whole[len(whole) // 2 :]
+
+
+def symbol(stencil: Array, z: float) -> float:
+    """What a stencil of sum 0 does to e^{−z·cell}."""
+    halves = np.minimum(z * np.arange(len(stencil)) / 2, 300)
+    return float(4 * stencil @ np.sinh(halves) ** 2)
+
+
+def dispersal(system: System, dx: float, decay: float, cells: int) -> tuple[Array, Array]:
+    """Stencils A and B with D = B⁻¹A."""
+    kind, width = system.dispersal, system.width
+    if kind.rational and kind.density is None:
+        return SECOND_DERIVATIVE / dx**2, IDENTITY
+    if kind.rational:
+        curvature = SECOND_DERIVATIVE * (width / dx) ** 2
+        return curvature, combined((1, IDENTITY), (-1, curvature))
+    if kind.density is None:
+        lengths, logs = kind.jumps(width)
+        kept = (logs > -25) | (logs + decay * lengths > (logs + decay * lengths).max() - 25)
+        return _jumps(lengths[kept] / dx, np.exp(logs[kept])), IDENTITY
+    tilt = decay * width if system.rates[system.infected] > 0 and not kind.fat_tailed else 0.0
+    edges = (
+        kind.density.edges if kind.fat_tailed else panels(kind.density, tilt, kind.compact).edges
+    )
+    return _from_density(kind.density, edges, width / dx, 2 * cells), IDENTITY
+
+
+def smoothing(system: System, dx: float, decay: float, cells: int) -> Array:
+    """The stencil of G∗u − u, for the Gaussian G that smooths the source."""
+    width = math.sqrt(2 * system.rho)
+    return _from_density(
+        GAUSSIAN, panels(GAUSSIAN, decay * width, False).edges, width / dx, 2 * cells
+    )
+
+
+def _from_density(density: Density, edges: Array, scale: float, reach: int) -> Array:
+    """A jump of more than `reach` cells leaves the grid, wherever it lands."""
+    nodes, logs = density.rule(_subdivided(edges, 2 / scale, reach / scale), POINTS)
+    return _jumps(np.minimum(nodes * scale, reach), np.exp(logs))
+
+
+def _subdivided(edges: Array, longest: float, until: float) -> Array:
+    return np.union1d(edges, np.arange(edges[0], min(edges[-1], until), longest))
+
+
+def _jumps(lengths: Array, weights: Array) -> Array:
+    """The stencil of J∗u − u. Centred interpolation turns a narrow kernel into a difference."""
+    half = _SPACE_POINTS // 2
+    nearest = np.rint(lengths)
+    offsets = np.where(np.abs(lengths - nearest) < 1e-12 * lengths, 0.0, lengths - nearest)
+    shares = _lagrange(offsets, np.arange(-half, half + 1.0)) * weights[:, None]
+    cells = np.abs(nearest.astype(int)[:, None] + np.arange(-half, half + 1))
+    stencil = np.bincount(cells.ravel(), shares.ravel()) / (2 * weights.sum())
+    stencil[0] = -2 * stencil[1:].sum()
+    return np.trim_zeros(stencil, "b")
+
+
+def _lagrange(x: Array, points: Array) -> Array:
+    gaps = x[:, None] - points
+    ones = np.ones((len(x), 1))
+    before = np.cumprod(np.hstack([ones, gaps[:, :-1]]), axis=1)
+    after = np.cumprod(np.hstack([ones, gaps[:, :0:-1]]), axis=1)[:, ::-1]
+    return before * after / np.prod(points[:, None] - points + np.eye(len(points)), axis=1)
+
+
+class Lags(NamedTuple):
+    """The weight of q at each lag in steps; then, j steps later, Σ gains·ratios^j."""
+
+    direct: Array
+    ratios: Array
+    gains: Array
+
+    def transform(self, z: float) -> float:
+        """What the weights, less 1, do to e^{z·step}."""
+        direct = self.direct @ np.expm1(-z * np.arange(len(self.direct)))
+        tail = math.exp(-z * len(self.direct)) / (1 - self.ratios * math.exp(-z))
+        return float(direct + self.gains @ tail + (self.direct.sum() - 1))
+
+
+def delay(system: System, dt: float, rate: float, past_rate: float, horizon: float) -> Lags:
+    """A lag beyond `horizon` only ever sees the past, which grew at `past_rate`."""
+    nothing = np.empty(0)
+    density, tau = system.delay.density(system.delay_shape), system.tau
+    if tau == 0:
+        return Lags(IDENTITY, nothing, nothing)
+    if density is None:
+        lags, weights = np.array([tau]), np.ones(1)
+    else:
+        found = panels(density, -rate * tau, system.delay.compact)
+
+        def heights(steps: Array) -> Array:
+            return np.exp(density.log(steps * dt / tau) - found.log_total) * dt / tau
+
+        def nodes(until: float) -> tuple[Array, Array]:
+            edges = _subdivided(found.edges, dt / tau, until / tau)
+            s, w = (part.ravel() for part in gauss_panels(edges[:-1], edges[1:], POINTS))
+            w = np.append(found.lump, w * np.exp(density.log(s) - found.log_total))
+            return np.append(0.0, s * tau), w / w.sum()
+
+        reach = found.edges[-1] * tau / dt
+        if not system.delay.compact and min(reach, horizon / dt) > _LONG_MEMORY:
+            for handover in (16, 48, 160):
+                if handover < reach / 3 and (
+                    tail := _exponentials(heights, handover, reach, rate * dt)
+                ):
+                    lags, weights = nodes((handover + 4) * dt)
+                    direct = _on_steps(np.minimum(lags / dt, handover + 8), weights)[:handover]
+                    ratios, gains = tail
+                    return Lags(
+                        direct, ratios, gains * (1 - direct.sum()) / np.sum(gains / (1 - ratios))
+                    )
+        lags, weights = nodes(horizon)
+    weights = weights * np.exp(-past_rate * np.maximum(lags - horizon, 0))
+    return Lags(_on_steps(np.minimum(lags, horizon) / dt, weights), nothing, nothing)
+
+
+def _on_steps(lags: Array, weights: Array) -> Array:
+    first = np.maximum(np.rint(lags).astype(int) - _TIME_POINTS // 2, 0)
+    shares = _lagrange(lags - first, np.arange(float(_TIME_POINTS))) * weights[:, None]
+    return np.bincount((first[:, None] + np.arange(_TIME_POINTS)).ravel(), shares.ravel())
+
+
+def _exponentials(
+    heights: Callable[[Array], Array], handover: int, reach: float, tilt: float
+) -> tuple[Array, Array] | None:
+    """A few exponentials that match a smooth tail, so that a long memory costs no more than a short."""
+    steps = np.geomspace(handover, 2 * reach, 160)
+    spans, wanted = np.gradient(steps), heights(steps)
+    tilted = np.exp(-tilt * steps)
+    importance = spans * (1 + tilted / max(tilted @ (wanted * spans), 1e-3))
+    end_rate = float(np.log(heights(np.array([reach - 1, reach])) + 1e-300) @ [1, -1])
+    for count in (1, 7, 11, 16):
+        rates = np.geomspace(end_rate / (1 + (count > 1)), max(3 / handover, 4 * end_rate), count)
+        basis = np.exp(-np.outer(steps - handover, rates))
+        gains = np.linalg.lstsq(basis * importance[:, None], wanted * importance, rcond=1e-11)[0]
+        if np.abs(basis @ gains - wanted) @ importance < 2e-5:
+            return np.exp(-rates), gains
+    return None
