@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from solvers import _linear, _tangency
 from solvers._system import System
 from solvers._types import Array
+from solvers.kernels import DISPERSAL
 from solvers.parameter import ScenarioError
 from solvers.results import Speed, SpeedCurve, Status
 from solvers.scenario import Scenario
@@ -28,8 +29,13 @@ _ORDER = (
 
 def minimal_speed(scenario: Scenario) -> Speed:
     """The least speed c* at which a wave can travel, with λ* and R₀."""
-    system = System(scenario)
+    return speed_of(System(scenario))
+
+
+def speed_of(system: System, stretch: float = 1.0) -> Speed:
+    """With all lengths multiplied by `stretch`."""
     ranks, r0, c_star, lambda_star = _solve(system, 1)
+    c_star, lambda_star = c_star * stretch, lambda_star / stretch
     status = _ORDER[int(ranks[0])]
     return Speed(
         status=status,
@@ -44,9 +50,7 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
     """c* at each value of a numeric field, such as `delay.tau`, `beta` or `dispersal.width`."""
     system = System(scenario)
     swept = _checked_values(scenario, parameter, values)
-    reshapes = (parameter.startswith("delay.") and parameter != "delay.tau") or (
-        parameter == "dispersal.width" and system.dispersal.sites is not None
-    )
+    reshapes = reshapes_kernel(scenario, parameter)
     limit = MAX_RESHAPED_POINTS if reshapes else MAX_CURVE_POINTS
     if len(swept) > limit:
         table = np.full((4, len(swept)), np.nan)
@@ -67,6 +71,13 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
         c_star=table[2],
         lambda_star=table[3],
     )
+
+
+def reshapes_kernel(scenario: Scenario, field: str) -> bool:
+    """Whether each value of the field needs a quadrature rule of its own."""
+    if field == "dispersal.width":
+        return DISPERSAL[scenario.dispersal].sites is not None
+    return field.startswith("delay.") and field != "delay.tau"
 
 
 def speed_key(scenario: Scenario) -> Hashable:

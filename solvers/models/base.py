@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from solvers._types import Number, Numbers
+from solvers.models.claims import Theorem
 from solvers.parameter import Parameter
 
 
@@ -35,6 +36,7 @@ class Model:
     defaults: Mapping[str, Any]
     equations: tuple[str, ...]
     paper: Source
+    theorem: Theorem
     source: Callable[..., Number]
     reaction: Callable[..., Numbers]
     disease_free: Callable[[Numbers], Numbers]

@@ -3,16 +3,31 @@
 S′ = −n,   I′ = n − (γ + δ)I,   R′ = γI,   n = βSm/(S + m + R),   m = h ∗ G_ρ ∗ I
 """
 
+from collections.abc import Iterator, Mapping
+
 from solvers._types import Number, Numbers
 from solvers.kernels.incidence import NOBODY
-from solvers.models import base
+from solvers.models import base, claims
 from solvers.parameter import Parameter
+from solvers.results import Profile
 
 
 def reaction(S: Number, I: Number, R: Number, m: Number, p: Numbers, f: Numbers) -> Numbers:
     _, beta, gamma, delta, _ = p
     infections = beta * m * (S / (S + m + R + NOBODY))
     return -infections, infections - (gamma + delta) * I, gamma * I
+
+
+def _conditions(values: Mapping[str, float], incidence: str | None) -> Iterator[claims.Condition]:
+    yield claims.Condition("contacts are spread in space, ρ > 0", values["rho"] > 0)
+
+
+def _claims(values: Mapping[str, float], r0: float, wave: Profile) -> Iterator[claims.Claim]:
+    infected = values["S0"] - float(wave.values["S"][-1])
+    removed = values["gamma"] * infected / (values["gamma"] + values["delta"])
+    yield claims.burns_out(wave)
+    yield claims.Claim("R∞ = γ(S₀ − S∞)/(γ + δ)", float(wave.values["R"][-1]), removed, removed)
+    yield claims.at_most("I ≤ (R₀ − 1)·S₀", wave.peak, (r0 - 1) * values["S0"])
 
 
 MODEL = base.Model(
@@ -42,6 +57,16 @@ MODEL = base.Model(
         "Nonlocal Delayed Transmission”, Mathematics 7(7):641, 2019",
         "Mathematics 7(7):641, 2019",
         "10.3390/math7070641",
+    ),
+    theorem=claims.Theorem(
+        dispersal="a compact kernel with a continuous derivative",
+        dispersals=("bump",),
+        delay="fixed, as in the source's worked example",
+        delays=("fixed",),
+        at_minimal_speed=False,
+        no_wave=lambda r0: r0 <= 1,
+        conditions=_conditions,
+        claims=_claims,
     ),
     source=base.infected_source,
     reaction=reaction,

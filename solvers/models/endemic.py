@@ -3,12 +3,16 @@
 S′ = Λ − μS − βf(S, I),   I′ = βm − (μ + γ + α)I,   R′ = γI − μR,   m = h ∗ f(S, I)
 """
 
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from solvers._types import Number, Numbers
 from solvers.kernels.incidence import INCIDENCE, pressure, uptake
+from solvers.models import claims
 from solvers.models.base import BETA, GAMMA, SIR, SIR_NAMES, Model, Source
 from solvers.parameter import Parameter
+from solvers.results import Profile
 
 
 def source(S: Number, I: Number, R: Number, p: Numbers, f: Numbers) -> Number:
@@ -22,6 +26,21 @@ def reaction(S: Number, I: Number, R: Number, m: Number, p: Numbers, f: Numbers)
         beta * m - (mu + gamma + alpha) * I,
         gamma * I - mu * R,
     )
+
+
+def _conditions(values: Mapping[str, float], incidence: str | None) -> Iterator[claims.Condition]:
+    kind = INCIDENCE[incidence or "bilinear"]
+    rising = kind.nondecreasing or values["incidence.k"] == 0
+    yield claims.Condition("f never falls as S or I rises", rising)
+    yield claims.Condition("f/I never rises with I", kind.sublinear)
+
+
+def _claims(values: Mapping[str, float], r0: float, wave: Profile) -> Iterator[claims.Claim]:
+    yield from claims.reaches_endemic_state(wave)
+    if not wave.critical:
+        excess = wave.log_infected - wave.decay * wave.xi
+        ratio = math.exp(excess.max() - excess[0])
+        yield claims.at_most("I ≤ e^(λ₁ξ), shifted to meet it far ahead: largest ratio", ratio, 1.0)
 
 
 MODEL = Model(
@@ -53,6 +72,15 @@ MODEL = Model(
         "Wu & Teng, Advances in Difference Equations 2020:614",
         "Wu & Teng 2020",
         "10.1186/s13662-020-03073-2",
+    ),
+    theorem=claims.Theorem(
+        dispersal="a compact, Lipschitz kernel with J(0) > 0",
+        dispersals=("bump", "triangular"),
+        delay="distributed on (0, τ)",
+        delays=claims.BOUNDED_DELAYS,
+        at_minimal_speed=False,
+        conditions=_conditions,
+        claims=_claims,
     ),
     source=source,
     reaction=reaction,

@@ -20,7 +20,7 @@ _DURATION = Parameter("duration", "T", "length of the run in time", 1, 1, 1, mos
 _LENGTH = Parameter("length", "L", "length of the line", 1, 1, 1, most=1e300)
 
 # Work for a run that chooses its own size, and for one whose size is asked for.
-DEFAULT_WORK = 6e8
+DEFAULT_WORK = 8e8
 MAX_WORK = 6e10
 
 

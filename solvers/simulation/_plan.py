@@ -145,7 +145,7 @@ class Plan:
         last = int(np.argmax(bent)) if bent.any() else len(x) - 1
         self.length = float(x[last])
         self.duration = min(arrival[last], self.length / self.speed + 10 / growth)
-        self.dx = self.length / max(250, min(self.length / reach / CELL, 550))
+        self.dx = self.length / max(200, min(self.length / reach / CELL, 400))
         self.decay = CELL / max(self.dx, CELL * reach)
         self.dt = min(STEP / growth, 0.5 / self._stiffness)
 
@@ -163,12 +163,16 @@ class Plan:
             return _starts.tail(system, self.seed, tail, rate if grows else 0.0, exact)
         rate = self.linear.growth_rate(0.0) if grows else 0.0
         # As wide as it would spread in a few e-foldings, so that it has no sharper edge than the wave.
-        width = max(1.5 / self.decay, 2.1 * math.sqrt(self.diffusivity / self.rate))
+        width = float(
+            np.clip(2.1 * math.sqrt(self.diffusivity / self.rate), 1.5 / self.decay, 5 / self.decay)
+        )
         if not system.incidence.sublinear:
             width *= 3
         elif self.front is Front.ACCELERATING:
             width = 2.5 * self.dx
-        return _starts.spot(system, self.seed, width, rate)
+        return _starts.spot(
+            system, self.seed, width, rate, confined=self.front is Front.NONE and grows
+        )
 
     def shown_length(self, duration: float) -> float:
         if self.length is not None:
@@ -180,13 +184,14 @@ class Plan:
     def needed_length(self, t: Array, duration: float) -> Array:
         """How far out anything happens, at each time, that could reach back to the shown part."""
         if self.front is Front.ACCELERATING:
-            return np.full(len(t), 1.3 * self.shown_length(duration))
+            return np.full(len(t), 1.2 * self.shown_length(duration))
         moving = self.front is not Front.NONE
         centre = self.origin + self.speed * t * moving + _CLEARANCE / self.decay
         jump = 8 * self.diffusivity / self.speed
         end = centre[-1] + jump
         needed = np.minimum(centre + jump + 4.5 * np.sqrt(self.diffusivity * t), end)
-        if self.start.extent > needed[0] or self.front is Front.UNKNOWN:
+        needed = np.maximum(needed, min(self.start.extent, end))
+        if self.front is Front.UNKNOWN:
             needed[:] = end
         variance = self.system.dispersal.variance(self.system.width)
         for k, fade in self._fades.items():

@@ -8,7 +8,7 @@ import numpy as np
 from solvers._types import Array
 from solvers.simulation import _stepper
 from solvers.simulation._plan import CELL, Front, Plan
-from solvers.simulation._scheme import Scheme, new_record
+from solvers.simulation._scheme import Scheme, new_record, whole_blocks
 
 FRAMES = 200
 MAX_COLUMNS = 1600
@@ -63,10 +63,8 @@ class Layout:
                 needed, length + needed[-1] - plan.shown_length(duration) + 25 / plan.decay
             )
         self._lay_cells(grid.dx, shown, max(shown, needed[-1]))
-        self.active = np.clip(np.ceil(np.minimum(needed / self.dx, 1e18)), 24, None).astype(
-            np.int64
-        )
-        self.cells = max(int(self.active[-1]), (self.columns - 1) * self.every + 1)
+        self.active = whole_blocks(np.clip(np.ceil(needed / self.dx), 24, 1e17).astype(np.int64))
+        self.cells = max(int(self.active[-1]), whole_blocks((self.columns - 1) * self.every + 1))
         self.cell_steps = float(self.active[1:].sum(dtype=float)) * self.steps
 
     def _lay_cells(self, dx: float, shown: float, whole: float) -> None:
@@ -102,11 +100,12 @@ class Runner:
     def prepare(self, duration: float, length: float | None) -> tuple[Layout, Scheme | None, float]:
         """The layout, its scheme and its cost; no scheme if it cannot fit the allowance."""
         layout = Layout(self.plan, self.grid, duration, length)
-        least = 6 * layout.cell_steps
+        least = 20 * layout.cell_steps
         if least > self.work or layout.cells * 26 > MAX_DOUBLES:
             return layout, None, max(least, 1.01 * self.work)
         scheme = layout.scheme()
         cost = layout.cell_steps * scheme.cost + 1500 * layout.steps * len(layout.t)
+        cost += scheme.setup_cost
         cost = max(cost, self.work * scheme.doubles / MAX_DOUBLES * (scheme.doubles > MAX_DOUBLES))
         return layout, scheme if cost <= self.work else None, cost
 
@@ -121,7 +120,7 @@ class Runner:
             grid_error = scheme.speed_error(plan.linear) if linear else 0.0
             run, roughness = self._attempt(layout, scheme, grid_error)
             done = layout.active[1 : len(run.t) + 1].sum() / layout.active[1:].sum()
-            self.work -= cost * done + 2e6
+            self.work -= cost * done + scheme.setup_cost * (1 - done)
             if run.resolved:
                 break
             too_rough = ~(roughness <= _SMOOTH)
@@ -143,7 +142,7 @@ class Runner:
         # Stopping is cheap early on. Later, only a wake that is plainly too rough is worth it.
         record.limits[:] = _SMOOTH * np.where(layout.t < 0.4 * layout.t[-1], 1, 8)[:, None]
         record.limits[: 1 + 16 // layout.steps] *= 25
-        if layout.exact_in_space or plan.front is Front.ACCELERATING:
+        if layout.exact_in_space or plan.front in (Front.ACCELERATING, Front.NONE):
             record.limits[:, 1] = np.inf
         good, state = scheme.run(record)
 

@@ -9,16 +9,16 @@ import numpy as np
 from solvers._linear import Linearisation
 from solvers._reaction import compiled_reaction
 from solvers._system import System
-from solvers._types import Array, Indices
-from solvers.simulation import _stepper, _weights
-from solvers.simulation._stepper import LEAD, Compartment, Factor, Memory, Record, State, Workspace
+from solvers._types import Array, Indices, Number
+from solvers.simulation import _banded, _stepper, _weights
+from solvers.simulation._blocks import BLOCK
+from solvers.simulation._stepper import LEAD, Compartment, Memory, Record, State, Workspace
 from solvers.simulation._weights import IDENTITY, combined, composed
 
 # The state at some times ≤ 0 and some places, as (3, times, places).
 Past = Callable[[Array, Array], Array]
 
 _NONE = np.empty(0)
-_NO_FACTOR = Factor(np.empty((0, 0)), np.empty((0, 0)), _NONE)
 # Dispersal stays explicit while d·D·dt is this small; the scheme is stable up to 0.71.
 _MILD = 0.25
 _START_STEPS = 32
@@ -62,11 +62,13 @@ class Scheme:
         self._dispersal = _weights.dispersal(system, dx, decay, cells)
         self._splits = [self._split(k) for k in range(3)]
         stencils = [s for part in self._splits for s in (part.implicit, part.explicit)]
-        self.pad = max(_stepper.NARROW + 1, len(self._smoothing), *map(len, stencils))
+        self.pad = BLOCK * (1 + max(len(self._smoothing), *map(len, stencils)) // BLOCK)
 
     def _split(self, k: int) -> _Split:
         system, (moves, before) = self.system, self._dispersal
         diagonal, moves = float(system.relaxation[k]), system.rates[k] * moves
+        if system.dispersal.fat_tailed and k != system.infected:
+            moves = _weights.shortened(moves)
         if system.rates[k] == 0:
             moves, before = _NONE, IDENTITY
         instant = 0.0
@@ -90,15 +92,23 @@ class Scheme:
     @property
     def cost(self) -> float:
         """Work for one cell and one step. A unit is about a nanosecond on a recent core."""
-        work = 6 + 0.12 * np.count_nonzero(self.lags.direct) + 0.3 * len(self.lags.ratios)
-        work += 0.15 * len(self._smoothing)
+        # A ring of past sources that outgrows the cache is read at the speed of memory.
+        per_lag = 0.2 if len(self.lags.direct) * self.cells < 400_000 else 0.45
+        work = 20 + per_lag * np.count_nonzero(self.lags.direct) + len(self.lags.ratios)
+        work += 0.35 * len(self._smoothing)
         for part in self._splits:
-            work += 0.15 * (np.count_nonzero(part.explicit) + len(part.before))
-            if len(part.implicit) > _stepper.NARROW + 1:
-                work += 9 + 0.3 * min(len(part.implicit), self.cells)
-            elif len(part.implicit):
-                work += 3.5
+            work += 0.35 * (np.count_nonzero(part.explicit) + len(part.before))
+            if len(part.implicit):
+                reach = min(len(part.implicit), self.cells)
+                work += 3 + (0.35 if reach < 60 else 0.9) * reach
         return float(work)
+
+    @property
+    def setup_cost(self) -> float:
+        reaches = np.array([min(len(part.implicit), self.cells) for part in self._splits])
+        rows = np.minimum(self.cells, 10 * reaches)
+        first_steps = 3 * _START_STEPS * self.cost * min(self.cells, 300)
+        return float(3e6 + first_steps + rows @ (reaches * (100 + reaches / 2)))
 
     @property
     def doubles(self) -> int:
@@ -129,39 +139,42 @@ class Scheme:
         ahead = np.array(system.ahead)[:, None]
         stride = self.cells + 2 * self.pad
         state, done = self._first_state(ahead, int(record.active[1]))
+        memory = self._memory()
         space = Workspace(
-            np.repeat(ahead, stride, axis=1), *(np.zeros((3, stride)) for _ in range(3))
+            guess=np.repeat(ahead, stride, axis=1),
+            known=np.zeros((3, stride)),
+            rates=np.zeros((3, stride)),
+            spare=np.zeros((4, stride)),
+            offsets=np.zeros_like(memory.lags.offsets),
+            pair=np.zeros(2),
+            pair_offsets=np.zeros(2, dtype=np.int64),
         )
         parts = tuple(self._compartment(k) for k in range(3))
         good = _stepper.advance(
-            compiled_reaction(system), (parts[0], parts[1], parts[2]), self._memory(), state, space,
+            compiled_reaction(system), (parts[0], parts[1], parts[2]), memory, state, space,
             record, system.infected, done, dt,
         )  # fmt: skip
         return good, state
 
     def _compartment(self, k: int) -> Compartment:
-        part, factor = self._splits[k], _NO_FACTOR
+        part, inverse = self._splits[k], _banded.NO_INVERSE
         if len(part.implicit):
             matrix = combined((LEAD / self.dt - part.diagonal, part.before), (-1, part.implicit))
-            factor = _stepper.factorise(matrix, self.cells)
-        before = part.before if len(part.before) > 1 else _NONE
+            inverse = _banded.inverse(matrix, self.cells)
         return Compartment(
-            float(self.system.ahead[k]), part.diagonal, before, part.explicit, factor
+            float(self.system.ahead[k]),
+            part.diagonal,
+            _banded.symmetric_taps(part.before if len(part.before) > 1 else _NONE),
+            _banded.symmetric_taps(part.explicit),
+            inverse,
         )
 
     def _memory(self) -> Memory:
-        direct = self.lags.direct
-        lags: Indices = np.flatnonzero(direct[1:]) + 1
-        spare = -len(lags) % 4
+        direct, ratios, gains = self.lags
+        lags = np.append(np.arange(len(direct)), -1 - np.arange(len(gains)))
         smoothing = combined((1, IDENTITY), (1, self._smoothing)) if len(self._smoothing) else _NONE
         return Memory(
-            float(direct[0]),
-            np.append(lags, np.ones(spare, dtype=np.int64)),
-            np.append(direct[lags], np.zeros(spare)),
-            len(direct),
-            self.lags.ratios,
-            self.lags.gains,
-            smoothing,
+            _banded.taps(np.append(direct, gains), lags), ratios, _banded.symmetric_taps(smoothing)
         )
 
     def _first_state(self, ahead: Array, active: int) -> tuple[State, int]:
@@ -169,6 +182,7 @@ class Scheme:
         start, lags, dt, pad = self.start, self.lags, self.dt, self.pad
         known = min(self.cells, int(min(start.extent / self.dx, self.cells)) + 1)
         x = np.arange(known) * self.dx
+        width = whole_blocks(max(known, active))
         done = 0 if start.exact else 3
         rows = len(lags.direct) + 1
         u = np.tile(ahead, (4, 1, self.cells + 2 * pad))
@@ -179,7 +193,7 @@ class Scheme:
             u[1:, :, pad : pad + active] = self._first_steps(active).swapaxes(0, 1)
 
         def sources(steps: Indices) -> Array:
-            found = np.zeros((len(steps), max(known, active)))
+            found = np.zeros((len(steps), width))
             for chunk in np.array_split(
                 np.flatnonzero(steps <= 0), 1 + len(steps) * known // 500_000
             ):
@@ -189,15 +203,17 @@ class Scheme:
             return found
 
         recent = done - np.arange(rows)
-        q, fading = np.zeros((rows, self.cells)), np.zeros((len(lags.ratios), self.cells))
-        q[recent % rows, : max(known, active)] = sources(recent)
+        q = np.zeros((self.cells // BLOCK, rows + len(lags.ratios), BLOCK))
+        filled = q[: width // BLOCK].swapaxes(0, 1)
+        filled[recent % rows] = sources(recent).reshape(rows, -1, BLOCK)
         if len(lags.ratios):
             older = np.arange(int(min(20 / (start.rate * dt + 1e-9), 2e7 / self.cells, 5000)))
             weights = lags.ratios[:, None] ** older
             # Before the oldest state sampled, the past only grew steadily.
             weights[:, -1] /= 1 - lags.ratios * math.exp(-start.rate * dt)
-            fading[:, : max(known, active)] = weights @ sources(done - len(lags.direct) - older)
-        return State(u, q, fading, np.zeros(self.cells), pad), done
+            faded = weights @ sources(done - len(lags.direct) - older)
+            filled[rows:] = faded.reshape(len(faded), -1, BLOCK)
+        return State(u, q, rows, np.zeros(self.cells), pad), done
 
     def _first_steps(self, active: int) -> Array:
         """Steps 1 to 3 from much shorter steps, for which a rough past does no harm."""
@@ -209,6 +225,10 @@ class Scheme:
         record = new_record(_START_STEPS, np.full(4, active), 1, active, _NONE, np.ones(3))
         short.run(record)
         return record.frames[:, 1:]
+
+
+def whole_blocks(cells: Number) -> Number:
+    return -(-cells // BLOCK) * BLOCK
 
 
 def new_record(

@@ -10,14 +10,21 @@ from solvers._linear import Linearisation
 from solvers._system import System
 from solvers._types import Array
 from solvers.results import Profile
+from solvers.simulation._blocks import TINY
 from solvers.simulation._scheme import Past, Start
-from solvers.simulation._stepper import TINY
 
 
-def spot(system: System, height: float, width: float, rate: float) -> Start:
-    """A Gaussian outbreak at x = 0, which had been growing at `rate`."""
-    past = _growing(system, rate, lambda x: height * np.exp(-((x / width) ** 2) / 2))
-    return Start(past, 7 * width, rate, exact=False)
+def spot(system: System, height: float, width: float, rate: float, confined: bool) -> Start:
+    """A Gaussian outbreak at x = 0, which had been growing at `rate`.
+
+    Where nothing moves, a Gaussian's own tail would grow into a false advance, so it is `confined`.
+    """
+    extent = width * (3 if confined else 20)
+
+    def shape(x: Array) -> Array:
+        return height * np.exp(-((x / width) ** 2) / 2) * (x <= extent)
+
+    return Start(_growing(system, rate, shape), extent, rate, exact=False)
 
 
 def tail(system: System, height: float, decay: float, rate: float, exact: bool) -> Start:

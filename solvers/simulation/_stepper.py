@@ -9,172 +9,109 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._jit import inner_kernel, kernel, vector_kernel
+from solvers._jit import inner_kernel
 from solvers._reaction import Reaction, call
 from solvers._types import Array, Indices
+from solvers.simulation._banded import Inverse, Taps
+from solvers.simulation._blocks import BLOCK, TINY, combine
 
 LEAD = 25 / 12
-TINY = 1e-270
-NARROW = 4
-# Keeps a recursive filter's tail out of the slow denormal numbers.
-_HISS = 1e-290
-
-
-class Factor(NamedTuple):
-    """LDLᵀ of a band matrix. Rows converge, so the last stored row stands for all later ones."""
-
-    forward: Array
-    backward: Array
-    inverse_pivots: Array
 
 
 class Compartment(NamedTuple):
     """M·(u − ahead) = before∗(history + F − diagonal·u*) + explicit∗u*, for the predicted u*.
 
-    Stencils are symmetric and stored from the centre out. An empty `before` is the identity, and
-    with an empty factor M is a number.
+    An empty `before` is the identity, and with an empty inverse M is a number.
     """
 
     ahead: float
     diagonal: float
-    before: Array
-    explicit: Array
-    factor: Factor
+    before: Taps
+    explicit: Taps
+    inverse: Inverse
 
 
 class Memory(NamedTuple):
-    """m = smoothing∗(now·q* + Σ weights·q[lags] + Σ gains·fading), with lags in steps.
+    """m = smoothing∗Σ weights·q[lags], with lags in steps; a lag −k stands for fading state k.
 
-    Each fading state is multiplied by its ratio at each step, and takes in q at lag `handover`.
+    At each step a fading state is multiplied by its ratio, and takes in the oldest q.
     """
 
-    now: float
-    lags: Indices
-    weights: Array
-    handover: int
+    lags: Taps
     ratios: Array
-    gains: Array
-    smoothing: Array
+    smoothing: Taps
 
 
 class State(NamedTuple):
-    """Step n is at u[n % 4] and q[n % len(q)]. Rows of u have `pad` ghost cells on each side."""
+    """Step n is at u[n % 4], whose rows have `pad` ghost cells on each side.
+
+    `q` is (block, row, cell): a ring of `rows` past sources, and then the fading states.
+    """
 
     u: Array
     q: Array
-    fading: Array
+    rows: int
     highest: Array
     pad: int
 
 
-@vector_kernel
-def factorise(stencil: Array, cells: int) -> Factor:
-    """Factorise a symmetric stencil mirrored at cell 0, whose row is halved to keep symmetry."""
-    reach = max(NARROW, min(len(stencil), cells) - 1)
-    rows = cells + reach
-    lower, pivots, scaled = np.zeros((rows + reach, reach)), np.ones(rows), np.zeros(reach)
-    steady = 0
-    for i in range(rows):
-        change = 0.0
-        for k in range(max(0, reach - i), reach + 1):
-            j = i - reach + k
-            entry = stencil[i - j] if i - j < len(stencil) else 0.0
-            if j > 0 and i + j < len(stencil):
-                entry += stencil[i + j]
-            theirs = lower[j, reach - k :]
-            for r in range(k):
-                entry -= scaled[r] * theirs[r]
-            if k == reach:
-                pivots[i] = entry / 2 if i == 0 else entry
-            else:
-                scaled[k], lower[i, k] = entry, entry / pivots[j]
-                change = max(change, abs(lower[i, k] - lower[i - 1, k]))
-        steady = steady + 1 if i > len(stencil) and change < 1e-15 else 0
-        if steady > reach:
-            rows = i + 1
-            break
-    backward = np.empty((rows, reach))
-    for i in range(rows):
-        for k in range(reach):
-            backward[i, k] = lower[min(i + 1 + k, rows - 1), reach - 1 - k]
-    return Factor(lower[:rows].copy(), backward, 1 / pivots[:rows])
-
-
-@kernel
-def _solve_narrow(factor: Factor, row: Array, n: int) -> None:
-    """The recursions with their four last values in registers, the newest added last."""
-    last = len(factor.inverse_pivots) - 1
-    a = b = c = d = 0.0
-    for i in range(n):
-        w = factor.forward[min(i, last)]
-        a, b, c, d = b, c, d, (row[i] + _HISS - w[0] * a - w[1] * b - w[2] * c) - w[3] * d
-        row[i] = d
-    a = b = c = d = 0.0
-    for i in range(n - 1, -1, -1):
-        at = min(i, last)
-        w, given = factor.backward[at], row[np.uint64(i)] * factor.inverse_pivots[at]
-        a, b, c, d = b, c, d, (given - w[3] * a - w[2] * b - w[1] * c) - w[0] * d
-        row[np.uint64(i)] = d
+class Workspace(NamedTuple):
+    guess: Array
+    known: Array
+    rates: Array
+    spare: Array
+    offsets: Indices
+    pair: Array
+    pair_offsets: Indices
 
 
 @inner_kernel
-def _solve_wide(factor: Factor, padded: Array, pad: int, n: int) -> None:
-    last, reach = len(factor.inverse_pivots) - 1, factor.forward.shape[1]
-    one = np.uint64(1)
-    for i in range(n):
-        at, start = np.uint64(min(i, last)), np.uint64(pad + i - reach)
-        total = padded[start + np.uint64(reach)] + _HISS
-        for k in range(np.uint64(reach)):
-            total -= factor.forward[at, k] * padded[start + k]
-        padded[start + np.uint64(reach)] = total
-    for i in range(n - 1, -1, -1):
-        at, start = np.uint64(min(i, last)), np.uint64(pad + i)
-        total = padded[start] * factor.inverse_pivots[at]
-        for k in range(np.uint64(reach)):
-            total -= factor.backward[at, k] * padded[start + one + k]
-        padded[start] = total
+def _solve(inverse: Inverse, padded: Array, pad: int, n: int) -> None:
+    last, size = len(inverse.forward) - 1, len(inverse.offsets) * BLOCK
+    for i in range(1, inverse.reach + 1):
+        padded[pad - i] = padded[pad + n - 1 + i] = 0.0
+    for block in range(n // BLOCK):
+        at, matrix = pad + block * BLOCK, min(block, last) * size
+        combine(padded, at - inverse.reach, inverse.forward, matrix, inverse.offsets, padded, at)
+    for block in range(n // BLOCK - 1, -1, -1):
+        at, matrix = pad + block * BLOCK, min(block, last) * size
+        combine(padded, at, inverse.backward, matrix, inverse.offsets, padded, at)
 
 
 @inner_kernel
-def add_stencil(stencil: Array, padded: Array, pad: int, out: Array, n: int) -> None:
-    """Mirror `padded` at its cell 0, and add its convolution with the stencil to `out`."""
-    reach = len(stencil) - 1
-    for k in range(1, reach + 1):
+def _convolve(stencil: Taps, padded: Array, pad: int, out: Array, n: int) -> None:
+    """Mirror `padded` at its cell 0, and write its convolution with the stencil to `out`."""
+    for k in range(1, 1 - stencil.offsets[0]):
         padded[pad - k] = padded[pad + k]
-    centre, weight = padded[pad:], stencil[0]
-    for i in range(n):
-        out[i] += weight * centre[i]
-    for k in range(1, reach + 1, 2):
-        far = min(k + 1, reach)
-        w, v = stencil[k], stencil[far] if far > k else 0.0
-        if w != 0 or v != 0:
-            a, b, c, d = (
-                padded[pad - k :],
-                padded[pad + k :],
-                padded[pad - far :],
-                padded[pad + far :],
-            )
-            for i in range(n):
-                out[i] += w * (a[i] + b[i]) + v * (c[i] + d[i])
+    for i in range(0, n, BLOCK):
+        combine(stencil.weights, 0, padded, pad + i, stencil.offsets, out, i)
 
 
 @inner_kernel
-def add_history(memory: Memory, state: State, step: int, m: Array, n: int) -> None:
-    """Add the past's part of m at `step`, and move the fading states on to that step."""
-    q, lags, weights = state.q, memory.lags, memory.weights
-    rows = len(q)
-    for j in range(0, len(lags), 4):
-        a, b = q[(step - lags[j]) % rows], q[(step - lags[j + 1]) % rows]
-        c, d = q[(step - lags[j + 2]) % rows], q[(step - lags[j + 3]) % rows]
-        wa, wb, wc, wd = weights[j], weights[j + 1], weights[j + 2], weights[j + 3]
-        for i in range(n):
-            m[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
-    arriving = q[(step - memory.handover) % rows]
+def _remember(reaction: Reaction, u: Array, state: State, row: Array, step: int, n: int) -> None:
+    call(reaction.source, reaction.numbers, u[0, state.pad :], row, row, n, u.shape[1])
+    q, slot = state.q, np.uint64(step % state.rows)
+    for block in range(n // BLOCK):
+        for i in range(BLOCK):
+            q[block, slot, i] = row[np.uint64(block * BLOCK + i)]
+
+
+@inner_kernel
+def _recall(memory: Memory, state: State, space: Workspace, step: int, m: Array, n: int) -> None:
+    """Move the fading states on to `step`, and write m before any smoothing."""
+    q, rows, slot = state.q, state.rows, step % state.rows
+    size = q.shape[1] * BLOCK
     for k in range(len(memory.ratios)):
-        fading, ratio, gain = state.fading[k], memory.ratios[k], memory.gains[k]
-        for i in range(n):
-            fading[i] = ratio * fading[i] + arriving[i] + _HISS
-            m[i] += gain * fading[i]
+        own = (rows + k) * BLOCK
+        space.pair[0], space.pair[1] = memory.ratios[k], 1.0
+        space.pair_offsets[0], space.pair_offsets[1] = own, (step + 1) % rows * BLOCK
+        for base in range(0, n // BLOCK * size, size):
+            combine(space.pair, 0, q, base, space.pair_offsets, q, base + own)
+    for k, lag in enumerate(memory.lags.offsets):
+        row = rows - 1 - lag if lag < 0 else slot - lag + (rows if lag > slot else 0)
+        space.offsets[k] = row * BLOCK
+    for block in range(n // BLOCK):
+        combine(memory.lags.weights, 0, q, block * size, space.offsets, m, block * BLOCK)
 
 
 @inner_kernel
@@ -183,88 +120,61 @@ def _predict(u: Array, step: int, k: int, pad: int, n: int, guess: Array, known:
     c, d = u[(step - 3) % 4, k, pad:], u[step % 4, k, pad:]
     for i in range(n):
         value = 4 * (a[i] + c[i]) - 6 * b[i] - d[i]
+        known[i] = 4 * a[i] - 3 * b[i] + (4 / 3) * c[i] - 0.25 * d[i]
         guess[i] = value if value > TINY else 0.0
-    for i in range(n):
-        known[i] += 4 * a[i] - 3 * b[i] + (4 / 3) * c[i] - 0.25 * d[i]
 
 
 @inner_kernel
 def _correct(
-    part: Compartment, guess: Array, known: Array, rate: Array, work: Array, new: Array,
-    pad: int, n: int, dt: float,
-) -> None:  # fmt: skip
-    """`guess` and `work` are padded rows; `known`, `rate` and `new` start at cell 0."""
-    implicit = len(part.factor.inverse_pivots) > 0
+    part: Compartment, space: Workspace, k: int, new: Array, pad: int, n: int, dt: float
+) -> None:
+    implicit, filtered = len(part.inverse.offsets) > 0, len(part.before.weights) > 0
     lead, diagonal = LEAD / dt - part.diagonal, part.diagonal
     base, per_step = part.ahead if implicit else 0.0, 1 / dt
-    right, predicted = work[pad:], guess[pad:]
+    known, rate, predicted = space.known[k], space.rates[k], space.guess[k, pad:]
+    right, raw = space.spare[0, pad:], space.spare[3 if filtered else 0, pad:]
     for i in range(n):
-        right[i] = known[i] * per_step + rate[i] - diagonal * predicted[i] - lead * base
-    if len(part.before):
+        raw[i] = known[i] * per_step + rate[i] - diagonal * predicted[i] - lead * base
+    if filtered:
+        _convolve(part.before, space.spare[3], pad, right, n)
+    if len(part.explicit.weights):
+        _convolve(part.explicit, space.guess[k], pad, known, n)
         for i in range(n):
-            known[i] = 0.0
-        add_stencil(part.before, work, pad, known, n)
-        for i in range(n):
-            right[i] = known[i]
-    if len(part.explicit):
-        add_stencil(part.explicit, guess, pad, right, n)
+            right[i] += known[i]
     if implicit:
         right[0] /= 2
-        if part.factor.forward.shape[1] == NARROW:
-            _solve_narrow(part.factor, right, n)
-        else:
-            _solve_wide(part.factor, work, pad, n)
+        _solve(part.inverse, space.spare[0], pad, n)
     scale = 1.0 if implicit else 1 / lead
     for i in range(n):
         value = base + scale * right[i]
         new[i] = 0.0 if value < TINY else value
-        known[i] = 0.0
 
 
-@inner_kernel
-def _remember(reaction: Reaction, state: State, infected: int, step: int, n: int) -> None:
-    u, q = state.u[step % 4], state.q[step % len(state.q)]
-    call(reaction.source, reaction.numbers, u[0, state.pad :], q, q, n, u.shape[1])
-    highest, now = state.highest, u[infected, state.pad :]
-    for i in range(n):
-        highest[i] = now[i] if now[i] > highest[i] else highest[i]
-
-
-class Workspace(NamedTuple):
-    guess: Array
-    known: Array
-    rates: Array
-    rows: Array
+Parts = tuple[Compartment, Compartment, Compartment]
 
 
 @inner_kernel
 def _step(
-    reaction: Reaction, parts: tuple[Compartment, Compartment, Compartment], memory: Memory,
-    state: State, space: Workspace, step: int, n: int, dt: float,
+    reaction: Reaction, parts: Parts, memory: Memory, state: State, space: Workspace,
+    step: int, n: int, dt: float,
 ) -> None:  # fmt: skip
-    pad, stride = state.pad, state.u.shape[2]
-    guess, work, m = space.guess, space.rows[0], space.rows[1, pad:]
+    pad, guess, m = state.pad, space.guess, space.spare[1, state.pad :]
     for k in range(3):
         _predict(state.u, step, k, pad, n, guess[k, pad:], space.known[k])
-    call(reaction.source, reaction.numbers, guess[0, pad:], m, m, n, stride)
-    now = memory.now
+    _remember(reaction, guess, state, m, step, n)
+    _recall(memory, state, space, step, m, n)
+    if len(memory.smoothing.weights):
+        m = space.spare[2, pad:]
+        _convolve(memory.smoothing, space.spare[1], pad, m, n)
     for i in range(n):
-        m[i] *= now
-    add_history(memory, state, step, m, n)
-    if len(memory.smoothing):
-        m = space.rows[2, pad:]
-        for i in range(n):
-            m[i] = 0.0
-        add_stencil(memory.smoothing, space.rows[1], pad, m, n)
-    for i in range(n):
-        m[i] = m[i] if m[i] > TINY else 0.0
-    call(reaction.rates, reaction.numbers, guess[0, pad:], m, space.rates[0], n, stride)
+        m[i] = 0.0 if m[i] < TINY else m[i]
+    call(reaction.rates, reaction.numbers, guess[0, pad:], m, space.rates[0], n, guess.shape[1])
     for k in range(3):
-        new = state.u[step % 4, k, pad:]
-        _correct(parts[k], guess[k], space.known[k], space.rates[k], work, new, pad, n, dt)
+        _correct(parts[k], space, k, state.u[step % 4, k, pad:], pad, n, dt)
+    _remember(reaction, state.u[step % 4], state, m, step, n)
 
 
-@kernel
+@inner_kernel
 def crossings(infected: Array, n: int, levels: Array, out: Array) -> None:
     """The farthest cell, with its fraction, at which I reaches each of the rising levels."""
     i = n - 1
@@ -305,40 +215,51 @@ class Record(NamedTuple):
 
 
 @inner_kernel
-def _inspect(u: Array, guess: Array, pad: int, n: int, record: Record, frame: int) -> None:
+def _largest(values: Array, n: int) -> float:
+    """Of non-negative numbers. Their bits order as integers do, and that loop vectorises."""
+    bits, largest = values.view(np.int64), 0
+    for i in range(n):
+        largest = max(largest, bits[i])
+    bits[0] = largest
+    return values[0]
+
+
+@inner_kernel
+def _inspect(u: Array, space: Workspace, pad: int, n: int, record: Record, frame: int) -> None:
+    seen = record.roughness[frame]
+    miss, swing, ripple = space.known[0], space.known[1], space.known[2]
     for k in range(3):
-        now, predicted, shifted = u[k, pad:], guess[k, pad:], u[k, pad + 4 :]
-        miss = ripple = total = 0.0
-        largest, ahead = record.scales[k], now[n]
+        now, predicted, ahead = u[k, pad:], space.guess[k, pad:], u[k, -1]
         for i in range(n):
-            miss = max(miss, abs(now[i] - predicted[i]))
-            largest = max(largest, abs(now[i] - ahead))
-            total += now[i]
+            miss[i], swing[i] = abs(now[i] - predicted[i]), abs(now[i] - ahead)
         # The first cells are left out: a start may have a corner at x = 0.
+        w = u[k, pad + 4 :]
         for i in range(n - 20):
-            outer = shifted[i] + shifted[i + 8] - 8 * (shifted[i + 1] + shifted[i + 7])
-            inner = 28 * (shifted[i + 2] + shifted[i + 6]) - 56 * (shifted[i + 3] + shifted[i + 5])
-            ripple = max(ripple, abs(outer + inner + 70 * shifted[i + 4]) / 256)
-        record.scales[k] = largest
-        seen = record.roughness[frame]
-        seen[0] = max(seen[0], miss / largest) if total < 1e200 else math.inf
-        seen[1] = max(seen[1], ripple / largest)
+            outer = w[i] + w[i + 8] - 8 * (w[i + 1] + w[i + 7])
+            inner = 28 * (w[i + 2] + w[i + 6]) - 56 * (w[i + 3] + w[i + 5])
+            ripple[i] = abs(outer + inner + 70 * w[i + 4])
+        largest = _largest(swing, n)
+        record.scales[k] = scale = max(record.scales[k], largest)
+        seen[0] = max(seen[0], _largest(miss, n) / scale) if largest < 1e200 else math.inf
+        seen[1] = max(seen[1], _largest(ripple, n - 20) / 256 / scale)
 
 
 @inner_kernel
 def advance(
-    reaction: Reaction, parts: tuple[Compartment, Compartment, Compartment], memory: Memory,
-    state: State, space: Workspace, record: Record, infected: int, done: int, dt: float,
+    reaction: Reaction, parts: Parts, memory: Memory, state: State, space: Workspace,
+    record: Record, infected: int, done: int, dt: float,
 ) -> int:  # fmt: skip
     """Go on from step `done`, filling frames from 1. Returns how many frames are good."""
-    pad = state.pad
+    pad, highest = state.pad, state.highest
     for frame in range(1, len(record.active)):
         n, last = record.active[frame], frame * record.steps
         for step in range(max(done, last - record.steps) + 1, last + 1):
             _step(reaction, parts, memory, state, space, step, n, dt)
-            _remember(reaction, state, infected, step, n)
+            now = state.u[step % 4, infected, pad:]
+            for i in range(n):
+                highest[i] = now[i] if now[i] > highest[i] else highest[i]
         u = state.u[last % 4]
-        _inspect(u, space.guess, pad, n, record, frame)
+        _inspect(u, space, pad, n, record, frame)
         for kind in range(2):
             if not record.roughness[frame, kind] <= record.limits[frame, kind]:
                 return frame

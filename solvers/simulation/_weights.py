@@ -18,7 +18,7 @@ IDENTITY = np.ones(1)
 
 _SPACE_POINTS = 9
 _TIME_POINTS = 5
-_LONG_MEMORY = 64
+_LONG_MEMORY = 110
 
 
 def combined(*terms: tuple[float, Array]) -> Array:
@@ -57,6 +57,13 @@ def dispersal(system: System, dx: float, decay: float, cells: int) -> tuple[Arra
         kind.density.edges if kind.fat_tailed else panels(kind.density, tilt, kind.compact).edges
     )
     return _from_density(kind.density, edges, width / dx, 2 * cells), IDENTITY
+
+
+def shortened(stencil: Array) -> Array:
+    """With its rarest jumps cut short. Only infection, which multiplies, is sensitive to them."""
+    beyond = np.cumsum(np.abs(stencil[::-1]))[::-1]
+    count = max(int(np.sum(beyond > 1e-5 * beyond[0])), min(len(stencil), _SPACE_POINTS))
+    return np.append(stencil[: count - 1], stencil[count - 1 :].sum())
 
 
 def smoothing(system: System, dx: float, decay: float, cells: int) -> Array:
@@ -133,8 +140,13 @@ def delay(system: System, dt: float, rate: float, past_rate: float, horizon: flo
 
         reach = found.edges[-1] * tau / dt
         if not system.delay.compact and min(reach, horizon / dt) > _LONG_MEMORY:
-            for handover in (16, 48, 160):
-                if handover < reach / 3 and (
+            for handover in (
+                16,
+                16 + int(tau / dt / 3),
+                16 + int(tau / dt),
+                16 + int(2 * tau / dt),
+            ):
+                if handover < min(reach, horizon / dt) / 2 and (
                     tail := _exponentials(heights, handover, reach, rate * dt)
                 ):
                     lags, weights = nodes((handover + 4) * dt)

@@ -1,0 +1,1 @@
+"""Random scenarios across the sliders' whole ranges, each checked against theory."""
