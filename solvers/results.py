@@ -87,8 +87,9 @@ class Profile(_Result):
 
     I first reaches half its peak at ξ = 0. `log_infected` is ln I, which stays exact where I
     underflows. `residual` is what is left of the discrete equations, and `error` estimates the
-    distance from the true wave, relative to each compartment's largest value. `behind` is the
-    state far behind the front; it is empty when the wake does not settle.
+    distance from the true wave, relative to each compartment's largest value. The leading edge is
+    e^{decay·ξ}, times −ξ for the `critical` wave at c*. `behind` is the state far behind the
+    front; it is empty when the wake does not settle.
     """
 
     c: float = math.nan
@@ -98,6 +99,7 @@ class Profile(_Result):
     residual: float = math.nan
     error: float = math.nan
     decay: float = math.nan
+    critical: bool = False
     peak: float = math.nan
     ahead: Mapping[str, float] = field(default_factory=dict)
     behind: Mapping[str, float] = field(default_factory=dict)

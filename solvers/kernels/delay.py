@@ -162,7 +162,7 @@ DELAY: dict[str, Delay] = {
                     least=0.01,
                     most=3,
                 ),
-            ),  # fmt: skip
+            ),
             family=_lognormal,
             compact=False,
         ),

@@ -3,15 +3,32 @@
 S′ = −n,   I′ = n − γI,   R′ = γI,   n = βSm/(1 + αm),   m = h ∗ I
 """
 
+from collections.abc import Iterator, Mapping
+
 from solvers._types import Number, Numbers
-from solvers.models import base
+from solvers.models import base, claims
 from solvers.parameter import Parameter
+from solvers.results import Profile
 
 
 def reaction(S: Number, I: Number, R: Number, m: Number, p: Numbers, f: Numbers) -> Numbers:
     _, beta, gamma, alpha = p
     infections = beta * S * m / (1 + alpha * m)
     return -infections, infections - gamma * I, gamma * I
+
+
+def _conditions(values: Mapping[str, float], incidence: str | None) -> Iterator[claims.Condition]:
+    yield claims.Condition("transmission saturates, α > 0", values["alpha"] > 0)
+
+
+def _claims(values: Mapping[str, float], r0: float, wave: Profile) -> Iterator[claims.Claim]:
+    infected = values["S0"] - float(wave.values["S"][-1])
+    yield claims.burns_out(wave)
+    yield claims.Claim("R∞ = S₀ − S∞", float(wave.values["R"][-1]), infected, infected)
+    yield claims.never_rises("S falls: its largest rise", wave.values["S"])
+    yield claims.never_rises("R rises: its largest fall", -wave.values["R"])
+    if values["alpha"] > 0:
+        yield claims.at_most("I < (R₀ − 1)/α", wave.peak, (r0 - 1) / values["alpha"])
 
 
 MODEL = base.Model(
@@ -38,6 +55,16 @@ MODEL = base.Model(
         "Cheng, Lu, Zhou & Wei, “Existence of traveling wave solutions with critical speed in a "
         "delayed diffusive epidemic model”, 2019",
         "Cheng et al. 2019",
+    ),
+    theorem=claims.Theorem(
+        dispersal="diffusion",
+        dispersals=("diffusion",),
+        delay="fixed",
+        delays=("fixed",),
+        at_minimal_speed=True,
+        no_wave=lambda r0: r0 <= 1,
+        conditions=_conditions,
+        claims=_claims,
     ),
     source=base.infected_source,
     reaction=reaction,

@@ -4,10 +4,13 @@ S′ = b₁(K₁ − S) − SI + σI,   P′ = b₂(K₂ − P) − PI,   I′ =
 """
 
 import math
+from collections.abc import Iterator, Mapping
 
 from solvers._types import Number, Numbers
+from solvers.models import claims
 from solvers.models.base import Model, Source
 from solvers.parameter import Parameter
+from solvers.results import Profile
 
 
 def source(S: Number, P: Number, I: Number, p: Numbers, f: Numbers) -> Number:
@@ -21,6 +24,21 @@ def reaction(S: Number, P: Number, I: Number, m: Number, p: Numbers, f: Numbers)
         b2 * (K2 - P) - P * I,
         gamma1 * m - delta * I + gamma2 * P * I,
     )
+
+
+def _conditions(values: Mapping[str, float], incidence: str | None) -> Iterator[claims.Condition]:
+    threshold = values["delta"] / values["gamma1"]
+    yield claims.Condition("σ < δ/γ₁", values["sigma"] < threshold)
+    yield claims.Condition("δ/γ₁ < K₁", threshold < values["K1"])
+
+
+def _claims(values: Mapping[str, float], r0: float, wave: Profile) -> Iterator[claims.Claim]:
+    yield from claims.reaches_endemic_state(wave)
+    first, second = wave.values["S"], wave.values["P"]
+    yield claims.at_most("σ < S: σ against the least S", values["sigma"], float(first.min()))
+    yield claims.at_most("S < K₁", first.max(), values["K1"])
+    yield claims.at_most("0 < P: 0 against the least P", 0.0, float(second.min()))
+    yield claims.at_most("P < K₂", second.max(), values["K2"])
 
 
 MODEL = Model(
@@ -58,6 +76,15 @@ MODEL = Model(
         "Wu, Xia & Yu, “Epidemic waves for a two-group SIRS model with double nonlocal effects "
         "in a patchy environment”",
         "Wu, Xia & Yu",
+    ),
+    theorem=claims.Theorem(
+        dispersal="jumps on a lattice",
+        dispersals=("lattice-nearest", "lattice-gaussian", "lattice-uniform"),
+        delay="continuous on (0, τ)",
+        delays=claims.BOUNDED_DELAYS,
+        at_minimal_speed=True,
+        conditions=_conditions,
+        claims=_claims,
     ),
     source=source,
     reaction=reaction,

@@ -3,9 +3,14 @@
 S′ = −n,   I′ = n − γI,   R′ = γI,   n = β·p(S)·m,   m = h ∗ g(I)
 """
 
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
 from solvers._types import Number, Numbers
 from solvers.kernels.incidence import INCIDENCE, pressure, uptake
-from solvers.models import base
+from solvers.models import base, claims
+from solvers.results import Profile
 
 
 def source(S: Number, I: Number, R: Number, p: Numbers, f: Numbers) -> Number:
@@ -16,6 +21,22 @@ def reaction(S: Number, I: Number, R: Number, m: Number, p: Numbers, f: Numbers)
     _, beta, gamma = p
     infections = beta * uptake(S, f) * m
     return -infections, infections - gamma * I, gamma * I
+
+
+def _conditions(values: Mapping[str, float], incidence: str | None) -> Iterator[claims.Condition]:
+    kind = INCIDENCE[incidence or "bilinear"]
+    rising = kind.nondecreasing or values["incidence.k"] * values["S0"] ** 2 <= 1
+    yield claims.Condition("p and g never fall on [0, S₀]", rising)
+    yield claims.Condition("g(I) ≤ g′(0)·I", kind.sublinear)
+
+
+def _claims(values: Mapping[str, float], r0: float, wave: Profile) -> Iterator[claims.Claim]:
+    infected = values["S0"] - float(wave.values["S"][-1])
+    recoveries = values["gamma"] * float(np.trapezoid(wave.values["I"], wave.xi))
+    yield claims.burns_out(wave)
+    yield claims.Claim("γ∫I dξ = c(S₀ − S∞)", recoveries, wave.c * infected, wave.c * infected)
+    yield claims.never_rises("S falls: its largest rise", wave.values["S"])
+    yield claims.at_most("I ≤ S₀ − S∞", wave.peak, infected)
 
 
 MODEL = base.Model(
@@ -41,6 +62,16 @@ MODEL = base.Model(
         "Hu & Zou, Nonlinear Analysis: Real World Applications",
         "Hu & Zou",
         "10.1016/j.nonrwa.2020.103224",
+    ),
+    theorem=claims.Theorem(
+        dispersal="diffusion",
+        dispersals=("diffusion",),
+        delay="distributed, with a finite mean",
+        delays=(*claims.BOUNDED_DELAYS, "exponential", "gamma", "lognormal"),
+        at_minimal_speed=False,
+        no_wave=lambda r0: r0 < 1,
+        conditions=_conditions,
+        claims=_claims,
     ),
     source=source,
     reaction=reaction,

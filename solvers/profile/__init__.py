@@ -57,10 +57,12 @@ def wave_profile(scenario: Scenario, speed_ratio: float = 1.0) -> Profile:
                 "wave may be faster than c*. Raise c/c*, or compare the simulation."
             )
         return Profile(status=Status.NOT_CONVERGED, message=message, c=c, ahead=ahead)
-    return _result(system, c, found, endemic)
+    return _result(system, c, ratio <= 1 + 1e-12, found, endemic)
 
 
-def _result(system: System, c: float, found: Found, endemic: Array | None) -> Profile:
+def _result(
+    system: System, c: float, critical: bool, found: Found, endemic: Array | None
+) -> Profile:
     wave = found.wave
     cells = np.arange(EDGE // 2, np.searchsorted(wave.xi, found.end) + 1e-9, 1 / _POINTS_A_CELL)
     xi = np.interp(cells, np.arange(len(wave.xi)), wave.xi)
@@ -91,6 +93,7 @@ def _result(system: System, c: float, found: Found, endemic: Array | None) -> Pr
         residual=wave.residual,
         error=found.error,
         decay=wave.decay,
+        critical=critical,
         peak=math.exp(v.max()),
         ahead=system.named(map(float, system.ahead)),
         behind=behind,

@@ -69,7 +69,7 @@ class Plan:
         acting = [fade for k, fade in self._fades.items() if system.feeds_back(k)]
         # How much farther than infection a loss of susceptibles runs ahead of the front.
         self.precursor = (
-            1.0 if system.dispersal.fat_tailed else self.decay / min(self.decay, *acting)
+            1.0 if system.dispersal.fat_tailed else self.decay / min([self.decay, *acting])
         )
 
         self.dx = CELL / self.decay

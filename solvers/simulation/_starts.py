@@ -6,7 +6,6 @@ from collections.abc import Callable
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from solvers._linear import Linearisation
 from solvers._system import System
 from solvers._types import Array
 from solvers.results import Profile
@@ -52,9 +51,7 @@ def wave(system: System, profile: Profile, origin: float) -> Start:
     # At c* the edge is (k − ξ)·e^{λξ}: its slope tells k, and is taken clear of the window's end.
     at = min(len(xi) // 20 + 24, int(np.searchsorted(xi, 0.0)) // 2)
     shortfall = profile.decay - float(spline(xi[at], 1)[system.infected])
-    bend = (
-        max(shortfall, 0.0) if profile.c <= Linearisation(system).tangency[1] * (1 + 1e-9) else 0.0
-    )
+    bend = max(shortfall, 0.0) if profile.critical else 0.0
 
     def past(t: Array, x: Array) -> Array:
         places = origin - x + profile.c * t[:, None]
