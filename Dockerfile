@@ -7,7 +7,7 @@ WORKDIR /source
 COPY requirements.txt .
 RUN python -m venv /opt/epifront && pip install --no-cache-dir --requirement requirements.txt
 COPY . .
-RUN pip install --no-cache-dir --no-deps .
+RUN pip install --no-cache-dir --no-deps . && install --mode 644 gunicorn.conf.py /opt/epifront
 # Importing the app compiles the solvers, so that no container has to.
 WORKDIR /
 RUN NUMBA_CACHE_DIR=/opt/epifront/compiled python -c "import app" \
@@ -16,7 +16,6 @@ RUN NUMBA_CACHE_DIR=/opt/epifront/compiled python -c "import app" \
 FROM ${BASE}
 COPY --from=build /opt/epifront /opt/epifront
 WORKDIR /opt/epifront
-COPY --chmod=644 gunicorn.conf.py .
 ENV PATH=/opt/epifront/bin:$PATH HOST=0.0.0.0 PORT=8050 NUMBA_CACHE_DIR=/tmp/numba
 USER 65534:65534
 EXPOSE 8050

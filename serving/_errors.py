@@ -1,5 +1,7 @@
 """Errors as one sentence of plain text. Tracebacks go to the log only."""
 
+from typing import NoReturn
+
 from dash.exceptions import DependencyException
 from flask import Flask, Response
 from werkzeug.exceptions import HTTPException, InternalServerError, NotFound, ServiceUnavailable
@@ -9,6 +11,11 @@ from solvers import ScenarioError
 from solvers.cache import Busy
 
 _RETRY_AFTER_SECONDS = 1
+
+
+def pass_on(error: Exception) -> NoReturn:
+    """For Dash's `on_error`. With none it prints every error, each "busy" included."""
+    raise error
 
 
 def explain_errors(server: Flask) -> None:

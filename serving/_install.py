@@ -8,7 +8,7 @@ from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from serving._admission import limit_callbacks
 from serving._compression import compress_responses
-from serving._errors import explain_errors
+from serving._errors import explain_errors, pass_on
 from serving._policy import set_security_headers
 from serving._readiness import add_health_check, prepare_solvers
 from serving._settings import read_settings
@@ -29,6 +29,7 @@ def dash_options() -> dict[str, Any]:
         "routes_pathname_prefix": "/",
         "compress": False,
         "shared_storage": None,
+        "on_error": pass_on,
     }
 
 

@@ -18,7 +18,7 @@ __all__ = ["Busy", "configure", "minimal_speed", "simulate", "speed_curve", "wav
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
-_DEFAULT_BYTES = 128 * 10**6
+_DEFAULT_BYTES = 64 * 10**6
 _store = ResultStore(_DEFAULT_BYTES, shared=None, max_computations=None)
 
 
@@ -73,7 +73,5 @@ def _cached(solver: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Resu
     return fetch
 
 
-if hasattr(solvers, "wave_profile"):
-    wave_profile = _cached(solvers.wave_profile)
-if hasattr(solvers, "simulate"):
-    simulate = _cached(solvers.simulate)
+wave_profile = _cached(solvers.wave_profile)
+simulate = _cached(solvers.simulate)

@@ -19,8 +19,9 @@ def test_a_callback_is_answered(small_app):
     assert small_app.order("hello").json["response"] == {"answer": {"children": "hello"}}
 
 
-def test_busy_solvers_give_503_and_a_time_to_retry(small_app):
+def test_busy_solvers_give_503_and_a_time_to_retry(small_app, capsys):
     response = small_app.order("busy")
+    assert capsys.readouterr().out == ""
     assert (response.status_code, response.headers["Retry-After"]) == (503, "1")
     assert "busy" in response.text
 
