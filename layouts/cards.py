@@ -61,8 +61,7 @@ def _graph_card(graph: Graph, mounted: bool) -> Component:
             html.Header(header),
             html.Div(slot, className="picture"),
             html.P(className="note"),
-            graph.footer,
-            widgets.region(options_region(graph), "options"),
+            html.Footer([graph.footer, widgets.region(options_region(graph), "options")]),
         ],
         className=f"card graph {graph.size}",
         **widgets.attributes(

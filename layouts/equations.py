@@ -1,6 +1,6 @@
 """The view of the chosen model: its equations, its parameters and its source."""
 
-from dash import dcc, html
+from dash import html
 
 import solvers
 from layouts import comparisons, widgets
@@ -41,7 +41,7 @@ def _equations(state: State) -> Children:
     code, button = widgets.copyable("latex-code", f"\\[\n{source}\n\\]", "Copy as LaTeX")
     return [
         html.P([html.B(f"{model.title}. "), model.summary]),
-        dcc.Markdown(f"$$\n{source}\n$$", mathjax=True, id="typeset"),
+        html.Div(widgets.typeset(f"$$\n{source}\n$$"), id="typeset"),
         html.P(
             f"{key}. D moves a compartment in space, and m is the source of infection, averaged "
             "over the delay. The kernels J and h are scaled to mass 1.",

@@ -1,7 +1,9 @@
 """The four numbers and the sentence above every view."""
 
 import math
+import re
 
+import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
@@ -64,7 +66,10 @@ def _front_speed(state: State) -> Children:
     # The last digit shown is the first uncertain one.
     digits = math.floor(math.log10(speed)) - math.floor(math.log10(max(error, speed * 1e-9))) + 1
     text = rounded(speed, min(max(digits, 2), 6), zeros=True)
-    return _readout("front-speed", text, f"± {rounded(error, 1)} {units(state).speed}")
+    margin = rounded(error, 1)
+    if 1e-7 < error < 1e5:
+        margin = np.format_float_positional(error, 1, fractional=False, trim="-")
+    return _readout("front-speed", text, f"± {margin} {units(state).speed}")
 
 
 def _summary(state: State) -> Children:
@@ -75,6 +80,8 @@ def _summary(state: State) -> Children:
             f"No wave is slower than c* = {rounded(speed.c_star)}. The simulation starts from "
             f"{'a wave' if state[results.START] == 'wave' else 'a tail'}, which can be faster."
         )
+    if unit := units(state).speed:
+        sentence = re.sub(r"c\* = [\d.]*\d(?![\de×])(?!\.\d)", rf"\g<0> {unit}", sentence)
     return [html.P(sentence, id="sentence"), *comparisons.lines(state)]
 
 

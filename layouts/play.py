@@ -58,7 +58,7 @@ def _draw(state: State) -> Drawing:
         traces,
         figures.axis("distance x", unit.length, range=[0, run.x[-1]]),
         figures.axis("density", range=[-0.03 * top, 1.06 * top]),
-        annotations=[figures.label("", 1, 1, xanchor="right", yanchor="bottom")],
+        annotations=[figures.label("", 1, 0.5, xanchor="right", font={"size": "1.3em"})],
         hovermode=False,
         # The same margin as the heatmap below, so that their x axes line up.
         margin={"r": "5.5em"},
@@ -107,15 +107,12 @@ def _table(state: State) -> Table:
 
 
 _SCRUBBER = html.Div(
-    html.Div(
-        [
-            widgets.action_button("Play the outbreak", "play", primary=True),
-            html.Span(className="clock"),
-        ],
-        id="scrubber",
-        className="scrubber",
-    ),
-    className="options",
+    [
+        widgets.action_button("Play the outbreak", "play", primary=True),
+        html.Span(className="clock"),
+    ],
+    id="scrubber",
+    className="scrubber",
 )
 
 VIEW = View(

@@ -1,6 +1,7 @@
 """The solvers' results for a state, and the view options that the solvers are given."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from layouts.options import Choice, Number
@@ -8,6 +9,7 @@ from layouts.state import State
 from solvers import Profile, Scenario, Simulation, Speed, cache
 from solvers.kernels import INCIDENCE
 from solvers.parameter import Parameter
+from solvers.simulation import OUTBREAK as _OUTBREAK
 
 SPEED_RATIO = Number(
     Parameter("speed_ratio", "c/c*", "wave speed", 1, 0.5, 5, log=False, least=1e-3, most=1e3)
@@ -21,7 +23,7 @@ START = Choice(
 DECAY_RATIO = Number(
     Parameter("decay_ratio", "λ/λ*", "decay of the tail", 0.5, 0.1, 2, least=0.01, most=100)
 )
-OUTBREAK = Number(Parameter("outbreak", "I₀", "size of the outbreak", 0.5, 0.001, 1))
+OUTBREAK = Number(replace(_OUTBREAK, meaning="outbreak, as a share of S"))
 
 
 def speed(state: State, scenario: Scenario | None = None) -> Speed:

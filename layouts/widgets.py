@@ -1,10 +1,11 @@
 """Controls. They carry no values: assets/js binds them to the link by their data attributes."""
 
 import json
+import zlib
 from collections.abc import Mapping
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import numbers
@@ -76,6 +77,12 @@ def action_button(label: str, action: str, value: str = "", *, primary: bool = F
 
 def copyable(id: str, text: str, label: str) -> list[Component]:
     return [html.Pre(text, id=id), action_button(label, "copy-text", id)]
+
+
+def typeset(markdown: str) -> Component:
+    """Markdown with LaTeX between dollar signs. The first use loads MathJax, 0.7 MB."""
+    # dcc.Markdown keeps its old formulas when its text changes, unless its id changes too.
+    return dcc.Markdown(markdown, mathjax=True, id=f"math-{zlib.crc32(markdown.encode())}")
 
 
 def menu(label: str, children: Children, name: str = "") -> Component:

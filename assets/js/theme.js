@@ -43,14 +43,14 @@ epifront.theme = (() => {
       showline: true,
       zeroline: false,
       exponentformat: "power",
-      title: { standoff: 6 },
+      title: { standoff: 6, font: { size: "1.08em" } },
     };
     const layout = {
       font: { family: "var(--sans)", size: "1em", color: "var(--ink-soft)" },
       paper_bgcolor: "var(--card)",
       plot_bgcolor: "var(--card)",
       // Fixed margins keep the axes still while the tick labels change.
-      margin: { l: "5em", r: "1.4em", t: "2.4em", b: "3.6em" },
+      margin: { l: "5em", r: "1.4em", t: "2.1em", b: "3.5em" },
       xaxis: axis,
       yaxis: axis,
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", bgcolor: "rgba(0,0,0,0)" },

@@ -59,14 +59,15 @@ def draw(state: State, *, rows: int = _ROWS, whole_run: bool = False) -> Drawing
     }
     unit = units(state)
     # Past the simulated stretch the ground is untouched, and takes the colour of the far end.
-    untouched = end if field[-1, -1] > 0.99 * top else figures.CARD
-    reach = run.x[-1] if whole_run else _reach(state, run)
+    full_ahead = bool(field[0, -1] > 0.5 * top)
+    has_its_colour = field[-1, -1] < 0.01 * top or field[-1, -1] > 0.99 * top
+    reach = _reach(state, run) if has_its_colour and not whole_run else run.x[-1]
     figure = figures.figure(
-        [heat, *_lines(state, run)],
+        [heat, *_lines(state, run, full_ahead)],
         figures.axis("distance x", unit.length, range=[0, reach], showgrid=False),
         figures.axis("time t", unit.time, range=[0, run.t[-1]], showgrid=False),
         margin={"r": "5.5em"},
-        plot_bgcolor=untouched,
+        plot_bgcolor=end if full_ahead else figures.CARD,
         showlegend=True,
     )
     plain = state[results.START] == "spot" and not results.size_matters(state.scenario)
@@ -86,22 +87,24 @@ def _reach(state: State, run: Simulation) -> float:
     return float(max(prompt / _NARROWING**steps * run.t[-1], run.x[-1]))
 
 
-def _lines(state: State, run: Simulation) -> list[dict[str, Any]]:
-    def haloed(x: Any, t: Any, name: str, dash: str, colour: str = figures.INK) -> list[Any]:
-        top = figures.line(x, t, name, colour, dash, hoverinfo="skip", legendgroup=name)
-        top["line"]["width"] = "0.12em"
-        halo = {"color": figures.CARD, "width": "0.3em"}
-        return [top | {"line": halo, "showlegend": False, "name": "", "opacity": 0.7}, top]
+def _lines(state: State, run: Simulation, on_dark: bool) -> list[dict[str, Any]]:
+    def line(x: Any, t: Any, name: str, dash: str, colour: str = figures.INK) -> dict[str, Any]:
+        trace = figures.line(x, t, name, colour, dash, hoverinfo="skip", legendgroup=name)
+        trace["line"]["width"] = "0.12em"
+        return trace
 
     lines = []
     if np.isfinite(run.front).any():
-        lines += haloed(run.front, run.t, "front", "solid")
+        lines.append(line(run.front, run.t, "front", "solid"))
     ends = run.t[[0, -1]]
-    if state.pinned and (pinned := results.speed(state, state.pinned).c_star) > 0:
-        lines += haloed(pinned * ends, ends, "pinned c*t", "dot", figures.GHOST)
+    # A run that starts from the wave starts with its front already out.
+    origin = np.nan_to_num(run.front[0]) if state[results.START] == "wave" else 0
     if (c_star := results.speed(state).c_star) > 0:
-        lines += haloed(c_star * ends, ends, "x = c*t", "dash")
-    return lines
+        lines.append(line(origin + c_star * ends, ends, "speed c*", "dash"))
+    if state.pinned and (pinned := results.speed(state, state.pinned).c_star) > 0:
+        lines.append(line(origin + pinned * ends, ends, "pinned c*", "dot", figures.GHOST))
+    halo = {"line": {"color": figures.CARD, "width": "0.35em"}, "showlegend": False, "name": ""}
+    return [trace | halo for trace in lines if on_dark] + lines
 
 
 def table(state: State) -> Table:
@@ -128,7 +131,7 @@ def start_controls(state: State) -> list[Component]:
 HOW_TO_READ = (
     "Each row is the whole line at one moment, with time running upwards, and stronger colour "
     "means more of the chosen compartment. The solid line is the simulated front: the steeper "
-    "it stands the slower the epidemic, and from a small outbreak it turns parallel to x = c*t."
+    "it stands the slower the epidemic, and from a small outbreak it turns parallel to the dashed line, which moves at c*."
 )
 
 GRAPH = Graph(

@@ -80,10 +80,11 @@ def _draw(state: State) -> Drawing:
         trace["line"]["shape"] = "spline"
     traces += _limits(wave, ends)
     unit = units(state)
+    margin = 0.02 * (ends[1] - ends[0])
     figure = figures.figure(
         traces,
-        figures.axis("ξ = x + ct", unit.length, range=ends),
-        figures.axis("density", range=[-0.03 * top, 1.2 * top]),
+        figures.axis("ξ = x + ct", unit.length, range=[ends[0] - margin, ends[1] + margin]),
+        figures.axis("density", range=[-0.05 * top, 1.25 * top]),
         annotations=_labels(wave, unit.speed),
         hovermode="x unified",
     )
@@ -112,11 +113,11 @@ def _labels(wave: Profile, speed_unit: str) -> list[dict[str, Any]]:
 
     behind = f"behind {state_of(wave.behind)} ◆" if wave.behind else "behind: not settled"
     style = {"yanchor": "top", "font": {"color": figures.MUTED}}
-    travel = f"← moves at c = {rounded(wave.c)} {speed_unit}"
+    travel = f"← moves at<br>c = {rounded(wave.c)} {speed_unit}"
     return [
         figures.label(f"◆ ahead {state_of(wave.ahead)}", 0.01, 1, xanchor="left", **style),
         figures.label(behind, 1, 1, xanchor="right", **style),
-        figures.label(travel, 0, 0, xanchor="left", yanchor="top", yshift="-1.9em"),
+        figures.label(travel, 0.01, 0.4, xanchor="left", align="left"),
     ]
 
 

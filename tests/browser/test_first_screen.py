@@ -22,7 +22,7 @@ def assert_shows_its_scenario(visitor):
     assert visitor.traces("wave-profile")["I infected"][1].max() == pytest.approx(
         wave.peak, rel=1e-2
     )
-    x, t = visitor.traces("heatmap")["x = c*t"]
+    x, t = visitor.traces("heatmap")["speed c*"]
     assert x[-1] / t[-1] == pytest.approx(speed.c_star, rel=1e-6)
 
 
@@ -122,7 +122,7 @@ def test_fat_tails_have_no_speed_and_a_front_that_bends(visit):
     assert visitor.text("c-star") == visitor.text("front-speed") == "none"
     assert "accelerate" in visitor.text("sentence")
     drawn = visitor.traces("heatmap")
-    assert "x = c*t" not in drawn
+    assert "speed c*" not in drawn
     x, t = drawn["front"]
     assert np.interp(t[-1] / 2, t, x) < 0.35 * x[-1]
 
