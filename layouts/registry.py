@@ -1,16 +1,18 @@
 """Every view, in the order of its tab, and every banner. The first view is the first screen."""
 
-from layouts import equations, headline, play, screen, share, sidebar
+from layouts import equations, headline, lessons, play, screen, share, sidebar, theory
 from layouts.options import Choice
 from layouts.parts import Banner, Part, View
 
 VIEWS: tuple[View, ...] = (
     screen.VIEW,
     play.VIEW,
+    lessons.VIEW,
     equations.VIEW,
+    *theory.VIEWS,
 )
 
-BANNERS: tuple[Banner, ...] = ()
+BANNERS: tuple[Banner, ...] = (lessons.BANNER,)
 
 VIEW = Choice("view", "View", {view.name: view.label for view in VIEWS}, VIEWS[0].name)
 

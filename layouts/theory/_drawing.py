@@ -1,0 +1,37 @@
+"""What the theory's graphs share."""
+
+from typing import Any
+
+from layouts import figures, results
+from layouts.numbers import rounded
+from layouts.parts import Drawing
+from layouts.presets import units
+from layouts.state import State
+from solvers import Status
+
+ZERO_LINE = {"zeroline": True, "zerolinecolor": figures.INK}
+
+
+def without_speed(state: State, missing: str) -> Drawing:
+    """Says why there is no positive c*, and so no `missing`."""
+    speed = results.speed(state)
+    if results.size_matters(state.scenario):
+        reason = "Linear theory gives no c* for this incidence"
+    elif speed.status is Status.NO_OUTBREAK:
+        reason = f"R₀ = {rounded(speed.r0)} is not above 1 and a small outbreak dies out"
+    elif speed.status is Status.NO_SPREAD:
+        reason = "Nothing carries the infection and c* = 0"
+    elif speed.status is Status.ACCELERATING:
+        reason = "A fat tail makes Δ infinite for every λ > 0 and leaves no c*"
+    else:
+        return Drawing(None, speed.message)
+    return Drawing(None, f"{reason}, so there is no {missing}.")
+
+
+def speed_text(state: State, speed: float) -> str:
+    return f"{rounded(speed)} {units(state).speed}".strip()
+
+
+def tag(text: str, x: float, y: float, colour: str = figures.INK, **more: Any) -> dict[str, Any]:
+    """Text at a point of the data."""
+    return figures.label(text, x, y, xref="x", yref="y", font={"color": colour}, **more)
