@@ -1,0 +1,136 @@
+"""Start gunicorn on loopback, replay a class's requests at it, and report against the targets."""
+
+import argparse
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from benchmarks.harness.browser import chromium
+from benchmarks.harness.processes import gunicorn
+from benchmarks.harness.report import Report
+from benchmarks.load.recording import Request, Step, record_step, record_visit
+from benchmarks.load.replay import Outcome, arrive, teach
+from benchmarks.load.watching import computations, observed_server, simulations, with_memory
+from solvers.presets import PRESETS
+
+STUDENTS, CLASS_SECONDS = 30, 120
+VISITORS, CROWD_SECONDS = 300, 10
+TRIAL_SECONDS, SIZE_STEP, LARGEST_TRIED = 30, 5, 200
+TARGET_SECONDS = 0.5
+HEAVY_LINK = "preset=contact&d1=100&d2=0.01&d3=100&delay.tau=20&beta=25"
+
+
+@dataclass(frozen=True)
+class Recordings:
+    visit: list[list[Request]]
+    steps: list[Step]
+    heavy: Step
+
+
+def record() -> Recordings:
+    with gunicorn() as server, chromium() as browser:
+        return Recordings(
+            record_visit(browser, f"{server.url}/?preset=wu-teng-1&delay.tau=2"),
+            [record_step(browser, f"{server.url}/?preset={name}") for name in PRESETS],
+            record_step(browser, f"{server.url}/?{HEAVY_LINK}"),
+        )
+
+
+def run_class(recordings: Recordings, report: Report) -> None:
+    print(f"{STUDENTS} students, each making a new change every 2 s, for {CLASS_SECONDS} s")
+    with observed_server() as server:
+        lesson = teach(server.port, recordings.steps, STUDENTS, CLASS_SECONDS)
+        outcome, memory = asyncio.run(with_memory(server, lesson))
+        simulated = simulations(server)
+    _check_waits(outcome, report)
+    updates = len(outcome.waits)
+    report.check(f"{simulated} simulations run", f"all {updates}", simulated >= updates)
+    report.check(f"memory peaks at {max(memory):.0f} MB", "under 1000 MB", max(memory) < 1000)
+    third, last = (part.mean() for part in np.array_split(np.array(memory), 4)[2:])
+    figure = f"memory is {third:.0f} MB in the third quarter and {last:.0f} MB in the last"
+    report.check(figure, "level within 5%", last < 1.05 * third)
+
+
+def run_crowd(recordings: Recordings, report: Report) -> None:
+    count = sum(map(len, recordings.visit))
+    print(f"{VISITORS} visitors open one link within {CROWD_SECONDS} s ({count} requests each)")
+    with observed_server() as server:
+        rush = arrive(server.port, recordings.visit, VISITORS, CROWD_SECONDS)
+        outcome, memory = asyncio.run(with_memory(server, rush))
+        most = max(computations(server).values(), default=0)
+    report.check(f"{VISITORS - outcome.lost} got it", "all", outcome.lost == 0)
+    report.note(_waits(outcome))
+    report.check(f"a worker computed a result at most {most} time(s)", "once", most == 1)
+    report.check(f"memory peaks at {max(memory):.0f} MB", "under 1000 MB", max(memory) < 1000)
+
+
+def run_heavy(recordings: Recordings, report: Report) -> None:
+    others = STUDENTS // 2
+    print(
+        f"{others} students beside one who keeps changing a heavy scenario, for {TRIAL_SECONDS} s"
+    )
+
+    async def both(port: int) -> tuple[Outcome, Outcome]:
+        return await asyncio.gather(
+            teach(port, recordings.steps, others, TRIAL_SECONDS),
+            teach(port, [recordings.heavy], 1, TRIAL_SECONDS),
+        )
+
+    with gunicorn() as server:
+        outcome, heavy = asyncio.run(both(server.port))
+    _check_waits(outcome, report)
+    report.note(f"the heavy one: {_waits(heavy)}")
+
+
+def find_largest(recordings: Recordings, report: Report) -> None:
+    print(f"The largest class that gets 95% of its updates in time, in trials of {TRIAL_SECONDS} s")
+
+    def holds(students: int) -> bool:
+        with gunicorn() as server:
+            outcome = asyncio.run(teach(server.port, recordings.steps, students, TRIAL_SECONDS))
+        report.note(f"{students} students: {_waits(outcome)}")
+        return outcome.percentile(95) <= TARGET_SECONDS
+
+    largest, too_large = 0, LARGEST_TRIED + SIZE_STEP
+    while too_large - largest > SIZE_STEP:
+        middle = (largest + too_large) // (2 * SIZE_STEP) * SIZE_STEP
+        size = min(middle, largest + STUDENTS)
+        largest, too_large = (size, too_large) if holds(size) else (largest, size)
+    report.check(f"{largest} students", f"at least {STUDENTS}", largest >= STUDENTS)
+
+
+def _check_waits(outcome: Outcome, report: Report) -> None:
+    met = outcome.percentile(95) <= TARGET_SECONDS and not outcome.lost
+    report.check(_waits(outcome), f"95% within {TARGET_SECONDS * 1000:.0f} ms, none lost", met)
+
+
+def _waits(outcome: Outcome) -> str:
+    median, most, slowest = (1000 * outcome.percentile(rank) for rank in (50, 95, 100))
+    return (
+        f"median {median:.0f} ms, 95% within {most:.0f} ms, slowest {slowest:.0f} ms; "
+        f"{outcome.retries} retries, {outcome.lost} of {len(outcome.waits)} lost"
+    )
+
+
+RUNS: dict[str, Callable[[Recordings, Report], None]] = {
+    "class": run_class,
+    "crowd": run_crowd,
+    "heavy": run_heavy,
+    "largest": find_largest,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.load", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=RUNS, default=list(RUNS))
+    chosen = parser.parse_args().only
+    report, recordings = Report(), record()
+    for name in chosen:
+        RUNS[name](recordings, report)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()

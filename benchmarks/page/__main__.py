@@ -1,0 +1,73 @@
+"""Time each preset with the result cache off, in turn with the same page on stored figures."""
+
+import argparse
+from statistics import median
+
+from playwright.sync_api import Page
+
+from benchmarks.harness.browser import chromium
+from benchmarks.harness.page import new_page
+from benchmarks.harness.processes import Server, gunicorn
+from benchmarks.harness.report import Report
+from benchmarks.page.measure import Update, press, visit
+from solvers.presets import PRESETS
+
+MAX_RATIO = 1.5
+MAX_UPDATE_BYTES = 150_000
+MAX_VISIT_BYTES = 2_200_000
+
+_KEYS = ("ArrowRight", "ArrowLeft")
+_WARMING_ROUNDS, _TIMED_ROUNDS = 2, 8
+_REST_MILLISECONDS = 100
+
+
+def compare(pages: tuple[Page, Page], stored: Server) -> tuple[list[Update], list[Update]]:
+    def rounds(count: int) -> tuple[list[Update], list[Update]]:
+        updates: tuple[list[Update], list[Update]] = ([], [])
+        for key in _KEYS * count:
+            for page, own in zip(pages, updates, strict=True):
+                own.append(press(page, key))
+                page.wait_for_timeout(_REST_MILLISECONDS)
+        return updates
+
+    rounds(_WARMING_ROUNDS)
+    before = stored.log().count("storing")
+    timed = rounds(_TIMED_ROUNDS)
+    if not 0 < before == stored.log().count("storing"):
+        raise RuntimeError("The floor was not measured on stored figures alone.")
+    return timed
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.page", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PRESETS, default=list(PRESETS))
+    presets, report = parser.parse_args().only, Report()
+    with (
+        gunicorn(EPIFRONT_CACHE_MB="0") as live,
+        # One worker, so that what it stores serves every request.
+        gunicorn("benchmarks.page.stored_app:server", EPIFRONT_WORKERS="1") as stored,
+        chromium() as browser,
+    ):
+        pages = new_page(browser), new_page(browser)
+        first, second = visit(pages[0], live.url), visit(pages[0], live.url)
+        print("Bytes received before the graphs show")
+        report.check(f"first visit {first / 1e6:.2f} MB", "2.2 MB", first <= MAX_VISIT_BYTES)
+        report.note(f"second visit {second / 1e3:.0f} kB")
+        print(f"Key press to paint, median of {len(_KEYS) * _TIMED_ROUNDS}")
+        for name in presets:
+            for page, server in zip(pages, (live, stored), strict=True):
+                visit(page, f"{server.url}/?preset={name}")
+            updates = compare(pages, stored)
+            ours, floor = (median(each.milliseconds for each in own) for own in updates)
+            size = max(each.size for each in updates[0])
+            report.check(
+                f"{name:<17}{ours:4.0f} ms, stored {floor:4.0f} ms, {ours / floor:.2f}×, "
+                f"{size / 1e3:3.0f} kB",
+                f"{MAX_RATIO}×, {MAX_UPDATE_BYTES // 1000} kB",
+                ours <= MAX_RATIO * floor and size <= MAX_UPDATE_BYTES,
+            )
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()
