@@ -1,0 +1,63 @@
+"""`gunicorn app:server`, with the project's configuration."""
+
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+import requests
+
+from benchmarks.harness.processes import LOOPBACK, ROOT, environment, gunicorn
+
+
+@pytest.fixture(scope="module")
+def server():
+    with gunicorn(EPIFRONT_WORKERS="1") as running:
+        yield running
+
+
+def test_it_is_healthy_as_soon_as_it_listens(server):
+    assert requests.get(f"{server.url}/healthz", timeout=30).text == "ok"
+    assert len(server.family()) == 2
+
+
+@pytest.mark.skipif(not hasattr(socket, "TCP_DEFER_ACCEPT"), reason="only Linux defers")
+def test_connections_that_bring_no_request_take_no_threads(server):
+    requests.get(f"{server.url}/healthz", timeout=30)
+    with ExitStack() as idle:
+        for _ in range(100):
+            idle.enter_context(socket.create_connection((LOOPBACK, server.port)))
+        assert requests.get(f"{server.url}/healthz", timeout=30).text == "ok"
+        assert server.family()[1].num_threads() < 10
+
+
+def test_a_link_too_long_for_the_page_still_reaches_it_to_be_explained(server):
+    assert requests.get(f"{server.url}/?utm_source={'x' * 7000}", timeout=30).status_code == 200
+
+
+def test_shutting_down_finishes_the_request_in_hand():
+    with gunicorn() as server, socket.create_connection((LOOPBACK, server.port)) as connection:
+        connection.sendall(b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        assert connection.recv(4096).startswith(b"HTTP/1.1 200")
+        connection.sendall(b"GET /_dash-dependencies HTTP/1.1\r\n")
+        server.process.terminate()
+        with pytest.raises(subprocess.TimeoutExpired):
+            server.process.wait(0.5)
+        connection.sendall(b"Host: localhost\r\n\r\n")
+        assert b"reply-simulation" in connection.makefile("rb").read()
+        connection.close()
+        assert server.process.wait(30) == 0
+        assert "ERROR" not in server.log()
+
+
+def test_a_bad_setting_stops_it_with_one_line():
+    ended = subprocess.run(
+        [sys.executable, "-m", "gunicorn", "app:server"],
+        cwd=ROOT,
+        env=environment(PORT="eighty"),
+        capture_output=True,
+        text=True,
+    )
+    assert ended.returncode == 1
+    assert ended.stderr == "epifront: PORT must be a whole number from 1 to 65535, not 'eighty'.\n"
