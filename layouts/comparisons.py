@@ -1,6 +1,7 @@
 """The headline's small print: our figures beside a source's, an observed range's or a pin's."""
 
 import math
+from functools import lru_cache
 
 from dash import html
 from dash.development.base_component import Component
@@ -12,11 +13,13 @@ from layouts.parts import Children
 from layouts.presets import matching_preset, preset_of_units, units
 from layouts.sidebar import kinds_of
 from layouts.state import State
-from solvers import Scenario
+from solvers import Scenario, Status
 from solvers.models import MODELS
-from solvers.presets import Preset
+from solvers.presets import PRESETS, Preset
 
 _MOST_DIFFERENCES = 4
+
+_steady_states = lru_cache(maxsize=len(PRESETS))(solvers.equilibria)
 
 
 def lines(state: State) -> list[Component]:
@@ -33,7 +36,10 @@ def lines(state: State) -> list[Component]:
         words.append(f"Observed: {low:g}–{high:g} {units(state).speed}. ")
     if preset and preset.printed:
         words.append(widgets.menu("Compare", published(state, preset)))
-    return [_aside("published", words or state.model.summary)]
+    # The model's summary describes its wave, so it is not true without one.
+    if not words and results.speed(state).status is Status.OK:
+        words.append(state.model.summary)
+    return [_aside("published", words)]
 
 
 def _aside(id: str, children: Children) -> Component:
@@ -52,7 +58,7 @@ def published(state: State, preset: Preset) -> list[Component]:
 
 def _ours(state: State) -> dict[str, str]:
     speed = results.speed(state)
-    endemic = state.once(solvers.equilibria, state.scenario).endemic
+    endemic = _steady_states(state.scenario).endemic
     return {
         "c*": f"{rounded(speed.c_star, 7)} {units(state).speed}".strip(),
         "λ*": rounded(speed.lambda_star, 7),

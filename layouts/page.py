@@ -71,7 +71,10 @@ def _bar() -> Component:
         ),
     ]
     buttons = [
-        widgets.edit_button("Pin", {"pin": "on"}),
+        html.Span(
+            widgets.edit_button("Pin", {"pin": "on"}),
+            title="Keep this scenario as a ghost, to compare it with your next changes",
+        ),
         widgets.menu("Display", looks),
         widgets.action_button("Share", "open-dialog", "share", primary=True),
     ]

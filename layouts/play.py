@@ -43,7 +43,10 @@ def _draw(state: State) -> Drawing:
     film: dict[str, Any] = {
         "t": run.t[frames].tolist(),
         "labels": [f"t = {rounded(t)} {unit.time}".strip() for t in run.t[frames]],
-        "reels": [_reel(values[frames, places], top) for values in run.values.values()],
+        "reels": [
+            _reel(heatmap.narrowed(values[frames], _POINTS)[0], top)
+            for values in run.values.values()
+        ],
     }
     traces = [profile.compartment_line(state, name, run.x[places], []) for name in run.values]
     note = ""
@@ -122,7 +125,7 @@ VIEW = View(
         Graph(
             id="snapshot",
             lane="simulation",
-            title="The outbreak, moment by moment",
+            title="Moment by moment",
             size="wide",
             how_to_read="The curves are the compartments along the line at one moment, after an "
             "outbreak at x = 0. Press Play, and lay the travelling wave over them to watch the "
@@ -135,7 +138,7 @@ VIEW = View(
         Graph(
             id="play-heatmap",
             lane="simulation",
-            title="The whole run, with a line at that moment",
+            title="The whole run",
             size="wide",
             how_to_read=heatmap.HOW_TO_READ,
             draw=partial(heatmap.draw, rows=70, whole_run=True),

@@ -17,7 +17,7 @@ SPEED_RATIO = Number(
 START = Choice(
     "start",
     "Start",
-    {"spot": "Small outbreak", "tail": "Exponential tail", "wave": "Travelling wave"},
+    {"spot": "Outbreak at x = 0", "tail": "Exponential tail", "wave": "Travelling wave"},
     "spot",
 )
 DECAY_RATIO = Number(

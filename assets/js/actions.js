@@ -2,6 +2,10 @@
 epifront.actions = (() => {
   const PAPER = { width: 720, height: 460 };
   const PNG_SCALE = 4;
+  const WARNING = {
+    text: "Not converged or incomplete: do not rely on this picture",
+    ...{ xref: "paper", yref: "paper", x: 0.5, y: 0.9, showarrow: false, bgcolor: "#fff1d6" },
+  };
   const downloads = [];
 
   const address = () => `${location.origin}${location.pathname}?${epifront.state.link()}`;
@@ -44,8 +48,7 @@ epifront.actions = (() => {
     const figure = epifront.theme.dress(current, document.getElementById("paper"));
     // A doubtful picture keeps its warning when it leaves the page.
     if (answer.doubtful) {
-      figure.layout.title = { text: "Not converged or incomplete: do not rely on this picture" };
-      figure.layout.margin = { ...figure.layout.margin, t: 80 };
+      figure.layout.annotations = [...(figure.layout.annotations ?? []), WARNING];
     }
     const scale = format === "png" ? PNG_SCALE : 1;
     save(`${answer.name}.${format}`, await Plotly.toImage(figure, { format, scale, ...PAPER }));

@@ -20,7 +20,11 @@ epifront.controls = (() => {
     }
     for (const button of all("[data-choose]")) {
       const chosen = get(button.dataset.choose) === button.value;
+      if (button.getAttribute("aria-pressed") === String(chosen)) continue;
       button.setAttribute("aria-pressed", chosen);
+      // The row of tabs scrolls where the window is narrow.
+      const row = button.closest(".tabs");
+      if (chosen && row) row.scrollLeft = button.offsetLeft - row.offsetLeft - row.clientWidth / 3;
     }
   }
 

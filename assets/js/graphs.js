@@ -1,6 +1,7 @@
 // Puts a drawing into its dcc.Graph, and turns a click on it into a change of scenario.
 epifront.graphs = (() => {
   const BLANK = { data: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } } };
+  const SMALL_WINDOW = 1200;
   const latest = new Map();
   const listening = new WeakSet();
   let stamp = 0;
@@ -30,8 +31,17 @@ epifront.graphs = (() => {
     while (plot(id)?.layout?.meta?.stamp !== latest.get(id));
   }
 
+  function dressed(bare) {
+    const figure = epifront.theme.dress(bare);
+    // A legend that wraps would take most of a small graph, so a trace may offer a short name.
+    if (innerWidth <= SMALL_WINDOW) {
+      for (const trace of figure.data) trace.name = trace.meta?.short ?? trace.name;
+    }
+    return figure;
+  }
+
   async function draw(id, drawing) {
-    const figure = epifront.theme.dress(epifront.player.figure(id) ?? drawing.figure ?? BLANK);
+    const figure = dressed(epifront.player.figure(id) ?? drawing.figure ?? BLANK);
     figure.layout.meta = { ...figure.layout.meta, stamp: ++stamp };
     const element = card(id);
     if (latest.has(id) || document.getElementById(id)) {
@@ -52,5 +62,5 @@ epifront.graphs = (() => {
     announce(id);
   }
 
-  return { draw, plot, card };
+  return { draw, dressed, plot, card };
 })();

@@ -32,6 +32,7 @@ epifront.parts = (() => {
 
   async function paint(part, drawing) {
     const turn = (part.painting = {});
+    part.undressed = false;
     await epifront.graphs.draw(part.id, drawing);
     if (part.painting === turn) part.painting = null;
     onTime(part);
@@ -80,12 +81,15 @@ epifront.parts = (() => {
 
   function refresh() {
     lanes().forEach(epifront.gate.pump);
+    for (const part of parts.values()) if (part.undressed && isShown(part)) paint(part, part.answer);
     markAll();
   }
 
-  // Draws the figures again from the answers in hand, after a change of theme or size of type.
+  // Draws each figure again from the answer in hand, once it is shown, after
+  // a change of theme or size of type.
   function repaint() {
-    for (const part of parts.values()) if (part.answer?.figure) paint(part, part.answer);
+    for (const part of parts.values()) part.undressed = Boolean(part.answer?.figure);
+    refresh();
   }
 
   function start() {

@@ -82,7 +82,7 @@ epifront.player = (() => {
     const plot = epifront.graphs.plot(PICTURE);
     if (!film() || !plot?.layout || shown === frame(film())) return;
     shown = frame(film());
-    const { data, layout } = epifront.theme.dress(figure(PICTURE));
+    const { data, layout } = epifront.graphs.dressed(figure(PICTURE));
     // The layout on screen is kept, and with it the user's zoom.
     Plotly.react(plot, data, { ...plot.layout, annotations: layout.annotations });
   }

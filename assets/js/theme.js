@@ -50,10 +50,10 @@ epifront.theme = (() => {
       paper_bgcolor: "var(--card)",
       plot_bgcolor: "var(--card)",
       // Fixed margins keep the axes still while the tick labels change.
-      margin: { l: "5em", r: "1.4em", t: "2.1em", b: "3.5em" },
+      margin: { l: "5em", r: "1.4em", t: "2.6em", b: "3.5em" },
       xaxis: axis,
       yaxis: axis,
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", bgcolor: "rgba(0,0,0,0)" },
+      legend: { bgcolor: "rgba(0,0,0,0)" },
       hoverlabel: { bgcolor: "var(--card)", bordercolor: "var(--axis)", font: { color: "var(--ink)" } },
       // On a touch screen a drag scrolls the page.
       dragmode: isTouch.matches ? false : "zoom",
@@ -61,14 +61,26 @@ epifront.theme = (() => {
     return { layout, data: { scatter: [{ line: { width: "0.19em" } }] } };
   })();
 
+  // Hung from the top edge: a legend that stands on the plot is misplaced after a resize.
+  const LEGEND = { orientation: "h", x: 0, yref: "container", y: 1, yanchor: "top" };
+
   function dress(figure, element = document.documentElement) {
-    const layout = { ...figure.layout, template: TEMPLATE };
+    const layout = { legend: LEGEND, ...figure.layout, template: TEMPLATE };
     return resolve({ ...figure, layout }, getComputedStyle(element));
   }
 
   function start() {
     epifront.state.onChange(apply);
     systemIsDark.addEventListener("change", apply);
+    // The size of type follows the window's.
+    let resizing;
+    let width = innerWidth;
+    addEventListener("resize", () => {
+      if (width === innerWidth) return;
+      width = innerWidth;
+      clearTimeout(resizing);
+      resizing = setTimeout(epifront.parts.repaint, 200);
+    });
   }
 
   return { start, dress };

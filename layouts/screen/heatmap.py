@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 from dash.development.base_component import Component
+from scipy.ndimage import maximum_filter1d
 
 from layouts import figures, results, widgets
 from layouts.files import Table
 from layouts.options import Choice
-from layouts.parts import Drawing, Graph, judged
+from layouts.parts import DOUBTFUL, Drawing, Graph, judged
 from layouts.presets import units
 from layouts.state import State
 from solvers import Scenario, Simulation, Status
+from solvers._types import Array
 from solvers.models import MODELS
 
 _COLUMNS, _ROWS = 220, 130
@@ -34,6 +36,18 @@ def sample(count: int, most: int) -> slice:
     return slice(None, None, math.ceil(count / most))
 
 
+def narrowed(field: Array, most: int) -> tuple[Array, bool]:
+    """At most `most` columns of a field, and whether each had to be its neighbourhood's highest.
+
+    Sampling alone could step over a pulse that is only a cell or two wide.
+    """
+    places = sample(field.shape[1], most)
+    sampled = field[:, places]
+    if np.all(field.max(axis=1) - sampled.max(axis=1) <= 0.05 * field.max()):
+        return sampled, False
+    return maximum_filter1d(field, places.step, axis=1)[:, places], True
+
+
 def draw(state: State, *, rows: int = _ROWS, whole_run: bool = False) -> Drawing:
     """With `whole_run`, the x axis is exactly the simulated stretch."""
     run = results.simulation(state)
@@ -43,19 +57,21 @@ def draw(state: State, *, rows: int = _ROWS, whole_run: bool = False) -> Drawing
     times, places = sample(run.t.size, rows), sample(run.x.size, _COLUMNS)
     field = run.values[name]
     top = float(field.max()) or 1.0
+    shown, are_peaks = narrowed(field[times], _COLUMNS)
+    value = f"highest {name} near here" if are_peaks else name
     colour, end = figures.colour(name), f"var(--{name}-end)"
     heat = {
         "type": "heatmap",
         "name": name,
         "x": figures.array(run.x[places]),
         "y": figures.array(run.t[times]),
-        "z": figures.grid(field[times, places]),
+        "z": figures.grid(shown),
         "zmin": 0,
         "zmax": top,
-        "zsmooth": "best" if np.ptp(np.diff(run.x)) > 1e-6 * run.x[-1] else "fast",
+        "zsmooth": "fast",
         "colorscale": [[0, figures.CARD], [0.55, colour], [1, end]],
-        "colorbar": {"title": {"text": name}, "thickness": "0.9em", "outlinewidth": 0, "xpad": 4},
-        "hovertemplate": f"x = %{{x}}<br>t = %{{y}}<br>{name} = %{{z:.3~g}}<extra></extra>",
+        "colorbar": {"title": {"text": name}, "thickness": "0.9em", "outlinewidth": 0, "x": 1},
+        "hovertemplate": f"x = %{{x}}<br>t = %{{y}}<br>{value} = %{{z:.3~g}}<extra></extra>",
     }
     unit = units(state)
     # Past the simulated stretch the ground is untouched, and takes the colour of the far end.
@@ -70,8 +86,10 @@ def draw(state: State, *, rows: int = _ROWS, whole_run: bool = False) -> Drawing
         plot_bgcolor=end if full_ahead else figures.CARD,
         showlegend=True,
     )
-    plain = state[results.START] == "spot" and not results.size_matters(state.scenario)
-    return judged(figure, run.status, run.message, "" if plain else run.message)
+    in_headline = run.message.startswith(("The front travels at", results.speed(state).message))
+    if in_headline and run.status not in DOUBTFUL:
+        return Drawing(figure)
+    return judged(figure, run.status, run.message, run.message)
 
 
 def _reach(state: State, run: Simulation) -> float:
@@ -131,13 +149,14 @@ def start_controls(state: State) -> list[Component]:
 HOW_TO_READ = (
     "Each row is the whole line at one moment, with time running upwards, and stronger colour "
     "means more of the chosen compartment. The solid line is the simulated front: the steeper "
-    "it stands the slower the epidemic, and from a small outbreak it turns parallel to the dashed line, which moves at c*."
+    "it stands the slower the epidemic, and from a small outbreak it turns parallel to the "
+    "dashed line, which moves at c*."
 )
 
 GRAPH = Graph(
     id="heatmap",
     lane="simulation",
-    title="The outbreak in space and time",
+    title="Outbreak in space and time",
     size="tall",
     how_to_read=HOW_TO_READ,
     draw=draw,

@@ -1,5 +1,6 @@
 """The travelling wave's profile."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,19 @@ from layouts.numbers import round_up, rounded
 from layouts.parts import Drawing, Graph, judged
 from layouts.presets import units
 from layouts.state import State
-from solvers import Profile
+from solvers import Profile, Status
 from solvers._types import Array
 
 _MOST_POINTS = 500
 _LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)
 # The window keeps the front at least this share of its width, however long the wake.
 _FRONT_SHARE = 1 / 25
+# The headline says the rest.
+_NO_WAVE = {
+    Status.NO_OUTBREAK: "The outbreak dies out, so there is no travelling wave.",
+    Status.NO_SPREAD: "The outbreak does not move, so there is no travelling wave.",
+    Status.ACCELERATING: "The front keeps speeding up and flattening, so it has no fixed shape.",
+}
 
 
 def window(wave: Profile) -> tuple[float, float]:
@@ -30,7 +37,7 @@ def window(wave: Profile) -> tuple[float, float]:
     if not (begun.any() and unsettled.any() and rise > 0):
         return float(wave.xi[0]), float(wave.xi[-1])
     right = np.clip(wave.xi[unsettled][-1], rise, 2 * rise / _FRONT_SHARE)
-    left = np.clip(-wave.xi[begun][0], max(rise, right / 5), rise / _FRONT_SHARE)
+    left = np.clip(-wave.xi[begun][0], max(rise, right / 4), rise / _FRONT_SHARE)
     return -round_up(1.15 * left, _LADDER), round_up(1.05 * right, _LADDER)
 
 
@@ -59,12 +66,16 @@ def thinned(wave: Profile, ends: tuple[float, float]) -> tuple[Array, dict[str, 
 
 def _draw(state: State) -> Drawing:
     wave = results.profile(state)
+    if results.size_matters(state.scenario):
+        return Drawing(None, "Without c* no profile is computed. See the simulation for a wave.")
+    if wave.status in _NO_WAVE:
+        return Drawing(None, _NO_WAVE[wave.status])
     if not wave.xi.size:
         return judged(None, wave.status, wave.message)
     ends = window(wave)
     traces = []
     top = max(values.max() for values in wave.values.values())
-    if state.pinned and (ghost := results.profile(state, state.pinned)).status == "ok":
+    if state.pinned and (ghost := results.profile(state, state.pinned)).status is Status.OK:
         xi, values = thinned(ghost, ends)
         style = {"opacity": 0.55, "hoverinfo": "skip", "showlegend": False}
         traces += [
@@ -85,7 +96,7 @@ def _draw(state: State) -> Drawing:
         traces,
         figures.axis("ξ = x + ct", unit.length, range=[ends[0] - margin, ends[1] + margin]),
         figures.axis("density", range=[-0.05 * top, 1.25 * top]),
-        annotations=_labels(wave, unit.speed),
+        annotations=_labels(wave, top, unit.speed),
         hovermode="x unified",
     )
     return judged(figure, wave.status, wave.message)
@@ -95,7 +106,7 @@ def compartment_line(state: State, name: str, x: Any, y: Any) -> dict[str, Any]:
     meaning = state.model.compartment_names[state.model.compartments.index(name)]
     # "first susceptible group" is too long for a legend of one row.
     label = f"{name} {meaning.replace(' susceptible ', ' ')}"
-    return figures.line(x, y, label, figures.colour(name), uid=name)
+    return figures.line(x, y, label, figures.colour(name), uid=name, meta={"short": name})
 
 
 def _limits(wave: Profile, ends: tuple[float, float]) -> list[dict[str, Any]]:
@@ -107,17 +118,19 @@ def _limits(wave: Profile, ends: tuple[float, float]) -> list[dict[str, Any]]:
     return traces
 
 
-def _labels(wave: Profile, speed_unit: str) -> list[dict[str, Any]]:
+def _labels(wave: Profile, top: float, speed_unit: str) -> list[dict[str, Any]]:
     def state_of(limit: Any) -> str:
         return f"({', '.join(rounded(value, 3) for value in limit.values())})"
 
     behind = f"behind {state_of(wave.behind)} ◆" if wave.behind else "behind: not settled"
     style = {"yanchor": "top", "font": {"color": figures.MUTED}}
     travel = f"← moves at<br>c = {rounded(wave.c)} {speed_unit}"
+    # The arrow goes in the widest gap between the curves ahead of the front.
+    low, high = max(pairwise(sorted([top, *wave.ahead.values()])), key=lambda gap: gap[1] - gap[0])
     return [
         figures.label(f"◆ ahead {state_of(wave.ahead)}", 0.01, 1, xanchor="left", **style),
         figures.label(behind, 1, 1, xanchor="right", **style),
-        figures.label(travel, 0.01, 0.4, xanchor="left", align="left"),
+        figures.label(travel, 0.01, (low + high) / 2, yref="y", xanchor="left", align="left"),
     ]
 
 

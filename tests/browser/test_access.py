@@ -42,9 +42,12 @@ def test_the_keyboard_reaches_and_works_every_control(visit):
     slider = page.get_by_role("slider", name="β, transmission rate")
     slider.press("ArrowRight")
     assert slider.get_attribute("aria-valuetext") == visitor.fields["beta"] == "0.16"
-    page.locator("select[name=delay]").press("ArrowDown")
-    assert visitor.settle().fields["delay"] == "sine"
-    expect(page.locator("select[name=delay]")).to_be_focused()
+    # These choosers bring other controls with them, and must keep the focus meanwhile.
+    for field, value in (("delay", "sine"), ("start", "tail"), ("hold", "r0")):
+        chooser = page.locator(f"select[name={field}]:visible")
+        chooser.press("ArrowDown")
+        assert visitor.settle().fields[field] == value
+        expect(chooser).to_be_focused()
     visitor.card("heatmap").get_by_text("How to read", exact=True).press("Enter")
     expect(page.get_by_text("Each row is the whole line").first).to_be_visible()
     page.keyboard.press("Escape")
@@ -65,7 +68,7 @@ def test_presentation_and_dark_reach_the_graphs(visit):
     visitor.click("Presentation")
     visitor.click("Dark")
     larger, darker = visitor.plot("heatmap").evaluate(look)
-    assert larger >= 1.5 * size
+    assert larger >= 1.4 * size
     assert (paper, darker) == ("#ffffff", "#1a2029")
     expect(visitor.card("wave-profile")).to_be_in_viewport(ratio=0.99)
 

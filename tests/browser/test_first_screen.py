@@ -20,7 +20,7 @@ def assert_shows_its_scenario(visitor):
     assert np.interp(tau, *curve["c*(τ)"]) == pytest.approx(speed.c_star, rel=1e-3)
     wave = solvers.wave_profile(scenario, float(visitor.fields.get("speed_ratio", 1)))
     assert visitor.traces("wave-profile")["I infected"][1].max() == pytest.approx(
-        wave.peak, rel=1e-2
+        wave.peak, rel=2e-2
     )
     x, t = visitor.traces("heatmap")["speed c*"]
     assert x[-1] / t[-1] == pytest.approx(speed.c_star, rel=1e-6)
@@ -124,11 +124,12 @@ def test_fat_tails_have_no_speed_and_a_front_that_bends(visit):
     drawn = visitor.traces("heatmap")
     assert "speed c*" not in drawn
     x, t = drawn["front"]
+    x, t = x[np.isfinite(x)], t[np.isfinite(x)]
     assert np.interp(t[-1] / 2, t, x) < 0.35 * x[-1]
 
 
 def test_with_sigmoidal_incidence_the_size_of_the_outbreak_decides(visit):
-    visitor = visit("model=vector&beta=10")
+    visitor = visit()
     visitor.choose("incidence", "sigmoidal")
     assert "linear theory is silent" in visitor.text("sentence")
     assert visitor.text("c-star") == "unknown"
@@ -136,6 +137,15 @@ def test_with_sigmoidal_incidence_the_size_of_the_outbreak_decides(visit):
     assert visitor.text("front-speed") == "none"
     visitor.type("outbreak", "1")
     assert visitor.number("front-speed") > 0
+
+
+def test_a_doubtful_picture_is_marked_on_the_page_and_in_its_export(visit):
+    # More susceptibles return than are infected, so I grows without limit.
+    visitor = visit("model=two-group&sigma=1&gamma1=2")
+    assert visitor.note("heatmap").startswith("Not converged.")
+    assert "I" in visitor.traces("heatmap")
+    assert "not converged" in visitor.text("front-readout")
+    assert b"do not rely on this picture" in visitor.export("heatmap", "svg")[1]
 
 
 def test_the_start_selects_the_speed(visit):

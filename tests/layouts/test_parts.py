@@ -15,6 +15,7 @@ from layouts import figures, links, results
 from layouts.callbacks import answer
 from layouts.parts import Graph
 from layouts.registry import PARTS, VIEWS
+from layouts.screen import heatmap
 from solvers import Status, cache
 from solvers.presets import PRESETS
 
@@ -132,6 +133,12 @@ def test_the_heatmap_holds_the_simulation_own_values():
     columns = [np.abs(run.x - x).argmin() for x in unpacked(heat["x"])]
     true = run.values["I"][np.ix_(rows, columns)]
     np.testing.assert_allclose(unpacked(heat["z"]), true, rtol=1.3e-4, atol=1e-37)
+
+
+def test_a_pulse_one_cell_wide_survives_thinning():
+    shown, are_peaks = heatmap.narrowed(np.eye(100, 1000), 200)
+    assert are_peaks
+    assert shown.max(axis=1).tolist() == [1] * 100
 
 
 def test_a_longer_delay_stands_the_front_up_on_the_heatmap():
