@@ -11,6 +11,7 @@ from serving._compression import compress_responses
 from serving._errors import explain_errors, pass_on
 from serving._policy import set_security_headers
 from serving._readiness import add_health_check, prepare_solvers
+from serving._repeats import RepeatAnswers
 from serving._settings import read_settings
 from solvers import cache
 
@@ -50,4 +51,6 @@ def install(app: Dash) -> None:
     if prefix := settings.path_prefix.rstrip("/"):
         # Answer with the prefix and without, so that a proxy may keep it or strip it.
         server.wsgi_app = DispatcherMiddleware(server.wsgi_app, {prefix: server.wsgi_app})
+    if settings.cache_bytes:
+        server.wsgi_app = RepeatAnswers(server.wsgi_app)
     prepare_solvers()

@@ -16,6 +16,7 @@ MAX_RATIO = 1.5
 MAX_UPDATE_BYTES = 150_000
 MAX_VISIT_BYTES = 2_200_000
 
+_STORED_APP = "benchmarks.page.stored_app:server"
 _KEYS = ("ArrowRight", "ArrowLeft")
 _WARMING_ROUNDS, _TIMED_ROUNDS = 2, 8
 _REST_MILLISECONDS = 100
@@ -45,7 +46,7 @@ def main() -> None:
     with (
         gunicorn(EPIFRONT_CACHE_MB="0") as live,
         # One worker, so that what it stores serves every request.
-        gunicorn("benchmarks.page.stored_app:server", EPIFRONT_WORKERS="1") as stored,
+        gunicorn(_STORED_APP, EPIFRONT_CACHE_MB="0", EPIFRONT_WORKERS="1") as stored,
         chromium() as browser,
     ):
         pages = new_page(browser), new_page(browser)

@@ -8,7 +8,7 @@ from dash import Input, Output, html
 import serving
 from benchmarks.harness.processes import environment
 from benchmarks.harness.services import find_program
-from solvers import Scenario, cache
+from solvers import Scenario, _warm, cache
 
 
 @pytest.fixture(scope="session")
@@ -40,6 +40,7 @@ class SmallApp:
 
     def __init__(self, assets):
         self.held, self.may_end = threading.Semaphore(0), threading.Event()
+        self.orders = []
         app = dash.Dash(__name__, **serving.dash_options() | {"assets_folder": str(assets)})
         app.layout = html.Div([html.Div(id="order"), html.Div(id="answer")])
         app.callback(Output("answer", "children"), Input("order", "children"))(self._obey)
@@ -48,6 +49,7 @@ class SmallApp:
         self.server = app.server
 
     def _obey(self, order):
+        self.orders.append(order)
         if order == "hold":
             self.held.release()
             assert self.may_end.wait(60)
@@ -84,6 +86,7 @@ def build_app(tmp_path, settings, monkeypatch):
     # Dash keeps the newest app in globals, which other tests expect to be the real one.
     monkeypatch.setattr(dash._get_paths, "CONFIG", dash._get_paths.CONFIG)
     monkeypatch.setattr(dash._get_app, "APP", dash._get_app.APP)
+    monkeypatch.setattr(_warm, "warm_up", lambda: None)  # slow, and test_warm_up.py covers it
     (tmp_path / "style.css").write_text("body { margin: 0 }\n" * 200)
 
     def build(**values):

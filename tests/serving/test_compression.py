@@ -46,10 +46,10 @@ def test_a_first_visitors_partial_request_is_not_what_others_get(small_app, tmp_
 
 
 def test_an_edited_asset_is_served_afresh(small_app, tmp_path):
-    small_app.get(STYLE)
+    small_app.get(f"{STYLE}?m=0")
     (tmp_path / "style.css").write_text("p {}")
     os.utime(tmp_path / "style.css", (1, 1))
-    assert small_app.get(STYLE).text == "p {}"
+    assert small_app.get(f"{STYLE}?m=1").text == "p {}"
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,70 @@
+"""When a hall opens one link, answer the repeats of a request without Flask, Dash or the figures.
+
+This is sound because the server keeps no state for a user: an answer depends on the request alone.
+"""
+
+import io
+import threading
+from collections.abc import Iterable
+from typing import NamedTuple
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from cachetools import TTLCache
+from werkzeug.test import run_wsgi_app
+
+# Long enough for a rush, and too short to hide an edited file.
+_SECONDS_KEPT = 2.0
+_BYTES_KEPT = 16 * 10**6
+_LARGEST_BODY = 8000
+_ENTRY_OVERHEAD_BYTES = 2000
+_DECIDING = (
+    "REQUEST_METHOD",
+    "SCRIPT_NAME",
+    "PATH_INFO",
+    "QUERY_STRING",
+    "CONTENT_TYPE",
+    "HTTP_ACCEPT_ENCODING",
+    "HTTP_CONTENT_ENCODING",
+    "HTTP_IF_NONE_MATCH",
+)
+
+
+class _Answer(NamedTuple):
+    status: str
+    headers: list[tuple[str, str]]
+    body: bytes
+    size: int
+
+
+class RepeatAnswers:
+    def __init__(self, app: WSGIApplication) -> None:
+        self._app = app
+        self._recent: TTLCache[tuple[object, ...], _Answer] = TTLCache(
+            _BYTES_KEPT, _SECONDS_KEPT, getsizeof=lambda answer: answer.size
+        )
+        self._lock = threading.Lock()
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        length = environ.get("CONTENT_LENGTH") or "0"
+        is_short = length.isdecimal() and len(length) < 9 and int(length) <= _LARGEST_BODY
+        if not is_short or "HTTP_TRANSFER_ENCODING" in environ:
+            return self._app(environ, start_response)
+        body = environ["wsgi.input"].read(int(length))
+        key = (body, *(environ.get(name, "") for name in _DECIDING))
+        with self._lock:
+            answer = self._recent.get(key)
+        if answer is None:
+            answer = self._answer(environ | {"wsgi.input": io.BytesIO(body)}, key)
+        start_response(answer.status, list(answer.headers))
+        return [answer.body]
+
+    def _answer(self, environ: WSGIEnvironment, key: tuple[bytes | str, ...]) -> _Answer:
+        chunks, status, headers = run_wsgi_app(self._app, environ, buffered=True)
+        body = b"".join(chunks)
+        size = len(body) + sum(map(len, key)) + _ENTRY_OVERHEAD_BYTES
+        answer = _Answer(status, headers.to_wsgi_list(), body, size)
+        lasts = status.startswith(("200", "304")) and headers.get("Cache-Control") != "no-store"
+        if lasts and size <= _BYTES_KEPT:
+            with self._lock:
+                self._recent[key] = answer
+        return answer
