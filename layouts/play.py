@@ -24,7 +24,7 @@ from solvers.parameter import Parameter
 TIME = Number(Parameter("time", "t", "time", 0, 0, 1, zero_allowed=True), optional=True)
 OVERLAY = Choice("overlay", "Travelling wave", {"off": "Hidden", "on": "Laid over"}, "off")
 
-_FRAMES, _POINTS = 130, 420
+_FRAMES, _POINTS = 210, 320
 # Heights are sent in this many steps, each less than a pixel.
 _LEVELS = 1023
 

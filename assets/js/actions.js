@@ -44,7 +44,7 @@ epifront.actions = (() => {
     await whenFresh(epifront.graphs.card(id));
     const answer = epifront.parts.answer(id);
     if (!answer.figure) return epifront.notices.problem(`There is nothing to save. ${answer.note}`);
-    const current = epifront.player.figure(id) ?? answer.figure;
+    const current = epifront.player.figure(id, true) ?? answer.figure;
     const figure = epifront.theme.dress(current, document.getElementById("paper"));
     // A doubtful picture keeps its warning when it leaves the page.
     if (answer.doubtful) {

@@ -59,8 +59,7 @@ epifront.graphs = (() => {
     element.classList.toggle("clickable", "click" in figure.layout.meta);
     await drawn(id);
     listen(id);
-    announce(id);
   }
 
-  return { draw, dressed, plot, card };
+  return { draw, announce, plot, card };
 })();

@@ -35,6 +35,7 @@ epifront.parts = (() => {
     part.undressed = false;
     await epifront.graphs.draw(part.id, drawing);
     if (part.painting === turn) part.painting = null;
+    epifront.graphs.announce(part.id);
     onTime(part);
     markAll();
   }
@@ -102,5 +103,11 @@ epifront.parts = (() => {
     document.addEventListener("toggle", refresh, true);
   }
 
-  return { start, refresh, repaint, answer: (id) => parts.get(id).answer };
+  return {
+    start,
+    refresh,
+    repaint,
+    answer: (id) => parts.get(id).answer,
+    isPainting: (id) => Boolean(parts.get(id).painting),
+  };
 })();

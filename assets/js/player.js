@@ -2,7 +2,12 @@
 epifront.player = (() => {
   const PICTURE = "snapshot";
   const HEATMAP = "play-heatmap";
-  const SECONDS = 9;
+  const SECONDS = 8;
+  const AT_ONCE = {
+    mode: "immediate",
+    transition: { duration: 0 },
+    frame: { duration: 0, redraw: false },
+  };
   const decoded = new WeakMap();
   let playing = null;
   let scrubbing = null;
@@ -27,8 +32,8 @@ epifront.player = (() => {
     return gaps.indexOf(Math.min(...gaps));
   }
 
-  // The spatial picture at the present time.
-  function figure(id) {
+  // The spatial picture at the present time. Away from the scrubber it is `labelled` with that time.
+  function figure(id, labelled = false) {
     if (id !== PICTURE || !film()) return null;
     const { t, reels, shifts, wave, labels } = film();
     const index = frame(film());
@@ -42,7 +47,7 @@ epifront.player = (() => {
       const row = levels(reels[k]).subarray(index * width, (index + 1) * width);
       return { ...trace, y: Float64Array.from(row, (level) => level * reels[k].step) };
     });
-    const annotations = [{ ...layout.annotations[0], text: labels[index] }];
+    const annotations = labelled ? [{ ...layout.annotations[0], text: labels[index] }] : [];
     return { data: moved, layout: { ...layout, annotations } };
   }
 
@@ -80,11 +85,12 @@ epifront.player = (() => {
     if (playing && epifront.state.get("view") !== "play") pause();
     showControls();
     const plot = epifront.graphs.plot(PICTURE);
-    if (!film() || !plot?.layout || shown === frame(film())) return;
+    const isDrawn = plot?.layout && !epifront.parts.isPainting(PICTURE);
+    if (!film() || !isDrawn || shown === frame(film())) return;
     shown = frame(film());
-    const { data, layout } = epifront.graphs.dressed(figure(PICTURE));
-    // The layout on screen is kept, and with it the user's zoom.
-    Plotly.react(plot, data, { ...plot.layout, annotations: layout.annotations });
+    const data = figure(PICTURE).data.map(({ x, y }, k) => (k < film().reels.length ? { y } : { x }));
+    // Unlike Plotly.react this leaves the axes alone. It rejects when a later frame overtakes it.
+    Plotly.animate(plot, { data }, AT_ONCE).catch(() => {});
   }
 
   function goTo(index, gesture) {

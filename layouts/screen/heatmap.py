@@ -17,7 +17,7 @@ from solvers import Scenario, Simulation, Status
 from solvers._types import Array
 from solvers.models import MODELS
 
-_COLUMNS, _ROWS = 220, 130
+_COLUMNS, _ROWS = 270, 130
 # How far a delay may narrow the picture before the x axis is rescaled.
 _NARROWING = 3
 

@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 PHONE = {"size": (390, 844), "has_touch": True, "is_mobile": True}
 
 
-def serious_violations(visitor):
-    found = Axe().run(visitor.page).response["violations"]
+def serious_violations(visitor, within="html"):
+    found = Axe().run(visitor.page, context=within).response["violations"]
     return [
         (violation["id"], node["html"])
         for violation in found
@@ -21,11 +21,12 @@ def serious_violations(visitor):
 def test_axe_finds_nothing_serious_in_any_view(visit, window):
     visitor = visit(reduced_motion="reduce", **window)
     visitor.page.click("#more summary")
-    for view in visitor.views:
-        visitor.show(view)
-        assert serious_violations(visitor) == [], view
-    visitor.click("Share")
     assert serious_violations(visitor) == []
+    for view in visitor.views[1:]:
+        visitor.show(view)
+        assert serious_violations(visitor, ".view.shown") == [], view
+    visitor.click("Share")
+    assert serious_violations(visitor, "#share") == []
 
 
 def test_the_keyboard_reaches_and_works_every_control(visit):

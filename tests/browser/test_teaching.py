@@ -16,6 +16,12 @@ def test_playing_moves_the_picture_and_the_cursor_with_no_request(visit):
     visitor.click("Play the outbreak")
     page.wait_for_function("() => document.getElementById('time').value > 15")
     visitor.click("Pause")
+    # Zooming makes dcc.Graph draw again, which must not bring back the first frame.
+    plot = visitor.plot("snapshot").bounding_box()
+    page.mouse.move(plot["x"] + 100, plot["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(plot["x"] + 400, plot["y"] + 100, steps=3)
+    page.mouse.up()
     row = np.abs(run.t - float(visitor.fields["time"])).argmin()
     x, infected = visitor.traces("snapshot")["I infected"]
     assert infected == pytest.approx(np.interp(x, run.x, run.values["I"][row]), abs=1e-3)
@@ -25,7 +31,7 @@ def test_playing_moves_the_picture_and_the_cursor_with_no_request(visit):
 
 
 def test_the_outbreak_converges_to_the_wave_laid_over_it(visit):
-    visitor = visit("model=saturated&view=play&time=2")
+    visitor = visit("model=saturated&view=play&time=11")
     visitor.choose("overlay", "on")
 
     def gap():

@@ -105,6 +105,7 @@ class Visitor:
 
     def traces(self, graph):
         """The x and y of what Plotly drew, by the trace's name."""
+        self.page.evaluate("new Promise(requestAnimationFrame)")
         drawn = self.plot(graph).evaluate(
             "plot => plot._fullData.map(t => [t.name, [...(t.x ?? [])], [...(t.y ?? [])]])"
         )
