@@ -106,10 +106,11 @@ def _banner(state: State) -> Children:
         back = widgets.edit_button("Show them", _go_to(name, number, step, guess))
         warning = "The text is about this step's settings, which are not the ones on the page."
         buttons.append(html.Span([warning, back], className="strayed"))
-    return _framed(f"{lesson.title} · {number} of {len(lesson.steps)}", text, buttons)
+    place = html.Span(f"question {number} of {len(lesson.steps)}", className="muted")
+    return _framed([html.Span(lesson.title), " ", place], text, buttons)
 
 
-def _framed(title: str, text: Children, buttons: list[Component]) -> Component:
+def _framed(title: Children, text: Children, buttons: list[Component]) -> Component:
     return html.Div(
         [
             html.H2(title),

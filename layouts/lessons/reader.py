@@ -46,10 +46,13 @@ class Lesson:
 def read_lesson(content: bytes) -> Lesson:
     """Raises ScenarioError, naming the field at fault."""
     data = _parsed(content)
+    if not data:
+        raise ScenarioError("file", "is empty.")
     version = data.get("version")
     if type(version) is not int or version != _VERSION:
-        found = "it is missing" if version is None else f"not {quoted(version)}"
-        raise ScenarioError("version", f"must be {_VERSION}, which this epifront reads; {found}.")
+        found = "missing" if version is None else quoted(version)
+        problem = f"must be {_VERSION}, with no quotes, for this epifront. It is {found}."
+        raise ScenarioError("version", problem)
     _refuse_unknown(data, ("version", "title", "summary", "step"))
     title, summary = _text(data, "title", _LONGEST_LABEL), _text(data, "summary", _LONGEST_TEXT)
     tables = data.get("step")
@@ -71,13 +74,17 @@ def _parsed(content: bytes) -> dict[str, Any]:
         raise ScenarioError("file", f"is larger than {MAX_BYTES // 1000} kB, the limit.")
     try:
         text = content.decode(json.detect_encoding(content)).strip("\ufeff\x1a\0")
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+        # Text copied from a web page comes with no-break spaces.
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", text).replace("\xa0", " "))
     except UnicodeDecodeError:
         raise ScenarioError("file", "is not Unicode text. Save it as UTF-8.") from None
     except RecursionError:
         raise ScenarioError("file", "is nested too deeply to be a lesson.") from None
     except ValueError as error:
-        problem = f"is not valid TOML: {str(error)[:200]}. Text goes in straight double quotes."
+        problem = (
+            f"is not valid TOML: {str(error)[:200]}. A field is written name = value, with text "
+            "in straight double quotes."
+        )
         raise ScenarioError("file", problem) from None
 
 

@@ -1,5 +1,6 @@
 """What the theory's graphs share."""
 
+import math
 from typing import Any
 
 from layouts import figures, results
@@ -35,3 +36,11 @@ def speed_text(state: State, speed: float) -> str:
 def tag(text: str, x: float, y: float, colour: str = figures.INK, **more: Any) -> dict[str, Any]:
     """Text at a point of the data."""
     return figures.label(text, x, y, xref="x", yref="y", font={"color": colour}, **more)
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """Round values that mark a log scale from 10^low to 10^high, and a little beyond."""
+    decades = high - low
+    rungs: tuple[float, ...] = (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8) if decades < 1 else (1, 2, 5)
+    powers = range(math.floor(low), math.ceil(high) + 1, math.ceil(decades / 8))
+    return [rung * 10.0**power for power in powers for rung in rungs if decades < 2.5 or rung == 1]

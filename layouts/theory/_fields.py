@@ -1,6 +1,5 @@
 """A field of the scenario as an axis: choosing it, and the values along it."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from layouts import figures, results
+from layouts.numbers import rounded
 from layouts.options import Choice
 from layouts.state import State
+from layouts.theory._drawing import log_ticks
 from solvers import Scenario
 from solvers._types import Array
 from solvers.kernels import DISPERSAL
@@ -42,9 +43,9 @@ class Axis:
     def layout(self) -> dict[str, Any]:
         ends = self.place(self.values[[0, -1]]).tolist()
         scale: dict[str, Any] = {"type": "log" if self.parameter.log else "linear"}
-        if self.parameter.log and ends[1] - ends[0] >= 2:
-            scale["dtick"] = math.ceil((ends[1] - ends[0]) / 8)
-            scale["tickformat"] = "~g"
+        if self.parameter.log:
+            ticks = log_ticks(*ends)
+            scale |= {"tickvals": ticks, "ticktext": list(map(rounded, ticks))}
         title = f"{self.parameter.symbol}, {self.parameter.meaning}"
         return figures.axis(title, range=ends, fixedrange=True, **scale)
 

@@ -16,6 +16,7 @@ from solvers import Simulation, Status, theory
 from solvers._linear import Linearisation
 from solvers._system import System
 from solvers._types import Array
+from solvers.speed import may_be_pushed
 
 # The share of a run in which the front is still forming. It does not set the axis.
 _FORMING = 0.08
@@ -48,13 +49,17 @@ def expectation(state: State) -> Expectation:
     if run.status is Status.OK and run.front_speed > expected + 3 * run.front_speed_error:
         reason = f"The bulk pushes this front faster than {name}, so the lag does not apply."
         return Expectation(reason, name, expected)
+    if run.status is not Status.OK and may_be_pushed(System(state.scenario)):
+        return Expectation(
+            "The bulk may push this front, so the lag may not apply.", name, expected
+        )
     if steepness < 1:
         reason = "A tail shallower than λ* sets its own speed c(λ), above c*, with no lag."
         return Expectation(reason, name, expected)
     if steepness == 1:
         reason = "A tail of exactly λ* tends to c*, but lags less than a small outbreak."
         return Expectation(reason, name, expected)
-    reason = "In the long run the front is slower than c* by 3/(2λ*t)."
+    reason = "In the long run the front is slower than c* by 3/(2 λ* t)."
     return Expectation(reason, name, expected, lags=True)
 
 
@@ -93,6 +98,8 @@ def _draw(state: State) -> Drawing:
             traces.append(figures.line(run.t, lagging, "predicted lag", figures.INK, "dot"))
             in_view += [*lagging[formed]]
             note += f"; the prediction is {rounded(lagging[last])}"
+            if abs(speeds[last] - lagging[last]) > 0.5 * abs(expected.speed - lagging[last]):
+                note += ", which this front is slow to follow"
         else:
             note += ", too early for that formula"
     levels = {"c*": results.speed(state).c_star, expected.name: expected.speed}

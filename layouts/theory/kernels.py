@@ -17,6 +17,13 @@ from solvers.kernels import DELAY, DISPERSAL
 from solvers.theory.comparison import Matched
 
 _GENERATIONS = 4
+_LEGEND = {
+    "orientation": "v",
+    "x": 1,
+    "xanchor": "right",
+    "y": 1,
+    "yanchor": "top",
+}
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 
@@ -51,13 +58,15 @@ def _draw_delays(state: State) -> Drawing:
         traces,
         figures.axis("mean delay", unit.time, range=[0, means[-1]]),
         figures.axis("minimal speed c*", unit.speed, rangemode="tozero"),
-        legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 1, "yanchor": "top"},
+        legend=_LEGEND,
         margin={"t": "0.8em"},
         hovermode="x unified",
     )
     if mean == 0:
         return Drawing(figure, "With no delay all kernels agree. Raise τ to part them.")
     slowest, *_, fastest = sorted(here, key=here.__getitem__)
+    if rounded(here[slowest]) == rounded(here[fastest]):
+        return Drawing(figure, "At your mean delay, all kernels give the same c* to four digits.")
     return Drawing(
         figure,
         f"At your mean delay of {rounded(mean, 3)}, c* runs from {rounded(here[slowest])} "

@@ -9,45 +9,49 @@ from layouts.files import Table
 from layouts.numbers import rounded
 from layouts.parts import Drawing, Graph, judged
 from layouts.presets import units
-from layouts.screen.profile import thinned
 from layouts.state import State
 from solvers import theory
 
-_DECADES = 6
-# The stretch, in decades below the peak, over which the prediction is judged.
-_FAR_AHEAD = 4
-_VISIBLE_GAP = 0.1
+# Decades below the peak: the usual depth of the picture, and where cases count as few.
+_DEPTH, _FEW = 6, 4
+_VISIBLE_GAP = 0.05
+_MOST_POINTS = 400
 
 
 def _draw(state: State) -> Drawing:
     wave = results.profile(state)
     if not wave.xi.size:
         return judged(None, wave.status, wave.message)
-    top = wave.log_infected.max()
-    depth = (top - wave.log_infected) / math.log(10)
-    first = max(int(np.argmax(depth < _DECADES)) - 1, 0)
-    ends = float(wave.xi[first]), float(-0.45 * wave.xi[first])
-    xi, values = thinned(wave, ends)
-
-    edge = theory.leading_edge(wave)
-    # The form at c* turns down where the edge has long ceased to be small.
-    rising = np.append(True, np.diff(edge) > 0) & (edge < top + 5) & (wave.xi >= ends[0])
-    form = "−ξ e<sup>λ*ξ</sup>" if wave.critical else "e<sup>λ₁ξ</sup>"
-    predicted = figures.line(wave.xi[rising], np.exp(edge[rising]), form, figures.INK, "dash")
-    predicted["line"]["width"] = "0.13em"
-    infected = figures.line(xi, values["I"], "I infected", figures.colour("I"))
-    infected["line"]["width"] = "0.3em"
-    decades = top / math.log(10) + np.array([-_DECADES, 0.8])
-    figure = figures.figure(
-        [infected, predicted],
-        figures.axis("ξ = x + ct", units(state).length, range=list(ends)),
-        figures.axis("I, log scale", type="log", range=decades.tolist(), dtick=2),
-    )
+    # Decades on a plain axis, since I itself can be far below the range of floating point.
+    infected, edge = wave.log_infected / math.log(10), theory.leading_edge(wave) / math.log(10)
+    top = infected.max()
+    first, last = (int(np.argmax(infected > top - depth)) for depth in (_DEPTH, _FEW))
+    first = max(first - 1, 0)
     rate = f"{'λ*' if wave.critical else 'λ₁'} = {rounded(wave.decay)}"
     note = f"The rate {rate} comes from Δ; only the curve's place is fitted."
-    far = slice(first, max(int(np.argmax(depth < _FAR_AHEAD)), first + 1))
-    if not np.all(np.abs(edge - wave.log_infected)[far] < _VISIBLE_GAP):
-        note = f"This wave takes the predicted form, with {rate}, only farther ahead."
+    if not np.all(np.abs(edge - infected)[first : last + 1] < _VISIBLE_GAP):
+        first = 0
+        note = f"This wave nears the predicted form, with {rate}, only very far ahead."
+    ends = [float(wave.xi[first]), float(min(-0.45 * wave.xi[first], wave.xi[-1]))]
+    stop = int(np.searchsorted(wave.xi, ends[1])) + 1
+    shown = slice(first, stop, math.ceil((stop - first) / _MOST_POINTS))
+    xi, infected, edge = wave.xi[shown], infected[shown], edge[shown]
+
+    # The form at c* turns down where the edge has long ceased to be small.
+    rising = np.append(True, np.diff(edge) > 0)
+    form = "−ξ e<sup>λ*ξ</sup>" if wave.critical else "e<sup>λ₁ξ</sup>"
+    traces = [
+        figures.line(xi, infected, "I infected", figures.colour("I")),
+        figures.line(xi[rising], edge[rising], f"predicted: {form}", figures.INK, "dash"),
+    ]
+    traces[0]["line"]["width"], traces[1]["line"]["width"] = "0.3em", "0.13em"
+    powers = {"tickprefix": "10<sup>", "ticksuffix": "</sup>", "nticks": 6}
+    heights = [infected[0], top + 0.14 * (top - infected[0])]
+    figure = figures.figure(
+        traces,
+        figures.axis("ξ = x + ct", units(state).length, range=ends),
+        figures.axis("I, log scale", range=heights) | powers,
+    )
     return judged(figure, wave.status, wave.message, note)
 
 

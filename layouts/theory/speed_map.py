@@ -1,6 +1,5 @@
 """c* over any two fields, with the line R₀ = 1."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from layouts.numbers import rounded
 from layouts.parts import Drawing, Graph
 from layouts.presets import units
 from layouts.state import State
+from layouts.theory._drawing import log_ticks
 from layouts.theory._fields import Axis, FieldChooser, off_the_axes, thresholds, why_no_speed
 from solvers import theory
 from solvers._types import Array
@@ -79,11 +79,7 @@ def _colour_scale(logs: Array, unit: str) -> dict[str, Any]:
     low, high = float(np.nanmin(logs)), float(np.nanmax(logs))
     if high - low < 0.2:
         low, high = (low + high) / 2 - 0.1, (low + high) / 2 + 0.1
-    rungs = (
-        (1,) if high - low > 3 else (1, 2, 5) if high - low > 1 else (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
-    )
-    powers = range(math.floor(low), math.ceil(high) + 1)
-    ticks = [rung * 10.0**power for power in powers for rung in rungs]
+    ticks = log_ticks(low, high)
     bar = {
         "title": {"text": f"c*<br>{unit}" if unit else "c*"},
         "tickvals": np.log10(ticks).tolist(),
