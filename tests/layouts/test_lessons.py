@@ -36,7 +36,7 @@ TRUTHS = {
     ),
     ("threshold", 2): (
         "There is no wave",
-        lambda q, a: [a.beta == 0.45, q.r0 > 1 > a.r0, a.status == "no-outbreak"],
+        lambda q, a: [a.beta == 0.3, q.r0 > 1 > a.r0, a.status == "no-outbreak"],
     ),
     ("threshold", 3): (
         "No",
