@@ -6,6 +6,7 @@ from solvers._system import STEP, System
 from solvers._types import Array
 from solvers.results import Equilibria, Status
 from solvers.scenario import Scenario
+from solvers.speed import THRESHOLD
 
 
 def equilibria(scenario: Scenario) -> Equilibria:
@@ -17,7 +18,7 @@ def equilibria(scenario: Scenario) -> Equilibria:
         message = "The disease can persist at the endemic state."
     elif not system.model.births:
         message = "Without births the epidemic burns out, so there is no endemic state."
-    elif system.linear[2] > 1 + 1e-14:
+    elif system.linear[2] > THRESHOLD:
         message = "Infection returns more susceptibles than it uses, so it has no steady level."
     else:
         status, message = Status.NO_OUTBREAK, "R₀ is not above 1, and there is no endemic state."
@@ -37,17 +38,19 @@ def endemic_state(system: System) -> Array | None:
     if not system.incidence.sublinear:
         # Growth is positive only in a band of I, which a coarse scan could step over.
         levels = max(system.ahead) * np.logspace(-24, 24, 4801)
+    # A growth rate this near 0 is rounding, and has no sign.
+    level, noise = None, 2e-15 * (abs(system.linear[0]) + system.linear[1])
     for _ in range(3):
         state = _balanced(system, levels)
         growth = system.reaction(state, system.source(state))[system.infected] / levels
-        growing = growth > 1e-15 * abs(system.linear[0])
-        (crossings,) = np.nonzero(growing[:-1] & ~growing[1:])
+        (clear,) = np.nonzero(np.abs(growth) > noise)
+        (crossings,) = np.nonzero((growth[clear[:-1]] > 0) & (growth[clear[1:]] < 0))
         if not len(crossings):
-            return None
-        i = crossings[-1]
-        level = levels[i] + (levels[i + 1] - levels[i]) * growth[i] / (growth[i] - growth[i + 1])
-        levels = np.linspace(levels[i], levels[i + 1], 300)
-    return _balanced(system, np.array([level]))[:, 0]
+            break
+        i, j = clear[crossings[-1] : crossings[-1] + 2]
+        level = levels[i] + (levels[j] - levels[i]) * growth[i] / (growth[i] - growth[j])
+        levels = np.linspace(levels[i], levels[j], 300)
+    return None if level is None else _balanced(system, np.array([level]))[:, 0]
 
 
 def _balanced(system: System, levels: Array) -> Array:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import get_host_cpu_name
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -54,13 +55,17 @@ def _stamp() -> Path | None:
     return Path(folder, "epifront-compiled") if folder else None
 
 
+def _build() -> str:
+    return f"{CODE_VERSION} {numba.__version__} {get_host_cpu_name()}"
+
+
 def is_compiled() -> bool:
     """Whether an earlier run left machine code for this version of the solvers."""
     stamp = _stamp()
-    return stamp is not None and stamp.is_file() and stamp.read_text() == CODE_VERSION
+    return stamp is not None and stamp.is_file() and stamp.read_text() == _build()
 
 
 def mark_compiled() -> None:
     if stamp := _stamp():
         with contextlib.suppress(OSError):
-            stamp.write_text(CODE_VERSION)
+            stamp.write_text(_build())

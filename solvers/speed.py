@@ -17,7 +17,7 @@ MAX_CURVE_POINTS = 100_000
 MAX_RESHAPED_POINTS = 5_000
 
 # R₀ = 1 typed in decimals can come out a few roundings above 1.
-_THRESHOLD = 1 + 4e-15
+THRESHOLD = 1 + 2e-14
 _ORDER = (
     Status.NOT_CONVERGED,
     Status.OK,
@@ -125,7 +125,7 @@ def _solve(system: System, count: int) -> Array:
     if system.dispersal.fat_tailed:
         ranks[moves] = _ORDER.index(Status.ACCELERATING)
     ranks[~moves & (points[:, _tangency.RHO] == 0)] = _ORDER.index(Status.NO_SPREAD)
-    ranks[r0 <= _THRESHOLD] = _ORDER.index(Status.NO_OUTBREAK)
+    ranks[r0 <= THRESHOLD] = _ORDER.index(Status.NO_OUTBREAK)
 
     wanted = ranks == _ORDER.index(Status.OK)
     lam, omega = _tangency.tangencies(_linear.transforms(system), points[wanted]).T

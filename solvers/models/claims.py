@@ -1,7 +1,7 @@
 """How a model states what its source proves, and what its waves must satisfy."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Claim:
-    """`computed` against `reference`: equal or, for a `bound`, not above it.
+    """`computed` against `reference`: equal or, for a `bound`, not above it (`lower`: not below).
 
     An identity holds for every kernel. A bound is promised only under the theorem's conditions.
     """
@@ -30,11 +30,16 @@ class Claim:
     reference: float
     scale: float
     bound: bool = False
+    lower: bool = False
+
+    @property
+    def relation(self) -> str:
+        return "≥" if self.lower else "≤" if self.bound else "="
 
     @property
     def miss(self) -> float:
         gap = (self.computed - self.reference) / self.scale
-        return max(gap, 0.0) if self.bound else abs(gap)
+        return max(-gap if self.lower else gap, 0.0) if self.bound else abs(gap)
 
     @property
     def holds(self) -> bool:
@@ -74,6 +79,10 @@ def never_rises(statement: str, values: Array) -> Claim:
     """The largest climb along the wave, against 0."""
     climb = float((values - np.minimum.accumulate(values)).max())
     return Claim(statement, climb, 0.0, float(np.ptp(values)), bound=True)
+
+
+def at_least(statement: str, computed: float, limit: float) -> Claim:
+    return replace(at_most(statement, computed, limit), lower=True)
 
 
 def at_most(statement: str, computed: float, limit: float) -> Claim:

@@ -35,9 +35,9 @@ def _conditions(values: Mapping[str, float], incidence: str | None) -> Iterator[
 def _claims(values: Mapping[str, float], r0: float, wave: Profile) -> Iterator[claims.Claim]:
     yield from claims.reaches_endemic_state(wave)
     first, second = wave.values["S"], wave.values["P"]
-    yield claims.at_most("σ < S: σ against the least S", values["sigma"], float(first.min()))
+    yield claims.at_least("S > σ", first.min(), values["sigma"])
     yield claims.at_most("S < K₁", first.max(), values["K1"])
-    yield claims.at_most("0 < P: 0 against the least P", 0.0, float(second.min()))
+    yield claims.at_least("P > 0", second.min(), 0.0)
     yield claims.at_most("P < K₂", second.max(), values["K2"])
 
 

@@ -80,7 +80,10 @@ class Equations:
         d = system.rates[system.infected]
         moved = d * np.expm1(self.jumps.of_line(decay)) if self.jumps and d else d * decay**2
         delayed = b * np.exp(sum(part.of_line(decay) for part in self.memory))
-        return np.where(self.xi < 0, moved + (a + delayed) - self.problem.c * decay, 0.0)
+        rate = self.problem.c * decay
+        # Over thousands of e-foldings, interpolation error is excess enough: allow for that too.
+        margin = 2e-5 * rate * (self.xi * decay < -200)
+        return np.where(self.xi < 0, moved + (a + delayed) - rate + margin, 0.0)
 
     def at(self, y: Array, unknowns: list[int]) -> Linearised:
         """The residuals of the `unknowns`' equations. Column 0 is left for the boundary."""
@@ -125,10 +128,12 @@ class Equations:
         q = np.maximum(q, 1e-300)
         return np.log(q) - shift, slopes / q
 
-    def _remembered(self, log_q: Array) -> tuple[Array, list[Array]]:
+    def _remembered(self, log_q: Array, tilts: Array | None = None) -> tuple[Array, list[Array]]:
         log_m, memory_shares = log_q, []
         for part in self.memory:
-            change, shares = part.of_log(log_m, self.tail_slopes)
+            change, shares = part.of_log(
+                log_m, self.tail_slopes, tilts if part is self.memory[-1] else None
+            )
             log_m = log_m + change
             memory_shares.append(shares)
         return log_m, memory_shares

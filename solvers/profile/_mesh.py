@@ -1,6 +1,7 @@
 """A wave on an uneven mesh, and how to move it to a better mesh."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Wave:
     def log_infected(self) -> Array:
         return self.y[self.coding.infected]
 
-    @property
+    @cached_property
     def spacing(self) -> Array:
         gaps = np.diff(self.xi)
         return (np.append(gaps[0], gaps) + np.append(gaps, gaps[-1])) / 2
@@ -84,6 +85,7 @@ class Wave:
         i = max(1, int(np.argmax(v >= level)))
         return float(np.interp(level, v[i - 1 : i + 1], self.xi[i - 1 : i + 1]))
 
+    @cached_property
     def weights(self) -> Array:
         """How much a change of each coded value matters: little where it is deep or far."""
         weights = np.empty_like(self.y)
@@ -91,7 +93,7 @@ class Wave:
             if k == self.coding.infected:
                 weights[k] = 1 / (1 + (z.max() - z) / 3)
             elif self.coding.logged[k]:
-                weights[k] = 1 / (1 + (z.max() - z) / 3) / np.clip(np.ptp(z), 1e-7, 1)
+                weights[k] = 1 / (1 + (z.max() - z) / 3) / min(max(z.max() - z.min(), 1e-7), 1)
             else:
                 weights[k] = 1 / max(np.abs(z).max(), 1e-30)
         return weights
@@ -103,7 +105,7 @@ def wanted_spacing(wave: Wave, tolerance: float) -> Array:
     table = np.vstack([wave.y, np.exp(v - v.max())])
     for order in range(1, 7):
         table = order * np.diff(table) / (wave.xi[order:] - wave.xi[:-order])
-    table[:3] *= wave.weights()[:, 3:-3]
+    table[:3] *= wave.weights[:, 3:-3]
     roughness = np.abs(table).max(axis=0) * spacing[3:-3] ** 6
     inner = roughness[EDGE - 3 : 3 - EDGE]
     # A sixth difference passes through zero even where the wave is rough.

@@ -1,5 +1,6 @@
 """Damped Newton's method for a wave on a fixed mesh."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -49,7 +50,7 @@ def iterate(
     equations: Equations, wave: Wave, unknowns: list[int], budget: Budget, tolerance: float
 ) -> Wave | None:
     def evaluate(y: Array) -> Linearised:
-        budget.left -= 1.5e5 + 12 * equations.node_count
+        budget.left -= 4e5 + 30 * equations.node_count
         return equations.at(y, unknowns)
 
     def moved(step: Array) -> Wave:
@@ -57,7 +58,7 @@ def iterate(
         y[unknowns] += step
         return replace(wave, y=y)
 
-    budget.left -= 3e5 + 20 * equations.node_count
+    budget.left -= 8e5 + 50 * equations.node_count
     state = evaluate(wave.y)
     correct, step, damping = None, None, 1.0
     for _ in range(30):
@@ -67,10 +68,9 @@ def iterate(
             if correct is None:
                 return None
             step = correct(state.residual)
-        weights = wave.weights()[unknowns]
-        if equations.problem.coding.infected not in unknowns:
-            weights = moved(step).weights()[unknowns]
-            damping = 1.0
+        # The guess for a passive compartment may be far too small to measure a step against.
+        passive = equations.problem.coding.infected not in unknowns
+        weights = (moved(step) if passive else wave).weights[unknowns]
         size = _norm(step * weights)
         damping = min(1.0, 2 * damping, 3 / np.abs(step * weights).max())
         while True:
@@ -97,7 +97,7 @@ def iterate(
 
 
 def _norm(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
+    return math.sqrt(np.vdot(values, values) / values.size)
 
 
 def _fastest(state: Linearised, unknowns: list[int]) -> Array:
@@ -112,7 +112,7 @@ def _factorise(
     if not np.isfinite(state.residual).all():
         return None
     packed, lower, upper = equations.jacobian(state, unknowns)
-    budget.left -= 1e5 + 8 * equations.node_count + packed.size * (3 + upper / 12)
+    budget.left -= 2.5e5 + 20 * equations.node_count + packed.size * (8 + upper / 5)
     if packed.size > _MAX_MATRIX:
         return None
     factors, pivots, singular = dgbtrf(packed.T, lower, upper, overwrite_ab=True)

@@ -24,10 +24,15 @@ class Average:
         sums, self.weights = _stencils.soft_maximum(starts, logs)
         self.logs = logs - np.repeat(sums, np.diff(starts))
 
-    def of_log(self, z: Array, slopes: Slopes) -> tuple[Array, Array]:
-        """ln(average of e^z) − z, and each node's share. Exact where z is a straight line."""
+    def of_log(self, z: Array, slopes: Slopes, tilts: Array | None = None) -> tuple[Array, Array]:
+        """ln(average of e^z) − z, and each node's share. Exact where z is a straight line.
+
+        `tilts` adds a slope of its own to z in each row.
+        """
         changes = _stencils.differences(self.nodes, z, z, *slopes)
-        return _stencils.soft_maximum(self.nodes.starts, changes + self.logs)
+        if tilts is not None:
+            changes += np.repeat(tilts, np.diff(self.nodes.starts)) * self.offsets
+        return _stencils.log_average(self.nodes.starts, changes, self.logs, self.weights)
 
     def of_plain(self, z: Array) -> Array:
         """The average of z, less z."""

@@ -13,13 +13,13 @@ from solvers.profile._mesh import EDGE, GRADING, Wave, mesh, wanted_spacing
 from solvers.profile._newton import Budget, solve
 
 TOLERANCE = 5e-4
-WORK = 1.2e9
+WORK = 1.3e9
 
 _SMOOTHNESS = 4e-3
 _FADES_AHEAD = 15.0
 _SETTLED = 3e-5
 _WAKE_POINTS = 700
-_STEPS_A_CELL = 3.0
+_STEPS_A_CELL = 1.8
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,11 @@ class Search:
 
     def run(self) -> Found | None:
         path = local_epidemic(self.system, self.endemic, 600)
-        wave = self._solved(self.problem, self._guess(path, self.problem, later_peaks=2))
+        wave = self._solved(self.problem, self.guess(path, self.problem, later_peaks=2))
         wave = wave or self._walked(path)
         return self._verified(self._with_wake(wave)) if wave else None
 
-    def _guess(self, path: Path, problem: Problem, later_peaks: int) -> Wave:
+    def guess(self, path: Path, problem: Problem, later_peaks: int) -> Wave:
         """The local epidemic with ξ = ct, cut short if its wake swings widely."""
         v = path.y[self.system.infected]
         turns = np.flatnonzero(np.diff(np.sign(np.diff(v)))) + 1
@@ -54,12 +54,19 @@ class Search:
             count = int(swings[2 * later_peaks])
         xi = self.c * path.t[:count]
         slope = float((v[1] - v[0]) / (xi[1] - xi[0]))
-        rough = Wave(xi, path.y[:, :count], problem.coding, slope)
+        y = path.y[:, :count].copy()
+        if self.system.dispersal.name != "diffusion":
+            # Jumps from ahead of the front keep the susceptibles from ever falling that low.
+            for k in np.flatnonzero(
+                (np.array(self.system.ahead) > 0) & (np.array(self.system.rates) > 0)
+            ):
+                y[k] = np.maximum(y[k], np.logaddexp(y[k], y[k, 0] - 12) - math.exp(-12))
+        rough = Wave(xi, y, problem.coding, slope)
         rough = replace(rough, xi=xi - rough.front())
 
         spacing = _STEPS_A_CELL * rough.spacing
         near = rough.xi > -6 / slope
-        spacing[rough.xi < 0] = np.minimum(spacing[rough.xi < 0], 0.6 / problem.decay)
+        spacing[rough.xi < 0] = np.minimum(spacing[rough.xi < 0], 0.55 / problem.decay)
         right = rough.xi[-1] * (
             1.3 if path.finished and count == len(v) and self.endemic is not None else 1
         )
@@ -73,7 +80,7 @@ class Search:
             if wave is None:
                 break
             wanted = wanted_spacing(wave, tolerance)
-            if (wanted / wave.spacing).min() > 0.75:
+            if (wanted / wave.spacing).min() > 0.62:
                 break
             wave = solve(problem, self._remeshed(wave, problem, wanted), self.budget, 1e-4)
         return wave
@@ -91,7 +98,7 @@ class Search:
         wave = None
         for _ in range(4):
             problem = Problem(self.system, self.c, theta)
-            if wave := self._solved(problem, self._guess(path, problem, later_peaks=0)):
+            if wave := self._solved(problem, self.guess(path, problem, later_peaks=0)):
                 break
             theta /= 20
         stride = math.log(4)
@@ -166,7 +173,7 @@ class Search:
         """Compare with a finer mesh on a wider window until the two agree."""
         settled = self._is_settled(wave)
         found = Found(wave, wave.xi[-EDGE], math.inf, settled)
-        for level in range(1, 5):
+        for level in range(1, 8):
             refinement = 1.35**level
             spacing = np.minimum(
                 wanted_spacing(wave, _SMOOTHNESS / refinement**6), wave.spacing / 1.3

@@ -206,6 +206,24 @@ def soft_maximum(starts: Indices, logs: Array) -> tuple[Array, Array]:
 
 
 @vector_kernel
+def log_average(
+    starts: Indices, changes: Array, logs: Array, weights: Array
+) -> tuple[Array, Array]:
+    """`soft_maximum` of logs + changes, for weights = e^logs that sum to 1 in each row."""
+    sums, shares = soft_maximum(starts, logs + changes)
+    for i in range(len(sums)):
+        largest = total = 0.0
+        for node in range(starts[i], starts[i + 1]):
+            x = changes[node]
+            largest = max(largest, abs(x))
+            total += weights[node] * x * (1 + x * (1 / 2 + x * (1 / 6 + x / 24)))
+        # Near R₀ = 1 the changes are tiny, and the sum above has rounded them away.
+        if largest < 1e-3:
+            sums[i] = math.log1p(total)
+    return sums, shares
+
+
+@vector_kernel
 def gather(nodes: Nodes, shares: Array) -> Band:
     """The matrix that sums each row's nodes with these shares, less the negligible ones."""
     n = len(nodes.starts) - 1

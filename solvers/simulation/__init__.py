@@ -64,7 +64,7 @@ def simulate(
 
     work = DEFAULT_WORK if duration is None and length is None else MAX_WORK
     with np.errstate(all="ignore"):
-        plan = Plan(system, speed, Request(start, decay, outbreak, wave))
+        plan = Plan(system, speed, Request(start, decay, outbreak, wave, length))
         outcome = Experiment(plan, speed, work, duration, length).outcome()
     run = outcome.run
     if run is None:

@@ -35,9 +35,11 @@ NO_INVERSE = Inverse(np.empty((0, 0, 0)), np.empty((0, 0, 0)), np.empty(0, dtype
 
 
 def taps(weights: Array, offsets: Indices) -> Taps:
-    used = np.flatnonzero(weights)
-    spare = len(used) % 2
-    return Taps(np.append(weights[used], [0.0] * spare), np.append(offsets[used], offsets[:spare]))
+    used = weights.nonzero()[0]
+    chosen = np.concatenate([used, used[: len(used) % 2]])
+    padded = weights[chosen]
+    padded[len(used) :] = 0.0
+    return Taps(padded, offsets[chosen])
 
 
 def symmetric_taps(stencil: Array) -> Taps:

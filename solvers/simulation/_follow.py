@@ -52,17 +52,14 @@ class _Step(Equations):
             self._by_speed[k] = -self.advection.of(y[k], ends) - lagged[k] * self._source_slope
         return state
 
-    def _remembered(self, log_q: Array) -> tuple[Array, list[Array]]:
+    def _remembered(self, log_q: Array, tilts: Array | None = None) -> tuple[Array, list[Array]]:
         """Over one delay, which is short next to the time elapsed, ln q changes at a steady rate."""
         if self.problem.system.tau == 0:
             return super()._remembered(log_q)
         delay, c = self.memory[-1], self.problem.c
         self._source_slope = self.advection.of(log_q, self.tail_slopes)
         rate = (log_q - self._old_log_q) / self._dt + (self.speed - c) * self._source_slope
-        steady = delay.logs
-        delay.logs = steady + np.repeat(rate / c, np.diff(delay.nodes.starts)) * delay.offsets
-        log_m, shares = super()._remembered(log_q)
-        delay.logs = steady
+        log_m, shares = super()._remembered(log_q, rate / c)
         self._mean_lag = -np.add.reduceat(shares[-1] * delay.offsets, delay.nodes.starts[:-1]) / c
         return log_m, shares
 
@@ -96,7 +93,8 @@ def follow(plan: Plan, run: Run, work: float) -> tuple[Measured, float] | None:
         position += step.speed_of(found.y) * dt - moved
         history.append((t, step.speed_of(found.y)))
         speed = max(history[-1][1], 0.01 * plan.speed)
-        if measured := _limit(history):
+        # Until the front has outrun the loss of susceptibles, its speed can rest on a plateau.
+        if t * plan.rate > 50 * plan.precursor and (measured := _limit(history)):
             return measured, t
     return None
 

@@ -1,7 +1,7 @@
 """Run for as long as the front needs, measure its speed, and say how far that can be trusted."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from solvers.simulation._run import Grid, Run, Runner
 # The largest error, as a share of the speed, that still counts as a measurement.
 TOLERANCE = 3e-3
 _GOOD = 1.2e-3
-_FOLLOW_WORK = 5e8
+_FOLLOW_WORK = 7e8
 _NOTHING = Measured(math.nan, math.nan)
 
 
@@ -33,12 +33,16 @@ class Experiment:
     ) -> None:
         self.plan, self.speed, self.length = plan, speed, length
         self.runner = Runner(plan, work)
+        # Kept back for one confirming run.
+        self._check_work = work
         self.free = duration is None and length is None
         if duration is None and length is not None and plan.front in (Front.PULLED, Front.STEADY):
             duration = max(length - plan.origin - 10 / plan.decay, length / 4) / plan.speed
         self.duration = duration or plan.duration
 
     def outcome(self) -> Outcome:
+        if self.plan.front is Front.UNKNOWN and self.free and not self.plan.unbounded:
+            self._scout()
         run = self._affordable_run() if self.free else self.runner.run(self.duration, self.length)
         if run is None:
             return Outcome(
@@ -63,13 +67,37 @@ class Experiment:
         if self.plan.front is Front.NONE:
             return Outcome(self.speed.status, self._no_front(), run, Measured(0.0, 0.0))
         if self.plan.front is Front.ACCELERATING:
-            return Outcome(Status.ACCELERATING, self.speed.message, run)
+            return Outcome(
+                Status.ACCELERATING, self.speed.message, _in_sight(run) if self.free else run
+            )
         return self._unpredicted(run) if self.plan.front is Front.UNKNOWN else self._predicted(run)
 
     def _no_front(self) -> str:
         if self.plan.system.incidence.sublinear:
             return self.speed.message
         return "Nothing carries the infection, so whatever it does, it stays where it starts."
+
+    def _scout(self) -> None:
+        """Short runs that find roughly how fast an unpredicted front is, to size the real one."""
+        plan = self.plan
+        for _ in range(6):
+            run = self.runner.run(self.duration / 4, None)
+            if run is None or not run.resolved:
+                return
+            if not self._outran(run):
+                break
+            plan.speed, self.duration = 2 * plan.speed, self.duration / 1.5
+        else:
+            return
+        half = len(run.t) // 2
+        speed = (run.front[-1] - run.front[half]) / (run.t[-1] - run.t[half])
+        if speed > 0:
+            sized = max(
+                1.3 * speed, plan.speed / 4, self.speed.c_star if self.speed.c_star > 0 else 0
+            )
+            plan.speed, self.duration = sized, self.duration * min(plan.speed / sized, 2)
+        elif self._verdict(run):
+            self.duration /= 3
 
     def _affordable_run(self) -> Run | None:
         """Shorten the run until it fits, also after a finer grid has raised its cost."""
@@ -133,8 +161,8 @@ class Experiment:
     def _unsettled(self, run: Run, measured: Measured) -> Outcome:
         advice = "Ask for a longer duration." if self.length is None else "Ask for a longer run."
         message = (
-            f"The front has not settled to a steady speed by t = {run.t[-1]:.4g}, so its measured "
-            f"speed is only rough. {advice}"
+            f"The front has not settled to a steady speed by t = {run.t[-1]:.4g}, so any speed "
+            f"measured is only rough. {advice}"
         )
         if self.plan.front is not Front.UNKNOWN:
             measured = Measured(
@@ -144,7 +172,7 @@ class Experiment:
             Status.NOT_CONVERGED,
             message,
             run,
-            measured if math.isfinite(measured.speed) else _NOTHING,
+            measured if measured.error < measured.speed / 2 else _NOTHING,
         )
 
     def _unpredicted(self, run: Run) -> Outcome:
@@ -153,7 +181,9 @@ class Experiment:
         while True:
             if self._outran(run):
                 plan.speed *= 1.6
-                wider = self.runner.run(self.duration, None)
+                wider = (
+                    self._affordable_run() if self.free else self.runner.run(self.duration, None)
+                )
                 if wider is None or not wider.resolved:
                     return self._unsettled(run, _NOTHING)
                 run = wider
@@ -189,6 +219,8 @@ class Experiment:
             return None
         # No formula gives this grid's effect on a pushed front, so run a finer one.
         self.runner.grid = Grid(run.dx / 1.3, self.runner.grid.dt / 1.3)
+        self.runner.work = max(self.runner.work, self._check_work)
+        self._check_work = 0.0
         finer = self.runner.run(self.duration, self.length)
         if finer is None or not finer.resolved:
             return None
@@ -201,6 +233,13 @@ class Experiment:
             f"The bulk of the outbreak pushes the front along at {_shown(measured)}, {reason}."
         )
         return Outcome(Status.OK, message, finer, measured)
+
+
+def _in_sight(run: Run) -> Run:
+    """Up to when an accelerating front leaves the picture."""
+    (seen,) = np.nonzero(run.front <= run.x[-1])
+    count = max(seen[-1] + 1, len(run.t) // 4) if len(seen) else len(run.t)
+    return replace(run, t=run.t[:count], fields=run.fields[:, :count], front=run.front[:count])
 
 
 def _shown(measured: Measured) -> str:

@@ -16,7 +16,7 @@ from solvers.kernels import DISPERSAL
 from solvers.results import Profile, Speed, Status
 from solvers.simulation import _starts
 from solvers.simulation._scheme import Start
-from solvers.speed import may_be_pushed
+from solvers.speed import THRESHOLD, may_be_pushed
 
 # In e-foldings of the leading edge.
 CELL = 0.6
@@ -36,10 +36,11 @@ class Front(Enum):
 
 @dataclass(frozen=True)
 class Request:
-    start: str
-    decay: float | None
-    outbreak: float | None
-    wave: Profile | None
+    start: str = "spot"
+    decay: float | None = None
+    outbreak: float | None = None
+    wave: Profile | None = None
+    length: float | None = None
 
 
 class Plan:
@@ -86,7 +87,7 @@ class Plan:
         system = self.system
         ahead, size = np.array(system.ahead), max(system.ahead)
         self._stiffness, self._pulse = 1e-300, 0.0
-        if speed.r0 <= 1 or speed.status is Status.NO_OUTBREAK:
+        if speed.status is Status.NO_OUTBREAK:
             default = 1e-3 if system.incidence.sublinear else 0.5
             self.seed = self.turning = (request.outbreak or default) * size
             self.scales = np.full(3, self.seed)
@@ -147,13 +148,13 @@ class Plan:
         self.duration = min(arrival[last], self.length / self.speed + 10 / growth)
         self.dx = self.length / max(200, min(self.length / reach / CELL, 400))
         self.decay = CELL / max(self.dx, CELL * reach)
-        self.dt = min(STEP / growth, 0.5 / self._stiffness)
+        self.dt = min(STEP / growth, 0.5 / self._stiffness, self.duration / 600)
 
     def _start(self, request: Request, tail: float) -> Start:
         system = self.system
-        grows = self.front not in (Front.NONE, Front.UNKNOWN) or system.linear[2] > 1
+        grows = self.front not in (Front.NONE, Front.UNKNOWN) or system.linear[2] > THRESHOLD
         if request.wave is not None:
-            self.origin = min(request.wave.xi[-1], 2000 * self.dx)
+            self.origin = min(request.wave.xi[-1], 2000 * self.dx, (request.length or math.inf) / 3)
             settled = _starts.settling_point(request.wave)
             self.origin = min(self.origin, max(settled, 10 / self.decay))
             return _starts.wave(system, request.wave, self.origin)
@@ -229,7 +230,7 @@ def _stand_in(system: System) -> System:
         b = float(
             (system.reaction(state, system.source(state))[system.infected] / levels).max() - a
         )
-    if r0 <= 1 + 1e-14:
+    if r0 <= THRESHOLD:
         b = max(b, -2 * a, 1e-300)
     other.linear = (a, b, r0)
     rates = list(system.rates)

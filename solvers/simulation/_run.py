@@ -96,6 +96,7 @@ class Runner:
     def __init__(self, plan: Plan, work: float) -> None:
         self.plan, self.work = plan, work
         self.grid = Grid(plan.dx, plan.dt)
+        self._latest: tuple[object, Scheme] | None = None
 
     def prepare(self, duration: float, length: float | None) -> tuple[Layout, Scheme | None, float]:
         """The layout, its scheme and its cost; no scheme if it cannot fit the allowance."""
@@ -103,7 +104,10 @@ class Runner:
         least = 20 * layout.cell_steps
         if least > self.work or layout.cells * 26 > MAX_DOUBLES:
             return layout, None, max(least, 1.01 * self.work)
-        scheme = layout.scheme()
+        key = (layout.dx, layout.dt, layout.cells, duration)
+        if self._latest is None or self._latest[0] != key:
+            self._latest = (key, layout.scheme())
+        scheme = self._latest[1]
         cost = layout.cell_steps * scheme.cost + 1500 * layout.steps * len(layout.t)
         cost += scheme.setup_cost
         cost = max(cost, self.work * scheme.doubles / MAX_DOUBLES * (scheme.doubles > MAX_DOUBLES))
@@ -147,12 +151,14 @@ class Runner:
         good, state = scheme.run(record)
 
         x = np.arange(layout.cells) * layout.dx
-        first = plan.start.past(np.zeros(1), x)[:, 0]
+        first = np.ascontiguousarray(plan.start.past(np.zeros(1), x)[:, 0])
         _stepper.crossings(first[infected], layout.cells, levels, record.fronts[0])
         record.frames[:, 0] = first[:, :: layout.every][:, : layout.columns]
         fronts = record.fronts[:good] * layout.dx
 
-        fronts[fronts > x[-1] - 12 / plan.decay] = np.nan
+        if plan.front is not Front.ACCELERATING:
+            # Near the grid's end a front is held back.
+            fronts[fronts > x[-1] - 12 / plan.decay] = np.nan
         peak, chosen = _peak_and_level(plan, x, state.highest, fronts, levels / glide)
         shown = x[:: layout.every][: layout.columns]
         run = Run(

@@ -174,7 +174,8 @@ def _exponentials(
     spans, wanted = np.gradient(steps), heights(steps)
     tilted = np.exp(-tilt * steps)
     importance = spans * (1 + tilted / max(tilted @ (wanted * spans), 1e-3))
-    end_rate = float(np.log(heights(np.array([reach - 1, reach])) + 1e-300) @ [1, -1])
+    before, after = np.log(heights(np.array([0.9, 1.0]) * reach) + 1e-300)
+    end_rate = max(before - after, 0.01) / (0.1 * reach)
     for count in (1, 7, 11, 16):
         rates = np.geomspace(end_rate / (1 + (count > 1)), max(3 / handover, 4 * end_rate), count)
         basis = np.exp(-np.outer(steps - handover, rates))

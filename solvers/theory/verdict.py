@@ -8,12 +8,14 @@ from solvers.models.claims import Claim, Condition
 from solvers.profile import SPEED_RATIO
 from solvers.results import Profile, Status
 from solvers.scenario import Scenario
-from solvers.speed import minimal_speed
+from solvers.speed import THRESHOLD, minimal_speed
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`covered` says that the scenario meets the theorem's conditions, whatever the speed."""
+    """`statement` is what linear theory suggests; it is a fact only when `proved`.
+
+    `covered` says that the scenario meets the theorem's conditions, whatever the speed."""
 
     statement: str
     source: Source
@@ -48,8 +50,11 @@ def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> Verdict:
         statement = "Only a simulation can tell whether an outbreak spreads."
     elif speed.status is Status.NO_OUTBREAK:
         statement = "There is no wave."
-        r0 = 1.0 if abs(speed.r0 - 1) < 1e-14 else speed.r0
+        r0 = 1.0 if speed.r0 >= 1 / THRESHOLD else speed.r0
         conditions.append(Condition(f"the source treats R₀ = {r0:.4g}", theorem.no_wave(r0)))
+    elif speed.status is Status.NOT_CONVERGED:
+        statement = "c* could not be computed."
+        conditions.append(Condition("c* is known", holds=False))
     elif speed.status is not Status.OK:
         statement = "There is no wave of a least positive speed."
     elif ratio < 1:

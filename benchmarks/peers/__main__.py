@@ -1,0 +1,41 @@
+"""python -m benchmarks.peers: exits with 1 if we are less accurate or miss a target."""
+
+import sys
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import solvers
+from benchmarks.peers import profile, simulation, speed
+from benchmarks.peers.race import lap
+from solvers._types import Array
+from solvers.presets import PRESETS, Preset
+
+
+def _all_solvers(preset: Preset) -> float:
+    def solve() -> Array:
+        solvers.minimal_speed(preset.scenario)
+        solvers.speed_curve(preset.scenario, "delay.tau", speed.TAUS)
+        solvers.wave_profile(preset.scenario)
+        return solvers.simulate(preset.scenario).front
+
+    return lap(solve, lambda _front: np.nan).seconds
+
+
+def main() -> int:
+    threadpool_limits(1)
+    print("| Job | Peer | Ours: time, error | Peer: time, error | Ratio | Target |")
+    print("|---|---|---|---|---|---|")
+    verdicts = []
+    for module in (speed, simulation, profile):
+        for race in module.races():
+            print(race, flush=True)
+            verdicts.append(race.verdict)
+    print("\nc*, its curve, the profile and the simulation together:")
+    for preset in PRESETS.values():
+        print(f"  {preset.name}: {_all_solvers(preset) * 1e3:.0f} ms", flush=True)
+    return int(set(verdicts) != {"met"})
+
+
+if __name__ == "__main__":
+    sys.exit(main())
