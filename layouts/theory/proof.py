@@ -82,7 +82,7 @@ def _write_claims(state: State) -> Children:
             [
                 html.Th(claim.statement, scope="row"),
                 html.Td(rounded(claim.computed, 2 if claim.reference == 0 else 5)),
-                html.Td(f"{'≤' if claim.bound else '='} {rounded(claim.reference, 5)}"),
+                html.Td(f"{claim.relation} {rounded(claim.reference, 5)}"),
                 _outcome(claim, covered),
             ]
         )
