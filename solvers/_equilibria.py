@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from solvers._system import STEP, System
+from solvers._system import STEP, THRESHOLD, System
 from solvers._types import Array
 from solvers.results import Equilibria, Status
 from solvers.scenario import Scenario
-from solvers.speed import THRESHOLD
 
 
 def equilibria(scenario: Scenario) -> Equilibria:
@@ -38,8 +37,7 @@ def endemic_state(system: System) -> Array | None:
     if not system.incidence.sublinear:
         # Growth is positive only in a band of I, which a coarse scan could step over.
         levels = max(system.ahead) * np.logspace(-24, 24, 4801)
-    # A growth rate this near 0 is rounding, and has no sign.
-    level, noise = None, 2e-15 * (abs(system.linear[0]) + system.linear[1])
+    level, noise = None, _noise(system)
     for _ in range(3):
         state = _balanced(system, levels)
         growth = system.reaction(state, system.source(state))[system.infected] / levels
@@ -51,6 +49,21 @@ def endemic_state(system: System) -> Array | None:
         level = levels[i] + (levels[j] - levels[i]) * growth[i] / (growth[i] - growth[j])
         levels = np.linspace(levels[i], levels[j], 300)
     return None if level is None else _balanced(system, np.array([level]))[:, 0]
+
+
+def grows_without_limit(system: System) -> bool:
+    """Whether I still does not shrink at an enormous level."""
+    if not system.model.births:
+        return False
+    level = np.array([1e24 * max(system.ahead)])
+    state = _balanced(system, level)
+    growth = system.reaction(state, system.source(state))[system.infected] / level
+    return bool(growth[0] >= -_noise(system))
+
+
+def _noise(system: System) -> float:
+    """A growth rate this near 0 is rounding, and has no sign."""
+    return float(2e-15 * (abs(system.linear[0]) + system.linear[1]))
 
 
 def _balanced(system: System, levels: Array) -> Array:

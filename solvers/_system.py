@@ -11,6 +11,8 @@ from solvers.models import MODELS
 from solvers.parameter import ScenarioError, quoted
 from solvers.scenario import Scenario
 
+# R₀ = 1 typed in decimals can come out a few roundings above 1.
+THRESHOLD = 1 + 2e-14
 # Complex-step derivatives are exact to rounding for any step this small.
 STEP = 1e-60
 _RELATIVE_STEP = 1e-12

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers import _linear, _tangency
-from solvers._system import System
+from solvers._equilibria import grows_without_limit
+from solvers._system import THRESHOLD, System
 from solvers._types import Array
 from solvers.kernels import DISPERSAL
 from solvers.parameter import ScenarioError
@@ -16,8 +17,6 @@ from solvers.scenario import Scenario
 MAX_CURVE_POINTS = 100_000
 MAX_RESHAPED_POINTS = 5_000
 
-# R₀ = 1 typed in decimals can come out a few roundings above 1.
-THRESHOLD = 1 + 2e-14
 _ORDER = (
     Status.NOT_CONVERGED,
     Status.OK,
@@ -85,7 +84,13 @@ def speed_key(scenario: Scenario) -> Hashable:
     system = System(scenario)
     numbers = (*system.linear, system.rates[system.infected], system.rho, system.width, system.tau)
     kinds = (scenario.model, scenario.dispersal, scenario.delay, scenario.incidence)
-    return (*kinds, *map(float, numbers), *system.delay_shape, may_be_pushed(system))
+    return (
+        *kinds,
+        *map(float, numbers),
+        *system.delay_shape,
+        may_be_pushed(system),
+        grows_without_limit(system),
+    )
 
 
 def may_be_pushed(system: System) -> bool:
@@ -161,6 +166,11 @@ def _message(system: System, status: Status, r0: float, c_star: float) -> str:
         )
     if status is Status.NOT_CONVERGED:
         return "c* is beyond the range of floating point. Choose less extreme parameters or units."
+    if grows_without_limit(system):
+        return (
+            f"The leading edge spreads at c* = {c_star:.4g}, but behind it infection grows "
+            "without limit, so no steady wave forms."
+        )
     if may_be_pushed(system):
         return (
             f"The leading edge spreads at c* = {c_star:.4g}. Here infection adds susceptibles, "

@@ -1,6 +1,7 @@
 """The travelling wave, as the solution of the boundary value problem in ξ = x + ct."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,7 +58,22 @@ def wave_profile(scenario: Scenario, speed_ratio: float = 1.0) -> Profile:
                 "wave may be faster than c*. Raise c/c*, or compare the simulation."
             )
         return Profile(status=Status.NOT_CONVERGED, message=message, c=c, ahead=ahead)
-    return _result(system, c, ratio <= 1 + 1e-12, found, endemic)
+    return _audited(system, _result(system, c, ratio <= 1 + 1e-12, found, endemic))
+
+
+def _audited(system: System, wave: Profile) -> Profile:
+    """Two meshes can agree and both be wrong, so the model's identities get a say too."""
+    if wave.status is not Status.OK:
+        return wave
+    values = dict(system.scenario._numbers)
+    for claim in system.model.theorem.claims(values, system.linear[2], wave):
+        if not claim.bound and not claim.holds:
+            message = (
+                f"This wave is only a sketch: it misses {claim.statement} by {claim.miss:.2%}. "
+                "Try less extreme rates."
+            )
+            return replace(wave, status=Status.NOT_CONVERGED, message=message, error=claim.miss)
+    return wave
 
 
 def _result(

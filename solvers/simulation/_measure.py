@@ -47,8 +47,12 @@ class Experiment:
         if run is None:
             return Outcome(
                 Status.OVER_BUDGET,
-                "This run needs more work or memory than the limit allows. Ask for a shorter "
-                "duration or a length nearer the default, or choose less extreme rates.",
+                "This run needs more work or memory than the limit allows. "
+                + (
+                    "Choose less extreme rates."
+                    if self.free
+                    else "Ask for a duration and length nearer the defaults."
+                ),
             )
         if not run.resolved:
             return Outcome(
@@ -159,7 +163,7 @@ class Experiment:
         return self._unsettled(run, measured)
 
     def _unsettled(self, run: Run, measured: Measured) -> Outcome:
-        advice = "Ask for a longer duration." if self.length is None else "Ask for a longer run."
+        advice = "Choose less extreme rates." if self.free else "Ask for a longer run."
         message = (
             f"The front has not settled to a steady speed by t = {run.t[-1]:.4g}, so any speed "
             f"measured is only rough. {advice}"

@@ -10,13 +10,13 @@ import numpy as np
 from solvers._equilibria import endemic_state
 from solvers._linear import Linearisation
 from solvers._local import Coding, local_epidemic
-from solvers._system import System
+from solvers._system import THRESHOLD, System
 from solvers._types import Array
 from solvers.kernels import DISPERSAL
 from solvers.results import Profile, Speed, Status
 from solvers.simulation import _starts
 from solvers.simulation._scheme import Start
-from solvers.speed import THRESHOLD, may_be_pushed
+from solvers.speed import may_be_pushed
 
 # In e-foldings of the leading edge.
 CELL = 0.6
@@ -197,7 +197,7 @@ class Plan:
         variance = self.system.dispersal.variance(self.system.width)
         for k, fade in self._fades.items():
             spread = 4 * np.sqrt(self.system.rates[k] * variance * t) + 6 * math.sqrt(variance)
-            if self.start.exact and not self.start.separable:
+            if self.start.age > 0:
                 spread = np.full(len(t), np.inf)
             if self.system.rates[k] > 0:
                 limit = (

@@ -9,6 +9,7 @@ from solvers._types import Array
 from solvers.simulation import _stepper
 from solvers.simulation._plan import CELL, Front, Plan
 from solvers.simulation._scheme import Scheme, new_record, whole_blocks
+from solvers.simulation._weights import longest_lag
 
 FRAMES = 200
 MAX_COLUMNS = 1600
@@ -101,12 +102,16 @@ class Runner:
     def prepare(self, duration: float, length: float | None) -> tuple[Layout, Scheme | None, float]:
         """The layout, its scheme and its cost; no scheme if it cannot fit the allowance."""
         layout = Layout(self.plan, self.grid, duration, length)
-        least = 20 * layout.cell_steps
-        if least > self.work or layout.cells * 26 > MAX_DOUBLES:
+        # Even building a scheme is costly for a very long memory, so judge that first.
+        memory = min(longest_lag(self.plan.system, self.plan.rate), duration + self.plan.start.age)
+        lags = memory / layout.dt
+        least = 20 * layout.cell_steps + 2e4 * lags
+        if not least <= self.work or max(26 * layout.cells, 100 * lags) > MAX_DOUBLES:
             return layout, None, max(least, 1.01 * self.work)
         key = (layout.dx, layout.dt, layout.cells, duration)
         if self._latest is None or self._latest[0] != key:
             self._latest = (key, layout.scheme())
+            self.work -= 5e3 * min(lags, len(self._latest[1].lags.direct))
         scheme = self._latest[1]
         cost = layout.cell_steps * scheme.cost + 1500 * layout.steps * len(layout.t)
         cost += scheme.setup_cost

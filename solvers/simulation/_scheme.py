@@ -35,7 +35,8 @@ class Start:
     extent: float
     rate: float
     exact: bool
-    separable: bool = True
+    # How far back the past is more than steady growth.
+    age: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Scheme:
         """`decay` and `rate` describe the leading edge, for which the weights must be accurate."""
         self.system, self.start, self.dx, self.dt, self.cells = system, start, dx, dt, cells
         self._decay, self._rate = decay, rate
-        horizon = (steps + 4) * dt if start.separable else math.inf
+        horizon = (steps + 4) * dt + start.age
         self.lags = _weights.delay(system, dt, rate, start.rate, horizon)
         self._smoothing = _weights.smoothing(system, dx, decay, cells) if system.rho > 0 else _NONE
         self._dispersal = _weights.dispersal(system, dx, decay, cells)

@@ -62,7 +62,8 @@ def wave(system: System, profile: Profile, origin: float) -> Start:
         u[system.infected] = np.where(infected > TINY, infected, 0.0)
         return np.maximum(u, 0)
 
-    return Start(past, math.inf, profile.c * profile.decay, exact=True, separable=False)
+    age = (origin - xi[at]) / profile.c
+    return Start(past, math.inf, profile.c * profile.decay, exact=True, age=float(age))
 
 
 def settling_point(profile: Profile) -> float:

@@ -118,6 +118,13 @@ class Lags(NamedTuple):
         return float(direct + self.gains @ tail + (self.direct.sum() - 1))
 
 
+def longest_lag(system: System, rate: float) -> float:
+    density = system.delay.density(system.delay_shape)
+    if density is None or system.tau == 0:
+        return float(system.tau)
+    return float(system.tau * panels(density, -rate * system.tau, system.delay.compact).edges[-1])
+
+
 def delay(system: System, dt: float, rate: float, past_rate: float, horizon: float) -> Lags:
     """A lag beyond `horizon` only ever sees the past, which grew at `past_rate`."""
     nothing = np.empty(0)
@@ -163,7 +170,8 @@ def delay(system: System, dt: float, rate: float, past_rate: float, horizon: flo
 def _on_steps(lags: Array, weights: Array) -> Array:
     first = np.maximum(np.rint(lags).astype(int) - _TIME_POINTS // 2, 0)
     shares = _lagrange(lags - first, np.arange(float(_TIME_POINTS))) * weights[:, None]
-    return np.bincount((first[:, None] + np.arange(_TIME_POINTS)).ravel(), shares.ravel())
+    steps = first[:, None] + np.arange(_TIME_POINTS)
+    return np.asarray(np.bincount(steps.ravel(), shares.ravel()), dtype=float)
 
 
 def _exponentials(

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from solvers._system import THRESHOLD
 from solvers.models import MODELS
 from solvers.models.base import Source
 from solvers.models.claims import Claim, Condition
 from solvers.profile import SPEED_RATIO
 from solvers.results import Profile, Status
 from solvers.scenario import Scenario
-from solvers.speed import THRESHOLD, minimal_speed
+from solvers.speed import minimal_speed
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,10 @@ class Verdict:
         return all(condition.holds for condition in self.conditions)
 
 
-def _values(scenario: Scenario) -> dict[str, float]:
-    return {field: scenario.value(field) for field in scenario.fields()}
-
-
 def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> Verdict:
     """A limiting case, such as τ = 0 or a dᵢ of 0, is not claimed for the source."""
     ratio = SPEED_RATIO.checked(speed_ratio)
-    model, values, speed = MODELS[scenario.model], _values(scenario), minimal_speed(scenario)
+    model, values, speed = MODELS[scenario.model], dict(scenario._numbers), minimal_speed(scenario)
     theorem = model.theorem
     conditions = [
         Condition(f"dispersal is {theorem.dispersal}", scenario.dispersal in theorem.dispersals),
@@ -72,4 +69,4 @@ def claims(scenario: Scenario, profile: Profile) -> tuple[Claim, ...]:
     if profile.status is not Status.OK:
         return ()
     theorem = MODELS[scenario.model].theorem
-    return tuple(theorem.claims(_values(scenario), minimal_speed(scenario).r0, profile))
+    return tuple(theorem.claims(dict(scenario._numbers), minimal_speed(scenario).r0, profile))

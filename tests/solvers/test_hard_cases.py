@@ -1,5 +1,7 @@
 """Named corners of parameter space, where the profile and the simulation must both be right."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -7,6 +9,7 @@ from pytest import approx
 import solvers
 from benchmarks.sweep.check import check
 from solvers import theory
+from solvers._system import System
 from tests.solvers.helpers import MODEL_NAMES, infected_rate, scenario, with_r0
 
 
@@ -96,7 +99,7 @@ def test_other_corners(case):
 @pytest.mark.parametrize("model", ["contact", "endemic"])
 def test_an_empty_place_has_no_incidence(model):
     case = scenario(model, **({"incidence": "standard"} if model == "endemic" else {}))
-    system = solvers._system.System(case)
+    system = System(case)
     nobody = np.zeros((3, 1))
     assert system.reaction(nobody, system.source(nobody))[1] == 0
 
@@ -105,6 +108,7 @@ def test_an_empty_place_has_no_incidence(model):
 def test_two_group_with_unbounded_growth_says_so(sigma):
     case = scenario("two-group", sigma=sigma)
     assert not solvers.equilibria(case).endemic
+    assert "without limit" in solvers.minimal_speed(case).message
     for result in (solvers.wave_profile(case), solvers.simulate(case)):
         assert result.status == "not-converged"
         assert "without limit" in result.message
@@ -142,3 +146,30 @@ def test_a_sample_of_the_sweep():
     assert len(waves) > 50
     assert np.mean([case.profile == "ok" for case in waves]) >= 0.99
     assert np.mean([case.simulation == "ok" for case in waves]) >= 0.97
+
+
+@pytest.mark.parametrize(
+    ("case", "start"),
+    [
+        (scenario("two-group", b1=577, K1=9, delta=0.13, sigma=0.08, delay__tau=12), "wave"),
+        (scenario("saturated", beta=60, S0=7, delay="lognormal", delay__sigma=0.9), "wave"),
+        (scenario("saturated", beta=1e15, delay="exponential"), "spot"),
+        (scenario("vector", incidence="sigmoidal", beta=0), "spot"),
+        (scenario("contact", d2=1e-15, rho=1e15, gamma=1e-15), "tail"),
+    ],
+)
+def test_far_past_the_sliders_the_answer_is_right_or_marked(case, start):
+    run = solvers.simulate(case, start)
+    assert all(np.all(u >= 0) for u in run.values.values())
+    if run.status == "ok" and start != "tail":
+        assert run.front_speed == approx(solvers.minimal_speed(case).c_star, rel=5e-3)
+
+
+def test_a_wave_that_misses_an_identity_is_not_ok():
+    case = scenario("saturated", S0=0.1, beta=16.2, gamma=0.00177, alpha=3.64, d1=13.4, d2=2.42e-8)
+    wave = solvers.wave_profile(case)
+    if wave.status == "ok":
+        assert wave.behind["R"] == approx(0.1 - wave.behind["S"], rel=1e-3)
+    good = solvers.wave_profile(scenario("saturated"))
+    bent = replace(good, values={**good.values, "R": 1.01 * good.values["R"]})
+    assert solvers.profile._audited(System(scenario("saturated")), bent).status == "not-converged"
