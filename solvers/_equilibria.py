@@ -69,7 +69,7 @@ def _noise(system: System) -> float:
 def _balanced(system: System, levels: Array) -> Array:
     """The other compartments at rest, with I held at each level.
 
-    Each one's rate falls, convexly, with its own size, so Newton's method climbs from 0 to the root.
+    Each one's rate falls, convexly, with its own size, so Newton climbs from 0 to the root.
     """
     state = np.zeros((3, len(levels)))
     state[system.infected] = levels

@@ -121,7 +121,7 @@ def _integrate(
     target: Array,
     closeness: Array,
 ) -> tuple[int, bool]:
-    """Extend the first n rows of t and y until y nears `target`, or I dies out where that is NaN."""
+    """Extend the first n rows of t and y until y nears `target` or, if that is NaN, I dies."""
     work, rate, trial = np.empty(4), np.empty(3), np.empty(3)
     guess, known, matrix = np.empty(3), np.empty(3), np.empty((3, 4))
     z = np.empty(len(t))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.floating[Any]]
+Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 # A reaction is written once and runs on floats, complex numbers and arrays of either.

@@ -50,14 +50,14 @@ PRESETS: dict[str, Preset] = {
             label="Wu & Teng, figure 5",
             scenario=_scenario("endemic", delay="sine"),
             printed={"c*": "falls with τ"},
-            note="Example 1 with the sine delay. The paper plots c* against τ and prints no values.",
+            note="Example 1 with the sine delay. The paper only plots c* against τ.",
         ),
         Preset(
             name="wu-xia-yu",
             label="Wu, Xia & Yu",
             scenario=_scenario("two-group"),
             printed={"c*": "1.3630", "λ*": "1.0687", "E*": "(43/85, 5/17, 12/5)"},
-            note="The paper does not give its kernel; a lattice Gaussian of width 1 reproduces both "
+            note="The paper does not give its kernel; a lattice Gaussian of width 1 gives both "
             "c* and λ*. It calls its wave at c = 40/π non-monotone, but recomputed, every "
             "compartment is monotone.",
         ),

@@ -40,7 +40,7 @@ class Outbreak:
         self.duration, self.length = plan.duration, plan.shown_length(plan.duration)
         self.past, self.past_rate = plan.start.past, plan.start.rate
         self.dx = self.length / cells
-        self.centres = (np.arange(cells) + 0.5) * self.dx
+        self.centres = np.linspace(self.dx / 2, self.length - self.dx / 2, cells)
         self._exact = self._reference()
 
     def _plan(self) -> Plan:
@@ -61,7 +61,7 @@ class Outbreak:
             assert len(run.x) == self.cells + 1
             return run.fields[1, -1]
 
-        return lap(solve, self.error_at(np.arange(self.cells + 1) * self.dx))
+        return lap(solve, self.error_at(np.linspace(0, self.length, self.cells + 1)))
 
     def error_at(self, x: Array) -> Callable[[Array], float]:
         exact = self._exact(x)

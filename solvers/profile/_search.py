@@ -1,4 +1,4 @@
-"""Find a wave: guess it, walk to it if need be, follow its wake, and refine until it holds still."""
+"""Find a wave: guess, walk to it if need be, follow its wake, and refine until it holds still."""
 
 import math
 from dataclasses import dataclass, replace

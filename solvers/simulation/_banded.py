@@ -22,7 +22,7 @@ class Inverse(NamedTuple):
     """An LDLᵀ solve, as two recursive filters that each advance a block at a time.
 
     `forward[b]` maps the `reach` results before block b, and the block's own inputs, to the block's
-    results; `backward[b]` likewise from the other side. They converge, so the last serves all later.
+    results; `backward[b]` likewise from the other side. They converge: the last serves all later.
     """
 
     forward: Array

@@ -53,7 +53,7 @@ class _Step(Equations):
         return state
 
     def _remembered(self, log_q: Array, tilts: Array | None = None) -> tuple[Array, list[Array]]:
-        """Over one delay, which is short next to the time elapsed, ln q changes at a steady rate."""
+        """Over one delay, short next to the time elapsed, ln q changes at a steady rate."""
         if self.problem.system.tau == 0:
             return super()._remembered(log_q)
         delay, c = self.memory[-1], self.problem.c
@@ -126,7 +126,7 @@ def _escaping_decay(plan: Plan) -> float:
 def _handed_over(problem: Problem, run: Run) -> tuple[Wave, float]:
     """The last field as a wave in ξ = position − x, and that position."""
     u, infected = run.last[:, ::-1].copy(), problem.coding.infected
-    xi = -run.dx * np.arange(u.shape[1])[::-1]
+    xi = run.dx * np.arange(1.0 - u.shape[1], 1.0)
     top = int(np.argmax(u[infected] > 1e-3 * run.peak))
     # Rounding noise far below the wave's height must not look like detail.
     u[infected, top:] += 1e-10 * run.peak

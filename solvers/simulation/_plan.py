@@ -83,7 +83,7 @@ class Plan:
         self.start = self._start(request, tail)
 
     def _measure_local_epidemic(self, speed: Speed, request: Request) -> None:
-        """Set `scales`, the swing of each compartment, and `turning`, the I that ends fast growth."""
+        """Set `scales`, each compartment's swing, and `turning`, the I that ends fast growth."""
         system = self.system
         ahead, size = np.array(system.ahead), max(system.ahead)
         self._stiffness, self._pulse = 1e-300, 0.0
@@ -163,7 +163,7 @@ class Plan:
             exact = self.front is Front.STEADY
             return _starts.tail(system, self.seed, tail, rate if grows else 0.0, exact)
         rate = self.linear.growth_rate(0.0) if grows else 0.0
-        # As wide as it would spread in a few e-foldings, so that it has no sharper edge than the wave.
+        # As wide as it would spread in a few e-foldings, so it is no sharper than the wave.
         width = float(
             np.clip(2.1 * math.sqrt(self.diffusivity / self.rate), 1.5 / self.decay, 5 / self.decay)
         )

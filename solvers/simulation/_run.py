@@ -77,7 +77,7 @@ class Layout:
             self.columns = math.ceil(count / self.every) + 1
             self.dx = shown / ((self.columns - 1) * self.every)
             return
-        # A wave thousands of sites wide needs only every n-th; a smoothed source reads between them.
+        # A wave thousands of sites wide needs only every n-th; smoothing reads between the sites.
         between = math.ceil(1 / dx) if system.rho > 0 else 1
         self.dx = math.floor(dx) if dx >= 2 and whole > _UNIT_SITES else 1 / between
         self.exact_in_space = self.dx == 1 and system.rho == 0

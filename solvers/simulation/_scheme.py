@@ -41,7 +41,7 @@ class Start:
 
 @dataclass(frozen=True)
 class _Split:
-    """One compartment's linear terms: B·diagonal + `implicit` on the new state, `explicit` on u*."""
+    """A compartment's linear terms: B·diagonal + `implicit` on the new u, `explicit` on u*."""
 
     diagonal: float
     before: Array
@@ -74,7 +74,7 @@ class Scheme:
             moves, before = _NONE, IDENTITY
         instant = 0.0
         if k == system.infected:
-            # Near R₀ = 1, infection and recovery are both fast and almost cancel: keep them together.
+            # Near R₀ = 1, fast infection and recovery almost cancel: keep them together.
             instant = system.linear[1] * self.lags.direct[0]
             diagonal += instant
         room = _MILD * (1 / self.dt - min(0.0, diagonal) / 8)
@@ -182,12 +182,12 @@ class Scheme:
         """Four states and the remembered source, and the step that the newest belongs to."""
         start, lags, dt, pad = self.start, self.lags, self.dt, self.pad
         known = min(self.cells, int(min(start.extent / self.dx, self.cells)) + 1)
-        x = np.arange(known) * self.dx
+        x = np.arange(float(known)) * self.dx
         width = whole_blocks(max(known, active))
         done = 0 if start.exact else 3
         rows = len(lags.direct) + 1
         u = np.tile(ahead, (4, 1, self.cells + 2 * pad))
-        u[(-np.arange(4)) % 4, :, pad : pad + known] = start.past(-dt * np.arange(4), x).swapaxes(
+        u[(-np.arange(4)) % 4, :, pad : pad + known] = start.past(-dt * np.arange(4.0), x).swapaxes(
             0, 1
         )
         if done:
@@ -198,7 +198,9 @@ class Scheme:
             for chunk in np.array_split(
                 np.flatnonzero(steps <= 0), 1 + len(steps) * known // 500_000
             ):
-                found[chunk, :known] = self.system.source(start.past(steps[chunk] * dt, x))
+                found[chunk, :known] = self.system.source(
+                    start.past(dt * steps[chunk].astype(float), x)
+                )
             for row in np.flatnonzero(steps > 0):
                 found[row, :active] = self.system.source(u[steps[row], :, pad : pad + active])
             return found

@@ -177,7 +177,7 @@ def _on_steps(lags: Array, weights: Array) -> Array:
 def _exponentials(
     heights: Callable[[Array], Array], handover: int, reach: float, tilt: float
 ) -> tuple[Array, Array] | None:
-    """A few exponentials that match a smooth tail, so that a long memory costs no more than a short."""
+    """A few exponentials that match a smooth tail, so that a long memory costs little."""
     steps = np.geomspace(handover, 2 * reach, 160)
     spans, wanted = np.gradient(steps), heights(steps)
     tilted = np.exp(-tilt * steps)

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -65,7 +66,7 @@ def last_infected(case, start, cell, step):
 
 
 def order(*results):
-    coarse, fine = (np.abs(a - b).max() for a, b in zip(results, results[1:], strict=False))
+    coarse, fine = (np.abs(a - b).max() for a, b in pairwise(results))
     return math.log2(coarse / fine)
 
 
