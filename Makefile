@@ -1,7 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet
+# Compiling every module of every dependency would double the time that this takes.
+PIP := $(BIN)/python -m pip install --quiet --no-compile
 
 .PHONY: run test lint bench sweep load requirements browser services
 
