@@ -1,19 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# Compiling every module of every dependency would double the time that this takes.
+# --no-compile: most modules of the dependencies are never imported.
 PIP := $(BIN)/python -m pip install --quiet --no-compile
 
-.PHONY: run test lint bench sweep load requirements browser services
+.PHONY: run test lint bench sweep load requirements compiled browser services
 
 run: $(VENV)/.has-app
 	$(BIN)/python app.py
 
-test: $(VENV)/.has-test browser services
-	$(BIN)/python -c "import app"
+test: compiled browser services
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-lint: $(VENV)/.has-test $(VENV)/.has-lint
+lint: $(VENV)/.has-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
@@ -50,6 +49,13 @@ $(VENV)/.has-app: pyproject.toml requirements.txt | $(BIN)/pip
 $(VENV)/.has-%: $(VENV)/.has-app
 	$(PIP) --editable ".[$*]"
 	@touch $@
+
+# One pip at a time, also under `make -j`.
+$(VENV)/.has-lint $(VENV)/.has-bench: $(VENV)/.has-test
+
+# Once here, instead of in every test process.
+compiled: $(VENV)/.has-test
+	$(BIN)/python -c "import app"
 
 browser: $(VENV)/.has-test
 	@{ command -v chromium-browser || command -v google-chrome; } >/dev/null \
