@@ -8,11 +8,14 @@ from dash.exceptions import CallbackException
 from flask import request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
 
+from serving._turns import Turns
 from solvers.cache import Busy
 
 MAX_REQUEST_BYTES = 256_000
-MAX_CALLBACKS = 32
+MAX_CALLBACKS = 24
 
+# Several times what an update of a preset needs.
+_TURN_SECONDS = 0.15
 _ENDPOINT = "/_dash-update-component"
 _MISFIT = "'{}' does not fit this callback. Reload the page."
 
@@ -23,13 +26,15 @@ def limit_callbacks(app: Dash) -> None:
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES + 1
     dispatch = server.view_functions[_ENDPOINT]
     places = threading.BoundedSemaphore(MAX_CALLBACKS)
+    turns = Turns(_TURN_SECONDS)
 
     def admit() -> Any:
         _check_call(_read_body(), app.callback_map)
         if not places.acquire(blocking=False):
             raise Busy
         try:
-            return dispatch()
+            with turns.take():
+                return dispatch()
         except CallbackException as error:
             # Dash compares the outputs itself, and raises subclasses for a callback's own faults.
             if type(error) is CallbackException:

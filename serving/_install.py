@@ -17,9 +17,8 @@ from solvers import cache
 
 _ASSETS = Path(__file__).resolve().parent.parent / "assets"
 
-# Computations share the processor instead of queueing, so that a heavy one stalls nobody.
-# With more than this many in a worker, none would finish soon.
-_MAX_COMPUTATIONS = 12
+# Only heavy computations outlast their turns and so pile up. With more, none would finish soon.
+_MAX_COMPUTATIONS = 6
 
 
 def dash_options() -> dict[str, Any]:

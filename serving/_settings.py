@@ -31,9 +31,9 @@ def read_settings() -> Settings:
     return Settings(
         host=_host(),
         port=_whole_number("PORT", default=8050, low=1, high=65535),
-        workers=_whole_number("EPIFRONT_WORKERS", default=2, low=1, high=256),
+        workers=_whole_number("EPIFRONT_WORKERS", default=4, low=1, high=256),
         path_prefix=_path_prefix(),
-        cache_bytes=_whole_number("EPIFRONT_CACHE_MB", default=64, low=0, high=65536) * 10**6,
+        cache_bytes=_whole_number("EPIFRONT_CACHE_MB", default=48, low=0, high=65536) * 10**6,
         redis_url=_redis_url(),
     )
 

@@ -2,13 +2,16 @@
 
 import argparse
 import asyncio
+import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
+from http.client import HTTPConnection
 
 import numpy as np
 
 from benchmarks.harness.browser import chromium
-from benchmarks.harness.processes import gunicorn
+from benchmarks.harness.processes import LOOPBACK, gunicorn
 from benchmarks.harness.report import Report
 from benchmarks.load.recording import Request, Step, record_step, record_visit
 from benchmarks.load.replay import Outcome, arrive, teach
@@ -36,6 +39,15 @@ def record() -> Recordings:
             [record_step(browser, f"{server.url}/?preset={name}") for name in PRESETS],
             record_step(browser, f"{server.url}/?{HEAVY_LINK}"),
         )
+
+
+def time_start(_: Recordings, report: Report) -> None:
+    print("From starting gunicorn, with the solvers compiled before, to a healthy answer")
+    began = time.monotonic()
+    with gunicorn() as server, closing(HTTPConnection(LOOPBACK, server.port)) as connection:
+        connection.request("GET", "/healthz")
+        healthy, seconds = connection.getresponse().status == 200, time.monotonic() - began
+    report.check(f"{seconds:.1f} s", "5 s", healthy and seconds <= 5)
 
 
 def run_class(recordings: Recordings, report: Report) -> None:
@@ -115,6 +127,7 @@ def _waits(outcome: Outcome) -> str:
 
 
 RUNS: dict[str, Callable[[Recordings, Report], None]] = {
+    "start": time_start,
     "class": run_class,
     "crowd": run_crowd,
     "heavy": run_heavy,

@@ -18,7 +18,7 @@ __all__ = ["Busy", "configure", "minimal_speed", "simulate", "speed_curve", "wav
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
-_DEFAULT_BYTES = 64 * 10**6
+_DEFAULT_BYTES = 48 * 10**6
 _store = ResultStore(_DEFAULT_BYTES, shared=None, max_computations=None)
 
 

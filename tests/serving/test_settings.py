@@ -5,7 +5,7 @@ from serving._settings import SettingError, Settings, read_settings
 
 def test_defaults(settings):
     settings(PORT="", REDIS_URL=" ")
-    assert read_settings() == Settings("127.0.0.1", 8050, 2, "/", 64_000_000, None)
+    assert read_settings() == Settings("127.0.0.1", 8050, 4, "/", 48_000_000, None)
 
 
 @pytest.mark.parametrize("prefix", ["a/waves", "/a/waves", "/a/waves/", "//a//waves "])
