@@ -47,14 +47,19 @@ class Grid:
     dt: float
 
 
+def _count(ratio: float) -> int:
+    """Round up, but not for rounding error: the grid must not depend on the choice of units."""
+    return math.ceil(ratio * (1 - 1e-9))
+
+
 class Layout:
     """A grid laid over a duration and a length."""
 
     def __init__(self, plan: Plan, grid: Grid, duration: float, length: float | None) -> None:
         self.plan = plan
         shown = length or plan.shown_length(duration)
-        self.steps = max(_FEWEST_STEPS_A_FRAME, math.ceil(duration / grid.dt / FRAMES))
-        frames = int(np.clip(math.ceil(duration / grid.dt / self.steps), 8, FRAMES))
+        self.steps = max(_FEWEST_STEPS_A_FRAME, _count(duration / grid.dt / FRAMES))
+        frames = int(np.clip(_count(duration / grid.dt / self.steps), 8, FRAMES))
         self.t = np.linspace(0, duration, frames + 1)
         self.dt = duration / (frames * self.steps)
         needed = plan.needed_length(self.t, duration)
@@ -72,16 +77,16 @@ class Layout:
         system = self.plan.system
         self.exact_in_space = False
         if not system.dispersal.sites:
-            count = max(math.ceil(shown / dx), 16)
-            self.every = math.ceil(count / MAX_COLUMNS)
-            self.columns = math.ceil(count / self.every) + 1
+            count = max(_count(shown / dx), 16)
+            self.every = _count(count / MAX_COLUMNS)
+            self.columns = _count(count / self.every) + 1
             self.dx = shown / ((self.columns - 1) * self.every)
             return
         # A wave thousands of sites wide needs only every n-th; smoothing reads between the sites.
-        between = math.ceil(1 / dx) if system.rho > 0 else 1
+        between = _count(1 / dx) if system.rho > 0 else 1
         self.dx = math.floor(dx) if dx >= 2 and whole > _UNIT_SITES else 1 / between
         self.exact_in_space = self.dx == 1 and system.rho == 0
-        self.every = between * math.ceil(shown / (self.dx * between) / MAX_COLUMNS)
+        self.every = between * _count(shown / (self.dx * between) / MAX_COLUMNS)
         self.columns = max(int(shown / (self.dx * self.every) + 1e-9), 1) + 1
 
     def scheme(self) -> Scheme:

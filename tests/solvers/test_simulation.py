@@ -228,3 +228,10 @@ def test_the_fit_recovers_a_known_speed_through_the_lag():
     t = np.linspace(1, 100, 200)
     position = 2 * t - 1.5 * np.log(t) + 3 - 5 / np.sqrt(t) + 0.02 * np.sin(2 * t)
     assert front.pulled_speed(t, position, 1.0).speed == approx(2, rel=1e-5)
+
+
+@pytest.mark.parametrize("width", [0.1, 0.3, 7])
+def test_a_fat_tailed_run_is_the_same_in_any_unit_of_length(width):
+    base = scenario("saturated", dispersal="power-law")
+    run, other = solvers.simulate(base), solvers.simulate(base.replace({"dispersal.width": width}))
+    assert other.front == approx(width * run.front, rel=1e-6, nan_ok=True)
