@@ -9,8 +9,10 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 run: $(VENV)/.has-app
 	$(BIN)/python app.py
 
+# The slow files come first, and stay first, so that no core idles at the end.
 test: compiled browser services
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 \
+	  --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check
@@ -19,8 +21,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/hadolint Dockerfile
 
 bench: $(VENV)/.has-bench browser
-	$(BIN)/python -m benchmarks.peers
-	$(BIN)/python -m benchmarks.page
+	$(BIN)/python -m benchmarks.peers; peers=$$?; $(BIN)/python -m benchmarks.page && exit $$peers
 
 sweep: $(VENV)/.has-app
 	$(BIN)/python -m benchmarks.sweep $(ARGS)

@@ -19,6 +19,7 @@ MAX_DOUBLES = 40_000_000
 _SMOOTH = np.array([4e-3, 2e-3])
 _FEWEST_STEPS_A_FRAME = 4
 _UNIT_SITES = 3000
+_ROUNDING = 1e-9
 _LEVELS = 10.0 ** (np.arange(-17, 3) / 2)
 
 
@@ -49,7 +50,7 @@ class Grid:
 
 def _count(ratio: float) -> int:
     """Round up, but not for rounding error: the grid must not depend on the choice of units."""
-    return math.ceil(ratio * (1 - 1e-9))
+    return math.ceil(ratio * (1 - _ROUNDING))
 
 
 class Layout:
@@ -69,7 +70,9 @@ class Layout:
                 needed, length + needed[-1] - plan.shown_length(duration) + 25 / plan.decay
             )
         self._lay_cells(grid.dx, shown, max(shown, needed[-1]))
-        self.active = whole_blocks(np.clip(np.ceil(needed / self.dx), 24, 1e17).astype(np.int64))
+        self.active = whole_blocks(
+            np.clip(np.ceil(needed / self.dx * (1 - _ROUNDING)), 24, 1e17).astype(np.int64)
+        )
         self.cells = max(int(self.active[-1]), whole_blocks((self.columns - 1) * self.every + 1))
         self.cell_steps = float(self.active[1:].sum(dtype=float)) * self.steps
 
