@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # --no-compile: most modules of the dependencies are never imported.
 PIP := $(BIN)/python -m pip install --quiet --no-compile
+# Those that are imported must keep their bytecode, or every start compiles them again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint bench sweep load requirements compiled browser services
 

@@ -4,6 +4,8 @@ The peers use second differences, as their users would. An error is the largest 
 over I's peak, against a separate solve with tenth-order differences and tight tolerances.
 """
 
+import contextlib
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -155,7 +157,9 @@ def _jitcdde(job: Outbreak) -> Lap:
                 yield moved + (-new, new - recovered, recovered)[k]
 
     system = jitcdde.jitcdde(rates, n=3 * n, max_delay=job.tau, verbose=False)
-    system.compile_C(simplify=False)
+    # It builds with setuptools, which would read this project's own configuration.
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        system.compile_C(simplify=False)
 
     def solve() -> Array:
         system.purge_past()
