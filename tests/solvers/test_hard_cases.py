@@ -140,10 +140,10 @@ def test_other_units_give_the_same_answer(length, time, people):
 
 
 def test_a_sample_of_the_sweep():
-    cases = [check(seed=7, index=index) for index in range(60)]
+    cases = [check(seed=7, index=index) for index in range(120)]
     assert [case.faults for case in cases if case.faults] == []
     waves = [case for case in cases if case.has_wave]
-    assert len(waves) > 25
+    assert len(waves) > 50
     assert np.mean([case.profile == "ok" for case in waves]) >= 0.99
     assert np.mean([case.simulation == "ok" for case in waves]) >= 0.97
 
