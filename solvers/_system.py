@@ -28,7 +28,7 @@ class System:
                 "scenario", f"must come from Scenario.from_dict, not be {quoted(scenario)}."
             )
         numbers: dict[str, Number] = {**dict(scenario._numbers), **(changes or {})}
-        self.scenario = scenario
+        self.scenario, self.numbers = scenario, numbers
         self.model = model = MODELS[scenario.model]
         self.infected = model.infected
         self.dispersal = DISPERSAL[scenario.dispersal]

@@ -30,15 +30,6 @@ def pulled_speed(t: Array, front: Array, decay: float) -> Measured:
     )
 
 
-def lagging_speed(t: Array, front: Array) -> Measured:
-    """With a logarithmic lag of unknown size."""
-    return _best_of(
-        _slope(t, front, 0.4, 1.0, (0,)),
-        _slope(t, front, 0.25, 0.65, (0,)),
-        _slope(t, front, 0.25, 1.0, (0, -1)),
-    )
-
-
 def steady_speed(t: Array, front: Array) -> Measured:
     """For a front that settles to its speed exponentially fast."""
     return _best_of(

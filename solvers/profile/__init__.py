@@ -65,8 +65,7 @@ def _audited(system: System, wave: Profile) -> Profile:
     """Two meshes can agree and both be wrong, so the model's identities get a say too."""
     if wave.status is not Status.OK:
         return wave
-    values = dict(system.scenario._numbers)
-    for claim in system.model.theorem.claims(values, system.linear[2], wave):
+    for claim in system.model.theorem.claims(system.numbers, system.linear[2], wave):
         if not claim.bound and not claim.holds:
             message = (
                 f"This wave is only a sketch: it misses {claim.statement} by {claim.miss:.2%}. "

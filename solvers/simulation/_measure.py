@@ -43,7 +43,7 @@ class Experiment:
     def outcome(self) -> Outcome:
         if self.plan.front is Front.UNKNOWN and self.free and not self.plan.unbounded:
             self._scout()
-        run = self._affordable_run() if self.free else self.runner.run(self.duration, self.length)
+        run = self._run()
         if run is None:
             return Outcome(
                 Status.OVER_BUDGET,
@@ -103,8 +103,10 @@ class Experiment:
         elif self._verdict(run):
             self.duration /= 3
 
-    def _affordable_run(self) -> Run | None:
-        """Shorten the run until it fits, also after a finer grid has raised its cost."""
+    def _run(self) -> Run | None:
+        """A run of free size is shortened until it fits, also after its grid has been refined."""
+        if not self.free:
+            return self.runner.run(self.duration, self.length)
         run = None
         for _ in range(40):
             _, scheme, cost = self.runner.prepare(self.duration, None)
@@ -137,11 +139,7 @@ class Experiment:
         return Measured(fit.speed, fit.error + (2 * run.grid_error + 1e-5) * abs(fit.speed))
 
     def _within(self, measured: Measured, tolerance: float) -> bool:
-        """Theory fixes this front's speed, so a fit that misses it has understated its error."""
-        miss = abs(measured.speed - self.plan.speed)
-        return measured.error <= tolerance * measured.speed and miss <= min(
-            2.5 * measured.error, 1.5 * tolerance * self.plan.speed
-        )
+        return _agrees(measured, self.plan.speed, tolerance, 1.5 * tolerance * self.plan.speed)
 
     def _predicted(self, run: Run) -> Outcome:
         plan = self.plan
@@ -185,9 +183,7 @@ class Experiment:
         while True:
             if self._outran(run):
                 plan.speed *= 1.6
-                wider = (
-                    self._affordable_run() if self.free else self.runner.run(self.duration, None)
-                )
+                wider = self._run()
                 if wider is None or not wider.resolved:
                     return self._unsettled(run, _NOTHING)
                 run = wider
@@ -214,9 +210,7 @@ class Experiment:
             return Outcome(Status.NO_SPREAD, message, run, Measured(0.0, 0.0))
         if linear:
             pulled = self._measured(run, Front.PULLED)
-            if pulled.error <= TOLERANCE * pulled.speed and abs(
-                pulled.speed - self.speed.c_star
-            ) <= min(2.5 * pulled.error, TOLERANCE * pulled.speed):
+            if _agrees(pulled, self.speed.c_star, TOLERANCE, TOLERANCE * pulled.speed):
                 return Outcome(Status.OK, f"The front travels at {_shown(pulled)}.", run, pulled)
         measured = self._measured(run, Front.STEADY)
         if not measured.error <= _GOOD * measured.speed or measured.speed < self.speed.c_star:
@@ -237,6 +231,13 @@ class Experiment:
             f"The bulk of the outbreak pushes the front along at {_shown(measured)}, {reason}."
         )
         return Outcome(Status.OK, message, finer, measured)
+
+
+def _agrees(measured: Measured, expected: float, tolerance: float, largest_miss: float) -> bool:
+    """Where theory fixes the speed, a fit that misses it has understated its error."""
+    miss = abs(measured.speed - expected)
+    precise = measured.error <= tolerance * measured.speed
+    return precise and miss <= min(2.5 * measured.error, largest_miss)
 
 
 def _in_sight(run: Run) -> Run:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from solvers._system import THRESHOLD
+from solvers._system import THRESHOLD, System
 from solvers.models import MODELS
 from solvers.models.base import Source
 from solvers.models.claims import Claim, Condition
@@ -31,7 +31,7 @@ class Verdict:
 def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> Verdict:
     """A limiting case, such as τ = 0 or a dᵢ of 0, is not claimed for the source."""
     ratio = SPEED_RATIO.checked(speed_ratio)
-    model, values, speed = MODELS[scenario.model], dict(scenario._numbers), minimal_speed(scenario)
+    model, values, speed = MODELS[scenario.model], System(scenario).numbers, minimal_speed(scenario)
     theorem = model.theorem
     conditions = [
         Condition(f"dispersal is {theorem.dispersal}", scenario.dispersal in theorem.dispersals),
@@ -69,4 +69,4 @@ def claims(scenario: Scenario, profile: Profile) -> tuple[Claim, ...]:
     if profile.status is not Status.OK:
         return ()
     theorem = MODELS[scenario.model].theorem
-    return tuple(theorem.claims(dict(scenario._numbers), minimal_speed(scenario).r0, profile))
+    return tuple(theorem.claims(System(scenario).numbers, minimal_speed(scenario).r0, profile))
