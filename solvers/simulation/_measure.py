@@ -149,7 +149,7 @@ class Experiment:
                 break
             run, measured = longer, self._measured(longer, plan.front)
         if self._within(measured, TOLERANCE):
-            return Outcome(Status.OK, f"The front travels at {_shown(measured)}.", run, measured)
+            return _travels(run, measured)
         if self.free and plan.front is Front.PULLED:
             followed = follow(plan, run, _FOLLOW_WORK)
             if followed and self._within(followed[0], TOLERANCE):
@@ -211,7 +211,7 @@ class Experiment:
         if linear:
             pulled = self._measured(run, Front.PULLED)
             if _agrees(pulled, self.speed.c_star, TOLERANCE, TOLERANCE * pulled.speed):
-                return Outcome(Status.OK, f"The front travels at {_shown(pulled)}.", run, pulled)
+                return _travels(run, pulled)
         measured = self._measured(run, Front.STEADY)
         if not measured.error <= _GOOD * measured.speed or measured.speed < self.speed.c_star:
             return None
@@ -226,6 +226,11 @@ class Experiment:
         measured = Measured(again.speed, again.error + abs(again.speed - measured.speed))
         if not measured.error <= TOLERANCE * measured.speed:
             return None
+        # A shallow tail outruns c* by itself, with no push from behind.
+        if linear and math.isclose(
+            measured.speed, self.plan.rate / self.plan.decay, rel_tol=TOLERANCE
+        ):
+            return _travels(finer, measured)
         reason = "faster than c*" if linear else "a speed that linear theory cannot give"
         message = (
             f"The bulk of the outbreak pushes the front along at {_shown(measured)}, {reason}."
@@ -238,6 +243,10 @@ def _agrees(measured: Measured, expected: float, tolerance: float, largest_miss:
     miss = abs(measured.speed - expected)
     precise = measured.error <= tolerance * measured.speed
     return precise and miss <= min(2.5 * measured.error, largest_miss)
+
+
+def _travels(run: Run, measured: Measured) -> Outcome:
+    return Outcome(Status.OK, f"The front travels at {_shown(measured)}.", run, measured)
 
 
 def _in_sight(run: Run) -> Run:

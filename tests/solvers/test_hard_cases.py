@@ -173,3 +173,11 @@ def test_a_wave_that_misses_an_identity_is_not_ok():
     good = solvers.wave_profile(scenario("saturated"))
     bent = replace(good, values={**good.values, "R": 1.01 * good.values["R"]})
     assert solvers.profile._audited(System(scenario("saturated")), bent).status == "not-converged"
+
+
+def test_a_fast_front_from_a_shallow_tail_is_not_called_pushed():
+    case = scenario("two-group", K1=0.5, sigma=0.55)
+    wave = solvers.wave_profile(case, 2)
+    run = solvers.simulate(case, "tail", wave.decay)
+    assert run.front_speed == approx(wave.c, rel=1e-3)
+    assert run.message.startswith("The front travels at")
