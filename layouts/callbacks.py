@@ -21,7 +21,8 @@ from solvers import ScenarioError
 Request = Mapping[str, Any]
 Reply = dict[str, Any]
 
-RENDERER_HOOKS: RendererHooks = {"callback_resolved": "epifront.gate.resolved"}
+# The gate calls the callbacks itself, so it needs no word from the renderer.
+RENDERER_HOOKS: RendererHooks = {}
 
 _MAX_PAGE_ADDRESS = 500
 _MAX_CHANGES = 100

@@ -1,18 +1,12 @@
 """The card around a part. Every graph gets its explanation and its exports here."""
 
-import json
-
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from layouts import widgets
 from layouts.parts import Graph, Part, Text
 
 _EXPORTS = {"svg": "Picture as SVG", "png": "Picture as PNG", "csv": "Data as CSV"}
-_BLANK = {
-    "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
-    | dict.fromkeys(("paper_bgcolor", "plot_bgcolor"), "rgba(0,0,0,0)")
-}
 
 
 def options_region(part: Part) -> str:
@@ -20,9 +14,9 @@ def options_region(part: Part) -> str:
 
 
 def card(part: Part, *, mounted: bool = False) -> Component:
-    """Unless `mounted`, a graph costs the browser nothing until it is first shown."""
+    """A graph is drawn when it is first shown, so `mounted` makes no difference."""
     if isinstance(part, Graph):
-        return _graph_card(part, mounted)
+        return _graph_card(part)
     assert isinstance(part, Text)
     heading = [html.Header(html.H2(part.title))] if part.title else []
     return html.Section(
@@ -36,13 +30,7 @@ def card(part: Part, *, mounted: bool = False) -> Component:
     )
 
 
-def _graph_card(graph: Graph, mounted: bool) -> Component:
-    plot = dcc.Graph(
-        id=graph.id,
-        figure=_BLANK,
-        responsive=True,
-        config={"displayModeBar": False, "showTips": False, "doubleClick": "reset"},
-    )
+def _graph_card(graph: Graph) -> Component:
     exports = [widgets.action_button(label, "export", kind) for kind, label in _EXPORTS.items()]
     header = [
         html.H2(graph.title),
@@ -50,7 +38,7 @@ def _graph_card(graph: Graph, mounted: bool) -> Component:
         widgets.menu("Save", exports, f"Save: {graph.title}"),
     ]
     slot = html.Div(
-        plot if mounted else None,
+        html.Div(id=graph.id, className="plot"),
         id=f"{graph.id}-slot",
         className="slot",
         role="img",
@@ -64,7 +52,5 @@ def _graph_card(graph: Graph, mounted: bool) -> Component:
             html.Footer([graph.footer, widgets.region(options_region(graph), "options")]),
         ],
         className=f"card graph {graph.size}",
-        **widgets.attributes(
-            "data", part=graph.id, lane=graph.lane, graph=json.dumps(plot.to_plotly_json())
-        ),
+        **widgets.attributes("data", part=graph.id, lane=graph.lane),
     )

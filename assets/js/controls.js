@@ -63,10 +63,6 @@ epifront.controls = (() => {
       epifront.state.propose({ changes: { [target.dataset.field]: target.value } });
     });
     epifront.state.onChange(sync);
-    // React renders new controls some time after they are handed to it.
-    const observer = new MutationObserver(sync);
-    const watched = { childList: true, subtree: true, attributeFilter: ["data-field", "data-stops"] };
-    for (const region of all(".region")) observer.observe(region, watched);
   }
 
   return { start };

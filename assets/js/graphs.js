@@ -1,34 +1,51 @@
-// Puts a drawing into its dcc.Graph, and turns a click on it into a change of scenario.
+// Draws a figure with plotly.js, keeps it the size of its card, and turns a click on it into a
+// change of scenario. dcc.Graph would take every figure and every hover through Dash's store.
 epifront.graphs = (() => {
   const BLANK = { data: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } } };
+  const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false, typesetMath: false };
   const SMALL_WINDOW = 1200;
-  const latest = new Map();
-  const listening = new WeakSet();
-  let stamp = 0;
+  const library = epifront.server.load("_dash-component-suites/plotly/package_data/plotly.min.js");
 
-  const plot = (id) => document.querySelector(`#${id} .js-plotly-plot`);
-  const card = (id) => document.querySelector(`[data-part="${id}"]`);
+  const holder = (id) => document.getElementById(id);
+  const plot = (id) => holder(id).firstElementChild;
+  const card = (id) => holder(id).closest("[data-part]");
 
   const announce = (id) => document.dispatchEvent(new CustomEvent("drawn", { detail: id }));
 
-  function listen(id) {
-    const target = plot(id);
-    if (listening.has(target)) return;
-    listening.add(target);
-    target.on("plotly_relayout", () => announce(id));
-    target.on("plotly_click", ({ points }) => {
-      const fields = Object.entries(target.layout.meta.click ?? {});
-      if (!fields.length || !points?.length) return;
-      const value = (axis) => String(Number(points[0][axis].toPrecision(4)));
-      const changes = Object.fromEntries(fields.map(([axis, field]) => [field, value(axis)]));
-      epifront.state.propose({ changes });
-    });
+  // A hidden card has no size.
+  function size(id) {
+    const { clientWidth: width, clientHeight: height } = holder(id);
+    return width && height ? { width, height } : null;
   }
 
-  // dcc.Graph does not say when it has drawn, so each figure carries a stamp to look for.
-  async function drawn(id) {
-    do await new Promise(requestAnimationFrame);
-    while (plot(id)?.layout?.meta?.stamp !== latest.get(id));
+  function fit(id) {
+    const wanted = size(id);
+    const { width, height } = plot(id).layout;
+    if (wanted && (wanted.width !== width || wanted.height !== height)) {
+      Plotly.relayout(plot(id), wanted);
+    }
+  }
+
+  function clicked(id, points) {
+    const fields = Object.entries(plot(id).layout.meta?.click ?? {});
+    if (!fields.length || !points?.length) return;
+    const value = (axis) => String(Number(points[0][axis].toPrecision(4)));
+    const changes = Object.fromEntries(fields.map(([axis, field]) => [field, value(axis)]));
+    epifront.state.propose({ changes });
+  }
+
+  function mount(id, figure) {
+    const target = holder(id).appendChild(document.createElement("div"));
+    const drawn = Plotly.newPlot(target, { ...figure, config: CONFIG });
+    target.on("plotly_relayout", () => announce(id));
+    target.on("plotly_click", ({ points }) => clicked(id, points));
+    // Plotly's own reset would go back to the axes of the first figure that it drew here.
+    target.on("plotly_doubleclick", async () => {
+      await draw(id, epifront.parts.answer(id));
+      announce(id);
+    });
+    new ResizeObserver(() => fit(id)).observe(holder(id));
+    return drawn;
   }
 
   function dressed(bare) {
@@ -41,24 +58,16 @@ epifront.graphs = (() => {
   }
 
   async function draw(id, drawing) {
-    const figure = dressed(epifront.player.figure(id) ?? drawing.figure ?? BLANK);
-    figure.layout.meta = { ...figure.layout.meta, stamp: ++stamp };
+    await library;
     const element = card(id);
-    if (latest.has(id) || document.getElementById(id)) {
-      dash_clientside.set_props(id, { figure });
-    } else {
-      // Graphs beside the first screen are mounted when they are first wanted.
-      const graph = JSON.parse(element.dataset.graph);
-      graph.props.figure = figure;
-      dash_clientside.set_props(`${id}-slot`, { children: graph });
-    }
-    latest.set(id, stamp);
-    element.querySelector(".note").textContent = drawing.note;
+    const note = element.querySelector(".note");
+    if (note.textContent !== drawing.note) note.textContent = drawing.note;
     element.classList.toggle("empty", !drawing.figure);
     element.classList.toggle("doubtful", Boolean(drawing.doubtful));
-    element.classList.toggle("clickable", "click" in figure.layout.meta);
-    await drawn(id);
-    listen(id);
+    element.classList.toggle("clickable", Boolean(drawing.figure?.layout.meta?.click));
+    const figure = dressed(epifront.player.figure(id) ?? drawing.figure ?? BLANK);
+    Object.assign(figure.layout, size(id));
+    await (plot(id) ? Plotly.react(plot(id), figure) : mount(id, figure));
   }
 
   return { draw, announce, plot, card };

@@ -6,7 +6,7 @@ epifront.parts = (() => {
   const parts = new Map();
 
   const isShown = ({ element }) => element.checkVisibility?.() ?? element.offsetParent !== null;
-  const isCurrent = (part) => part.key === epifront.state.key(part.reads);
+  const isCurrent = (part) => part.key === part.wanted;
 
   function mark(part) {
     const settled = isCurrent(part) && !part.painting && !epifront.state.isWaiting();
@@ -26,7 +26,7 @@ epifront.parts = (() => {
   }
 
   function markAll() {
-    const settled = [...parts.values()].filter(isShown).map(mark).every(Boolean);
+    const settled = [...parts.values()].filter((part) => part.shown).map(mark).every(Boolean);
     document.body.dataset.settled = settled;
   }
 
@@ -43,10 +43,13 @@ epifront.parts = (() => {
   function show(part, answer, link) {
     Object.assign(part, { answer, reads: answer.reads, failed: false });
     part.key = epifront.state.key(part.reads, link);
-    if ("figure" in answer) return paint(part, answer);
-    const text = JSON.stringify(answer.children);
-    if (text !== part.text) dash_clientside.set_props(part.id, { children: answer.children });
-    part.text = text;
+    part.wanted = epifront.state.key(part.reads);
+    // The name of its file changes with the scenario even when the picture does not.
+    const content = JSON.stringify({ ...answer, name: null });
+    const isNew = content !== part.content;
+    part.content = content;
+    if (isNew && "figure" in answer) return paint(part, answer);
+    if (isNew) epifront.markup.put(part.id, answer.children);
     onTime(part);
   }
 
@@ -54,7 +57,7 @@ epifront.parts = (() => {
     const members = [...parts.values()].filter((part) => part.element.dataset.lane === name);
     epifront.gate.open(name, {
       next() {
-        const wanted = members.filter((part) => isShown(part) && !isCurrent(part));
+        const wanted = members.filter((part) => part.shown && !isCurrent(part));
         if (!wanted.length || !epifront.state.isReady()) return null;
         const page = location.origin + location.pathname;
         return { link: epifront.state.link(), page, parts: wanted.map((part) => part.id) };
@@ -81,8 +84,13 @@ epifront.parts = (() => {
   const lanes = () => new Set([...parts.values()].map((part) => part.element.dataset.lane));
 
   function refresh() {
+    // Asked here alone: after a graph is drawn, the question would force a layout.
+    for (const part of parts.values()) {
+      part.shown = isShown(part);
+      if (part.shown) part.wanted = epifront.state.key(part.reads);
+    }
     lanes().forEach(epifront.gate.pump);
-    for (const part of parts.values()) if (part.undressed && isShown(part)) paint(part, part.answer);
+    for (const part of parts.values()) if (part.undressed && part.shown) paint(part, part.answer);
     markAll();
   }
 

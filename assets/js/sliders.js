@@ -2,6 +2,7 @@
 // Dash has no native range input, so the two inputs are mounted here.
 epifront.sliders = (() => {
   const ARROWS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
+  const synced = new WeakMap();
   let gesture = null;
 
   const stopsOf = (slider) => slider.dataset.stops.split(" ");
@@ -31,8 +32,14 @@ epifront.sliders = (() => {
   }
 
   function sync(slider) {
+    const { field, name, stops } = slider.dataset;
+    const { get, isPending, isRefused } = epifront.state;
+    const [text, pending, refused] = [get(field), isPending(field), isRefused(field)];
+    // Writing even the same values to an input has it laid out and painted again.
+    const wanted = JSON.stringify([field, name, stops, text, pending, refused]);
+    if (synced.get(slider) === wanted) return;
+    synced.set(slider, wanted);
     if (!slider.querySelector("input")) mount(slider);
-    const { field, name } = slider.dataset;
     const [range, box] = slider.querySelectorAll("input");
     // An option's slider may stand under several graphs.
     const place = slider.closest("[data-part]")?.dataset.part;
@@ -41,9 +48,8 @@ epifront.sliders = (() => {
     box.id = `box-${id}`;
     range.setAttribute("aria-label", name);
     box.setAttribute("aria-label", `${name}, exact value`);
-    const refused = epifront.state.isRefused(field);
     box.setAttribute("aria-invalid", refused);
-    if (!refused && !epifront.state.isPending(field)) show(slider, epifront.state.get(field));
+    if (!refused && !pending) show(slider, text);
   }
 
   // From a value between two stops, an arrow key goes to the next one in its direction.

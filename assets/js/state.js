@@ -3,7 +3,6 @@
 epifront.state = (() => {
   const queue = [];
   const listeners = [];
-  const regions = new Map();
   let fields = null;
   let defaults = {};
   let refused = null;
@@ -37,27 +36,19 @@ epifront.state = (() => {
     if (fields) {
       write(changes);
       complain(null);
-      epifront.address.record(link(), gesture);
     }
     // An edit in flight would undo this one, so it follows that edit too.
     if (queue.length) enqueue({ changes }, gesture, true);
     else announce();
-  }
-
-  function showRegions(contents) {
-    for (const [id, children] of Object.entries(contents)) {
-      const text = JSON.stringify(children);
-      if (regions.get(id) === text) continue;
-      regions.set(id, text);
-      dash_clientside.set_props(id, { children });
-    }
+    // Last, so that the server is at work during this slow call.
+    if (fields) epifront.address.record(link(), gesture);
   }
 
   function done(reply) {
     const { edit, gesture } = queue.shift();
     fields = new URLSearchParams(reply.link);
     for (const later of queue) if (later.offered) write(later.edit.changes);
-    showRegions(reply.regions);
+    for (const [id, children] of Object.entries(reply.regions)) epifront.markup.put(id, children);
     complain(reply.problem);
     // A link that was refused stays in the address bar, where it can be mended.
     if (!reply.problem && !queue.some((later) => "open" in later.edit)) {

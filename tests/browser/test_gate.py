@@ -1,5 +1,7 @@
 """What the page does while the server is slow, busy, failing or away."""
 
+import re
+
 from playwright.sync_api import expect
 
 from benchmarks.harness.processes import gunicorn
@@ -72,6 +74,21 @@ def test_a_busy_server_is_named_and_retried(visit):
     visitor.errors.clear()
 
 
+def test_a_lost_library_and_a_request_that_hangs_are_asked_for_again(visit):
+    visitor = visit()
+    page = visitor.page
+    page.clock.install()
+    page.route("**/plotly.min.js", lambda route: route.abort(), times=1)
+    page.route(CALLBACKS, lambda route: None, times=1)
+    with page.expect_event("requestfailed"), page.expect_request(CALLBACKS):
+        page.reload()
+    page.clock.fast_forward(30_000)
+    expect(page.locator("#connection")).to_contain_text("cannot be reached")
+    assert "I" in visitor.settle().traces("heatmap")
+    assert visitor.text("connection") == ""
+    visitor.errors.clear()
+
+
 def test_a_failure_leaves_no_old_number_standing(visit):
     visitor = visit()
     visitor.page.route(CALLBACKS, lambda route: route.fulfill(status=500))
@@ -82,6 +99,13 @@ def test_a_failure_leaves_no_old_number_standing(visit):
     visitor.page.unroute(CALLBACKS)
     visitor.nudge("delay.tau", "ArrowLeft")
     assert visitor.text("c-star") == "0.112166"
+
+    # The equations pass from plain text to Dash's renderer.
+    visitor.page.route(CALLBACKS, lambda route: route.fulfill(status=500), times=1)
+    visitor.show("equations")
+    assert visitor.text("equations") == "–"
+    visitor.nudge("delay.tau")
+    expect(visitor.page.locator("#equations")).to_have_text(re.compile("^Endemic SIR"))
     visitor.errors.clear()
 
 

@@ -16,7 +16,7 @@ def test_playing_moves_the_picture_and_the_cursor_with_no_request(visit):
     visitor.click("Play the outbreak")
     page.wait_for_function("() => document.getElementById('time').value > 15")
     visitor.click("Pause")
-    # Zooming makes dcc.Graph draw again, which must not bring back the first frame.
+    # Zooming draws the graph again, which must not bring back the first frame.
     plot = visitor.plot("snapshot").bounding_box()
     page.mouse.move(plot["x"] + 100, plot["y"] + 100)
     page.mouse.down()
