@@ -1,8 +1,11 @@
 """The page's layout, the same for every visitor."""
 
 import json
+import re
+from pathlib import Path
+from urllib.parse import quote
 
-from dash import dcc, html
+from dash import dcc, hooks, html
 from dash.development.base_component import Component
 
 from layouts import cards, display, headline, share, sidebar, widgets
@@ -10,15 +13,27 @@ from layouts.options import OPTIONS
 from layouts.registry import BANNERS, LANES, VIEW, VIEWS
 from layouts.widgets import attributes
 
-# Dash's own page, with a language, and an icon at an address that holds under any path prefix.
+_ICON = Path(__file__).resolve().parent.parent / "assets" / "icon.svg"
+
+# Dash's own page, with a language and an icon. Browsers ask for a linked icon again whenever the
+# address changes, so it is inline.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ICON">{%css%}</head>
 <body>
 <noscript>epifront needs JavaScript.</noscript>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
 </body>
-</html>"""
+</html>""".replace("ICON", "data:image/svg+xml," + quote(_ICON.read_bytes()))
+
+
+@hooks.index()
+def _without_polyfill(index: str) -> str:
+    """It swaps typed arrays, `parseFloat` and `trim` for slow copies, which plotly.js then uses.
+
+    `dcc.Graph` and `DataTable` need its `regeneratorRuntime`, but the page has neither.
+    """
+    return re.sub(r'<script src="[^"]*/deps/polyfill@[^"]*"></script>', "", index)
 
 
 def layout() -> Component:
@@ -32,7 +47,7 @@ def layout() -> Component:
     ]
     views = [
         html.Div(
-            [cards.card(part, mounted=view is VIEWS[0]) for part in view.parts],
+            [cards.card(part) for part in view.parts],
             className="view",
             **attributes("data", view=view.name),
         )

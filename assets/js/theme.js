@@ -45,6 +45,8 @@ epifront.theme = (() => {
       exponentformat: "power",
       title: { standoff: 6, font: { size: "1.08em" } },
     };
+    // Spares plotly.js a search for labels past the top or bottom, where the margins leave none.
+    const upright = { ticklabeloverflow: "allow" };
     const layout = {
       font: { family: "var(--sans)", size: "1em", color: "var(--ink-soft)" },
       paper_bgcolor: "var(--card)",
@@ -52,13 +54,14 @@ epifront.theme = (() => {
       // Fixed margins keep the axes still while the tick labels change.
       margin: { l: "5em", r: "1.4em", t: "2.6em", b: "3.5em" },
       xaxis: axis,
-      yaxis: axis,
+      yaxis: { ...axis, ...upright },
       legend: { bgcolor: "rgba(0,0,0,0)" },
       hoverlabel: { bgcolor: "var(--card)", bordercolor: "var(--axis)", font: { color: "var(--ink)" } },
       // On a touch screen a drag scrolls the page.
       dragmode: isTouch.matches ? false : "zoom",
     };
-    return { layout, data: { scatter: [{ line: { width: "0.19em" } }] } };
+    const data = { scatter: [{ line: { width: "0.19em" } }], heatmap: [{ colorbar: upright }] };
+    return { layout, data };
   })();
 
   // Hung from the top edge: a legend that stands on the plot is misplaced after a resize.

@@ -1,0 +1,70 @@
+"""What is redrawn and when, and the graphs' size and zoom."""
+
+import pytest
+
+from benchmarks.harness.page import GRAPHS
+from tests.browser.visitor import CALLBACKS
+
+FILLS_ITS_PLACE = """id => {
+    const place = document.getElementById(id), svg = place.querySelector(".main-svg");
+    return svg.clientWidth === place.clientWidth && svg.clientHeight === place.clientHeight;
+}"""
+
+
+def test_a_step_does_no_needless_work(visit):
+    visitor = visit()
+    page = visitor.page
+    assert "[native code]" in page.evaluate("Function.prototype.toString.call(parseFloat)")
+    assert page.get_attribute("link[rel=icon]", "href").startswith("data:image/svg+xml,%3Csvg")
+    page.evaluate(
+        """() => {
+            window.work = new Set();
+            dash_stores[0].subscribe(() => work.add("Dash"));
+            for (const plot of document.querySelectorAll(".js-plotly-plot")) {
+                plot.on("plotly_afterplot", () => work.add(plot.parentNode.id));
+            }
+            const note = (changes) => changes.forEach(({ target }) => work.add(target.id));
+            for (const range of document.querySelectorAll(".slider [type=range]")) {
+                new MutationObserver(note).observe(range, { attributes: true });
+            }
+        }"""
+    )
+    # c* does not depend on how the susceptible move.
+    visitor.nudge("d1")
+    assert set(page.evaluate("[...work]")) == {"slider-d1", "wave-profile", "heatmap"}
+
+
+def test_a_graph_fills_its_card_and_zooms_out_to_its_latest_axes(visit):
+    visitor = visit()
+    page = visitor.page
+    held = []
+    page.route(CALLBACKS, lambda route: held.append(route))
+    visitor.slider("delay.tau").press("End")
+    page.click(".tabs [value=lessons]")
+    while len(held) < 4:
+        page.wait_for_timeout(20)
+    # These answers are drawn while their graphs are hidden.
+    page.unroute(CALLBACKS)
+    page.wait_for_function(
+        "() => document.querySelector('#heatmap .js-plotly-plot').layout.width === undefined"
+    )
+    visitor.show("waves")
+    for graph in GRAPHS:
+        page.wait_for_function(FILLS_ITS_PLACE, arg=graph)
+
+    def times():
+        return visitor.plot("heatmap").evaluate("plot => plot._fullLayout.yaxis.range")
+
+    whole = times()
+    box = visitor.plot("heatmap").bounding_box()
+    page.mouse.move(box["x"] + 100, box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 300, box["y"] + 300, steps=3)
+    page.mouse.up()
+    zoomed = times()
+    assert whole[0] < zoomed[0] < zoomed[1] < whole[1]
+    page.set_viewport_size({"width": 1366, "height": 700})
+    page.wait_for_function(FILLS_ITS_PLACE, arg="heatmap")
+    assert times() == zoomed
+    page.mouse.dblclick(box["x"] + 200, box["y"] + 200)
+    assert times() == pytest.approx(whole)
