@@ -62,13 +62,15 @@ def _draw(state: State) -> Drawing:
         traces,
         figures.axis(f"{meaning} τ", unit.time, range=[0, curve.values[-1]], fixedrange=True),
         figures.axis(
-            "minimal speed c*",
+            # With its unit, the full name is longer than a short graph is tall.
+            "speed c*" if unit.speed else "minimal speed c*",
             unit.speed,
             range=[0, round_up(1.02 * top, (1, 1.5, 2, 3, 5, 7))],
             fixedrange=True,
         ),
         annotations=[_marker_label(tau, speed.c_star, curve)] * math.isfinite(speed.c_star),
         showlegend=state.pinned is not None,
+        margin={} if state.pinned else {"t": "1.7em"},
         hovermode="x",
         meta={"click": {"x": TAU}},
     )

@@ -74,6 +74,23 @@ def test_presentation_and_dark_reach_the_graphs(visit):
     expect(visitor.card("wave-profile")).to_be_in_viewport(ratio=0.99)
 
 
+def test_presentation_fits_a_small_projector_and_a_phone(visit):
+    visitor = visit("mode=present&preset=hosono-ilyas")
+    for graph in ("speed-curve", "wave-profile"):
+        assert visitor.plot(graph).evaluate("plot => plot._fullLayout.yaxis._length") > 145
+    cut = """select => {
+        const pen = document.createElement("canvas").getContext("2d");
+        const { fontSize, fontFamily } = getComputedStyle(select);
+        pen.font = `${fontSize} ${fontFamily}`;
+        const names = [...select.options].map(option => option.text);
+        return names.filter(name => pen.measureText(name).width > select.clientWidth - 30);
+    }"""
+    for field in ("preset", "model"):
+        assert visitor.page.locator(f"select[name={field}]").evaluate(cut) == []
+    visitor.page.set_viewport_size({"width": 390, "height": 844})
+    assert visitor.page.locator("main").bounding_box()["width"] == 390
+
+
 def test_on_a_phone_any_slider_is_in_view_with_any_graph(visit):
     visitor = visit(**PHONE)
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == 390
