@@ -1,12 +1,14 @@
 """Compile hot loops with numba, and keep the machine code between runs.
 
-numba's cache misses an edit to a callee in another file, so a compiled function calls only
-functions of its own file. Model reactions are reached through function pointers instead.
+Model reactions are reached through function pointers, so the loops compile once for all models.
 """
 
 import contextlib
 import hashlib
+import inspect
+import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -27,31 +29,60 @@ def digest(*files: Path) -> str:
 CODE_VERSION = digest(*sorted(Path(__file__).parent.rglob("*.py")))
 
 
+@cache
+def _sources(module: str) -> frozenset[Path]:
+    """A module's file, and the files of the compiled code and the tuples that it imports."""
+    found = {Path(inspect.getfile(sys.modules[module]))}
+    for value in vars(sys.modules[module]).values():
+        compiled = hasattr(value, "py_func") or hasattr(value, "_defn") or hasattr(value, "_fields")
+        origin = getattr(value, "__module__", "") if compiled else ""
+        if origin.startswith("solvers.") and origin != module:
+            found |= _sources(origin)
+    return frozenset(found)
+
+
+@cache
+def _version(module: str) -> str:
+    return digest(Path(__file__), *sorted(_sources(module)))
+
+
 def cached(decorator: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
     """Apply a numba decorator with its disk cache, or without where no folder is writable."""
+    # The cache misses an edit to a callee in another file, but it is keyed by this name.
+    function.__qualname__ += f"_{_version(function.__module__)}"
     try:
         return decorator(cache=True, error_model="numpy", **options)(function)
     except RuntimeError:
         return decorator(error_model="numpy", **options)(function)
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile a function that releases the GIL and keeps its arithmetic in order."""
-    return cast(_Function, cached(numba.njit, function, nogil=True))
+def _compiler(*, entry: bool, **options: Any) -> Callable[[_Function], _Function]:
+    def decorate(function: _Function) -> _Function:
+        if entry:
+            compiled = cached(numba.njit, function, nogil=True, no_cfunc_wrapper=True, **options)
+        else:
+            compiled = numba.njit(
+                error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
+            )(function)
+        return cast(_Function, compiled)
+
+    return decorate
 
 
-def vector_kernel(function: _Function) -> _Function:
-    """Compile a function whose sums may be reordered for speed."""
-    return cast(_Function, cached(numba.njit, function, nogil=True, fastmath=FAST_MATH))
+# A kernel releases the GIL. Its arithmetic stays in order unless it is a vector kernel.
+kernel = _compiler(entry=True, _nrt=True)
+vector_kernel = _compiler(entry=True, fastmath=FAST_MATH, _nrt=True)
+# This one allocates nothing, so its array views need no reference counts.
+inner_kernel = _compiler(entry=True, fastmath=FAST_MATH, _nrt=False)
 
-
-def inner_kernel(function: _Function) -> _Function:
-    """A vector kernel that allocates nothing, so its array views need no reference counts."""
-    return cast(_Function, cached(numba.njit, function, nogil=True, fastmath=FAST_MATH, _nrt=False))
+# Only compiled code may call a helper: leaving out its Python wrapper saves much compile time.
+helper = _compiler(entry=False, fastmath=False, _nrt=False)
+vector_helper = _compiler(entry=False, fastmath=FAST_MATH, _nrt=False)
+allocating_helper = _compiler(entry=False, fastmath=False, _nrt=True)
 
 
 def _stamp() -> Path | None:
-    folder = cached(numba.njit, _stamp).stats.cache_path
+    folder = cached(numba.njit, lambda: None).stats.cache_path
     return Path(folder, "epifront-compiled") if folder else None
 
 

@@ -109,11 +109,6 @@ class Linearisation:
             return lam_star
         return _rising_root(lambda lam: self.delta(lam, c), lam_star)
 
-    def dispersal(self, lam: float) -> float:
-        """D̂(λ)."""
-        scale = self._point[_tangency.SCALE]
-        return _tangency.dispersal_transform(self._transforms, lam * scale)[0]
-
     def precursor_decay(self, compartment: int, c: float) -> float:
         """How steeply an uninfected compartment's own disturbance fades ahead of a wave."""
         d = self.system.rates[compartment]
@@ -121,7 +116,6 @@ class Linearisation:
             return math.inf
         relaxation = self.system.relaxation[compartment]
         variance = self.system.dispersal.variance(self.system.width)
-        return _rising_root(
-            lambda k: d * self.dispersal(k) - c * k + relaxation,
-            min(2 * c / (d * variance), 1 / math.sqrt(variance)),
-        )
+        start = min(2 * c / (d * variance), 1 / math.sqrt(variance))
+        scale = self._point[_tangency.SCALE]
+        return _tangency.precursor_decay(self._transforms, scale, d, c, relaxation, start)

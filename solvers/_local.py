@@ -1,52 +1,23 @@
 """The epidemic without space: a rough, cheap path that sets scales and gives first guesses.
 
-States are stored as ln u, except for a compartment that is empty ahead of the front and is not
-I: that one is stored as u over the population's size. Steps are variable BDF2.
+Steps are variable BDF2, on coded states.
 """
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 
-from solvers._jit import kernel
+from solvers._coding import FLOOR, UNDERFLOW, Coding
+from solvers._jit import helper, kernel
 from solvers._linear import Linearisation
 from solvers._reaction import Reaction, call, compiled_reaction
 from solvers._system import System
 from solvers._types import Array
+from solvers.kernels import DELAY
 
-# Below e^FLOOR the equations are linear in I, so I is scaled up to there and never underflows.
-FLOOR = -120.0
-UNDERFLOW = -400.0
 _TOLERANCE = 3e-3
-
-
-class Coding(NamedTuple):
-    logged: Array
-    infected: int
-    size: float
-
-    @classmethod
-    def of(cls, system: System) -> "Coding":
-        logged = [u > 0 or k == system.infected for k, u in enumerate(system.ahead)]
-        return cls(np.array(logged), system.infected, float(max(system.ahead)))
-
-    def encode(self, u: Array) -> Array:
-        return np.array(
-            [
-                np.log(np.maximum(u[k], 1e-300)) if self.logged[k] else u[k] / self.size
-                for k in range(3)
-            ]
-        )
-
-    def decode(self, y: Array) -> Array:
-        return np.array(
-            [
-                np.exp(np.minimum(y[k], 300)) if self.logged[k] else y[k] * self.size
-                for k in range(3)
-            ]
-        )
 
 
 @dataclass(frozen=True)
@@ -56,7 +27,7 @@ class Path:
     finished: bool
 
 
-@kernel
+@helper
 def _rates(
     reaction: Reaction, coding: Coding, y: Array, log_m: float, work: Array, out: Array
 ) -> float:
@@ -77,7 +48,7 @@ def _rates(
     return 0.0
 
 
-@kernel
+@helper
 def _remembered(t: Array, z: Array, n: int, now: float, lags: Array, weights: Array) -> float:
     """The part of m/q(t[n−1]) that lies before t[n−1]; ln q is linear between steps."""
     total, j = 0.0, n - 2
@@ -91,7 +62,7 @@ def _remembered(t: Array, z: Array, n: int, now: float, lags: Array, weights: Ar
     return total
 
 
-@kernel
+@helper
 def _eliminate(system: Array) -> None:
     """Solve the 3×4 augmented system in place."""
     for k in range(3):
@@ -191,48 +162,53 @@ def local_epidemic(
 ) -> Path:
     """Go on from `past`, or from a trace of infection, for at most `steps` steps."""
     coding = Coding.of(system)
-    past = past or _trace(system, coding)
+    reaction = compiled_reaction(system)
+    past = past or _trace(system, reaction, coding)
     known = len(past.t)
     t, y = np.empty(known + steps), np.empty((known + steps, 3))
     t[:known], y[:known] = past.t, past.y.T
     target, closeness = np.full(3, np.nan), np.ones(3)
     if endemic is not None:
         target = coding.encode(endemic)
-        closeness = 1e-5 * np.where(coding.logged, 1, target + 1e-300)
-    lags, weights = system.delay.lags(system.delay_shape)
-    lags, weights = _thinned(lags * system.tau, weights)
-    reaction = compiled_reaction(system)
+        closeness = 1e-5 * np.where(coding.logged, 1.0, target + 1e-300)
+    lags, weights = _thinned(system.delay.name if system.tau else "fixed", system.delay_shape)
+    lags = lags * system.tau
     n, finished = _integrate(reaction, coding, lags, weights, t, y, known, target, closeness)
-    return Path(t[:n], y[:n].T, finished)
+    return Path(t[:n], y[:n].T.copy(), finished)
 
 
-def _thinned(lags: Array, weights: Array) -> tuple[Array, Array]:
-    """Merge the many tiny lags that only c* needs."""
+@lru_cache(maxsize=64)
+def _thinned(delay: str, shape: tuple[float, ...]) -> tuple[Array, Array]:
+    """Lags over τ and their weights, with the many tiny ones that only c* needs merged."""
+    lags, weights = DELAY[delay].lags(shape)
     count = int(np.searchsorted(np.cumsum(weights * lags), 1e-7 * (weights @ lags)))
     if count < 2:
         return lags, weights
     return np.append(0.0, lags[count:]), np.append(weights[:count].sum(), weights[count:])
 
 
-def _trace(system: System, coding: Coding) -> Path:
+def _trace(system: System, reaction: Reaction, coding: Coding) -> Path:
     """Exponential growth at a level far below any at which the epidemic could turn."""
     rate = Linearisation(system).growth_rate(0.0)
     a, b, _ = system.linear
-    level = 1e-6 * min(_turning_level(system), coding.size) * min(1, rate / (abs(a) + b))
-    y = np.repeat(coding.encode(np.array(system.ahead))[:, None], 2, axis=1)
-    y[system.infected] = math.log(level) - np.array([0.5, 0])
+    ahead = np.array(system.ahead, dtype=float)
+    level = 1e-6 * _turning_level(reaction, coding, ahead, a + b) * min(1, rate / (abs(a) + b))
+    y = coding.encode(ahead)[:, None].repeat(2, axis=1)
+    y[system.infected] = math.log(level) - 0.5, math.log(level)
     return Path(np.array([-0.5 / rate, 0]), y, False)
 
 
-def _turning_level(system: System) -> float:
+@kernel
+def _turning_level(reaction: Reaction, coding: Coding, ahead: Array, growth: float) -> float:
     """Roughly where saturation, or a loss of susceptibles, would stop the growth of I."""
-    a, b, _ = system.linear
-    levels = max(system.ahead) * np.logspace(-40, 0, 41)
-    state = np.repeat(np.array(system.ahead)[:, None], len(levels), axis=1)
-    state[system.infected] = levels
-    rates = system.reaction(state, system.source(state))
-    linear = np.abs(rates[system.infected] / levels - (a + b)) < (a + b) / 2
-    for k in range(3):
-        if system.ahead[k] > 0:
-            linear &= np.abs(rates[k]) < (a + b) * system.ahead[k]
-    return float(levels[linear][-1] if linear.any() else levels[0])
+    u, m, rates = ahead.copy(), np.empty(1), np.empty(3)
+    for decade in range(41):
+        u[coding.infected] = level = coding.size * math.pow(10.0, -1.0 * decade)
+        call(reaction.source, reaction.numbers, u, m, m, 1, 1)
+        call(reaction.rates, reaction.numbers, u, m, rates, 1, 1)
+        linear = abs(rates[coding.infected] / level - growth) < growth / 2
+        for k in range(3):
+            linear = linear and (ahead[k] == 0 or abs(rates[k]) < growth * ahead[k])
+        if linear:
+            break
+    return level

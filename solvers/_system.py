@@ -16,7 +16,11 @@ THRESHOLD = 1 + 2e-14
 # Complex-step derivatives are exact to rounding for any step this small.
 STEP = 1e-60
 _RELATIVE_STEP = 1e-12
-_DIRECTIONS = 1j * np.eye(4)[:, :, None]
+_DIRECTIONS = 1j * STEP * np.eye(3)[:, :, None]
+
+
+def _probes(u: Numbers) -> list[list[complex]]:
+    return [[complex(x, STEP * (j == k)) for j, x in enumerate(u)] for k in range(3)]
 
 
 class System:
@@ -65,29 +69,27 @@ class System:
         removal = -self.reaction(alone, 0.0)[i].imag / STEP
         return a, b, (b + (a + removal)) / removal
 
-    def derivatives(self, u: Array, m: Array, units: Array | None = None) -> tuple[Array, Array]:
-        """F, as (3, n), and ∂F/∂(u0, u1, u2, m), as (3, 4, n), for a change of `units` in each."""
-        step, nudge = (STEP, STEP) if units is None else (_RELATIVE_STEP, _RELATIVE_STEP * units)
-        probe = np.vstack([u, m])[:, None, :] + _DIRECTIONS * nudge
-        result = np.array(self.reaction(probe[:3], probe[3]))
-        return result[:, 0].real, result.imag / step
-
-    def source_derivatives(self, u: Array, units: Array) -> tuple[Array, Array]:
-        """q, as (n,), and ∂q/∂u, as (3, n), for a change of `units` in each."""
-        result = self.source(u[:, None, :] + _DIRECTIONS[:3, :3] * (_RELATIVE_STEP * units))
-        return result[0].real, result.imag / _RELATIVE_STEP
+    def derivatives(self, u: Array, m: Array) -> Array:
+        """∂F_k/∂u_j at fixed m, as (k, j, n)."""
+        probe = u[:, None, :] + _DIRECTIONS
+        return np.array(np.broadcast_arrays(*self.reaction(probe, m))).imag / STEP
 
     @cached_property
-    def relaxation(self) -> Array:
+    def responses(self) -> list[list[float]]:
+        """∂F_k/∂u_j ahead of the front, at [j][k]."""
+        return [[F.imag / STEP for F in self.reaction(u, 0.0)] for u in _probes(self.ahead)]
+
+    @cached_property
+    def relaxation(self) -> list[float]:
         """∂F_i/∂u_i ahead of the front: never positive, except perhaps for I."""
-        slopes = self.derivatives(np.array(self.ahead)[:, None], np.zeros(1))[1]
-        return np.diagonal(slopes[:, :3, 0]).copy()
+        return [self.responses[k][k] for k in range(3)]
 
     def feeds_back(self, k: int) -> bool:
         """Whether compartment k acts on any other."""
-        state = np.full((3, 1), max(self.ahead))
-        on_rates = np.delete(self.derivatives(state, state[0])[1][:, k], k, axis=0)
-        return bool(on_rates.any() or self.source_derivatives(state, state)[1][k].any())
+        size = max(self.ahead)
+        u = [complex(size, _RELATIVE_STEP * size * (j == k)) for j in range(3)]
+        rates = self.reaction(u, size)
+        return any(x.imag for x in (self.source(u), *rates[:k], *rates[k + 1 :]))
 
     def named(self, state: Number) -> dict[str, Number]:
         return dict(zip(self.model.compartments, state, strict=True))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._jit import kernel
+from solvers._jit import helper, kernel
 from solvers._types import Array
 
 MOMENTS = 12
@@ -36,7 +36,7 @@ class Transforms(NamedTuple):
     moments: Array
 
 
-@kernel
+@helper
 def dispersal_transform(t: Transforms, z: float) -> tuple[float, float, float]:
     """D̂ and its first two derivatives in z."""
     gap = (1 - t.pole * z) * (1 + t.pole * z)
@@ -65,7 +65,7 @@ def dispersal_transform(t: Transforms, z: float) -> tuple[float, float, float]:
     return value, slope, bend
 
 
-@kernel
+@helper
 def _delay_transform(t: Transforms, z: float) -> tuple[float, float, float, float]:
     """H, H − 1 without cancellation, H′ and H″."""
     value = change = slope = bend = 0.0
@@ -90,7 +90,7 @@ def _delay_transform(t: Transforms, z: float) -> tuple[float, float, float, floa
     return value, change, slope, bend
 
 
-@kernel
+@helper
 def _infection(
     t: Transforms, point: Array, lam: float, omega: float
 ) -> tuple[float, float, float, float]:
@@ -104,7 +104,7 @@ def _infection(
     return total, gain * value, gain * slope * tau, gain * bend * tau * tau
 
 
-@kernel
+@helper
 def _movement(t: Transforms, point: Array, lam: float) -> tuple[float, float, float]:
     d, scale = point[D], point[SCALE]
     if d == 0:
@@ -155,7 +155,7 @@ def growth_rate(t: Transforms, point: Array, lam: float) -> float:
     return math.nan
 
 
-@kernel
+@helper
 def _newton(t: Transforms, point: Array, lam: float, omega: float) -> tuple[float, float]:
     """Polish a guess, or give NaN. Any positive solution is the minimum."""
     for _ in range(8):
@@ -177,7 +177,7 @@ def _newton(t: Transforms, point: Array, lam: float, omega: float) -> tuple[floa
     return math.nan, math.nan
 
 
-@kernel
+@helper
 def _past_minimum(t: Transforms, point: Array, lam: float) -> bool:
     omega = growth_rate(t, point, lam)
     if not omega < math.inf:
@@ -186,7 +186,7 @@ def _past_minimum(t: Transforms, point: Array, lam: float) -> bool:
     return not lam * g_l + omega * g_w < 0
 
 
-@kernel
+@helper
 def _search(t: Transforms, point: Array) -> tuple[float, float]:
     """Bisect on the sign of dc/dλ until Newton's method takes over."""
     spread = point[D] * dispersal_transform(t, 0.0)[2] * point[SCALE] ** 2 / 2
@@ -212,15 +212,33 @@ def _search(t: Transforms, point: Array) -> tuple[float, float]:
 
 
 @kernel
+def precursor_decay(
+    t: Transforms, scale: float, d: float, c: float, relaxation: float, start: float
+) -> float:
+    """The root k > 0 of d·D̂(k) − ck + relaxation, which is negative below it."""
+    low, high, k = 0.0, math.inf, start
+    while k > 1e-200 and high - low > 1e-15 * low:
+        if d * dispersal_transform(t, k * scale)[0] - c * k + relaxation < 0:
+            low = k
+        else:
+            high = k
+        k = 2 * low if high == math.inf else (low + high) / 2
+        if not k < math.inf:
+            break
+    return k
+
+
+@kernel
 def tangencies(t: Transforms, points: Array) -> Array:
     """(λ*, ω*) for each point, starting each from its neighbours."""
     found = np.empty((len(points), 2))
     for i in range(len(points)):
         lam = omega = math.nan
         if i >= 3:
-            ratio = found[i - 1] / found[i - 2]
-            guess = found[i - 3] * ratio**3
-            lam, omega = _newton(t, points[i], guess[0], guess[1])
+            by_lam, by_omega = found[i - 1, 0] / found[i - 2, 0], found[i - 1, 1] / found[i - 2, 1]
+            lam, omega = _newton(
+                t, points[i], found[i - 3, 0] * by_lam**3, found[i - 3, 1] * by_omega**3
+            )
         if i >= 1 and not lam > 0:
             lam, omega = _newton(t, points[i], found[i - 1, 0], found[i - 1, 1])
         if not lam > 0:

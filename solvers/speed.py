@@ -97,9 +97,8 @@ def may_be_pushed(system: System) -> bool:
     """Whether infection can feed its own spread, so that a front may outrun its leading edge."""
     if not system.incidence.sublinear:
         return True
-    ahead = np.array(system.ahead)[:, None]
-    response = system.derivatives(ahead, np.zeros(1))[1][:, system.infected, 0]
-    return bool(np.any((response > 0) & (ahead[:, 0] > 0)))
+    responses = system.responses[system.infected]
+    return any(response > 0 and u > 0 for response, u in zip(responses, system.ahead, strict=True))
 
 
 def _checked_values(scenario: Scenario, parameter: str, values: ArrayLike) -> Array:

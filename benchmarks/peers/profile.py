@@ -11,8 +11,8 @@ from solvers._local import local_epidemic
 from solvers._system import System
 from solvers._types import Array
 from solvers.presets import PRESETS
-from solvers.profile._mesh import Wave
 from solvers.profile._search import Search
+from solvers.profile._wave import Wave
 
 _BETA, _GAMMA = 2.0, 0.5
 

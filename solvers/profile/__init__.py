@@ -13,7 +13,7 @@ from solvers.profile._mesh import EDGE
 from solvers.profile._search import TOLERANCE, Found, Search
 from solvers.results import Profile, Status
 from solvers.scenario import Scenario
-from solvers.speed import may_be_pushed, minimal_speed
+from solvers.speed import may_be_pushed, speed_of
 
 SPEED_RATIO = Parameter(
     "speed_ratio", "c/c*", "the wave's speed over c*", 1, 0.5, 10, zero_allowed=True, most=1e6
@@ -27,7 +27,7 @@ def wave_profile(scenario: Scenario, speed_ratio: float = 1.0) -> Profile:
     """The wave that travels at `speed_ratio` times the minimal speed."""
     system = System(scenario)
     ratio = SPEED_RATIO.checked(speed_ratio)
-    speed = minimal_speed(scenario)
+    speed = speed_of(system)
     ahead = system.named(map(float, system.ahead))
     c = ratio * speed.c_star
     if speed.status is not Status.OK:

@@ -1,193 +1,226 @@
-"""The wave equations c·u′ = d·D[u] + F(u, m) on a mesh, with their Jacobian.
+"""The compiled residual of the wave equations, c·u′ = d·D[u] + F(u, m), on a mesh.
 
 A compartment stored as ln u has its equation divided by u. Its tails are then straight lines,
 which a coarse mesh follows exactly, and it cannot turn negative.
 """
 
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers._linear import Linearisation
-from solvers._local import FLOOR, UNDERFLOW, Coding
-from solvers._system import System
-from solvers._types import Array
-from solvers.profile import _operators, _stencils
-from solvers.profile._operators import Average, Derivative
-from solvers.profile._stencils import Band
+from solvers._coding import FLOOR, UNDERFLOW, Coding, density
+from solvers._jit import allocating_helper, helper, inner_kernel
+from solvers._reaction import Reaction, call
+from solvers._types import Array, Indices
+from solvers.profile._stencils import (
+    ADVECTION,
+    CURVATURE,
+    DELAY,
+    GRADIENT,
+    JUMPS,
+    SMOOTHING,
+    Operators,
+    differences,
+    log_average,
+)
 
 
-class Problem:
-    """A wave of speed c, with all dispersal scaled by θ. At θ = 0 it is the local epidemic."""
+class TimeStep(NamedTuple):
+    """One backward Euler step of length 1/`rate` from the state `old`, in a moving frame.
 
-    def __init__(self, system: System, c: float, theta: float = 1.0) -> None:
-        changes = {f"d{k + 1}": theta * d for k, d in enumerate(system.rates)}
-        if system.model.smoothing:
-            changes[system.model.smoothing] = theta * system.rho
-        self.system = System(system.scenario, changes)
-        self.c = c
-        self.coding = Coding.of(system)
-        linear = Linearisation(self.system)
-        self.decay = linear.smaller_root(c)
-        others = [k for k in range(3) if k != system.infected]
-        # A fat tail has no decay rate; its reach is then left to the error estimate.
-        fades = (max(linear.precursor_decay(k, c), 1e-8 * self.decay) for k in others)
-        self.slowest_decay = min(self.decay, *fades)
-        self.ahead = self.coding.encode(np.array(system.ahead))
-        self.passive = [k for k in others if not system.feeds_back(k)]
-        self.coupled = [k for k in range(3) if k not in self.passive]
+    The frame's speed is c where ln I at the left end is `edge`, and is less where it is higher.
+    """
+
+    old: Array
+    rate: float
+    edge: float
 
 
-@dataclass
-class Linearised:
-    """The residual at a state, and what its Jacobian is made of."""
-
-    residual: Array
-    local: Array
-    by_memory: Array
-    source_slopes: Array
-    memory_shares: list[Array]
-    movement: dict[int, tuple[Array, Array]]
+STEADY = TimeStep(np.empty((3, 0)), 0.0, 0.0)
 
 
-class Equations:
-    def __init__(self, problem: Problem, xi: Array, last_slope: float) -> None:
-        """Right of the mesh ln I has the slope `last_slope`, and the rest is constant."""
-        self.problem, self.xi = problem, xi
-        system, decay = problem.system, problem.decay
-        self.speed = problem.c
-        self.boundary_scale = problem.c / (xi[1] - xi[0])
-        self.tail_slopes = (decay, last_slope)
-        self.advection = Derivative(xi, 1, upwind=True)
-        self.jumps: Average | None = None
-        if system.dispersal.density is None and system.dispersal.sites is None:
-            self.gradient, self.curvature = Derivative(xi, 1), Derivative(xi, 2)
-        elif any(system.rates):
-            self.jumps = _operators.jumps(system, xi, decay)
-        self.memory: list[Average] = []
-        if system.rho > 0:
-            self.memory.append(_operators.smoothing(system, xi, decay))
-        if system.tau > 0:
-            self.memory.append(_operators.memory(system, xi, decay, problem.c))
-        self.defect = self._defect()
-        self.node_count = len(xi) * 40 + sum(len(part.offsets) for part in self.memory)
-        self.node_count += 2 * len(self.jumps.offsets) if self.jumps else 0
+class Equations(NamedTuple):
+    """`growth` is the a and b of the leading edge. ln I has `tail_slopes` beyond the two ends."""
 
-    def _defect(self) -> Array:
-        """Δ(λ₁) as the quadrature sees it. At c* the least excess would make the tail oscillate."""
-        system, decay = self.problem.system, self.problem.decay
-        a, b, _ = system.linear
-        d = system.rates[system.infected]
-        moved = d * np.expm1(self.jumps.of_line(decay)) if self.jumps and d else d * decay**2
-        delayed = b * np.exp(sum(part.of_line(decay) for part in self.memory))
-        rate = self.problem.c * decay
-        # Over thousands of e-foldings, interpolation error is excess enough: allow for that too.
-        margin = 2e-5 * rate * (self.xi * decay < -200)
-        return np.where(self.xi < 0, moved + (a + delayed) - rate + margin, 0.0)
+    xi: Array
+    operators: Operators
+    reaction: Reaction
+    coding: Coding
+    dispersal_rates: tuple[float, float, float]
+    growth: tuple[float, float]
+    c: float
+    tail_slopes: tuple[float, float]
+    step: TimeStep
 
-    def at(self, y: Array, unknowns: list[int]) -> Linearised:
-        """The residuals of the `unknowns`' equations. Column 0 is left for the boundary."""
-        system, coding = self.problem.system, self.problem.coding
-        infected, logged = coding.infected, coding.logged[:, None]
 
-        log_q, source_slopes = self._log_source(y)
-        log_m, memory_shares = self._remembered(log_q)
+class Terms(NamedTuple):
+    """The equations at one state. `rows[name]` is a value at each point; most have one for each k.
 
-        u, shift = self._lifted(y, np.maximum(y[infected], log_m))
-        m, units = np.exp(log_m + shift), np.where(logged, u, coding.size)
-        rates, slopes = system.derivatives(u, m, np.vstack([units, m]))
-        residual = rates / units
-        local = slopes[:, :3] / units[:, None]
-        movement = {}
-        for k in unknowns:
-            if coding.logged[k]:
-                local[k, k] -= residual[k]
-            ends = self.tail_slopes if k == infected else (0.0, 0.0)
-            residual[k] -= self.speed * self.advection.of(y[k], ends)
-            if system.rates[k] > 0:
-                moved, movement[k] = self._movement(y[k], ends, bool(coding.logged[k]))
-                residual[k] += system.rates[k] * moved
-        residual[infected] -= self.defect
-        by_memory = slopes[:, 3] / units
-        return Linearised(
-            residual[unknowns], local, by_memory, source_slopes, memory_shares, movement
-        )
+    `shares[k]` is each node's part in its row's average, for compartment k. The memory's are I's.
+    """
 
-    def free_column(self, state: Linearised, unknowns: list[int]) -> Array:
-        """The right-hand side whose solution is the effect of raising the tail."""
-        column = np.zeros((len(unknowns), len(self.xi)))
-        column[unknowns.index(self.problem.coding.infected), 0] = self.boundary_scale
-        return column
+    rows: Array
+    shares: Array
+    changes: Array
 
-    def _log_source(self, y: Array) -> tuple[Array, Array]:
-        """ln q, and its derivatives in the coded state."""
-        coding = self.problem.coding
-        u, shift = self._lifted(y, y[coding.infected])
-        units = np.where(coding.logged[:, None], u, coding.size)
-        q, slopes = self.problem.system.source_derivatives(u, units)
-        q = np.maximum(q, 1e-300)
-        return np.log(q) - shift, slopes / q
 
-    def _remembered(self, log_q: Array, tilts: Array | None = None) -> tuple[Array, list[Array]]:
-        log_m, memory_shares = log_q, []
-        for part in self.memory:
-            change, shares = part.of_log(
-                log_m, self.tail_slopes, tilts if part is self.memory[-1] else None
-            )
-            log_m = log_m + change
-            memory_shares.append(shares)
-        return log_m, memory_shares
+# SEEN is the state that the source sees, and STATE the one that the rates see, with m after it.
+RESIDUAL, REACTION, SLOPE, MOVEMENT_FACTOR, SEEN, STATE = 0, 3, 6, 9, 12, 16
+SOURCE, LOG_SOURCE, OLD_LOG_SOURCE, SOURCE_SLOPE, LOG_MEMORY, DEFECT, _SPARE = range(20, 27)
 
-    def _lifted(self, y: Array, level: Array) -> tuple[Array, Array]:
-        shift = np.maximum(0.0, FLOOR - level)
-        lifted = y.copy()
-        lifted[self.problem.coding.infected] += shift
-        return self.problem.coding.decode(np.maximum(lifted, UNDERFLOW)), shift
 
-    def _movement(
-        self, z: Array, ends: tuple[float, float], logged: bool
-    ) -> tuple[Array, tuple[Array, Array]]:
-        """D[u], over u if logged, and the row factors and node shares of its Jacobian."""
-        if self.jumps is None:
-            slope = self.gradient.of(z, ends) if logged else np.zeros_like(z)
-            return self.curvature.of(z, ends) + slope**2, (2 * slope, slope)
-        if not logged:
-            return self.jumps.of_plain(z), (np.ones_like(z), self.jumps.weights)
-        change, shares = self.jumps.of_log(z, ends)
-        return np.expm1(change), (np.exp(change), shares)
+@inner_kernel
+def frame_speed(step: TimeStep, c: float, decay: float, left_end: float) -> float:
+    return c - (left_end - step.edge) * step.rate / decay
 
-    def jacobian(self, state: Linearised, unknowns: list[int]) -> tuple[Array, int, int]:
-        """LAPACK's packed band form, transposed, and the numbers of lower and upper diagonals."""
-        n, rates = len(self.xi), self.problem.system.rates
-        ones = np.ones(n)
-        identity = Band(np.ones((n, 1)), 0)
-        memory = identity
-        if any(state.source_slopes[k].any() for k in unknowns):
-            for part, shares in zip(self.memory, state.memory_shares, strict=True):
-                band = part.band(shares)
-                memory = band if memory is identity else _stencils.product(band, memory)
 
-        blocks = []
-        for p, k in enumerate(unknowns):
-            blocks.append((p, p, -self.speed * ones, self.advection.band, ones))
-            for q, j in enumerate(unknowns):
-                blocks.append((p, q, state.local[k, j], identity, ones))
-                if state.by_memory[k].any() and state.source_slopes[j].any():
-                    blocks.append((p, q, state.by_memory[k], memory, state.source_slopes[j]))
-            if k in state.movement:
-                rows, shares = rates[k] * state.movement[k][0], state.movement[k][1]
-                if self.jumps is None:
-                    blocks.append((p, p, rates[k] * ones, self.curvature.band, ones))
-                    blocks.append((p, p, rows, self.gradient.band, ones))
-                else:
-                    blocks.append((p, p, rows, self.jumps.band(shares), ones))
-                    blocks.append((p, p, -rows, identity, ones))
+@helper
+def uses(operators: Operators, operator: int) -> bool:
+    return bool(operators.starts[operator, -1] > 0)
 
-        size, bands = len(unknowns), [block[3] for block in blocks]
-        lower = size * min(n, 1 + max(band.lower for band in bands)) - 1
-        upper = size * min(n, max(band.values.shape[1] - band.lower for band in bands)) - 1
-        packed = np.zeros((size * n, 2 * lower + upper + 1))
-        for block in blocks:
-            _stencils.add_block(packed, lower + upper, size, *block)
-        packed[:size, lower + upper] = self.boundary_scale
-        return packed, lower, upper
+
+@helper
+def _log_source(reaction: Reaction, coding: Coding, y: Array, rows: Array) -> None:
+    n, v = y.shape[1], y[coding.infected]
+    for k in range(3):
+        lowest = FLOOR if k == coding.infected else UNDERFLOW
+        for i in range(n):
+            rows[SEEN + k, i] = density(coding, coding.logged[k], max(y[k, i], lowest))
+    q = rows[SOURCE]
+    call(reaction.source, reaction.numbers, rows[SEEN], q, q, n, n)
+    for i in range(n):
+        q[i] = max(q[i], 1e-300)
+        rows[LOG_SOURCE, i] = math.log(q[i]) - max(0.0, FLOOR - v[i])
+
+
+@allocating_helper
+def new_terms(equations: Equations) -> Terms:
+    operators, decay = equations.operators, equations.tail_slopes[0]
+    n, count = len(equations.xi), len(operators.offsets)
+    terms = Terms(np.zeros((_SPARE + 1, n)), np.empty((3, count)), np.empty(count))
+    rows = terms.rows
+    if equations.step.rate:
+        _log_source(equations.reaction, equations.coding, equations.step.old, rows)
+        for i in range(n):
+            rows[OLD_LOG_SOURCE, i] = rows[LOG_SOURCE, i]
+        return terms
+
+    # Δ(λ₁) as the quadrature sees it. At c* the least excess would make the tail oscillate.
+    for node in range(count):
+        terms.changes[node] = decay * operators.offsets[node]
+    for operator in range(JUMPS, DELAY + 1):
+        if uses(operators, operator):
+            starts = operators.starts[operator]
+            log_average(operators, starts, terms.changes, terms.shares[0], rows[operator - JUMPS])
+    (a, b), rate = equations.growth, equations.c * decay
+    d, jumps = equations.dispersal_rates[equations.coding.infected], operators.starts[JUMPS, -1] > 0
+    for i in range(n):
+        if equations.xi[i] < 0:
+            moved = d * math.expm1(rows[0, i]) if jumps and d else d * decay * decay
+            delayed = b * math.exp(rows[1, i] + rows[2, i])
+            # Over thousands of e-foldings, interpolation error is excess enough: allow for it too.
+            margin = 2e-5 * rate if equations.xi[i] * decay < -200 else 0.0
+            rows[DEFECT, i] = moved + (a + delayed) - rate + margin
+    return terms
+
+
+@helper
+def _remember(equations: Equations, y: Array, speed: float, terms: Terms) -> None:
+    operators, rows, changes = equations.operators, terms.rows, terms.changes
+    n, log_q, log_m = y.shape[1], rows[LOG_SOURCE], rows[LOG_MEMORY]
+    ends, per_time = equations.tail_slopes, equations.step.rate
+    _log_source(equations.reaction, equations.coding, y, rows)
+    for i in range(n):
+        log_m[i] = log_q[i]
+    for operator in range(SMOOTHING, DELAY + 1):
+        if not uses(operators, operator):
+            continue
+        starts = operators.starts[operator]
+        differences(operators.nodes, starts, log_m, log_m, ends, changes)
+        if operator == DELAY and per_time:
+            # Over one delay, short next to the time elapsed, ln q changes at a steady rate.
+            slope, excess = rows[SOURCE_SLOPE], speed - equations.c
+            differences(operators.nodes, operators.starts[ADVECTION], log_q, log_q, ends, slope)
+            for i in range(n):
+                rate = (log_q[i] - rows[OLD_LOG_SOURCE, i]) * per_time + excess * slope[i]
+                for node in range(starts[i], starts[i + 1]):
+                    changes[node] += rate / equations.c * operators.offsets[node]
+        shares = terms.shares[equations.coding.infected]
+        log_average(operators, starts, changes, shares, rows[_SPARE])
+        for i in range(n):
+            log_m[i] += rows[_SPARE, i]
+
+
+@helper
+def _react(reaction: Reaction, coding: Coding, y: Array, rows: Array) -> None:
+    n, v, log_m = y.shape[1], y[coding.infected], rows[LOG_MEMORY]
+    for i in range(n):
+        shift = max(0.0, FLOOR - max(v[i], log_m[i]))
+        for k in range(3):
+            rows[STATE + k, i] = rows[SEEN + k, i]
+        if v[i] < FLOOR:
+            rows[STATE + coding.infected, i] = math.exp(max(v[i] + shift, UNDERFLOW))
+        rows[STATE + 3, i] = math.exp(log_m[i] + shift)
+    call(reaction.rates, reaction.numbers, rows[STATE], rows[STATE + 3], rows[REACTION], n, n)
+    for k in range(3):
+        for i in range(n):
+            rows[REACTION + k, i] /= rows[STATE + k, i] if coding.logged[k] else coding.size
+
+
+@helper
+def _move(
+    operators: Operators, z: Array, ends: tuple[float, float], logged: bool, terms: Terms, k: int
+) -> None:
+    """Write D[u], over u if logged, to the spare row, and the factor of its Jacobian's rows."""
+    moved, factor, changes = terms.rows[_SPARE], terms.rows[MOVEMENT_FACTOR + k], terms.changes
+    n, starts = len(z), operators.starts[JUMPS]
+    if starts[-1] == 0:
+        differences(operators.nodes, operators.starts[CURVATURE], z, z, ends, changes)
+        if logged:
+            differences(operators.nodes, operators.starts[GRADIENT], z, z, ends, changes)
+        for i in range(n):
+            slope = changes[GRADIENT * n + i] if logged else 0.0
+            moved[i], factor[i] = changes[CURVATURE * n + i] + slope * slope, 2 * slope
+        return
+    differences(operators.nodes, starts, z, z, ends, changes)
+    if logged:
+        log_average(operators, starts, changes, terms.shares[k], moved)
+    for i in range(n):
+        if logged:
+            moved[i], factor[i] = math.expm1(moved[i]), math.exp(moved[i])
+        else:
+            total = 0.0
+            for node in range(starts[i], starts[i + 1]):
+                total += changes[node] * operators.masses[node]
+            moved[i], factor[i] = total, 1.0
+
+
+@helper
+def evaluate(equations: Equations, y: Array, unknowns: Indices, terms: Terms) -> float:
+    """Fill the terms of the `unknowns`' equations at the state y, and return the frame's speed."""
+    operators, coding, rows, step = (
+        equations.operators,
+        equations.coding,
+        terms.rows,
+        equations.step,
+    )
+    speed = frame_speed(step, equations.c, equations.tail_slopes[0], y[coding.infected, 0])
+    _remember(equations, y, speed, terms)
+    _react(equations.reaction, coding, y, rows)
+    for k in unknowns:
+        z, slope, residual = y[k], rows[SLOPE + k], rows[RESIDUAL + k]
+        ends = equations.tail_slopes if k == coding.infected else (0.0, 0.0)
+        d = equations.dispersal_rates[k]
+        differences(operators.nodes, operators.starts[ADVECTION], z, z, ends, slope)
+        if d > 0:
+            _move(operators, z, ends, coding.logged[k], terms, k)
+        for i in range(len(z)):
+            residual[i] = rows[REACTION + k, i] - speed * slope[i]
+            if d > 0:
+                residual[i] += d * rows[_SPARE, i]
+            if step.rate:
+                residual[i] -= (z[i] - step.old[k, i]) * step.rate
+            elif k == coding.infected:
+                residual[i] -= rows[DEFECT, i]
+    return speed

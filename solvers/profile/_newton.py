@@ -1,18 +1,19 @@
 """Damped Newton's method for a wave on a fixed mesh."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dgbtrf, dgbtrs
 
-from solvers._types import Array
-from solvers.profile._equations import Equations, Linearised, Problem
-from solvers.profile._mesh import Wave
+from solvers._jit import helper, kernel
+from solvers._types import Array, Indices
+from solvers.profile._band import Band, factorise, new_band, substitute
+from solvers.profile._equations import RESIDUAL, Equations, evaluate, new_terms
+from solvers.profile._jacobian import Jacobian, jacobian
+from solvers.profile._problem import Problem
+from solvers.profile._wave import Wave, cell_length, weigh
 
 MAX_POINTS = 3000
-_MAX_MATRIX = 12_000_000
 
 
 @dataclass
@@ -33,107 +34,130 @@ def solve(problem: Problem, guess: Wave, budget: Budget, tolerance: float) -> Wa
     """The wave with the guess's mesh and the guess's I at ξ = 0, or None if Newton fails."""
     if budget.spent or len(guess.xi) > MAX_POINTS:
         return None
-    with np.errstate(all="ignore"):
-        equations = Equations(problem, guess.xi, guess.last_slope)
-        y = guess.y.copy()
-        others = np.arange(3) != problem.coding.infected
-        y[others, 0] = problem.ahead[others]
-        wave: Wave | None = replace(guess, y=y, decay=problem.decay, residual=0.0)
-        # A compartment that acts on no other is left out of the iteration, and found afterwards.
-        for unknowns in (problem.coupled, problem.passive):
-            if wave and unknowns:
-                wave = iterate(equations, wave, unknowns, budget, tolerance)
-    return wave
+    equations, y, residual = problem.equations(guess), guess.y.copy(), 0.0
+    for k in range(3):
+        if k != problem.coding.infected:
+            y[k, 0] = problem.ahead[k]
+    # A compartment that acts on no other is left out of the iteration, and found afterwards.
+    for unknowns in (problem.coupled, problem.passive):
+        if len(unknowns):
+            left_over = iterate(equations, y, unknowns, budget, tolerance)
+            if left_over is None:
+                return None
+            residual = max(residual, left_over)
+    return Wave(guess.xi, y, problem.coding, problem.decay, residual)
 
 
 def iterate(
-    equations: Equations, wave: Wave, unknowns: list[int], budget: Budget, tolerance: float
-) -> Wave | None:
-    def evaluate(y: Array) -> Linearised:
-        budget.left -= 4e5 + 30 * equations.node_count
-        return equations.at(y, unknowns)
+    equations: Equations, y: Array, unknowns: Indices, budget: Budget, tolerance: float
+) -> float | None:
+    """Solve for the `unknowns` in place. Returns what is left of their equations, if it can."""
+    residual, budget.left = _iterate(equations, y, unknowns, float(budget.left), tolerance)
+    return None if math.isnan(residual) else residual
 
-    def moved(step: Array) -> Wave:
-        y = wave.y.copy()
-        y[unknowns] += step
-        return replace(wave, y=y)
 
-    budget.left -= 8e5 + 50 * equations.node_count
-    state = evaluate(wave.y)
-    correct, step, damping = None, None, 1.0
+@helper
+def _correction(
+    band: Band, tail: Array, pin: int, rows: Array, unknowns: Indices, step: Array
+) -> None:
+    """The tail's amplitude is free: its effect is added so as to cancel the step at the pin."""
+    size = len(unknowns)
+    for p in range(size):
+        step[p], residual = 0.0, rows[RESIDUAL + unknowns[p]]
+        for i in range(1, len(residual)):
+            step[size * i + p] = -residual[i]
+    substitute(band, step)
+    if pin >= 0:
+        share = step[pin] / tail[pin]
+        for j in range(len(step)):
+            step[j] -= share * tail[j]
+
+
+@helper
+def _moved(y: Array, unknowns: Indices, share: float, step: Array, out: Array) -> None:
+    for p in range(len(unknowns)):
+        for i in range(y.shape[1]):
+            out[unknowns[p], i] = y[unknowns[p], i] + share * step[len(unknowns) * i + p]
+
+
+@helper
+def _norms(step: Array, unknowns: Indices, weights: Array) -> tuple[float, float]:
+    """The weighted root mean square, which keeps a NaN, and the weighted largest."""
+    total = largest = 0.0
+    for p in range(len(unknowns)):
+        for i in range(weights.shape[1]):
+            size = abs(step[len(unknowns) * i + p] * weights[unknowns[p], i])
+            total, largest = total + size * size, max(largest, size)
+    return math.sqrt(total / len(step)), largest
+
+
+@kernel
+def _iterate(
+    equations: Equations, y: Array, unknowns: Indices, work: float, tolerance: float
+) -> tuple[float, float]:
+    """The residual, which is NaN on failure, and the work that is left."""
+    xi, coding, n, count = equations.xi, equations.coding, len(equations.xi), len(unknowns)
+    nodes = 40 * n + len(equations.operators.offsets)
+    terms, weights, trial = new_terms(equations), np.empty((3, n)), y.copy()
+    step, following = np.empty(count * n), np.empty(count * n)
+    linear = Jacobian(new_band(0 * n, n, n), step, np.empty((0, 0, n)))
+    pin = -1
+    for p in range(count):
+        for i in range(n):
+            if xi[i] == 0 and unknowns[p] == coding.infected:
+                pin = count * i + p
+
+    work -= 8e5 + 50 * nodes
+    speed, damping, evaluated, has_step = equations.c, 1.0, False, False
     for _ in range(30):
-        fresh = correct is None or step is None
-        if correct is None or step is None:
-            correct = _factorise(equations, state, unknowns, budget)
-            if correct is None:
-                return None
-            step = correct(state.residual)
+        fresh = not has_step
+        if fresh:
+            if not evaluated:
+                work -= 4e5 + 30 * nodes
+                speed = evaluate(equations, y, unknowns, terms)
+            linear = jacobian(equations, terms, unknowns, speed)
+            products = factorise(linear.band)
+            work -= 2.5e5 + 20 * nodes + 8 * len(linear.band.values)
+            if not (len(linear.band.values) and products >= 0):
+                break
+            work -= products / 2
+            if pin >= 0:
+                substitute(linear.band, linear.tail)
+            _correction(linear.band, linear.tail, pin, terms.rows, unknowns, step)
         # The guess for a passive compartment may be far too small to measure a step against.
-        passive = equations.problem.coding.infected not in unknowns
-        weights = (moved(step) if passive else wave).weights[unknowns]
-        size = _norm(step * weights)
-        damping = min(1.0, 2 * damping, 3 / np.abs(step * weights).max())
+        _moved(y, unknowns, 1.0 if pin < 0 else 0.0, step, trial)
+        weigh(coding, trial, weights)
+        size, largest = _norms(step, unknowns, weights)
+        if not size < math.inf:
+            break
+        damping = min(1.0, 2 * damping, 3 / largest)
         while True:
-            if budget.spent or not damping > 0.01:
-                return None
-            trial = moved(damping * step)
-            trial_state = evaluate(trial.y)
-            following = correct(trial_state.residual)
-            contraction = _norm(following * weights) / size if size else 0.0
+            if work <= 0 or not damping > 0.01:
+                return math.nan, work
+            work -= 4e5 + 30 * nodes
+            _moved(y, unknowns, damping, step, trial)
+            speed = evaluate(equations, trial, unknowns, terms)
+            _correction(linear.band, linear.tail, pin, terms.rows, unknowns, following)
+            next_size, largest = _norms(following, unknowns, weights)
+            contraction = next_size / size if size else 0.0
             if contraction < 1 - damping / 4 or size < tolerance / 3 or not fresh:
                 break
             damping /= 2 if contraction < 10 else 4
-        if not fresh and not contraction < 1 and size >= tolerance / 3:
-            step = None
-            continue
-        wave, state = trial, trial_state
-        if damping == 1 and np.abs(following * weights).max() < tolerance:
-            scale = weights / (equations.problem.c / wave.spacing + _fastest(state, unknowns))
-            residual = np.abs(state.residual * scale)[:, 1:].max()
-            return replace(moved(following), residual=max(wave.residual, float(residual)))
+        evaluated = fresh or contraction < 1 or size < tolerance / 3
         # While it still converges fast, the old factorisation will do.
-        step = following if damping == 1 and contraction < 0.1 else None
-    return None
-
-
-def _norm(values: Array) -> float:
-    return math.sqrt(np.vdot(values, values) / values.size)
-
-
-def _fastest(state: Linearised, unknowns: list[int]) -> Array:
-    return np.abs(state.local[unknowns, unknowns])
-
-
-def _factorise(
-    equations: Equations, state: Linearised, unknowns: list[int], budget: Budget
-) -> Callable[[Array], Array] | None:
-    """A function from residuals to Newton steps that leave I at ξ = 0 as it is."""
-    size, n = len(unknowns), len(equations.xi)
-    if not np.isfinite(state.residual).all():
-        return None
-    packed, lower, upper = equations.jacobian(state, unknowns)
-    budget.left -= 2.5e5 + 20 * equations.node_count + packed.size * (8 + upper / 5)
-    if packed.size > _MAX_MATRIX:
-        return None
-    factors, pivots, singular = dgbtrf(packed.T, lower, upper, overwrite_ab=True)
-    if singular:
-        return None
-
-    def substitute(right: Array) -> Array:
-        return dgbtrs(factors, lower, upper, right.T.ravel(), pivots)[0].reshape(n, size).T
-
-    infected = equations.problem.coding.infected
-    pin, shift = None, np.zeros((size, n))
-    if infected in unknowns:
-        # The tail's amplitude is free: its effect is added so as to cancel the step at the pin.
-        pin = (unknowns.index(infected), int(np.searchsorted(equations.xi, 0.0)))
-        shift = substitute(equations.free_column(state, unknowns))
-        shift /= shift[pin]
-
-    def correct(residual: Array) -> Array:
-        right = -residual
-        right[:, 0] = 0.0
-        step = substitute(right)
-        return step - step[pin] * shift if pin else step
-
-    return correct
+        has_step = evaluated and damping == 1 and contraction < 0.1
+        if not evaluated:
+            continue
+        _moved(y, unknowns, damping, step, y)
+        if damping == 1 and largest < tolerance and next_size < math.inf:
+            _moved(y, unknowns, 1.0, following, y)
+            residual = 0.0
+            for k in unknowns:
+                for i in range(1, n):
+                    rate = equations.c / cell_length(xi, i) + abs(linear.slopes[k, k, i])
+                    residual = max(
+                        residual, abs(terms.rows[RESIDUAL + k, i]) * weights[k, i] / rate
+                    )
+            return residual, work
+        step, following = following, step
+    return math.nan, work

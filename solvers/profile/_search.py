@@ -1,23 +1,25 @@
 """Find a wave: guess, walk to it if need be, follow its wake, and refine until it holds still."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from solvers._jit import kernel
 from solvers._local import Path, local_epidemic
 from solvers._system import System
 from solvers._types import Array
-from solvers.profile._equations import Problem
-from solvers.profile._mesh import EDGE, GRADING, Wave, mesh, wanted_spacing
+from solvers.profile._checks import disagreement, is_settled
+from solvers.profile._mesh import EDGE, GRADING, mesh, wanted_spacing
 from solvers.profile._newton import Budget, solve
+from solvers.profile._problem import Problem
+from solvers.profile._wave import Wave
 
 TOLERANCE = 5e-4
 WORK = 1.3e9
 
 _SMOOTHNESS = 4e-3
 _FADES_AHEAD = 15.0
-_SETTLED = 3e-5
 _WAKE_POINTS = 700
 _STEPS_A_CELL = 1.8
 
@@ -47,11 +49,7 @@ class Search:
     def guess(self, path: Path, problem: Problem, later_peaks: int) -> Wave:
         """The local epidemic with ξ = ct, cut short if its wake swings widely."""
         v = path.y[self.system.infected]
-        turns = np.flatnonzero(np.diff(np.sign(np.diff(v)))) + 1
-        swings = turns[1:][np.abs(np.diff(v[turns])) > 0.3] if len(turns) else turns
-        count = len(v)
-        if len(swings) > 2 * later_peaks + 1:
-            count = int(swings[2 * later_peaks])
+        count = _before_wide_swings(v, 2 * later_peaks)
         xi = self.c * path.t[:count]
         slope = float((v[1] - v[0]) / (xi[1] - xi[0]))
         y = path.y[:, :count].copy()
@@ -62,16 +60,16 @@ class Search:
             ):
                 y[k] = np.maximum(y[k], np.logaddexp(y[k], y[k, 0] - 12) - math.exp(-12))
         rough = Wave(xi, y, problem.coding, slope)
-        rough = replace(rough, xi=xi - rough.front())
+        rough = rough.on(xi - rough.front(), y)
 
         spacing = _STEPS_A_CELL * rough.spacing
-        near = rough.xi > -6 / slope
-        spacing[rough.xi < 0] = np.minimum(spacing[rough.xi < 0], 0.55 / problem.decay)
+        near, zero = rough.xi.searchsorted((-6 / slope, 0.0))
+        spacing[:zero] = np.minimum(spacing[:zero], 0.55 / problem.decay)
         right = rough.xi[-1] * (
             1.3 if path.finished and count == len(v) and self.endemic is not None else 1
         )
-        points = mesh(rough.xi[near], spacing[near], -_FADES_AHEAD / problem.slowest_decay, right)
-        return _with_decay(replace(rough, xi=points, y=rough.roughly_at(points)), problem.decay)
+        points = mesh(rough.xi[near:], spacing[near:], -_FADES_AHEAD / problem.slowest_decay, right)
+        return rough.on(points, rough.roughly_at(points)).with_decay(problem.decay)
 
     def _solved(self, problem: Problem, guess: Wave, tolerance: float = _SMOOTHNESS) -> Wave | None:
         """Solve, and solve again on finer meshes while the mesh is plainly too coarse."""
@@ -89,8 +87,8 @@ class Search:
         """On a new mesh, with ξ = 0 moved to the rise of the first peak."""
         origin = wave.front()
         left = -_FADES_AHEAD / problem.slowest_decay
-        points = mesh(wave.xi - origin, spacing, left, (right or wave.xi[-1 - 1]) - origin)
-        return replace(wave, xi=points, y=wave.safely_at(points + origin))
+        points = mesh(wave.xi - origin, spacing, left, (right or wave.xi[-2]) - origin)
+        return wave.on(points, wave.safely_at(points + origin))
 
     def _walked(self, path: Path) -> Wave | None:
         """Raise the dispersal from almost nothing to its full size."""
@@ -107,7 +105,7 @@ class Search:
             problem = self.problem if reach == 1 else Problem(self.system, self.c, reach)
             right = self._needed_length(wave) if self.endemic is None else 0.0
             guess = self._remeshed(wave, problem, wanted_spacing(wave, _SMOOTHNESS), right)
-            if found := self._solved(problem, _with_decay(guess, problem.decay)):
+            if found := self._solved(problem, guess.with_decay(problem.decay)):
                 wave, theta, stride = found, reach, min(1.5 * stride, math.log(8))
             else:
                 stride = math.log(reach / theta) / 2.5
@@ -123,21 +121,10 @@ class Search:
         more = (v[-1] - v.max() + 21) / max(-wave.last_slope, 1e-300)
         return float(wave.xi[-1] + np.clip(more, 0, 3 * wave.xi[-1]))
 
-    def _is_settled(self, wave: Wave) -> bool:
-        u = wave.coding.decode(wave.y)
-        last = u[:, min(int(np.searchsorted(wave.xi, 0.85 * wave.xi[-1])), len(wave.xi) - 3) :]
-        limit = u[:, -1].copy() if self.endemic is None else self.endemic
-        scale = np.ptp(u, axis=1) if self.endemic is None else np.minimum(np.ptp(u, axis=1), limit)
-        if self.endemic is None:
-            limit[self.system.infected] = 0.0
-        return bool(
-            np.all(np.abs(last - limit[:, None]).max(axis=1) <= _SETTLED * scale + 1e-13 * limit)
-        )
-
     def _with_wake(self, wave: Wave) -> Wave:
         """Lengthen the window behind until the wake settles, or until enough of it is known."""
         steps, failures = 200, 0
-        while not self._is_settled(wave) and len(wave.xi) < _WAKE_POINTS and failures < 5:
+        while not is_settled(wave, self.endemic) and len(wave.xi) < _WAKE_POINTS and failures < 5:
             if self.budget.left < 0.55 * WORK:
                 break
             if self.endemic is not None and failures % 2 == 0:
@@ -156,7 +143,7 @@ class Search:
         keep = len(wave.xi) - 2
         past = Path(wave.xi[:keep] / self.c, wave.y[:, :keep], False)
         path = local_epidemic(self.system, self.endemic, steps, past)
-        joined = replace(wave, xi=path.t * self.c, y=path.y)
+        joined = wave.on(path.t * self.c, path.y)
         spacing = _STEPS_A_CELL * joined.spacing
         spacing[:keep] = wanted_spacing(wave, _SMOOTHNESS)[:keep]
         spacing[keep : keep + 4] = spacing[keep - 1]
@@ -167,11 +154,11 @@ class Search:
         y = joined.roughly_at(np.minimum(points, joined.xi[-1]))
         known = points < wave.xi[keep - 1]
         y[:, known] = wave.safely_at(points[known])
-        return replace(wave, xi=points, y=y)
+        return wave.on(points, y)
 
     def _verified(self, wave: Wave) -> Found:
         """Compare with a finer mesh on a wider window until the two agree."""
-        settled = self._is_settled(wave)
+        settled = is_settled(wave, self.endemic)
         found = Found(wave, wave.xi[-EDGE], math.inf, settled)
         for level in range(1, 8):
             refinement = 1.35**level
@@ -180,18 +167,16 @@ class Search:
             )
             right = wave.xi[-1] * (1.15 if settled else 1)
             points = mesh(wave.xi, spacing, 1.2 * wave.xi[0], right, GRADING / refinement**0.5)
-            finer = solve(
-                self.problem, replace(wave, xi=points, y=wave.safely_at(points)), self.budget, 1e-5
-            )
+            finer = solve(self.problem, wave.on(points, wave.safely_at(points)), self.budget, 1e-5)
             if not settled:
                 # Moving the right end shows how far its influence reaches.
                 keep = len(wave.xi) - max(EDGE, int(np.sum(wave.xi > 0)) // 8)
-                shorter = replace(wave, xi=wave.xi[:keep], y=wave.y[:, :keep].copy())
+                shorter = wave.on(wave.xi[:keep], wave.y[:, :keep].copy())
                 wave = solve(self.problem, shorter, self.budget, 1e-5) or shorter
             if finer is None:
                 break
-            xi, gaps = _disagreement(wave, finer)
-            agreed = int(np.sum(gaps <= TOLERANCE))
+            xi, gaps = disagreement(wave, finer)
+            agreed = np.count_nonzero(gaps <= TOLERANCE)
             if settled and agreed == len(xi):
                 return Found(finer, finer.xi[-EDGE], float(gaps[-1]), True)
             found = Found(finer, xi[-1], float(gaps[-1]), settled)
@@ -208,28 +193,15 @@ def _past_first_peak(wave: Wave, xi: Array) -> int:
     return int(np.searchsorted(xi, peak)) + EDGE
 
 
-def _with_decay(wave: Wave, decay: float) -> Wave:
-    """Tilt the tail to a new slope, as far as it has reached the old one."""
-    v, gaps = wave.log_infected, np.diff(wave.xi)
-    slopes = np.diff(v) / gaps
-    count = int(np.searchsorted(wave.xi, 0.0))
-    reached = np.clip(slopes[:count] / wave.decay, 0, 1) ** 4
-    changes = (decay - wave.decay) * reached * gaps[:count]
-    y = wave.y.copy()
-    y[wave.coding.infected, :count] -= np.cumsum(changes[::-1])[::-1]
-    return replace(wave, y=y, decay=decay)
-
-
-def _disagreement(coarse: Wave, fine: Wave) -> tuple[Array, Array]:
-    """The coarse mesh, and the largest relative difference so far along it."""
-    inner = slice(2, -2)
-    xi, y = coarse.xi[inner], coarse.y[:, inner]
-    other = fine.at(xi)
-    u = coarse.coding.decode(y)
-    span = np.maximum(np.ptp(u, axis=1), 1e-9 * np.abs(u).max(axis=1) + 1e-300)
-    gaps = (np.abs(u - coarse.coding.decode(other)) / span[:, None]).max(axis=0)
-    # Those left behind are often few, and are wanted to the same relative accuracy.
-    for k in np.flatnonzero(coarse.coding.logged):
-        if k != coarse.coding.infected:
-            gaps[-1] = max(gaps[-1], abs(y[k, -1] - other[k, -1]) / max(1, np.ptp(y[k]) / 5))
-    return xi, np.maximum.accumulate(gaps)
+@kernel
+def _before_wide_swings(v: Array, allowed: int) -> int:
+    """How many points lead up to the wide swing after those allowed, if yet another follows it."""
+    swings, last_turn, count = 0, math.nan, len(v)
+    for i in range(1, len(v) - 1):
+        if (v[i] > v[i - 1]) != (v[i + 1] > v[i]):
+            if abs(v[i] - last_turn) > 0.3:
+                if swings > allowed:
+                    return count
+                swings, count = swings + 1, i
+            last_turn = v[i]
+    return len(v)

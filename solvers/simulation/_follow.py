@@ -7,15 +7,16 @@ The frame's speed is an unknown of each step; c* is never imposed.
 """
 
 import copy
-from dataclasses import replace
 
 import numpy as np
 
 from solvers._types import Array
 from solvers.front import Measured
-from solvers.profile._equations import Equations, Linearised, Problem
-from solvers.profile._mesh import EDGE, Wave, mesh, wanted_spacing
+from solvers.profile._equations import TimeStep, frame_speed
+from solvers.profile._mesh import EDGE, mesh, wanted_spacing
 from solvers.profile._newton import Budget, iterate
+from solvers.profile._problem import Problem
+from solvers.profile._wave import Wave
 from solvers.simulation._plan import Plan
 from solvers.simulation._run import Run
 
@@ -24,49 +25,6 @@ _LONGEST_STEP = 0.5
 _SETTLED = 4e-4
 # The far edge is cut off, as a straight line, where its signals run away at this multiple of c*.
 _ESCAPE = 1.6
-
-
-class _Step(Equations):
-    """One implicit step from the state `old`. The far edge's height gives the frame's speed."""
-
-    def __init__(self, problem: Problem, old: Wave, dt: float, edge: float) -> None:
-        super().__init__(problem, old.xi, old.last_slope)
-        self.defect = np.zeros(len(old.xi))
-        self._old, self._dt, self._edge = old.y, dt, edge
-        self._old_log_q = self._log_source(old.y)[0]
-        self._mean_lag = self._source_slope = np.zeros(len(old.xi))
-        self._by_speed = np.zeros_like(old.y)
-
-    def speed_of(self, y: Array) -> float:
-        rise = y[self.problem.coding.infected, 0] - self._edge
-        return float(self.problem.c - rise / (self.problem.decay * self._dt))
-
-    def at(self, y: Array, unknowns: list[int]) -> Linearised:
-        self.speed = self.speed_of(y)
-        state = super().at(y, unknowns)
-        state.residual -= (y - self._old)[unknowns] / self._dt
-        lagged = state.by_memory * self._mean_lag
-        state.local -= (np.eye(3)[:, :, None] + lagged[:, None] * state.source_slopes) / self._dt
-        for k in unknowns:
-            ends = self.tail_slopes if k == self.problem.coding.infected else (0.0, 0.0)
-            self._by_speed[k] = -self.advection.of(y[k], ends) - lagged[k] * self._source_slope
-        return state
-
-    def _remembered(self, log_q: Array, tilts: Array | None = None) -> tuple[Array, list[Array]]:
-        """Over one delay, short next to the time elapsed, ln q changes at a steady rate."""
-        if self.problem.system.tau == 0:
-            return super()._remembered(log_q)
-        delay, c = self.memory[-1], self.problem.c
-        self._source_slope = self.advection.of(log_q, self.tail_slopes)
-        rate = (log_q - self._old_log_q) / self._dt + (self.speed - c) * self._source_slope
-        log_m, shares = super()._remembered(log_q, rate / c)
-        self._mean_lag = -np.add.reduceat(shares[-1] * delay.offsets, delay.nodes.starts[:-1]) / c
-        return log_m, shares
-
-    def free_column(self, state: Linearised, unknowns: list[int]) -> Array:
-        column = super().free_column(state, unknowns)
-        column[:, 1:] = self._by_speed[unknowns, 1:] / (self.problem.decay * self._dt)
-        return column
 
 
 def follow(plan: Plan, run: Run, work: float) -> tuple[Measured, float] | None:
@@ -84,14 +42,14 @@ def follow(plan: Plan, run: Run, work: float) -> tuple[Measured, float] | None:
         problem = copy.copy(base)
         problem.c = speed
         edge = old.log_infected[0] + (edge_growth - speed * base.decay) * dt
-        step = _Step(problem, old, dt, edge)
-        found = iterate(step, _predicted(plan, old, share, edge), base.coupled, budget, 1e-3)
-        if found is None:
+        equations = problem.equations(old, TimeStep(old.y, 1 / dt, float(edge)))
+        y = _predicted(plan, old, share, edge)
+        if iterate(equations, y, base.coupled, budget, 1e-3) is None:
             share /= 3
             continue
-        wave, t, share = found, t + dt, min(1.7 * share, _LONGEST_STEP)
-        position += step.speed_of(found.y) * dt - moved
-        history.append((t, step.speed_of(found.y)))
+        wave, t, share = old.on(old.xi, y), t + dt, min(1.7 * share, _LONGEST_STEP)
+        history.append((t, frame_speed(equations.step, speed, base.decay, wave.log_infected[0])))
+        position += history[-1][1] * dt - moved
         speed = max(history[-1][1], 0.01 * plan.speed)
         # Until the front has outrun the loss of susceptibles, its speed can rest on a plateau.
         if t * plan.rate > 50 * plan.precursor and (measured := _limit(history)):
@@ -140,10 +98,10 @@ def _handed_over(problem: Problem, run: Run) -> tuple[Wave, float]:
     v[:cut] = v[cut] + problem.decay * (xi[:cut] - xi[cut])
     wave = Wave(xi, y, problem.coding, problem.decay)
     position = -wave.front()
-    wave = replace(wave, xi=xi + position)
+    wave = wave.on(xi + position, y)
     for _ in range(5):
         points = mesh(wave.xi, wanted_spacing(wave, _SMOOTHNESS), wave.xi[1], wave.xi[-2])
-        wave = replace(wave, xi=points, y=wave.safely_at(points))
+        wave = wave.on(points, wave.safely_at(points))
     return wave, position
 
 
@@ -159,10 +117,10 @@ def _remeshed(plan: Plan, wave: Wave, position: float, t: float) -> tuple[Wave, 
         right = min(right, 1.3 * (wave.xi[v > v.max() - 20][-1] - origin))
     points = mesh(wave.xi - origin, wanted_spacing(wave, _SMOOTHNESS), left, right)
     y = wave.safely_at(points + origin)
-    return replace(wave, xi=points, y=y), origin
+    return wave.on(points, y), origin
 
 
-def _predicted(plan: Plan, old: Wave, share: float, edge: float) -> Wave:
+def _predicted(plan: Plan, old: Wave, share: float, edge: float) -> Array:
     """The steep outer part of the edge spreads out in proportion to time."""
     count = int(np.searchsorted(old.xi, 0.0))
     xi, v = old.xi[: count + 1], old.log_infected[: count + 1]
@@ -174,4 +132,4 @@ def _predicted(plan: Plan, old: Wave, share: float, edge: float) -> Wave:
     changes += (edge - v[0] - changes[0]) * (xi[:-1] / xi[0])
     y = old.y.copy()
     y[old.coding.infected, :count] += changes
-    return replace(old, y=y)
+    return y

@@ -7,9 +7,10 @@ from enum import Enum, auto
 
 import numpy as np
 
+from solvers._coding import Coding
 from solvers._equilibria import endemic_state
 from solvers._linear import Linearisation
-from solvers._local import Coding, local_epidemic
+from solvers._local import local_epidemic
 from solvers._system import THRESHOLD, System
 from solvers._types import Array
 from solvers.kernels import DISPERSAL
@@ -105,8 +106,10 @@ class Plan:
         self.turning = float(u[system.infected, slowed])
         self.seed = request.outbreak * size if request.outbreak else self.turning / 30
         self.scales = np.maximum(np.abs(u - ahead[:, None]).max(axis=1), 1e-12 * size)
-        slopes = system.derivatives(u, system.source(u))[1][[0, 1, 2], [0, 1, 2]]
-        self._stiffness = float(np.abs(slopes - system.relaxation[:, None]).max()) + 1e-300
+        slopes = system.derivatives(u, system.source(u))[[0, 1, 2], [0, 1, 2]]
+        self._stiffness = (
+            float(np.abs(slopes - np.array(system.relaxation)[:, None]).max()) + 1e-300
+        )
         top = int(np.argmax(v > v.max() - 0.01))
         fallen = top + int(np.argmax(v[top:] < v.max() - 2))
         self._pulse = 0.0 if self.unbounded else float(path.t[fallen] - path.t[slowed])

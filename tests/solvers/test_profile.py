@@ -9,8 +9,8 @@ from scipy.interpolate import CubicSpline
 import solvers
 from solvers._system import System
 from solvers.profile import _search
-from solvers.profile._equations import Problem
 from solvers.profile._newton import Budget, solve
+from solvers.profile._problem import Problem
 from tests.solvers.helpers import REFERENCE, first_reaching, scenario
 
 
