@@ -51,19 +51,19 @@ class Outbreak:
     def start(self, x: Array) -> Array:
         return self.past(np.zeros(1), x)[:, 0]
 
-    def ours(self) -> Lap:
+    def solve(self, longer_step: float) -> Array:
         """Planning and the frames are timed too."""
+        runner = Runner(self._plan(), 1e12)
+        runner.grid.dx = self.dx * (1 + 1e-9)
+        runner.grid.dt *= longer_step
+        run = runner.run(self.duration, self.length)
+        assert run is not None
+        assert len(run.x) == self.cells + 1
+        return run.fields[1, -1]
 
-        def solve() -> Array:
-            runner = Runner(self._plan(), 1e12)
-            runner.grid.dx = self.dx * (1 + 1e-9)
-            runner.grid.dt *= _LONGER_STEP
-            run = runner.run(self.duration, self.length)
-            assert run is not None
-            assert len(run.x) == self.cells + 1
-            return run.fields[1, -1]
-
-        return lap(solve, self.error_at(np.linspace(0, self.length, self.cells + 1)))
+    def ours(self) -> Lap:
+        error = self.error_at(np.linspace(0, self.length, self.cells + 1))
+        return lap(lambda: self.solve(_LONGER_STEP), error)
 
     def error_at(self, x: Array) -> Callable[[Array], float]:
         exact = self._exact(x)

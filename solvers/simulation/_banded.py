@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._jit import vector_kernel
+from solvers._jit import kernel, vector_kernel
 from solvers._types import Array, Indices
-from solvers.simulation._blocks import BLOCK
+from solvers.simulation._blocks import BLOCK, TINY, aligned
+from solvers.simulation._lanes import LANES, PER_CELL, REACH, Together
 
 _NEGLIGIBLE = 1e-35
 
@@ -34,6 +35,9 @@ class Inverse(NamedTuple):
 NO_INVERSE = Inverse(np.empty((0, 0, 0)), np.empty((0, 0, 0)), np.empty(0, dtype=np.int64), 0)
 
 
+NO_TAPS = Taps(np.empty(0), np.empty(0, dtype=np.int64))
+
+
 def taps(weights: Array, offsets: Indices) -> Taps:
     used = weights.nonzero()[0]
     chosen = np.concatenate([used, used[: len(used) % 2]])
@@ -44,6 +48,8 @@ def taps(weights: Array, offsets: Indices) -> Taps:
 
 def symmetric_taps(stencil: Array) -> Taps:
     """From a stencil stored from its centre out."""
+    if not len(stencil):
+        return NO_TAPS
     offsets = np.arange(1 - len(stencil), len(stencil))
     return taps(stencil[np.abs(offsets)], offsets)
 
@@ -54,6 +60,30 @@ def inverse(stencil: Array, cells: int) -> Inverse:
     reach += reach % 2
     forward, backward = _filters(*_factorise(stencil, reach, cells))
     return Inverse(forward, backward, np.arange(reach + BLOCK) * BLOCK, reach)
+
+
+def together(stencils: list[Array], levels: list[float], cells: int) -> Together:
+    """The inverses of stencils that reach at most REACH cells. One of one weight is a number."""
+    factors = [
+        _factorise(stencil, REACH, cells) if len(stencil) > 1 else (np.zeros((1, REACH)), stencil)
+        for stencil in stencils
+    ]
+    groups = max(len(pivots) for _, pivots in factors) // LANES + 2
+    table, offsets = aligned(groups * LANES, PER_CELL, LANES), np.zeros((2, LANES))
+    for lane, (lower, pivots) in enumerate(factors):
+        _fill_lane(table, lane, lower, pivots)
+        offsets[:, lane] = 1e-15 * TINY * (2 * stencils[lane].sum() - stencils[lane][0]), levels[lane]
+    return Together(table, offsets)
+
+
+@kernel
+def _fill_lane(table: Array, lane: int, lower: Array, pivots: Array) -> None:
+    last = len(pivots) - 1
+    for i in range(len(table)):
+        for k in range(REACH):
+            table[i, k, lane] = lower[min(i, last), k]
+            table[i, REACH + k, lane] = lower[min(i + REACH - k, last), k]
+        table[i, 2 * REACH, lane] = 1 / pivots[min(i, last)]
 
 
 @vector_kernel
@@ -87,9 +117,8 @@ def _filters(lower: Array, pivots: Array) -> tuple[Array, Array]:
     last, reach = len(lower) - 1, lower.shape[1]
     count, inputs = last // BLOCK + 2, reach + BLOCK
     forward, backward = np.zeros((count, inputs, BLOCK)), np.zeros((count, inputs, BLOCK))
-    down, up = np.empty((BLOCK, inputs)), np.empty((BLOCK, inputs))
     for block in range(count):
-        down[:], up[:] = 0.0, 0.0
+        down, up = np.zeros((BLOCK, inputs)), np.zeros((BLOCK, inputs))
         for i in range(BLOCK):
             j = BLOCK - 1 - i
             down[i, reach + i], up[j, j] = 1.0, 1 / pivots[min(block * BLOCK + j, last)]

@@ -4,13 +4,17 @@ A compiler will not keep sixteen running sums in registers by itself, and that i
 of three to five here, so the loop is written in LLVM's own vector form, which any CPU can run.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from solvers._types import Array
 
 BLOCK = 16
 # Smaller values are flushed to 0, so that products stay clear of the slow denormal numbers.
@@ -19,6 +23,14 @@ TINY = 1e-270
 _VECTOR = ir.VectorType(ir.DoubleType(), BLOCK)
 _LANES = ir.VectorType(ir.IntType(32), BLOCK)
 _FUSED = ("contract",)
+
+
+def aligned(*shape: int) -> Array:
+    """Zeros that start on a cache line, so that no whole vector straddles two."""
+    size = math.prod(shape)
+    spacious = np.zeros(size + 7)
+    first = -spacious.__array_interface__["data"][0] % 64 // 8
+    return spacious[first : first + size].reshape(shape)
 
 
 @intrinsic

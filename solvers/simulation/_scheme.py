@@ -11,7 +11,9 @@ from solvers._reaction import compiled_reaction
 from solvers._system import System
 from solvers._types import Array, Indices, Number
 from solvers.simulation import _banded, _stepper, _weights
-from solvers.simulation._blocks import BLOCK
+from solvers.simulation._banded import NO_INVERSE, NO_TAPS
+from solvers.simulation._blocks import BLOCK, aligned
+from solvers.simulation._lanes import APART, LANES, REACH, Together
 from solvers.simulation._stepper import LEAD, Compartment, Memory, Record, State, Workspace
 from solvers.simulation._weights import IDENTITY, combined, composed
 
@@ -22,6 +24,8 @@ _NONE = np.empty(0)
 # Dispersal stays explicit while d·D·dt is this small; the scheme is stable up to 0.71.
 _MILD = 0.25
 _START_STEPS = 32
+# In steps, in the order of the ring of states.
+_FIRST_TIMES = np.array([0.0, -3, -2, -1])
 
 
 @dataclass(frozen=True)
@@ -141,42 +145,53 @@ class Scheme:
         stride = self.cells + 2 * self.pad
         state, done = self._first_state(ahead, int(record.active[1]))
         memory = self._memory()
+        rows = aligned(12 + LANES, stride)
+        rows[:3] = ahead
         space = Workspace(
-            guess=np.repeat(ahead, stride, axis=1),
-            known=np.zeros((3, stride)),
-            rates=np.zeros((3, stride)),
-            spare=np.zeros((4, stride)),
-            offsets=np.zeros_like(memory.lags.offsets),
+            guess=rows[:3],
+            known=rows[3:6],
+            rates=rows[6:9],
+            spare=rows[9:12],
+            lanes=rows[12:],
+            offsets=memory.lags.offsets.copy(),
             pair=np.zeros(2),
             pair_offsets=np.zeros(2, dtype=np.int64),
         )
-        parts = tuple(self._compartment(k) for k in range(3))
         good = _stepper.advance(
-            compiled_reaction(system), (parts[0], parts[1], parts[2]), memory, state, space,
-            record, system.infected, done, dt,
+            compiled_reaction(system), *self._solves(), memory, state, space, record,
+            system.infected, done, dt,
         )  # fmt: skip
         return good, state
 
-    def _compartment(self, k: int) -> Compartment:
-        part, inverse = self._splits[k], _banded.NO_INVERSE
-        if len(part.implicit):
+    def _solves(self) -> tuple[_stepper.Parts, Together]:
+        narrow = 0 < max(len(part.implicit) for part in self._splits) <= REACH + 1
+        matrices, parts = [], []
+        for part, ahead in zip(self._splits, self.system.ahead, strict=True):
+            implicit = len(part.implicit) > 0
             matrix = combined((LEAD / self.dt - part.diagonal, part.before), (-1, part.implicit))
-            inverse = _banded.inverse(matrix, self.cells)
-        return Compartment(
-            float(self.system.ahead[k]),
-            part.diagonal,
-            _banded.symmetric_taps(part.before if len(part.before) > 1 else _NONE),
-            _banded.symmetric_taps(part.explicit),
-            inverse,
-        )
+            matrices.append(matrix)
+            parts.append(
+                Compartment(
+                    float(ahead) if implicit else 0.0,
+                    part.diagonal,
+                    implicit,
+                    _banded.symmetric_taps(part.before if len(part.before) > 1 else _NONE),
+                    _banded.symmetric_taps(part.explicit),
+                    _banded.inverse(matrix, self.cells) if implicit and not narrow else NO_INVERSE,
+                )
+            )
+        bases = [part.base for part in parts]
+        together = _banded.together(matrices, bases, self.cells) if narrow else APART
+        return (parts[0], parts[1], parts[2]), together
 
     def _memory(self) -> Memory:
         direct, ratios, gains = self.lags
-        lags = np.append(np.arange(len(direct)), -1 - np.arange(len(gains)))
+        lags = NO_TAPS
+        if self.system.tau > 0:
+            steps = np.concatenate([np.arange(len(direct)), -1 - np.arange(len(gains))])
+            lags = _banded.taps(np.concatenate([direct, gains]), steps)
         smoothing = combined((1, IDENTITY), (1, self._smoothing)) if len(self._smoothing) else _NONE
-        return Memory(
-            _banded.taps(np.append(direct, gains), lags), ratios, _banded.symmetric_taps(smoothing)
-        )
+        return Memory(lags, ratios, _banded.symmetric_taps(smoothing), bool(direct[0]))
 
     def _first_state(self, ahead: Array, active: int) -> tuple[State, int]:
         """Four states and the remembered source, and the step that the newest belongs to."""
@@ -186,12 +201,16 @@ class Scheme:
         width = whole_blocks(max(known, active))
         done = 0 if start.exact else 3
         rows = len(lags.direct) + 1
-        u = np.tile(ahead, (4, 1, self.cells + 2 * pad))
-        u[(-np.arange(4)) % 4, :, pad : pad + known] = start.past(-dt * np.arange(4.0), x).swapaxes(
-            0, 1
-        )
+        u = aligned(4, 3, self.cells + 2 * pad)
+        u[:] = ahead
+        if done:
+            u[0, :, pad : pad + known] = start.past(np.zeros(1), x)[:, 0]
+        else:
+            u[:, :, pad : pad + known] = start.past(dt * _FIRST_TIMES, x).swapaxes(0, 1)
         if done:
             u[1:, :, pad : pad + active] = self._first_steps(active).swapaxes(0, 1)
+        if self.system.tau == 0:
+            return State(u, np.empty((0, 0, 0)), rows, aligned(self.cells), pad), done
 
         def sources(steps: Indices) -> Array:
             found = np.zeros((len(steps), width))
@@ -206,7 +225,7 @@ class Scheme:
             return found
 
         recent = done - np.arange(rows)
-        q = np.zeros((self.cells // BLOCK, rows + len(lags.ratios), BLOCK))
+        q = aligned(self.cells // BLOCK, rows + len(lags.ratios), BLOCK)
         filled = q[: width // BLOCK].swapaxes(0, 1)
         filled[recent % rows] = sources(recent).reshape(rows, -1, BLOCK)
         if len(lags.ratios):
@@ -216,7 +235,7 @@ class Scheme:
             weights[:, -1] /= 1 - lags.ratios * math.exp(-start.rate * dt)
             faded = weights @ sources(done - len(lags.direct) - older)
             filled[rows:] = faded.reshape(len(faded), -1, BLOCK)
-        return State(u, q, rows, np.zeros(self.cells), pad), done
+        return State(u, q, rows, aligned(self.cells), pad), done
 
     def _first_steps(self, active: int) -> Array:
         """Steps 1 to 3 from much shorter steps, for which a rough past does no harm."""
@@ -242,7 +261,7 @@ def new_record(
         steps,
         active,
         every,
-        np.zeros((3, count, columns)),
+        np.empty((3, count, columns)),
         levels,
         np.full((count, len(levels)), np.nan),
         scales.copy(),

@@ -9,23 +9,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._jit import inner_kernel
+from solvers._jit import inner_kernel, vector_helper
 from solvers._reaction import Reaction, call
 from solvers._types import Array, Indices
 from solvers.simulation._banded import Inverse, Taps
 from solvers.simulation._blocks import BLOCK, TINY, combine
+from solvers.simulation._lanes import Together, solve_together
 
 LEAD = 25 / 12
 
 
 class Compartment(NamedTuple):
-    """M·(u − ahead) = before∗(history + F − diagonal·u*) + explicit∗u*, for the predicted u*.
+    """M·(u − base) = before∗(history + F − diagonal·u*) + explicit∗u*, for the predicted u*.
 
-    An empty `before` is the identity, and with an empty inverse M is a number.
+    An empty `before` is the identity. M is a number unless it is `implicit`; its inverse is then
+    given here, or is among those that are solved together.
     """
 
-    ahead: float
+    base: float
     diagonal: float
+    implicit: bool
     before: Taps
     explicit: Taps
     inverse: Inverse
@@ -34,18 +37,20 @@ class Compartment(NamedTuple):
 class Memory(NamedTuple):
     """m = smoothing∗Σ weights·q[lags], with lags in steps; a lag −k stands for fading state k.
 
-    At each step a fading state is multiplied by its ratio, and takes in the oldest q.
+    An `instant` memory has a lag of 0. At each step a fading state is multiplied by its ratio, and takes in the oldest q.
     """
 
     lags: Taps
     ratios: Array
     smoothing: Taps
+    instant: bool
 
 
 class State(NamedTuple):
     """Step n is at u[n % 4], whose rows have `pad` ghost cells on each side.
 
     `q` is (block, row, cell): a ring of `rows` past sources, and then the fading states.
+    It is empty if there is no delay.
     """
 
     u: Array
@@ -60,12 +65,13 @@ class Workspace(NamedTuple):
     known: Array
     rates: Array
     spare: Array
+    lanes: Array
     offsets: Indices
     pair: Array
     pair_offsets: Indices
 
 
-@inner_kernel
+@vector_helper
 def _solve(inverse: Inverse, padded: Array, pad: int, n: int) -> None:
     last, size = len(inverse.forward) - 1, len(inverse.offsets) * BLOCK
     for i in range(1, inverse.reach + 1):
@@ -78,7 +84,7 @@ def _solve(inverse: Inverse, padded: Array, pad: int, n: int) -> None:
         combine(padded, at, inverse.backward, matrix, inverse.offsets, padded, at)
 
 
-@inner_kernel
+@vector_helper
 def _convolve(stencil: Taps, padded: Array, pad: int, out: Array, n: int) -> None:
     """Mirror `padded` at its cell 0, and write its convolution with the stencil to `out`."""
     for k in range(1, 1 - stencil.offsets[0]):
@@ -87,7 +93,7 @@ def _convolve(stencil: Taps, padded: Array, pad: int, out: Array, n: int) -> Non
         combine(stencil.weights, 0, padded, pad + i, stencil.offsets, out, i)
 
 
-@inner_kernel
+@vector_helper
 def _remember(reaction: Reaction, u: Array, state: State, row: Array, step: int, n: int) -> None:
     call(reaction.source, reaction.numbers, u[0, state.pad :], row, row, n, u.shape[1])
     q, slot = state.q, np.uint64(step % state.rows)
@@ -96,7 +102,7 @@ def _remember(reaction: Reaction, u: Array, state: State, row: Array, step: int,
             q[block, slot, i] = row[np.uint64(block * BLOCK + i)]
 
 
-@inner_kernel
+@vector_helper
 def _recall(memory: Memory, state: State, space: Workspace, step: int, m: Array, n: int) -> None:
     """Move the fading states on to `step`, and write m before any smoothing."""
     q, rows, slot = state.q, state.rows, step % state.rows
@@ -114,64 +120,88 @@ def _recall(memory: Memory, state: State, space: Workspace, step: int, m: Array,
         combine(memory.lags.weights, 0, q, block * size, space.offsets, m, block * BLOCK)
 
 
-@inner_kernel
-def _predict(u: Array, step: int, k: int, pad: int, n: int, guess: Array, known: Array) -> None:
-    a, b = u[(step - 1) % 4, k, pad:], u[(step - 2) % 4, k, pad:]
-    c, d = u[(step - 3) % 4, k, pad:], u[step % 4, k, pad:]
+@vector_helper
+def _predict(
+    u: Array, step: int, k: int, pad: int, n: int, guess: Array, known: Array,
+    dt: float, diagonal: float, base: float,
+) -> None:  # fmt: skip
+    """Write u*, and all of the right-hand side that needs neither F nor a stencil."""
+    a, b = u[(step - 1) & 3, k, pad:], u[(step - 2) & 3, k, pad:]
+    c, d = u[(step - 3) & 3, k, pad:], u[step & 3, k, pad:]
+    per_step, level = 1 / dt, (LEAD / dt - diagonal) * base
     for i in range(n):
         value = 4 * (a[i] + c[i]) - 6 * b[i] - d[i]
-        known[i] = 4 * a[i] - 3 * b[i] + (4 / 3) * c[i] - 0.25 * d[i]
-        guess[i] = value if value > TINY else 0.0
+        history = 4 * a[i] - 3 * b[i] + (4 / 3) * c[i] - 0.25 * d[i]
+        guess[i] = value = value if value > TINY else 0.0
+        known[i] = history * per_step - diagonal * value - level
 
 
-@inner_kernel
-def _correct(
-    part: Compartment, space: Workspace, k: int, new: Array, pad: int, n: int, dt: float
-) -> None:
-    implicit, filtered = len(part.inverse.offsets) > 0, len(part.before.weights) > 0
-    lead, diagonal = LEAD / dt - part.diagonal, part.diagonal
-    base, per_step = part.ahead if implicit else 0.0, 1 / dt
-    known, rate, predicted = space.known[k], space.rates[k], space.guess[k, pad:]
-    right, raw = space.spare[0, pad:], space.spare[3 if filtered else 0, pad:]
-    for i in range(n):
-        raw[i] = known[i] * per_step + rate[i] - diagonal * predicted[i] - lead * base
-    if filtered:
-        _convolve(part.before, space.spare[3], pad, right, n)
-    if len(part.explicit.weights):
-        _convolve(part.explicit, space.guess[k], pad, known, n)
+@vector_helper
+def _spread(before: Taps, explicit: Taps, space: Workspace, k: int, pad: int, n: int) -> None:
+    """Apply the stencils, so that the right-hand side is the sum of `known` and `rates`."""
+    known, rate, spare = space.known[k], space.rates[k], space.spare[0, pad:]
+    if len(before.weights):
         for i in range(n):
-            right[i] += known[i]
-    if implicit:
-        right[0] /= 2
-        _solve(part.inverse, space.spare[0], pad, n)
-    scale = 1.0 if implicit else 1 / lead
-    for i in range(n):
-        value = base + scale * right[i]
-        new[i] = 0.0 if value < TINY else value
+            spare[i], rate[i] = known[i] + rate[i], 0.0
+        _convolve(before, space.spare[0], pad, known, n)
+    if len(explicit.weights):
+        _convolve(explicit, space.guess[k], pad, spare, n)
+        for i in range(n):
+            rate[i] += spare[i]
 
 
 Parts = tuple[Compartment, Compartment, Compartment]
 
 
-@inner_kernel
-def _step(
-    reaction: Reaction, parts: Parts, memory: Memory, state: State, space: Workspace,
-    step: int, n: int, dt: float,
-) -> None:  # fmt: skip
+@vector_helper
+def _react(reaction: Reaction, memory: Memory, state: State, space: Workspace, step: int, n: int) -> None:
     pad, guess, m = state.pad, space.guess, space.spare[1, state.pad :]
-    for k in range(3):
-        _predict(state.u, step, k, pad, n, guess[k, pad:], space.known[k])
-    _remember(reaction, guess, state, m, step, n)
-    _recall(memory, state, space, step, m, n)
+    if len(state.q) == 0:
+        call(reaction.source, reaction.numbers, guess[0, pad:], m, m, n, guess.shape[1])
+    else:
+        if memory.instant:
+            _remember(reaction, guess, state, m, step, n)
+        _recall(memory, state, space, step, m, n)
     if len(memory.smoothing.weights):
         m = space.spare[2, pad:]
         _convolve(memory.smoothing, space.spare[1], pad, m, n)
-    for i in range(n):
-        m[i] = 0.0 if m[i] < TINY else m[i]
+    if len(state.q) or len(memory.smoothing.weights):
+        for i in range(n):
+            m[i] = 0.0 if m[i] < TINY else m[i]
     call(reaction.rates, reaction.numbers, guess[0, pad:], m, space.rates[0], n, guess.shape[1])
+
+
+@vector_helper
+def _correct(
+    parts: Parts, together: Together, space: Workspace, new: Array, pad: int, n: int, dt: float
+) -> None:
+    known, rates = space.known, space.rates
     for k in range(3):
-        _correct(parts[k], space, k, state.u[step % 4, k, pad:], pad, n, dt)
-    _remember(reaction, state.u[step % 4], state, m, step, n)
+        part = parts[k]
+        if len(part.before.weights) or len(part.explicit.weights):
+            _spread(part.before, part.explicit, space, k, pad, n)
+        if part.implicit:
+            known[k, 0] /= 2
+            rates[k, 0] /= 2
+        if len(together.table):
+            continue
+        first, second, out = known[k], rates[k], new[k, pad:]
+        if part.implicit:
+            right = space.spare[0, pad:]
+            for i in range(n):
+                right[i] = first[i] + second[i]
+            _solve(part.inverse, space.spare[0], pad, n)
+            for i in range(n):
+                value = part.base + right[i]
+                out[i] = 0.0 if value < TINY else value
+        else:
+            scale = 1 / (LEAD / dt - part.diagonal)
+            for i in range(n):
+                value = scale * (first[i] + second[i])
+                out[i] = 0.0 if value < TINY else value
+    if len(together.table):
+        table, offsets = together
+        solve_together(table, offsets, known, rates, space.lanes, new[0, pad:], new.shape[1], n)
 
 
 @inner_kernel
@@ -214,58 +244,67 @@ class Record(NamedTuple):
     limits: Array
 
 
-@inner_kernel
-def _largest(values: Array, n: int) -> float:
-    """Of non-negative numbers. Their bits order as integers do, and that loop vectorises."""
-    bits, largest = values.view(np.int64), 0
-    for i in range(n):
-        largest = max(largest, bits[i])
-    bits[0] = largest
-    return values[0]
+@vector_helper
+def _size(value: float) -> int:
+    """|value|'s bits. They order as integers do, with NaN above all, and that loop vectorises."""
+    return np.float64(abs(value)).view(np.int64)
 
 
-@inner_kernel
-def _inspect(u: Array, space: Workspace, pad: int, n: int, record: Record, frame: int) -> None:
-    seen = record.roughness[frame]
-    miss, swing, ripple = space.known[0], space.known[1], space.known[2]
+@vector_helper
+def _inspect(u: Array, guess: Array, pad: int, n: int, scales: Array, seen: Array) -> None:
     for k in range(3):
-        now, predicted, ahead = u[k, pad:], space.guess[k, pad:], u[k, -1]
+        now, predicted, ahead = u[k, pad:], guess[k, pad:], u[k, -1]
+        miss = swing = ripple = 0
         for i in range(n):
-            miss[i], swing[i] = abs(now[i] - predicted[i]), abs(now[i] - ahead)
+            miss = max(miss, _size(now[i] - predicted[i]))
+            swing = max(swing, _size(now[i] - ahead))
         # The first cells are left out: a start may have a corner at x = 0.
         w = u[k, pad + 4 :]
         for i in range(n - 20):
             outer = w[i] + w[i + 8] - 8 * (w[i + 1] + w[i + 7])
             inner = 28 * (w[i + 2] + w[i + 6]) - 56 * (w[i + 3] + w[i + 5])
-            ripple[i] = abs(outer + inner + 70 * w[i + 4])
-        largest = _largest(swing, n)
-        record.scales[k] = scale = max(record.scales[k], largest)
-        seen[0] = max(seen[0], _largest(miss, n) / scale) if largest < 1e200 else math.inf
-        seen[1] = max(seen[1], _largest(ripple, n - 20) / 256 / scale)
+            ripple = max(ripple, _size(outer + inner + 70 * w[i + 4]))
+        largest = np.int64(swing).view(np.float64)
+        scales[k] = scale = max(scales[k], largest)
+        seen[0] = max(seen[0], np.int64(miss).view(np.float64) / scale)
+        seen[1] = max(seen[1], np.int64(ripple).view(np.float64) / 256 / scale)
+        if not largest < 1e200:
+            seen[0] = math.inf
 
 
 @inner_kernel
 def advance(
-    reaction: Reaction, parts: Parts, memory: Memory, state: State, space: Workspace,
-    record: Record, infected: int, done: int, dt: float,
+    reaction: Reaction, parts: Parts, together: Together, memory: Memory, state: State,
+    space: Workspace, record: Record, infected: int, done: int, dt: float,
 ) -> int:  # fmt: skip
     """Go on from step `done`, filling frames from 1. Returns how many frames are good."""
     pad, highest = state.pad, state.highest
     for frame in range(1, len(record.active)):
         n, last = record.active[frame], frame * record.steps
         for step in range(max(done, last - record.steps) + 1, last + 1):
-            _step(reaction, parts, memory, state, space, step, n, dt)
-            now = state.u[step % 4, infected, pad:]
+            new = state.u[step & 3]
+            for k in range(3):
+                guess, diagonal, base = space.guess[k, pad:], parts[k].diagonal, parts[k].base
+                _predict(state.u, step, k, pad, n, guess, space.known[k], dt, diagonal, base)
+            _react(reaction, memory, state, space, step, n)
+            _correct(parts, together, space, new, pad, n, dt)
+            if len(state.q):
+                _remember(reaction, new, state, space.spare[1, pad:], step, n)
+            now = new[infected, pad:]
             for i in range(n):
-                highest[i] = now[i] if now[i] > highest[i] else highest[i]
+                highest[i] = max(highest[i], now[i])
         u = state.u[last % 4]
-        _inspect(u, space, pad, n, record, frame)
+        _inspect(u, space.guess, pad, n, record.scales, record.roughness[frame])
         for kind in range(2):
             if not record.roughness[frame, kind] <= record.limits[frame, kind]:
                 return frame
         crossings(u[infected, pad:], n, record.levels, record.fronts[frame])
         for k in range(3):
             kept, row = record.frames[k, frame], u[k, pad:]
-            for column in range(len(kept)):
-                kept[column] = row[np.uint64(column * record.every)]
+            if record.every == 1:
+                for column in range(len(kept)):
+                    kept[column] = row[column]
+            else:
+                for column in range(len(kept)):
+                    kept[column] = row[np.uint64(column * record.every)]
     return len(record.active)
