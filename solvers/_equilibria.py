@@ -2,10 +2,16 @@
 
 import numpy as np
 
+from solvers._jit import kernel
+from solvers._reaction import Reaction, call, compiled_reaction
 from solvers._system import STEP, THRESHOLD, System
 from solvers._types import Array
 from solvers.results import Equilibria, Status
 from solvers.scenario import Scenario
+
+_DECADES = np.logspace(-24, 24, 97)
+# Where growth is positive only in a band of I, a coarse scan could step over it.
+_FINE_DECADES = np.logspace(-24, 24, 4801)
 
 
 def equilibria(scenario: Scenario) -> Equilibria:
@@ -33,10 +39,7 @@ def endemic_state(system: System) -> Array | None:
     """The steady state of largest I at which a little more I would shrink, if there is one."""
     if not system.model.births:
         return None
-    levels = max(system.ahead) * np.logspace(-24, 24, 97)
-    if not system.incidence.sublinear:
-        # Growth is positive only in a band of I, which a coarse scan could step over.
-        levels = max(system.ahead) * np.logspace(-24, 24, 4801)
+    levels = max(system.ahead) * (_DECADES if system.incidence.sublinear else _FINE_DECADES)
     level, noise = None, _noise(system)
     for _ in range(3):
         state = _balanced(system, levels)
@@ -71,16 +74,26 @@ def _balanced(system: System, levels: Array) -> Array:
 
     Each one's rate falls, convexly, with its own size, so Newton climbs from 0 to the root.
     """
-    state = np.zeros((3, len(levels)))
-    state[system.infected] = levels
-    others = [k for k in range(3) if k != system.infected]
-    for k in others:
-        for _ in range(200):
-            probe = state.astype(complex)
-            probe[k] += 1j * STEP
-            rate = system.reaction(probe, system.source(probe))[k]
-            step = -rate.real / (rate.imag / STEP)
-            state[k] += step
-            if np.all(np.abs(step) <= 1e-9 * state[k]):
-                break
+    return _at_rest(compiled_reaction(system), system.infected, levels)
+
+
+@kernel
+def _at_rest(reaction: Reaction, infected: int, levels: Array) -> Array:
+    state, u, nudge = np.zeros((3, len(levels))), np.zeros(4), np.zeros(4)
+    m, m_nudge, rates, changes = u[3:], nudge[3:], np.empty(3), np.empty(3)
+    for i in range(len(levels)):
+        for k in range(3):
+            u[k] = levels[i] if k == infected else 0.0
+        for k in range(3):
+            nudge[k] = STEP
+            for _ in range(0 if k == infected else 200):
+                call(reaction.source, reaction.numbers, u, m, m, 1, 1)
+                call(reaction.source_change, reaction.numbers, u, nudge, m_nudge, 1, 1)
+                call(reaction.rates, reaction.numbers, u, m, rates, 1, 1)
+                call(reaction.rates_change, reaction.numbers, u, nudge, changes, 1, 1)
+                step = -rates[k] / (changes[k] / STEP)
+                u[k] += step
+                if abs(step) <= 1e-9 * u[k]:
+                    break
+            nudge[k], state[k, i] = 0.0, u[k]
     return state

@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_name
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -56,29 +57,36 @@ def cached(decorator: Callable[..., Any], function: Callable[..., Any], **option
         return decorator(error_model="numpy", **options)(function)
 
 
-def _compiler(*, entry: bool, **options: Any) -> Callable[[_Function], _Function]:
+def _kernel(**options: Any) -> Callable[[_Function], _Function]:
     def decorate(function: _Function) -> _Function:
-        if entry:
-            compiled = cached(numba.njit, function, nogil=True, no_cfunc_wrapper=True, **options)
-        else:
-            compiled = numba.njit(
-                error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
-            )(function)
+        compiled = cached(numba.njit, function, nogil=True, no_cfunc_wrapper=True, **options)
         return cast(_Function, compiled)
 
     return decorate
 
 
-# A kernel releases the GIL. Its arithmetic stays in order unless it is a vector kernel.
-kernel = _compiler(entry=True, _nrt=True)
-vector_kernel = _compiler(entry=True, fastmath=FAST_MATH, _nrt=True)
-# This one allocates nothing, so its array views need no reference counts.
-inner_kernel = _compiler(entry=True, fastmath=FAST_MATH, _nrt=False)
+def _helper(**options: Any) -> Callable[[_Function], _Function]:
+    def decorate(function: _Function) -> _Function:
+        # As on a kernel, this marks it for `_sources`.
+        vars(function)["py_func"] = function
+        register_jitable(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+        return function
 
-# Only compiled code may call a helper: leaving out its Python wrapper saves much compile time.
-helper = _compiler(entry=False, fastmath=False, _nrt=False)
-vector_helper = _compiler(entry=False, fastmath=FAST_MATH, _nrt=False)
-allocating_helper = _compiler(entry=False, fastmath=False, _nrt=True)
+    return decorate
+
+
+# A kernel releases the GIL. Its arithmetic stays in order unless it is a vector kernel.
+kernel = _kernel(fastmath=False, _nrt=True)
+vector_kernel = _kernel(fastmath=FAST_MATH, _nrt=True)
+# This one allocates nothing, so its array views need no reference counts.
+inner_kernel = _kernel(fastmath=FAST_MATH, _nrt=False)
+
+# A helper is compiled only as a part of the kernels that call it, which saves compile time.
+helper = _helper(fastmath=False, _nrt=False)
+vector_helper = _helper(fastmath=FAST_MATH, _nrt=False)
+allocating_helper = _helper(fastmath=False, _nrt=True)
+# This one is copied into its caller, so that large tuples are not passed at every step.
+inlined_helper = _helper(fastmath=FAST_MATH, _nrt=False, forceinline=True)
 
 
 def _stamp() -> Path | None:

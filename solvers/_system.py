@@ -19,8 +19,8 @@ _RELATIVE_STEP = 1e-12
 _DIRECTIONS = 1j * STEP * np.eye(3)[:, :, None]
 
 
-def _probes(u: Numbers) -> list[list[complex]]:
-    return [[complex(x, STEP * (j == k)) for j, x in enumerate(u)] for k in range(3)]
+def _probes(a: float, b: float, c: float) -> tuple[tuple[complex, ...], ...]:
+    return (a + 1j * STEP, b, c), (a, b + 1j * STEP, c), (a, b, c + 1j * STEP)
 
 
 class System:
@@ -69,15 +69,15 @@ class System:
         removal = -self.reaction(alone, 0.0)[i].imag / STEP
         return a, b, (b + (a + removal)) / removal
 
-    def derivatives(self, u: Array, m: Array) -> Array:
-        """∂F_k/∂u_j at fixed m, as (k, j, n)."""
-        probe = u[:, None, :] + _DIRECTIONS
-        return np.array(np.broadcast_arrays(*self.reaction(probe, m))).imag / STEP
+    def own_slopes(self, u: Array) -> Array:
+        """∂F_k/∂u_k at the states u, as (3, n), with m held at their own source."""
+        rates = self.reaction(u[:, None, :] + _DIRECTIONS, self.source(u))
+        return np.array([rates[k][k].imag for k in range(3)]) / STEP
 
     @cached_property
     def responses(self) -> list[list[float]]:
         """∂F_k/∂u_j ahead of the front, at [j][k]."""
-        return [[F.imag / STEP for F in self.reaction(u, 0.0)] for u in _probes(self.ahead)]
+        return [[F.imag / STEP for F in self.reaction(u, 0.0)] for u in _probes(*self.ahead)]
 
     @cached_property
     def relaxation(self) -> list[float]:

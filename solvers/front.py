@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.lapack import dgels
 
 from solvers._types import Array
 
@@ -56,4 +57,5 @@ def _slope(t: Array, front: Array, start: float, end: float, powers: tuple[float
     basis = np.array([s, np.ones_like(s), *(s**p if p else np.log(s) for p in powers)])
     # A smooth window averages out the wobble of a front that moves in steps.
     window = np.sin(np.pi * (s - start) / (end - start)) ** 2
-    return float(np.linalg.lstsq((basis * window).T, x * window)[0][0] / t[-1])
+    _, solution, singular = dgels((basis * window).T, x * window)
+    return math.nan if singular else float(solution[0] / t[-1])

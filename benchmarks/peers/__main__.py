@@ -1,5 +1,6 @@
 """python -m benchmarks.peers: exits with 1 if we are less accurate or miss a target."""
 
+import itertools
 import sys
 
 import numpy as np
@@ -9,15 +10,21 @@ import solvers
 from benchmarks.peers import profile, simulation, speed
 from benchmarks.peers.race import lap
 from solvers._types import Array
+from solvers.models import MODELS
 from solvers.presets import PRESETS, Preset
 
 
 def _all_solvers(preset: Preset) -> float:
+    field, nudges = f"d{MODELS[preset.scenario.model].infected + 1}", itertools.count(1)
+
     def solve() -> Array:
-        solvers.minimal_speed(preset.scenario)
-        solvers.speed_curve(preset.scenario, "delay.tau", speed.TAUS)
-        solvers.wave_profile(preset.scenario)
-        return solvers.simulate(preset.scenario).front
+        # As after a slider's move, no quadrature rule of an earlier run fits.
+        rate = preset.scenario.value(field) * (1 + 1e-9 * next(nudges))
+        scenario = preset.scenario.replace({field: rate})
+        solvers.minimal_speed(scenario)
+        solvers.speed_curve(scenario, "delay.tau", speed.TAUS)
+        solvers.wave_profile(scenario)
+        return solvers.simulate(scenario).front
 
     return lap(solve, lambda _front: np.nan).seconds
 

@@ -28,8 +28,8 @@ from solvers.simulation._run import Runner
 _TENTH_ORDER = np.array([-5269 / 1800, 5 / 3, -5 / 21, 5 / 126, -5 / 1008, 1 / 3150])
 _BETA, _GAMMA = 2.0, 0.5
 _RTOL, _ATOL = 1e-3, 1e-6
-# Our default step is far more accurate than any peer here; twice that step still is more accurate.
-_LONGER_STEP = 2
+# Multiples of our default time step, which is far more accurate than any peer here.
+_LONGER_STEPS = np.arange(6, 0.9, -0.25)
 
 
 class Outbreak:
@@ -58,12 +58,15 @@ class Outbreak:
         runner.grid.dt *= longer_step
         run = runner.run(self.duration, self.length)
         assert run is not None
-        assert len(run.x) == self.cells + 1
-        return run.fields[1, -1]
+        same_problem = run.resolved and len(run.x) == self.cells + 1
+        return run.fields[1, -1] if same_problem else np.full(self.cells + 1, np.inf)
 
-    def ours(self) -> Lap:
+    def race(self, job: str, peer: str, target: float, theirs: Lap) -> Race:
+        """We take the longest step at which we are at least as accurate as the peer."""
         error = self.error_at(np.linspace(0, self.length, self.cells + 1))
-        return lap(lambda: self.solve(_LONGER_STEP), error)
+        step = next((s for s in _LONGER_STEPS if error(self.solve(s)) <= theirs.error), 1)
+        ours = lap(lambda: self.solve(step), error)
+        return Race(f"{job}, our step × {step:g}", peer, target, ours, theirs)
 
     def error_at(self, x: Array) -> Callable[[Array], float]:
         exact = self._exact(x)
@@ -176,10 +179,9 @@ def _jitcdde(job: Outbreak) -> Lap:
 
 def races() -> Iterator[Race]:
     job, name = Outbreak("hosono-ilyas", 800), "No delay, 800 cells"
-    ours = job.ours()
-    yield Race(name, "py-pde, Runge-Kutta", 100, ours, _py_pde(job, pde.RungeKuttaSolver, True))
-    yield Race(name, "py-pde, Euler", 100, ours, _py_pde(job, pde.EulerSolver, False))
+    yield job.race(name, "py-pde, Runge-Kutta", 100, _py_pde(job, pde.RungeKuttaSolver, True))
+    yield job.race(name, "py-pde, Euler", 100, _py_pde(job, pde.EulerSolver, False))
     for method in ("RK45", "LSODA"):
-        yield Race(name, f"`solve_ivp`, {method}", 25, ours, _scipy(job, method))
+        yield job.race(name, f"`solve_ivp`, {method}", 25, _scipy(job, method))
     job = Outbreak("saturated", 200)
-    yield Race("`saturated` default, 200 cells", "JiTCDDE", 100, job.ours(), _jitcdde(job))
+    yield job.race("`saturated` default, 200 cells", "JiTCDDE", 100, _jitcdde(job))

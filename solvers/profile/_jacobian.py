@@ -121,7 +121,7 @@ def _memory(operators: Operators, shares: Array, ones: Array) -> tuple[Array, in
         left, right = _reach(operators.nodes, starts, shares)
         width, span = left + right + 1, found.shape[1]
         own, product = np.zeros(n * width), np.zeros((n, width + span - 1))
-        _add(operators.nodes, starts, shares, 1.0, ones, own, (left, width - 1, np.int64(1)))
+        _add(operators.nodes, starts, shares, 1.0, ones, own, (left, width - 1, 1))
         for i in range(n):
             for column in range(width):
                 entry = own[i * width + column]

@@ -97,27 +97,28 @@ def _iterate(
 ) -> tuple[float, float]:
     """The residual, which is NaN on failure, and the work that is left."""
     xi, coding, n, count = equations.xi, equations.coding, len(equations.xi), len(unknowns)
-    nodes = 40 * n + len(equations.operators.offsets)
+    nodes = 8 * n + len(equations.operators.offsets)
     terms, weights, trial = new_terms(equations), np.empty((3, n)), y.copy()
     step, following = np.empty(count * n), np.empty(count * n)
-    linear = Jacobian(new_band(0 * n, n, n), step, np.empty((0, 0, n)))
+    linear = Jacobian(new_band(0, 0, 0), step, np.empty((0, 0, n)))
     pin = -1
     for p in range(count):
         for i in range(n):
             if xi[i] == 0 and unknowns[p] == coding.infected:
                 pin = count * i + p
 
-    work -= 8e5 + 50 * nodes
+    # This covers the mesh and its operators too.
+    work -= 2e5 + 80 * nodes
     speed, damping, evaluated, has_step = equations.c, 1.0, False, False
     for _ in range(30):
         fresh = not has_step
         if fresh:
             if not evaluated:
-                work -= 4e5 + 30 * nodes
+                work -= 20 * nodes
                 speed = evaluate(equations, y, unknowns, terms)
             linear = jacobian(equations, terms, unknowns, speed)
             products = factorise(linear.band)
-            work -= 2.5e5 + 20 * nodes + 8 * len(linear.band.values)
+            work -= 30 * nodes + 3 * len(linear.band.values)
             if not (len(linear.band.values) and products >= 0):
                 break
             work -= products / 2
@@ -134,7 +135,7 @@ def _iterate(
         while True:
             if work <= 0 or not damping > 0.01:
                 return math.nan, work
-            work -= 4e5 + 30 * nodes
+            work -= 20 * nodes
             _moved(y, unknowns, damping, step, trial)
             speed = evaluate(equations, trial, unknowns, terms)
             _correction(linear.band, linear.tail, pin, terms.rows, unknowns, following)

@@ -9,7 +9,7 @@ from solvers.results import Simulation, Status
 from solvers.scenario import Scenario
 from solvers.simulation._measure import Experiment
 from solvers.simulation._plan import Plan, Request
-from solvers.speed import minimal_speed
+from solvers.speed import speed_of
 
 STARTS = ("spot", "tail", "wave")
 DECAY = Parameter("decay", "λ", "steepness of the starting tail", 1, 0.01, 100)
@@ -58,7 +58,7 @@ def simulate(
         return Simulation(
             status=wave.status, message=f"There is no wave to start from. {wave.message}"
         )
-    speed = minimal_speed(scenario)
+    speed = speed_of(system)
     if speed.status is Status.NOT_CONVERGED:
         return Simulation(status=speed.status, message=speed.message)
 

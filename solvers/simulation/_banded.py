@@ -72,7 +72,8 @@ def together(stencils: list[Array], levels: list[float], cells: int) -> Together
     table, offsets = aligned(groups * LANES, PER_CELL, LANES), np.zeros((2, LANES))
     for lane, (lower, pivots) in enumerate(factors):
         _fill_lane(table, lane, lower, pivots)
-        offsets[:, lane] = 1e-15 * TINY * (2 * stencils[lane].sum() - stencils[lane][0]), levels[lane]
+        centre, *sides = stencils[lane].tolist()
+        offsets[0, lane], offsets[1, lane] = 1e-15 * TINY * (centre + 2 * sum(sides)), levels[lane]
     return Together(table, offsets)
 
 

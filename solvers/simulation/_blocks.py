@@ -4,6 +4,7 @@ A compiler will not keep sixteen running sums in registers by itself, and that i
 of three to five here, so the loop is written in LLVM's own vector form, which any CPU can run.
 """
 
+import ctypes
 import math
 from collections.abc import Callable
 from typing import Any
@@ -29,7 +30,7 @@ def aligned(*shape: int) -> Array:
     """Zeros that start on a cache line, so that no whole vector straddles two."""
     size = math.prod(shape)
     spacious = np.zeros(size + 7)
-    first = -spacious.__array_interface__["data"][0] % 64 // 8
+    first = -ctypes.addressof(ctypes.c_char.from_buffer(spacious.data)) % 64 // 8
     return spacious[first : first + size].reshape(shape)
 
 

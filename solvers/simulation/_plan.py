@@ -98,20 +98,19 @@ class Plan:
         path = local_epidemic(system, endemic, 400)
         u = Coding.of(system).decode(path.y)
         v = path.y[system.infected]
-        growth = np.diff(v) / np.diff(path.t)
-        slowed = int(np.argmax(growth < growth[0] / 2)) or len(growth)
+        growth = (v[1:] - v[:-1]) / (path.t[1:] - path.t[:-1])
+        slowed = int((growth < growth[0] / 2).argmax()) or len(growth)
         if self.unbounded:
             last = int(np.argmax(v > v[slowed] + 4)) or len(v) - 1
             u, self._runaway = u[:, : last + 1], float(path.t[last] - path.t[slowed])
         self.turning = float(u[system.infected, slowed])
         self.seed = request.outbreak * size if request.outbreak else self.turning / 30
         self.scales = np.maximum(np.abs(u - ahead[:, None]).max(axis=1), 1e-12 * size)
-        slopes = system.derivatives(u, system.source(u))[[0, 1, 2], [0, 1, 2]]
-        self._stiffness = (
-            float(np.abs(slopes - np.array(system.relaxation)[:, None]).max()) + 1e-300
-        )
-        top = int(np.argmax(v > v.max() - 0.01))
-        fallen = top + int(np.argmax(v[top:] < v.max() - 2))
+        slopes = system.own_slopes(u) - np.array(system.relaxation)[:, None]
+        self._stiffness = float(np.abs(slopes).max()) + 1e-300
+        highest = v.max()
+        top = int((v > highest - 0.01).argmax())
+        fallen = top + int((v[top:] < highest - 2).argmax())
         self._pulse = 0.0 if self.unbounded else float(path.t[fallen] - path.t[slowed])
 
     def _duration(self, request: Request) -> float:
@@ -167,9 +166,8 @@ class Plan:
             return _starts.tail(system, self.seed, tail, rate if grows else 0.0, exact)
         rate = self.linear.growth_rate(0.0) if grows else 0.0
         # As wide as it would spread in a few e-foldings, so it is no sharper than the wave.
-        width = float(
-            np.clip(2.1 * math.sqrt(self.diffusivity / self.rate), 1.5 / self.decay, 5 / self.decay)
-        )
+        width = 2.1 * math.sqrt(self.diffusivity / self.rate)
+        width = min(max(width, 1.5 / self.decay), 5 / self.decay)
         if not system.incidence.sublinear:
             width *= 3
         elif self.front is Front.ACCELERATING:

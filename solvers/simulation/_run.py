@@ -60,8 +60,8 @@ class Layout:
         self.plan = plan
         shown = length or plan.shown_length(duration)
         self.steps = max(_FEWEST_STEPS_A_FRAME, _count(duration / grid.dt / FRAMES))
-        frames = int(np.clip(_count(duration / grid.dt / self.steps), 8, FRAMES))
-        self.t = np.linspace(0, duration, frames + 1)
+        frames = min(max(_count(duration / grid.dt / self.steps), 8), FRAMES)
+        self.t = np.arange(frames + 1) / frames * duration
         self.dt = duration / (frames * self.steps)
         needed = plan.needed_length(self.t, duration)
         if length is not None:
@@ -70,9 +70,8 @@ class Layout:
                 needed, length + needed[-1] - plan.shown_length(duration) + 25 / plan.decay
             )
         self._lay_cells(grid.dx, shown, max(shown, needed[-1]))
-        self.active = whole_blocks(
-            np.clip(np.ceil(needed / self.dx * (1 - _ROUNDING)), 24, 1e17).astype(np.int64)
-        )
+        reached = np.minimum(np.maximum(np.ceil(needed / self.dx * (1 - _ROUNDING)), 24), 1e17)
+        self.active = whole_blocks(reached.astype(np.int64))
         self.cells = max(int(self.active[-1]), whole_blocks((self.columns - 1) * self.every + 1))
         self.cell_steps = float(self.active[1:].sum(dtype=float)) * self.steps
 
@@ -113,7 +112,7 @@ class Runner:
         # Even building a scheme is costly for a very long memory, so judge that first.
         memory = min(longest_lag(self.plan.system, self.plan.rate), duration + self.plan.start.age)
         lags = memory / layout.dt
-        least = 20 * layout.cell_steps + 2e4 * lags
+        least = 10 * layout.cell_steps + 2e4 * lags
         if not least <= self.work or max(26 * layout.cells, 100 * lags) > MAX_DOUBLES:
             return layout, None, max(least, 1.01 * self.work)
         key = (layout.dx, layout.dt, layout.cells, duration)
@@ -121,7 +120,7 @@ class Runner:
             self._latest = (key, layout.scheme())
             self.work -= 5e3 * min(lags, len(self._latest[1].lags.direct))
         scheme = self._latest[1]
-        cost = layout.cell_steps * scheme.cost + 1500 * layout.steps * len(layout.t)
+        cost = layout.cell_steps * scheme.cost + 800 * layout.steps * len(layout.t)
         cost += scheme.setup_cost
         cost = max(cost, self.work * scheme.doubles / MAX_DOUBLES * (scheme.doubles > MAX_DOUBLES))
         return layout, scheme if cost <= self.work else None, cost

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,8 +45,7 @@ class Start:
     age: float = 0.0
 
 
-@dataclass(frozen=True)
-class _Split:
+class _Split(NamedTuple):
     """A compartment's linear terms: B·diagonal + `implicit` on the new u, `explicit` on u*."""
 
     diagonal: float
@@ -83,23 +84,19 @@ class Scheme:
             diagonal += instant
         room = _MILD * (1 / self.dt - min(0.0, diagonal) / 8)
         stiff_smoothing = len(self._smoothing) and abs(instant) * min(1, -self._smoothing[0]) > room
-        if (
-            len(before) == 1
-            and 2 * np.abs(moves).sum() - abs(moves[:1].sum()) <= 1.5 * room
-            and not stiff_smoothing
-        ):
+        if len(before) == 1 and _weights.strength(moves) <= 1.5 * room and not stiff_smoothing:
             return _Split(diagonal, IDENTITY, _NONE, moves)
         if not stiff_smoothing:
             return _Split(diagonal, before, moves, _NONE)
         smoothed = instant * composed(before, self._smoothing)
         return _Split(diagonal, before, combined((1, moves), (1, smoothed)), -smoothed)
 
-    @property
+    @cached_property
     def cost(self) -> float:
         """Work for one cell and one step. A unit is about a nanosecond on a recent core."""
         # A ring of past sources that outgrows the cache is read at the speed of memory.
         per_lag = 0.2 if len(self.lags.direct) * self.cells < 400_000 else 0.45
-        work = 20 + per_lag * np.count_nonzero(self.lags.direct) + len(self.lags.ratios)
+        work = 10 + per_lag * np.count_nonzero(self.lags.direct) + len(self.lags.ratios)
         work += 0.35 * len(self._smoothing)
         for part in self._splits:
             work += 0.35 * (np.count_nonzero(part.explicit) + len(part.before))
@@ -108,12 +105,11 @@ class Scheme:
                 work += 3 + (0.35 if reach < 60 else 0.9) * reach
         return float(work)
 
-    @property
+    @cached_property
     def setup_cost(self) -> float:
-        reaches = np.array([min(len(part.implicit), self.cells) for part in self._splits])
-        rows = np.minimum(self.cells, 10 * reaches)
-        first_steps = 3 * _START_STEPS * self.cost * min(self.cells, 300)
-        return float(3e6 + first_steps + rows @ (reaches * (100 + reaches / 2)))
+        reaches = [min(len(part.implicit), self.cells) for part in self._splits]
+        factors = sum(min(self.cells, 10 * reach) * reach * (100 + reach / 2) for reach in reaches)
+        return 3e6 + 3 * _START_STEPS * self.cost * min(self.cells, 300) + factors
 
     @property
     def doubles(self) -> int:
@@ -168,7 +164,9 @@ class Scheme:
         matrices, parts = [], []
         for part, ahead in zip(self._splits, self.system.ahead, strict=True):
             implicit = len(part.implicit) > 0
-            matrix = combined((LEAD / self.dt - part.diagonal, part.before), (-1, part.implicit))
+            matrix = np.zeros(max(len(part.before), len(part.implicit)))
+            matrix[: len(part.before)] = (LEAD / self.dt - part.diagonal) * part.before
+            matrix[: len(part.implicit)] -= part.implicit
             matrices.append(matrix)
             parts.append(
                 Compartment(
@@ -201,7 +199,8 @@ class Scheme:
         width = whole_blocks(max(known, active))
         done = 0 if start.exact else 3
         rows = len(lags.direct) + 1
-        u = aligned(4, 3, self.cells + 2 * pad)
+        rows_of_state = aligned(13, self.cells + 2 * pad)
+        u, highest = rows_of_state[:12].reshape(4, 3, -1), rows_of_state[12, : self.cells]
         u[:] = ahead
         if done:
             u[0, :, pad : pad + known] = start.past(np.zeros(1), x)[:, 0]
@@ -210,7 +209,7 @@ class Scheme:
         if done:
             u[1:, :, pad : pad + active] = self._first_steps(active).swapaxes(0, 1)
         if self.system.tau == 0:
-            return State(u, np.empty((0, 0, 0)), rows, aligned(self.cells), pad), done
+            return State(u, np.empty((0, 0, 0)), rows, highest, pad), done
 
         def sources(steps: Indices) -> Array:
             found = np.zeros((len(steps), width))
@@ -235,7 +234,7 @@ class Scheme:
             weights[:, -1] /= 1 - lags.ratios * math.exp(-start.rate * dt)
             faded = weights @ sources(done - len(lags.direct) - older)
             filled[rows:] = faded.reshape(len(faded), -1, BLOCK)
-        return State(u, q, rows, aligned(self.cells), pad), done
+        return State(u, q, rows, highest, pad), done
 
     def _first_steps(self, active: int) -> Array:
         """Steps 1 to 3 from much shorter steps, for which a rough past does no harm."""

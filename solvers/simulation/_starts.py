@@ -21,7 +21,7 @@ def spot(system: System, height: float, width: float, rate: float, confined: boo
     extent = width * (3 if confined else 20)
 
     def shape(x: Array) -> Array:
-        return height * np.exp(-((x / width) ** 2) / 2) * (x <= extent)
+        return height * np.exp(-0.5 * (np.minimum(x, extent) / width) ** 2) * (x <= extent)
 
     return Start(_growing(system, rate, shape), extent, rate, exact=False)
 
@@ -35,7 +35,7 @@ def _growing(system: System, rate: float, shape: Callable[[Array], Array]) -> Pa
     def past(t: Array, x: Array) -> Array:
         u = np.empty((3, len(t), len(x)))
         u[:] = np.array(system.ahead)[:, None, None]
-        infected = np.outer(np.exp(rate * t), shape(x))
+        infected = np.exp(rate * t)[:, None] * shape(x)
         u[system.infected] = np.where(infected > TINY, infected, 0.0)
         return u
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._jit import inner_kernel, vector_helper
+from solvers._jit import inlined_helper, inner_kernel, vector_helper
 from solvers._reaction import Reaction, call
 from solvers._types import Array, Indices
 from solvers.simulation._banded import Inverse, Taps
@@ -37,7 +37,8 @@ class Compartment(NamedTuple):
 class Memory(NamedTuple):
     """m = smoothing∗Σ weights·q[lags], with lags in steps; a lag −k stands for fading state k.
 
-    An `instant` memory has a lag of 0. At each step a fading state is multiplied by its ratio, and takes in the oldest q.
+    An `instant` memory has a lag of 0. At each step a fading state is multiplied by its ratio,
+    and takes in the oldest q.
     """
 
     lags: Taps
@@ -93,7 +94,7 @@ def _convolve(stencil: Taps, padded: Array, pad: int, out: Array, n: int) -> Non
         combine(stencil.weights, 0, padded, pad + i, stencil.offsets, out, i)
 
 
-@vector_helper
+@inlined_helper
 def _remember(reaction: Reaction, u: Array, state: State, row: Array, step: int, n: int) -> None:
     call(reaction.source, reaction.numbers, u[0, state.pad :], row, row, n, u.shape[1])
     q, slot = state.q, np.uint64(step % state.rows)
@@ -102,7 +103,7 @@ def _remember(reaction: Reaction, u: Array, state: State, row: Array, step: int,
             q[block, slot, i] = row[np.uint64(block * BLOCK + i)]
 
 
-@vector_helper
+@inlined_helper
 def _recall(memory: Memory, state: State, space: Workspace, step: int, m: Array, n: int) -> None:
     """Move the fading states on to `step`, and write m before any smoothing."""
     q, rows, slot = state.q, state.rows, step % state.rows
@@ -120,7 +121,7 @@ def _recall(memory: Memory, state: State, space: Workspace, step: int, m: Array,
         combine(memory.lags.weights, 0, q, block * size, space.offsets, m, block * BLOCK)
 
 
-@vector_helper
+@inlined_helper
 def _predict(
     u: Array, step: int, k: int, pad: int, n: int, guess: Array, known: Array,
     dt: float, diagonal: float, base: float,
@@ -136,7 +137,7 @@ def _predict(
         known[i] = history * per_step - diagonal * value - level
 
 
-@vector_helper
+@inlined_helper
 def _spread(before: Taps, explicit: Taps, space: Workspace, k: int, pad: int, n: int) -> None:
     """Apply the stencils, so that the right-hand side is the sum of `known` and `rates`."""
     known, rate, spare = space.known[k], space.rates[k], space.spare[0, pad:]
@@ -153,8 +154,10 @@ def _spread(before: Taps, explicit: Taps, space: Workspace, k: int, pad: int, n:
 Parts = tuple[Compartment, Compartment, Compartment]
 
 
-@vector_helper
-def _react(reaction: Reaction, memory: Memory, state: State, space: Workspace, step: int, n: int) -> None:
+@inlined_helper
+def _react(
+    reaction: Reaction, memory: Memory, state: State, space: Workspace, step: int, n: int
+) -> None:
     pad, guess, m = state.pad, space.guess, space.spare[1, state.pad :]
     if len(state.q) == 0:
         call(reaction.source, reaction.numbers, guess[0, pad:], m, m, n, guess.shape[1])
@@ -171,7 +174,7 @@ def _react(reaction: Reaction, memory: Memory, state: State, space: Workspace, s
     call(reaction.rates, reaction.numbers, guess[0, pad:], m, space.rates[0], n, guess.shape[1])
 
 
-@vector_helper
+@inlined_helper
 def _correct(
     parts: Parts, together: Together, space: Workspace, new: Array, pad: int, n: int, dt: float
 ) -> None:
@@ -247,7 +250,7 @@ class Record(NamedTuple):
 @vector_helper
 def _size(value: float) -> int:
     """|value|'s bits. They order as integers do, with NaN above all, and that loop vectorises."""
-    return np.float64(abs(value)).view(np.int64)
+    return int(np.float64(abs(value)).view(np.int64))
 
 
 @vector_helper

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import dasum
 
+from solvers._jit import kernel
 from solvers._system import System
 from solvers._types import Array
 from solvers.kernels.base import Density, gauss_panels
@@ -34,8 +36,15 @@ def composed(first: Array, second: Array) -> Array:
     return whole[len(whole) // 2 :]
 
 
+def strength(stencil: Array) -> float:
+    """The sum of the sizes of a stencil's weights, on both sides."""
+    return 2 * dasum(stencil) - abs(stencil[0]) if len(stencil) else 0.0
+
+
 def symbol(stencil: Array, z: float) -> float:
     """What a stencil of sum 0 does to e^{−z·cell}."""
+    if len(stencil) < 2:
+        return 0.0
     halves = np.minimum(z * np.arange(len(stencil)) / 2, 300)
     return float(4 * stencil @ np.sinh(halves) ** 2)
 
@@ -81,27 +90,45 @@ def _from_density(density: Density, edges: Array, scale: float, reach: int) -> A
 
 
 def _subdivided(edges: Array, longest: float, until: float) -> Array:
-    return np.union1d(edges, np.arange(edges[0], min(edges[-1], until), longest))
+    cuts = np.arange(edges[0], min(edges[-1], until), longest)
+    merged = np.sort(np.concatenate([edges, cuts]))
+    return merged[np.append(True, merged[1:] > merged[:-1])]
 
 
 def _jumps(lengths: Array, weights: Array) -> Array:
     """The stencil of J∗u − u. Centred interpolation turns a narrow kernel into a difference."""
-    half = _SPACE_POINTS // 2
-    nearest = np.rint(lengths)
-    offsets = np.where(np.abs(lengths - nearest) < 1e-12 * lengths, 0.0, lengths - nearest)
-    shares = _lagrange(offsets, np.arange(-half, half + 1.0)) * weights[:, None]
-    cells = np.abs(nearest.astype(int)[:, None] + np.arange(-half, half + 1))
-    stencil = np.bincount(cells.ravel(), shares.ravel()) / (2 * weights.sum())
+    stencil = _on_grid(lengths, weights, _SPACE_POINTS, True) / (2 * weights.sum())
     stencil[0] = -2 * stencil[1:].sum()
-    return np.trim_zeros(stencil, "b")
+    return stencil[: np.flatnonzero(stencil).max(initial=-1) + 1]
 
 
-def _lagrange(x: Array, points: Array) -> Array:
-    gaps = x[:, None] - points
-    ones = np.ones((len(x), 1))
-    before = np.cumprod(np.hstack([ones, gaps[:, :-1]]), axis=1)
-    after = np.cumprod(np.hstack([ones, gaps[:, :0:-1]]), axis=1)[:, ::-1]
-    return before * after / np.prod(points[:, None] - points + np.eye(len(points)), axis=1)
+@kernel
+def _on_grid(places: Array, weights: Array, points: int, mirrored: bool) -> Array:
+    """Share out weights at places ≥ 0 among the nearest whole numbers, by interpolation."""
+    farthest = 0.0
+    for place in places:
+        farthest = max(farthest, place)
+    found = np.zeros(max(round(farthest) + points // 2 + 1, points))
+    shares, scales = np.empty(points), np.empty(points)
+    for k in range(points):
+        scales[k] = 1.0
+        for j in range(points):
+            scales[k] /= k - j if j != k else 1
+    for i in range(len(places)):
+        nearest = round(places[i])
+        offset = places[i] - nearest
+        if mirrored and abs(offset) < 1e-12 * places[i]:
+            offset = 0.0
+        first = nearest - points // 2 if mirrored else max(nearest - points // 2, 0)
+        product = weights[i]
+        for k in range(points):
+            shares[k] = product * scales[k]
+            product *= offset + (nearest - first - k)
+        product = 1.0
+        for k in range(points - 1, -1, -1):
+            found[abs(first + k)] += shares[k] * product
+            product *= offset + (nearest - first - k)
+    return found
 
 
 class Lags(NamedTuple):
@@ -168,10 +195,7 @@ def delay(system: System, dt: float, rate: float, past_rate: float, horizon: flo
 
 
 def _on_steps(lags: Array, weights: Array) -> Array:
-    first = np.maximum(np.rint(lags).astype(int) - _TIME_POINTS // 2, 0)
-    shares = _lagrange(lags - first, np.arange(float(_TIME_POINTS))) * weights[:, None]
-    steps = first[:, None] + np.arange(_TIME_POINTS)
-    return np.asarray(np.bincount(steps.ravel(), shares.ravel()), dtype=float)
+    return _on_grid(lags, weights, _TIME_POINTS, False)
 
 
 def _exponentials(

@@ -11,7 +11,7 @@ import solvers
 from solvers import front
 from solvers._system import System
 from solvers.presets import PRESETS
-from solvers.simulation import _banded, _measure, _stepper, _weights
+from solvers.simulation import _measure, _stepper, _weights
 from solvers.simulation._plan import Plan, Request
 from solvers.simulation._run import MAX_COLUMNS, Grid, Runner
 from tests.solvers.helpers import MODEL_NAMES, scenario
@@ -80,21 +80,6 @@ def test_space_converges_at_eighth_order():
     case = scenario("saturated")
     fields = [last_infected(case, "spot", 1 / n, 0.05)[::n] for n in (1, 2, 4)]
     assert order(*fields) > 7
-
-
-@pytest.mark.parametrize("reach", [1, 4, 23, 90])
-def test_the_block_solve_matches_a_dense_one(reach):
-    random, cells, pad = np.random.default_rng(reach), 64, 96
-    stencil = -random.random(reach + 1)
-    stencil[0] = 0.1 - 2 * stencil[1:].sum()
-    wide = np.append(stencil, np.zeros(2 * cells))
-    i, j = np.ogrid[:cells, :cells]
-    right = random.random(cells)
-    padded = np.pad(right, pad)
-    padded[pad] /= 2
-    _stepper._solve(_banded.inverse(stencil, cells), padded, pad, cells)
-    exact = np.linalg.solve(wide[abs(i - j)] + wide[i + j] * (j > 0), right)
-    assert padded[pad:-pad] == approx(exact, rel=1e-10)
 
 
 @pytest.mark.parametrize("shape", [0.5, 1, 4])

@@ -22,20 +22,20 @@ def arguments():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_stepper, "advance", lambda *given: seen.append(given) or advance(*given))
         solvers.simulate(scenario("endemic"), duration=1)
-    _, parts, memory, state, space, *_ = seen[-1]
+    _, parts, _, memory, state, space, *_ = seen[-1]
     row = space.spare[0]
     return {
         "_convolve": (parts[1].explicit, row, 0, row, 0),
         "_recall": (memory, state, space, 0, row, 0),
         "_solve": (parts[1].inverse, row, 0, 0),
-        "_predict": (state.u, 0, 0, 0, 0, row, row),
+        "_predict": (state.u, 0, 0, 0, 0, row, row, 1.0, 1.0, 1.0),
     }
 
 
 @pytest.mark.parametrize("name", ["_convolve", "_recall", "_solve", "_predict"])
 def test_the_stencil_history_and_solve_loops(name, arguments):
     # Code loaded from the disk cache cannot be inspected, so compile it afresh.
-    fresh = numba.njit(fastmath=FAST_MATH, _nrt=False)(getattr(_stepper, name).py_func)
+    fresh = numba.njit(fastmath=FAST_MATH, _nrt=False)(getattr(_stepper, name))
     fresh.compile(tuple(map(numba.typeof, arguments[name])))
     assert VECTOR_ARITHMETIC.search(fresh.inspect_llvm(fresh.signatures[0]))
 
@@ -45,5 +45,5 @@ def test_the_reaction_loop(monkeypatch):
         return decorator(error_model="numpy", **options)(function)
 
     monkeypatch.setattr(_reaction, "cached", uncached)
-    _, rates = _reaction._compile(MODELS["endemic"])
+    _, rates, *_ = _reaction._compile(MODELS["endemic"])
     assert VECTOR_ARITHMETIC.search(rates.inspect_llvm())
