@@ -10,4 +10,6 @@ def warm_up() -> None:
         scenario = solvers.Scenario.from_dict({"model": name})
         solvers.wave_profile(scenario)
         solvers.simulate(scenario)
+    # No model's default has stiff jumps, which have a solver of their own.
+    solvers.simulate(scenario.replace({"dispersal": "gaussian", "d1": 100}))
     mark_compiled()

@@ -95,16 +95,24 @@ def _add(
     nodes: Nodes, starts: Indices, shares: Array, factor: float, rows: Array, out: Array,
     layout: tuple[int, int, int],
 ) -> None:  # fmt: skip
-    """Add factor·diag(rows)·operator, with entry (i, j) at `layout`·(1, i, j) in `out`."""
+    """Add factor·diag(rows)·operator, with entry (i, j) at `layout`·(1, i, j) in `out`.
+
+    Each row is made to sum to 0, so an average counts less the identity. Subtracting that
+    afterwards would round a narrow kernel away.
+    """
     origin, per_row, per_column = layout
     for i in range(len(rows)):
+        total = 0.0
         for node in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
             if shares[node] > _NEGLIGIBLE:
                 scale, weights = factor * rows[i] * shares[node], nodes.weights[node]
-                at = origin + i * per_row + nodes.first[node] * per_column
+                first = nodes.first[node]
                 for k in range(POINTS):
-                    if weights[k] != 0:
-                        out[np.uint64(at + k * per_column)] += scale * weights[k]
+                    if weights[k] != 0 and first + k != i:
+                        at = origin + i * per_row + (first + k) * per_column
+                        out[np.uint64(at)] += scale * weights[k]
+                        total += scale * weights[k]
+        out[origin + i * (per_row + per_column)] -= total
 
 
 @allocating_helper
@@ -124,7 +132,7 @@ def _memory(operators: Operators, shares: Array, ones: Array) -> tuple[Array, in
         _add(operators.nodes, starts, shares, 1.0, ones, own, (left, width - 1, 1))
         for i in range(n):
             for column in range(width):
-                entry = own[i * width + column]
+                entry = own[i * width + column] + (column == left)
                 if entry != 0:
                     row, target = found[i + column - left], product[i, column:]
                     for k in range(span):
@@ -186,9 +194,8 @@ def jacobian(equations: Equations, terms: Terms, unknowns: Indices, speed: float
             for q in range(size):
                 j = unknowns[q]
                 slopes[j, k, i] -= ((j == k) + lagged * slopes[j, _MEMORY, i]) * per_time
-                leaving = d * factor[i] if j == k and jumps and d > 0 else 0.0
                 origin = band.middle + row + q * stride
-                values[origin + i * size * stride] += slopes[j, k, i] - leaving
+                values[origin + i * size * stride] += slopes[j, k, i]
                 if by_memory != 0 and sourced >> j & 1:
                     for point in range(max(0, i - behind), min(n, i - behind + memory.shape[1])):
                         entry = by_memory * memory[i, point - i + behind]

@@ -16,7 +16,7 @@ from solvers.profile._problem import Problem
 from solvers.profile._wave import Wave
 
 TOLERANCE = 5e-4
-WORK = 6e8
+WORK = 1e9
 
 _SMOOTHNESS = 4e-3
 _FADES_AHEAD = 15.0

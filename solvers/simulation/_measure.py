@@ -15,7 +15,7 @@ from solvers.simulation._run import Grid, Run, Runner
 # The largest error, as a share of the speed, that still counts as a measurement.
 TOLERANCE = 3e-3
 _GOOD = 1.2e-3
-_FOLLOW_WORK = 4e8
+_FOLLOW_WORK = 7e8
 _NOTHING = Measured(math.nan, math.nan)
 
 

@@ -26,6 +26,7 @@ for link in [
     *(f"model=saturated&delay={kind}" for kind in DELAY),
     *(f"model=saturated&dispersal={kind}" for kind in DISPERSAL),
     *(f"model=endemic&incidence={kind}" for kind in INCIDENCE),
+    "model=saturated&dispersal=uniform&d1=100",
     *(f"model=saturated&{extra}" for extra in ["start=tail", "start=wave", "d1=100", "beta=0.1"]),
 ]:
     visit(link, ["speed-curve", "wave-profile", "heatmap"])

@@ -61,11 +61,13 @@ def test_a_front_too_slow_to_settle_in_the_picture_is_followed_on():
     assert run.front_speed == approx(c_star, rel=2e-3)
 
 
-def test_a_kernel_much_narrower_than_the_front_acts_as_diffusion():
-    rates = dict.fromkeys(("d1", "d2", "d3"), 2e6)
-    wave, _ = assert_right(
-        scenario("saturated", dispersal="gaussian", dispersal__width=1e-3, **rates)
-    )
+@pytest.mark.parametrize(
+    ("kind", "width", "variance"),
+    [("gaussian", 1e-3, 1), ("gaussian", 1e-7, 1), ("uniform", 1e-7, 1 / 3), ("laplace", 1e-7, 2)],
+)
+def test_a_kernel_much_narrower_than_the_front_acts_as_diffusion(kind, width, variance):
+    rates = dict.fromkeys(("d1", "d2", "d3"), 2 / variance / width**2)
+    wave, _ = assert_right(scenario("saturated", dispersal=kind, dispersal__width=width, **rates))
     assert wave.peak == approx(0.199179, rel=1e-4)
 
 
