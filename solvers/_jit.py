@@ -19,7 +19,8 @@ from numba.extending import register_jitable
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Fused multiply-adds and reordered sums let loops vectorise; NaN and infinity keep their meaning.
-FAST_MATH = {"contract", "reassoc", "nsz"}
+# Without `arcp`, reordering turns a product with 1/x back into a division.
+FAST_MATH = {"contract", "reassoc", "nsz", "arcp"}
 
 
 def digest(*files: Path) -> str:

@@ -3,13 +3,11 @@
 import itertools
 import sys
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 import solvers
 from benchmarks.peers import profile, simulation, speed
-from benchmarks.peers.race import lap
-from solvers._types import Array
+from benchmarks.peers.race import median_seconds
 from solvers.models import MODELS
 from solvers.presets import PRESETS, Preset
 
@@ -17,16 +15,16 @@ from solvers.presets import PRESETS, Preset
 def _all_solvers(preset: Preset) -> float:
     field, nudges = f"d{MODELS[preset.scenario.model].infected + 1}", itertools.count(1)
 
-    def solve() -> Array:
+    def solve() -> None:
         # As after a slider's move, no quadrature rule of an earlier run fits.
         rate = preset.scenario.value(field) * (1 + 1e-9 * next(nudges))
         scenario = preset.scenario.replace({field: rate})
         solvers.minimal_speed(scenario)
         solvers.speed_curve(scenario, "delay.tau", speed.TAUS)
         solvers.wave_profile(scenario)
-        return solvers.simulate(scenario).front
+        solvers.simulate(scenario)
 
-    return lap(solve, lambda _front: np.nan).seconds
+    return median_seconds(solve)[0]
 
 
 def main() -> int:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.integrate import solve_bvp
 
 import solvers
-from benchmarks.peers.race import Race, lap
+from benchmarks.peers.race import Race, entrant, race
 from solvers._local import local_epidemic
 from solvers._system import System
 from solvers._types import Array
@@ -57,10 +57,14 @@ def races() -> Iterator[Race]:
         wave = solvers.wave_profile(scenario)
         return np.array([wave.peak, wave.behind["S"]])
 
-    mine = lap(ours, error)
+    mine = entrant(ours, error)
     # The peer gets the tightest tolerance at which it is still no more accurate than we are.
     looser = (t for t in np.geomspace(1e-5, 1, 16) if error(_peer(guess, c, t)) >= mine.error)
     tolerance = next(looser, 1e-3)
-    yield Race(
-        "Profile, no delay", "`solve_bvp`", 3, mine, lap(lambda: _peer(guess, c, tolerance), error)
+    yield race(
+        "Profile, no delay",
+        "`solve_bvp`",
+        3,
+        mine,
+        entrant(lambda: _peer(guess, c, tolerance), error),
     )

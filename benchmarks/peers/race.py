@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from solvers._types import Array
 
-_SECONDS_A_SOLVER = 1.5
+_TURNS = 11
+_SECONDS_A_TURN = 0.15
 
 
 @dataclass(frozen=True)
@@ -16,15 +17,32 @@ class Lap:
     error: float
 
 
-def lap(solve: Callable[[], Array], error: Callable[[Array], float]) -> Lap:
-    """The median time of at least three runs, after one that compiles."""
-    found = error(solve())
-    times: list[float] = []
-    while len(times) < 3 or sum(times) < _SECONDS_A_SOLVER:
-        started = time.perf_counter()
-        solve()
-        times.append(time.perf_counter() - started)
-    return Lap(statistics.median(times), found)
+@dataclass(frozen=True)
+class Entrant:
+    solve: Callable[[], Array]
+    error: float
+
+
+def entrant(solve: Callable[[], Array], error: Callable[[Array], float]) -> Entrant:
+    """This first run also compiles."""
+    return Entrant(solve, error(solve()))
+
+
+def median_seconds(*solves: Callable[[], object]) -> list[float]:
+    """The solvers take turns, so that a slow spell of the machine hits them alike."""
+    times: list[list[float]] = [[] for _ in solves]
+    for _ in range(_TURNS):
+        for solve, own in zip(solves, times, strict=True):
+            turn_ends = time.perf_counter() + _SECONDS_A_TURN
+            while (started := time.perf_counter()) < turn_ends:
+                solve()
+                own.append(time.perf_counter() - started)
+    return [statistics.median(own) for own in times]
+
+
+def race(job: str, peer: str, target: float, ours: Entrant, theirs: Entrant) -> "Race":
+    mine, other = median_seconds(ours.solve, theirs.solve)
+    return Race(job, peer, target, Lap(mine, ours.error), Lap(other, theirs.error))
 
 
 @dataclass(frozen=True)

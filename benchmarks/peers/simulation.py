@@ -18,7 +18,7 @@ from scipy.interpolate import CubicSpline
 from scipy.ndimage import convolve1d
 
 import solvers
-from benchmarks.peers.race import Lap, Race, lap
+from benchmarks.peers.race import Entrant, Race, entrant, race
 from solvers._system import System
 from solvers._types import Array
 from solvers.presets import PRESETS
@@ -61,12 +61,12 @@ class Outbreak:
         same_problem = run.resolved and len(run.x) == self.cells + 1
         return run.fields[1, -1] if same_problem else np.full(self.cells + 1, np.inf)
 
-    def race(self, job: str, peer: str, target: float, theirs: Lap) -> Race:
+    def race(self, job: str, peer: str, target: float, theirs: Entrant) -> Race:
         """We take the longest step at which we are at least as accurate as the peer."""
         error = self.error_at(np.linspace(0, self.length, self.cells + 1))
         step = next((s for s in _LONGER_STEPS if error(self.solve(s)) <= theirs.error), 1)
-        ours = lap(lambda: self.solve(step), error)
-        return Race(f"{job}, our step × {step:g}", peer, target, ours, theirs)
+        ours = entrant(lambda: self.solve(step), error)
+        return race(f"{job}, our step × {step:g}", peer, target, ours, theirs)
 
     def error_at(self, x: Array) -> Callable[[Array], float]:
         exact = self._exact(x)
@@ -107,7 +107,7 @@ class Outbreak:
         return CubicSpline(x, state.reshape(3, -1)[1])
 
 
-def _scipy(job: Outbreak, method: str) -> Lap:
+def _scipy(job: Outbreak, method: str) -> Entrant:
     stencil = np.array([1.0, -2, 1]) / job.dx**2
     options = {"lband": 3, "uband": 3} if method == "LSODA" else {}
 
@@ -122,10 +122,10 @@ def _scipy(job: Outbreak, method: str) -> Lap:
         )
         return found.y[1::3, -1]
 
-    return lap(solve, job.error_at(job.centres))
+    return entrant(solve, job.error_at(job.centres))
 
 
-def _py_pde(job: Outbreak, method: type[Any], adaptive: bool) -> Lap:
+def _py_pde(job: Outbreak, method: type[Any], adaptive: bool) -> Entrant:
     grid = pde.CartesianGrid([(0, job.length)], job.cells)
     equations = pde.PDE(
         {
@@ -144,10 +144,10 @@ def _py_pde(job: Outbreak, method: type[Any], adaptive: bool) -> Lap:
         step(state, 0.0, job.duration)
         return np.array(state.data[1])
 
-    return lap(solve, job.error_at(job.centres))
+    return entrant(solve, job.error_at(job.centres))
 
 
-def _jitcdde(job: Outbreak) -> Lap:
+def _jitcdde(job: Outbreak) -> Entrant:
     n, y = job.cells, jitcdde.y
 
     def rates() -> Iterator[Any]:
@@ -174,7 +174,7 @@ def _jitcdde(job: Outbreak) -> Lap:
         with warnings.catch_warnings(action="ignore"):
             return np.array(system.integrate(job.duration)[n : 2 * n])
 
-    return lap(solve, job.error_at(job.centres))
+    return entrant(solve, job.error_at(job.centres))
 
 
 def races() -> Iterator[Race]:

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 from scipy.optimize import fsolve
 
 import solvers
-from benchmarks.peers.race import Race, lap
+from benchmarks.peers.race import Race, entrant, race
 from solvers._types import Array
 from solvers.presets import PRESETS
 
@@ -52,10 +52,10 @@ def races() -> Iterator[Race]:
     def error(speeds: Array) -> float:
         return float(np.abs(speeds / exact - 1).max())
 
-    yield Race(
+    yield race(
         "c*(τ), 200 points",
         "`quad` + `fsolve`",
         200,
-        lap(lambda: solvers.speed_curve(scenario, "delay.tau", TAUS).c_star, error),
-        lap(lambda: _peer(1.49e-8), error),
+        entrant(lambda: solvers.speed_curve(scenario, "delay.tau", TAUS).c_star, error),
+        entrant(lambda: _peer(1.49e-8), error),
     )

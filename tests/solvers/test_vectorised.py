@@ -37,7 +37,11 @@ def test_the_stencil_history_and_solve_loops(name, arguments):
     # Code loaded from the disk cache cannot be inspected, so compile it afresh.
     fresh = numba.njit(fastmath=FAST_MATH, _nrt=False)(getattr(_stepper, name))
     fresh.compile(tuple(map(numba.typeof, arguments[name])))
-    assert VECTOR_ARITHMETIC.search(fresh.inspect_llvm(fresh.signatures[0]))
+    code = fresh.inspect_llvm(fresh.signatures[0])
+    assert VECTOR_ARITHMETIC.search(code)
+    loops = re.findall(r"^vector\.body.*?\n\n", code, re.MULTILINE | re.DOTALL)
+    assert not any("fdiv" in loop for loop in loops)
+    assert loops or name != "_predict"
 
 
 def test_the_reaction_loop(monkeypatch):
