@@ -42,10 +42,11 @@ def points(system: System, count: int) -> Array:
     """One row of Δ's coefficients for each value of a swept field."""
     a, b, _ = system.linear
     scale = 1.0 if system.dispersal.sites else system.width
-    table = np.empty((count, 6))
-    for column, value in enumerate(
-        (system.rates[system.infected], a, b, system.rho, scale, system.tau)
-    ):
+    values = (system.rates[system.infected], a, b, system.rho, scale, system.tau)
+    if not system.swept:
+        return np.array([values] * count, dtype=float)
+    table = np.empty((count, len(values)))
+    for column, value in enumerate(values):
         table[:, column] = value
     return table
 
@@ -75,8 +76,8 @@ class Linearisation:
     @cached_property
     def tangency(self) -> tuple[float, float]:
         """λ* and c*."""
-        lam, omega = _tangency.tangencies(self._transforms, self._point[None])[0]
-        return float(lam), float(omega / lam)
+        lam, omega = _tangency.next_tangency(self._transforms, self._point, np.empty((0, 2)))
+        return lam, omega / lam
 
     def delta(self, lam: float, c: float) -> float:
         return self.slopes(lam, lam * c)[0]

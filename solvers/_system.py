@@ -33,6 +33,7 @@ class System:
             )
         numbers: dict[str, Number] = {**dict(scenario._numbers), **(changes or {})}
         self.scenario, self.numbers = scenario, numbers
+        self.swept = any(isinstance(value, np.ndarray) for value in (changes or {}).values())
         self.model = model = MODELS[scenario.model]
         self.infected = model.infected
         self.dispersal = DISPERSAL[scenario.dispersal]

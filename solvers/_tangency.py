@@ -8,8 +8,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from solvers._jit import helper, kernel
 from solvers._types import Array
 
@@ -229,19 +227,12 @@ def precursor_decay(
 
 
 @kernel
-def tangencies(t: Transforms, points: Array) -> Array:
-    """(λ*, ω*) for each point, starting each from its neighbours."""
-    found = np.empty((len(points), 2))
-    for i in range(len(points)):
-        lam = omega = math.nan
-        if i >= 3:
-            by_lam, by_omega = found[i - 1, 0] / found[i - 2, 0], found[i - 1, 1] / found[i - 2, 1]
-            lam, omega = _newton(
-                t, points[i], found[i - 3, 0] * by_lam**3, found[i - 3, 1] * by_omega**3
-            )
-        if i >= 1 and not lam > 0:
-            lam, omega = _newton(t, points[i], found[i - 1, 0], found[i - 1, 1])
-        if not lam > 0:
-            lam, omega = _search(t, points[i])
-        found[i, 0], found[i, 1] = lam, omega
-    return found
+def next_tangency(t: Transforms, point: Array, earlier: Array) -> tuple[float, float]:
+    """(λ*, ω*), starting from those of the `earlier` points of a curve, if there are any."""
+    lam = omega = math.nan
+    if len(earlier) >= 3:
+        by_lam, by_omega = earlier[-1, 0] / earlier[-2, 0], earlier[-1, 1] / earlier[-2, 1]
+        lam, omega = _newton(t, point, earlier[-3, 0] * by_lam**3, earlier[-3, 1] * by_omega**3)
+    if len(earlier) >= 1 and not lam > 0:
+        lam, omega = _newton(t, point, earlier[-1, 0], earlier[-1, 1])
+    return (lam, omega) if lam > 0 else _search(t, point)

@@ -1,13 +1,16 @@
 """R₀ and the minimal wave speed, for one scenario or along a parameter."""
 
+import math
 from collections.abc import Hashable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers import _linear, _tangency
+from solvers import _linear
 from solvers._equilibria import grows_without_limit
+from solvers._jit import kernel
 from solvers._system import THRESHOLD, System
+from solvers._tangency import RHO, D, Transforms, next_tangency
 from solvers._types import Array
 from solvers.kernels import DISPERSAL
 from solvers.parameter import ScenarioError
@@ -24,6 +27,7 @@ _ORDER = (
     Status.NO_SPREAD,
     Status.NO_OUTBREAK,
 )
+_FAILED, _OK, _ACCELERATING, _NO_SPREAD, _NO_OUTBREAK = range(len(_ORDER))
 
 
 def minimal_speed(scenario: Scenario) -> Speed:
@@ -33,15 +37,14 @@ def minimal_speed(scenario: Scenario) -> Speed:
 
 def speed_of(system: System, stretch: float = 1.0) -> Speed:
     """With all lengths multiplied by `stretch`."""
-    ranks, r0, c_star, lambda_star = _solve(system, 1)
-    c_star, lambda_star = c_star * stretch, lambda_star / stretch
-    status = _ORDER[int(ranks[0])]
+    rank, r0, c_star, lambda_star = _solve(system, 1)[:, 0].tolist()
+    status, c_star = _ORDER[int(rank)], c_star * stretch
     return Speed(
         status=status,
-        message=_message(system, status, r0[0], c_star[0]),
-        r0=r0[0],
-        c_star=c_star[0],
-        lambda_star=lambda_star[0],
+        message=_message(system, status, r0, c_star),
+        r0=r0,
+        c_star=c_star,
+        lambda_star=lambda_star / stretch,
     )
 
 
@@ -120,24 +123,31 @@ def _checked_values(scenario: Scenario, parameter: str, values: ArrayLike) -> Ar
 
 def _solve(system: System, count: int) -> Array:
     """Rows: the status's place in _ORDER, R₀, c* and λ*."""
+    table = np.empty((4, count))
+    table[1] = system.linear[2]
     points = _linear.points(system, count)
-    table = np.full((4, count), np.nan)
-    ranks, r0, c_star, lambda_star = table
-    r0[:] = system.linear[2]
-    moves = points[:, _tangency.D] > 0
-    ranks[:] = _ORDER.index(Status.OK)
-    if system.dispersal.fat_tailed:
-        ranks[moves] = _ORDER.index(Status.ACCELERATING)
-    ranks[~moves & (points[:, _tangency.RHO] == 0)] = _ORDER.index(Status.NO_SPREAD)
-    ranks[r0 <= THRESHOLD] = _ORDER.index(Status.NO_OUTBREAK)
-
-    wanted = ranks == _ORDER.index(Status.OK)
-    lam, omega = _tangency.tangencies(_linear.transforms(system), points[wanted]).T
-    lambda_star[wanted], c_star[wanted] = lam, omega / lam
-    failed = wanted & ~(np.isfinite(c_star) & (c_star > 0))
-    ranks[failed], table[2:, failed] = _ORDER.index(Status.NOT_CONVERGED), np.nan
-    c_star[ranks == _ORDER.index(Status.NO_SPREAD)] = 0.0
+    _fill(_linear.transforms(system), points, system.dispersal.fat_tailed, table)
     return table
+
+
+@kernel
+def _fill(transforms: Transforms, points: Array, fat_tailed: bool, table: Array) -> None:
+    """Each point of a curve starts from the waves found before it."""
+    found, waves = np.empty((len(points), 2)), 0
+    for i in range(len(points)):
+        rank, c_star, lambda_star = _FAILED, math.nan, math.nan
+        if table[1, i] <= THRESHOLD:
+            rank = _NO_OUTBREAK
+        elif points[i, D] == 0 and points[i, RHO] == 0:
+            rank, c_star = _NO_SPREAD, 0.0
+        elif points[i, D] > 0 and fat_tailed:
+            rank = _ACCELERATING
+        else:
+            lam, omega = next_tangency(transforms, points[i], found[:waves])
+            found[waves, 0], found[waves, 1], waves = lam, omega, waves + 1
+            if 0 < omega / lam < math.inf:
+                rank, c_star, lambda_star = _OK, omega / lam, lam
+        table[0, i], table[2, i], table[3, i] = rank, c_star, lambda_star
 
 
 def _message(system: System, status: Status, r0: float, c_star: float) -> str:
@@ -181,7 +191,7 @@ def _message(system: System, status: Status, r0: float, c_star: float) -> str:
 def _curve_verdict(system: System, ranks: Array, parameter: str) -> tuple[Status, str]:
     status = _ORDER[int(ranks.min())] if len(ranks) else Status.OK
     if status is Status.OK:
-        found = int(np.sum(ranks == _ORDER.index(Status.OK)))
+        found = int(np.sum(ranks == _OK))
         return status, f"A wave exists at {found} of the {len(ranks)} values of {parameter}."
     if status is Status.NO_OUTBREAK and system.incidence.sublinear:
         return status, f"R₀ is not above 1 at any of these values of {parameter}, so no wave forms."

@@ -29,7 +29,7 @@ _TENTH_ORDER = np.array([-5269 / 1800, 5 / 3, -5 / 21, 5 / 126, -5 / 1008, 1 / 3
 _BETA, _GAMMA = 2.0, 0.5
 _RTOL, _ATOL = 1e-3, 1e-6
 # Multiples of our default time step, which is far more accurate than any peer here.
-_LONGER_STEPS = np.arange(6, 0.9, -0.25)
+_LONGER_STEPS = np.arange(120, 19, -1) / 20
 
 
 class Outbreak:
@@ -55,11 +55,12 @@ class Outbreak:
         """Planning and the frames are timed too."""
         runner = Runner(self._plan(), 1e12)
         runner.grid.dx = self.dx * (1 + 1e-9)
-        runner.grid.dt *= longer_step
+        runner.grid.dt = dt = longer_step * runner.grid.dt
         run = runner.run(self.duration, self.length)
         assert run is not None
-        same_problem = run.resolved and len(run.x) == self.cells + 1
-        return run.fields[1, -1] if same_problem else np.full(self.cells + 1, np.inf)
+        # A run that finds itself too rough starts again on another grid, which does not count.
+        as_asked = run.resolved and runner.grid.dt == dt and len(run.x) == self.cells + 1
+        return run.fields[1, -1] if as_asked else np.full(self.cells + 1, np.inf)
 
     def race(self, job: str, peer: str, target: float, theirs: Entrant) -> Race:
         """We take the longest step at which we are at least as accurate as the peer."""

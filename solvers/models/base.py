@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from solvers._types import Number, Numbers
@@ -46,11 +47,11 @@ class Model:
     # The parameter ρ of the Gaussian that smooths the source in space, if any.
     smoothing: str | None = None
 
-    @property
+    @cached_property
     def infected(self) -> int:
         return self.compartments.index("I")
 
-    @property
+    @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
         rates = (
             Parameter(

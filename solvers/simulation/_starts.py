@@ -21,7 +21,9 @@ def spot(system: System, height: float, width: float, rate: float, confined: boo
     extent = width * (3 if confined else 20)
 
     def shape(x: Array) -> Array:
-        return height * np.exp(-0.5 * (np.minimum(x, extent) / width) ** 2) * (x <= extent)
+        found, near = np.zeros(len(x)), x <= extent
+        found[near] = height * np.exp(-0.5 * np.square(x[near] / width))
+        return found
 
     return Start(_growing(system, rate, shape), extent, rate, exact=False)
 
@@ -32,11 +34,13 @@ def tail(system: System, height: float, decay: float, rate: float, exact: bool) 
 
 
 def _growing(system: System, rate: float, shape: Callable[[Array], Array]) -> Past:
+    ahead = np.array(system.ahead)[:, None, None]
+
     def past(t: Array, x: Array) -> Array:
         u = np.empty((3, len(t), len(x)))
-        u[:] = np.array(system.ahead)[:, None, None]
-        infected = np.exp(rate * t)[:, None] * shape(x)
-        u[system.infected] = np.where(infected > TINY, infected, 0.0)
+        u[:] = ahead
+        infected = np.multiply(np.exp(rate * t)[:, None], shape(x), out=u[system.infected])
+        infected[infected <= TINY] = 0.0
         return u
 
     return past

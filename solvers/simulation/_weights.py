@@ -140,6 +140,8 @@ class Lags(NamedTuple):
 
     def transform(self, z: float) -> float:
         """What the weights, less 1, do to e^{z·step}."""
+        if self.direct is IDENTITY:
+            return 0.0
         direct = self.direct @ np.expm1(-z * np.arange(len(self.direct)))
         tail = math.exp(-z * len(self.direct)) / (1 - self.ratios * math.exp(-z))
         return float(direct + self.gains @ tail + (self.direct.sum() - 1))
