@@ -1,11 +1,20 @@
 """gunicorn reads this when started in this folder: `gunicorn app:server`."""
 
+import os
+import signal
 import socket
 from pathlib import Path
 from typing import Any
 
 from serving._admission import MAX_CALLBACKS
 from serving._settings import read_settings
+
+_STOPS = {signal.SIGTERM, signal.SIGINT, signal.SIGQUIT}
+
+# A container's first process ignores a signal that has no handler, and gunicorn installs its own
+# only once the solvers are loaded. Until then there is nothing to finish.
+if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
+    signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
 
 _settings = read_settings()
 
@@ -29,6 +38,19 @@ limit_request_line = 8190
 # Nothing is written to disk, so the filesystem may be read-only.
 control_socket_disable = True
 worker_tmp_dir = "/dev/shm" if Path("/dev/shm").is_dir() else None
+
+
+def on_starting(_server: Any) -> None:
+    os.register_at_fork(after_in_parent=lambda: signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS))
+
+
+def pre_fork(_server: Any, _worker: Any) -> None:
+    """A worker would lose a stop that came before it has its own handlers, so that is held back."""
+    signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
+
+
+def post_worker_init(_worker: Any) -> None:
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
 
 
 def when_ready(server: Any) -> None:

@@ -3,12 +3,13 @@
 import socket
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
 import pytest
 import requests
 
-from benchmarks.harness.processes import LOOPBACK, ROOT, environment, gunicorn
+from benchmarks.harness.processes import LOOPBACK, ROOT, environment, free_port, gunicorn, listening
 
 
 @pytest.fixture(scope="module")
@@ -61,3 +62,40 @@ def test_a_bad_setting_stops_it_with_one_line():
     )
     assert ended.returncode == 1
     assert ended.stderr == "epifront: PORT must be a whole number from 1 to 65535, not 'eighty'.\n"
+
+
+TINY_APP = "def server(environ, start_response): ..."
+STOP_ITSELF = "import os, signal; os.kill(os.getpid(), signal.SIGTERM)"
+
+
+def tiny_command(folder, app, more_configuration=""):
+    (folder / "tiny.py").write_text(app)
+    (folder / "conf.py").write_text((ROOT / "gunicorn.conf.py").read_text() + more_configuration)
+    return [
+        sys.executable,
+        "-m",
+        "gunicorn",
+        "-c",
+        folder / "conf.py",
+        "--chdir",
+        folder,
+        "tiny:server",
+    ]
+
+
+def test_a_stop_while_the_solvers_load_is_handled(tmp_path):
+    command = tiny_command(tmp_path, f"{STOP_ITSELF}\n{TINY_APP}")
+    env = environment(PORT=str(free_port()))
+    assert subprocess.run(command, cwd=ROOT, env=env, timeout=60).returncode == 0
+
+
+def test_a_stop_is_not_lost_on_a_worker_that_is_just_starting(tmp_path):
+    hook = f"\ndef post_fork(server, worker):\n    if worker.age == 1: {STOP_ITSELF}\n"
+    port = free_port()
+    env = environment(PORT=str(port), EPIFRONT_WORKERS="1")
+    with listening(tiny_command(tmp_path, TINY_APP, hook), port, env=env) as server:
+        deadline = time.monotonic() + 20
+        while "Worker exiting" not in server.log() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        assert "Worker exiting" in server.log()
+    assert server.process.returncode == 0
