@@ -14,6 +14,7 @@ from layouts.registry import BANNERS, LANES, VIEW, VIEWS
 from layouts.widgets import attributes
 
 _ICON = Path(__file__).resolve().parent.parent / "assets" / "icon.svg"
+_NO_SCRIPT = "epifront needs JavaScript."
 
 # Dash's own page, with a language and an icon. Browsers ask for a linked icon again whenever the
 # address changes, so it is inline.
@@ -33,6 +34,9 @@ def _without_polyfill(index: str) -> str:
 
     `dcc.Graph` and `DataTable` need its `regeneratorRuntime`, but the page has neither.
     """
+    # The hook is global, and another app in this process may have them.
+    if _NO_SCRIPT not in index:
+        return index
     return re.sub(r'<script src="[^"]*/deps/polyfill@[^"]*"></script>', "", index)
 
 
