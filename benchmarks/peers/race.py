@@ -33,10 +33,13 @@ def median_seconds(*solves: Callable[[], object]) -> list[float]:
     times: list[list[float]] = [[] for _ in solves]
     for _ in range(_TURNS):
         for solve, own in zip(solves, times, strict=True):
+            turn: list[float] = []
             turn_ends = time.perf_counter() + _SECONDS_A_TURN
-            while (started := time.perf_counter()) < turn_ends:
+            while not turn or time.perf_counter() < turn_ends:
+                started = time.perf_counter()
                 solve()
-                own.append(time.perf_counter() - started)
+                turn.append(time.perf_counter() - started)
+            own.append(statistics.median(turn))
     return [statistics.median(own) for own in times]
 
 

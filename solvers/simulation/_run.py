@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers._types import Array
-from solvers.simulation import _stepper
 from solvers.simulation._plan import CELL, Front, Plan
-from solvers.simulation._scheme import Scheme, new_record, whole_blocks
+from solvers.simulation._record import crossings, new_record
+from solvers.simulation._scheme import Scheme, whole_blocks
 from solvers.simulation._weights import longest_lag
 
 FRAMES = 200
@@ -164,7 +164,7 @@ class Runner:
 
         x = np.arange(layout.cells) * layout.dx
         first = np.ascontiguousarray(plan.start.past(np.zeros(1), x)[:, 0])
-        _stepper.crossings(first[infected], layout.cells, levels, record.fronts[0])
+        crossings(first[infected], layout.cells, levels, record.fronts[0])
         record.frames[:, 0] = first[:, :: layout.every][:, : layout.columns]
         fronts = record.fronts[:good] * layout.dx
 

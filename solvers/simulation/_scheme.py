@@ -16,7 +16,8 @@ from solvers.simulation import _banded, _stepper, _weights
 from solvers.simulation._banded import NO_INVERSE, NO_TAPS
 from solvers.simulation._blocks import BLOCK, aligned
 from solvers.simulation._lanes import APART, LANES, REACH, Together
-from solvers.simulation._stepper import LEAD, Compartment, Memory, Record, State, Workspace
+from solvers.simulation._record import Record, new_record
+from solvers.simulation._stepper import LEAD, Compartment, Memory, State, Workspace
 from solvers.simulation._weights import IDENTITY, combined, composed
 
 # The state at some times ≤ 0 and some places, as (3, times, places).
@@ -250,20 +251,3 @@ class Scheme:
 
 def whole_blocks(cells: Number) -> Number:
     return -(-cells // BLOCK) * BLOCK
-
-
-def new_record(
-    steps: int, active: Indices, every: int, columns: int, levels: Array, scales: Array
-) -> Record:
-    count = len(active)
-    return Record(
-        steps,
-        active,
-        every,
-        np.empty((3, count, columns)),
-        levels,
-        np.full((count, len(levels)), np.nan),
-        scales.copy(),
-        np.zeros((count, 2)),
-        np.full((count, 2), 1e300),
-    )

@@ -4,7 +4,6 @@ Every sum is a direct stencil or a recursive filter, never an FFT. The state ahe
 unstable, so rounding errors must stay small next to the local value, not next to the largest.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from solvers._types import Array, Indices
 from solvers.simulation._banded import Inverse, Taps
 from solvers.simulation._blocks import BLOCK, TINY, combine
 from solvers.simulation._lanes import Together, solve_together
+from solvers.simulation._record import Record, keep
 
 LEAD = 25 / 12
 
@@ -208,74 +208,6 @@ def _correct(
 
 
 @inner_kernel
-def crossings(infected: Array, n: int, levels: Array, out: Array) -> None:
-    """The farthest cell, with its fraction, at which I reaches each of the rising levels."""
-    i = n - 1
-    for j in range(len(levels)):
-        while i >= 0 and not infected[i] >= levels[j]:
-            i -= 1
-        if i < 0 or i >= n - 2:
-            out[j] = math.nan
-            continue
-        # The leading edge is nearly exponential, so interpolate ln I, by a cubic.
-        a, b = math.log(infected[abs(i - 1)] + TINY), math.log(infected[i])
-        c, d = math.log(infected[i + 1] + TINY), math.log(infected[i + 2] + TINY)
-        target = math.log(levels[j])
-        s = (b - target) / (b - c)
-        bend, twist = a - 2 * b + c, d - 3 * c + 3 * b - a
-        if abs(bend) + abs(twist) < b - c:
-            for _ in range(3):
-                s = (b - target + s * (s - 1) * (bend / 2 + twist * (s + 1) / 6)) / (b - c)
-        out[j] = i + s
-
-
-class Record(NamedTuple):
-    """What is kept of each frame. Only the first `active[f]` cells are computed on the way to it.
-
-    `roughness[f]` is the predictor's miss and the content at the grid's shortest wavelength, both
-    over `scales`. The run stops at the first frame where either passes `limits[f]`.
-    """
-
-    steps: int
-    active: Indices
-    every: int
-    frames: Array
-    levels: Array
-    fronts: Array
-    scales: Array
-    roughness: Array
-    limits: Array
-
-
-@vector_helper
-def _size(value: float) -> int:
-    """|value|'s bits. They order as integers do, with NaN above all, and that loop vectorises."""
-    return int(np.float64(abs(value)).view(np.int64))
-
-
-@vector_helper
-def _inspect(u: Array, guess: Array, pad: int, n: int, scales: Array, seen: Array) -> None:
-    for k in range(3):
-        now, predicted, ahead = u[k, pad:], guess[k, pad:], u[k, -1]
-        miss = swing = ripple = 0
-        for i in range(n):
-            miss = max(miss, _size(now[i] - predicted[i]))
-            swing = max(swing, _size(now[i] - ahead))
-        # The first cells are left out: a start may have a corner at x = 0.
-        w = u[k, pad + 4 :]
-        for i in range(n - 20):
-            outer = w[i] + w[i + 8] - 8 * (w[i + 1] + w[i + 7])
-            inner = 28 * (w[i + 2] + w[i + 6]) - 56 * (w[i + 3] + w[i + 5])
-            ripple = max(ripple, _size(outer + inner + 70 * w[i + 4]))
-        largest = np.int64(swing).view(np.float64)
-        scales[k] = scale = max(scales[k], largest)
-        seen[0] = max(seen[0], np.int64(miss).view(np.float64) / scale)
-        seen[1] = max(seen[1], np.int64(ripple).view(np.float64) / 256 / scale)
-        if not largest < 1e200:
-            seen[0] = math.inf
-
-
-@inner_kernel
 def advance(
     reaction: Reaction, parts: Parts, together: Together, memory: Memory, state: State,
     space: Workspace, record: Record, infected: int, done: int, dt: float,
@@ -296,18 +228,6 @@ def advance(
             now = new[infected, pad:]
             for i in range(n):
                 highest[i] = max(highest[i], now[i])
-        u = state.u[last % 4]
-        _inspect(u, space.guess, pad, n, record.scales, record.roughness[frame])
-        for kind in range(2):
-            if not record.roughness[frame, kind] <= record.limits[frame, kind]:
-                return frame
-        crossings(u[infected, pad:], n, record.levels, record.fronts[frame])
-        for k in range(3):
-            kept, row = record.frames[k, frame], u[k, pad:]
-            if record.every == 1:
-                for column in range(len(kept)):
-                    kept[column] = row[column]
-            else:
-                for column in range(len(kept)):
-                    kept[column] = row[np.uint64(column * record.every)]
+        if not keep(record, frame, state.u[last & 3], space.guess, pad, infected):
+            return frame
     return len(record.active)
