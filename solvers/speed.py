@@ -59,7 +59,9 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
         status = Status.OVER_BUDGET
         message = f"A curve along {parameter} has at most {limit:,} points. Ask for fewer."
     else:
-        if reshapes and len(swept):
+        if not len(swept):
+            table = np.empty((4, 0))
+        elif reshapes:
             table = np.hstack([_solve(System(scenario, {parameter: float(v)}), 1) for v in swept])
         else:
             table = _solve(System(scenario, {parameter: swept}), len(swept))

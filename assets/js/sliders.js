@@ -37,9 +37,9 @@ epifront.sliders = (() => {
     const [text, pending, refused] = [get(field), isPending(field), isRefused(field)];
     // Writing even the same values to an input has it laid out and painted again.
     const wanted = JSON.stringify([field, name, stops, text, pending, refused]);
-    if (synced.get(slider) === wanted) return;
-    synced.set(slider, wanted);
     if (!slider.querySelector("input")) mount(slider);
+    else if (synced.get(slider) === wanted) return;
+    synced.set(slider, wanted);
     const [range, box] = slider.querySelectorAll("input");
     // An option's slider may stand under several graphs.
     const place = slider.closest("[data-part]")?.dataset.part;

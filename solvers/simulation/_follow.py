@@ -14,7 +14,7 @@ from solvers._types import Array
 from solvers.front import Measured
 from solvers.profile._equations import TimeStep, frame_speed
 from solvers.profile._mesh import EDGE, mesh, wanted_spacing
-from solvers.profile._newton import Budget, iterate
+from solvers.profile._newton import MAX_POINTS, Budget, iterate
 from solvers.profile._problem import Problem
 from solvers.profile._wave import Wave
 from solvers.simulation._plan import Plan
@@ -39,6 +39,8 @@ def follow(plan: Plan, run: Run, work: float) -> tuple[Measured, float] | None:
     while not budget.spent and share > 1e-3:
         dt = share * t
         old, moved = _remeshed(plan, wave, position, t + dt)
+        if len(old.xi) > MAX_POINTS:
+            return None
         problem = copy.copy(base)
         problem.c = speed
         edge = old.log_infected[0] + (edge_growth - speed * base.decay) * dt

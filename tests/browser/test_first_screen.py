@@ -158,3 +158,12 @@ def test_the_start_selects_the_speed(visit):
     visitor.choose("start", "wave")
     visitor.type("speed_ratio", "2")
     assert visitor.number("front-speed") == pytest.approx(2 * c_star, rel=5e-3)
+
+
+def test_every_slider_keeps_its_inputs_when_models_come_and_go(visit):
+    visitor = visit()
+    for model in ("two-group", "endemic", "two-group", "contact", "two-group"):
+        visitor.choose("model", model)
+        sliders = visitor.page.locator(".slider").count()
+        assert visitor.page.locator("input[type=range][id^=slider-]").count() == sliders
+        assert visitor.page.locator(".slider input").count() == 2 * sliders

@@ -129,3 +129,11 @@ def test_the_cache_key_holds_only_what_the_speed_depends_on():
     assert speed_key(base.replace({"d1": 5, "d3": 0, "alpha": 3})) == speed_key(base)
     for field in ("beta", "gamma", "S0", "d2", "delay.tau"):
         assert speed_key(base.replace({field: 0.7})) != speed_key(base)
+
+
+@pytest.mark.parametrize("model", ["vector", "two-group"])
+def test_a_curve_of_no_values_is_empty_along_every_field(model):
+    case = scenario(model)
+    for field in case.fields():
+        curve = solvers.speed_curve(case, field, [])
+        assert (curve.status, len(curve.c_star)) == ("ok", 0)
