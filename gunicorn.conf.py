@@ -1,6 +1,8 @@
 """gunicorn reads this when started in this folder: `gunicorn app:server`."""
 
+import ctypes
 import os
+import platform
 import signal
 import socket
 from pathlib import Path
@@ -15,6 +17,11 @@ _STOPS = {signal.SIGTERM, signal.SIGINT, signal.SIGQUIT}
 # only once the solvers are loaded. Until then there is nothing to finish.
 if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
     signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
+
+# glibc gives threads heaps of their own, and each keeps the room of its largest results for good.
+_M_ARENA_MAX = -8
+if platform.libc_ver()[0] == "glibc":
+    ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 _settings = read_settings()
 

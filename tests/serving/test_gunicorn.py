@@ -1,5 +1,6 @@
 """`gunicorn app:server`, with the project's configuration."""
 
+import platform
 import socket
 import subprocess
 import sys
@@ -99,3 +100,16 @@ def test_a_stop_is_not_lost_on_a_worker_that_is_just_starting(tmp_path):
             time.sleep(0.05)
         assert "Worker exiting" in server.log()
     assert server.process.returncode == 0
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc has these arenas")
+def test_threads_share_one_heap():
+    program = (
+        "import ctypes, runpy, threading; runpy.run_path('gunicorn.conf.py')\n"
+        "thread = threading.Thread(target=bytearray, args=(9999,)); thread.start(); thread.join()\n"
+        "ctypes.CDLL(None).malloc_stats()"
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", program], cwd=ROOT, env=environment(), capture_output=True, text=True
+    )
+    assert ended.stderr.count("Arena ") == 1
