@@ -13,13 +13,9 @@ epifront.markup = (() => {
     isText(child) ||
     (child.namespace === "dash_html_components" && listed(child.props.children).every(isPlain));
 
-  // Other scripts keep state in an element, so it is never reused as another kind of thing.
-  const kind = ({ id, className }) => `${id} ${className?.split(" ")[0]}`;
-
   function fits(node, child) {
     if (isText(child)) return node instanceof Text;
-    const sameTag = node?.localName === child.type.toLowerCase();
-    return sameTag && kind(propsOf.get(node)) === kind(child.props);
+    return node?.localName === child.type.toLowerCase() && propsOf.get(node).id === child.props.id;
   }
 
   function setProp(element, name, value) {
