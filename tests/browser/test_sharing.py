@@ -142,6 +142,8 @@ def test_the_python_script_reproduces_the_numbers_on_screen(visit, capsys):
 def test_equations_are_typeset_and_copied_with_their_source(visit):
     visitor = visit("view=equations")
     typeset = visitor.page.locator("#typeset")
+    # A formula that is replaced while MathJax loads is still typeset, unseen, and logs errors.
+    expect(typeset.locator("[data-c='39B']").first).to_be_attached(timeout=30_000)
     for model, symbol in (("two-group", "1D70E"), ("contact", "1D70C"), ("endemic", "39B")):
         visitor.choose("model", model)
         expect(typeset.locator(f"[data-c='{symbol}']").first).to_be_attached(timeout=30_000)
