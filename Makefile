@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 # Those that are imported must keep their bytecode, or every start compiles them again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench sweep load requirements compiled browser services
+.PHONY: run test quick lint bench sweep load requirements compiled browser services
 
 run: $(VENV)/.has-app
 	$(BIN)/python app.py
@@ -15,6 +15,10 @@ run: $(VENV)/.has-app
 test: compiled browser services
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 \
 	  --dist loadfile --no-loadscope-reorder $(ARGS)
+
+quick: compiled
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 \
+	  -m "not slow" $(ARGS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check
@@ -37,6 +41,10 @@ requirements:
 	build/pins/bin/python -m pip install --quiet .
 	{ echo '# What the image installs. `make requirements` writes this file.'; \
 	  build/pins/bin/python -m pip freeze --all --exclude epifront --exclude pip; } > requirements.txt
+	build/pins/bin/python -m pip install --quiet --constraint requirements.txt ".[test,lint,bench]"
+	{ echo '# What the checks install besides. `make requirements` writes this file.'; \
+	  build/pins/bin/python -m pip freeze --exclude epifront | grep -vxFf requirements.txt; \
+	} > .ci/requirements.txt
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
@@ -46,11 +54,13 @@ $(BIN)/pip:
 # The pinned versions where this Python and platform have them, else the newest.
 $(VENV)/.has-app: pyproject.toml requirements.txt | $(BIN)/pip
 	@echo "Installing epifront's dependencies into $(VENV) ..."
-	$(PIP) --constraint requirements.txt --editable . || $(PIP) --editable .
+	$(PIP) --constraint requirements.txt --editable . || { [ -z "$$CI" ] && $(PIP) --editable .; }
 	@touch $@
 
-$(VENV)/.has-%: $(VENV)/.has-app
-	$(PIP) --editable ".[$*]"
+# CI takes the pinned versions or fails.
+$(VENV)/.has-%: $(VENV)/.has-app .ci/requirements.txt
+	$(PIP) --constraint requirements.txt --constraint .ci/requirements.txt --editable ".[$*]" \
+	  || { [ -z "$$CI" ] && $(PIP) --editable ".[$*]"; }
 	@touch $@
 
 # One pip at a time, also under `make -j`.

@@ -162,7 +162,7 @@ class Runner:
             record.limits[:, 1] = np.inf
         good, state = scheme.run(record)
 
-        x = np.arange(layout.cells) * layout.dx
+        x: Array = np.arange(layout.cells, dtype=np.float64) * layout.dx
         first = np.ascontiguousarray(plan.start.past(np.zeros(1), x)[:, 0])
         crossings(first[infected], layout.cells, levels, record.fronts[0])
         record.frames[:, 0] = first[:, :: layout.every][:, : layout.columns]
