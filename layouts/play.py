@@ -18,7 +18,7 @@ from layouts.presets import units
 from layouts.screen import heatmap, profile
 from layouts.state import State
 from solvers import Profile, Simulation, Status
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 
 TIME = Number(Parameter("time", "t", "time", 0, 0, 1, zero_allowed=True), optional=True)

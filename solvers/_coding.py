@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers._jit import helper, kernel
 from solvers._system import System
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 
 # Below e^FLOOR the equations are linear in I, so I is scaled up to there and never underflows.
 FLOOR = -120.0

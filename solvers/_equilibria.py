@@ -5,7 +5,7 @@ import numpy as np
 from solvers._jit import kernel
 from solvers._reaction import Reaction, call, compiled_reaction
 from solvers._system import STEP, THRESHOLD, System
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.results import Equilibria, Status
 from solvers.scenario import Scenario
 

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 from solvers import _tangency
 from solvers._system import System
-from solvers._types import Array
 from solvers.kernels import DELAY, DISPERSAL
+from solvers.numerics.arrays import Array
 
 
 @lru_cache(maxsize=64)

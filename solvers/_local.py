@@ -14,8 +14,8 @@ from solvers._jit import helper, kernel
 from solvers._linear import Linearisation
 from solvers._reaction import Reaction, call, compiled_reaction
 from solvers._system import System
-from solvers._types import Array
 from solvers.kernels import DELAY
+from solvers.numerics.arrays import Array
 
 _TOLERANCE = 3e-3
 

@@ -18,9 +18,9 @@ from numba.extending import intrinsic, register_jitable
 
 from solvers._jit import FAST_MATH, cached, digest, helper
 from solvers._system import System
-from solvers._types import Array
 from solvers.kernels import incidence
 from solvers.models import Model
+from solvers.numerics.arrays import Array
 
 _DOUBLES = types.CPointer(types.float64)
 _SIGNATURE = types.void(_DOUBLES, _DOUBLES, _DOUBLES, _DOUBLES, types.intp, types.intp)

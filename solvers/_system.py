@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers._types import Array, Number, Numbers
 from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.models import MODELS
+from solvers.numerics.arrays import Array, Number, Numbers
 from solvers.parameter import ScenarioError, quoted
 from solvers.scenario import Scenario
 

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from solvers._jit import helper, kernel
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 
 MOMENTS = 12
 _SERIES_REACH = 0.25

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgels
 
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 
 FEWEST_POINTS = 24
 

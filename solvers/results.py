@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 
 
 class Status(StrEnum):

@@ -11,8 +11,8 @@ from solvers._equilibria import grows_without_limit
 from solvers._jit import kernel
 from solvers._system import THRESHOLD, System
 from solvers._tangency import RHO, D, Transforms, next_tangency
-from solvers._types import Array
 from solvers.kernels import DISPERSAL
+from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
 from solvers.results import Speed, SpeedCurve, Status
 from solvers.scenario import Scenario

@@ -9,7 +9,7 @@ import solvers
 from benchmarks.peers.race import Race, entrant, race
 from solvers._local import local_epidemic
 from solvers._system import System
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.presets import PRESETS
 from solvers.profile._search import Search
 from solvers.profile._wave import Wave

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 
 _TURNS = 11
 _SECONDS_A_TURN = 0.15

@@ -20,7 +20,7 @@ from scipy.ndimage import convolve1d
 import solvers
 from benchmarks.peers.race import Entrant, Race, entrant, race
 from solvers._system import System
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.presets import PRESETS
 from solvers.simulation._plan import Plan, Request
 from solvers.simulation._run import Runner

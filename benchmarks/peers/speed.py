@@ -9,7 +9,7 @@ from scipy.optimize import fsolve
 
 import solvers
 from benchmarks.peers.race import Race, entrant, race
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.presets import PRESETS
 
 TAUS = np.linspace(0, 10, 200)

@@ -14,8 +14,8 @@ from layouts.parts import DOUBTFUL, Drawing, Graph, judged
 from layouts.presets import units
 from layouts.state import State
 from solvers import Scenario, Simulation, Status
-from solvers._types import Array
 from solvers.models import MODELS
+from solvers.numerics.arrays import Array
 
 _COLUMNS, _ROWS = 270, 130
 # How far a delay may narrow the picture before the x axis is rescaled.

@@ -12,7 +12,7 @@ from layouts.parts import Drawing, Graph, judged
 from layouts.presets import units
 from layouts.state import State
 from solvers import Profile, Status
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 
 _MOST_POINTS = 500
 _LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)

@@ -11,7 +11,7 @@ from layouts.parts import Drawing, Graph, judged
 from layouts.presets import units
 from layouts.state import State
 from solvers import Scenario, SpeedCurve, Status, cache
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 
 TAU = "delay.tau"
 

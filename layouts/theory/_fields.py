@@ -12,9 +12,9 @@ from layouts.options import Choice
 from layouts.state import State
 from layouts.theory._drawing import log_ticks
 from solvers import Scenario
-from solvers._types import Array
 from solvers.kernels import DISPERSAL
 from solvers.models import MODELS
+from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 from solvers.speed import reshapes_kernel
 

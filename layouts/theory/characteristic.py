@@ -12,7 +12,7 @@ from layouts.presets import units
 from layouts.state import State
 from layouts.theory._drawing import ZERO_LINE, speed_text, tag, without_speed
 from solvers import theory
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.theory.edge import Characteristic
 
 

@@ -15,7 +15,7 @@ from layouts.theory._drawing import speed_text
 from solvers import Simulation, Status, theory
 from solvers._linear import Linearisation
 from solvers._system import System
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.speed import may_be_pushed
 
 # The share of a run in which the front is still forming. It does not set the axis.

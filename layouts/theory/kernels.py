@@ -12,8 +12,8 @@ from layouts.presets import units
 from layouts.state import State
 from layouts.theory._drawing import speed_text, without_speed
 from solvers import Status, theory
-from solvers._types import Array
 from solvers.kernels import DELAY, DISPERSAL
+from solvers.numerics.arrays import Array
 from solvers.theory.comparison import Matched
 
 _GENERATIONS = 4

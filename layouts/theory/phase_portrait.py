@@ -10,7 +10,7 @@ from layouts.numbers import rounded
 from layouts.parts import Drawing, Graph, judged
 from layouts.screen.profile import thinned
 from layouts.state import State
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 
 
 def _draw(state: State) -> Drawing:

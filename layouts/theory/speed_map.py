@@ -13,7 +13,7 @@ from layouts.state import State
 from layouts.theory._drawing import log_ticks
 from layouts.theory._fields import Axis, FieldChooser, off_the_axes, thresholds, why_no_speed
 from solvers import theory
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.theory.comparison import SpeedMap
 
 ACROSS = FieldChooser("map_x", "Across", "beta", 0)

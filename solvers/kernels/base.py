@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from solvers._types import Array
 from solvers.kernels.base import Density, Kind, Sketch, log_bump
+from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 
 _SHORTEST = 1e-32

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from solvers._types import Array
 from solvers.kernels.base import Density, Kind, Sketch, log_bump, log_sum
+from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 
 

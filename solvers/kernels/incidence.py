@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from solvers._types import Number, Numbers
 from solvers.kernels.base import Kind, Sketch
+from solvers.numerics.arrays import Number, Numbers
 from solvers.parameter import Parameter
 
 # Added to a population that may vanish, so that an empty place has no incidence instead of 0/0.

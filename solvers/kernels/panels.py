@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from solvers._types import Array
 from solvers.kernels.base import Density, gauss_panels, log_sum
+from solvers.numerics.arrays import Array
 
 POINTS = 5
 _TOLERANCE = 3e-7

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from solvers._types import Number, Numbers
 from solvers.models.claims import Theorem
+from solvers.numerics.arrays import Number, Numbers
 from solvers.parameter import Parameter
 
 

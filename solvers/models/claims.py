@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.results import Profile
 
 TOLERANCE = 1e-3

@@ -5,9 +5,9 @@ S′ = −n,   I′ = n − (γ + δ)I,   R′ = γI,   n = βSm/(S + m + R),   
 
 from collections.abc import Iterator, Mapping
 
-from solvers._types import Number, Numbers
 from solvers.kernels.incidence import NOBODY
 from solvers.models import base, claims
+from solvers.numerics.arrays import Number, Numbers
 from solvers.parameter import Parameter
 from solvers.results import Profile
 

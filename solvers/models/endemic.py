@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from solvers._types import Number, Numbers
 from solvers.kernels.incidence import INCIDENCE, pressure, uptake
 from solvers.models import claims
 from solvers.models.base import BETA, GAMMA, SIR, SIR_NAMES, Model, Source
+from solvers.numerics.arrays import Number, Numbers
 from solvers.parameter import Parameter
 from solvers.results import Profile
 

@@ -5,8 +5,8 @@ S′ = −n,   I′ = n − γI,   R′ = γI,   n = βSm/(1 + αm),   m = h ∗
 
 from collections.abc import Iterator, Mapping
 
-from solvers._types import Number, Numbers
 from solvers.models import base, claims
+from solvers.numerics.arrays import Number, Numbers
 from solvers.parameter import Parameter
 from solvers.results import Profile
 

@@ -6,9 +6,9 @@ S′ = b₁(K₁ − S) − SI + σI,   P′ = b₂(K₂ − P) − PI,   I′ =
 import math
 from collections.abc import Iterator, Mapping
 
-from solvers._types import Number, Numbers
 from solvers.models import claims
 from solvers.models.base import Model, Source
+from solvers.numerics.arrays import Number, Numbers
 from solvers.parameter import Parameter
 from solvers.results import Profile
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from solvers._types import Number, Numbers
 from solvers.kernels.incidence import INCIDENCE, pressure, uptake
 from solvers.models import base, claims
+from solvers.numerics.arrays import Number, Numbers
 from solvers.results import Profile
 
 

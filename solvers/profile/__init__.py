@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers._equilibria import endemic_state
 from solvers._system import System
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 from solvers.profile._mesh import EDGE
 from solvers.profile._search import TOLERANCE, Found, Search

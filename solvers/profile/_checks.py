@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers._coding import Coding, decoded
 from solvers._jit import kernel
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.profile._wave import Wave, extremes
 
 _SETTLED = 3e-5

@@ -12,7 +12,7 @@ import numpy as np
 from solvers._coding import FLOOR, UNDERFLOW, Coding, density
 from solvers._jit import allocating_helper, helper, inner_kernel
 from solvers._reaction import Reaction, call
-from solvers._types import Array, Indices
+from solvers.numerics.arrays import Array, Indices
 from solvers.profile._stencils import (
     ADVECTION,
     CURVATURE,

@@ -7,7 +7,7 @@ import numpy as np
 from solvers._coding import Coding
 from solvers._jit import allocating_helper, helper, vector_helper
 from solvers._reaction import Reaction, call
-from solvers._types import Array, Indices
+from solvers.numerics.arrays import Array, Indices
 from solvers.profile._band import Band, new_band
 from solvers.profile._equations import (
     MOVEMENT_FACTOR,

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers._coding import Coding
 from solvers._jit import kernel
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.profile._wave import Wave, cell_length, extremes, weigh
 
 # Neighbouring cells differ in length by at most this share.

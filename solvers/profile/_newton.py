@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers._jit import helper, kernel
-from solvers._types import Array, Indices
+from solvers.numerics.arrays import Array, Indices
 from solvers.profile._band import Band, factorise, new_band, substitute
 from solvers.profile._equations import RESIDUAL, Equations, evaluate, new_terms
 from solvers.profile._jacobian import Jacobian, jacobian

@@ -3,10 +3,10 @@
 import numpy as np
 
 from solvers._system import System
-from solvers._types import Array, Indices
 from solvers.kernels.base import Density, gauss_panels
 from solvers.kernels.dispersal import GAUSSIAN
 from solvers.kernels.panels import POINTS, panels
+from solvers.numerics.arrays import Array, Indices
 from solvers.profile import _stencils
 from solvers.profile._stencils import JUMPS, Operators
 

@@ -8,7 +8,7 @@ import numpy as np
 from solvers._jit import kernel
 from solvers._local import Path, local_epidemic
 from solvers._system import System
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.profile._checks import disagreement, is_settled
 from solvers.profile._mesh import EDGE, GRADING, mesh, wanted_spacing
 from solvers.profile._newton import Budget, solve

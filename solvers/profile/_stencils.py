@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers._jit import allocating_helper, helper, kernel, vector_helper
-from solvers._types import Array, Indices
+from solvers.numerics.arrays import Array, Indices
 
 POINTS = 7
 _GHOSTS = 4

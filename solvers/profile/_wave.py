@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers._coding import Coding
 from solvers._jit import helper, kernel
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.profile._stencils import differences, interpolate, new_nodes, windows_on
 
 

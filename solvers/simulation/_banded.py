@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers._jit import kernel, vector_kernel
-from solvers._types import Array, Indices
+from solvers.numerics.arrays import Array, Indices
 from solvers.simulation._blocks import BLOCK, TINY, aligned
 from solvers.simulation._lanes import LANES, PER_CELL, REACH, Together
 

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 
 BLOCK = 16
 # Smaller values are flushed to 0, so that products stay clear of the slow denormal numbers.

@@ -10,8 +10,8 @@ import copy
 
 import numpy as np
 
-from solvers._types import Array
 from solvers.front import Measured
+from solvers.numerics.arrays import Array
 from solvers.profile._equations import TimeStep, frame_speed
 from solvers.profile._mesh import EDGE, mesh, wanted_spacing
 from solvers.profile._newton import MAX_POINTS, Budget, iterate

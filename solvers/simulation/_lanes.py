@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.simulation._blocks import TINY
 
 LANES = REACH = 4

@@ -12,8 +12,8 @@ from solvers._equilibria import endemic_state
 from solvers._linear import Linearisation
 from solvers._local import local_epidemic
 from solvers._system import THRESHOLD, System
-from solvers._types import Array
 from solvers.kernels import DISPERSAL
+from solvers.numerics.arrays import Array
 from solvers.results import Profile, Speed, Status
 from solvers.simulation import _starts
 from solvers.simulation._scheme import Start

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers._jit import inner_kernel, vector_helper
-from solvers._types import Array, Indices
+from solvers.numerics.arrays import Array, Indices
 from solvers.simulation._blocks import TINY
 
 

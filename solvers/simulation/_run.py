@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.simulation._plan import CELL, Front, Plan
 from solvers.simulation._record import crossings, new_record
 from solvers.simulation._scheme import Scheme, whole_blocks

@@ -11,7 +11,7 @@ import numpy as np
 from solvers._linear import Linearisation
 from solvers._reaction import compiled_reaction
 from solvers._system import System
-from solvers._types import Array, Indices, Number
+from solvers.numerics.arrays import Array, Indices, Number
 from solvers.simulation import _banded, _stepper, _weights
 from solvers.simulation._banded import NO_INVERSE, NO_TAPS
 from solvers.simulation._blocks import BLOCK, aligned

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from solvers._system import System
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.results import Profile
 from solvers.simulation._blocks import TINY
 from solvers.simulation._scheme import Past, Start

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers._jit import inlined_helper, inner_kernel, vector_helper
 from solvers._reaction import Reaction, call
-from solvers._types import Array, Indices
+from solvers.numerics.arrays import Array, Indices
 from solvers.simulation._banded import Inverse, Taps
 from solvers.simulation._blocks import BLOCK, TINY, combine
 from solvers.simulation._lanes import Together, solve_together

@@ -9,10 +9,10 @@ from scipy.linalg.blas import dasum
 
 from solvers._jit import kernel
 from solvers._system import System
-from solvers._types import Array
 from solvers.kernels.base import Density, gauss_panels
 from solvers.kernels.dispersal import GAUSSIAN
 from solvers.kernels.panels import POINTS, panels
+from solvers.numerics.arrays import Array
 
 # u″ to eighth order, from the centre out.
 SECOND_DERIVATIVE = np.array([-205 / 72, 8 / 5, -1 / 5, 8 / 315, -1 / 560])

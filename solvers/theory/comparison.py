@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers._system import System
-from solvers._types import Array
 from solvers.kernels import DELAY, DISPERSAL
+from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
 from solvers.results import Speed
 from solvers.scenario import Scenario

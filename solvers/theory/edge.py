@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers._linear import Linearisation
 from solvers._system import System
-from solvers._types import Array
+from solvers.numerics.arrays import Array
 from solvers.profile import SPEED_RATIO
 from solvers.results import Profile, Status
 from solvers.scenario import Scenario
