@@ -8,6 +8,7 @@ from typing import Any
 
 import redis
 from redis.backoff import NoBackoff
+from redis.connection import parse_url
 from redis.retry import Retry
 
 from solvers.cache._codec import decode
@@ -22,14 +23,18 @@ _CHECKSUM_BYTES = 4
 
 class SharedResults:
     def __init__(self, url: str, code_version: str) -> None:
-        self._redis = redis.Redis.from_url(
-            url,
-            socket_connect_timeout=_TIMEOUT_SECONDS,
-            socket_timeout=_TIMEOUT_SECONDS,
-            retry=Retry(NoBackoff(), retries=0),
-        )
+        patience = {
+            "socket_connect_timeout": _TIMEOUT_SECONDS,
+            "socket_timeout": _TIMEOUT_SECONDS,
+            "retry": Retry(NoBackoff(), retries=0),
+        }
+        # Entries are bytes, also where the address is shared with a program that wants text.
+        as_bytes = {"decode_responses": False, "encoding": "utf-8"}
+        pool = redis.ConnectionPool(**patience | parse_url(url) | as_bytes)
+        self._redis = redis.Redis.from_pool(pool)
         self._prefix = f"epifront:{code_version}:"
         self._paused_until: float | None = None
+        self._refuses_writes = False
         self._lock = threading.Lock()
 
     def get(self, key: str) -> bytes | None:
@@ -47,20 +52,34 @@ class SharedResults:
         name = self._prefix + key
         self._ask("SET", name, _checksum(name, data) + data, "EX", _LIFETIME_SECONDS)
 
-    def _ask(self, *command: object) -> Any:
+    def _ask(self, command: str, *arguments: object) -> Any:
         if not self._may_ask():
             return None
+        answer = None
         try:
-            answer = self._redis.execute_command(*command)
+            answer = self._redis.execute_command(command, *arguments)
+        except redis.ResponseError as error:
+            if command == "SET":
+                self._note_refused_write(error)
+            elif not str(error).startswith("WRONGTYPE"):  # else damaged, and about to be replaced
+                self._pause(error)
+                return None
         except (redis.RedisError, OSError) as error:
-            if str(error).startswith("WRONGTYPE"):
-                return None  # a damaged entry, which the result will replace
-            if self._paused_until is None:
-                _log.warning("Redis is unavailable, so results are kept in memory only: %s", error)
-            self._paused_until = time.monotonic() + _PAUSE_SECONDS
+            self._pause(error)
             return None
         self._paused_until = None
         return answer
+
+    def _note_refused_write(self, error: Exception) -> None:
+        """A Redis that is full or read-only is alive, and what it holds is still worth reading."""
+        if not self._refuses_writes:
+            _log.warning("Redis takes no new results, but those it has are still used: %s", error)
+        self._refuses_writes = True
+
+    def _pause(self, error: Exception) -> None:
+        if self._paused_until is None:
+            _log.warning("Redis is unavailable, so results are kept in memory only: %s", error)
+        self._paused_until = time.monotonic() + _PAUSE_SECONDS
 
     def _may_ask(self) -> bool:
         """While Redis is down, only one request in each pause waits to see whether it is back."""

@@ -98,3 +98,28 @@ def test_sharing_resumes_when_redis_is_back(require, job, monkeypatch, caplog):
         store.fetch("key", job)
         replica(port).fetch("key", job)
     assert job.call_count == 3
+
+
+REFUSALS = {"full": ("maxmemory", 1), "without its replica": ("min-replicas-to-write", 1)}
+
+
+@pytest.mark.parametrize("why", REFUSALS)
+def test_a_redis_that_refuses_writes_is_still_read(server, client, job, caplog, why):
+    replica(server.port).fetch("key", job)
+    client.config_set("maxmemory-policy", "noeviction")
+    client.config_set(*REFUSALS[why])
+    store = replica(server.port)
+    for key in ["new", "newer", "key"]:
+        store.fetch(key, job)
+    assert job.call_count == 3
+    assert caplog.text.count("Redis takes no new results") == 1
+    assert "unavailable" not in caplog.text
+
+
+@pytest.mark.parametrize("options", ["decode_responses=True", "encoding=utf-16", "protocol=3"])
+def test_an_address_written_for_another_program_shares_the_same_results(server, job, options):
+    replica(server.port).fetch("key", job)
+    shared = _shared.SharedResults(f"redis://{LOOPBACK}:{server.port}/0?{options}", "v1")
+    result = ResultStore(10**6, shared, None).fetch("key", job)
+    np.testing.assert_array_equal(result, job.return_value)
+    assert job.call_count == 1
