@@ -1,4 +1,7 @@
+import ast
+import sys
 import tomllib
+from importlib.metadata import packages_distributions
 
 import pytest
 from packaging.requirements import Requirement
@@ -23,3 +26,25 @@ def test_every_dependency_is_pinned_to_a_version_that_the_project_allows(extra):
         name = canonicalize_name(needed.name)
         assert name in pinned, "run `make requirements`"
         assert pinned[name] in needed.specifier
+
+
+def imported_by(file):
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.partition(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module.partition(".")[0]
+
+
+@pytest.mark.slow
+def test_every_library_that_the_product_imports_is_declared():
+    ours = {"app", "layouts", "serving", "solvers"}
+    files = [ROOT / "app.py", *(file for name in ours for file in (ROOT / name).rglob("*.py"))]
+    modules = {name for file in files for name in imported_by(file)}
+    providers = packages_distributions()
+    libraries = {
+        canonicalize_name(providers[name][0]) for name in modules - ours - sys.stdlib_module_names
+    }
+    declared = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
+    assert "dash" in libraries
+    assert libraries - declared == set()
