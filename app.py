@@ -20,3 +20,5 @@ server = app.server
 
 if __name__ == "__main__":
     serving.run(app)
+else:
+    serving.prepare_solvers()

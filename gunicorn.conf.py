@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from serving._admission import MAX_CALLBACKS
-from serving._settings import read_settings
+from serving._settings import SettingError, read_settings
 
 _STOPS = {signal.SIGTERM, signal.SIGINT, signal.SIGQUIT}
 
@@ -24,6 +24,8 @@ if platform.libc_ver()[0] == "glibc":
     ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 _settings = read_settings()
+if _settings.debug:
+    raise SettingError("EPIFRONT_DEBUG", "unset for gunicorn. Debug with `python app.py`")
 
 bind = _settings.address
 workers = _settings.workers

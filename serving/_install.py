@@ -1,5 +1,6 @@
 """Fit a Dash app with everything in this package."""
 
+import mimetypes
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from serving._admission import limit_callbacks
 from serving._compression import compress_responses
 from serving._errors import explain_errors, pass_on
 from serving._policy import set_security_headers
-from serving._readiness import add_health_check, prepare_solvers
+from serving._readiness import add_health_check
 from serving._repeats import RepeatAnswers
 from serving._settings import read_settings
 from solvers import cache
@@ -19,6 +20,14 @@ _ASSETS = Path(__file__).resolve().parent.parent / "assets"
 
 # Only heavy computations outlast their turns and so pile up. With more, none would finish soon.
 _MAX_COMPUTATIONS = 6
+
+# Python takes these from the system, and Windows' registry often has `.js` as text/plain.
+_FILE_TYPES = {
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".svg": "image/svg+xml",
+}
 
 
 def dash_options() -> dict[str, Any]:
@@ -30,6 +39,8 @@ def dash_options() -> dict[str, Any]:
         "compress": False,
         "shared_storage": None,
         "on_error": pass_on,
+        # Left to itself, Dash turns async wherever asgiref happens to be installed.
+        "use_async": False,
     }
 
 
@@ -41,15 +52,18 @@ def install(app: Dash) -> None:
         redis_url=settings.redis_url,
         max_computations=_MAX_COMPUTATIONS,
     )
+    for extension, file_type in _FILE_TYPES.items():
+        mimetypes.add_type(file_type, extension)
     server = app.server
     limit_callbacks(app)
     explain_errors(server)
-    set_security_headers(app)
-    compress_responses(app)
+    # Dash's debugging tools run inline scripts, and must see each edit at once.
+    if not settings.debug:
+        set_security_headers(app)
+        compress_responses(app)
     add_health_check(server)
     if prefix := settings.path_prefix.rstrip("/"):
         # Answer with the prefix and without, so that a proxy may keep it or strip it.
         server.wsgi_app = DispatcherMiddleware(server.wsgi_app, {prefix: server.wsgi_app})
-    if settings.cache_bytes:
+    if settings.cache_bytes and not settings.debug:
         server.wsgi_app = RepeatAnswers(server.wsgi_app)
-    prepare_solvers()

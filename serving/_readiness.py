@@ -1,7 +1,8 @@
-"""Get the solvers ready before the port opens, and report whether they work."""
+"""Get the solvers ready before the dashboard is served, and report whether they work."""
 
 import gc
 import sys
+from collections.abc import Callable
 
 from flask import Flask, Response
 from threadpoolctl import threadpool_limits
@@ -11,15 +12,20 @@ from solvers import _jit, _warm
 from solvers.presets import PRESETS
 
 
-def prepare_solvers() -> None:
-    if not _jit.is_compiled():
+def must_compile() -> bool:
+    return not _jit.is_compiled()
+
+
+def prepare_solvers(report: Callable[[str, float], None] | None = None) -> None:
+    """Compile the solvers, or load them. `report` is told what comes next, and the share done."""
+    if must_compile():
         print(
             "epifront: compiling the solvers for this machine. This takes a minute or two, "
             "and later starts reuse the result.",
             file=sys.stderr,
             flush=True,
         )
-    _warm.warm_up()
+    _warm.warm_up(report)
     # Requests already fill the cores, and BLAS's spinning threads would take them away.
     threadpool_limits(1)
     # Spare every later collection the compiler's objects, and forked workers a copy of them.

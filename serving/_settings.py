@@ -5,6 +5,9 @@ import re
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
+# conda's compilers set HOST to their target: x86_64-conda-linux-gnu, arm64-apple-darwin20.0.0.
+_COMPILER_TARGET = re.compile(r"\w+(-\w+)?-(linux-(gnu|musl)\w*|darwin[\d.]*|mingw32)")
+
 
 class SettingError(SystemExit):
     """A bad setting. It ends the program with its message, and no traceback."""
@@ -21,6 +24,7 @@ class Settings:
     path_prefix: str
     cache_bytes: int
     redis_url: str | None
+    debug: bool = False
 
     @property
     def address(self) -> str:
@@ -35,6 +39,7 @@ def read_settings() -> Settings:
         path_prefix=_path_prefix(),
         cache_bytes=_whole_number("EPIFRONT_CACHE_MB", default=48, low=0, high=65536) * 10**6,
         redis_url=_redis_url(),
+        debug=_switch("EPIFRONT_DEBUG"),
     )
 
 
@@ -50,8 +55,17 @@ def _whole_number(name: str, *, default: int, low: int, high: int) -> int:
     return int(text)
 
 
+def _switch(name: str) -> bool:
+    text = _text(name) or "0"
+    if text.lower() not in ("0", "1", "false", "true"):
+        raise SettingError(name, f"1 or 0, not {text!r}")
+    return text.lower() in ("1", "true")
+
+
 def _host() -> str:
-    text = _text("HOST") or "127.0.0.1"
+    text = _text("HOST")
+    if not text or _COMPILER_TARGET.fullmatch(text):
+        return "127.0.0.1"
     host = text.removeprefix("[").removesuffix("]")
     is_name = re.fullmatch(r"([\w-]{1,63}\.)*[\w-]{1,63}", host, re.ASCII)
     is_ipv6 = re.fullmatch(r"[0-9a-fA-F]*:[0-9a-fA-F]*:[0-9a-fA-F:.]*", host)

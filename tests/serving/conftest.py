@@ -46,6 +46,7 @@ class SmallApp:
         app.callback(Output("answer", "children"), Input("order", "children"))(self._obey)
         app.clientside_callback("x => x", Output("answer", "title"), Input("order", "title"))
         serving.install(app)
+        serving.prepare_solvers()
         self.server = app.server
 
     def _obey(self, order):
@@ -86,7 +87,7 @@ def build_app(tmp_path, settings, monkeypatch):
     # Dash keeps the newest app in globals, which other tests expect to be the real one.
     monkeypatch.setattr(dash._get_paths, "CONFIG", dash._get_paths.CONFIG)
     monkeypatch.setattr(dash._get_app, "APP", dash._get_app.APP)
-    monkeypatch.setattr(_warm, "warm_up", lambda: None)  # slow, and test_warm_up.py covers it
+    monkeypatch.setattr(_warm, "warm_up", lambda _: None)  # slow; see test_warm_up.py
     (tmp_path / "style.css").write_text("body { margin: 0 }\n" * 200)
 
     def build(**values):

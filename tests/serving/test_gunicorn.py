@@ -53,16 +53,23 @@ def test_shutting_down_finishes_the_request_in_hand():
         assert "ERROR" not in server.log()
 
 
-def test_a_bad_setting_stops_it_with_one_line():
+@pytest.mark.parametrize(
+    ("name", "value", "requirement"),
+    [
+        ("PORT", "eighty", "a whole number from 1 to 65535, not 'eighty'"),
+        ("EPIFRONT_DEBUG", "1", "unset for gunicorn. Debug with `python app.py`"),
+    ],
+)
+def test_a_bad_setting_stops_it_with_one_line(name, value, requirement):
     ended = subprocess.run(
         [sys.executable, "-m", "gunicorn", "app:server"],
         cwd=ROOT,
-        env=environment(PORT="eighty"),
+        env=environment(**{name: value}),
         capture_output=True,
         text=True,
     )
     assert ended.returncode == 1
-    assert ended.stderr == "epifront: PORT must be a whole number from 1 to 65535, not 'eighty'.\n"
+    assert ended.stderr == f"epifront: {name} must be {requirement}.\n"
 
 
 TINY_APP = "def server(environ, start_response): ..."

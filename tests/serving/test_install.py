@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import sysconfig
+import time
 import venv
 from pathlib import Path
 
@@ -29,11 +30,24 @@ def files_of(root):
     return {path.relative_to(root): path.read_bytes() for path in kept if path.name[0] != "."}
 
 
+def stages_until_ready(server):
+    """What the waiting page is told, in turn, until the dashboard opens."""
+    stages = {}
+    while not (progress := requests.get(f"{server.url}/_progress", timeout=60).json())["ready"]:
+        stages[progress["what"]] = progress["share"]
+        time.sleep(0.2)
+    return stages
+
+
 def what_it_serves(command, cwd, **variables):
     port = free_port()
     # Dash orders a component's attributes by their hashes.
     settings = environment(PORT=str(port), PYTHONHASHSEED="0", **variables)
     with listening(command, port, env=settings, cwd=cwd) as server:
+        stages = stages_until_ready(server)
+        if "compiling" in server.log() and "NUMBA_CACHE_DIR" in variables:
+            # The port opened before the compile, not after it.
+            assert min(stages.values()) == 0 < max(stages.values()) < 1
         page = requests.get(server.url, timeout=60).text
         assert f"epifront is at {server.url}/" in server.log()
         paths = [*re.findall(r'"(/assets/[^"?]+)', page), "/_dash-layout", "/_dash-dependencies"]

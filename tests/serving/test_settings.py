@@ -32,6 +32,7 @@ def test_the_address(settings, host, address):
         ("HOST", "localhost:8050"),
         ("HOST", "http://localhost"),
         ("HOST", "a..b"),
+        ("EPIFRONT_DEBUG", "please"),
         ("EPIFRONT_WORKERS", "0"),
         ("EPIFRONT_WORKERS", "1.5"),
         ("EPIFRONT_CACHE_MB", "-1"),
@@ -56,3 +57,26 @@ def test_a_password_is_not_repeated(settings):
     with pytest.raises(SettingError) as raised:
         read_settings()
     assert "sesame" not in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        "x86_64-conda-linux-gnu",
+        "x86_64-conda_cos6-linux-gnu",
+        "powerpc64le-conda-linux-gnu",
+        "aarch64-linux-gnu",
+        "x86_64-apple-darwin13.4.0",
+        "arm64-apple-darwin20.0.0",
+        "x86_64-w64-mingw32",
+    ],
+)
+def test_the_compiler_target_that_conda_calls_host_is_no_address(settings, target):
+    settings(HOST=target)
+    assert read_settings().host == "127.0.0.1"
+
+
+@pytest.mark.parametrize("host", ["lab-linux-3", "charles-darwin.example", "0.0.0.0"])
+def test_a_host_is_still_heard_under_conda(settings, host):
+    settings(HOST=host, CONDA_PREFIX="/opt/conda")
+    assert read_settings().host == host
