@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 # Those that are imported must keep their bytecode, or every start compiles them again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test quick lint bench sweep load requirements compiled browser services
+.PHONY: run test quick lint bench sweep fits load requirements compiled browser services
 
 run: $(VENV)/.has-app
 	$(BIN)/python app.py
@@ -31,6 +31,9 @@ bench: $(VENV)/.has-bench browser
 
 sweep: $(VENV)/.has-app
 	$(BIN)/python -m benchmarks.sweep $(ARGS)
+
+fits: $(VENV)/.has-app
+	$(BIN)/python -m benchmarks.fits $(ARGS)
 
 load: $(VENV)/.has-test browser
 	$(BIN)/python -m benchmarks.load $(ARGS)

@@ -4,6 +4,12 @@ The names below are the public interface; the modules that hold them may change.
 """
 
 from solvers._equilibria import equilibria
+from solvers.data.arrivals import observed_speed
+from solvers.data.calibrate import calibrate
+from solvers.data.delay import fit_delay
+from solvers.data.dispersal import fit_dispersal
+from solvers.data.interval import speed_interval
+from solvers.data.table import read_table
 from solvers.parameter import ScenarioError
 from solvers.profile import wave_profile
 from solvers.results import Equilibria, Profile, Simulation, Speed, SpeedCurve, Status
@@ -20,9 +26,15 @@ __all__ = [
     "Speed",
     "SpeedCurve",
     "Status",
+    "calibrate",
     "equilibria",
+    "fit_delay",
+    "fit_dispersal",
     "minimal_speed",
+    "observed_speed",
+    "read_table",
     "simulate",
     "speed_curve",
+    "speed_interval",
     "wave_profile",
 ]

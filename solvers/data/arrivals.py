@@ -1,0 +1,230 @@
+"""The speed of a front, from the times at which it reached places."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.data.geography import centre_of, projected
+from solvers.data.regression import Regression, regress
+from solvers.data.rows import Rows, as_floats
+from solvers.numerics.arrays import Array
+from solvers.parameter import Parameter, ScenarioError
+
+CELL = Parameter("cell", "", "", 0, 0, 1, zero_allowed=True)
+LEAST_R2 = 0.5
+# A bend counts if it is beyond chance, and changes the speed by this factor across the data.
+BEND = 1.5
+FORMS = ({"distance"}, {"x"}, {"x", "y"}, {"latitude", "longitude"})
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlaneFront:
+    """A straight front. It heads `bearing` degrees clockwise from north, or from the y axis."""
+
+    speed: float
+    interval: tuple[float, float]
+    bearing: float
+    r2: float
+
+    @property
+    def heading(self) -> str:
+        """As in "9° north of east"."""
+        names = ("north", "east", "south", "west")
+        quarter = round(self.bearing / 90)
+        off = round(self.bearing - 90 * quarter)
+        towards = names[(quarter + (1 if off > 0 else -1)) % 4]
+        return f"{abs(off)}° {towards} of {names[quarter % 4]}" if off else names[quarter % 4]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ObservedSpeed:
+    """`speed` is 1/(slope of date on distance), and `reverse_speed` the slope of distance on date.
+
+    Intervals are 95%. `message` says whether the data look like a `steady` front. `times`,
+    `distances` and `places` (x and y, or km east and north of the centre) are the rows used.
+    """
+
+    speed: float
+    interval: tuple[float, float]
+    reverse_speed: float
+    reverse_interval: tuple[float, float]
+    r2: float
+    plane: PlaneFront | None
+    origin: tuple[float, ...]
+    steady: bool
+    message: str
+    count: int
+    left_out: Mapping[int, str] = field(repr=False)
+    times: Array = field(repr=False)
+    distances: Array = field(repr=False)
+    places: Array = field(repr=False)
+    origin_place: Array = field(repr=False)
+
+
+def observed_speed(
+    times: ArrayLike,
+    *,
+    distance: ArrayLike | None = None,
+    x: ArrayLike | None = None,
+    y: ArrayLike | None = None,
+    latitude: ArrayLike | None = None,
+    longitude: ArrayLike | None = None,
+    origin: ArrayLike | None = None,
+    backwards: bool = False,
+    cell: float | None = None,
+    strict: bool = True,
+) -> ObservedSpeed:
+    """Regress times of first arrival and distances from the origin on each other.
+
+    Give `distance`, or `x` and perhaps `y`, or `latitude` and `longitude` (then speeds are in km).
+    Dates count in days. `origin` is a place in the same form, by default the earliest. With
+    `backwards`, a larger time is earlier. With `cell`, only the first case in each square of that
+    side is kept; 0 keeps the first at each place. Rows with a missing value are left out, and so,
+    unless `strict`, are impossible ones.
+    """
+    named = {"distance": distance, "x": x, "y": y, "latitude": latitude, "longitude": longitude}
+    given = {name: column for name, column in named.items() if column is not None}
+    if set(given) not in FORMS:
+        raise ScenarioError("places", "give distance, or x and y, or latitude and longitude.")
+    rows = Rows({"time": times, **given}, strict)
+    on_earth = "latitude" in given
+    if on_earth:
+        rows.refuse(np.abs(rows["latitude"]) > 90, "latitude", "is not within ±90°")
+        rows.refuse(np.abs(rows["longitude"]) > 360, "longitude", "is not within ±360°")
+    elif "distance" in given:
+        rows.refuse(rows["distance"] < 0, "distance", "is negative")
+    sign = -1 if backwards else 1
+    if cell is not None:
+        keep_first_arrivals(rows, sign, on_earth, CELL.checked(cell))
+    recorded, *coordinates = rows.kept()
+    elapsed, places = sign * recorded, np.column_stack(coordinates)
+    if np.ptp(elapsed) == 0:
+        raise ScenarioError("time", "is the same in every row, so there is no speed.")
+
+    if origin is not None:
+        start = checked_origin(origin, list(given))
+    elif "distance" in given:
+        start = np.zeros(1)
+    else:
+        start = most_central(places[elapsed == elapsed.min()], on_earth)
+    distances = np.linalg.norm(projected(places, start) if on_earth else places - start, axis=1)
+    forward, reverse = regress(elapsed, distances), regress(distances, elapsed)
+    if np.ptp(distances) <= 1e-12 * distances.max() or not (forward and reverse):
+        raise ScenarioError("places", "are all as far from the origin, so there is no speed.")
+
+    flat = flattened(np.vstack([places, start]), on_earth, centre_of(places) if on_earth else None)
+    tilt = regress(elapsed, *flat[:-1].T) if len(given) == 2 else None
+    plane = plane_front(tilt) if tilt and tilt.slopes.any() else None
+    one = np.ones(1)
+    speed, interval = inverted(float(forward.slopes[0]), forward.margin(one))
+    reverse_speed, margin = float(reverse.slopes[0]), reverse.margin(one)
+    steady, message = verdict(elapsed, distances, flat[:-1], forward, tilt)
+    return ObservedSpeed(
+        speed=speed,
+        interval=interval,
+        reverse_speed=reverse_speed,
+        reverse_interval=(reverse_speed - margin, reverse_speed + margin),
+        r2=forward.r2,
+        plane=plane,
+        origin=tuple(start.tolist()),
+        steady=steady,
+        message=message,
+        count=len(elapsed),
+        left_out=rows.left_out,
+        times=recorded,
+        distances=distances,
+        places=flat[:-1],
+        origin_place=flat[-1],
+    )
+
+
+def flattened(places: Array, on_earth: bool, centre: Array | None = None) -> Array:
+    if not on_earth:
+        return places
+    return projected(places, centre_of(places) if centre is None else centre)
+
+
+def checked_origin(origin: ArrayLike, names: list[str]) -> Array:
+    start = as_floats(np.atleast_1d(origin), "origin")
+    wrong = len(start) != len(names) or not (np.abs(start) < 1e15).all()
+    if wrong or (names[0] == "latitude" and abs(start[0]) > 90):
+        raise ScenarioError("origin", f"must be a place: its {' and '.join(names)}.")
+    return start
+
+
+def most_central(places: Array, on_earth: bool) -> Array:
+    """Of places that tie as the earliest, in whatever order they come."""
+    places = np.unique(places, axis=0)
+    flat = flattened(places, on_earth)
+    offsets = np.linalg.norm(flat - flat.mean(axis=0), axis=1)
+    return places[np.argmax(offsets <= offsets.min() * (1 + 1e-9))]
+
+
+def keep_first_arrivals(rows: Rows, sign: int, on_earth: bool, cell: float) -> None:
+    times, *coordinates = rows.kept()
+    squares = np.column_stack(coordinates)
+    if cell:
+        squares = np.floor(flattened(squares, on_earth) / cell)
+    order = np.lexsort([*coordinates, sign * times])
+    firsts = order[np.unique(squares[order], axis=0, return_index=True)[1]]
+    later = rows.usable.copy()
+    later[np.flatnonzero(rows.usable)[firsts]] = False
+    rows.leave_out(later, f"it is not the first case {'in its square' if cell else 'at its place'}")
+
+
+def inverted(slowness: float, margin: float) -> tuple[float, tuple[float, float]]:
+    """A speed and its interval, which has no end on a side where the slowness may be 0."""
+    if slowness < 0:
+        speed, (low, high) = inverted(-slowness, margin)
+        return -speed, (-high, -low)
+    ends = (slowness, slowness + margin, slowness - margin)
+    speed, low, high = (1 / end if end > 0 else math.inf for end in ends)
+    return speed, (low, high)
+
+
+def plane_front(tilt: Regression) -> PlaneFront:
+    slowness = math.hypot(*tilt.slopes)
+    speed, interval = inverted(slowness, tilt.margin(tilt.slopes / slowness))
+    bearing = math.degrees(math.atan2(*tilt.slopes)) % 360
+    return PlaneFront(speed=speed, interval=interval, bearing=bearing, r2=tilt.r2)
+
+
+def verdict(
+    times: Array, distances: Array, places: Array, ring: Regression, tilt: Regression | None
+) -> tuple[bool, str]:
+    """Whether the better of a ring and a straight front is steady, and why."""
+    straight = tilt is not None and tilt.r2 > ring.r2
+    fit, advance = (tilt, places @ tilt.slopes) if tilt and straight else (ring, distances)
+    if fit.r2 < LEAST_R2:
+        return False, (
+            f"These data are not a steady front: distance explains only {ring.r2:.0%} of the "
+            f"variation in time{f', and a straight front {fit.r2:.0%}' if straight else ''}. "
+            "Long jumps, several introductions, or later cases among the first arrivals can "
+            "cause that. No one speed describes them."
+        )
+    if ring.slopes[0] < 0:
+        return False, (
+            "These data are not a steady front: farther places were reached earlier. Does time "
+            "run backwards here, or is the origin wrong?"
+        )
+    if fit.margin(fit.slopes / np.linalg.norm(fit.slopes)) >= np.linalg.norm(fit.slopes):
+        return False, "There are too few places to tell whether this is a steady front."
+    along = (advance - advance.mean()) / advance.std()
+    curve = regress(times, along, along**2)
+    if curve and abs(curve.slopes[1]) > curve.margin(np.array([0.0, 1.0]), level=0.99):
+        near, far = curve.slopes[0] + 2 * curve.slopes[1] * np.quantile(along, [0.15, 0.85])
+        if max(near, far) > BEND * min(near, far):
+            change = "speeds up" if far < near else "slows down"
+            return False, (
+                f"These data are not a steady front: it {change} as it goes, so each speed here "
+                "is only an average."
+            )
+    if straight:
+        return True, (
+            "These data suit a steady front. A straight one fits better than a ring around the "
+            "origin, as when a wave comes in from outside."
+        )
+    return True, "These data suit a steady front that spreads from the origin."

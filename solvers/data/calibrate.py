@@ -1,0 +1,105 @@
+"""The value of one parameter at which c* is a given speed."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers.parameter import Parameter, ScenarioError
+from solvers.results import Status
+from solvers.scenario import Scenario
+from solvers.speed import minimal_speed
+
+SPEED = Parameter("speed", "c", "the speed to match", 1, 0.1, 10)
+TOLERANCE = 1e-5
+# How far from the present value to look, in its log: closely at first, then to any size.
+REACHES = np.concatenate([np.arange(0.25, 3, 0.25), np.geomspace(3, 70, 16)])
+
+
+def front_speed(scenario: Scenario) -> float:
+    """c*, with 0 where nothing spreads and infinity where the front accelerates. NaN if unknown."""
+    found = minimal_speed(scenario)
+    if found.status is Status.ACCELERATING:
+        return math.inf
+    return 0.0 if found.status in (Status.NO_OUTBREAK, Status.NO_SPREAD) else found.c_star
+
+
+def calibrate(scenario: Scenario, parameter: str, speed: float) -> Scenario:
+    """The scenario whose c* is `speed`, with only `parameter` changed, and as little as may be.
+
+    If no value gives that speed, a ScenarioError says which speeds the parameter can give.
+    """
+    from scipy import optimize  # slow to import
+
+    present, target = scenario.value(parameter), SPEED.checked(speed)
+    speeds: dict[float, float] = {}
+
+    def miss(value: float) -> float:
+        """Bounded, so that a search can cross into fronts that accelerate."""
+        if value not in speeds:
+            try:
+                speeds[value] = front_speed(scenario.replace({parameter: float(value)}))
+            except ScenarioError:
+                speeds[value] = math.nan
+        return min(speeds[value] / target - 1, 1e3)
+
+    def root(one: float, other: float) -> float | None:
+        if not miss(one) * miss(other) <= 0:
+            return None
+        try:
+            value = optimize.brentq(miss, one, other, xtol=1e-300, rtol=1e-11, disp=False)
+        except ValueError:  # c* is unknown somewhere between them
+            return None
+        return value if abs(miss(value)) < TOLERANCE else None
+
+    if abs(miss(present)) < 1e-12:
+        return scenario
+    for inner, outer in steps(present, scenario.fields()[parameter]):
+        if (value := root(inner, outer)) is not None:
+            return scenario.replace({parameter: value})
+
+    # c* may peak, or dip, between the values tried.
+    known = sorted(value for value, found in speeds.items() if math.isfinite(found))
+    closest = min(range(len(known)), key=lambda i: abs(miss(known[i])), default=0)
+    if 0 < closest < len(known) - 1:
+        side, around = np.sign(miss(known[closest])), (known[closest - 1], known[closest + 1])
+        turn = optimize.minimize_scalar(
+            lambda value: side * miss(value),
+            bounds=around,
+            options={"xatol": 1e-6 * np.ptp(around)},
+        )
+        if (value := root(known[closest], turn.x)) is not None:
+            return scenario.replace({parameter: value})
+    raise ScenarioError(parameter, f"no value gives c* = {target:.4g}. {reason(speeds, target)}")
+
+
+def steps(present: float, field: Parameter) -> Iterator[tuple[float, float]]:
+    """Neighbouring values, outwards from the present one on both sides, and last across 0."""
+    start = present or field.high or 1.0
+    least, most = (field.least, field.most) if field.least > 0 else (1e-15, 1e15)
+    up = down = start
+    yield present, start
+    for reach in REACHES:
+        above, below = np.sign(start) * np.clip(abs(start) * np.exp([reach, -reach]), least, most)
+        yield from ((up, float(above)), (down, float(below)))
+        up, down = float(above), float(below)
+    yield down, 0.0
+    if field.least < 0:
+        across = (-np.sign(start) * np.append(0, np.geomspace(least, most, 61))).tolist()
+        yield from itertools.pairwise(across)
+
+
+def reason(speeds: dict[float, float], target: float) -> str:
+    finite = [found for found in speeds.values() if 0 < found < math.inf]
+    if not finite:
+        if math.inf in speeds.values():
+            return "The front accelerates, so it has no finite speed. Choose a thin-tailed kernel."
+        return "No wave forms, whatever its value."
+    low, high = min(finite), max(finite)
+    if high - low <= 1e-9 * high:
+        return f"c* does not depend on it, and stays {high:.4g}."
+    if low < target < high:
+        return "c* jumps past that speed."
+    extreme, found = ("fastest", high) if target > high else ("slowest", low)
+    return f"The {extreme} that it gives is {found:.4g}."

@@ -1,0 +1,157 @@
+"""An interval for c*, from the uncertainty of fitted kernels and from ranges of parameters."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from solvers.data.calibrate import front_speed
+from solvers.data.fits import DRAWS, Fit, Fits, Kernel, middle
+from solvers.numerics.arrays import Array
+from solvers.parameter import ScenarioError
+from solvers.scenario import Scenario
+
+FEWEST_DRAWS, MOST_DRAWS = 40, 100_000
+DRAWS_ALONE = 200
+LEFT_OUT = (
+    "The interval takes the model and the kinds of kernel as right, its inputs as independent, "
+    "and every other parameter as exact. It leaves out bias in how the data were collected, jumps "
+    "longer than any seen, chance in small populations, and a varied landscape."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contribution:
+    """The interval for c* when only this input varies, and its share of the squared widths."""
+
+    interval: tuple[float, float]
+    share: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SpeedInterval:
+    """c* and its 95% `interval`. `contributions` is by input, the largest first.
+
+    Among the `speeds` drawn, 0 is an outbreak that does not spread and infinity a front that
+    accelerates. `message` says what the interval leaves out.
+    """
+
+    c_star: float
+    interval: tuple[float, float]
+    contributions: Mapping[str, Contribution]
+    message: str
+    speeds: Array = field(repr=False)
+
+
+def speed_interval(
+    scenario: Scenario,
+    *,
+    delay: Fit | Fits | None = None,
+    dispersal: Fit | Fits | None = None,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    draws: int = DRAWS,
+    seed: int = 0,
+) -> SpeedInterval:
+    """c* with fitted kernels in place of the scenario's, and its 95% interval.
+
+    The fits must be in the scenario's units. Each is bootstrapped, and each parameter in `ranges`
+    is drawn evenly between its two ends.
+    """
+    if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
+        raise ScenarioError("draws", f"must be from {FEWEST_DRAWS} to {MOST_DRAWS:,}.")
+    kernels = {}
+    for place, (group, given) in enumerate((("delay", delay), ("dispersal", dispersal))):
+        if given is not None:
+            fit = given.best if isinstance(given, Fits) else given
+            scenario = changed(scenario, {group: fit.kernel})
+            kernels[group] = fit.draws(draws, 2 * seed + place)
+    return propagated(scenario, kernels, ranges or {}, draws, seed)
+
+
+def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    """With whole kernels under "delay" or "dispersal", and numbers under their fields' names."""
+    kernels = {name: value for name, value in changes.items() if isinstance(value, dict)}
+    numbers = {name: value for name, value in changes.items() if name not in kernels}
+    if kernels:
+        scenario = Scenario.from_dict(scenario.to_dict() | kernels)
+    return scenario.replace(numbers) if numbers else scenario
+
+
+def propagated(
+    scenario: Scenario,
+    kernels: Mapping[str, Sequence[Kernel]],
+    ranges: Mapping[str, tuple[float, float]],
+    draws: int,
+    seed: int = 0,
+) -> SpeedInterval:
+    """From kernels already drawn, at least `draws` of each."""
+    rng = np.random.default_rng([seed, 1])
+    inputs: dict[str, Sequence[Any]] = dict(kernels)
+    for name in sorted(ranges):
+        low, high = checked_range(scenario, name, ranges[name], kernels)
+        inputs[name] = (low + (high - low) * (rng.permutation(draws) + 0.5) / draws).tolist()
+    if not inputs:
+        raise ScenarioError("ranges", "nothing is uncertain yet. Give a fitted kernel or a range.")
+
+    def speeds(varied: Mapping[str, Sequence[Any]], count: int) -> Array:
+        rows = ({name: values[i] for name, values in varied.items()} for i in range(count))
+        found = np.array([front_speed(changed(scenario, row)) for row in rows])
+        if np.isnan(found).mean() > 0.01:
+            raise ScenarioError("ranges", "c* cannot be found for some of these values.")
+        return found[~np.isnan(found)]
+
+    together = speeds(inputs, draws)
+    alone = {}
+    for name, values in inputs.items():
+        count = min(draws, DRAWS_ALONE)
+        even = np.linspace(*ranges[name], 41).tolist() if name in ranges else values[:count]
+        found = together if len(inputs) == 1 else speeds({name: even}, len(even))
+        is_even = name in ranges and len(inputs) > 1
+        alone[name] = middle(np.sort(found)[1:-1] if is_even else found)
+    return SpeedInterval(
+        c_star=front_speed(scenario),
+        interval=middle(together),
+        contributions=contributions(alone),
+        message=" ".join([*remarks(together, scenario), LEFT_OUT]),
+        speeds=together,
+    )
+
+
+def checked_range(
+    scenario: Scenario, name: str, ends: tuple[float, float], kernels: Mapping[str, object]
+) -> tuple[float, float]:
+    scenario.value(name)
+    if name.partition(".")[0] in kernels and "." in name:
+        raise ScenarioError(name, "comes from a fit, so it cannot have a range as well.")
+    if np.shape(ends) != (2,):
+        raise ScenarioError(name, "a range is two numbers: (low, high).")
+    low, high = (scenario.replace({name: end}).value(name) for end in ends)
+    if low > high:
+        raise ScenarioError(name, f"the range must run upwards, not from {low:g} to {high:g}.")
+    return low, high
+
+
+def contributions(intervals: Mapping[str, tuple[float, float]]) -> dict[str, Contribution]:
+    squares = {
+        name: (high - low) ** 2 if high > low else 0.0 for name, (low, high) in intervals.items()
+    }
+    if math.inf in squares.values():
+        squares = {name: float(square == math.inf) for name, square in squares.items()}
+    total = sum(squares.values()) or 1.0
+    return {
+        name: Contribution(interval=intervals[name], share=squares[name] / total)
+        for name in sorted(squares, key=lambda name: -squares[name])
+    }
+
+
+def remarks(speeds: Array, scenario: Scenario) -> list[str]:
+    found = []
+    if share := np.mean(speeds == 0):
+        found.append(f"In {share:.1%} of the draws nothing spreads, which counts as c* = 0.")
+    if share := np.mean(speeds == math.inf):
+        found.append(f"In {share:.1%} of the draws the front accelerates, and has no finite speed.")
+    if scenario.dispersal == "measured":
+        found.append("A measured kernel has no jump longer than those seen, so c* is biased low.")
+    return found

@@ -1,0 +1,47 @@
+"""Units of length and time: their sizes, and the words by which a table names them."""
+
+import re
+
+METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "mi": 1609.344}
+DAYS = {"h": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "yr": 365.25}
+
+WORDS = {
+    "mm": "mm|millimet(re|er)s?",
+    "cm": "cm|centimet(re|er)s?",
+    "m": "m|met(re|er)s?",
+    "km": "kms?|kilomet(re|er)s?",
+    "mi": "mi|miles?",
+    "h": "h|hrs?|hours?",
+    "day": "d|days?",
+    "week": "wks?|weeks?",
+    "month": "months?",
+    "yr": "yrs?|years?|bp|bce?",
+}
+QUANTITY = re.compile(rf"(?P<number>[-+\d.,\s]*\d)\s*(?P<unit>{'|'.join(WORDS.values())})", re.I)
+
+
+def factor(unit: str, wanted: str) -> float:
+    """What a quantity in `unit` is multiplied by to be in `wanted`."""
+    sizes = METRES if unit in METRES else DAYS
+    return sizes[unit] / sizes[wanted]
+
+
+def split(cell: str) -> tuple[str, str] | None:
+    """The number and the unit in a cell such as "12.5 km"."""
+    if found := QUANTITY.fullmatch(cell):
+        return found["number"], unit_named(f" {found['unit']}", METRES | DAYS)
+    return None
+
+
+def words(name: str) -> list[str]:
+    """Of a column's name, in lower case: `stepLength_km` has three."""
+    return re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
+
+
+def unit_named(name: str, among: dict[str, float]) -> str:
+    """The unit that a column's name states, or "". A lone letter is a symbol, not a unit."""
+    for word in reversed(words(name) if len(name) > 1 else []):
+        for unit in among:
+            if re.fullmatch(WORDS[unit], word):
+                return unit
+    return ""

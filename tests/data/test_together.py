@@ -1,0 +1,91 @@
+"""Matching a speed, and the interval for c*, against closed forms."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from solvers import Scenario, ScenarioError, calibrate, fit_delay, minimal_speed, speed_interval
+from solvers.data.fits import rescaled
+
+# c* = 2√(d₂(βS₀ − γ))
+PLAIN = Scenario.from_dict({"model": "saturated", "delay": {"tau": 0}})
+TOWN = PLAIN.replace({"S0": 1e6, "beta": 3e-7, "gamma": 0.1, "d2": 5})
+
+
+@pytest.mark.parametrize(
+    ("scenario", "parameter", "speed", "value"),
+    [
+        (PLAIN, "d2", 3e4, 1.5e8),
+        (PLAIN.replace({"d2": 0}), "d2", 0.03, 1.5e-4),
+        (PLAIN, "gamma", 0.01, 2 - 2.5e-5),
+        (TOWN, "beta", 1, 1.5e-7),
+        (TOWN.replace({"beta": 1e-9}), "beta", 4, 9e-7),
+    ],
+)
+def test_one_parameter_is_solved_for(scenario, parameter, speed, value):
+    found = calibrate(scenario, parameter, speed)
+    assert found.value(parameter) == approx(value, rel=1e-8)
+    assert found.replace({parameter: scenario.value(parameter)}) == scenario
+
+
+def test_a_kernel_can_be_solved_for_too():
+    assert minimal_speed(calibrate(PLAIN, "delay.tau", 0.5)).c_star == approx(0.5, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("changes", "parameter", "speed", "message"),
+    [
+        ({}, "gamma", 3, f"fastest that it gives is {math.sqrt(8):.4g}"),
+        ({}, "d1", 3, "does not depend on it"),
+        ({"beta": 0.1}, "d2", 3, "No wave forms"),
+        ({"dispersal": "power-law"}, "beta", 3, "accelerates"),
+        ({}, "d2", -1, "speed: must be positive"),
+        ({}, "betta", 1, "Did you mean beta"),
+    ],
+)
+def test_it_says_when_no_value_can(changes, parameter, speed, message):
+    with pytest.raises(ScenarioError, match=message):
+        calibrate(PLAIN.replace(changes), parameter, speed)
+
+
+def test_a_range_passes_through_the_closed_form():
+    found = speed_interval(PLAIN, ranges={"d2": (1, 5)})
+    assert found.interval == approx(2 * np.sqrt(1.5 * np.array([1.1, 4.9])), rel=2e-3)
+    assert "leaves out" in found.message
+
+
+def test_inputs_are_ranked_by_what_they_contribute():
+    ranges = {"d1": (0, 9), "gamma": (0.485, 0.515), "d2": (0.98, 1.02)}
+    found = speed_interval(PLAIN, ranges=ranges, draws=200)
+    shares = {name: part.share for name, part in found.contributions.items()}
+    assert list(shares) == ["d2", "gamma", "d1"]
+    assert shares == approx({"d2": 0.8, "gamma": 0.2, "d1": 0}, abs=1e-3)
+    assert found.contributions["d2"].interval == approx(2 * np.sqrt(1.5 * np.array([0.981, 1.019])))
+
+
+def test_draws_with_no_outbreak_count_as_no_speed():
+    found = speed_interval(PLAIN, ranges={"beta": (0.25, 1.25)}, draws=100)
+    assert found.interval[0] == 0
+    assert "In 25.0% of the draws nothing spreads" in found.message
+
+
+def test_a_fit_passes_through_and_the_seed_decides():
+    fit = fit_delay(np.random.default_rng(0).exponential(2, 200)).fits["exponential"]
+    found, again, other = (speed_interval(PLAIN, delay=fit, draws=400, seed=s) for s in (1, 1, 2))
+    assert found.interval == again.interval != other.interval
+    ends = [PLAIN.replace({"delay": "exponential", "delay.tau": t}) for t in fit.intervals()["tau"]]
+    assert found.interval == approx([minimal_speed(end).c_star for end in ends[::-1]], rel=0.015)
+    with pytest.raises(ScenarioError, match="comes from a fit"):
+        speed_interval(PLAIN, delay=fit, ranges={"delay.tau": (1, 2)})
+
+
+def test_only_sizes_change_with_the_unit():
+    assert rescaled({"kind": "gamma", "tau": 2.0, "shape": 3.0}, 7) == {
+        "kind": "gamma",
+        "tau": 14,
+        "shape": 3,
+    }
+    sample = {"kind": "measured", "distances": [1, 2], "weights": [0.5, 0.5]}
+    assert rescaled(sample, 10) == sample | {"distances": [10, 20]}
