@@ -8,8 +8,8 @@ from layouts.numbers import rounded
 from layouts.parts import Children, Text
 from layouts.state import State
 from solvers import Status, theory
-from solvers.models.claims import TOLERANCE, Claim
-from solvers.theory.verdict import Verdict
+from solvers.theory.proofs import Claim, Source, Standing, Verdict
+from solvers.theory.proofs.properties import TOLERANCE
 
 
 def _verdict_of(state: State) -> Verdict:
@@ -21,8 +21,11 @@ def _finding(state: State, verdict: Verdict) -> tuple[str, str]:
     speed = results.speed(state)
     if speed.status is Status.NOT_CONVERGED:
         return "Not settled", speed.message
-    if verdict.proved:
-        return "Proved", verdict.statement
+    if not verdict.sources:
+        return "No verdict", verdict.statement
+    here = verdict.here
+    if here and here.standing in (Standing.PROVED, Standing.PARTLY_PROVED):
+        return here.standing, f"{here.statement} {here.remark} ({here.source.short})"
     if speed.status is not Status.OK:
         return "Numerical only", speed.message
     wave = results.profile(state)
@@ -41,11 +44,6 @@ def _write_verdict(state: State) -> Children:
         )
         for condition in sorted(verdict.conditions, key=lambda condition: condition.holds)
     ]
-    source = verdict.source
-    link: list[Children] = [
-        " ",
-        html.A(f"doi:{source.doi}", href=f"https://doi.org/{source.doi}", target="_blank"),
-    ]
     children = [
         html.P(
             [html.Strong(title, id="verdict-title"), html.Span(sentence)],
@@ -56,13 +54,17 @@ def _write_verdict(state: State) -> Children:
     ]
     if verdict.covered and not verdict.proved and results.speed(state).status is Status.OK:
         children.append(html.P("Every speed above c* is proved: raise c/c* to see one."))
-    citation = [f"Source: {source.citation}.", *(link if source.doi else [])]
-    return [*children, html.P(citation, className="muted")]
+    return [*children, *map(_citation, verdict.sources)]
 
 
-def _outcome(claim: Claim, covered: bool) -> Component:
-    if claim.bound and not covered:
-        text = "holds, though not promised" if claim.holds else "exceeded, and not promised"
+def _citation(source: Source) -> Component:
+    link = html.A(f"doi:{source.doi}", href=f"https://doi.org/{source.doi}", target="_blank")
+    return html.P([source.citation, " ", link if source.doi else ""], className="muted")
+
+
+def _outcome(claim: Claim) -> Component:
+    if not claim.source and (claim.bound or claim.holds):
+        text = "holds, though not promised" if claim.holds else "fails, and is not promised"
         return html.Td(text, className="muted")
     if claim.holds:
         return html.Td("holds", className="met")
@@ -73,7 +75,7 @@ def _write_claims(state: State) -> Children:
     wave = results.profile(state)
     if wave.status is not Status.OK:
         return html.P(f"There is no accurate wave to check them on. {wave.message}")
-    claims, covered = theory.claims(state.scenario, wave), _verdict_of(state).covered
+    claims = theory.claims(state.scenario, wave)
     notes = [] if wave.behind else ["The wake does not settle, so it has no limit to check."]
     if not claims:
         return html.P(notes)
@@ -83,7 +85,7 @@ def _write_claims(state: State) -> Children:
                 html.Th(claim.statement, scope="row"),
                 html.Td(rounded(claim.computed, 2 if claim.reference == 0 else 5)),
                 html.Td(f"{claim.relation} {rounded(claim.reference, 5)}"),
-                _outcome(claim, covered),
+                _outcome(claim),
             ]
         )
         for claim in claims
@@ -92,7 +94,7 @@ def _write_claims(state: State) -> Children:
         f"Checked on the computed wave at c = {rounded(wave.c)}, to within {TOLERANCE:.1%} of "
         "each quantity's scale."
     )
-    if not covered and any(claim.bound for claim in claims):
+    if any(claim.bound and not claim.source for claim in claims):
         notes.append("The bounds are promised only where the proof's conditions are met.")
     head = [html.Th(title, scope="col") for title in ("Claim", "Computed", "Theory", "Result")]
     return [

@@ -8,7 +8,7 @@ from solvers.theory.comparison import (
     speed_map,
 )
 from solvers.theory.edge import characteristic, elasticities, leading_edge, predicted_front_speed
-from solvers.theory.verdict import claims, verdict
+from solvers.theory.proofs import claims, verdict
 
 __all__ = [
     "characteristic",

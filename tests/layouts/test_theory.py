@@ -230,7 +230,7 @@ def test_with_no_c_star_each_graph_gives_the_reason(link, reason):
         ("speed_ratio=2", "Proved", None),
         ("speed_ratio=0.5", "Proved No wave travels this slowly.", None),
         ("", "Numerical only", "the source treats c = c*"),
-        ("model=saturated&alpha=0", "Numerical only", "transmission saturates"),
+        ("model=saturated&d1=0", "Numerical only", "every parameter is positive"),
         ("model=saturated&dispersal=power-law", "Numerical only", "dispersal is diffusion"),
     ],
 )
@@ -253,14 +253,14 @@ def test_every_claim_holds_on_each_model(model):
     link = f"model={model}&speed_ratio=1.5"
     scenario = links.read(link).scenario
     claims = theory.claims(scenario, solvers.wave_profile(scenario, 1.5))
-    assert len(re.findall(r"\d holds(?!,)", words("claims", link))) == len(claims) >= 3
+    assert len(re.findall(r"\d holds", words("claims", link))) == len(claims) >= 3
 
 
 @pytest.mark.parametrize(
     ("link", "said"),
     [
         ("model=saturated", "misses by"),
-        ("model=saturated&delay=sine", "exceeded, and not promised"),
+        ("model=saturated&delay=sine", "fails, and is not promised"),
     ],
 )
 def test_a_broken_bound_is_a_fault_only_where_it_is_promised(link, said, monkeypatch):

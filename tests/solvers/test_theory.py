@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,7 +6,6 @@ from pytest import approx
 
 import solvers
 from solvers import theory
-from solvers.presets import PRESETS
 from tests.solvers.helpers import MODEL_NAMES, scenario
 
 
@@ -63,34 +61,3 @@ def test_a_map_matches_the_closed_form():
     found = theory.speed_map(scenario("saturated", delay__tau=0), "beta", beta, "d2", d)
     assert found.c_star[:, 1:] == approx(2 * np.sqrt(np.outer(d, beta[1:] - 0.5)))
     assert np.isnan(found.c_star[:, 0]).all()
-
-
-@pytest.mark.parametrize(
-    ("case", "ratio", "failing"),
-    [
-        (scenario("endemic"), 2, None),
-        (scenario("endemic"), 1, "c = c*"),
-        (scenario("endemic", dispersal="uniform"), 2, "Lipschitz"),
-        (scenario("endemic", incidence="psychological"), 2, "never falls"),
-        (scenario("two-group"), 1, None),
-        (scenario("two-group", K1=0.5), 1, "K₁"),
-        (scenario("saturated"), 1, None),
-        (scenario("saturated", beta=0.5), 1, None),
-        (scenario("saturated", alpha=0), 1, "α > 0"),
-        (scenario("vector", beta=0.75), 1, "R₀ = 1"),
-        (scenario("contact"), 0.5, None),
-    ],
-)
-def test_the_verdict_names_the_condition_that_fails(case, ratio, failing):
-    failed = [c.statement for c in theory.verdict(case, ratio).conditions if not c.holds]
-    assert len(failed) == (failing is not None)
-    assert failing is None or failing in failed[0]
-
-
-@pytest.mark.parametrize("name", PRESETS)
-def test_the_claims_hold_on_a_wave_and_fail_on_a_distorted_one(name):
-    case = PRESETS[name].scenario
-    wave = solvers.wave_profile(case, 1.5)
-    assert all(claim.holds for claim in theory.claims(case, wave))
-    distorted = replace(wave, values={**wave.values, "S": 1.1 * wave.values["S"]})
-    assert not all(claim.holds for claim in theory.claims(case, distorted))

@@ -1,0 +1,296 @@
+"""What each paper proves, and under which conditions. docs/theory.md has the same as a table."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from solvers.scenario import Scenario
+from solvers.theory.proofs import sources
+from solvers.theory.proofs.readings import incidence_of, readings
+from solvers.theory.proofs.sources import Source
+
+_BOUNDED_DELAYS = ("uniform", "bump", "sine", "cosine")
+
+
+class Case(StrEnum):
+    """The first four divide the speeds when R₀ > 1."""
+
+    NOT_POSITIVE = "c ≤ 0"
+    BELOW = "0 < c < c*"
+    MINIMAL = "c = c*"
+    ABOVE = "c > c*"
+    UNDER_THRESHOLD = "R₀ < 1"
+    AT_THRESHOLD = "R₀ = 1"
+
+
+class Property(StrEnum):
+    """What a theorem may add about the wave whose existence it proves."""
+
+    ENDS_ENDEMIC = "ends at the endemic state"
+    BURNS_OUT = "burns out"
+    S_BOUNDED = "S stays within its limits"
+    S_FALLS = "S falls"
+    R_RISES = "R rises"
+    R_BEHIND = "R's limit"
+    BALANCE = "recoveries balance infections"
+    I_CAPPED = "I is capped by R₀"
+    I_UNDER_TOTAL = "I is under the total infected"
+    I_FALLS_SLOWLY = "I's fall is limited"
+
+
+@dataclass(frozen=True)
+class Condition:
+    statement: str
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Result:
+    """`proviso` is a further condition, which only the property `ENDS_ENDEMIC` needs."""
+
+    remark: str = ""
+    properties: tuple[Property, ...] = ()
+    proviso: Callable[[Scenario], Condition] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Theorem:
+    """A `second_hand` paper is known through the others, so it may prove more than `results`."""
+
+    source: Source
+    model: str
+    conditions: Callable[[Scenario], Iterable[Condition]]
+    results: Mapping[Case, Result] = field(hash=False)
+    left_open: Case | None = None
+    second_hand: bool = False
+
+
+@dataclass(frozen=True)
+class Application:
+    """A theorem, held against one scenario."""
+
+    theorem: Theorem
+    scenario: Scenario
+    conditions: tuple[Condition, ...]
+
+    @property
+    def unmet(self) -> int:
+        return sum(not condition.holds for condition in self.conditions)
+
+    def proviso(self, case: Case) -> Condition | None:
+        result = self.theorem.results.get(case)
+        return result.proviso(self.scenario) if result and result.proviso else None
+
+    def promises(self, case: Case, wanted: Property) -> bool:
+        result, proviso = self.theorem.results.get(case), self.proviso(case)
+        withheld = wanted is Property.ENDS_ENDEMIC and proviso is not None and not proviso.holds
+        return (
+            not self.unmet and result is not None and wanted in result.properties and not withheld
+        )
+
+
+def applications(scenario: Scenario) -> list[Application]:
+    """Every theorem about these equations, whether or not its conditions are met."""
+    same = readings(scenario)
+    return [
+        Application(theorem, reading, tuple(theorem.conditions(reading)))
+        for theorem in THEOREMS
+        if (reading := same.get(theorem.model))
+    ]
+
+
+def _positive(scenario: Scenario, *exempt: str) -> Condition:
+    own = {name: p.symbol for name, p in scenario.fields().items() if "." not in name}
+    zero = [own[name] for name in own if name not in exempt and scenario.value(name) == 0]
+    but = f" but {' and '.join(own[name] for name in exempt)}" if exempt else ""
+    here = f" (here {' = '.join(zero)} = 0)" if zero else ""
+    return Condition(f"every parameter{but} is positive{here}", not zero)
+
+
+def _diffusion(scenario: Scenario) -> Condition:
+    return Condition("dispersal is diffusion", scenario.dispersal == "diffusion")
+
+
+def _delayed(scenario: Scenario) -> bool:
+    return scenario.value("delay.tau") > 0
+
+
+def _density(scenario: Scenario, statement: str) -> Condition:
+    return Condition(statement, scenario.delay in _BOUNDED_DELAYS and _delayed(scenario))
+
+
+def _wu_teng(scenario: Scenario) -> Iterator[Condition]:
+    kind, _, _ = incidence_of(scenario)
+    yield Condition(
+        "the kernel J is compact and Lipschitz, with J(0) > 0",
+        scenario.dispersal in ("bump", "triangular"),
+    )
+    yield _density(scenario, "the delay has a density on (0, τ), with τ > 0")
+    yield Condition("f never falls as S or I rises", kind != "psychological")
+    yield Condition("f/I never rises with I", kind != "sigmoidal")
+    yield _positive(scenario, "d1", "d3")
+
+
+def _a4(scenario: Scenario) -> Condition:
+    statement = "for the wave to end at E*: the paper's (A4), which f = p(S)·g(I) meets"
+    return Condition(statement, scenario.incidence != "standard")
+
+
+def _nonlocal_contact(scenario: Scenario) -> Iterator[Condition]:
+    yield Condition(
+        "the kernel J is compact, with a continuous slope", scenario.dispersal == "bump"
+    )
+    statement = "the delay has a density on (0, τ), with τ > 0"
+    if scenario.delay == "fixed":
+        statement += " (the paper's closing example has a fixed delay, but its hypothesis does not)"
+    yield _density(scenario, statement)
+    yield _positive(scenario)
+
+
+def _wang_wang(scenario: Scenario) -> Iterator[Condition]:
+    yield _diffusion(scenario)
+    yield Condition("there is no delay, τ = 0", not _delayed(scenario))
+    yield Condition("contacts are local, ρ = 0", scenario.value("rho") == 0)
+    yield Condition("d₃ < 2d₂", scenario.value("d3") < 2 * scenario.value("d2"))
+    yield _positive(scenario, "rho")
+
+
+def _wu_xia_yu(scenario: Scenario) -> Iterator[Condition]:
+    threshold = scenario.value("delta") / scenario.value("gamma1")
+    yield Condition("dispersal is on a lattice", scenario.dispersal.startswith("lattice"))
+    yield _density(scenario, "the delay has a continuous density on (0, τ), with τ > 0")
+    yield Condition("σ < δ/γ₁", scenario.value("sigma") < threshold)
+    yield Condition("δ/γ₁ < K₁", threshold < scenario.value("K1"))
+    yield _positive(scenario)
+
+
+def _xu_and_cheng(scenario: Scenario) -> Iterator[Condition]:
+    yield _diffusion(scenario)
+    yield Condition(
+        "the delay is fixed, with τ > 0", scenario.delay == "fixed" and _delayed(scenario)
+    )
+    yield _positive(scenario)
+
+
+def _hosono_ilyas(scenario: Scenario) -> Iterator[Condition]:
+    yield _diffusion(scenario)
+    yield Condition("there is no delay, τ = 0", not _delayed(scenario))
+    yield Condition("transmission does not saturate, α = 0", scenario.value("alpha") == 0)
+    yield _positive(scenario, "alpha")
+
+
+def _hu_zou(scenario: Scenario) -> Iterator[Condition]:
+    kind, k, _ = incidence_of(scenario)
+    rising = kind != "psychological" or k * scenario.value("S0") ** 2 <= 1
+    yield _diffusion(scenario)
+    yield Condition("the delay has a finite mean, with τ > 0", _delayed(scenario))
+    yield Condition("p and g never fall on [0, S₀]", rising)
+    yield Condition("g(I) ≤ g′(0)·I", kind != "sigmoidal")
+    yield _positive(scenario, "d3")
+
+
+_NO_ENDEMIC_STATE = Result("There is no endemic state E*, so no wave leads to one.")
+_BOUNDED_R = Result("Only waves with bounded R are excluded.")
+_S_AND_I = "The theorem is about S and I alone."
+_PULSE = (Property.BURNS_OUT,)
+
+# Where two theorems apply, the earlier one here gets the credit.
+THEOREMS = (
+    Theorem(
+        source=sources.WU_TENG,
+        model="endemic",
+        conditions=_wu_teng,
+        results={
+            Case.BELOW: Result("Only waves that end at E* are excluded."),
+            Case.ABOVE: Result("It ends at E*.", (Property.ENDS_ENDEMIC, Property.S_BOUNDED), _a4),
+            Case.UNDER_THRESHOLD: _NO_ENDEMIC_STATE,
+            Case.AT_THRESHOLD: _NO_ENDEMIC_STATE,
+        },
+        left_open=Case.MINIMAL,
+    ),
+    Theorem(
+        source=sources.NONLOCAL_CONTACT,
+        model="contact",
+        conditions=_nonlocal_contact,
+        results={
+            Case.BELOW: _BOUNDED_R,
+            Case.ABOVE: Result(
+                "I burns out. R's limit is known if R is bounded.",
+                (*_PULSE, Property.I_CAPPED, Property.BALANCE, Property.R_BEHIND),
+            ),
+            Case.UNDER_THRESHOLD: _BOUNDED_R,
+            Case.AT_THRESHOLD: _BOUNDED_R,
+        },
+    ),
+    Theorem(
+        source=sources.WANG_WANG,
+        model="contact",
+        conditions=_wang_wang,
+        results={Case.ABOVE: Result("I burns out.", _PULSE)},
+        second_hand=True,
+    ),
+    Theorem(
+        source=sources.WU_XIA_YU,
+        model="two-group",
+        conditions=_wu_xia_yu,
+        results={
+            Case.BELOW: Result(),
+            Case.MINIMAL: Result("It is a limit of faster waves.", (Property.ENDS_ENDEMIC,)),
+            Case.ABOVE: Result(
+                "It ends at E*.",
+                (Property.ENDS_ENDEMIC, Property.S_BOUNDED, Property.I_FALLS_SLOWLY),
+            ),
+        },
+    ),
+    Theorem(
+        source=sources.XU,
+        model="saturated",
+        conditions=_xu_and_cheng,
+        results={
+            Case.BELOW: Result(_S_AND_I),
+            Case.ABOVE: Result(_S_AND_I, _PULSE),
+            Case.UNDER_THRESHOLD: Result(_S_AND_I),
+        },
+        second_hand=True,
+    ),
+    Theorem(
+        source=sources.CHENG,
+        model="saturated",
+        conditions=_xu_and_cheng,
+        results={
+            Case.NOT_POSITIVE: Result(),
+            Case.MINIMAL: Result(
+                "S falls, R rises and I burns out.",
+                (
+                    *_PULSE,
+                    Property.S_FALLS,
+                    Property.R_RISES,
+                    Property.R_BEHIND,
+                    Property.BALANCE,
+                    Property.I_CAPPED,
+                ),
+            ),
+            Case.AT_THRESHOLD: Result(),
+        },
+    ),
+    Theorem(
+        source=sources.HOSONO_ILYAS,
+        model="saturated",
+        conditions=_hosono_ilyas,
+        results=dict.fromkeys((Case.MINIMAL, Case.ABOVE), Result("I burns out.", _PULSE)),
+        second_hand=True,
+    ),
+    Theorem(
+        source=sources.HU_ZOU,
+        model="vector",
+        conditions=_hu_zou,
+        results={
+            Case.BELOW: Result(),
+            Case.ABOVE: Result(
+                "S falls and I burns out.",
+                (*_PULSE, Property.S_FALLS, Property.BALANCE, Property.I_UNDER_TOTAL),
+            ),
+            Case.UNDER_THRESHOLD: Result(),
+        },
+    ),
+)

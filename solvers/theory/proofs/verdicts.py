@@ -1,0 +1,131 @@
+"""What is proved of this very scenario, at every speed."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from solvers import minimal_speed
+from solvers.parameter import Parameter
+from solvers.results import Status
+from solvers.scenario import Scenario
+from solvers.theory.proofs.readings import TYPED
+from solvers.theory.proofs.sources import Source
+from solvers.theory.proofs.theorems import Application, Case, Condition, applications
+
+_SPEED_RATIO = Parameter("speed_ratio", "c/c*", "", 1, 0.5, 10, zero_allowed=True, most=1e6)
+# A ratio, or an R₀, that was typed as 1 may come out a few roundings away.
+_ROUNDING = 1e-12
+_SPEEDS = (Case.NOT_POSITIVE, Case.BELOW, Case.MINIMAL, Case.ABOVE)
+_STATEMENTS = {
+    Case.NOT_POSITIVE: "No wave stands still or retreats.",
+    Case.BELOW: "No wave travels this slowly.",
+    Case.MINIMAL: "A wave travels at c* itself.",
+    Case.ABOVE: "A wave travels at every speed above c*.",
+    Case.UNDER_THRESHOLD: "There is no wave.",
+    Case.AT_THRESHOLD: "There is no wave.",
+}
+
+
+class Standing(StrEnum):
+    PROVED = "Proved"
+    PARTLY_PROVED = "Partly proved"
+    OPEN = "Left open"
+    NOT_TREATED = "Not treated"
+    NOT_COVERED = "Not covered"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`statement` is what linear theory suggests for `case`; `standing` says if it is a fact.
+
+    `source` is the paper that proves it, or else the one that comes nearest to these equations.
+    """
+
+    case: Case
+    statement: str
+    standing: Standing
+    source: Source
+    remark: str
+    conditions: tuple[Condition, ...]
+
+    @property
+    def proved(self) -> bool:
+        return self.standing is Standing.PROVED
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`findings` run through the speeds in order, and `here` is the one for the speed asked about.
+
+    Without any, `statement` says why. `covered` says that the scenario meets some theorem's
+    conditions, whatever the speed, and `conditions` are those of `here` or of the nearest theorem.
+    """
+
+    statement: str
+    findings: tuple[Finding, ...] = ()
+    here: Finding | None = None
+    conditions: tuple[Condition, ...] = ()
+    sources: tuple[Source, ...] = ()
+    covered: bool = False
+
+    @property
+    def proved(self) -> bool:
+        return self.here is not None and self.here.proved
+
+
+def case_of(speed_ratio: float) -> Case:
+    ratio = _SPEED_RATIO.checked(speed_ratio)
+    if math.isclose(ratio, 1, rel_tol=_ROUNDING):
+        return Case.MINIMAL
+    return Case.ABOVE if ratio > 1 else Case.BELOW if ratio > 0 else Case.NOT_POSITIVE
+
+
+def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> Verdict:
+    case, speed = case_of(speed_ratio), minimal_speed(scenario)
+    candidates = applications(scenario)
+    if not candidates:
+        return Verdict(TYPED)
+    nearest = min(candidates, key=lambda candidate: candidate.unmet)
+    covered = not nearest.unmet
+
+    if scenario.incidence == "sigmoidal" or speed.status not in (Status.OK, Status.NO_OUTBREAK):
+        statement = f"No theorem applies. {speed.message}"
+        return Verdict(statement, (), None, nearest.conditions, (nearest.theorem.source,), covered)
+    if speed.status is Status.NO_OUTBREAK:
+        case = Case.UNDER_THRESHOLD if speed.r0 < 1 - _ROUNDING else Case.AT_THRESHOLD
+    findings = {
+        each: _finding(candidates, each) for each in (_SPEEDS if case in _SPEEDS else [case])
+    }
+    here = findings[case]
+    cited = [finding.source for finding in findings.values()]
+    cited += [candidate.theorem.source for candidate in candidates if not candidate.unmet]
+    sources = tuple(dict.fromkeys(cited))
+    return Verdict(here.statement, (*findings.values(),), here, here.conditions, sources, covered)
+
+
+def _finding(candidates: list[Application], case: Case) -> Finding:
+    def distance(candidate: Application) -> tuple[int, bool]:
+        return candidate.unmet, case not in candidate.theorem.results
+
+    nearest = min(candidates, key=distance)
+    theorem, conditions = nearest.theorem, nearest.conditions
+    result = theorem.results.get(case)
+    if proviso := nearest.proviso(case):
+        conditions += (proviso,)
+    if result is None:
+        known = "is reported to treat" if theorem.second_hand else "treats"
+        conditions += (Condition(f"the source {known} {case}", holds=False),)
+
+    if nearest.unmet:
+        standing, remark = Standing.NOT_COVERED, "The scenario is outside the paper's conditions."
+    elif case is theorem.left_open:
+        standing, remark = Standing.OPEN, "The paper calls this an open problem."
+    elif result is None and theorem.second_hand:
+        standing, remark = Standing.NOT_TREATED, "Our sources report no such result of this paper."
+    elif result is None:
+        standing, remark = Standing.NOT_TREATED, "The paper does not consider it."
+    elif proviso and not proviso.holds:
+        standing, remark = Standing.PARTLY_PROVED, "It exists, but is not proved to end at E*."
+    else:
+        standing, remark = Standing.PROVED, result.remark
+    return Finding(case, _STATEMENTS[case], standing, theorem.source, remark, conditions)
