@@ -9,6 +9,7 @@ app = dash.Dash(
     __name__,
     title="epifront: travelling epidemic waves",
     update_title=None,
+    suppress_callback_exceptions=True,  # only the open tab is mounted
     index_string=page.INDEX,
     hooks=callbacks.RENDERER_HOOKS,
     **serving.dash_options(),

@@ -1,60 +1,110 @@
-"""One callback for each lane of assets/js/gate.js. Nothing that the browser sends is trusted."""
+"""The page's own callbacks: edits, one for each lane of parts, and exports.
+
+An `ask-…` store is written by the gate (assets/js/gate.js), which keeps one request in flight and
+then sends the latest. Nothing that the browser sends is trusted.
+"""
 
 import base64
 import binascii
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from dash import Dash, Input, Output
+from dash import ALL, ClientsideFunction, Dash, Input, Output, ctx, dcc, no_update
+from dash import State as Stored
 from dash.types import RendererHooks
 from werkzeug.exceptions import BadRequest
 
-from layouts import cards, edits, files, links, sidebar
-from layouts.options import OPTIONS, Number
-from layouts.parts import Graph, Part, Text
-from layouts.registry import LANES, PARTS
-from layouts.state import State
+from layouts import lanes, page
+from layouts.components import pictures
+from layouts.components.parts import Graph
+from layouts.export import files
+from layouts.state import edits, links
+from layouts.state.options import OPTIONS, Number
+from layouts.state.state import Look, State
+from layouts.views import VIEW, VIEWS
+from layouts.views.lessons.panels import LESSON
 from solvers import ScenarioError
 
 Request = Mapping[str, Any]
-Reply = dict[str, Any]
+Answer = dict[str, Any]
 
-# The gate calls the callbacks itself, so it needs no word from the renderer.
-RENDERER_HOOKS: RendererHooks = {}
+# How the gate learns that a request has ended, well or badly.
+RENDERER_HOOKS: RendererHooks = {"callback_resolved": "epifront.gate.resolved"}
 
 _MAX_PAGE_ADDRESS = 500
-_MAX_CHANGES = 100
+_MAX_CHANGES = 200
 
 
 def register(app: Dash) -> None:
-    for lane in LANES:
-        ends = Output(f"reply-{lane}", "data"), Input(f"ask-{lane}", "data")
-        app.callback(*ends, prevent_initial_call=True)(partial(_callback, lane))
+    app.callback(
+        Output("answer-edit", "data"),
+        Output({"region": ALL}, "children"),
+        Output("view", "children"),
+        Output("banner", "className"),
+        Input("ask-edit", "data"),
+        prevent_initial_call=True,
+    )(_edit)
+    for lane in lanes.LANES:
+        app.callback(
+            Output(f"answer-{lane}", "data"),
+            Output({"text": ALL, "lane": lane}, "children"),
+            Output({"graph": ALL, "lane": lane}, "figure"),
+            Output({"note": ALL, "lane": lane}, "children"),
+            Output({"note": ALL, "lane": lane}, "className"),
+            Input(f"ask-{lane}", "data"),
+            prevent_initial_call=True,
+        )(_draw)
+    app.callback(
+        Output("download", "data"),
+        Output("picture", "data"),
+        Output("notice", "data"),
+        Input("export", "data"),
+        prevent_initial_call=True,
+    )(export)
+    app.callback(
+        Output("download", "data", allow_duplicate=True),
+        Input("save-scenario", "n_clicks"),
+        Stored("link", "data"),
+        Stored({"attachment": ALL}, "data"),
+        prevent_initial_call=True,
+    )(_save_scenario)
+    app.callback(
+        Output("proposal", "data"),
+        Output("notice", "data", allow_duplicate=True),
+        Output({"attachment": ALL}, "data", allow_duplicate=True),
+        Output("open-scenario", "contents"),
+        Input("open-scenario", "contents"),
+        prevent_initial_call=True,
+    )(_open_scenario)
+    for name, trigger in (
+        ("propose", Input("proposal", "data")),
+        ("notify", Input("notice", "data")),
+        ("savePicture", Input("picture", "data")),
+        ("moveToClick", Input({"graph": ALL, "lane": ALL}, "clickData")),
+    ):
+        app.clientside_callback(
+            ClientsideFunction("epifront", name), trigger, prevent_initial_call=True
+        )
+
+    # Callbacks that take a whole file may be larger than others. serving/ enforces it.
+    limits = dict.fromkeys(("open-scenario", "save-scenario"), 2 * files.MAX_BYTES)
+    for view in VIEWS.values():
+        limits |= view.uploads
+        if view.register:
+            view.register(app)
+    app.server.config["UPLOAD_LIMITS"] = limits
 
 
-def _callback(lane: str, request: object) -> Reply:
+def _state(request: object) -> State:
     if not isinstance(request, dict):
         raise BadRequest("A request is a group of named fields.")
-    return answer(lane, request)
-
-
-def answer(lane: str, request: Request) -> Reply:
     try:
         state = links.read(_text(request, "link"))
     except ScenarioError as error:
         raise BadRequest(str(error)) from None
-    if lane == "edit":
-        return _edit(state, request)
-    if lane == "download":
-        return _download(state, request)
-    wanted = request.get("parts")
-    if not isinstance(wanted, list):
-        raise BadRequest("parts: must be a list.")
-    state = replace(state, page=_text(request, "page")[:_MAX_PAGE_ADDRESS])
-    parts = [part for part in PARTS.values() if part.lane == lane and part.id in wanted]
-    return {part.id: _render(part, state) for part in parts}
+    address = _text(request, "page")[:_MAX_PAGE_ADDRESS]
+    return replace(state, page=address, look=Look.of(request.get("look")))
 
 
 def _text(request: Request, name: str) -> str:
@@ -64,54 +114,72 @@ def _text(request: Request, name: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def _render(part: Part, state: State) -> Reply:
-    state.reads.clear()
-    reply: Reply
-    if isinstance(part, Text):
-        reply = {"children": part.write(state)}
-    else:
-        assert isinstance(part, Graph)
-        drawing = part.draw(state)
-        reply = {"figure": drawing.figure, "note": drawing.note, "doubtful": drawing.doubtful}
-        reply |= {"name": files.stem(part.id, state.scenario), **drawing.extra}
-    return reply | {"reads": sorted(state.reads)}
+def _group(request: Request, name: str) -> Request:
+    group = request.get(name, {})
+    if not isinstance(group, dict) or len(group) > _MAX_CHANGES:
+        raise BadRequest(f"{name}: must be a group of at most {_MAX_CHANGES} fields.")
+    return group
 
 
-def _edit(state: State, request: Request) -> Reply:
-    problem = None
+def draw(request: Request) -> dict[str, lanes.Rendering]:
+    """The parts that a request asks for."""
+    state, wanted = _state(request), _group(request, "parts")
+    return {id: lanes.render(part, state) for id, part in lanes.PARTS.items() if id in wanted}
+
+
+def _draw(request: Request) -> tuple[Any, ...]:
+    drawn = draw(request)
+
+    def outputs(place: int, kind: str, field: str, fact: str) -> list[Any]:
+        """Only what differs from what the browser says that it has."""
+        ids = [output["id"][kind] for output in ctx.outputs_list[place]]
+        return [
+            getattr(drawn[id], field)
+            if id in drawn and _group(request["parts"], id).get(fact) != drawn[id].facts[fact]
+            else no_update
+            for id in ids
+        ]
+
+    return (
+        {"n": request.get("n"), "parts": {id: each.facts for id, each in drawn.items()}},
+        outputs(1, "text", "text", "digest"),
+        outputs(2, "graph", "figure", "digest"),
+        outputs(3, "note", "note", "note"),
+        outputs(4, "note", "note_class", "note"),
+    )
+
+
+def edit(request: Request) -> tuple[State, Answer | None]:
+    """The state after an edit or, if it is refused, the state before it and the problem."""
+    state = _state(request)
     try:
-        state = _edited(state, request)
+        if "open" in request:
+            return links.read(_text(request, "open")), None
+        changes = _group(request, "changes")
+        return edits.apply(state, {name: _text(changes, name) for name in changes}), None
     except ScenarioError as error:
-        problem = _problem(error, state, request)
-    regions = sidebar.regions(state) | {
-        cards.options_region(part): list(part.controls(state)) or None
-        for part in PARTS.values()
-        if part.controls
-    }
-    return {"link": links.write(state), "problem": problem, "regions": regions}
+        return state, _problem(error, state, request)
 
 
-def _edited(state: State, request: Request) -> State:
-    if "open" in request:
-        return links.read(_text(request, "open"))
-    if "file" in request:
-        try:
-            content = base64.b64decode(_text(request, "file").encode(), validate=True)
-        except binascii.Error:
-            raise BadRequest("file: must be base64.") from None
-        return edits.open_scenario(state, files.read_scenario(content))
-    changes = request.get("changes")
-    if not isinstance(changes, dict) or len(changes) > _MAX_CHANGES:
-        raise BadRequest(f"changes: must be a group of at most {_MAX_CHANGES} fields.")
-    return edits.apply(state, {name: _text(changes, name) for name in changes})
+def _edit(request: Request) -> tuple[Any, ...]:
+    state, problem = edit(request)
+    answer = {"n": request.get("n"), "link": links.write(state), "problem": problem}
+    is_mounted = request.get("view") == state[VIEW]
+    # New controls would take a slider from under the finger, or a refused text from its box.
+    keeps_controls = is_mounted and (request.get("dragging") or (problem and "field" in problem))
+    regions = {} if keeps_controls else page.regions(state, with_view=is_mounted)
+    return (
+        answer,
+        [regions.get(output["id"]["region"], no_update) for output in ctx.outputs_list[1]],
+        no_update if is_mounted else page.view(state),
+        "banner shown" if state[LESSON] else "banner",
+    )
 
 
-def _problem(error: ScenarioError, state: State, request: Request) -> Reply:
+def _problem(error: ScenarioError, state: State, request: Request) -> Answer:
     if "open" in request:
         shown = "The scenario stays as it was" if request.get("link") else "This is the default"
         return {"text": f"The link was not opened. {error} {shown}."}
-    if "file" in request:
-        return {"text": f"The file was not opened. {error} The scenario stays as it was."}
     option = OPTIONS.get(error.field)
     parameter = option.parameter if isinstance(option, Number) else None
     parameter = parameter or state.scenario.fields().get(error.field)
@@ -121,15 +189,44 @@ def _problem(error: ScenarioError, state: State, request: Request) -> Reply:
     return {"text": text, "field": error.field}
 
 
-def _download(state: State, request: Request) -> Reply:
-    if "graph" not in request:
-        name = files.stem("scenario", state.scenario)
-        return {"name": f"{name}.json", "text": files.write_scenario(state.scenario)}
-    graph = PARTS.get(_text(request, "graph"))
-    if not isinstance(graph, Graph):
-        raise BadRequest("graph: there is none of that name.")
-    drawing = graph.draw(state)
+def export(request: Request) -> tuple[Any, Any, Any]:
+    """A graph's table to download, its figure to make a picture of, or why there is neither."""
+    state = _state(request)
+    graph, kind = lanes.PARTS.get(_text(request, "graph")), _text(request, "format")
+    if not isinstance(graph, Graph) or kind not in ("csv", "svg", "png"):
+        raise BadRequest("graph: there is none of that name and format.")
+    drawing = graph.draw(pictures.on_paper(state))
     if drawing.figure is None:
-        return {"problem": f"There is nothing to save. {drawing.note}"}
-    name = files.stem(graph.id, state.scenario) + "_UNRELIABLE" * drawing.doubtful
-    return {"name": f"{name}.csv", "text": files.write_table(graph.table(state))}
+        return no_update, no_update, f"There is nothing to save. {drawing.note}"
+    name = pictures.file_name(graph.id, state) + "_UNRELIABLE" * drawing.doubtful
+    if kind == "csv":
+        table = files.write_table(graph.table(state))
+        return dcc.send_string(table, f"{name}.csv", "text/csv"), no_update, no_update
+    picture = {"figure": pictures.figure(drawing, state), "name": name, "format": kind}
+    return no_update, picture | {"n": request.get("n")}, no_update
+
+
+def _save_scenario(_clicks: int, link: str, attachments: list[Any]) -> Any:
+    state = _state({"link": link})
+    names = [each["id"]["attachment"] for each in ctx.states_list[1]]
+    attached = {name: data for name, data in zip(names, attachments, strict=True) if data}
+    text = files.write_scenario(state.scenario, edits.saved_options(state) | attached)
+    return dcc.send_string(text, f"{pictures.file_name('scenario', state)}.json")
+
+
+def _open_scenario(contents: object) -> tuple[Any, ...]:
+    names = [each["id"]["attachment"] for each in ctx.outputs_list[2]]
+    untouched = [no_update] * len(names)
+    if not isinstance(contents, str):
+        return no_update, no_update, untouched, no_update
+    try:
+        scenario, saved = files.read_file(base64.b64decode(contents.rpartition(",")[2]))
+        attachments = [saved.pop(name, None) for name in names]
+        changes = edits.opening(scenario, saved)
+    except binascii.Error:
+        raise BadRequest("file: must be base64.") from None
+    except ScenarioError as error:
+        problem = f"The file was not opened. {error} The scenario stays as it was."
+        return no_update, problem, untouched, None
+    # Emptied, so that the same file can be opened again.
+    return {"changes": changes}, no_update, attachments, None

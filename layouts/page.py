@@ -1,20 +1,21 @@
-"""The page's layout, the same for every visitor."""
+"""The page's frame, the same for every visitor, and what an edit puts into it."""
 
 import json
-import re
-from pathlib import Path
 from urllib.parse import quote
 
-from dash import dcc, hooks, html
+from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts import cards, display, headline, share, sidebar, widgets
-from layouts.options import OPTIONS
-from layouts.registry import BANNERS, LANES, VIEW, VIEWS
-from layouts.widgets import attributes
+from layouts.components import cards, headline, share, sidebar, theme, widgets
+from layouts.components.parts import Children
+from layouts.components.widgets import attributes
+from layouts.lanes import LANES
+from layouts.state import display, links
+from layouts.state.options import OPTIONS
+from layouts.state.state import State
+from layouts.views import TABS, VIEW, VIEWS, lessons
 
-_ICON = Path(__file__).resolve().parent.parent / "assets" / "icon.svg"
-_NO_SCRIPT = "epifront needs JavaScript."
+_ICON = "data:image/svg+xml," + quote((theme.ASSETS / "icon.svg").read_bytes())
 
 # Dash's own page, with a language and an icon. Browsers ask for a linked icon again whenever the
 # address changes, so it is inline.
@@ -25,84 +26,91 @@ INDEX = """<!DOCTYPE html>
 <noscript>epifront needs JavaScript.</noscript>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
 </body>
-</html>""".replace("ICON", "data:image/svg+xml," + quote(_ICON.read_bytes()))
-
-
-@hooks.index()
-def _without_polyfill(index: str) -> str:
-    """It swaps typed arrays, `parseFloat` and `trim` for slow copies, which plotly.js then uses.
-
-    `dcc.Graph` and `DataTable` need its `regeneratorRuntime`, but the page has neither.
-    """
-    # The hook is global, and another app in this process may have them.
-    if _NO_SCRIPT not in index:
-        return index
-    return re.sub(r'<script src="[^"]*/deps/polyfill@[^"]*"></script>', "", index)
+</html>""".replace("ICON", _ICON)
 
 
 def layout() -> Component:
-    banners = [
-        html.Div(
-            cards.card(banner.text),
-            className="banner",
-            **attributes("data", shown_with=banner.shown_with.name),
-        )
-        for banner in BANNERS
-    ]
-    views = [
-        html.Div(
-            [cards.card(part) for part in view.parts],
-            className="view",
-            **attributes("data", view=view.name),
-        )
-        for view in VIEWS
-    ]
     notices = [
         html.Div(id="connection", role="status"),
         html.Div(id="problem", role="alert"),
         html.Div(className="confirmation", role="status"),
     ]
-    stores = [dcc.Store(id=f"{end}-{lane}") for lane in LANES for end in ("ask", "reply")]
+    main = [
+        headline.layout(),
+        html.Div(cards.card(lessons.BANNER, links.read("")), id="banner", className="banner"),
+        html.Nav(
+            widgets.region("subtabs", "subtabs"), **attributes("aria", label="Within the tab")
+        ),
+        html.Div(id="view"),
+        html.Div(notices, className="notices"),
+    ]
+    gated = [f"{end}-{lane}" for lane in ("edit", *LANES) for end in ("ask", "answer")]
+    unseen = [
+        *(
+            dcc.Store(id)
+            for id in ("link", "look", "proposal", "notice", "export", "picture", *gated)
+        ),
+        *(store for view in VIEWS.values() for store in view.stores),
+        dcc.Download(id="download"),
+        html.Div(id="first-formula"),
+    ]
     defaults = {name: option.default for name, option in OPTIONS.items()}
     return html.Div(
-        [
-            _bar(),
-            sidebar.layout(),
-            html.Main(
-                [headline.layout(), *banners, *views, html.Div(notices, className="notices")]
-            ),
-            share.layout(),
-            # Exported pictures take their colours from this element.
-            html.Div(stores, id="paper", hidden=True),
-        ],
+        [_bar(), sidebar.layout(), html.Main(main), share.layout(), html.Div(unseen, hidden=True)],
         id="page",
         **attributes("data", defaults=json.dumps(defaults)),
     )
 
 
 def _bar() -> Component:
-    tabs = widgets.switch(VIEW, {view.name: view.label for view in VIEWS})
-    looks = [
-        html.Div(widgets.switch(display.THEME, display.THEMES), className="buttons"),
-        html.Div(
-            widgets.switch(display.MODE, {k: v for k, v in display.MODES.items() if k != "embed"}),
-            className="buttons",
-        ),
-    ]
     buttons = [
-        html.Span(
-            widgets.edit_button("Pin", {"pin": "on"}),
+        widgets.edit_button(
+            "Pin",
+            {"pin": "on"},
             title="Keep this scenario as a ghost, to compare it with your next changes",
         ),
-        widgets.menu("Display", looks),
+        widgets.menu("Display", widgets.region("display", "stack")),
         widgets.action_button("Share", "open-dialog", "share", primary=True),
     ]
     return html.Header(
         [
-            html.H1("epifront"),
-            html.Nav(tabs, className="tabs", **attributes("aria", label="Views")),
+            html.H1([html.Img(src=_ICON, alt=""), "epifront"]),
+            html.Nav(widgets.region("tabs", "tabs"), **attributes("aria", label="Views")),
             html.Div(buttons, className="buttons"),
             widgets.action_button("Open the full page", "full-page"),
         ],
         className="bar",
     )
+
+
+def view(state: State) -> Component:
+    """The open view. No other is mounted."""
+    shown = VIEWS[state[VIEW]]
+    children = shown.layout(state) if shown.layout else [cards.card(p, state) for p in shown.parts]
+    return html.Div(
+        children, id=f"view-{shown.name}", className="view", **attributes("data", view=shown.name)
+    )
+
+
+def regions(state: State, *, with_view: bool) -> dict[str, Children]:
+    """The controls that depend on the state, by the name of their region."""
+    shown = VIEWS[state[VIEW]]
+    (siblings,) = (tab.views for tab in TABS if shown in tab.views)
+    tabs = [
+        widgets.edit_button(
+            tab.label,
+            {VIEW.name: (shown if shown in tab.views else tab.views[0]).name},
+            pressed=shown in tab.views,
+            value=tab.views[0].name,
+        )
+        for tab in TABS
+    ]
+    subtabs = widgets.switch(VIEW, {each.name: each.label for each in siblings}, state)
+    sizes = {name: label for name, label in display.MODES.items() if name != "embed"}
+    looks = [
+        html.Div(widgets.switch(option, labels, state), className="buttons")
+        for option, labels in ((display.THEME, display.THEMES), (display.MODE, sizes))
+    ]
+    found = {"tabs": tabs, "subtabs": subtabs if len(siblings) > 1 else None, "display": looks}
+    options = {part.id: cards.options(part, state) for part in shown.parts if with_view}
+    return found | sidebar.regions(state) | options

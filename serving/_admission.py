@@ -11,7 +11,7 @@ from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMe
 from serving._turns import Turns
 from solvers.cache import Busy
 
-MAX_REQUEST_BYTES = 256_000
+MAX_REQUEST_BYTES = 400_000
 MAX_CALLBACKS = 24
 
 # Several times what an update of a preset needs.
@@ -22,14 +22,19 @@ _MISFIT = "'{}' does not fit this callback. Reload the page."
 
 def limit_callbacks(app: Dash) -> None:
     server = app.server
+    # By the id of a callback's input: the bytes that its request may hold, if that is more.
+    uploads: dict[str, int] = server.config.get("UPLOAD_LIMITS", {})
+    largest = max([MAX_REQUEST_BYTES, *uploads.values()])
     # One byte more, because a body of undeclared length is cut at this limit, not refused.
-    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES + 1
+    server.config["MAX_CONTENT_LENGTH"] = largest + 1
     dispatch = server.view_functions[_ENDPOINT]
     places = threading.BoundedSemaphore(MAX_CALLBACKS)
     turns = Turns(_TURN_SECONDS)
 
     def admit() -> Any:
-        _check_call(_read_body(), app.callback_map)
+        callback = _checked_call(_read_body(largest), app.callback_map)
+        limits = [uploads.get(each["id"], 0) for each in (*callback["inputs"], *callback["state"])]
+        _check_size(len(request.get_data()), max([MAX_REQUEST_BYTES, *limits]))
         if not places.acquire(blocking=False):
             raise Busy
         try:
@@ -46,20 +51,24 @@ def limit_callbacks(app: Dash) -> None:
     server.view_functions[_ENDPOINT] = admit
 
 
-def _read_body() -> Any:
+def _check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise RequestEntityTooLarge(f"This request may hold at most {limit} bytes.")
+
+
+def _read_body(limit: int) -> Any:
     if request.content_encoding:
         # Dash would unpack it to far more than the limit.
         raise UnsupportedMediaType("Content-Encoding is not accepted: send plain JSON.")
-    declared = request.content_length or 0
-    if declared > MAX_REQUEST_BYTES or len(request.get_data()) > MAX_REQUEST_BYTES:
-        raise RequestEntityTooLarge(f"A request may hold at most {MAX_REQUEST_BYTES} bytes.")
+    _check_size(request.content_length or 0, limit)
+    _check_size(len(request.get_data()), limit)
     try:
         return request.get_json()
     except (BadRequest, RecursionError):
         raise BadRequest("The request is not valid JSON.") from None
 
 
-def _check_call(body: Any, callbacks: dict[str, Any]) -> None:
+def _checked_call(body: Any, callbacks: dict[str, Any]) -> dict[str, Any]:
     """Check the call's shape. The values in it are for the callback and `Scenario` to judge."""
     output = body.get("output") if isinstance(body, dict) else None
     callback = callbacks.get(output, {}) if isinstance(output, str) else {}
@@ -74,6 +83,7 @@ def _check_call(body: Any, callbacks: dict[str, Any]) -> None:
     changed = body.get("changedPropIds", [])
     if not (isinstance(changed, list) and all(isinstance(name, str) for name in changed)):
         raise BadRequest("'changedPropIds' must be a list of names.")
+    return callback
 
 
 def _are_properties(items: Any, depth: int = 1) -> bool:

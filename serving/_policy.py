@@ -17,7 +17,7 @@ def set_security_headers(app: Dash) -> None:
     ]
     headers = {
         "Content-Security-Policy": "; ".join(policy),
-        "Referrer-Policy": "same-origin",
+        "Referrer-Policy": "strict-origin",
         "X-Content-Type-Options": "nosniff",
     }
 

@@ -17,11 +17,11 @@ _SECONDS_KEPT = 2.0
 _BYTES_KEPT = 16 * 10**6
 _LARGEST_BODY = 8000
 _ENTRY_OVERHEAD_BYTES = 2000
+_GATED = b'"ask-'
 _DECIDING = (
     "REQUEST_METHOD",
     "SCRIPT_NAME",
     "PATH_INFO",
-    "QUERY_STRING",
     "CONTENT_TYPE",
     "HTTP_ACCEPT_ENCODING",
     "HTTP_CONTENT_ENCODING",
@@ -50,7 +50,12 @@ class RepeatAnswers:
         if not is_short or "HTTP_TRANSFER_ENCODING" in environ:
             return self._app(environ, start_response)
         body = environ["wsgi.input"].read(int(length))
-        key = (body, *(environ.get(name, "") for name in _DECIDING))
+        if body and _GATED not in body:
+            # A tab's own callback may stream its answer, or hold data that is not to be kept.
+            return self._app(environ | {"wsgi.input": io.BytesIO(body)}, start_response)
+        # A callback's query only names the visit, and no answer depends on that.
+        query = "" if body else environ.get("QUERY_STRING", "")
+        key = (body, query, *(environ.get(name, "") for name in _DECIDING))
         with self._lock:
             answer = self._recent.get(key)
         if answer is None:

@@ -1,15 +1,37 @@
-// Writes the state to the address bar: one history entry for each gesture.
+// Reads and writes the address bar, with one history entry for each gesture, and keeps the store
+// "link" in step with it for the tabs' own callbacks.
 epifront.address = (() => {
   // Browsers refuse more than a few history writes a second.
   const PAUSE_MS = 350;
+  // Servers and proxies refuse a long query, and never see a fragment.
+  const LONGEST_QUERY = 6000;
   let lastGesture = null;
   let unwritten = null;
   let timer = null;
+  let published = null;
+
+  const of = (link) => location.pathname + (link.length > LONGEST_QUERY ? "#" : "?") + link;
+
+  // Blogs write an ampersand as &#038;, which starts a fragment.
+  function read() {
+    const { search, hash } = location;
+    if (hash.startsWith("#v=")) return hash.slice(1);
+    return search.slice(1) + (search.endsWith("&") ? hash : "");
+  }
+
+  function publish(link) {
+    if (link !== published) dash_clientside.set_props("link", { data: (published = link) });
+  }
+
+  function replace(link) {
+    history.replaceState(null, "", of(link));
+    publish(link);
+  }
 
   function flush() {
     clearTimeout(timer);
     timer = null;
-    if (unwritten !== null) history.replaceState(null, "", `?${unwritten}`);
+    if (unwritten !== null) replace(unwritten);
     unwritten = null;
   }
 
@@ -21,9 +43,10 @@ epifront.address = (() => {
       return;
     }
     flush();
-    if (location.search === `?${link}`) return;
+    if (read() === link) return;
     lastGesture = gesture;
-    history.pushState(null, "", `?${link}`);
+    history.pushState(null, "", of(link));
+    publish(link);
   }
 
   // The user has moved to another entry, which a late write must not overwrite.
@@ -31,9 +54,5 @@ epifront.address = (() => {
     unwritten = lastGesture = null;
   }
 
-  function tidy(link) {
-    history.replaceState(null, "", `?${link}`);
-  }
-
-  return { record, flush, forget, tidy };
+  return { of, read, record, flush, forget, replace, publish };
 })();

@@ -1,6 +1,40 @@
-// Binds choosers and buttons to the state, by the data attributes that layouts/widgets.py writes.
+// Keeps the controls of layouts/components/widgets.py and the link in step, and gives their inputs
+// the names and states for screen readers that Dash has no properties for.
 epifront.controls = (() => {
+  const ARROWS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
   const all = (selector) => document.querySelectorAll(selector);
+  const stopsOf = (slider) => slider.dataset.stops.split(" ");
+  let gesture = null;
+
+  // Writing even the same value to an element has it laid out and painted again.
+  function put(element, name, value) {
+    if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
+  }
+
+  function nearest(stops, value) {
+    const above = stops.findIndex((stop) => stop >= value);
+    if (above <= 0) return above === 0 ? 0 : stops.length - 1;
+    return value - stops[above - 1] < stops[above] - value ? above - 1 : above;
+  }
+
+  function show(slider, text) {
+    const [range, box] = slider.querySelectorAll("input");
+    const index = String(nearest(stopsOf(slider).map(Number), Number(text)));
+    if (range.value !== index) dash_clientside.set_props(range.id, { value: index });
+    if (box.value !== text && !box.dataset.typing) dash_clientside.set_props(box.id, { value: text });
+    put(range, "style", `--filled: ${(100 * index) / range.max}%`);
+    put(range, "aria-valuetext", text);
+  }
+
+  function syncSlider(slider) {
+    const { field, name } = slider.dataset;
+    const { get, isPending, isRefused } = epifront.state;
+    const [range, box] = slider.querySelectorAll("input");
+    put(range, "aria-label", name);
+    put(box, "aria-label", `${name}, exact value`);
+    put(box, "aria-invalid", isRefused(field));
+    if (!isRefused(field) && !isPending(field)) show(slider, get(field) || box.value);
+  }
 
   // The preset that is exactly the present scenario, if there is one.
   function preset(select) {
@@ -13,41 +47,48 @@ epifront.controls = (() => {
   function sync() {
     const { get, isPending, isReady } = epifront.state;
     if (!isReady()) return;
-    all(".slider").forEach(epifront.sliders.sync);
+    all(".slider").forEach(syncSlider);
     for (const select of all("select[data-field]")) {
       const { field } = select.dataset;
-      if (!isPending(field)) select.value = field === "preset" ? preset(select) : get(field);
+      const value = field === "preset" ? preset(select) : get(field);
+      if (!isPending(field) && select.value !== value) select.value = value;
     }
-    for (const button of all("[data-choose]")) {
-      const chosen = get(button.dataset.choose) === button.value;
-      if (button.getAttribute("aria-pressed") === String(chosen)) continue;
-      button.setAttribute("aria-pressed", chosen);
-      // The row of tabs scrolls where the window is narrow.
-      const row = button.closest(".tabs");
-      if (chosen && row) row.scrollLeft = button.offsetLeft - row.offsetLeft - row.clientWidth / 3;
-    }
+  }
+
+  function slide(slider, range) {
+    const text = stopsOf(slider)[range.value];
+    const changes = { [slider.dataset.field]: text };
+    if (gesture?.range !== range) gesture = { range, ended: false };
+    // A field that moves another with it is the server's business.
+    if (slider.dataset.coupled) epifront.state.propose({ changes, dragging: true }, gesture);
+    else epifront.state.set(changes, gesture);
+    if (slider.dataset.coupled) show(slider, text);
+  }
+
+  // From a value between two stops, an arrow key goes to the next one in its direction.
+  function step(slider, range, event) {
+    const direction = ARROWS[event.key];
+    const value = Number(range.getAttribute("aria-valuetext"));
+    if (!direction || (stopsOf(slider)[range.value] - value) * direction <= 0) return;
+    event.preventDefault();
+    slide(slider, range);
+  }
+
+  function endGesture() {
+    if (!gesture) return;
+    gesture.ended = true;
+    gesture = null;
+    epifront.address.flush();
+  }
+
+  function submit(box) {
+    if (!box.dataset.typing) return;
+    delete box.dataset.typing;
+    epifront.state.propose({ changes: { [box.closest("[data-field]").dataset.field]: box.value } });
   }
 
   function closeMenus(except) {
     for (const menu of all("details.menu[open]")) if (!menu.contains(except)) menu.open = false;
-  }
-
-  function click({ target }) {
-    closeMenus(target);
-    if (target.matches("dialog")) target.close();
-    if (target.id === "problem") dismissProblem();
-    const button = target.closest("button");
-    if (!button) return;
-    const { choose, edit, action } = button.dataset;
-    if (choose) epifront.state.set({ [choose]: button.value });
-    if (edit) epifront.state.propose(JSON.parse(edit));
-    if (action) epifront.actions[action](button);
-  }
-
-  function escape() {
-    document.activeElement.closest("details.menu")?.querySelector("summary").focus();
-    closeMenus(null);
-    dismissProblem();
   }
 
   function dismissProblem() {
@@ -55,15 +96,52 @@ epifront.controls = (() => {
     sync();
   }
 
+  function click({ target }) {
+    closeMenus(target);
+    if (target.matches("dialog")) target.close();
+    if (target.id === "problem") dismissProblem();
+    const button = target.closest("button");
+    const { edit, action } = button?.dataset ?? {};
+    if (edit) epifront.state.propose(JSON.parse(edit));
+    if (action) epifront.actions[action](button);
+  }
+
+  function keydown(event) {
+    const { target, key } = event;
+    if (target.matches(".slider [type=range]")) step(target.closest(".slider"), target, event);
+    if (key === "Enter" && target.matches(".box input")) submit(target);
+    if (key !== "Escape") return;
+    target.closest("details.menu")?.querySelector("summary").focus();
+    closeMenus(null);
+    dismissProblem();
+  }
+
+  function input({ target }) {
+    if (target.matches(".slider [type=range]")) slide(target.closest(".slider"), target);
+    else if (target.matches(".box input")) target.dataset.typing = "yes";
+  }
+
+  // A tab's own callback may have brought controls and parts with it, or have failed.
+  function afterCallback(error) {
+    if (error) epifront.notices.failure(error.status);
+    sync();
+    epifront.parts.refresh();
+  }
+
   function start() {
     document.addEventListener("click", click);
-    document.addEventListener("keydown", ({ key }) => key === "Escape" && escape());
+    document.addEventListener("keydown", keydown);
+    document.addEventListener("input", input);
+    document.addEventListener("focusout", ({ target }) => target.matches(".box input") && submit(target));
     document.addEventListener("change", ({ target }) => {
       if (!target.matches("select[data-field]")) return;
       epifront.state.propose({ changes: { [target.dataset.field]: target.value } });
     });
+    for (const type of ["pointerup", "touchend", "keyup", "focusout"]) {
+      document.addEventListener(type, endGesture);
+    }
     epifront.state.onChange(sync);
   }
 
-  return { start };
+  return { start, afterCallback };
 })();

@@ -1,5 +1,6 @@
-// The request gate. Each lane keeps one request in flight, then sends the latest wish, and tries
-// again while the server is busy or away.
+// The request gate. Dash drops a superseded answer but still sends its request, so a drag would
+// flood the server and paint nothing until it stopped. Each lane keeps one request in flight, then
+// sends the latest wish, and tries again while the server is busy or away.
 epifront.gate = (() => {
   const TIME_OUT_MS = 30000;
   const LONGEST_WAIT_MS = 5000;
@@ -18,11 +19,36 @@ epifront.gate = (() => {
     const request = lane.next();
     if (!request) return recovered(lane);
     lane.occupied = true;
-    epifront.server.call(name, { ...request, n: ++serial }, TIME_OUT_MS).then(
-      (reply) => finish(lane, () => lane.done(reply, request)),
-      (error) =>
-        RETRIED.has(error.status) ? retry(lane, error) : finish(lane, () => lane.failed(request)),
-    );
+    lane.request = { ...request, n: ++serial };
+    lane.timer = setTimeout(() => retry(lane, {}), TIME_OUT_MS);
+    dash_clientside.set_props(`ask-${name}`, { data: lane.request });
+  }
+
+  // Dash's renderer calls this as any callback ends, just before it shows the outputs.
+  function resolved(callback, { data, error }) {
+    if (callback.clientside_function) return;
+    const name = callback.inputs[0]?.id.match?.(/^ask-(.+)/)?.[1];
+    const lane = lanes.get(name);
+    if (!lane) return setTimeout(epifront.controls.afterCallback, 0, error);
+    const { request } = lane;
+    const answer = data?.[`answer-${name}`]?.data;
+    if (!request || (answer && answer.n !== request.n)) return;
+    if (error && RETRIED.has(error.status)) return retry(lane, error);
+    end(lane);
+    setTimeout(() => {
+      recovered(lane);
+      try {
+        if (answer) lane.done(answer, request);
+        else lane.failed(request);
+      } finally {
+        release(lane);
+      }
+    });
+  }
+
+  function end(lane) {
+    clearTimeout(lane.timer);
+    lane.request = null;
   }
 
   function release(lane) {
@@ -30,16 +56,8 @@ epifront.gate = (() => {
     pump(lane.name);
   }
 
-  function finish(lane, tell) {
-    recovered(lane);
-    try {
-      tell();
-    } finally {
-      release(lane);
-    }
-  }
-
   function retry(lane, error) {
+    end(lane);
     lane.trouble = error.status === 503 || error.status === 429 ? "busy" : "away";
     report();
     const asked = 1000 * Number(error.headers?.get("Retry-After")) || 500;
@@ -60,5 +78,5 @@ epifront.gate = (() => {
     epifront.notices.connection(["away", "busy"].find((kind) => troubles.includes(kind)));
   }
 
-  return { open, pump };
+  return { open, pump, resolved };
 })();

@@ -14,6 +14,10 @@ epifront.notices = (() => {
   return {
     connection: (kind) => put("connection", CONNECTION[kind]),
     problem: (text) => put("problem", text),
+    failure(status) {
+      const reason = { 413: "That is too large to send.", 503: "The server is busy. Try again." }[status];
+      put("problem", reason ?? `The server ${status ? "could not do that" : "cannot be reached"}. Nothing was changed.`);
+    },
     confirm(text) {
       for (const element of document.querySelectorAll(".confirmation")) element.textContent = text;
       clearTimeout(fading);

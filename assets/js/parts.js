@@ -1,121 +1,134 @@
-// Keeps every visible part (a graph or a piece of text) in step with the state. Hidden parts
-// are never asked for.
+// Asks, through the gate, for each part (a graph or a piece of text) that is on show and out of
+// date, and dims it meanwhile. The answers are ordinary outputs of layouts/callbacks.py.
 epifront.parts = (() => {
   const LATE_MS = 400;
   const FAILED = "The server failed on this scenario. Change a setting to go on.";
-  const parts = new Map();
+  const known = new WeakMap();
+  const lanes = new Set();
+  let shown = [];
+  let marking = null;
+  let awaitingMath = null;
 
-  const isShown = ({ element }) => element.checkVisibility?.() ?? element.offsetParent !== null;
-  const isCurrent = (part) => part.key === part.wanted;
+  const isVisible = (element) => element.checkVisibility?.() ?? element.offsetParent !== null;
+  const plot = (id) => document.querySelector(`#${id} .js-plotly-plot`);
+
+  function partAt(element) {
+    const { part: id, lane } = element.dataset;
+    const isGraph = element.classList.contains("graph");
+    if (!known.has(element)) known.set(element, { id, lane, element, isGraph, facts: {} });
+    return known.get(element);
+  }
+
+  function keyOf(part, link, look) {
+    return epifront.state.key(part.facts.reads ?? [], link) + (part.isGraph ? JSON.stringify(look) : "");
+  }
+
+  // A formula that is replaced while MathJax loads makes it fail. So one that is never replaced
+  // sets off the loading, and the rest wait.
+  function lacksMath({ element }) {
+    if (!element.dataset.math || window.MathJax?.typeset) return false;
+    if (awaitingMath === null) {
+      const props = { children: "$x$", mathjax: true };
+      const children = { namespace: "dash_core_components", type: "Markdown", props };
+      dash_clientside.set_props("first-formula", { children });
+      awaitingMath = setInterval(() => {
+        if (!window.MathJax?.typeset) return;
+        clearInterval(awaitingMath);
+        refresh();
+      }, 50);
+    }
+    return true;
+  }
+
+  // Plotly's own reset would go back to the axes of the first figure that it drew here.
+  function resetOnDoubleClick(part) {
+    part.resets = true;
+    plot(part.id).on("plotly_doubleclick", () => {
+      part.key = part.facts.digest = null;
+      refresh();
+    });
+  }
 
   function mark(part) {
-    const settled = isCurrent(part) && !part.painting && !epifront.state.isWaiting();
-    const { element } = part;
-    element.dataset.state = !settled ? "stale" : part.failed ? "failed" : "fresh";
-    element.setAttribute("aria-busy", !settled);
+    const isCurrent = part.key === part.wanted && !epifront.state.isWaiting();
+    const drawn = plot(part.id)?.layout?.meta?.digest;
+    const isPainted = !part.isGraph || part.failed || drawn === part.facts.digest;
+    const state = !(isCurrent && isPainted) ? "stale" : part.failed ? "failed" : "fresh";
+    if (drawn && !part.resets) resetOnDoubleClick(part);
+    // Painting ends with no word from Dash.
+    if (isCurrent && !isPainted) marking ??= setTimeout(markAll, 20);
+    if (part.element.dataset.state !== state) {
+      part.element.dataset.state = state;
+      part.element.setAttribute("aria-busy", state === "stale");
+    }
     // Only a part that has waited a while is dimmed, so that a drag does not flicker.
-    if (settled) onTime(part);
-    else part.lateness ??= setTimeout(() => element.classList.add("late"), LATE_MS);
-    return settled;
+    if (state !== "stale") onTime(part);
+    else part.lateness ??= setTimeout(() => part.element.classList.add("late"), LATE_MS);
+    return state !== "stale";
   }
 
   function onTime(part) {
     clearTimeout(part.lateness);
     part.lateness = null;
-    part.element.classList.remove("late");
+    if (part.element.classList.contains("late")) part.element.classList.remove("late");
   }
 
   function markAll() {
-    const settled = [...parts.values()].filter((part) => part.shown).map(mark).every(Boolean);
-    document.body.dataset.settled = settled;
-  }
-
-  async function paint(part, drawing) {
-    const turn = (part.painting = {});
-    part.undressed = false;
-    await epifront.graphs.draw(part.id, drawing);
-    if (part.painting === turn) part.painting = null;
-    epifront.graphs.announce(part.id);
-    onTime(part);
-    markAll();
-  }
-
-  function show(part, answer, link) {
-    Object.assign(part, { answer, reads: answer.reads, failed: false });
-    part.key = epifront.state.key(part.reads, link);
-    part.wanted = epifront.state.key(part.reads);
-    // The name of its file changes with the scenario even when the picture does not.
-    const content = JSON.stringify({ ...answer, name: null });
-    const isNew = content !== part.content;
-    part.content = content;
-    if (isNew && "figure" in answer) return paint(part, answer);
-    if (isNew) epifront.markup.put(part.id, answer.children);
-    onTime(part);
+    clearTimeout(marking);
+    marking = null;
+    document.body.dataset.settled = shown.map(mark).every(Boolean);
+    document.dispatchEvent(new Event("parts"));
   }
 
   function openLane(name) {
-    const members = [...parts.values()].filter((part) => part.element.dataset.lane === name);
+    let asked = [];
+    const finish = (request, update) => {
+      for (const part of asked) {
+        update(part);
+        part.key = keyOf(part, request.link, request.look);
+        part.wanted = keyOf(part, epifront.state.link(), epifront.theme.look());
+        onTime(part);
+      }
+      markAll();
+    };
     epifront.gate.open(name, {
       next() {
-        const wanted = members.filter((part) => part.shown && !isCurrent(part));
-        if (!wanted.length || !epifront.state.isReady()) return null;
-        const page = location.origin + location.pathname;
-        return { link: epifront.state.link(), page, parts: wanted.map((part) => part.id) };
+        asked = shown.filter((p) => p.lane === name && p.key !== p.wanted && !lacksMath(p));
+        if (!asked.length) return null;
+        const has = ({ id, facts: { digest, note } }) => [id, { digest, note }];
+        return { ...epifront.state.request(), parts: Object.fromEntries(asked.map(has)) };
       },
-      done(reply, request) {
-        for (const id of request.parts) show(parts.get(id), reply[id], request.link);
-        markAll();
+      done(answer, request) {
+        finish(request, (part) => Object.assign(part, { facts: answer.parts[part.id], failed: false }));
       },
       failed(request) {
+        // The style sheet hides a failed part, so that no old number stands in for a new one.
         const reads = [...new URLSearchParams(request.link).keys()];
-        for (const part of request.parts.map((id) => parts.get(id))) {
-          // An old number must not stand in for one that could not be computed.
-          const isGraph = part.element.classList.contains("graph");
-          const answer = isGraph ? { figure: null, note: FAILED } : { children: "–" };
-          show(part, { ...answer, reads: [...reads, ...part.reads] }, request.link);
-          part.failed = true;
-        }
+        finish(request, (part) => Object.assign(part, { facts: { reads }, failed: true }));
         epifront.notices.problem(FAILED);
-        markAll();
       },
     });
+    lanes.add(name);
   }
 
-  const lanes = () => new Set([...parts.values()].map((part) => part.element.dataset.lane));
-
   function refresh() {
-    // Asked here alone: after a graph is drawn, the question would force a layout.
-    for (const part of parts.values()) {
-      part.shown = isShown(part);
-      if (part.shown) part.wanted = epifront.state.key(part.reads);
+    if (!epifront.state.isReady()) return;
+    shown = [...document.querySelectorAll("[data-part]")].filter(isVisible).map(partAt);
+    for (const part of shown) {
+      part.wanted = keyOf(part, epifront.state.link(), epifront.theme.look());
+      if (!lanes.has(part.lane)) openLane(part.lane);
     }
-    lanes().forEach(epifront.gate.pump);
-    for (const part of parts.values()) if (part.undressed && part.shown) paint(part, part.answer);
+    lanes.forEach(epifront.gate.pump);
     markAll();
   }
 
-  // Draws each figure again from the answer in hand, once it is shown, after
-  // a change of theme or size of type.
-  function repaint() {
-    for (const part of parts.values()) part.undressed = Boolean(part.answer?.figure);
-    refresh();
-  }
-
   function start() {
-    for (const element of document.querySelectorAll("[data-part]")) {
-      const id = element.dataset.part;
-      parts.set(id, { id, element, reads: [], key: null });
-    }
-    lanes().forEach(openLane);
     epifront.state.onChange(refresh);
     document.addEventListener("toggle", refresh, true);
   }
 
-  return {
-    start,
-    refresh,
-    repaint,
-    answer: (id) => parts.get(id).answer,
-    isPainting: (id) => Boolean(parts.get(id).painting),
-  };
+  // What the server last said of a part on show, with its drawing's `extra`.
+  const facts = (id) => shown.find((part) => part.id === id)?.facts;
+
+  return { start, refresh, plot, facts };
 })();

@@ -3,18 +3,13 @@ epifront.player = (() => {
   const PICTURE = "snapshot";
   const HEATMAP = "play-heatmap";
   const SECONDS = 8;
-  const AT_ONCE = {
-    mode: "immediate",
-    transition: { duration: 0 },
-    frame: { duration: 0, redraw: false },
-  };
   const decoded = new WeakMap();
   let playing = null;
   let scrubbing = null;
-  let shown = null;
+  let shown = {};
 
   const control = (selector) => document.querySelector(`#scrubber ${selector}`);
-  const film = () => epifront.parts.answer(PICTURE)?.film;
+  const film = () => epifront.parts.facts(PICTURE)?.film;
 
   function levels(reel) {
     if (!decoded.has(reel)) {
@@ -24,7 +19,7 @@ epifront.player = (() => {
     return decoded.get(reel);
   }
 
-  // The same rule as the table of layouts/play.py.
+  // The same rule as in layouts/views/play.py.
   function frame({ t }) {
     const time = epifront.state.get("time");
     if (time === "") return t.length >> 1;
@@ -32,65 +27,50 @@ epifront.player = (() => {
     return gaps.indexOf(Math.min(...gaps));
   }
 
-  // The spatial picture at the present time. Away from the scrubber it is `labelled` with that time.
-  function figure(id, labelled = false) {
-    if (id !== PICTURE || !film()) return null;
-    const { t, reels, shifts, wave, labels } = film();
-    const index = frame(film());
-    const { data, layout } = epifront.parts.answer(PICTURE).figure;
-    const moved = data.map((trace, k) => {
-      if (k >= reels.length) {
-        const shift = shifts[index];
-        return { ...trace, x: shift === null ? [] : wave.map((x) => x + shift) };
-      }
-      const width = levels(reels[k]).length / t.length;
-      const row = levels(reels[k]).subarray(index * width, (index + 1) * width);
-      return { ...trace, y: Float64Array.from(row, (level) => level * reels[k].step) };
+  function showFrame(index) {
+    const { t, reels, shifts, wave } = film();
+    const patch = new dash_clientside.Patch();
+    reels.forEach((reel, k) => {
+      const width = levels(reel).length / t.length;
+      const row = levels(reel).subarray(index * width, (index + 1) * width);
+      patch.assign(["data", k, "y"], Array.from(row, (level) => level * reel.step));
+      if (!wave) return;
+      const x = shifts[index] === null ? [] : wave.map((place) => place + shifts[index]);
+      patch.assign(["data", reels.length + k, "x"], x);
     });
-    const annotations = labelled ? [{ ...layout.annotations[0], text: labels[index] }] : [];
-    return { data: moved, layout: { ...layout, annotations } };
+    dash_clientside.set_props({ graph: PICTURE, lane: "simulation" }, { figure: patch.build() });
   }
 
   function moveCursor(time) {
-    const axes = epifront.graphs.plot(HEATMAP)?._fullLayout;
-    if (!axes?.yaxis) return;
-    const holder = epifront.graphs.card(HEATMAP).querySelector(".picture");
-    const cursor =
-      holder.querySelector(".cursor") ??
-      holder.appendChild(Object.assign(document.createElement("div"), { className: "cursor" }));
-    const { xaxis, yaxis } = axes;
-    const height = yaxis.l2p(time);
-    cursor.hidden = height < -1 || height > yaxis._length + 1;
-    cursor.style.top = `${yaxis._offset + height - 1}px`;
-    cursor.style.left = `${xaxis._offset}px`;
-    cursor.style.width = `${xaxis._length}px`;
+    const plot = epifront.parts.plot(HEATMAP);
+    const area = plot?.querySelector(".nsewdrag");
+    const range = plot?.layout?.yaxis?.range;
+    if (!area || !range) return;
+    const [x, y, width, height] = ["x", "y", "width", "height"].map((n) => +area.getAttribute(n));
+    const share = (time - range[0]) / (range[1] - range[0]);
+    const length = share < -0.01 || share > 1.01 ? 0 : width;
+    const top = y + height * (1 - share) - 1;
+    document.getElementById(HEATMAP).style.cssText =
+      `--cursor-top: ${top}px; --cursor-left: ${x}px; --cursor-width: ${length}px`;
   }
 
-  function showControls() {
+  function render() {
     const range = control("input");
+    if (!range) return (playing = null);
+    range.setAttribute("aria-label", "Time");
     range.disabled = control("button").disabled = !film();
     control("button").textContent = playing ? "Pause" : "Play the outbreak";
     if (!film()) return (control(".clock").textContent = "");
     const { t, labels } = film();
     const index = frame(film());
-    range.max = t.length - 1;
-    range.value = index;
-    range.style.setProperty("--filled", `${(100 * index) / range.max}%`);
+    moveCursor(t[index]);
+    if (shown.film === film() && shown.index === index) return;
+    shown = { film: film(), index };
+    dash_clientside.set_props("time", { max: t.length - 1, value: String(index) });
+    range.style.setProperty("--filled", `${(100 * index) / (t.length - 1)}%`);
     range.setAttribute("aria-valuetext", labels[index]);
     control(".clock").textContent = labels[index];
-    moveCursor(t[index]);
-  }
-
-  function render() {
-    if (playing && epifront.state.get("view") !== "play") pause();
-    showControls();
-    const plot = epifront.graphs.plot(PICTURE);
-    const isDrawn = plot?.layout && !epifront.parts.isPainting(PICTURE);
-    if (!film() || !isDrawn || shown === frame(film())) return;
-    shown = frame(film());
-    const data = figure(PICTURE).data.map(({ x, y }, k) => (k < film().reels.length ? { y } : { x }));
-    // Unlike Plotly.react this leaves the axes alone. It rejects when a later frame overtakes it.
-    Plotly.animate(plot, { data }, AT_ONCE).catch(() => {});
+    showFrame(index);
   }
 
   function goTo(index, gesture) {
@@ -100,7 +80,7 @@ epifront.player = (() => {
   function pause() {
     playing = null;
     epifront.address.flush();
-    showControls();
+    render();
   }
 
   function toggle() {
@@ -119,30 +99,27 @@ epifront.player = (() => {
       if (progress < 1) requestAnimationFrame(step);
       else pause();
     });
-    showControls();
+    render();
   }
 
   function start() {
-    const range = Object.assign(document.createElement("input"), { type: "range", id: "time" });
-    range.setAttribute("aria-label", "Time");
-    control("button").after(range);
-    range.addEventListener("input", () => {
+    document.addEventListener("input", ({ target }) => {
+      if (target.id !== "time") return;
       playing = null;
-      goTo(Number(range.value), (scrubbing ??= { ended: false }));
+      goTo(Number(target.value), (scrubbing ??= { ended: false }));
     });
-    for (const type of ["pointerup", "keyup", "blur"]) {
-      range.addEventListener(type, () => {
+    for (const type of ["pointerup", "keyup", "focusout"]) {
+      document.addEventListener(type, () => {
+        if (scrubbing) epifront.address.flush();
         scrubbing = null;
-        epifront.address.flush();
+        // A zoom moves the cursor.
+        setTimeout(render, 100);
       });
     }
     addEventListener("popstate", pause);
-    epifront.state.onChange(render);
-    document.addEventListener("drawn", ({ detail }) => {
-      if (detail === PICTURE) shown = null;
-      if (detail === PICTURE || detail === HEATMAP) render();
-    });
+    addEventListener("resize", () => setTimeout(render, 400));
+    document.addEventListener("parts", render);
   }
 
-  return { start, toggle, figure };
+  return { start, toggle };
 })();

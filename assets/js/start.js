@@ -3,10 +3,10 @@ new MutationObserver((_, observer) => {
   const page = document.getElementById("page");
   if (!page) return;
   observer.disconnect();
-  // The theme shows the view before the parts look at what is shown, and the parts send their
-  // requests before the controls are brought up to date.
-  for (const name of ["theme", "parts", "sliders", "controls", "actions", "player"]) {
+  // The parts need the theme, and send their requests before the controls are brought up to date.
+  for (const name of ["theme", "parts", "controls", "player"]) {
     epifront[name].start();
   }
-  epifront.state.start(JSON.parse(page.dataset.defaults));
+  // Dash takes no set_props until it has finished mounting.
+  setTimeout(epifront.state.start, 0, JSON.parse(page.dataset.defaults));
 }).observe(document.documentElement, { childList: true, subtree: true });

@@ -1,5 +1,5 @@
 // The page's whole state is the fields of its link. A value that the server offered (a slider's
-// stop, a tab) is written at once; any other edit waits in a queue for the server to check it.
+// stop) is written at once; any other edit waits in a queue for the server to check it.
 epifront.state = (() => {
   const queue = [];
   const listeners = [];
@@ -38,7 +38,7 @@ epifront.state = (() => {
       complain(null);
     }
     // An edit in flight would undo this one, so it follows that edit too.
-    if (queue.length) enqueue({ changes }, gesture, true);
+    if (queue.length) enqueue({ changes, dragging: true }, gesture, true);
     else announce();
     // Last, so that the server is at work during this slow call.
     if (fields) epifront.address.record(link(), gesture);
@@ -48,13 +48,13 @@ epifront.state = (() => {
     const { edit, gesture } = queue.shift();
     fields = new URLSearchParams(reply.link);
     for (const later of queue) if (later.offered) write(later.edit.changes);
-    for (const [id, children] of Object.entries(reply.regions)) epifront.markup.put(id, children);
     complain(reply.problem);
     // A link that was refused stays in the address bar, where it can be mended.
     if (!reply.problem && !queue.some((later) => "open" in later.edit)) {
-      if ("open" in edit) epifront.address.tidy(link());
+      if ("open" in edit) epifront.address.replace(link());
       else epifront.address.record(link(), gesture);
     }
+    epifront.address.publish(link());
     announce();
   }
 
@@ -68,7 +68,8 @@ epifront.state = (() => {
   function next() {
     if (!queue.length) return null;
     queue[0].sent = true;
-    return { link: link(), ...queue[0].edit };
+    const view = document.querySelector("[data-view]")?.dataset.view;
+    return { link: link(), view, ...queue[0].edit };
   }
 
   function start(optionDefaults) {
@@ -76,7 +77,7 @@ epifront.state = (() => {
     epifront.gate.open("edit", { next, done, failed });
     const openAddress = () => {
       epifront.address.forget();
-      enqueue({ open: location.search.slice(1) }, once());
+      enqueue({ open: epifront.address.read() }, once());
     };
     addEventListener("popstate", openAddress);
     openAddress();
@@ -93,6 +94,7 @@ epifront.state = (() => {
   return {
     start,
     link,
+    request: () => ({ link: link(), page: location.origin + location.pathname, look: epifront.theme.look() }),
     get,
     key,
     set,

@@ -4,20 +4,20 @@ import json
 import sys
 
 from app import server
-from layouts import callbacks
+from layouts import callbacks, lanes
 
 __all__ = ["server"]
 
-_answer = callbacks.answer
-_stored: dict[str, callbacks.Reply] = {}
+_draw = callbacks.draw
+_stored: dict[str, dict[str, lanes.Rendering]] = {}
 
 
-def _stored_answer(lane: str, request: callbacks.Request) -> callbacks.Reply:
-    key = json.dumps([lane, {**request, "n": None}])
+def _stored_drawing(request: callbacks.Request) -> dict[str, lanes.Rendering]:
+    key = json.dumps([request["link"], list(request["parts"])])
     if key not in _stored:
-        print("storing", lane, file=sys.stderr, flush=True)
-        _stored[key] = _answer(lane, request)
+        print("storing", file=sys.stderr, flush=True)
+        _stored[key] = _draw(request)
     return _stored[key]
 
 
-callbacks.answer = _stored_answer
+callbacks.draw = _stored_drawing

@@ -5,6 +5,12 @@ from benchmarks.harness.processes import gunicorn
 from tests.browser.visitor import Visitor
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "visit" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def server():
     with gunicorn(EPIFRONT_WORKERS="1") as running:

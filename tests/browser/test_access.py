@@ -24,7 +24,7 @@ def test_axe_finds_nothing_serious_in_any_view(visit, window):
     assert serious_violations(visitor) == []
     for view in visitor.views[1:]:
         visitor.show(view)
-        assert serious_violations(visitor, ".view.shown") == [], view
+        assert serious_violations(visitor, ".view") == [], view
     visitor.click("Share")
     assert serious_violations(visitor, "#share") == []
 

@@ -5,16 +5,16 @@ import re
 from playwright.sync_api import expect
 
 from benchmarks.harness.processes import gunicorn
-from layouts.numbers import rounded
+from layouts.state.numbers import rounded
 from tests.browser.test_access import PHONE, serious_violations
 from tests.layouts.test_lesson_files import EXAMPLE
-from tests.layouts.test_lessons import LESSONS
+from tests.layouts.test_lessons import LESSONS, TRUTHS
 
 
 def test_every_lesson_leads_through_its_steps_and_back_to_the_list(visit):
     visitor = visit("view=lessons")
-    for lesson in LESSONS.values():
-        walk(visitor, lesson)
+    for name in dict.fromkeys(name for name, _ in TRUTHS):
+        walk(visitor, LESSONS[name])
 
 
 def walk(visitor, lesson):
@@ -64,4 +64,4 @@ def test_a_lecturers_lesson_works_from_the_keyboard_and_its_text_stays_text(visi
         visitor.page.get_by_role("button", name=markup).press("Enter")
         assert f"Yes: “{markup}”. R₀ falls from 4 to 2," in visitor.settle().text("lesson-text")
         assert visitor.page.locator("#bold").count() == 0
-        expect(visitor.page.locator("#lesson :focus")).to_have_count(1)
+        expect(visitor.page.locator("#banner :focus")).to_have_count(1)

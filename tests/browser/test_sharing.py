@@ -10,7 +10,7 @@ import pytest
 import segno
 from playwright.sync_api import expect
 
-from layouts import links
+from layouts.state import links
 from solvers.presets import PRESETS
 
 
@@ -20,7 +20,7 @@ def test_reload_back_and_forward_restore_the_state(visit):
 
     def seen():
         visitor.settle()
-        controls = page.locator("select:visible, .box:visible")
+        controls = page.locator("select:visible, .box input:visible")
         return (
             visitor.fields,
             visitor.text("c-star"),
@@ -92,14 +92,12 @@ def test_save_and_open_a_file(visit):
 
     def open_file(data):
         visitor.click("Share")
-        with visitor.page.expect_file_chooser() as waiting:
-            visitor.click("Open a scenario…")
-        waiting.value.set_files({"name": name, "mimeType": "application/json", "buffer": data})
+        visitor.upload("open-scenario", name, data)
         expect(visitor.page.locator("#share")).to_be_hidden()
         visitor.settle()
 
-    open_file(b" " * 3_000_000)
-    assert "larger than 64 kB" in visitor.text("problem")
+    open_file(b" " * 4_000_001)
+    assert "larger than 4 MB" in visitor.text("problem")
     assert visitor.text("c-star") == "0.460981"
     open_file(content.decode().replace("\n", "\r\n").encode("utf-16"))
     assert visitor.text("c-star") == "48.9898"
@@ -140,10 +138,17 @@ def test_the_python_script_reproduces_the_numbers_on_screen(visit, capsys):
 
 
 def test_equations_are_typeset_and_copied_with_their_source(visit):
-    visitor = visit("view=equations")
+    visitor = visit()
+    held = []
+    visitor.page.route("**/async-mathjax*", lambda route: held.append(route))
+    visitor.page.click(".tabs [value=equations]")
+    while not held:
+        visitor.page.wait_for_timeout(20)
+    # The model changes while MathJax loads.
+    visitor.page.select_option("select[name=model]", "vector")
+    visitor.page.wait_for_url("**model=vector**")
+    held[0].continue_()
     typeset = visitor.page.locator("#typeset")
-    # A formula that is replaced while MathJax loads is still typeset, unseen, and logs errors.
-    expect(typeset.locator("[data-c='39B']").first).to_be_attached(timeout=30_000)
     for model, symbol in (("two-group", "1D70E"), ("contact", "1D70C"), ("endemic", "39B")):
         visitor.choose("model", model)
         expect(typeset.locator(f"[data-c='{symbol}']").first).to_be_attached(timeout=30_000)

@@ -4,12 +4,14 @@ from playwright.sync_api import expect
 
 import solvers
 
+CURSOR = "picture => parseFloat(getComputedStyle(picture, '::after').top)"
+
 
 def test_playing_moves_the_picture_and_the_cursor_with_no_request(visit):
     visitor = visit("model=saturated&view=play&time=0")
     page = visitor.page
     run = solvers.simulate(visitor.scenario)
-    start = page.locator(".cursor").bounding_box()["y"]
+    start = page.locator("#play-heatmap").evaluate(CURSOR)
     entries = page.evaluate("history.length")
     visitor.callbacks()
 
@@ -25,7 +27,7 @@ def test_playing_moves_the_picture_and_the_cursor_with_no_request(visit):
     row = np.abs(run.t - float(visitor.fields["time"])).argmin()
     x, infected = visitor.traces("snapshot")["I infected"]
     assert infected == pytest.approx(np.interp(x, run.x, run.values["I"][row]), abs=1e-3)
-    assert page.locator(".cursor").bounding_box()["y"] < start
+    assert page.locator("#play-heatmap").evaluate(CURSOR) < start
     assert visitor.callbacks() == []
     assert page.evaluate("history.length") == entries + 1
 

@@ -58,7 +58,7 @@ def test_kernels_and_the_verdict_follow_the_scenario(visit):
     assert visitor.text("verdict-title") == "Numerical only"
     visitor.nudge("speed_ratio")
     assert visitor.text("verdict-title") == "Proved"
-    assert visitor.page.locator("#claims .met").count() == 5
+    assert visitor.page.locator("[data-text=claims] .met").count() == 5
     visitor.choose("dispersal", "laplace")
-    assert "compact" in visitor.page.inner_text("#verdict .unmet")
+    assert "compact" in visitor.page.inner_text("[data-text=verdict] .unmet")
     assert "not promised" in visitor.text("claims")

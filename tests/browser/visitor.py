@@ -1,14 +1,27 @@
 """Someone at the page: what they can do, and what they can see."""
 
 from pathlib import Path
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl
 
 import numpy as np
 from playwright.sync_api import Page
 
-from layouts import links, registry
+from layouts.state import links
+from layouts.views import TABS, VIEWS
 
 CALLBACKS = "**/_dash-update-component*"
+
+# Twice running, since Dash starts a callback a moment after its input changes.
+SETTLE = """async () => {
+    const busy = "[data-dash-is-loading], .dash-graph--pending";
+    const deadline = Date.now() + 60000;
+    for (let calm = 0; calm < 2; ) {
+        await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+        const settled = document.body.dataset.settled === "true" && !document.querySelector(busy);
+        calm = settled ? calm + 1 : 0;
+        if (Date.now() > deadline) throw Error("The page never settled.");
+    }
+}"""
 
 
 class Visitor:
@@ -25,7 +38,8 @@ class Visitor:
         return self.settle()
 
     def settle(self):
-        self.page.wait_for_selector("body[data-settled=true]", timeout=60_000)
+        """Waits until every part is up to date, and no callback is under way."""
+        self.page.evaluate(SETTLE)
         return self
 
     def click(self, name):
@@ -33,7 +47,10 @@ class Visitor:
         self.settle()
 
     def show(self, view):
-        self.page.click(f".tabs [value={view}]")
+        (first,) = (tab.views[0].name for tab in TABS if VIEWS[view] in tab.views)
+        self.page.click(f".tabs [value={first}]")
+        if self.settle().page.locator(f".subtabs [value={view}]").count():
+            self.page.click(f".subtabs [value={view}]")
         self.settle()
 
     def choose(self, field, value):
@@ -44,7 +61,7 @@ class Visitor:
         return self.page.locator(f".slider[data-field='{field}'] [type=range]:visible").first
 
     def box(self, field):
-        return self.page.locator(f".slider[data-field='{field}'] .box:visible").first
+        return self.page.locator(f".slider[data-field='{field}'] .box input:visible").first
 
     def type(self, field, text):
         self.box(field).fill(text)
@@ -88,8 +105,15 @@ class Visitor:
             button.click()
         return waiting.value.suggested_filename, Path(waiting.value.path()).read_bytes()
 
+    def upload(self, id, name, content):
+        """Gives a file to the dcc.Upload of that id."""
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        with self.page.expect_response(CALLBACKS):
+            self.page.locator(f"#{id} input[type=file]").set_input_files(file)
+        self.settle()
+
     def text(self, id):
-        return self.page.inner_text(f"#{id}")
+        return self.page.locator(f"[data-text={id}], #{id}").first.inner_text()
 
     def number(self, id):
         return float(self.text(id))
@@ -122,13 +146,17 @@ class Visitor:
         return sorted(post.post_data_json["inputs"][0]["id"].removeprefix("ask-") for post in posts)
 
     @property
+    def link(self):
+        return self.page.evaluate("location.search || location.hash")[1:]
+
+    @property
     def fields(self):
-        return dict(parse_qsl(self.page.evaluate("location.search")[1:]))
+        return dict(parse_qsl(self.link))
 
     @property
     def scenario(self):
-        return links.read(urlsplit(self.page.evaluate("location.href")).query).scenario
+        return links.read(self.link).scenario
 
     @property
     def views(self):
-        return [view.name for view in registry.VIEWS]
+        return list(VIEWS)

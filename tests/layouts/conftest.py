@@ -1,1 +1,1 @@
-import layouts.registry  # noqa: F401  (declares every view option)
+import layouts.views  # noqa: F401  (declares every view option)

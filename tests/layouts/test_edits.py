@@ -1,6 +1,6 @@
 import pytest
 
-from layouts import edits, links
+from layouts.state import edits, links
 from solvers import ScenarioError, minimal_speed
 from solvers.presets import PRESETS
 

@@ -2,7 +2,9 @@ import math
 
 import pytest
 
-from layouts import files
+from layouts.components import pictures
+from layouts.export import files
+from layouts.state.state import State
 from solvers import ScenarioError
 from solvers.presets import PRESETS
 
@@ -23,7 +25,7 @@ def test_any_encoding_and_line_end(encoding, line_end):
     [
         (b"", "file: is empty"),
         (b"\x89PNG\r\n\x1a\n", "file: is not text"),
-        (b" " * (files.MAX_BYTES + 1), "file: is larger than 64 kB"),
+        (b" " * (files.MAX_BYTES + 1), "file: is larger than 4 MB"),
         (b"[" * 50_000, "file: is nested too deeply"),
         (b"[1]", "scenario: must be a group"),
         (TEXT.replace("20.0", "20,5").encode(), "file: is not valid JSON at line 6"),
@@ -49,4 +51,7 @@ def test_a_table_keeps_every_digit_and_runs_no_formula():
 
 def test_a_name_tells_what_the_file_holds():
     scenario = PRESETS["wu-teng-figure-5"].scenario.replace({"delay.tau": 2.5})
-    assert files.stem("heatmap", scenario) == "epifront_heatmap_endemic_delay=sine_tau=2.5"
+    assert (
+        pictures.file_name("heatmap", State(scenario))
+        == "epifront_heatmap_endemic_delay=sine_tau=2.5"
+    )

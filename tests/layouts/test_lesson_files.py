@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from layouts import links
-from layouts.lessons import library, quantities
-from layouts.lessons.reader import read_lesson
+from layouts.state import links
+from layouts.views.lessons import library, quantities
+from layouts.views.lessons.reader import read_lesson
 from solvers import Profile, ScenarioError, Status, cache
 from tests.layouts.test_parts import words
 

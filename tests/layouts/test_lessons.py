@@ -5,14 +5,13 @@ import math
 
 import pytest
 
-from layouts import edits, links, results
-from layouts.lessons import library, quantities
+from layouts.state import edits, links, results
+from layouts.views.lessons import library, quantities
 from tests.layouts.test_parts import render, words
 
 approx = pytest.approx
 
 LESSONS = {name: library.load(library.find()[0][name]) for name in library.BUILT_IN}
-STEPS = [(name, n) for name, lesson in LESSONS.items() for n in range(1, len(lesson.steps) + 1)]
 
 
 class Numbers:
@@ -173,8 +172,9 @@ TRUTHS = {
 }
 
 
-@pytest.mark.parametrize(("name", "number"), STEPS)
+@pytest.mark.parametrize(("name", "number"), TRUTHS)
 def test_the_answer_is_true(name, number):
+    assert (name, len(LESSONS[name].steps)) in TRUTHS
     step = LESSONS[name].steps[number - 1]
     choice, facts = TRUTHS[name, number]
     assert step.choices[step.correct - 1] == choice

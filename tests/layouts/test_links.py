@@ -1,8 +1,8 @@
 import pytest
 
-from layouts import links
-from layouts.options import OPTIONS
-from layouts.state import State
+from layouts.state import links
+from layouts.state.options import OPTIONS
+from layouts.state.state import State
 from solvers import Scenario, ScenarioError
 from solvers.kernels import DELAY, DISPERSAL
 from solvers.models import MODELS
@@ -71,7 +71,7 @@ def test_links_as_they_arrive(query):
         ("pin.beta=x", "pin.beta: must be a finite number"),
         ("preset=flu", "preset: 'flu' is not one of"),
         ("preset=fox-rabies&model=vector", "preset: cannot go with a model"),
-        ("beta=" + "1" * 5000, "link: is longer than 4,000"),
+        ("beta=" + "1" * 200_000, "link: is longer than 160,000"),
     ],
 )
 def test_a_bad_link_names_its_field(query, message):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from layouts import numbers
+from layouts.state import numbers
 from solvers import ScenarioError
 from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.models import MODELS

@@ -11,11 +11,13 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 import solvers
-from layouts import figures, links, results
-from layouts.callbacks import answer
-from layouts.parts import Graph
-from layouts.registry import PARTS, VIEWS
-from layouts.screen import heatmap
+from layouts.callbacks import export
+from layouts.components import figures
+from layouts.components.parts import Graph
+from layouts.lanes import PARTS
+from layouts.state import links, results
+from layouts.views import VIEWS
+from layouts.views.waves import heatmap
 from solvers import Status, cache
 from solvers.presets import PRESETS
 
@@ -37,15 +39,28 @@ STATES = {
 
 
 def render(part_id, link):
-    request = {"link": link, "parts": [part_id], "page": "https://example.org/"}
-    return answer(PARTS[part_id].lane, request)[part_id]
+    """A part's text, or its figure and note."""
+    part, state = PARTS[part_id], dataclasses.replace(links.read(link), page="https://example.org/")
+    if not isinstance(part, Graph):
+        return {"children": part.write(state)}
+    drawing = part.draw(state)
+    return {
+        "figure": drawing.figure,
+        "note": drawing.note,
+        "doubtful": drawing.doubtful,
+        **drawing.extra,
+    }
+
+
+def download(graph, link):
+    return export({"link": link, "graph": graph, "format": "csv"})[0]
 
 
 def words(part_id, link):
     def of(node):
         if isinstance(node, list):
             return " ".join(filter(None, map(of, node)))
-        return node if isinstance(node, str | None) else of(node.children)
+        return node if isinstance(node, str | None) else of(getattr(node, "children", None))
 
     return of(render(part_id, link)["children"]).strip()
 
@@ -56,8 +71,7 @@ def unpacked(packed):
 
 
 def table(graph, link):
-    reply = answer("download", {"link": link, "graph": graph})
-    header, *rows = csv.reader(io.StringIO(reply["text"]))
+    header, *rows = csv.reader(io.StringIO(download(graph, link)["content"]))
     return header, np.array([[float(cell or "nan") for cell in row] for row in rows])
 
 
@@ -111,7 +125,7 @@ def test_a_doubtful_result_is_drawn_and_marked(status, monkeypatch):
         assert reply["figure"]
         assert reply["doubtful"]
         assert reply["note"] == f"{mark.capitalize()}. It stopped early."
-        assert "UNRELIABLE" in answer("download", {"link": link, "graph": graph})["name"]
+        assert "UNRELIABLE" in download(graph, link)["filename"]
     assert words("front-readout", link) == f"≈ 1.1 {mark}"
 
 
@@ -170,7 +184,7 @@ def test_tables_hold_the_solvers_results_to_the_last_digit():
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-@pytest.mark.parametrize("view", VIEWS[:2], ids=lambda view: view.name)
+@pytest.mark.parametrize("view", [VIEWS["waves"], VIEWS["play"]], ids=lambda view: view.name)
 def test_an_update_is_under_150_kb(view, preset):
     replies = [render(part.id, f"preset={preset}&overlay=on") for part in view.parts]
     assert len(gzip.compress(to_json_plotly(replies).encode(), 1)) < 145_000

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import solvers
-from layouts import links
+from layouts.state import links
 from solvers import Status, cache, theory
 from tests.layouts.test_parts import render, table, unpacked, words
 

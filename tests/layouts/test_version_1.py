@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from layouts import files, links
+from layouts.export import files
+from layouts.state import links
 from solvers import minimal_speed
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "v1"

@@ -9,9 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import threadpoolctl
 
-import serving
 import solvers
-from layouts import page
 from serving._admission import MAX_CALLBACKS, MAX_REQUEST_BYTES
 
 JSON = "application/json"
@@ -120,15 +118,6 @@ def test_the_policy_allows_exactly_the_pages_own_inline_scripts(small_app):
     assert set(policy["script-src"].split()) == {"'self'"} | {f"'sha256-{h}'" for h in hashes}
     assert policy["default-src"] == "'self'"
     assert page.headers["X-Content-Type-Options"] == "nosniff"
-
-
-def test_only_our_own_page_goes_without_dashs_polyfill(small_app, build_app, monkeypatch):
-    assert "polyfill" in small_app.get("/").text
-    options = serving.dash_options() | {"index_string": page.INDEX}
-    monkeypatch.setattr(serving, "dash_options", lambda: options)
-    ours = build_app().get("/").text
-    assert "dash_renderer" in ours
-    assert "polyfill" not in ours
 
 
 def test_the_health_check_follows_the_solvers(small_app, monkeypatch):

@@ -9,7 +9,7 @@ VISITS = """
 import app
 from numba.core import event
 from layouts import callbacks
-from layouts.registry import PARTS
+from layouts.views import PARTS
 from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.presets import PRESETS
 

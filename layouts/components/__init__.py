@@ -1,0 +1,1 @@
+"""What every tab is built from: cards, controls, figures and the headline."""

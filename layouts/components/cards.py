@@ -1,0 +1,70 @@
+"""The card around a part. Every graph gets its explanation and its exports here."""
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from layouts.components import widgets
+from layouts.components.parts import Children, Graph, Part, Text
+from layouts.state.state import State
+
+BLANK = {
+    "data": [],
+    "layout": {
+        "xaxis": {"visible": False},
+        "yaxis": {"visible": False},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    },
+}
+CONFIG: dcc.Graph.Config = {"displayModeBar": False, "showTips": False, "doubleClick": False}
+
+_EXPORTS = {"svg": "Picture as SVG", "png": "Picture as PNG", "csv": "Data as CSV"}
+
+
+def options(part: Part, state: State) -> Children:
+    """The controls under a part."""
+    return (list(part.controls(state)) or None) if part.controls else None
+
+
+def card(part: Part, state: State) -> Component:
+    """Empty at first. The part's lane fills it as soon as it is on the page."""
+    controls = [widgets.region(part.id, "options", options(part, state))] if part.controls else []
+    if isinstance(part, Graph):
+        return _graph_card(part, controls)
+    assert isinstance(part, Text)
+    heading = [html.Header(html.H2(part.title))] if part.title else []
+    text = html.Div(
+        id={"text": part.id, "lane": part.lane},
+        className="text prose",
+        tabIndex=0,
+        **widgets.attributes("data", text=part.id),
+    )
+    return html.Section(
+        [*heading, text, *controls], className=f"card {part.size}", **widgets.part_marks(part)
+    )
+
+
+def _graph_card(graph: Graph, controls: list[Component]) -> Component:
+    exports = [widgets.action_button(label, "export", kind) for kind, label in _EXPORTS.items()]
+    header = [
+        html.H2(graph.title),
+        widgets.menu("How to read", graph.how_to_read, f"How to read: {graph.title}"),
+        widgets.menu("Save", exports, f"Save: {graph.title}"),
+    ]
+    plot = dcc.Graph(
+        id={"graph": graph.id, "lane": graph.lane}, figure=BLANK, config=CONFIG, responsive=True
+    )
+    picture = html.Div(
+        plot,
+        id=graph.id,
+        className="picture",
+        role="img",
+        **widgets.attributes("aria", label=f"{graph.title}. {graph.how_to_read}"),
+    )
+    note = html.Div(id={"note": graph.id, "lane": graph.lane}, className="note")
+    footer = [html.Footer([graph.footer, *controls])] if graph.footer is not None else controls
+    return html.Section(
+        [html.Header(header), picture, note, *footer],
+        className=f"card graph {graph.size}",
+        **widgets.part_marks(graph),
+    )

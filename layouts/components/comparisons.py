@@ -1,0 +1,99 @@
+"""The headline's small print: our figures beside a source's, an observed range's or a pin's."""
+
+import math
+from functools import lru_cache
+
+from dash import html
+from dash.development.base_component import Component
+
+import solvers
+from layouts.components import widgets
+from layouts.components.parts import Children
+from layouts.components.sidebar import kinds_of
+from layouts.state import links, results
+from layouts.state.numbers import rounded
+from layouts.state.state import State
+from layouts.state.units import matching_preset, preset_of_units, units
+from solvers import Scenario, Status
+from solvers.models import MODELS
+from solvers.presets import PRESETS, Preset
+
+_MOST_DIFFERENCES = 4
+
+_steady_states = lru_cache(maxsize=len(PRESETS))(solvers.equilibria)
+
+
+def lines(state: State) -> list[Component]:
+    if state.pinned:
+        unpin = widgets.edit_button("Unpin", {"pin": "off"})
+        return [_aside("pinned", [_against_pin(state, state.pinned), " ", unpin])]
+    words: list[str | Component] = []
+    preset = matching_preset(state.scenario)
+    if preset and preset.printed:
+        ours = _ours(state)["c*"]
+        words.append(f"Published c*: {preset.printed['c*']}. Ours: {ours}. ")
+    if (measured := preset_of_units(state)) and measured.observed_speed:
+        low, high = measured.observed_speed
+        words.append(f"Observed: {low:g}–{high:g} {units(state).speed}. ")
+    if preset and preset.printed:
+        words.append(widgets.menu("Compare", published(state, preset)))
+    # The model's summary describes its wave, so it is not true without one.
+    if not words and results.speed(state).status is Status.OK:
+        words.append(state.model.summary)
+    return [_aside("published", words)]
+
+
+def _aside(id: str, children: Children) -> Component:
+    return html.Div(children, id=id, className="aside")
+
+
+def published(state: State, preset: Preset) -> list[Component]:
+    ours = _ours(state)
+    rows = [
+        html.Tr([html.Th(name, scope="row"), html.Td(printed), html.Td(ours[name])])
+        for name, printed in preset.printed.items()
+    ]
+    heading = html.Tr([html.Th(name, scope="col") for name in ("Figure", "Published", "Ours")])
+    return [html.Table([html.Thead(heading), html.Tbody(rows)]), html.P(preset.note)]
+
+
+def _ours(state: State) -> dict[str, str]:
+    speed = results.speed(state)
+    endemic = _steady_states(state.scenario).endemic
+    return {
+        "c*": f"{rounded(speed.c_star, 7)} {units(state).speed}".strip(),
+        "λ*": rounded(speed.lambda_star, 7),
+        "R₀": rounded(speed.r0, 7),
+        "E*": f"({', '.join(rounded(value, 5) for value in endemic.values())})",
+    }
+
+
+def _against_pin(state: State, pinned: Scenario) -> str:
+    changes = differences(pinned, state.scenario)
+    if not changes:
+        return "Pinned. Change something to compare with this scenario."
+    if len(changes) > _MOST_DIFFERENCES:
+        changes[_MOST_DIFFERENCES:] = [f"and {len(changes) - _MOST_DIFFERENCES} more"]
+    before, after = results.speed(state, pinned).c_star, results.speed(state).c_star
+    speeds = " → ".join(rounded(c) if math.isfinite(c) else "none" for c in (before, after))
+    if before > 0 and math.isfinite(after):
+        change = float(f"{100 * (after / before - 1):.3g}")
+        speeds += f" ({'+' * (change > 0)}{rounded(change, 6)}%)"
+    return f"Since the pin: {', '.join(changes)}; c* {speeds}."
+
+
+def differences(old: Scenario, new: Scenario) -> list[str]:
+    if old.model != new.model:
+        return [f"{MODELS[old.model].title} → {MODELS[new.model].title}"]
+    old_kinds, new_kinds = kinds_of(old), kinds_of(new)
+    found = [
+        f"{group} {old_kinds[group].label.lower()} → {kind.label.lower()}"
+        for group, kind in new_kinds.items()
+        if kind is not old_kinds[group]
+    ]
+    before, after = links.scenario_fields(old), links.scenario_fields(new)
+    return found + [
+        f"{parameter.symbol} {before[name]} → {after[name]}"
+        for name, parameter in new.fields().items()
+        if before.get(name, after[name]) != after[name]
+    ]

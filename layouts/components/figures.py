@@ -1,0 +1,73 @@
+"""Pieces of Plotly figures, as plain dicts, which cost a hundredth of `go.Figure`.
+
+Colours are written "var(--name)" and sizes such as "2em", for `theme.dress` to fill in.
+"""
+
+import base64
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layouts.components.parts import Figure
+
+INK = "var(--ink)"
+MUTED = "var(--muted)"
+CARD = "var(--card)"
+ACCENT = "var(--accent)"
+GHOST = "var(--ghost)"
+SERIES = tuple(f"var(--series-{number})" for number in range(1, 9))
+
+_SINGLE = np.finfo(np.float32)
+
+
+def colour(compartment: str) -> str:
+    return f"var(--{compartment})"
+
+
+def array(values: ArrayLike) -> dict[str, str]:
+    """Values in Plotly's binary form, in single precision where they fit it."""
+    data = np.asarray(values, dtype=float)
+    sizes = np.abs(data[np.isfinite(data) & (data != 0)])
+    fits = not sizes.size or (_SINGLE.tiny < sizes.min() and sizes.max() < _SINGLE.max)
+    return _packed(data.astype("<f4" if fits else "<f8"))
+
+
+def grid(values: ArrayLike) -> dict[str, str]:
+    """A heatmap's values to about four digits, which compress to half the size."""
+    with np.errstate(under="ignore", over="ignore"):
+        bits = np.ascontiguousarray(values, dtype="<f4").view("<u4")
+    kept = ((bits + np.uint32(1 << 10)) & np.uint32(0xFFFFF800)).view("<f4")
+    return _packed(kept) | {"shape": f"{kept.shape[0]},{kept.shape[1]}"}
+
+
+def _packed(data: Any) -> dict[str, str]:
+    return {"dtype": data.dtype.str[1:], "bdata": base64.b64encode(data.tobytes()).decode()}
+
+
+def line(
+    x: ArrayLike, y: ArrayLike, name: str, colour: str, dash: str = "solid", **more: Any
+) -> dict[str, Any]:
+    trace = {"type": "scatter", "mode": "lines", "x": array(x), "y": array(y), "name": name}
+    return trace | {"line": {"color": colour, "dash": dash}} | more
+
+
+def dots(x: ArrayLike, y: ArrayLike, name: str, colour: str, **more: Any) -> dict[str, Any]:
+    marker = {"color": colour, "size": "0.95em", "line": {"color": CARD, "width": 1.5}}
+    trace = {"type": "scatter", "mode": "markers", "x": array(x), "y": array(y), "name": name}
+    return trace | {"marker": marker, "showlegend": False, "cliponaxis": False} | more
+
+
+def axis(title: str, unit: str = "", **more: Any) -> dict[str, Any]:
+    return {"title": {"text": f"{title} ({unit})" if unit else title}, "hoverformat": ".4~g"} | more
+
+
+def label(text: str, x: float, y: float, **more: Any) -> dict[str, Any]:
+    """Text at a place given in fractions of the plot, unless `xref` or `yref` says otherwise."""
+    place = {"x": x, "y": y, "xref": "paper", "yref": "paper"}
+    return {"text": text, "showarrow": False} | place | more
+
+
+def figure(traces: list[dict[str, Any]], x: Any, y: Any, **layout: Any) -> Figure:
+    """`meta={"click": {"x": "beta"}}` makes a click on a point set that field."""
+    return {"data": traces, "layout": {"xaxis": x, "yaxis": y} | layout}

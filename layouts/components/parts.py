@@ -1,0 +1,99 @@
+"""What a view is made of. A part is a pure function of the state, run only while it is shown."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from dash import Dash
+from dash.development.base_component import Component
+
+from layouts.export.files import Table
+from layouts.state.state import State
+from solvers import Status
+
+Figure = dict[str, Any]
+Children = Any
+
+DOUBTFUL = {Status.NOT_CONVERGED: "Not converged", Status.OVER_BUDGET: "Over budget"}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure with a line under it or, with no figure, the reason why there is none.
+
+    A `doubtful` figure has its note laid over it as a warning. `extra` goes to the browser as is.
+    """
+
+    figure: Figure | None
+    note: Children = ""
+    doubtful: bool = False
+    extra: Mapping[str, Any] = field(default_factory=dict)
+
+
+def judged(figure: Figure | None, status: Status, message: str, note: str = "") -> Drawing:
+    """The drawing of a solver's result, with its message unless all is well."""
+    if status in DOUBTFUL:
+        return Drawing(figure, f"{DOUBTFUL[status]}. {message}", doubtful=figure is not None)
+    return Drawing(figure, note if figure and status is Status.OK else message)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """Parts of one `lane` share a request. `size` is the part's place in a two-column grid.
+
+    `controls` are made afresh after every edit but a slider's.
+    """
+
+    id: str
+    lane: str
+    title: str = ""
+    size: Literal["", "wide", "tall", "wide tall"] = ""
+    controls: Callable[[State], Sequence[Component]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Graph(Part):
+    """`table` gives the CSV's columns from the solver's result. `footer` stands under it always."""
+
+    how_to_read: str
+    draw: Callable[[State], Drawing]
+    table: Callable[[State], Table]
+    footer: Component | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Text(Part):
+    """With `math` it may hold `widgets.typeset`, and waits for MathJax (0.7 MB) to load."""
+
+    write: Callable[[State], Children]
+    math: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A screen, `view=name` in links. docs/developing.md shows how to add one.
+
+    `layout` replaces the grid of the parts' cards, and runs each time that the view is opened.
+    `register` adds its own callbacks. `stores` stay on the page while other views are open.
+    `uploads` gives, by the id of a callback's input, the bytes that its request may hold.
+    """
+
+    name: str
+    label: str
+    parts: tuple[Part, ...] = ()
+    layout: Callable[[State], Children] | None = None
+    register: Callable[[Dash], None] | None = None
+    stores: tuple[Component, ...] = ()
+    uploads: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def views(self) -> tuple["View", ...]:
+        return (self,)
+
+
+@dataclass(frozen=True)
+class Tab:
+    """Several views under one tab."""
+
+    label: str
+    views: tuple[View, ...]

@@ -1,0 +1,89 @@
+"""The dialog for keeping and sharing: link, QR code, iframe, scenario file and Python."""
+
+from dataclasses import replace
+from html import escape
+
+import segno
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from layouts.components import widgets
+from layouts.components.parts import Children, Text
+from layouts.export import script
+from layouts.state import edits, links, results
+from layouts.state.display import MODE
+from layouts.state.state import State
+
+_LOOPBACK = ("//127.", "//localhost", "//[::1]")
+
+
+def _address(state: State) -> str:
+    return f"{state.page}?{links.write(state, short=True)}"
+
+
+def _qr_code(state: State) -> Children:
+    # A phone should not inherit the projector's large type.
+    address = _address(replace(edits.apply(state, {MODE.name: "full"}), page=state.page))
+    code = segno.make(address, error="L", micro=False)
+    picture = code.svg_data_uri(light="#fff", border=4, omitsize=True)
+    children = [html.Img(src=picture, alt=f"QR code of {address}", className="qr", id="qr-code")]
+    if any(host in state.page for host in _LOOPBACK):
+        warning = "This address works only on this computer. Phones need one on their network."
+        return [*children, html.P(warning, className="muted")]
+    return children
+
+
+def _iframe(state: State) -> Children:
+    address = _address(replace(edits.apply(state, {MODE.name: "embed"}), page=state.page))
+    tag = f'<iframe src="{escape(address)}" title="epifront" width="100%" height="680"></iframe>'
+    return widgets.copyable("iframe-code", tag, "Copy the iframe")
+
+
+def _python(state: State) -> Children:
+    text = script.python(
+        state.scenario, state[results.SPEED_RATIO], results.simulation_arguments(state)
+    )
+    code, button = widgets.copyable("python-code", text, "Copy as Python")
+    return [button, html.Details([html.Summary("Show the script"), code])]
+
+
+def _files(_state: State) -> Children:
+    """A part, so that the script of dcc.Upload is not fetched until the dialog opens."""
+    button = html.Button("Open a scenario…")
+    return [
+        html.Button("Save the scenario", id="save-scenario"),
+        dcc.Upload(button, id="open-scenario"),
+    ]
+
+
+_FILES = Text(id="files", lane="share", write=_files)
+_QR = Text(id="qr", lane="share", write=_qr_code)
+_IFRAME = Text(id="iframe", lane="share", write=_iframe)
+_PYTHON = Text(id="python", lane="share", write=_python)
+
+PARTS = (_FILES, _QR, _IFRAME, _PYTHON)
+
+
+def layout() -> Component:
+    header = [
+        html.H2("Share this picture", id="share-title"),
+        html.Span(className="confirmation muted", role="status"),
+        widgets.action_button("Close", "close-dialog"),
+    ]
+    ways = [
+        html.H3("Link"),
+        html.P("It holds the scenario and the view.", className="muted"),
+        widgets.action_button("Copy the link", "copy-link", primary=True),
+        html.H3("File"),
+        widgets.text_slot(_FILES, "buttons"),
+        html.H3("In a script"),
+        widgets.text_slot(_PYTHON, "stack"),
+        html.H3("In a web page"),
+        widgets.text_slot(_IFRAME, "stack"),
+    ]
+    columns = [html.Div(ways, className="stack"), widgets.text_slot(_QR, "stack")]
+    return html.Dialog(
+        html.Div([html.Header(header), html.Div(columns, className="columns")], className="share"),
+        id="share",
+        **widgets.attributes("aria", labelledby="share-title"),
+    )

@@ -1,0 +1,151 @@
+"""The scenario's controls, derived from the chosen model and kinds."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from urllib.parse import quote, urlencode
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.components import widgets
+from layouts.components.parts import Children, Text
+from layouts.state import links
+from layouts.state.edits import HOLD, can_hold_r0
+from layouts.state.state import State
+from layouts.state.units import UNITS
+from solvers import Scenario
+from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
+from solvers.kernels.delay import Delay
+from solvers.kernels.dispersal import Dispersal
+from solvers.kernels.incidence import Incidence
+from solvers.models import MODELS
+from solvers.presets import PRESETS
+
+Kind = Dispersal | Delay | Incidence
+
+_KINDS: dict[str, Mapping[str, Kind]] = {
+    "dispersal": DISPERSAL,
+    "delay": DELAY,
+    "incidence": INCIDENCE,
+}
+# A model with no β or γ shows its numbered ones in their place.
+_MAIN = ("delay.tau", "beta", "gamma", "gamma1", "gamma2", "d1", "d2", "d3")
+
+
+def kinds_of(scenario: Scenario) -> dict[str, Kind]:
+    names = {group: getattr(scenario, group) for group in _KINDS}
+    return {group: _KINDS[group][name] for group, name in names.items() if name}
+
+
+def _sketch(group: str, state: State) -> Children:
+    """The kernel's shape as a mask, so that it takes the theme's colour."""
+    kind = kinds_of(state.scenario).get(group)
+    if kind is None:
+        return None
+    sketch = kind.sketch(state.scenario.to_dict()[group])
+    left = min(sketch.x.min(), 0)
+    span = sketch.x.max() * (1.25 if sketch.spikes and group == "delay" else 1) - left
+    x = 3 + 54 * (sketch.x - left) / span if span else np.full(1, 3 if group == "delay" else 30)
+    y = 29 - 26 * sketch.y / sketch.y.max()
+    if sketch.spikes:
+        path = "".join(f"M{a:.0f} 29V{b:.0f}" for a, b in zip(x[:200], y[:200], strict=True))
+    else:
+        path = "M3 29L" + " ".join(f"{a:.1f} {b:.1f}" for a, b in zip(x, y, strict=True)) + "V29"
+    svg = (
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 60 32' stroke='#000'>"
+        f"<path d='{path}' fill-opacity='.25' stroke-width='1.6'/><path d='M0 29H60'/></svg>"
+    )
+    name = f"Shape of the {group}: {kind.label}"
+    return html.Div(
+        className="sketch",
+        role="img",
+        title=name,
+        style={"maskImage": f'url("data:image/svg+xml,{quote(svg, safe=" /=:")}")'},
+        **widgets.attributes("aria", label=name),
+    )
+
+
+SKETCHES = {
+    group: Text(id=f"{group}-sketch", lane="speed", write=partial(_sketch, group))
+    for group in _KINDS
+}
+PARTS = tuple(SKETCHES.values())
+
+
+def layout() -> Component:
+    presets = [
+        html.Option(
+            preset.label,
+            value=preset.name,
+            **widgets.attributes("data", link=urlencode(links.scenario_fields(preset.scenario))),
+        )
+        for preset in PRESETS.values()
+    ]
+    own = html.Option("Your own scenario", value="", disabled=True)
+    choosers = [
+        widgets.select("preset", "Preset", [own, *presets]),
+        widgets.chooser("model", "Model", {name: model.title for name, model in MODELS.items()}),
+    ]
+    kernels = [
+        html.Div(
+            [
+                widgets.region(f"{group}-chooser"),
+                widgets.text_slot(SKETCHES[group]),
+                widgets.region(f"{group}-sliders", "group"),
+            ],
+            className="kernel",
+        )
+        for group in _KINDS
+    ]
+    more = [html.Summary("More parameters"), widgets.region("more-sliders", "group")]
+    return html.Aside(
+        [
+            html.Div(choosers, className="group"),
+            widgets.region("main-sliders", "group main-sliders"),
+            html.Div(kernels, className="group"),
+            html.Details(more, id="more"),
+        ],
+        className="controls",
+        **widgets.attributes("aria", label="Scenario"),
+    )
+
+
+def regions(state: State) -> dict[str, Children]:
+    fields = state.scenario.fields()
+    others = [name for name in fields if name not in _MAIN]
+
+    def sliders(names: Iterable[str]) -> list[Component]:
+        return [widgets.slider(name, fields[name], state.scenario.value(name)) for name in names]
+
+    contents: dict[str, Children] = {
+        "main-sliders": _main_sliders(state),
+        "more-sliders": [
+            *sliders(name for name in others if "." not in name),
+            widgets.control(UNITS, state),
+        ],
+    }
+    for group, kinds in _KINDS.items():
+        names = state.model.incidences if group == "incidence" else kinds
+        labels = {name: kinds[name].label for name in names}
+        contents[f"{group}-chooser"] = labels and widgets.chooser(group, group.title(), labels)
+        contents[f"{group}-sliders"] = sliders(n for n in others if n.startswith(f"{group}."))
+    return {name: children or None for name, children in contents.items()}
+
+
+def _main_sliders(state: State) -> list[Component]:
+    fields = state.scenario.fields()
+    controls = []
+    for name in filter(fields.__contains__, _MAIN):
+        holds = name == "gamma" and can_hold_r0(state.scenario)
+        controls.append(
+            widgets.slider(
+                name,
+                fields[name],
+                state.scenario.value(name),
+                coupled=holds and state[HOLD] == "r0",
+            )
+        )
+        if holds:
+            controls.append(html.Div(widgets.control(HOLD, state), className="minor"))
+    return controls

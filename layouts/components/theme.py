@@ -1,0 +1,102 @@
+"""Dresses a figure in the page's colours and type.
+
+"var(--name)" becomes that colour of assets/css/00-theme.css, and a size such as "2em" that
+multiple of the graphs' type.
+"""
+
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from layouts.components.parts import Figure
+from layouts.state.state import Look
+
+ASSETS = Path(__file__).resolve().parents[2] / "assets"
+PAPER = Look("paper", 16)
+
+_SIZE = re.compile(r"-?\d*\.?\d+em")
+
+
+def _variables(selector: str) -> dict[str, str]:
+    style = (ASSETS / "css" / "00-theme.css").read_text(encoding="utf-8")
+    block = style.partition(f"\n{selector} {{")[2].partition("}")[0]
+    return {f"var({name})": value for name, value in re.findall(r"(--[\w-]+): (.+);", block)}
+
+
+_LIGHT = _variables(":root")
+VARIABLES = {
+    "light": _LIGHT,
+    "dark": _LIGHT | _variables(':root[data-theme="dark"]'),
+    # In type that every drawing program has.
+    "paper": _LIGHT
+    | {"var(--ink-soft)": _LIGHT["var(--ink)"], "var(--sans)": "Helvetica, Arial, sans-serif"},
+}
+
+_AXIS = {
+    "gridcolor": "var(--grid)",
+    "linecolor": "var(--axis)",
+    "tickcolor": "var(--axis)",
+    "ticks": "outside",
+    "ticklen": 4,
+    "showline": True,
+    "zeroline": False,
+    "exponentformat": "power",
+    "title": {"standoff": 6, "font": {"size": "1.08em"}},
+}
+# Spares plotly.js a search for labels past the top or bottom, where the margins leave none.
+_UPRIGHT = {"ticklabeloverflow": "allow"}
+# Fixed margins keep the axes still while the tick labels change.
+MARGIN = {"l": "5em", "r": "1.4em", "t": "2.6em", "b": "3.5em"}
+_LAYOUT = {
+    "font": {"family": "var(--sans)", "size": "1em", "color": "var(--ink-soft)"},
+    "paper_bgcolor": "var(--card)",
+    "plot_bgcolor": "var(--card)",
+    "margin": MARGIN,
+    "xaxis": _AXIS,
+    "yaxis": _AXIS | _UPRIGHT,
+    "legend": {"bgcolor": "rgba(0,0,0,0)"},
+    "hoverlabel": {
+        "bgcolor": "var(--card)",
+        "bordercolor": "var(--axis)",
+        "font": {"color": "var(--ink)"},
+    },
+}
+_TRACES = {
+    "scatter": [{"line": {"width": "0.19em"}}],
+    "heatmap": [{"colorbar": _UPRIGHT | {"exponentformat": "power"}}],
+}
+# Hung from the top edge: a legend that stands on the plot is misplaced after a resize.
+_LEGEND = {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
+
+
+def dress(figure: Figure, look: Look) -> Figure:
+    """A copy of `figure` that `dcc.Graph` can show."""
+    dressed = _resolved({"data": figure["data"], "layout": figure["layout"]}, look)
+    dressed["layout"] = {"legend": _LEGEND, **dressed["layout"], "template": _template(look)}
+    if look.narrow:
+        # A legend that wraps would take most of a small graph, so a trace may offer a short name.
+        for trace in dressed["data"]:
+            if short := trace.get("meta", {}).get("short"):
+                trace["name"] = short
+    return dressed
+
+
+@lru_cache(maxsize=64)
+def _template(look: Look) -> Figure:
+    # On a touch screen a drag scrolls the page.
+    layout = _LAYOUT | {"dragmode": False if look.touch else "zoom"}
+    return _resolved({"layout": layout, "data": _TRACES}, look)
+
+
+def _resolved(value: Any, look: Look) -> Any:
+    if isinstance(value, str):
+        if value.startswith("var("):
+            return VARIABLES[look.theme].get(value, value)
+        is_size = value.endswith("em") and _SIZE.fullmatch(value)
+        return float(value[:-2]) * look.type_size if is_size else value
+    if isinstance(value, dict):
+        return {key: _resolved(item, look) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_resolved(item, look) for item in value]
+    return value

@@ -1,0 +1,139 @@
+"""Controls that stand for fields of the link. assets/js/controls.js keeps the two in step."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from dash import dcc, html, remount
+from dash.development.base_component import Component
+
+from layouts.components.parts import Children, Part, Text
+from layouts.state import numbers
+from layouts.state.options import Choice, Labels, Number
+from layouts.state.state import State
+from solvers.parameter import Parameter
+
+
+def attributes(prefix: str, **values: str) -> dict[str, Any]:
+    """HTML attributes such as `data-field` or `aria-label`, as keyword arguments."""
+    return {f"{prefix}-{name.replace('_', '-')}": value for name, value in values.items()}
+
+
+def slider(
+    field: str, parameter: Parameter, value: float, *, coupled: bool = False, place: str = ""
+) -> Component:
+    """A slider through round values, and a box for exact ones.
+
+    A `coupled` field moves others, so the server sees each change first. `place` tells apart two
+    sliders of one field on one tab.
+    """
+    stops = numbers.stops(numbers.around(parameter, value))
+    nearest = min(range(len(stops)), key=lambda index: abs(stops[index] - value))
+    name = "-".join(filter(None, (field.replace(".", "-"), place)))
+    return html.Div(
+        [
+            html.Span(
+                parameter.meaning, className="name", **attributes("data", symbol=parameter.symbol)
+            ),
+            dcc.Input(
+                str(nearest), "range", id=f"slider-{name}", min=0, max=len(stops) - 1, step=1
+            ),
+            dcc.Input(
+                numbers.exact(value),
+                id=f"box-{name}",
+                className="box",
+                debounce=True,
+                spellCheck=False,
+            ),
+        ],
+        id=f"field-{name}",
+        className="slider",
+        **attributes(
+            "data",
+            field=field,
+            name=f"{parameter.symbol}, {parameter.meaning}",
+            stops=" ".join(map(numbers.exact, stops)),
+            coupled="yes" if coupled else "",
+        ),
+    )
+
+
+def chooser(field: str, label: str, labels: Labels) -> Component:
+    return select(field, label, [html.Option(text, value=value) for value, text in labels.items()])
+
+
+def select(field: str, label: str, options: list[Any]) -> Component:
+    """The browser's own menu. `dcc.Dropdown` takes no label, and hides a focusable input."""
+    menu = html.Select(options, name=field, **attributes("data", field=field))
+    return html.Label([html.Span(label), menu], className="chooser")
+
+
+def control(option: Choice | Number, state: State, place: str = "") -> Component:
+    """The chooser or slider of a view option."""
+    if isinstance(option, Number):
+        value = state.peek(option)
+        value = value if value == value else option.parameter.default
+        return slider(option.name, option.parameter, value, place=place or "option")
+    return chooser(option.name, option.label, option.labels(state.scenario))
+
+
+def edit_button(
+    label: Children,
+    changes: Mapping[str, str],
+    *,
+    primary: bool = False,
+    pressed: bool | None = None,
+    **more: Any,
+) -> Component:
+    """A button that makes `changes`, as `edits.apply` reads them, in one history entry."""
+    more |= attributes("data", edit=json.dumps({"changes": dict(changes)}))
+    if pressed is not None:
+        more |= attributes("aria", pressed=str(pressed).lower())
+    return html.Button(label, className="primary" * primary, **more)
+
+
+def switch(option: Choice, labels: Labels, state: State) -> list[Component]:
+    """Buttons of which one is pressed."""
+    return [
+        edit_button(text, {option.name: value}, pressed=state[option] == value, value=value)
+        for value, text in labels.items()
+    ]
+
+
+def action_button(label: str, action: str, value: str = "", *, primary: bool = False) -> Component:
+    """A button that runs one of assets/js/actions.js."""
+    data = attributes("data", action=action)
+    return html.Button(label, value=value, className="primary" * primary, **data)
+
+
+def copyable(id: str, text: str, label: str) -> list[Component]:
+    return [html.Pre(text, id=id), action_button(label, "copy-text", id)]
+
+
+def typeset(markdown: str) -> Component:
+    """Markdown with LaTeX between dollar signs, for a `Text` that has `math=True`."""
+    # Kept in place, dcc.Markdown would keep its old formulas.
+    return remount(dcc.Markdown(markdown, mathjax=True))
+
+
+def menu(label: Children, children: Children, name: str = "") -> Component:
+    """A label that opens a small sheet. `name` is what a screen reader hears, if that differs."""
+    summary = html.Summary(label, **(attributes("aria", label=name) if name else {}))
+    return html.Details([summary, html.Div(children, className="sheet")], className="menu")
+
+
+def region(name: str, classes: str = "", children: Children = None) -> Component:
+    """A place for controls, which are made afresh after each edit."""
+    return html.Div(children, id={"region": name}, className=classes)
+
+
+def part_marks(part: Part) -> dict[str, Any]:
+    """What tells assets/js/parts.js that a part is on the page."""
+    needs = {"math": "yes"} if isinstance(part, Text) and part.math else {}
+    return attributes("data", part=part.id, lane=part.lane, **needs)
+
+
+def text_slot(part: Text, classes: str = "") -> Component:
+    """A `Text` with no card around it."""
+    marks = part_marks(part) | attributes("data", text=part.id)
+    return html.Div(id={"text": part.id, "lane": part.lane}, className=f"text {classes}", **marks)

@@ -1,9 +1,0 @@
-"""How the page looks. The browser applies these options by itself."""
-
-from layouts.options import Choice
-
-THEMES = {"auto": "Automatic", "light": "Light", "dark": "Dark"}
-MODES = {"full": "Normal", "present": "Presentation", "embed": "Compact"}
-
-THEME = Choice("theme", "Theme", THEMES, "auto")
-MODE = Choice("mode", "Size", MODES, "full")

@@ -1,0 +1,1 @@
+"""What a visitor takes away: scenario files, tables and scripts."""

@@ -1,0 +1,61 @@
+"""Draws the parts of one lane: those that are on the page and out of date."""
+
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+from layouts.components import cards, headline, share, sidebar, theme
+from layouts.components.parts import Children, Figure, Graph, Part, Text
+from layouts.state.state import State
+from layouts.views import VIEWS, lessons
+
+
+def _by_id(*parts: Part) -> dict[str, Part]:
+    found: dict[str, Part] = {}
+    for part in parts:
+        if found.setdefault(part.id, part) is not part:
+            raise ValueError(f"Two parts have the id {part.id}.")
+    return found
+
+
+PARTS = _by_id(
+    *headline.PARTS,
+    *sidebar.PARTS,
+    *share.PARTS,
+    lessons.BANNER,
+    *(part for view in VIEWS.values() for part in view.parts),
+)
+LANES = tuple(dict.fromkeys(part.lane for part in PARTS.values()))
+
+
+@dataclass(frozen=True)
+class Rendering:
+    """A part's outputs. `facts` is what assets/js/parts.js is told about them."""
+
+    facts: dict[str, Any]
+    text: Children = None
+    figure: Figure | None = None
+    note: Children = None
+    note_class: str = ""
+
+
+def render(part: Part, state: State) -> Rendering:
+    state.reads.clear()
+    if isinstance(part, Text):
+        text = part.write(state)
+        return Rendering({"reads": sorted(state.reads), "digest": _digest(text)}, text=text)
+    assert isinstance(part, Graph)
+    drawing = part.draw(state)
+    figure = theme.dress(drawing.figure or cards.BLANK, state.look)
+    marks = {"empty": not drawing.figure, "doubtful": drawing.doubtful}
+    marks["clickable"] = "click" in figure["layout"].get("meta", {})
+    note_class = " ".join(["note", *filter(marks.get, marks)])
+    facts = {"reads": sorted(state.reads), "digest": _digest((figure, drawing.extra))}
+    facts |= {"note": _digest((drawing.note, note_class)), **drawing.extra}
+    # By this the browser knows when the figure has been painted.
+    figure["layout"]["meta"] = figure["layout"].get("meta", {}) | {"digest": facts["digest"]}
+    return Rendering(facts, figure=figure, note=drawing.note, note_class=note_class)
+
+
+def _digest(content: object) -> Any:
+    return zlib.crc32(repr(content).encode(errors="replace"))

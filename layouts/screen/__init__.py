@@ -1,6 +1,0 @@
-"""The first screen: c* against τ, the wave's profile and the outbreak in space and time."""
-
-from layouts.parts import View
-from layouts.screen import heatmap, profile, speed_curve
-
-VIEW = View("waves", "Waves", (speed_curve.GRAPH, heatmap.GRAPH, profile.GRAPH))

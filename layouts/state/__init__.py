@@ -1,0 +1,1 @@
+"""What the address holds. links.py alone reads and writes it."""

@@ -1,0 +1,107 @@
+"""View options: what a link holds besides the scenario. Declaring one makes it a field of links."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from layouts.state import numbers
+from solvers import Scenario, ScenarioError
+from solvers.parameter import Parameter, quoted
+
+Value = TypeVar("Value")
+Labels = Mapping[str, str]
+
+OPTIONS: dict[str, "Option[Any]"] = {}
+
+
+class Option(ABC, Generic[Value]):
+    """`default` is the text of the value that a link leaves out.
+
+    An option that is `saved` goes into scenario files too.
+    """
+
+    name: str
+    default: str
+    saved = False
+
+    def __post_init__(self) -> None:
+        if OPTIONS.setdefault(self.name, self) is not self:
+            raise ValueError(f"Two view options are named {self.name}.")
+
+    @abstractmethod
+    def tidy(self, text: str, scenario: Scenario) -> str:
+        """The form in which a link holds `text`. Raises ScenarioError if it is not valid."""
+
+    @abstractmethod
+    def value(self, text: str) -> Value: ...
+
+    def to_file(self, text: str) -> Any:
+        """As JSON data."""
+        return text
+
+    def from_file(self, data: Any) -> str:
+        return data if isinstance(data, str) else json.dumps(data, separators=(",", ":"))
+
+
+@dataclass(frozen=True)
+class Choice(Option[str]):
+    """One of `choices`, which maps values to labels and may depend on the scenario."""
+
+    name: str
+    label: str
+    choices: Labels | Callable[[Scenario], Labels]
+    default: str
+    aliases: Labels = field(default_factory=dict)
+
+    def labels(self, scenario: Scenario) -> Labels:
+        return self.choices(scenario) if callable(self.choices) else self.choices
+
+    def tidy(self, text: str, scenario: Scenario) -> str:
+        labels = self.labels(scenario)
+        text = text if text in labels else self.aliases.get(text, text)
+        if text != self.default and text not in labels:
+            known = ", ".join(filter(None, labels))
+            raise ScenarioError(self.name, f"{quoted(text)} is not one of {known}.")
+        return text
+
+    def value(self, text: str) -> str:
+        return text
+
+
+@dataclass(frozen=True)
+class Number(Option[float]):
+    """A number with a slider. If `optional`, a link may leave it unset, which reads as NaN."""
+
+    parameter: Parameter
+    optional: bool = False
+
+    def __post_init__(self) -> None:
+        default = "" if self.optional else numbers.exact(self.parameter.default)
+        vars(self).update(name=self.parameter.name, default=default)
+        super().__post_init__()
+
+    def tidy(self, text: str, scenario: Scenario) -> str:
+        if self.optional and not text:
+            return ""
+        return numbers.exact(self.parameter.checked(numbers.parse(text, self.name)))
+
+    def value(self, text: str) -> float:
+        return float(text or "nan")
+
+
+@dataclass(frozen=True)
+class Field(Option[str]):
+    """Any text, empty by default. `check` gives its tidy form, or raises ScenarioError."""
+
+    name: str
+    check: Callable[[str, Scenario], str]
+    saved: bool = False
+    default: str = ""
+
+    def tidy(self, text: str, scenario: Scenario) -> str:
+        return self.check(text, scenario) if text else ""
+
+    def value(self, text: str) -> str:
+        return text

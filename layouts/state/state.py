@@ -1,0 +1,74 @@
+"""Everything that a link holds, and the little else that a request says of the page."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from layouts.state.options import OPTIONS, Option
+from solvers import Scenario
+from solvers.models import MODELS, Model
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Look:
+    """How graphs are to be drawn on this screen. `theme` is "light", "dark" or "paper"."""
+
+    theme: str = "light"
+    type_size: float = 12
+    narrow: bool = False
+    touch: bool = False
+
+    @classmethod
+    def of(cls, data: object) -> "Look":
+        """From what assets/js/theme.js says of the screen."""
+        data = data if isinstance(data, dict) else {}
+        size = data.get("size")
+        size = size if isinstance(size, int | float) and 6 <= size <= 60 else cls.type_size
+        theme = "dark" if data.get("dark") else "light"
+        return cls(theme, size, bool(data.get("narrow")), bool(data.get("touch")))
+
+
+@dataclass(frozen=True)
+class State:
+    """A scenario, perhaps a pinned one, and the view options that are not at their defaults.
+
+    `state[OPTION]` notes the option in `reads`. The browser is told which options a part read,
+    and asks for it again only when one of those, or a scenario, changes.
+    """
+
+    scenario: Scenario
+    pinned: Scenario | None = None
+    _options: Mapping[str, str] = field(default_factory=dict)
+    # The page's own address, without its query.
+    page: str = field(default="", compare=False)
+    look: Look = field(default=Look(), compare=False)
+    reads: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
+    _results: dict[Hashable, Any] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
+
+    def __getitem__(self, option: Option[Value]) -> Value:
+        self.reads.add(option.name)
+        return self.peek(option)
+
+    def peek(self, option: Option[Value]) -> Value:
+        """The value of an option that the browser follows by itself, with no new request."""
+        return option.value(self._options.get(option.name, option.default))
+
+    @property
+    def options(self) -> Mapping[str, str]:
+        self.reads.update(OPTIONS)
+        return self._options
+
+    @property
+    def model(self) -> Model:
+        return MODELS[self.scenario.model]
+
+    def once(self, solver: Callable[..., Value], *args: Hashable, **kwargs: Hashable) -> Value:
+        """Shares a result among the parts of one request, even with the cache off."""
+        key = (solver, args, tuple(kwargs.items()))
+        if key not in self._results:
+            self._results[key] = solver(*args, **kwargs)
+        return self._results[key]

@@ -1,0 +1,130 @@
+"""The numbers that a lesson's text names in braces, computed when the text is shown."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+
+from layouts.components.parts import DOUBTFUL
+from layouts.state import results
+from layouts.state.numbers import rounded
+from layouts.state.state import State
+from layouts.views.theory import front_speed
+from solvers import Profile, ScenarioError, Simulation, Status, theory
+from solvers.parameter import quoted
+
+Quantity = Callable[[State], float]
+
+_BEFORE = "before."
+_PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
+
+
+class _UnreliableError(Exception):
+    """The solver stopped short, so the number may exist but is not known."""
+
+
+def _wave(state: State) -> Profile:
+    if (wave := results.profile(state)).status in DOUBTFUL:
+        raise _UnreliableError
+    return wave
+
+
+def _run(state: State) -> Simulation:
+    if (run := results.simulation(state)).status in DOUBTFUL:
+        raise _UnreliableError
+    return run
+
+
+def _root(index: int, state: State) -> float:
+    curves = theory.characteristic(state.scenario, state[results.SPEED_RATIO])
+    return curves.roots[index] if curves and curves.roots else math.nan
+
+
+def _front_speed(state: State) -> float:
+    run = _run(state)
+    return run.front_speed if run.status is Status.OK else math.nan
+
+
+def _speed_part_way(share: float, state: State) -> float:
+    """The front's speed at a share of the time for which it is tracked."""
+    run = _run(state)
+    if run.status not in (Status.OK, Status.ACCELERATING):
+        return math.nan
+    speeds = front_speed.measured(run)
+    tracked = np.flatnonzero(np.isfinite(speeds))
+    return float(speeds[round(share * tracked[-1])]) if tracked.size else math.nan
+
+
+def _behind(compartment: str, state: State) -> float:
+    return _wave(state).behind.get(compartment, math.nan)
+
+
+def _field(name: str, state: State) -> float:
+    return state.scenario.value(name)
+
+
+_COMPUTED: dict[str, Quantity] = {
+    "r0": lambda state: results.speed(state).r0,
+    "c_star": lambda state: results.speed(state).c_star,
+    "lambda_star": lambda state: results.speed(state).lambda_star,
+    "c": lambda state: state[results.SPEED_RATIO] * results.speed(state).c_star,
+    "lambda_1": partial(_root, 0),
+    "lambda_2": partial(_root, 1),
+    "mean_delay": lambda state: theory.mean_delay(state.scenario),
+    "jump_variance": lambda state: theory.jump_variance(state.scenario),
+    "peak": lambda state: _wave(state).peak,
+    "front_speed": _front_speed,
+    "expected_speed": lambda state: front_speed.expectation(state).speed,
+    "halfway_speed": partial(_speed_part_way, 0.5),
+    "final_speed": partial(_speed_part_way, 1.0),
+}
+
+
+def available(state: State, before: State | None = None) -> dict[str, Callable[[], float]]:
+    """Every name that a text about `state` may use. Nothing is computed until it is called."""
+    quantities = _COMPUTED | {name: partial(_field, name) for name in state.scenario.fields()}
+    quantities |= {f"{name}_behind": partial(_behind, name) for name in state.model.compartments}
+    found: dict[str, Callable[[], float]] = {
+        name: partial(quantity, state) for name, quantity in quantities.items()
+    }
+    if before:
+        found |= {_BEFORE + name: value for name, value in available(before).items()}
+    return found
+
+
+def check(text: str, numbers: Mapping[str, object], field: str) -> None:
+    """Raises ScenarioError, naming `field`, if `text` asks for a number that is not available."""
+    for match in _PLACEHOLDER.finditer(text):
+        if match[1] is not None and match[1].strip() not in numbers:
+            known = ", ".join(name for name in numbers if not name.startswith(_BEFORE))
+            raise ScenarioError(
+                field,
+                f"{quoted(match[0])} is not a number that this text can show. The names are "
+                f"{known}; an answer may put {_BEFORE} in front of one.",
+            )
+    if re.search("[{}]", _PLACEHOLDER.sub("", text)):
+        raise ScenarioError(field, "has an unmatched brace. Write {{ or }} for a brace itself.")
+
+
+def pieces(text: str, numbers: Mapping[str, Callable[[], float]]) -> list[str]:
+    """Words and computed numbers in turn, starting and ending with words."""
+    found, end = [""], 0
+    for match in _PLACEHOLDER.finditer(text):
+        found[-1] += text[end : match.start()]
+        end = match.end()
+        if match[1] is None:
+            found[-1] += match[0][0]
+        else:
+            found += [_shown(numbers[match[1].strip()]), ""]
+    found[-1] += text[end:]
+    return found
+
+
+def _shown(number: Callable[[], float]) -> str:
+    try:
+        value = number()
+    except _UnreliableError:
+        return "unknown"
+    return rounded(value) if math.isfinite(value) else "none"

@@ -1,0 +1,146 @@
+"""A lesson, and the TOML file that holds it (format version 1)."""
+
+import json
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qsl
+
+from layouts.state import edits, links
+from layouts.state.state import State
+from layouts.views.lessons import quantities
+from solvers import ScenarioError
+from solvers.parameter import quoted
+
+MAX_BYTES = 64_000
+MAX_STEPS = 20
+MAX_CHOICES = 5
+# The visitor's own display, and their place in a lesson, are not a step's to set.
+NOT_SET_BY_STEPS = ("theme", "mode", "lesson", "step", "guess")
+
+_VERSION = 1
+_LONGEST_LABEL, _LONGEST_TEXT = 80, 600
+
+
+@dataclass(frozen=True)
+class Step:
+    """`asked` is the page while the question stands, and `revealed` once it is answered."""
+
+    asked: State
+    question: str
+    choices: tuple[str, ...]
+    correct: int
+    revealed: State
+    answer: str
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    summary: str
+    steps: tuple[Step, ...]
+
+
+def read_lesson(content: bytes) -> Lesson:
+    """Raises ScenarioError, naming the field at fault."""
+    data = _parsed(content)
+    if not data:
+        raise ScenarioError("file", "is empty.")
+    version = data.get("version")
+    if type(version) is not int or version != _VERSION:
+        found = "missing" if version is None else quoted(version)
+        problem = f"must be {_VERSION}, with no quotes, for this epifront. It is {found}."
+        raise ScenarioError("version", problem)
+    _refuse_unknown(data, ("version", "title", "summary", "step"))
+    title, summary = _text(data, "title", _LONGEST_LABEL), _text(data, "summary", _LONGEST_TEXT)
+    tables = data.get("step")
+    if not (isinstance(tables, list) and 1 <= len(tables) <= MAX_STEPS):
+        raise ScenarioError("step", f"a lesson has 1 to {MAX_STEPS} steps, each under [[step]].")
+    steps = []
+    for number, table in enumerate(tables, 1):
+        if not isinstance(table, dict):
+            raise ScenarioError(f"step {number}", "must be a group of fields under [[step]].")
+        try:
+            steps.append(_step(table))
+        except ScenarioError as error:
+            raise ScenarioError(f"step {number}, {error.field}", error.problem) from None
+    return Lesson(title, summary, tuple(steps))
+
+
+def _parsed(content: bytes) -> dict[str, Any]:
+    if len(content) > MAX_BYTES:
+        raise ScenarioError("file", f"is larger than {MAX_BYTES // 1000} kB, the limit.")
+    try:
+        text = content.decode(json.detect_encoding(content)).strip("\ufeff\x1a\0")
+        # Text copied from a web page comes with no-break spaces.
+        return tomllib.loads(re.sub(r"\r+\n?", "\n", text).replace("\xa0", " "))
+    except UnicodeDecodeError:
+        raise ScenarioError("file", "is not Unicode text. Save it as UTF-8.") from None
+    except RecursionError:
+        raise ScenarioError("file", "is nested too deeply to be a lesson.") from None
+    except ValueError as error:
+        problem = (
+            f"is not valid TOML: {str(error)[:200]}. A field is written name = value, with text "
+            "in straight double quotes."
+        )
+        raise ScenarioError("file", problem) from None
+
+
+def _step(table: Mapping[str, Any]) -> Step:
+    _refuse_unknown(table, ("link", "question", "choices", "correct", "reveal", "answer"))
+    asked = _state(table, "link", None)
+    revealed = _state(table, "reveal", asked) if "reveal" in table else asked
+    question, answer = (_text(table, name, _LONGEST_TEXT) for name in ("question", "answer"))
+    quantities.check(question, quantities.available(asked), "question")
+    quantities.check(answer, quantities.available(revealed, asked), "answer")
+    given = table.get("choices")
+    if not (isinstance(given, list) and 2 <= len(given) <= MAX_CHOICES):
+        raise ScenarioError("choices", f"must be a list of 2 to {MAX_CHOICES} texts.")
+    choices = tuple(_text({"choices": choice}, "choices", _LONGEST_LABEL) for choice in given)
+    if len(set(choices)) < len(choices):
+        raise ScenarioError("choices", "must all differ.")
+    correct = table.get("correct")
+    if type(correct) is not int or not 1 <= correct <= len(choices):
+        problem = f"must be the right choice's number, from 1 to {len(choices)}, with no quotes."
+        raise ScenarioError("correct", problem)
+    return Step(asked, question, choices, correct, revealed, answer)
+
+
+def _state(table: Mapping[str, Any], field: str, base: State | None) -> State:
+    """The page at a link or, given `base` and no model or preset, `base` with these changes."""
+    text = _text(table, field, links.MAX_LENGTH)
+    query = text.partition("?")[2] if "?" in text else text
+    pairs = [(name.strip(), value.strip()) for name, value in parse_qsl(query, True)]
+    changes = dict(pairs)
+    try:
+        if base is None or changes.keys() & {"model", "preset"}:
+            state = links.read(query)
+        else:
+            for name, value in pairs:
+                if changes[name] != value:
+                    raise ScenarioError(name[:40], "is given twice, with different values.")
+            state = edits.apply(base, changes)
+    except ScenarioError as error:
+        raise ScenarioError(field, str(error)) from None
+    options = {k: v for k, v in state.options.items() if k not in NOT_SET_BY_STEPS}
+    return State(state.scenario, None, options)
+
+
+def _text(table: Mapping[str, Any], field: str, longest: int) -> str:
+    if field not in table:
+        raise ScenarioError(field, "is missing.")
+    value = table[field]
+    if not isinstance(value, str):
+        raise ScenarioError(field, f"must be text in double quotes, not {quoted(value)}.")
+    text = " ".join(value.split())
+    if not 0 < len(text) <= longest:
+        raise ScenarioError(field, f"must have 1 to {longest} characters, not {len(text)}.")
+    return text
+
+
+def _refuse_unknown(table: Mapping[str, Any], known: Collection[str]) -> None:
+    for name in table:
+        if name not in known:
+            raise ScenarioError(name[:40], f"is not a field here. They are {', '.join(known)}.")

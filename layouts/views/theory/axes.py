@@ -1,0 +1,108 @@
+"""A field of the scenario as an axis: choosing it, and the values along it."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from layouts.components import figures
+from layouts.state import results
+from layouts.state.numbers import rounded
+from layouts.state.options import Choice
+from layouts.state.state import State
+from layouts.views.theory.drawing import log_ticks
+from solvers import Scenario
+from solvers.kernels import DISPERSAL
+from solvers.models import MODELS
+from solvers.numerics.arrays import Array
+from solvers.parameter import Parameter
+from solvers.speed import reshapes_kernel
+
+# Each value of a field that reshapes a kernel needs a quadrature rule of its own.
+_MOST_RESHAPED = 20
+
+
+@dataclass(frozen=True)
+class Axis:
+    field: str
+    parameter: Parameter
+    now: float
+    values: Array
+
+    @property
+    def shows_now(self) -> bool:
+        return self.now > 0 or not self.parameter.log
+
+    def place(self, values: Any) -> Any:
+        """Where values lie along the axis, as Plotly's ranges and labels count."""
+        return np.log10(values) if self.parameter.log else values
+
+    def value_at(self, places: Array) -> Array:
+        return 10**places if self.parameter.log else places
+
+    def layout(self) -> dict[str, Any]:
+        ends = self.place(self.values[[0, -1]]).tolist()
+        scale: dict[str, Any] = {"type": "log" if self.parameter.log else "linear"}
+        if self.parameter.log:
+            ticks = log_ticks(*ends)
+            scale |= {"tickvals": ticks, "ticktext": list(map(rounded, ticks))}
+        title = f"{self.parameter.symbol}, {self.parameter.meaning}"
+        return figures.axis(title, range=ends, fixedrange=True, **scale)
+
+
+class FieldChooser:
+    """A view option that names a field. Left empty, it is `usual` or the model's `fallback`-th."""
+
+    def __init__(self, name: str, label: str, usual: str, fallback: int) -> None:
+        self._default = partial(_default_field, usual, fallback)
+        self.option = Choice(name, label, self._labels, "")
+
+    def _labels(self, scenario: Scenario) -> dict[str, str]:
+        fields = scenario.fields()
+        labels = {name: f"{p.symbol} {p.meaning}" for name, p in fields.items()}
+        return {"": f"{fields[self._default(scenario)].symbol} (default)"} | labels
+
+    def axis(self, state: State, count: int) -> Axis:
+        """Round values over the slider's range, widened to reach the present value."""
+        scenario = state.scenario
+        field = state[self.option] or self._default(scenario)
+        parameter, now = scenario.fields()[field], scenario.value(field)
+        if reshapes_kernel(scenario, field):
+            count = min(count, _MOST_RESHAPED)
+        low, high = min(parameter.low, now or parameter.low), max(parameter.high, now)
+        spaced = (np.geomspace if parameter.log else np.linspace)(low, high, count)[1:-1]
+        inner = spaced.round() if parameter.whole else [float(f"{v:.3g}") for v in spaced]
+        return Axis(field, parameter, now, np.unique(np.clip([low, *inner, high], low, high)))
+
+
+def _default_field(usual: str, fallback: int, scenario: Scenario) -> str:
+    return usual if usual in scenario.fields() else MODELS[scenario.model].own[fallback].name
+
+
+def off_the_axes(*axes: Axis) -> str:
+    zeros = " and ".join(f"{axis.parameter.symbol} = 0" for axis in axes if not axis.shows_now)
+    return f"Your scenario, with {zeros}, is off the log scale." if zeros else ""
+
+
+def thresholds(axis: Axis, r0: Array) -> Array:
+    """The values at which R₀ crosses 1, with ln R₀ taken as straight between neighbours."""
+    excess = np.log(np.maximum(r0, 1e-300))
+    before = np.flatnonzero((excess[:-1] > 0) != (excess[1:] > 0))
+    share = excess[before] / (excess[before] - excess[before + 1])
+    places = axis.place(axis.values)
+    return axis.value_at(places[before] + share * np.diff(places)[before])
+
+
+def why_no_speed(state: State, r0: Array, symbols: str) -> str:
+    """Why c* is positive nowhere on axes over which R₀ takes these values."""
+    if results.size_matters(state.scenario):
+        return f"Linear theory gives no c* for this incidence, at any {symbols}."
+    if not np.any(r0 > 1):
+        return f"R₀ is not above 1 at any {symbols} in range, so there is no c*."
+    carried = state.scenario.value(f"d{state.model.infected + 1}") > 0
+    if DISPERSAL[state.scenario.dispersal].fat_tailed and carried:
+        return "A fat tail makes the front accelerate wherever R₀ > 1, so there is no c*."
+    if carried:
+        return results.speed(state).message
+    return f"The infected do not move, and no {symbols} in range gives a finite, positive c*."

@@ -1,0 +1,97 @@
+"""Δ(λ, c) against λ: its roots are the leading edges that a wave of speed c can have."""
+
+from typing import Any
+
+import numpy as np
+
+from layouts.components import figures, widgets
+from layouts.components.parts import Drawing, Graph
+from layouts.export.files import Table
+from layouts.state import results
+from layouts.state.numbers import rounded
+from layouts.state.state import State
+from layouts.state.units import units
+from layouts.views.theory.drawing import ZERO_LINE, speed_text, tag, without_speed
+from solvers import theory
+from solvers.numerics.arrays import Array
+from solvers.theory.edge import Characteristic
+
+
+def _curves(state: State) -> Characteristic | None:
+    return state.once(theory.characteristic, state.scenario, state[results.SPEED_RATIO])
+
+
+def _draw(state: State) -> Drawing:
+    curves = _curves(state)
+    if curves is None:
+        return without_speed(state, "tangency to show")
+    top = 1.25 * curves.delta[0]
+    bottom = min(1.15 * curves.delta.min(), -0.25 * top)
+
+    def line(delta: Array, name: str, colour: str, dash: str) -> dict[str, Any]:
+        # Δ soars past λ₂, and Plotly misdraws a segment that ends far outside the picture.
+        drawn = np.where(delta < 100 * (top - bottom), delta, np.nan)
+        return figures.line(curves.decays, drawn, name, colour, dash)
+
+    star = curves.lambda_star
+    critical = state[results.SPEED_RATIO] == 1
+    at_c_star = f"c* = {rounded(curves.c_star)}"
+    if critical:
+        traces = [line(curves.delta, f"c = {at_c_star}", figures.ACCENT, "solid")]
+    else:
+        traces = [
+            line(curves.delta, f"c = {rounded(curves.c)}", figures.ACCENT, "solid"),
+            line(curves.delta_at_c_star, at_c_star, figures.GHOST, "dash"),
+        ]
+    traces.append(figures.dots([star], [0], "λ*", figures.ACCENT if critical else figures.GHOST))
+    labels = [tag("λ*", star, 0, yanchor="top", yshift=-6)]
+    if curves.roots and not critical:
+        traces.append(figures.dots(curves.roots, [0, 0], "λ₁, λ₂", figures.ACCENT))
+        labels += [
+            tag(name, root, 0, figures.ACCENT, xanchor=side, yanchor="top", yshift=-6)
+            for name, root, side in zip(
+                ("λ₁ ", " λ₂"), curves.roots, ("right", "left"), strict=True
+            )
+        ]
+    figure = figures.figure(
+        traces,
+        figures.axis("decay rate λ", units(state).per_length, range=[0, 1.06 * curves.decays[-1]]),
+        figures.axis("Δ(λ, c)", range=[bottom, top]) | ZERO_LINE,
+        annotations=labels,
+        showlegend=True,
+    )
+    return Drawing(figure, _note(state, curves, critical))
+
+
+def _note(state: State, curves: Characteristic, critical: bool) -> str:
+    speed, star = speed_text(state, curves.c), rounded(curves.lambda_star)
+    if critical:
+        return f"At c* the curve just touches 0, at λ* = {star}. Move c/c* to either side of 1."
+    if not curves.roots:
+        return f"At c = {speed} the curve misses 0: no leading edge fits, so no wave is this slow."
+    first, second = map(rounded, curves.roots)
+    return f"Roots λ₁ = {first} and λ₂ = {second}. As c falls to c*, they meet at λ* = {star}."
+
+
+def _table(state: State) -> Table:
+    curves = _curves(state)
+    assert curves is not None
+    return {
+        "lambda": curves.decays,
+        "delta": curves.delta,
+        "delta_at_c_star": curves.delta_at_c_star,
+    }
+
+
+GRAPH = Graph(
+    id="characteristic",
+    lane="speed",
+    title="Why there is a least speed",
+    size="tall",
+    how_to_read="A wave of speed c can have a leading edge that decays at rate λ only where this "
+    "curve is 0. Slowing the wave lifts the curve, and c* is the last speed at which it still "
+    "touches.",
+    draw=_draw,
+    table=_table,
+    controls=lambda state: [widgets.control(results.SPEED_RATIO, state)],
+)

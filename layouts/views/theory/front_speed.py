@@ -1,0 +1,146 @@
+"""The simulated front's speed against time, beside what theory expects of this start."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from layouts.components import figures
+from layouts.components.parts import Drawing, Graph, judged
+from layouts.export.files import Table
+from layouts.state import results
+from layouts.state.numbers import rounded
+from layouts.state.state import State
+from layouts.state.units import units
+from layouts.views.theory.drawing import speed_text
+from solvers import Simulation, Status, theory
+from solvers._linear import Linearisation
+from solvers._system import System
+from solvers.numerics.arrays import Array
+from solvers.speed import may_be_pushed
+
+# The share of a run in which the front is still forming. It does not set the axis.
+_FORMING = 0.08
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """The speed that theory gives this start, or NaN. Only a pulled front `lags` behind it."""
+
+    reason: str
+    name: str = "c*"
+    speed: float = math.nan
+    lags: bool = False
+
+
+def expectation(state: State) -> Expectation:
+    speed, run, start = results.speed(state), results.simulation(state), state[results.START]
+    if speed.status is Status.ACCELERATING:
+        return Expectation("A fat tail has no c*, so there is no speed to settle at.")
+    if speed.status is not Status.OK:
+        return Expectation("Linear theory gives no c* here, and so no lag.")
+    if start == "wave":
+        c = state[results.SPEED_RATIO] * speed.c_star
+        return Expectation("A wave keeps its own speed, with no lag.", "c", c)
+    steepness = state[results.DECAY_RATIO] if start == "tail" else math.inf
+    name, expected = "c*", speed.c_star
+    if steepness < 1:
+        decay = steepness * speed.lambda_star
+        name, expected = "c(λ)", Linearisation(System(state.scenario)).growth_rate(decay) / decay
+    if run.status is Status.OK and run.front_speed > expected + 3 * run.front_speed_error:
+        reason = f"The bulk pushes this front faster than {name}, so the lag does not apply."
+        return Expectation(reason, name, expected)
+    if run.status is not Status.OK and may_be_pushed(System(state.scenario)):
+        return Expectation(
+            "The bulk may push this front, so the lag may not apply.", name, expected
+        )
+    if steepness < 1:
+        reason = "A tail shallower than λ* sets its own speed c(λ), above c*, with no lag."
+        return Expectation(reason, name, expected)
+    if steepness == 1:
+        reason = "A tail of exactly λ* tends to c*, but lags less than a small outbreak."
+        return Expectation(reason, name, expected)
+    reason = "In the long run the front is slower than c* by 3/(2 λ* t)."
+    return Expectation(reason, name, expected, lags=True)
+
+
+def measured(run: Simulation) -> Array:
+    """The front's speed at each time, by central differences; NaN at the ends and with no front."""
+    speeds = np.full(run.t.size, np.nan)
+    speeds[1:-1] = (run.front[2:] - run.front[:-2]) / (run.t[2:] - run.t[:-2])
+    return speeds
+
+
+def _lagging(state: State, t: Array) -> Array:
+    """The late-time expansion, from where it turns upwards. Before that it means nothing."""
+    speeds = theory.predicted_front_speed(state.scenario, t)
+    return np.where(np.arange(t.size) >= np.nanargmin(speeds), speeds, np.nan)
+
+
+def _draw(state: State) -> Drawing:
+    run = results.simulation(state)
+    if run.status in (Status.NO_OUTBREAK, Status.NO_SPREAD):
+        return Drawing(None, f"No front travels, so there is no speed to follow. {run.message}")
+    if run.t.size < 3:
+        return judged(None, run.status, run.message)
+    speeds = measured(run)
+    formed = np.flatnonzero(np.isfinite(speeds) & (run.t > _FORMING * run.t[-1]))
+    if not formed.size:
+        return Drawing(None, f"No front forms within this run. {run.message}")
+    expected, last = expectation(state), formed[-1]
+    traces = [figures.line(run.t, speeds, "simulated", figures.colour("I"))]
+    traces[0]["line"]["width"] = "0.3em"
+    note = f"{expected.reason} At t = {rounded(run.t[last], 3)} it moves at "
+    note += speed_text(state, speeds[last])
+    in_view = [*speeds[formed]]
+    if expected.lags:
+        lagging = _lagging(state, run.t)
+        if np.isfinite(lagging[last]):
+            traces.append(figures.line(run.t, lagging, "predicted lag", figures.INK, "dot"))
+            in_view += [*lagging[formed]]
+            note += f"; the prediction is {rounded(lagging[last])}"
+            if abs(speeds[last] - lagging[last]) > 0.5 * abs(expected.speed - lagging[last]):
+                note += ", which this front is slow to follow"
+        else:
+            note += ", too early for that formula"
+    levels = {"c*": results.speed(state).c_star, expected.name: expected.speed}
+    for name, level in levels.items():
+        if level > 0:
+            colour = figures.ACCENT if name == expected.name else figures.GHOST
+            label = f"{name} = {rounded(level)}"
+            traces.append(figures.line(run.t[[0, -1]], [level] * 2, label, colour, "dash"))
+            in_view.append(level)
+    low, high = float(np.nanmin(in_view)), float(np.nanmax(in_view))
+    margin = max(0.25 * (high - low), 0.02 * abs(high))
+    floor = low - margin if low < 0 else max(low - margin, 0)
+    unit = units(state)
+    figure = figures.figure(
+        traces,
+        figures.axis("time t", unit.time, range=[0, run.t[-1]]),
+        figures.axis("speed of the front", unit.speed, range=[floor, high + margin]),
+        showlegend=True,
+        hovermode="x unified",
+    )
+    status = Status.OK if run.status is Status.ACCELERATING else run.status
+    return judged(figure, status, run.message, f"{note}.")
+
+
+def _table(state: State) -> Table:
+    run = results.simulation(state)
+    table = {"t": run.t, "front": run.front, "speed": measured(run)}
+    if expectation(state).lags:
+        table["predicted_speed"] = _lagging(state, run.t)
+    return table
+
+
+GRAPH = Graph(
+    id="front-speed-in-time",
+    lane="simulation",
+    title="The front's speed against time",
+    size="tall",
+    how_to_read="The solid curve is how fast the simulated front moves at each moment, and the "
+    "dashed line is the speed that theory gives this start. From a small outbreak the front ends "
+    "up creeping towards c* from below, along the dotted curve.",
+    draw=_draw,
+    table=_table,
+)

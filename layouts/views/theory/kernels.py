@@ -1,0 +1,164 @@
+"""Every kernel on equal terms: delays at equal mean, and dispersal at equal variance."""
+
+import math
+
+import numpy as np
+
+from layouts.components import figures
+from layouts.components.parts import Drawing, Graph
+from layouts.export.files import Table
+from layouts.state import results
+from layouts.state.numbers import round_up, rounded
+from layouts.state.state import State
+from layouts.state.units import units
+from layouts.views.theory.drawing import speed_text, without_speed
+from solvers import Status, theory
+from solvers.kernels import DELAY, DISPERSAL
+from solvers.numerics.arrays import Array
+from solvers.theory.comparison import Matched
+
+_GENERATIONS = 4
+_LEGEND = {
+    "orientation": "v",
+    "x": 1,
+    "xanchor": "right",
+    "y": 1,
+    "yanchor": "top",
+}
+_DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def _means(state: State) -> Array:
+    """From 0 to a round end past the present mean, which is among them."""
+    prompt = results.speed(state, state.scenario.replace({"delay.tau": 0}))
+    mean = theory.mean_delay(state.scenario)
+    growth = prompt.c_star * prompt.lambda_star
+    natural = min(_GENERATIONS / growth, 15) if growth > 0 else 1
+    end = round_up(max(natural, 1.2 * mean))
+    return np.union1d(end * np.linspace(0, 1, 41) ** 2, [mean])
+
+
+def _draw_delays(state: State) -> Drawing:
+    if results.speed(state).status is not Status.OK:
+        return without_speed(state, "speed to compare")
+    means, mean = _means(state), theory.mean_delay(state.scenario)
+    curves = theory.delays_at_equal_mean(state.scenario, means)
+    here = {name: float(curve[means == mean][0]) for name, curve in curves.items()}
+    traces = []
+    for name in sorted(curves, key=lambda name: (-round(here[name], 12), -curves[name][-1])):
+        index, chosen = list(DELAY).index(name), name == state.scenario.delay
+        label = f"{DELAY[name].label}{' (yours)' * chosen}"
+        colour = figures.SERIES[index % len(figures.SERIES)]
+        dash = "solid" if chosen else _DASHES[index % len(_DASHES)]
+        traces.append(figures.line(means, curves[name], label, colour, dash))
+        traces[-1]["line"]["width"] = "0.28em" if chosen else "0.14em"
+    now = [mean], [here[state.scenario.delay]]
+    traces.append(figures.dots(*now, "now", figures.INK, hoverinfo="skip"))
+    unit = units(state)
+    figure = figures.figure(
+        traces,
+        figures.axis("mean delay", unit.time, range=[0, means[-1]]),
+        figures.axis("minimal speed c*", unit.speed, rangemode="tozero"),
+        legend=_LEGEND,
+        margin={"t": "0.8em"},
+        hovermode="x unified",
+    )
+    if mean == 0:
+        return Drawing(figure, "With no delay all kernels agree. Raise τ to part them.")
+    slowest, *_, fastest = sorted(here, key=here.__getitem__)
+    if rounded(here[slowest]) == rounded(here[fastest]):
+        return Drawing(figure, "At your mean delay, all kernels give the same c* to four digits.")
+    return Drawing(
+        figure,
+        f"At your mean delay of {rounded(mean, 3)}, c* runs from {rounded(here[slowest])} "
+        f"({DELAY[slowest].label.lower()}) to {speed_text(state, here[fastest])} "
+        f"({DELAY[fastest].label.lower()}).",
+    )
+
+
+def _delays_table(state: State) -> Table:
+    means = _means(state)
+    curves = theory.delays_at_equal_mean(state.scenario, means)
+    return {"mean_delay": means} | {f"c_star_{name}": curve for name, curve in curves.items()}
+
+
+def _matched(state: State) -> dict[str, Matched]:
+    """Slowest first, and those with no c* last."""
+    found = theory.dispersals_at_equal_variance(state.scenario)
+    order = sorted(found, key=lambda name: np.nan_to_num(found[name].speed.c_star, nan=math.inf))
+    return {name: found[name] for name in order}
+
+
+def _draw_dispersals(state: State) -> Drawing:
+    speeds = {name: match.speed for name, match in _matched(state).items()}
+    lengths = [speed.c_star if speed.c_star > 0 else 0 for speed in speeds.values()]
+    if not any(lengths):
+        return without_speed(state, "speed to compare")
+    chosen = state.scenario.dispersal
+    words = {Status.ACCELERATING: "accelerates: no c*"}
+    bars = {
+        "type": "bar",
+        "name": "c*",
+        "orientation": "h",
+        "x": figures.array(lengths),
+        "y": [
+            DISPERSAL[name].label.removesuffix(" (fat tail)").removesuffix(" neighbours")
+            + "<br>(yours)" * (name == chosen)
+            for name in speeds
+        ],
+        "text": [
+            rounded(speed.c_star) if speed.c_star > 0 else words.get(speed.status, "out of range")
+            for speed in speeds.values()
+        ],
+        "textposition": "outside",
+        "constraintext": "none",
+        "cliponaxis": False,
+        "marker": {"color": [figures.ACCENT if n == chosen else figures.GHOST for n in speeds]},
+        "hoverinfo": "skip",
+    }
+    figure = figures.figure(
+        [bars],
+        figures.axis("minimal speed c*", units(state).speed, range=[0, 1.25 * max(lengths)]),
+        {"type": "category", "autorange": "reversed", "dtick": 1, "ticks": "", "fixedrange": True},
+        margin={"l": "11.5em", "t": "0.8em"},
+    )
+    if not state.scenario.value(f"d{state.model.infected + 1}"):
+        return Drawing(figure, "The infected do not move, so the kernel makes no difference.")
+    variance = rounded(theory.jump_variance(state.scenario), 3)
+    whose = "which diffusion amounts to" if chosen == "diffusion" else "that of yours"
+    return Drawing(figure, f"Every kernel is stretched to variance {variance}, {whose}.")
+
+
+def _dispersals_table(state: State) -> Table:
+    matched = _matched(state)
+    return {
+        "dispersal": list(matched),
+        "stretch": [match.stretch for match in matched.values()],
+        "c_star": [match.speed.c_star for match in matched.values()],
+        "status": [str(match.speed.status) for match in matched.values()],
+    }
+
+
+DELAYS = Graph(
+    id="delay-kernels",
+    lane="comparison",
+    title="Delays at equal mean",
+    size="tall",
+    how_to_read="Each curve is c* for one shape of delay, drawn against the mean because τ is the "
+    "mean of some kernels and the longest delay of others. A fixed delay is always the slowest, "
+    "since any spread lets some cases infect early.",
+    draw=_draw_delays,
+    table=_delays_table,
+)
+
+DISPERSALS = Graph(
+    id="dispersal-kernels",
+    lane="comparison",
+    title="Dispersal at equal variance",
+    size="tall",
+    how_to_read="Each bar is c* for one shape of jumps, stretched so that all scatter the infected "
+    "equally far in mean square. What differs is the tail: rare long jumps speed the wave up, and "
+    "a fat tail makes it accelerate.",
+    draw=_draw_dispersals,
+    table=_dispersals_table,
+)

@@ -1,0 +1,73 @@
+"""The wave's infected on a log scale, against the edge that linear theory predicts."""
+
+import math
+
+import numpy as np
+
+from layouts.components import figures
+from layouts.components.parts import Drawing, Graph, judged
+from layouts.export.files import Table
+from layouts.state import results
+from layouts.state.numbers import rounded
+from layouts.state.state import State
+from layouts.state.units import units
+from solvers import theory
+
+# Decades below the peak: the usual depth of the picture, and where cases count as few.
+_DEPTH, _FEW = 6, 4
+_VISIBLE_GAP = 0.05
+_MOST_POINTS = 400
+
+
+def _draw(state: State) -> Drawing:
+    wave = results.profile(state)
+    if not wave.xi.size:
+        return judged(None, wave.status, wave.message)
+    # Decades on a plain axis, since I itself can be far below the range of floating point.
+    infected, edge = wave.log_infected / math.log(10), theory.leading_edge(wave) / math.log(10)
+    top = infected.max()
+    first, last = (int(np.argmax(infected > top - depth)) for depth in (_DEPTH, _FEW))
+    first = max(first - 1, 0)
+    rate = f"{'λ*' if wave.critical else 'λ₁'} = {rounded(wave.decay)}"
+    note = f"The rate {rate} comes from Δ; only the curve's place is fitted."
+    if not np.all(np.abs(edge - infected)[first : last + 1] < _VISIBLE_GAP):
+        first = 0
+        note = f"This wave nears the predicted form, with {rate}, only very far ahead."
+    ends = [float(wave.xi[first]), float(min(-0.45 * wave.xi[first], wave.xi[-1]))]
+    stop = int(np.searchsorted(wave.xi, ends[1])) + 1
+    shown = slice(first, stop, math.ceil((stop - first) / _MOST_POINTS))
+    xi, infected, edge = wave.xi[shown], infected[shown], edge[shown]
+
+    # The form at c* turns down where the edge has long ceased to be small.
+    rising = np.append(True, np.diff(edge) > 0)
+    form = "−ξ e<sup>λ*ξ</sup>" if wave.critical else "e<sup>λ₁ξ</sup>"
+    traces = [
+        figures.line(xi, infected, "I infected", figures.colour("I")),
+        figures.line(xi[rising], edge[rising], f"predicted: {form}", figures.INK, "dash"),
+    ]
+    traces[0]["line"]["width"], traces[1]["line"]["width"] = "0.3em", "0.13em"
+    powers = {"tickprefix": "10<sup>", "ticksuffix": "</sup>", "nticks": 6}
+    heights = [infected[0], top + 0.14 * (top - infected[0])]
+    figure = figures.figure(
+        traces,
+        figures.axis("ξ = x + ct", units(state).length, range=ends),
+        figures.axis("I, log scale", range=heights) | powers,
+    )
+    return judged(figure, wave.status, wave.message, note)
+
+
+def _table(state: State) -> Table:
+    wave = results.profile(state)
+    return {"xi": wave.xi, "ln_I": wave.log_infected, "ln_predicted": theory.leading_edge(wave)}
+
+
+GRAPH = Graph(
+    id="leading-edge",
+    lane="profile",
+    title="The leading edge",
+    how_to_read="On a log scale exponential growth is a straight line, and the dashed curve is the "
+    "growth that linear theory predicts ahead of the wave. The wave follows it while cases are "
+    "few, and leaves it as they become many.",
+    draw=_draw,
+    table=_table,
+)

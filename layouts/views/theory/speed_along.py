@@ -1,0 +1,106 @@
+"""c* against any one field."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from layouts.components import figures, widgets
+from layouts.components.parts import Drawing, Graph, judged
+from layouts.export.files import Table
+from layouts.state import results
+from layouts.state.numbers import rounded
+from layouts.state.state import State
+from layouts.state.units import units
+from layouts.views.theory.axes import Axis, FieldChooser, off_the_axes, thresholds, why_no_speed
+from solvers import Scenario, SpeedCurve, cache
+
+ALONG = FieldChooser("along", "Against", "beta", 0)
+
+
+def _curve(state: State) -> tuple[Axis, SpeedCurve]:
+    axis = ALONG.axis(state, 120)
+    coarse = cache.speed_curve(state.scenario, axis.field, axis.values)
+    # c* rises from the threshold like a square root, so points crowd in on it.
+    nearby = 1 + np.array([-0.02, -5e-3, -1e-3, 1e-3, 5e-3, 0.02])
+    extra = np.outer(thresholds(axis, coarse.r0), nearby).ravel()
+    extra = np.clip(np.append(extra, axis.now), axis.values[0], axis.values[-1])
+    axis = replace(axis, values=np.union1d(axis.values, extra))
+    return axis, cache.speed_curve(state.scenario, axis.field, axis.values)
+
+
+def _pinned(state: State, axis: Axis) -> Scenario | None:
+    """The pinned scenario, if this axis means the same in it."""
+    pinned = state.pinned
+    same = pinned and pinned.model == state.scenario.model
+    return pinned if pinned and same and pinned.fields().get(axis.field) == axis.parameter else None
+
+
+def _draw(state: State) -> Drawing:
+    axis, curve = _curve(state)
+    symbol = axis.parameter.symbol
+    if not np.any(curve.c_star > 0):
+        return Drawing(None, why_no_speed(state, curve.r0, symbol))
+    hover = f"{symbol} = %{{x}}<br>c* = %{{y:.6~g}}<extra>click to set {symbol}</extra>"
+    traces = [figures.line(axis.values, curve.c_star, "c*", figures.ACCENT, hovertemplate=hover)]
+    if pinned := _pinned(state, axis):
+        ghost = cache.speed_curve(pinned, axis.field, axis.values).c_star
+        traces.insert(
+            0, figures.line(axis.values, ghost, "pinned", figures.GHOST, "dot", hoverinfo="skip")
+        )
+    if axis.shows_now:
+        now = [axis.now], [results.speed(state).c_star]
+        traces.append(figures.dots(*now, "now", figures.ACCENT, hoverinfo="skip"))
+    notes = [off_the_axes(axis)]
+    shapes = []
+    for threshold in thresholds(axis, curve.r0):
+        rising = curve.r0[-1] > curve.r0[0]
+        shapes.append(_shade(axis.values[0 if rising else -1], threshold))
+        notes.append(
+            f"Shaded: R₀ ≤ 1, for {symbol} {'≤' if rising else '≥'} {rounded(threshold, 3)}."
+        )
+    if np.ptp(curve.c_star) <= 1e-12 * np.nanmax(curve.c_star):
+        notes.append(f"c* does not depend on {symbol} here.")
+    figure = figures.figure(
+        traces,
+        axis.layout(),
+        figures.axis("c*", units(state).speed, rangemode="tozero", fixedrange=True),
+        shapes=shapes,
+        showlegend=pinned is not None,
+        margin={} if pinned else {"t": "0.8em"},
+        hovermode="x",
+        meta={"click": {"x": axis.field}},
+    )
+    return judged(figure, curve.status, curve.message, " ".join(filter(None, notes)))
+
+
+def _shade(start: float, end: float) -> dict[str, Any]:
+    place = {"x0": float(start), "x1": float(end), "y0": 0, "y1": 1, "yref": "paper"}
+    return place | {
+        "type": "rect",
+        "fillcolor": figures.GHOST,
+        "opacity": 0.18,
+        "line": {"width": 0},
+    }
+
+
+def _table(state: State) -> Table:
+    axis, curve = _curve(state)
+    return {
+        axis.field: curve.values,
+        "r0": curve.r0,
+        "c_star": curve.c_star,
+        "lambda_star": curve.lambda_star,
+    }
+
+
+GRAPH = Graph(
+    id="speed-along",
+    lane="speed",
+    title="Speed against any parameter",
+    how_to_read="The curve is c* as one parameter runs through its slider's range with the others "
+    "held, and the dot is your scenario. Click the curve to move there.",
+    draw=_draw,
+    table=_table,
+    controls=lambda state: [widgets.control(ALONG.option, state)],
+)

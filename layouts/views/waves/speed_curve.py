@@ -1,0 +1,113 @@
+"""The minimal speed against the delay."""
+
+import math
+
+import numpy as np
+
+from layouts.components import figures
+from layouts.components.parts import Drawing, Graph, judged
+from layouts.export.files import Table
+from layouts.state import results
+from layouts.state.numbers import round_up
+from layouts.state.state import State
+from layouts.state.units import units
+from solvers import Scenario, SpeedCurve, Status, cache
+from solvers.numerics.arrays import Array
+
+TAU = "delay.tau"
+
+_GENERATIONS = 12
+
+
+def delays(state: State) -> Array:
+    """Round values of τ up to a round end, which stays put while τ moves below it."""
+    prompt = results.speed(state, state.scenario.replace({TAU: 0}))
+    growth = prompt.c_star * prompt.lambda_star
+    natural = min(_GENERATIONS / growth, 30) if growth > 0 else 10
+    held = [scenario.value(TAU) for scenario in (state.scenario, state.pinned) if scenario]
+    end = round_up(max(natural, *held), (1, 3))
+    # The curve is steepest near 0, so the points are closest there.
+    thousandths = np.r_[0:20:2, 20:200:5, 200:1001:10]
+    return thousandths * end / 1000
+
+
+def _curve(state: State, scenario: Scenario) -> SpeedCurve:
+    return cache.speed_curve(scenario, TAU, delays(state))
+
+
+def _draw(state: State) -> Drawing:
+    curve = _curve(state, state.scenario)
+    speed = results.speed(state)
+    if not np.any(curve.c_star > 0):
+        return Drawing(None, _why_none(state, speed.status))
+    tau = state.scenario.value(TAU)
+    hover = "τ = %{x}<br>c* = %{y:.6~g}<extra>click to set τ</extra>"
+    traces = [
+        figures.line(curve.values, curve.c_star, "c*(τ)", figures.ACCENT, hovertemplate=hover),
+        figures.dots([tau], [speed.c_star], "now", figures.ACCENT, hoverinfo="skip"),
+    ]
+    top = np.nanmax(curve.c_star)
+    if state.pinned:
+        ghost = _curve(state, state.pinned)
+        pin = [state.pinned.value(TAU)], [results.speed(state, state.pinned).c_star]
+        traces[:0] = [
+            figures.line(
+                ghost.values, ghost.c_star, "pinned", figures.GHOST, "dot", hoverinfo="skip"
+            ),
+            figures.dots(*pin, "pinned τ", figures.GHOST, hoverinfo="skip"),
+        ]
+        top = np.nanmax([top, *ghost.c_star])
+    unit = units(state)
+    meaning = state.scenario.fields()[TAU].meaning.removeprefix("the ")
+    figure = figures.figure(
+        traces,
+        figures.axis(f"{meaning} τ", unit.time, range=[0, curve.values[-1]], fixedrange=True),
+        figures.axis(
+            # With its unit, the full name is longer than a short graph is tall.
+            "speed c*" if unit.speed else "minimal speed c*",
+            unit.speed,
+            range=[0, round_up(1.02 * top, (1, 1.5, 2, 3, 5, 7))],
+            fixedrange=True,
+        ),
+        annotations=[_marker_label(tau, speed.c_star, curve)] * math.isfinite(speed.c_star),
+        showlegend=state.pinned is not None,
+        margin={} if state.pinned else {"t": "1.7em"},
+        hovermode="x",
+        meta={"click": {"x": TAU}},
+    )
+    return judged(figure, curve.status, curve.message)
+
+
+def _marker_label(tau: float, c_star: float, curve: SpeedCurve) -> dict[str, object]:
+    side = "left" if tau < 0.75 * curve.values[-1] else "right"
+    place = {"xref": "x", "yref": "y", "xanchor": side, "yanchor": "bottom", "yshift": 4}
+    return figures.label(f" τ = {tau:.4g} ", tau, c_star, font={"color": figures.ACCENT}, **place)
+
+
+def _why_none(state: State, status: Status) -> str:
+    if results.size_matters(state.scenario):
+        return "Linear theory gives no c* for this incidence, at any delay."
+    return {
+        Status.NO_OUTBREAK: "R₀ is not above 1, whatever the delay, so there is no wave speed.",
+        Status.NO_SPREAD: "Nothing carries the infection, so c* = 0 at every delay.",
+        Status.ACCELERATING: "The front accelerates at every delay, so there is no c*.",
+    }.get(status, results.speed(state).message)
+
+
+def _table(state: State) -> Table:
+    curve = _curve(state, state.scenario)
+    table = {"tau": curve.values, "c_star": curve.c_star, "lambda_star": curve.lambda_star}
+    if state.pinned:
+        table["pinned_c_star"] = _curve(state, state.pinned).c_star
+    return table
+
+
+GRAPH = Graph(
+    id="speed-curve",
+    lane="speed",
+    title="Speed against delay",
+    how_to_read="The curve is the slowest speed c* at which a wave can travel, for each delay τ, "
+    "and the dot is your scenario. Click the curve to move τ there.",
+    draw=_draw,
+    table=_table,
+)
