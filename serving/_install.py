@@ -14,6 +14,7 @@ from serving._policy import set_security_headers
 from serving._readiness import add_health_check
 from serving._repeats import RepeatAnswers
 from serving._settings import read_settings
+from serving.inlining import INLINED, inline_assets
 from solvers import cache
 
 _ASSETS = Path(__file__).resolve().parent.parent / "assets"
@@ -34,6 +35,7 @@ def dash_options() -> dict[str, Any]:
     """Keyword arguments for `Dash(...)`."""
     return {
         "assets_folder": str(_ASSETS),
+        "assets_ignore": "" if read_settings().debug else INLINED,
         "requests_pathname_prefix": read_settings().path_prefix,
         "routes_pathname_prefix": "/",
         "compress": False,
@@ -59,7 +61,7 @@ def install(app: Dash) -> None:
     explain_errors(server)
     # Dash's debugging tools run inline scripts, and must see each edit at once.
     if not settings.debug:
-        set_security_headers(app)
+        set_security_headers(app, inline_assets(app))
         compress_responses(app)
     add_health_check(server)
     if prefix := settings.path_prefix.rstrip("/"):

@@ -1,15 +1,19 @@
 """Headers that keep the page from loading or running anything but its own files."""
 
+import base64
+import hashlib
+
 from dash import Dash
 from flask import Response
 
 
-def set_security_headers(app: Dash) -> None:
-    # No frame-ancestors: the page is meant to be embedded in course sites.
+def set_security_headers(app: Dash, own_script: str) -> None:
+    digest = base64.b64encode(hashlib.sha256(own_script.encode()).digest()).decode()
+    # No frame    # No frame-ancestors: the page is meant to be embedded in course sites.
     policy = [
         "default-src 'self'",
         "img-src 'self' data: blob:",
-        f"script-src 'self' {' '.join(app.csp_hashes())}",
+        f"script-src 'self' 'sha256-{digest}' {' '.join(app.csp_hashes())}",
         "style-src 'self' 'unsafe-inline'",
         "object-src 'none'",
         "base-uri 'none'",

@@ -50,16 +50,18 @@ def what_it_serves(command, cwd, **variables):
             assert min(stages.values()) == 0 < max(stages.values()) < 1
         page = requests.get(server.url, timeout=60).text
         assert f"epifront is at {server.url}/" in server.log()
-        paths = [*re.findall(r'"(/assets/[^"?]+)', page), "/_dash-layout", "/_dash-dependencies"]
+        paths = ["/_dash-layout", "/_dash-dependencies"]
         served = {path: requests.get(server.url + path, timeout=60).text for path in paths}
-        ask = {"link": LINK, "parts": ["wave-profile"]}
+        served["assets"] = re.findall(r"<(?:style|script)>(.*?)</(?:style|script)>", page, re.S)
+        ask = {"link": LINK, "graph": "wave-profile", "format": "svg"}
+        outputs = ("download", "picture", "notice")
         call = {
-            "output": "reply-profile.data",
-            "outputs": {"id": "reply-profile", "property": "data"},
-            "inputs": [{"id": "ask-profile", "property": "data", "value": ask}],
+            "output": "..download.data...picture.data...notice.data..",
+            "outputs": [{"id": id, "property": "data"} for id in outputs],
+            "inputs": [{"id": "export", "property": "data", "value": ask}],
         }
         reply = requests.post(f"{server.url}/_dash-update-component", json=call, timeout=60).json()
-        figure = reply["response"]["reply-profile"]["data"]["wave-profile"]["figure"]
+        figure = reply["response"]["picture"]["data"]["figure"]
         return served | {"traces": [trace.get("name") for trace in figure["data"]]}, server.log()
 
 

@@ -25,4 +25,5 @@ def test_files_keep_their_types_where_the_system_calls_them_text(
     (tmp_path / f"own{extension}").write_text("/* ours */")
     app = build_app()
     addresses = re.findall(rf'(?:src|href)="([^"?]+\{extension})\b', app.get("/").text)
+    addresses.append(f"/assets/own{extension}")
     assert {app.get(address).mimetype for address in addresses} == {wanted}

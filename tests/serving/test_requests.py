@@ -114,7 +114,7 @@ def test_the_policy_allows_exactly_the_pages_own_inline_scripts(small_app):
     markup = re.sub(r"<!--.*?-->", "", page.text, flags=re.S)
     scripts = re.findall(r"<script(?![^>]*(?:json|src=))[^>]*>(.*?)</script>", markup, re.S)
     hashes = {base64.b64encode(hashlib.sha256(each.encode()).digest()).decode() for each in scripts}
-    assert len(hashes) == 2
+    assert len(hashes) == 3
     assert set(policy["script-src"].split()) == {"'self'"} | {f"'sha256-{h}'" for h in hashes}
     assert policy["default-src"] == "'self'"
     assert page.headers["X-Content-Type-Options"] == "nosniff"

@@ -9,7 +9,7 @@ VISITS = """
 import app
 from numba.core import event
 from layouts import callbacks
-from layouts.views import PARTS
+from layouts.lanes import PARTS
 from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.presets import PRESETS
 
@@ -17,7 +17,7 @@ def visit(link, parts):
     for part in parts:
         # numba takes this lock to compile, and also to load from its disk cache.
         with event.install_recorder("numba:compiler_lock") as compiles:
-            callbacks.answer(PARTS[part].lane, {"link": link, "parts": [part]})
+            callbacks.draw({"link": link, "parts": {part: {}}})
         print("compiled" if compiles.buffer else "ready", part, link)
 
 visit("", PARTS)
