@@ -94,7 +94,7 @@ def coverage(report: Report, count: int, only: str) -> None:
         for what in outcomes[0]:
             share = float(np.mean([outcome[what] for outcome in outcomes]))
             figure = f"{name}: {what} covered in {share:.1%} of {count}"
-            if "measured" in name or "earliest" in what:
+            if "measured" in name:
                 report.note(f"{figure} (known to be biased)")
             else:
                 report.check(figure, f"95% ± {margin:.1%}", abs(share - 0.95) <= margin)

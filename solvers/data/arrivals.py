@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.data.geography import centre_of, projected
+from solvers.data.origin import distances_from, flattened, from_better_origin, most_central
 from solvers.data.regression import Regression, regress
 from solvers.data.rows import Rows, as_floats
 from solvers.numerics.arrays import Array
@@ -110,18 +111,27 @@ def observed_speed(
         start = np.zeros(1)
     else:
         start = most_central(places[elapsed == elapsed.min()], on_earth)
-    distances = np.linalg.norm(projected(places, start) if on_earth else places - start, axis=1)
+    distances = distances_from(start, places, on_earth)
     forward, reverse = regress(elapsed, distances), regress(distances, elapsed)
     if np.ptp(distances) <= 1e-12 * distances.max() or not (forward and reverse):
         raise ScenarioError("places", "are all as far from the origin, so there is no speed.")
 
-    flat = flattened(np.vstack([places, start]), on_earth, centre_of(places) if on_earth else None)
+    flat = np.vstack([places, start])
+    flat = projected(flat, centre_of(places)) if on_earth else flat
     tilt = regress(elapsed, *flat[:-1].T) if len(given) == 2 else None
     plane = plane_front(tilt) if tilt and tilt.slopes.any() else None
     one = np.ones(1)
     speed, interval = inverted(float(forward.slopes[0]), forward.margin(one))
     reverse_speed, margin = float(reverse.slopes[0]), reverse.margin(one)
     steady, message = verdict(elapsed, distances, flat[:-1], forward, tilt)
+    is_guessed = origin is None and "distance" not in given
+    if is_guessed and (free := from_better_origin(elapsed, places, start, on_earth)):
+        other, ends = inverted(float(free.slopes[0]), free.margin(np.eye(len(free.slopes))[0]))
+        interval = min(interval[0], ends[0]), max(interval[1], ends[1])
+        message += (
+            f" An origin other than the earliest place fits clearly better, with a speed of "
+            f"{other:.3g}, so the interval for date on distance takes that in."
+        )
     return ObservedSpeed(
         speed=speed,
         interval=interval,
@@ -141,26 +151,12 @@ def observed_speed(
     )
 
 
-def flattened(places: Array, on_earth: bool, centre: Array | None = None) -> Array:
-    if not on_earth:
-        return places
-    return projected(places, centre_of(places) if centre is None else centre)
-
-
 def checked_origin(origin: ArrayLike, names: list[str]) -> Array:
     start = as_floats(np.atleast_1d(origin), "origin")
     wrong = len(start) != len(names) or not (np.abs(start) < 1e15).all()
     if wrong or (names[0] == "latitude" and abs(start[0]) > 90):
         raise ScenarioError("origin", f"must be a place: its {' and '.join(names)}.")
     return start
-
-
-def most_central(places: Array, on_earth: bool) -> Array:
-    """Of places that tie as the earliest, in whatever order they come."""
-    places = np.unique(places, axis=0)
-    flat = flattened(places, on_earth)
-    offsets = np.linalg.norm(flat - flat.mean(axis=0), axis=1)
-    return places[np.argmax(offsets <= offsets.min() * (1 + 1e-9))]
 
 
 def keep_first_arrivals(rows: Rows, sign: int, on_earth: bool, cell: float) -> None:

@@ -34,21 +34,26 @@ def fit_delay(
     *,
     exposure: Window | ArrayLike | None = None,
     onset: Window | ArrayLike | None = None,
+    zeros: bool = True,
     strict: bool = True,
 ) -> DelayFits:
     """Fit each delay kernel by maximum likelihood, and rank them by AIC.
 
     Give `durations`, or `exposure` and `onset`: each a column of times, or a pair of columns
     (first, last) for a window. Dates count in days. Rows with a missing value are left out, and
-    so, unless `strict`, are impossible ones.
+    so, unless `strict`, are impossible ones. A period of 0 is censored, or left out
+    if `zeros` is False.
     """
     if durations is not None and exposure is None and onset is None:
         rows = Rows({"duration": durations}, strict)
         rows.refuse(rows["duration"] < 0, "duration", "is negative")
+        rows.leave_out((rows["duration"] == 0) & (not zeros), "the period is 0")
         (low,) = rows.kept()
         widths = np.zeros((2, len(low)))
     elif durations is None and exposure is not None and onset is not None:
         rows = window_rows(exposure, onset, strict)
+        is_zero = rows["last onset"] == rows["first exposure"]
+        rows.leave_out(is_zero & (not zeros), "the period is 0")
         first_exposure, last_exposure, first_onset, last_onset = rows.kept()
         low = first_onset - last_exposure
         widths = np.array([last_exposure - first_exposure, last_onset - first_onset])
@@ -65,11 +70,11 @@ def fit_delay(
     low = low + (widths * negligible).sum(axis=0) / 2
     narrow, wide = np.sort(widths * ~negligible, axis=0)
     notes = caution(len(low))
-    if (zeros := high <= 0).any():
-        limit = float(high[~zeros].min()) / 2
-        low[zeros], wide[zeros], narrow[zeros] = 0, limit, 0
+    if (instant := high <= 0).any():
+        limit = float(high[~instant].min()) / 2
+        low[instant], wide[instant], narrow[instant] = 0, limit, 0
         notes.append(
-            f"Periods of 0 ({zeros.sum():,} of them) count as shorter than {limit:.3g}, "
+            f"Periods of 0 ({instant.sum():,} of them) count as shorter than {limit:.3g}, "
             "half the next shortest."
         )
     if wide.all() and low.max() < high.min():

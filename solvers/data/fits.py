@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,14 @@ class Fit:
     log_likelihood: float = math.nan
     aic: float = math.nan
     draws: Callable[[int, int], list[Kernel]] = field(repr=False)
+
+    def rescaled(self, factor: float) -> "Fit":
+        """The same fit in other units: `factor` is 1/7 from days to weeks."""
+        return replace(
+            self,
+            kernel=rescaled(self.kernel, factor),
+            draws=lambda count, seed: [rescaled(each, factor) for each in self.draws(count, seed)],
+        )
 
     def intervals(self, seed: int = 0) -> dict[str, tuple[float, float]]:
         """A 95% interval for each parameter."""
@@ -59,7 +67,9 @@ def fitted(kind: Kind, likelihood: Likelihood) -> Fit:
         return {"kind": kind.name} | {p.name: min(max(v, p.least), p.most) for p, v in pairs}
 
     def draws(count: int, seed: int) -> list[Kernel]:
-        return [kernel(p) for p in likelihood.draws(best, count, np.random.default_rng(seed))]
+        # With one seed, a delay and a dispersal must still vary independently.
+        rng = np.random.default_rng([seed, *kind.parameters[0].name.encode()])
+        return [kernel(point) for point in likelihood.draws(best, count, rng)]
 
     return Fit(kernel=kernel(best), log_likelihood=total, aic=2 * (len(best) - total), draws=draws)
 

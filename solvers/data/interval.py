@@ -62,11 +62,11 @@ def speed_interval(
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         raise ScenarioError("draws", f"must be from {FEWEST_DRAWS} to {MOST_DRAWS:,}.")
     kernels = {}
-    for place, (group, given) in enumerate((("delay", delay), ("dispersal", dispersal))):
+    for group, given in (("delay", delay), ("dispersal", dispersal)):
         if given is not None:
             fit = given.best if isinstance(given, Fits) else given
             scenario = changed(scenario, {group: fit.kernel})
-            kernels[group] = fit.draws(draws, 2 * seed + place)
+            kernels[group] = fit.draws(draws, seed)
     return propagated(scenario, kernels, ranges or {}, draws, seed)
 
 

@@ -25,7 +25,7 @@ def test_both_regressions_are_least_squares_from_the_earliest_place(rng):
     assert found.reverse_speed == approx(stats.linregress(times, distances).slope)
     assert found.r2 == approx(found.reverse_speed / found.speed)
     assert found.steady
-    assert observed_speed(times, distance=distances).interval == approx(found.interval)
+    assert observed_speed(times, distance=distances).speed == approx(found.speed)
     assert observed_speed(5000 - times, x=x, y=y, backwards=True).speed == approx(found.speed)
 
 
@@ -36,6 +36,13 @@ def test_the_interval_covers_the_truth_and_steady_fronts_pass_as_steady(rng):
         0.95, abs=0.025
     )
     assert np.mean([each.steady for each in found]) > 0.97
+
+
+@pytest.mark.slow
+def test_the_interval_allows_for_an_origin_that_is_only_the_earliest_place(rng):
+    fronts = (samples.ring(3, 60, rng) for _ in range(200))
+    intervals = [observed_speed(t, x=x, y=y).interval for t, x, y in fronts]
+    assert np.mean([low < 3 < high for low, high in intervals]) == approx(0.95, abs=0.04)
 
 
 @pytest.mark.parametrize(

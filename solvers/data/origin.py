@@ -1,0 +1,60 @@
+"""Where a front began. The earliest place on record is often some way off, which biases speeds."""
+
+import numpy as np
+from scipy import special
+
+from solvers.data.geography import centre_of, projected
+from solvers.data.regression import Regression, regress
+from solvers.numerics.arrays import Array
+
+
+def flattened(places: Array, on_earth: bool) -> Array:
+    return projected(places, centre_of(places)) if on_earth else places
+
+
+def distances_from(origin: Array, places: Array, on_earth: bool) -> Array:
+    return np.linalg.norm(projected(places, origin) if on_earth else places - origin, axis=1)
+
+
+def most_central(places: Array, on_earth: bool) -> Array:
+    """Of places that tie as the earliest, in whatever order they come."""
+    places = np.unique(places, axis=0)
+    flat = flattened(places, on_earth)
+    offsets = np.linalg.norm(flat - flat.mean(axis=0), axis=1)
+    return places[np.argmax(offsets <= offsets.min() * (1 + 1e-9))]
+
+
+def from_better_origin(
+    times: Array, places: Array, start: Array, on_earth: bool
+) -> Regression | None:
+    """Time on distance with the origin fitted too, if that beats `start` by more than chance.
+
+    The first slope is the slowness. The others stand for the origin, so that its error counts.
+    """
+    from scipy import optimize  # slow to import
+
+    size, count = np.ptp(places, axis=0).max(), len(start)
+    scaled = (times - times.mean()) / times.std()
+
+    def distances(shift: Array) -> Array:
+        return distances_from(start + size * shift, places, on_earth)
+
+    def residuals(shift: Array) -> Array:
+        centred = distances(shift)
+        centred -= centred.mean()
+        return scaled - centred * max(centred @ scaled, 0) / max(centred @ centred, 1e-300)
+
+    freedom = len(times) - 2 - count
+    before = np.sum(residuals(np.zeros(count)) ** 2)
+    if freedom < 2 or before < 1e-12 * len(times):
+        return None
+    found = optimize.least_squares(
+        residuals, np.zeros(count), bounds=(-2, 2), ftol=1e-6, max_nfev=30
+    )
+    after = 2 * found.cost
+    if (before - after) / count <= special.fdtri(count, freedom, 0.95) * after / freedom:
+        return None
+    best = distances(found.x)
+    turns = [distances(found.x + step) - distances(found.x - step) for step in 1e-4 * np.eye(count)]
+    varied = [turn * best.std() / turn.std() for turn in turns if turn.std() > 1e-10 * best.std()]
+    return regress(times, best, *varied)
