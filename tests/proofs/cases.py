@@ -5,9 +5,12 @@ from urllib.parse import parse_qsl
 import numpy as np
 
 import solvers
+from solvers.kernels import DELAY, DISPERSAL
 from solvers.presets import PRESETS
 
 MODELS = ("endemic", "contact", "two-group", "saturated", "vector")
+DELAYS = list(DELAY)
+THIN_TAILS = [k for k, kind in DISPERSAL.items() if not kind.fat_tailed and k != "measured"]
 
 
 def scenario(link):

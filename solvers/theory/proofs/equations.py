@@ -24,6 +24,7 @@ Coefficients = dict[str, tuple[Number, Number]]
 
 class Equations(ABC):
     compartments: ClassVar[tuple[str, ...]] = ("S", "I", "R")
+    source_is_infected: ClassVar[bool] = False
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.model = scenario, scenario.model
@@ -95,6 +96,8 @@ class Endemic(Equations):
 
 
 class Contact(Equations):
+    source_is_infected = True
+
     @property
     def decay(self) -> dict[str, float]:
         return super().decay | {"I": self.values["gamma"] + self.values["delta"]}
@@ -131,6 +134,8 @@ class TwoGroup(Equations):
 
 
 class Saturated(Equations):
+    source_is_infected = True
+
     @property
     def cap(self) -> float:
         alpha = self.values["alpha"]
