@@ -8,12 +8,13 @@ from flask import Flask, Response
 from threadpoolctl import threadpool_limits
 
 import solvers
-from solvers import _jit, _warm
+from solvers import warm
+from solvers.numerics import jit
 from solvers.presets import PRESETS
 
 
 def must_compile() -> bool:
-    return not _jit.is_compiled()
+    return not jit.is_compiled()
 
 
 def prepare_solvers(report: Callable[[str, float], None] | None = None) -> None:
@@ -25,7 +26,7 @@ def prepare_solvers(report: Callable[[str, float], None] | None = None) -> None:
             file=sys.stderr,
             flush=True,
         )
-    _warm.warm_up(report)
+    warm.warm_up(report)
     # Requests already fill the cores, and BLAS's spinning threads would take them away.
     threadpool_limits(1)
     # Spare every later collection the compiler's objects, and forked workers a copy of them.

@@ -3,18 +3,34 @@
 import math
 import numbers
 from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
 
 SMALLEST = 1e-15
 LARGEST = 1e15
+# What rounding leaves of a 0, as in 0.1*3 - 0.3, lies between this and SMALLEST.
+_RESIDUE = 1e-18
 
 
 class ScenarioError(ValueError):
-    """Bad input. `field` names the input at fault, and the message starts with it."""
+    """Bad input. `field` names the input at fault, and the message starts with it.
 
-    def __init__(self, field: str, problem: str) -> None:
+    A mistake in a model's text also has its `line` and `column`, counted from 1, and a `hint`.
+    """
+
+    def __init__(
+        self,
+        field: str,
+        problem: str,
+        *,
+        line: int | None = None,
+        column: int | None = None,
+        hint: str = "",
+    ) -> None:
         super().__init__(field, problem)
-        self.field = field
-        self.problem = problem
+        self.field, self.problem = field, problem
+        self.line, self.column, self.hint = line, column, hint
 
     def __str__(self) -> str:
         return f"{self.field}: {self.problem}"
@@ -32,7 +48,10 @@ def quoted(value: object) -> str:
 
 @dataclass(frozen=True)
 class Parameter:
-    """`low` and `high` are the slider's ends; valid values reach from `least` to `most`."""
+    """`low` and `high` are the slider's ends; valid values reach from `least` to `most`.
+
+    Those of a `signed` parameter may be as large below 0.
+    """
 
     name: str
     symbol: str
@@ -45,25 +64,30 @@ class Parameter:
     whole: bool = False
     least: float = SMALLEST
     most: float = LARGEST
+    signed: bool = False
 
     def checked(self, value: object, field: str | None = None) -> float:
         """The value as a float, or a ScenarioError that names the field."""
         field = field or self.name
-        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value.item()
+        if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
             raise ScenarioError(field, f"must be a number, not {quoted(value)}.")
         try:
             number = float(value)
-        except OverflowError:
+        except (OverflowError, ValueError):
             raise ScenarioError(field, f"must be at most {self.most:g} in size.") from None
         if not math.isfinite(number):
             raise ScenarioError(field, f"must be a finite number, not {number}.")
-        if number == 0 and self.zero_allowed:
+        if self.zero_allowed and (number == 0 or _RESIDUE <= abs(number) < SMALLEST):
             return 0.0
         or_zero = "0 or " if self.zero_allowed else ""
-        if number <= 0:
+        size, in_size = (abs(number), " in size") if self.signed else (number, "")
+        if size <= 0:
             raise ScenarioError(field, f"must be {or_zero}positive, not {number:g}.")
-        if number < self.least:
-            raise ScenarioError(field, f"must be {or_zero}at least {self.least:g}, not {number:g}.")
-        if number > self.most:
-            raise ScenarioError(field, f"must be at most {self.most:g}, not {number:g}.")
+        if size < self.least:
+            problem = f"must be {or_zero}at least {self.least:g}{in_size}, not {number:g}."
+            raise ScenarioError(field, problem)
+        if size > self.most:
+            raise ScenarioError(field, f"must be at most {self.most:g}{in_size}, not {number:g}.")
         return number

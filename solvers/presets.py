@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from solvers.scenario import Scenario
+from solvers.model.scenario import Scenario
 
 
 @dataclass(frozen=True, kw_only=True)

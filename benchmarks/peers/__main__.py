@@ -8,15 +8,14 @@ from threadpoolctl import threadpool_limits
 import solvers
 from benchmarks.peers import profile, simulation, speed
 from benchmarks.peers.race import median_seconds
-from solvers.models import MODELS
 from solvers.presets import PRESETS, Preset
 
 
 def _all_solvers(preset: Preset) -> float:
-    field, nudges = f"d{MODELS[preset.scenario.model].infected + 1}", itertools.count(1)
+    field, nudges = "d2", itertools.count(1)
 
     def solve() -> None:
-        # As after a slider's move, no quadrature rule of an earlier run fits.
+        # As after a slider's move, nothing found for an earlier scenario fits.
         rate = preset.scenario.value(field) * (1 + 1e-9 * next(nudges))
         scenario = preset.scenario.replace({field: rate})
         solvers.minimal_speed(scenario)

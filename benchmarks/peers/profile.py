@@ -1,18 +1,21 @@
 """The wave at c* without delay, against solve_bvp, which gets our guess and our logarithms."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.integrate import solve_bvp
 
-import solvers
-from benchmarks.peers.race import Race, entrant, race
-from solvers._local import local_epidemic
-from solvers._system import System
+from benchmarks.peers.race import Race, entrant, fastest, race
+from solvers.fronts.waves import solved_wave
+from solvers.model.system import System
 from solvers.numerics.arrays import Array
 from solvers.presets import PRESETS
-from solvers.profile._search import Search
-from solvers.profile._wave import Wave
+from solvers.profile.guesses import from_outbreak
+from solvers.profile.problem import Problem
+from solvers.profile.wave import Wave
+from solvers.results import Front
+from solvers.speed.edge import edge_of
 
 _BETA, _GAMMA = 2.0, 0.5
 
@@ -45,26 +48,18 @@ def _peer(guess: Wave, c: float, tolerance: float) -> Array:
 
 def races() -> Iterator[Race]:
     scenario = PRESETS["hosono-ilyas"].scenario
-    system, c = System(scenario), solvers.minimal_speed(scenario).c_star
-    search = Search(system, c, None)
-    guess = search.guess(local_epidemic(system, None, 600), search.problem, later_peaks=2)
+    system = System(scenario)
+    c = edge_of(system).speed
+    guess = from_outbreak(Problem(system, Front.PULLED, c), later_peaks=2)
     exact = _peer(guess, c, 1e-9)
 
     def error(figures: Array) -> float:
         return float(np.abs(figures / exact - 1).max())
 
     def ours() -> Array:
-        wave = solvers.wave_profile(scenario)
+        wave, _ = solved_wave(System(scenario), 1.0)
         return np.array([wave.peak, wave.behind["S"]])
 
-    mine = entrant(ours, error)
-    # The peer gets the tightest tolerance at which it is still no more accurate than we are.
-    looser = (t for t in np.geomspace(1e-5, 1, 16) if error(_peer(guess, c, t)) >= mine.error)
-    tolerance = next(looser, 1e-3)
-    yield race(
-        "Profile, no delay",
-        "`solve_bvp`",
-        3,
-        mine,
-        entrant(lambda: _peer(guess, c, tolerance), error),
-    )
+    tolerances = np.geomspace(1e-4, 1, 9)
+    peers = [entrant("`solve_bvp`", partial(_peer, guess, c, t), error) for t in tolerances]
+    yield race("Profile, no delay", 3, entrant("", ours, error), fastest(peers))

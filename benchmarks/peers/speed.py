@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import fsolve
 
 import solvers
-from benchmarks.peers.race import Race, entrant, race
+from benchmarks.peers.race import Race, entrant, fastest, race
 from solvers.numerics.arrays import Array
 from solvers.presets import PRESETS
 
@@ -52,10 +53,11 @@ def races() -> Iterator[Race]:
     def error(speeds: Array) -> float:
         return float(np.abs(speeds / exact - 1).max())
 
+    ours = entrant("", lambda: solvers.speed_curve(scenario, "delay.tau", TAUS).c_star, error)
     yield race(
-        "c*(τ), 200 points",
-        "`quad` + `fsolve`",
-        200,
-        entrant(lambda: solvers.speed_curve(scenario, "delay.tau", TAUS).c_star, error),
-        entrant(lambda: _peer(1.49e-8), error),
+        "c*(τ), 200 points", 200, ours, entrant("`quad` + `fsolve`", lambda: _peer(1.49e-8), error)
     )
+    rough = fastest(
+        [entrant("the same, loosely", partial(_peer, t), error) for t in (1e-2, 1e-3, 1e-4)]
+    )
+    yield race("c*(τ), 200 points", 200, ours, rough)

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.sweep.check import Case, check
 from benchmarks.sweep.draw import draw
-from solvers._warm import warm_up
+from solvers.warm import warm_up
 
 SHARES = {"profile": 0.99, "simulation": 0.97}
 SLOWEST_PERCENTILE_SECONDS = 2.0
@@ -42,11 +42,15 @@ def report(cases: list[Case], seed: int) -> bool:
         share = 1 - len(missing) / max(len(waves), 1)
         passed &= share >= needed
         print(f"{name} ok in {share:.2%} of waves (needs {needed:.0%}); not in {missing}")
+        for family in sorted({case.family for case in waves}):
+            own = [getattr(case, name) == "ok" for case in waves if case.family == family]
+            print(f"  {family}: {sum(own)} of {len(own)}")
     print(f"followed past the picture: {sum(case.followed for case in cases)}")
-    print(f"pushed faster than c*: {sum(case.pushed for case in cases)}")
+    print(f"pushed or bistable: {sum(case.pushed for case in cases)}")
     print(f"identities and bounds, relative miss: {_worst(cases, 'identity_miss')}")
     print(f"front speed, relative miss: {_worst(cases, 'speed_miss')}")
     print(f"front speed, miss over its own estimate: {_worst(cases, 'miss_over_estimate')}")
+    print(f"settled peak against the profile's: {_worst(cases, 'peak_miss')}")
     median, slow, slowest = np.nanpercentile([case.seconds for case in cases], [50, 99, 100])
     print(f"CPU seconds, all solvers: median {median:.3f}, p99 {slow:.2f}, most {slowest:.2f}")
     faulty = [case for case in cases if case.faults]

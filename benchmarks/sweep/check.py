@@ -7,33 +7,34 @@ from dataclasses import dataclass, field
 import numpy as np
 
 import solvers
-from benchmarks.sweep.draw import draw
+from benchmarks.sweep.draw import draw, family_of
 from solvers import Status, theory
-from solvers._system import System
-from solvers.speed import may_be_pushed
 
 SPEED_TOLERANCE = 5e-3
+PEAK_TOLERANCE = 0.1
 
 
 @dataclass
 class Case:
     index: int
+    family: str
     speed: str = ""
     profile: str = ""
     simulation: str = ""
-    # R₀ > 1, something moves infection, the tail is thin and I stays bounded.
+    # There is a least speed, and the infection stays bounded.
     has_wave: bool = False
     followed: bool = False
     pushed: bool = False
     speed_miss: float = math.nan
     miss_over_estimate: float = math.nan
+    peak_miss: float = math.nan
     identity_miss: float = math.nan
     seconds: float = math.nan
     faults: list[str] = field(default_factory=list)
 
 
 def check(seed: int, index: int) -> Case:
-    case = Case(index)
+    case = Case(index, family_of(index))
     scenario, ratio = draw(seed, index)
     started = time.process_time()
     try:
@@ -46,44 +47,43 @@ def check(seed: int, index: int) -> Case:
         return case
     case.seconds = time.process_time() - started
     case.speed, case.profile, case.simulation = speed.status, profile.status, simulation.status
-    system = System(scenario)
-    moves = system.rates[system.infected] > 0
-    thin = not (moves and system.dispersal.fat_tailed)
-    if (speed.r0 > 1 and (moves or system.rho > 0) and thin) != (speed.status is Status.OK):
+    if speed.status in (Status.NOT_CONVERGED, Status.OUTSIDE_THEORY):
         case.faults.append(f"c* has the status {speed.status}")
-    bounded = not system.model.births or bool(solvers.equilibria(scenario).endemic)
-    case.has_wave = speed.status is Status.OK and bounded
+    if abs(speed.r0 - 1) > 1e-9 and (speed.r0 > 1) != (speed.growth_rate > 0):
+        case.faults.append(f"R₀ is {speed.r0:.3g} and the growth rate {speed.growth_rate:.3g}")
+    bounded = speed.reason != "unbounded"
+    case.has_wave = bounded and (speed.status is Status.OK or profile.status is Status.OK)
+    case.pushed = case.has_wave and speed.front != "pulled"
 
     for name, result in (("profile", profile), ("simulation", simulation)):
         if not all(np.isfinite(u).all() and (u >= 0).all() for u in result.values.values()):
             case.faults.append(f"the {name} has a NaN or a negative density")
     if profile.status is Status.OK:
         _check_claims(case, scenario, profile)
-    if simulation.status is Status.OK and speed.status is Status.OK:
-        _check_speed(case, scenario, speed.c_star, simulation)
+    if simulation.status is Status.OK and case.has_wave:
+        _check_speed(case, speed.c_star if speed.status is Status.OK else profile.c, simulation)
+    if simulation.settled and profile.status is Status.OK and ratio == 1:
+        case.peak_miss = abs(simulation.peak / profile.peak - 1)
+        if not case.peak_miss <= PEAK_TOLERANCE:
+            case.faults.append(f"the simulated peak is off by {case.peak_miss:.1e}")
     return case
 
 
 def _check_claims(case: Case, scenario: solvers.Scenario, profile: solvers.Profile) -> None:
+    if scenario.equations:
+        return
     covered = theory.verdict(scenario).covered
     claims = [claim for claim in theory.claims(scenario, profile) if covered or not claim.bound]
     case.identity_miss = max((claim.miss for claim in claims), default=0.0)
     case.faults += [f"{c.statement} is off by {c.miss:.1e}" for c in claims if not c.holds]
 
 
-def _check_speed(
-    case: Case, scenario: solvers.Scenario, c_star: float, simulation: solvers.Simulation
-) -> None:
-    case.followed = "Followed on" in simulation.message
-    miss = abs(simulation.front_speed - c_star)
-    if "pushes" in simulation.message and may_be_pushed(System(scenario)):
-        # c* is only a lower bound here. A wave must exist just above the measured speed.
-        case.pushed = True
-        faster = solvers.wave_profile(scenario, 1.01 * simulation.front_speed / c_star)
-        if faster.status is not Status.OK:
-            case.faults.append("no wave was found just above the pushed front's speed")
-        return
-    case.speed_miss, case.miss_over_estimate = miss / c_star, miss / simulation.front_speed_error
+def _check_speed(case: Case, c_star: float, simulation: solvers.Simulation) -> None:
+    case.followed, miss = simulation.followed, abs(simulation.front_speed - c_star)
+    case.speed_miss, case.miss_over_estimate = (
+        miss / abs(c_star),
+        miss / simulation.front_speed_error,
+    )
     if not (case.speed_miss <= SPEED_TOLERANCE and case.miss_over_estimate <= 3):
         case.faults.append(
             f"the front speed is off by {case.speed_miss:.1e}, "

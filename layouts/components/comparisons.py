@@ -15,7 +15,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import matching_preset, preset_of_units, units
 from solvers import Scenario, Status
-from solvers.models import MODELS
+from solvers.model.library import MODELS
 from solvers.presets import PRESETS, Preset
 
 _MOST_DIFFERENCES = 4

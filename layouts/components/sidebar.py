@@ -19,7 +19,7 @@ from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.kernels.delay import Delay
 from solvers.kernels.dispersal import Dispersal
 from solvers.kernels.incidence import Incidence
-from solvers.models import MODELS
+from solvers.model.library import MODELS
 from solvers.presets import PRESETS
 
 Kind = Dispersal | Delay | Incidence

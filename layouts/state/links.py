@@ -11,7 +11,6 @@ from layouts.state.state import State
 from solvers import Scenario, ScenarioError
 from solvers.parameter import quoted
 from solvers.presets import PRESETS, Preset
-from solvers.scenario import FORMAT_VERSION
 
 MAX_LENGTH = 160_000
 KINDS = ("dispersal", "delay", "incidence")
@@ -29,7 +28,7 @@ _TRACKING = re.compile(
 def read(query: str) -> State:
     """The state in a link's query. Raises ScenarioError, naming the field at fault."""
     fields = _fields(query)
-    _check_version(fields.pop("v", str(FORMAT_VERSION)))
+    _check_version(fields.pop("v", "1"))
     if "preset" in fields:
         preset = preset_named(fields.pop("preset"))
         if fields.keys() & {"model", *KINDS}:
@@ -47,7 +46,9 @@ def read(query: str) -> State:
 
 def write(state: State, *, short: bool = False) -> str:
     """The query of the state's link. A `short` one leaves out the model's defaults."""
-    fields = {"v": str(FORMAT_VERSION)} | scenario_fields(state.scenario, short=short)
+    fields = {"v": str(state.scenario.to_dict()["version"])} | scenario_fields(
+        state.scenario, short=short
+    )
     if state.pinned:
         pin = scenario_fields(state.pinned, short=True)
         fields |= {_PIN + name: text for name, text in pin.items()}

@@ -7,9 +7,9 @@ from typing import Any
 from layouts.state.options import Choice, Number
 from layouts.state.state import State
 from solvers import Profile, Scenario, Simulation, Speed, cache
+from solvers.fronts.outbreaks import OUTBREAK as _OUTBREAK
 from solvers.kernels import INCIDENCE
 from solvers.parameter import Parameter
-from solvers.simulation import OUTBREAK as _OUTBREAK
 
 SPEED_RATIO = Number(
     Parameter("speed_ratio", "c/c*", "wave speed", 1, 0.5, 5, log=False, least=1e-3, most=1e3)

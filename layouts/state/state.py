@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 from layouts.state.options import OPTIONS, Option
 from solvers import Scenario
-from solvers.models import MODELS, Model
+from solvers.model.library import Model
+from solvers.model.scenario import model_in
 
 Value = TypeVar("Value")
 
@@ -64,7 +65,7 @@ class State:
 
     @property
     def model(self) -> Model:
-        return MODELS[self.scenario.model]
+        return model_in(self.scenario)
 
     def once(self, solver: Callable[..., Value], *args: Hashable, **kwargs: Hashable) -> Value:
         """Shares a result among the parts of one request, even with the cache off."""

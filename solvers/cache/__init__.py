@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 import solvers
 from solvers import Scenario, Speed, SpeedCurve
-from solvers._jit import CODE_VERSION
-from solvers.cache import _keys
+from solvers.cache import keys
 from solvers.cache._store import Busy, ResultStore
+from solvers.numerics.jit import CODE_VERSION
 
 __all__ = ["Busy", "configure", "minimal_speed", "simulate", "speed_curve", "wave_profile"]
 
@@ -48,13 +48,13 @@ def configure(
 
 def minimal_speed(scenario: Scenario) -> Speed:
     """`solvers.minimal_speed`, cached."""
-    key = _keys.of_speed(scenario)
+    key = keys.of_speed(scenario)
     return _store.fetch(key, lambda: solvers.minimal_speed(scenario), cheap=True)
 
 
 def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedCurve:
     """`solvers.speed_curve`, cached."""
-    key = _keys.of_curve(scenario, parameter, values)
+    key = keys.of_curve(scenario, parameter, values)
     return _store.fetch(key, lambda: solvers.speed_curve(scenario, parameter, values))
 
 
@@ -65,7 +65,7 @@ def _cached(solver: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Resu
     def fetch(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
         call = signature.bind(*args, **kwargs)
         call.apply_defaults()
-        key = _keys.of_call(solver.__name__, call.arguments)
+        key = keys.of_call(solver.__name__, call.arguments)
         compute = functools.partial(solver, *args, **kwargs)
         # Without a key the arguments are bad, and the solver says which.
         return compute() if key is None else _store.fetch(key, compute)

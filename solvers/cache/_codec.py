@@ -9,7 +9,6 @@ import json
 import math
 from collections.abc import Mapping
 from enum import Enum
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -77,7 +76,7 @@ def _build(description: Any, arrays: memoryview) -> Any:
         case ["array", dtype, shape, start]:
             return np.frombuffer(arrays, dtype, math.prod(shape), start).reshape(shape)
         case ["mapping", pairs]:
-            return MappingProxyType(dict(_build(pair, arrays) for pair in pairs))
+            return results.FrozenDict(_build(pair, arrays) for pair in pairs)
         case ["tuple", items]:
             return tuple(_build(item, arrays) for item in items)
     raise ValueError("Unknown kind of value.")

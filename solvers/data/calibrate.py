@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from solvers.fronts.speeds import minimal_speed
+from solvers.model.scenario import Scenario
 from solvers.parameter import Parameter, ScenarioError
 from solvers.results import Status
-from solvers.scenario import Scenario
-from solvers.speed import minimal_speed
 
 SPEED = Parameter("speed", "c", "the speed to match", 1, 0.1, 10)
 TOLERANCE = 1e-5

@@ -9,9 +9,9 @@ import numpy as np
 
 from solvers.data.calibrate import front_speed
 from solvers.data.fits import DRAWS, Fit, Fits, Kernel, middle
+from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
-from solvers.scenario import Scenario
 
 FEWEST_DRAWS, MOST_DRAWS = 40, 100_000
 DRAWS_ALONE = 200

@@ -1,5 +1,6 @@
 """Dispersal operators: D[u] = J∗u − u for a symmetric kernel J, or diffusion."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,10 +11,13 @@ from solvers.kernels.base import Density, Kind, Sketch, log_bump, log_sum
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 
+Sample = tuple[tuple[float, ...], tuple[float, ...]]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Dispersal(Kind):
-    """A `density` in y/width, log weights on the `sites` 1, 2, …, or neither for diffusion.
+    """A `density` in y/width, log weights on the `sites` 1, 2, …, a `sample` of distances in the
+    plane with their weights, or none of these for diffusion.
 
     A `rational` operator is w²∂²/(1 − w²∂²) with a density and ∂² without one. The solvers use
     that closed form, since the Laplace kernel's tail matters at any distance near its pole.
@@ -21,9 +25,14 @@ class Dispersal(Kind):
 
     density: Density | None = None
     sites: Callable[[float], Array] | None = None
+    sample: Sample | None = None
     rational: bool = False
     fat_tailed: bool = False
     compact: bool = False
+
+    @property
+    def diffuses(self) -> bool:
+        return self.rational and self.density is None
 
     def jumps(self, width: float) -> tuple[Array, Array]:
         """Jump lengths y > 0 and their log weights, which sum to 1; empty for diffusion."""
@@ -31,6 +40,8 @@ class Dispersal(Kind):
             logs = self.sites(width)
             logs = logs[logs > logs[0] - 700]
             return np.arange(1.0, len(logs) + 1), logs - log_sum(logs)
+        if self.sample:
+            return _marginal(self.sample)
         if self.density:
             nodes, logs = _unit_rule(self.density)
             return nodes * width, logs
@@ -48,6 +59,11 @@ class Dispersal(Kind):
             shown = logs > logs[0] - 6
             x, y = lengths[shown], np.exp(logs[shown]) / 2
             return Sketch(np.append(-x[::-1], x), np.append(y[::-1], y), spikes=True)
+        if self.sample:
+            lengths, logs = self.jumps(width)
+            heights, edges = np.histogram(lengths, 40, (0, lengths[-1]), weights=np.exp(logs))
+            x, y = (edges[1:] + edges[:-1]) / 2, heights / heights.max()
+            return Sketch(np.append(-x[::-1], x), np.append(y[::-1], y))
         if not self.density:
             # Diffusion is the limit of ever shorter jumps.
             return Sketch(np.zeros(1), np.ones(1), spikes=True)
@@ -63,10 +79,28 @@ def _unit_rule(density: Density) -> tuple[Array, Array]:
     return density.rule()
 
 
+@lru_cache(maxsize=32)
+def _marginal(sample: Sample) -> tuple[Array, Array]:
+    """A jump of r in any direction moves r·cos θ along the line; even angles integrate I₀(λr)."""
+    lengths, weights = [], []
+    for distance, weight in zip(*sample, strict=True):
+        count = 3 + math.ceil(13 * math.sqrt(distance / max(sample[0]))) if distance else 1
+        lengths.append(distance * np.cos((np.arange(count) + 0.5) * np.pi / 2 / count))
+        weights.append(np.full(count, max(weight, 1e-300) / count))
+    order, logs = np.argsort(np.concatenate(lengths)), np.log(np.concatenate(weights))
+    return np.concatenate(lengths)[order], logs[order] - log_sum(logs)
+
+
+def measured(sample: Sample) -> Dispersal:
+    latex = r"\hat J(\lambda) = \textstyle\sum_i w_i\, I_0(\lambda r_i)"
+    return Dispersal(name=MEASURED, label="Measured distances", latex=latex, sample=sample)
+
+
 def _doubling(first: float, last: float) -> Array:
     return np.append(0.0, 2.0 ** np.arange(np.log2(first), np.log2(last) + 1))
 
 
+MEASURED = "measured"
 _WIDTH = Parameter("width", "w", "width of the dispersal kernel", 1, 0.1, 10)
 _TO_THE_EDGE = np.array([0, 0.55, 0.85, 0.96, 1])
 

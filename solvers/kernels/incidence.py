@@ -1,60 +1,48 @@
-"""Incidence f(S, I) = uptake(S) · pressure(S, I).
-
-Every kind is one rational function with other coefficients, so compiled loops have no branch.
-"""
+"""Incidence f(S, I) = p(S)·g(I), as lines that complete a model's text."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from solvers.kernels.base import Kind, Sketch
-from solvers.numerics.arrays import Number, Numbers
+from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
-
-# Added to a population that may vanish, so that an empty place has no incidence instead of 0/0.
-NOBODY = 1e-280
-
-
-class Coefficients(NamedTuple):
-    """f = S/(1 + k_s·S) · (linear·I + square·I²)/(constant + per_s·S + per_i·I + per_i2·I²)."""
-
-    k_s: Number = 0.0
-    linear: Number = 1.0
-    square: Number = 0.0
-    constant: Number = 1.0
-    per_s: Number = 0.0
-    per_i: Number = 0.0
-    per_i2: Number = 0.0
-
-
-@register_jitable
-def uptake(S: Number, f: Numbers) -> Number:
-    return S / (1 + f[0] * S)
-
-
-@register_jitable
-def pressure(S: Number, I: Number, f: Numbers) -> Number:
-    _, linear, square, constant, per_s, per_i, per_i2 = f
-    return I * ((linear + square * I) / (constant + per_s * S + (per_i + per_i2 * I) * I))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Incidence(Kind):
-    coefficients: Callable[..., Coefficients]
-    separable: bool = True
+    """`whole` is f. A separable one also has the factors p, its `uptake`, and g, its `pressure`."""
+
+    whole: str
+    uptake: str = "S"
+    pressure: str = ""
+    # f against I at S = 1, given k, for the sketch.
+    curve: Callable[[Array, float], Array]
     nondecreasing: bool = True
     # f/I never rises with I, so the leading edge sets the speed.
     sublinear: bool = True
 
+    @property
+    def separable(self) -> bool:
+        return bool(self.pressure)
+
+    def lines(self, *, separated: bool) -> str:
+        factors = [f"p(S) = {self.uptake}", f"g(I) = {self.pressure}"]
+        numbers = [
+            f"{p.name} = {p.default:g} in [{p.low:g}, {p.high:g}]  # {p.meaning}"
+            for p in self.parameters
+        ]
+        return "\n".join([*(factors if separated else [f"f(S, I) = {self.whole}"]), *numbers, ""])
+
     def sketch(self, values: Mapping[str, float]) -> Sketch:
-        """f against I, at S = 1."""
-        f = self.coefficients(*self._own(values).values())
         infected = np.linspace(0, 4, 81)
-        heights = pressure(1.0, infected, f)
+        heights = self.curve(infected, self._own(values).get("k", 1.0))
         return Sketch(infected, heights / heights.max())
+
+
+def _saturating(I: Array, k: float) -> Array:
+    return I / (1 + k * I)
 
 
 _K = Parameter("k", "k", "saturation by the infected", 1, 0.01, 10, zero_allowed=True)
@@ -64,28 +52,40 @@ INCIDENCE: dict[str, Incidence] = {
     kind.name: kind
     for kind in (
         Incidence(
-            name="bilinear", label="Bilinear", latex=r"f(S,I) = SI", coefficients=Coefficients
+            name="bilinear",
+            label="Bilinear",
+            latex=r"f(S,I) = SI",
+            whole="S*I",
+            pressure="I",
+            curve=lambda I, _k: I,
         ),
         Incidence(
             name="saturated",
             label="Saturated",
             latex=r"f(S,I) = \frac{SI}{1 + kI}",
             parameters=(_K,),
-            coefficients=lambda k: Coefficients(per_i=k),
+            whole="S*I/(1 + k*I)",
+            pressure="I/(1 + k*I)",
+            curve=_saturating,
         ),
         Incidence(
             name="doubly-saturated",
             label="Doubly saturated",
             latex=r"f(S,I) = \frac{S}{1 + k_s S}\,\frac{I}{1 + kI}",
             parameters=(_K, _K_S),
-            coefficients=lambda k, k_s: Coefficients(k_s=k_s, per_i=k),
+            whole="S*I/((1 + k_s*S)*(1 + k*I))",
+            uptake="S/(1 + k_s*S)",
+            pressure="I/(1 + k*I)",
+            curve=_saturating,
         ),
         Incidence(
             name="psychological",
             label="Psychological",
             latex=r"f(S,I) = \frac{SI}{1 + kI^2}",
             parameters=(_K,),
-            coefficients=lambda k: Coefficients(per_i2=k),
+            whole="S*I/(1 + k*I^2)",
+            pressure="I/(1 + k*I^2)",
+            curve=lambda I, k: I / (1 + k * I**2),
             nondecreasing=False,
         ),
         Incidence(
@@ -93,15 +93,17 @@ INCIDENCE: dict[str, Incidence] = {
             label="Sigmoidal",
             latex=r"f(S,I) = \frac{SI^2}{1 + kI^2}",
             parameters=(_K,),
-            coefficients=lambda k: Coefficients(linear=0.0, square=1.0, per_i2=k),
+            whole="S*I^2/(1 + k*I^2)",
+            pressure="I^2/(1 + k*I^2)",
+            curve=lambda I, k: _saturating(I**2, k),
             sublinear=False,
         ),
         Incidence(
             name="standard",
             label="Standard",
             latex=r"f(S,I) = \frac{SI}{S + I}",
-            coefficients=lambda: Coefficients(constant=NOBODY, per_s=1.0, per_i=1.0),
-            separable=False,
+            whole="S*I/(S + I)",
+            curve=_saturating,
         ),
     )
 }

@@ -1,5 +1,6 @@
 """Few panels that integrate a density well, both as it is and tilted by e^{tilt·s}."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -22,8 +23,14 @@ class Panels:
     lump: float
 
 
-@lru_cache(maxsize=256)
 def panels(density: Density, tilt: float, compact: bool) -> Panels:
+    """For a tilt a little steeper than asked, so that nearby scenarios share their panels."""
+    steeper = 2 ** (math.ceil(8 * math.log2(max(abs(tilt), 0.25)) - 1e-9) / 8)
+    return exact_panels(density, math.copysign(steeper, tilt) if tilt else 0.0, compact)
+
+
+@lru_cache(maxsize=256)
+def exact_panels(density: Density, tilt: float, compact: bool) -> Panels:
     nodes, logs = density.rule()
     raw_nodes, raw_weights = gauss_panels(density.edges[:-1], density.edges[1:], 16)
     log_total = log_sum(density.log(raw_nodes) + np.log(raw_weights))

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
-
-# A reaction is written once and runs on floats, complex numbers and arrays of either.
+Mask = NDArray[np.bool_]
+# A float, or an array of them.
 Number = Any
-Numbers = tuple[Any, ...]

@@ -3,6 +3,7 @@
 from solvers.theory.comparison import (
     delays_at_equal_mean,
     dispersals_at_equal_variance,
+    infected_rate,
     jump_variance,
     mean_delay,
     speed_map,
@@ -16,6 +17,7 @@ __all__ = [
     "delays_at_equal_mean",
     "dispersals_at_equal_variance",
     "elasticities",
+    "infected_rate",
     "jump_variance",
     "leading_edge",
     "mean_delay",

@@ -1,17 +1,21 @@
-"""c* across two parameters, and across kernels on equal terms."""
+"""The linear speed across two parameters, and across kernels on equal terms."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from solvers._system import System
+from solvers.fronts.least import Least
+from solvers.fronts.speeds import checked_values, linear_curve, reshapes_kernel, speed_curve
+from solvers.fronts.wording import describe
 from solvers.kernels import DELAY, DISPERSAL
+from solvers.model.scenario import Scenario
+from solvers.model.system import System, system_of
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
 from solvers.results import Speed
-from solvers.scenario import Scenario
-from solvers.speed import reshapes_kernel, speed_curve, speed_of
+from solvers.speed.edge import Edge, edge_of
+from solvers.speed.terms import Terms
 
 
 @dataclass(frozen=True)
@@ -31,14 +35,23 @@ def speed_map(scenario: Scenario, x_field: str, x: Array, y_field: str, y: Array
         # Each row builds its kernels once, so sweep the other field within a row.
         turned = speed_map(scenario, y_field, y, x_field, x)
         return SpeedMap(x, y, turned.r0.T, turned.c_star.T)
-    rows = [speed_curve(scenario.replace({y_field: value}), x_field, x) for value in y]
-    return SpeedMap(
-        x, y, np.array([row.r0 for row in rows]), np.array([row.c_star for row in rows])
-    )
+    rows = [
+        linear_curve(
+            System(scenario, {y_field: value}), x_field, checked_values(scenario, x_field, x)
+        )
+        for value in checked_values(scenario, y_field, y).tolist()
+    ]
+    return SpeedMap(x, y, np.array([row.r0 for row in rows]), np.array([row.speed for row in rows]))
+
+
+def infected_rate(scenario: Scenario) -> float:
+    """The largest rate of dispersal or diffusion among the compartments that lead the wave."""
+    system = system_of(scenario)
+    return float((system.dispersal_rates + system.diffusivities)[edge_of(system).leaders].max())
 
 
 def mean_delay(scenario: Scenario) -> float:
-    system = System(scenario)
+    system = system_of(scenario)
     return float(system.tau * system.delay.mean(system.delay_shape))
 
 
@@ -60,24 +73,40 @@ class Matched:
 
 
 def jump_variance(scenario: Scenario) -> float:
-    system = System(scenario)
+    system = system_of(scenario)
     return system.dispersal.variance(system.width)
 
 
-def dispersals_at_equal_variance(scenario: Scenario) -> dict[str, Matched]:
-    """Every kind, stretched to this scenario's variance. Diffusion gets d·variance/2.
+def dispersals_at_equal_variance(
+    scenario: Scenario, jump: float | None = None
+) -> dict[str, Matched]:
+    """Every kind that the model can take, stretched to this scenario's variance.
 
+    Diffusion gets d·variance/2. A scenario that diffuses has no variance of its own: its `jump` is
+    the root mean square length to give the others, whose rates then keep d·variance as it is.
     A lattice's width cannot set its variance freely, so its sites are moved apart instead.
     """
-    variance, matched = jump_variance(scenario), {}
+    own, matched = jump_variance(scenario), {}
+    variance = jump**2 if jump and system_of(scenario).dispersal.diffuses else own
     for name, kind in DISPERSAL.items():
         changes: dict[str, float | str] = {"dispersal": name}
         if kind.parameters and not (kind.sites and name == scenario.dispersal):
             changes["dispersal.width"] = 3.0 if kind.sites else 1.0
-        other = scenario.replace(changes)
-        stretch = math.sqrt(variance / jump_variance(other))
-        # Stretching space is a change of units, in which only ρ is not the kernel's own.
-        system = System(other)
-        system.rho /= stretch**2
-        matched[name] = Matched(stretch, speed_of(system, stretch))
+        try:
+            system = System(scenario.replace(changes))
+        except ScenarioError:  # nearby(…) needs a kernel
+            continue
+        stretch = math.sqrt(variance / system.dispersal.variance(system.width))
+        terms = Terms(system)
+        terms.stretch_dispersal(stretch, own / variance)
+        edge = Edge(system, terms)
+        speed = Speed(
+            status=edge.status,
+            reason=edge.reason,
+            message=describe(system, Least(edge.status, edge.reason, None, edge.speed)),
+            r0=edge.r0,
+            c_star=edge.speed,
+            lambda_star=edge.decay,
+        )
+        matched[name] = Matched(stretch, speed)
     return matched

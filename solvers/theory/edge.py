@@ -5,20 +5,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers._linear import Linearisation
-from solvers._system import System
+from solvers.fronts.least import least_front
+from solvers.fronts.speeds import is_sigmoidal
+from solvers.fronts.waves import SPEED_RATIO
+from solvers.model.scenario import Scenario
+from solvers.model.system import System, system_of
 from solvers.numerics.arrays import Array
-from solvers.profile import SPEED_RATIO
-from solvers.results import Profile, Status
-from solvers.scenario import Scenario
-from solvers.speed import minimal_speed
+from solvers.parameter import ScenarioError
+from solvers.profile.newton import Budget, solve
+from solvers.profile.problem import Problem
+from solvers.profile.wave import Wave
+from solvers.results import Front, Profile, Status
+from solvers.speed.edge import Edge, edge_of
+from solvers.speed.linearisation import Linearisation
 
 _NUDGE = 1e-6
+_WAVE_NUDGE = 1e-3
 
 
 @dataclass(frozen=True)
 class Characteristic:
-    """Δ(λ, c) and Δ(λ, c*) along `decays`. `roots` is (λ₁, λ₂), or empty for c < c*."""
+    """Δ(λ, c) and Δ(λ, c*) along `decays`. `roots` is (λ₁, λ₂), or empty for c < c*.
+
+    Here c* is the linear speed. A pushed front's c is above it, and its tail has the larger root.
+    """
 
     c: float
     c_star: float
@@ -29,20 +39,21 @@ class Characteristic:
     roots: tuple[float, ...]
 
 
-def _linearised(scenario: Scenario) -> Linearisation | None:
-    if minimal_speed(scenario).status is not Status.OK:
-        return None
-    return Linearisation(System(scenario))
+def linearised(scenario: Scenario) -> Linearisation | None:
+    """The block that leads the wave, if it has a linear speed."""
+    edge = edge_of(system_of(scenario))
+    return edge.linear if edge.status is Status.OK else None
 
 
 def characteristic(scenario: Scenario, speed_ratio: float = 1.0) -> Characteristic | None:
-    """None where there is no c*."""
+    """None where there is no linear speed."""
     ratio = SPEED_RATIO.checked(speed_ratio)
-    if (linear := _linearised(scenario)) is None:
+    if (linear := linearised(scenario)) is None:
         return None
     lambda_star, c_star = linear.tangency
-    c = ratio * c_star
-    roots = (linear.smaller_root(c), linear.larger_root(c)) if ratio >= 1 else ()
+    least = least_front(system_of(scenario))
+    c = ratio * (least.speed if least.front is Front.PUSHED else c_star)
+    roots = (linear.smaller_root(c), linear.larger_root(c)) if c >= c_star else ()
     # End where Δ has climbed back to its value at λ = 0; beyond, it soars or meets a pole.
     low, height = max([lambda_star, *roots]), linear.delta(0.0, c)
     high = 1.5 * max(low, 1.5 * lambda_star)
@@ -59,22 +70,43 @@ def characteristic(scenario: Scenario, speed_ratio: float = 1.0) -> Characterist
 
 
 def elasticities(scenario: Scenario) -> dict[str, float]:
-    """(p/c*)·dc*/dp for each field p that varies smoothly, from dc*/dp = −(∂Δ/∂p)/(∂Δ/∂c)."""
-    if (linear := _linearised(scenario)) is None:
+    """(p/c*)·dc*/dp for each field p that can vary smoothly by itself."""
+    if (
+        is_sigmoidal(scenario)
+        or (least := least_front(system_of(scenario))).status is not Status.OK
+    ):
         return {}
-    lam, c = linear.tangency
-    by_log_speed = linear.slopes(lam, lam * c)[2] * lam * c
-    found = {}
+    wave = least.found.wave if least.found and least.front is not Front.PULLED else None
+    nudge, found = _WAVE_NUDGE if wave else _NUDGE, {}
     for field, parameter in scenario.fields().items():
-        if not parameter.whole:
-            above, below = (
-                Linearisation(System(scenario, {field: scenario.value(field) * factor})).delta(
-                    lam, c
-                )
-                for factor in (1 + _NUDGE, 1 - _NUDGE)
-            )
-            found[field] = (below - above) / (2 * _NUDGE) / by_log_speed + 0.0
+        if parameter.whole:
+            continue
+        try:
+            systems = [
+                System(scenario, {field: scenario.value(field) * (1 + s)}) for s in (nudge, -nudge)
+            ]
+        except ScenarioError:  # alone it would unsettle the state ahead
+            continue
+        # c* is a minimum over λ, so to first order λ* may stay where it is.
+        above, below = (
+            _speed_of(wave, system)
+            if wave
+            else Edge(system).linear.growth_rate(least.decay) / least.decay
+            for system in systems
+        )
+        if math.isfinite(above - below):
+            found[field] = (above - below) / (2 * nudge * least.speed) + 0.0
     return found
+
+
+def _speed_of(wave: Wave, system: System) -> float:
+    """Solved again on the same mesh, so that the mesh's error cancels."""
+    old, y = wave.problem, wave.y.copy()
+    with np.errstate(all="ignore"):
+        problem = Problem(system, old.front, old.knob, old.decay)
+        y[~old.coding.logged] *= old.coding.size / problem.coding.size
+        again = solve(Wave(wave.xi, y, problem), Budget(1e9), 1e-7)
+    return again.problem.c if again else math.nan
 
 
 def leading_edge(profile: Profile) -> Array:
@@ -93,11 +125,12 @@ def leading_edge(profile: Profile) -> Array:
 
 
 def predicted_front_speed(scenario: Scenario, t: Array) -> Array:
-    """c* − 3/(2λ*t) + 3√π/(2λ*²·√D·t^{3/2}), for an outbreak from a spot; NaN without a c*.
+    """c* − 3/(2λ*t) + 3√π/(2λ*²·√D·t^{3/2}), for an outbreak from a spot; NaN unless pulled.
 
     From Ebert & van Saarloos, arXiv cond-mat/0003181. It holds once t ≫ 1/(Dλ*²).
     """
-    if (linear := _linearised(scenario)) is None:
+    linear = linearised(scenario)
+    if linear is None or least_front(system_of(scenario)).front is Front.PUSHED:
         return np.full(len(t), np.nan)
     lam, c = linear.tangency
     later = np.where(t > 0, t, np.nan)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import solvers
-from solvers.models import MODELS
+from solvers.model.library import MODELS
 from solvers.presets import PRESETS
 
 

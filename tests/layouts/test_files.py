@@ -34,7 +34,7 @@ def test_any_encoding_and_line_end(encoding, line_end):
         (TEXT.replace("20.0", "9" * 9000).encode(), "beta: must be a finite number"),
         (TEXT.replace("beta", "betta").encode(), "betta: is not a field"),
         (TEXT.replace("gamma", "beta").encode(), "beta: is given twice"),
-        (TEXT.replace('"version": 1', '"version": 2').encode(), "version: 2 is newer"),
+        (TEXT.replace('"version": 1', '"version": 3').encode(), "version: 3 is newer"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -5,7 +5,7 @@ from layouts.state.options import OPTIONS
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
 from solvers.kernels import DELAY, DISPERSAL
-from solvers.models import MODELS
+from solvers.model.library import MODELS
 from solvers.presets import PRESETS
 
 CLEAN = "v=1&model=saturated&beta=1.5&delay.tau=0.002"
@@ -56,7 +56,7 @@ def test_links_as_they_arrive(query):
 @pytest.mark.parametrize(
     ("query", "message"),
     [
-        ("v=2&model=next", "v: version 2 is newer"),
+        ("v=3&model=next", "v: version 3 is newer"),
         ("v=one", "v: must be a finite number"),
         ("betta=2", "betta: is not a field of this scenario. Did you mean beta?"),
         ("veiw=play", "veiw: is not a field"),

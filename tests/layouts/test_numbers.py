@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from layouts.state import numbers
 from solvers import ScenarioError
 from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
-from solvers.models import MODELS
+from solvers.model.library import MODELS
 
 OWNERS = [*MODELS.values(), *DISPERSAL.values(), *DELAY.values(), *INCIDENCE.values()]
 

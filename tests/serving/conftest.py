@@ -8,7 +8,7 @@ from dash import Input, Output, html
 import serving
 from benchmarks.harness.processes import environment
 from benchmarks.harness.services import find_program
-from solvers import Scenario, _warm, cache
+from solvers import Scenario, cache, warm
 
 
 @pytest.fixture(scope="session")
@@ -87,7 +87,7 @@ def build_app(tmp_path, settings, monkeypatch):
     # Dash keeps the newest app in globals, which other tests expect to be the real one.
     monkeypatch.setattr(dash._get_paths, "CONFIG", dash._get_paths.CONFIG)
     monkeypatch.setattr(dash._get_app, "APP", dash._get_app.APP)
-    monkeypatch.setattr(_warm, "warm_up", lambda _: None)  # slow; see test_warm_up.py
+    monkeypatch.setattr(warm, "warm_up", lambda _: None)  # slow; see test_warm_up.py
     (tmp_path / "style.css").write_text("body { margin: 0 }\n" * 200)
 
     def build(**values):

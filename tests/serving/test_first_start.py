@@ -20,14 +20,14 @@ import pathlib, sys, time
 import dash
 import serving
 from serving import _local, _readiness
-from solvers import _warm
+from solvers import warm
 
 def compile_slowly(report):
     report and report("the wave profile", 0.4)
     while not pathlib.Path(sys.argv[1]).exists():
         time.sleep(0.02)
 
-_warm.warm_up = compile_slowly
+warm.warm_up = compile_slowly
 _local.must_compile = _readiness.must_compile = lambda: True
 folder = str(pathlib.Path(__file__).parent / "assets")
 app = dash.Dash(__name__, **serving.dash_options() | {"assets_folder": folder})

@@ -135,7 +135,7 @@ def test_linear_algebra_is_left_one_thread(build_app):
 
 @pytest.mark.parametrize("compiled", [True, False])
 def test_only_a_first_compile_is_announced(build_app, monkeypatch, capsys, compiled):
-    monkeypatch.setattr(solvers._jit, "is_compiled", lambda: compiled)
+    monkeypatch.setattr(solvers.numerics.jit, "is_compiled", lambda: compiled)
     build_app()
     assert ("compiling the solvers" in capsys.readouterr().err) != compiled
 

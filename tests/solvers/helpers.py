@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 
 import solvers
-from solvers.models import MODELS
+from solvers.model.library import MODELS
 
 # Random scenarios solved by a separate implementation: c* to 5e-12, profiles to 2e-5.
 REFERENCE = json.loads(Path(__file__).with_name("reference_cases.json").read_text())
@@ -26,7 +26,7 @@ def with_r0(model, r0):
 
 
 def infected_rate(model):
-    return f"d{MODELS[model].infected + 1}"
+    return f"d{MODELS[model].compartments.index('I') + 1}"
 
 
 def first_reaching(profile, share):

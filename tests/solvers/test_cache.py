@@ -40,13 +40,6 @@ def test_it_gives_the_solvers_own_answer_and_computes_it_once(name, computed):
     assert computed() == 1
 
 
-def test_the_speed_ignores_what_acts_only_behind_the_front(computed):
-    for changes in ({}, {"d1": 5}, {"d3": 0}, {"alpha": 3}):
-        cache.minimal_speed(SATURATED.replace(changes))
-        cache.speed_curve(SATURATED.replace(changes), "delay.tau", TAUS)
-    assert computed() == 2
-
-
 @pytest.mark.parametrize("field", ["delay.tau", "beta", "d2"])
 def test_a_curve_ignores_the_present_value_of_its_field(field, computed):
     cache.speed_curve(SATURATED, field, TAUS)

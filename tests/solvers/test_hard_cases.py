@@ -1,7 +1,5 @@
 """Named corners of parameter space, where the profile and the simulation must both be right."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,7 +7,8 @@ from pytest import approx
 import solvers
 from benchmarks.sweep.check import check
 from solvers import theory
-from solvers._system import System
+from solvers.fronts import waves
+from solvers.model.system import system_of
 from tests.solvers.helpers import MODEL_NAMES, infected_rate, scenario, with_r0
 
 
@@ -18,7 +17,8 @@ def assert_right(case, peak_within=0.02):
     assert (wave.status, run.status) == ("ok", "ok")
     assert all(claim.holds for claim in theory.claims(case, wave) if not claim.bound)
     assert run.front_speed == approx(wave.c, rel=2e-3)
-    assert run.peak == approx(wave.peak, rel=peak_within)
+    height = run.peak if run.settled else run.values["I"][-1].max()
+    assert height == approx(wave.peak, rel=peak_within)
     for u in (*wave.values.values(), *run.values.values()):
         assert np.all(u >= 0)
     return wave, run
@@ -57,7 +57,9 @@ def test_a_front_too_slow_to_settle_in_the_picture_is_followed_on():
     run = solvers.simulate(scenario("saturated", d1=100, d2=0.1))
     c_star = 1.1378915615 * np.sqrt(0.1)
     assert run.front[-1] < 0.9 * c_star * run.t[-1]
-    assert "Followed on" in run.message
+    assert run.followed
+    assert not run.settled
+    assert np.isnan(run.peak)
     assert run.front_speed == approx(c_star, rel=2e-3)
 
 
@@ -101,18 +103,16 @@ def test_other_corners(case):
 @pytest.mark.parametrize("model", ["contact", "endemic"])
 def test_an_empty_place_has_no_incidence(model):
     case = scenario(model, **({"incidence": "standard"} if model == "endemic" else {}))
-    system = System(case)
-    nobody = np.zeros((3, 1))
-    assert system.reaction(nobody, system.source(nobody))[1] == 0
+    assert system_of(case).reaction(np.zeros((3, 1)))[1] == 0
 
 
 @pytest.mark.parametrize("sigma", [0.8, 1.5])
 def test_two_group_with_unbounded_growth_says_so(sigma):
     case = scenario("two-group", sigma=sigma)
     assert not solvers.equilibria(case).endemic
-    assert "without limit" in solvers.minimal_speed(case).message
+    assert solvers.minimal_speed(case).reason == solvers.equilibria(case).reason == "unbounded"
     for result in (solvers.wave_profile(case), solvers.simulate(case)):
-        assert result.status == "not-converged"
+        assert (result.status, result.reason) == ("not-converged", "unbounded")
         assert "without limit" in result.message
 
 
@@ -121,12 +121,11 @@ def test_two_group_can_outrun_its_leading_edge():
         "two-group", K1=0.5, gamma2=0.55, b1=0.3, b2=3, sigma=0.9, delta=1, delay__tau=0.1
     )
     speed, run = solvers.minimal_speed(case), solvers.simulate(case)
-    assert "may be faster" in speed.message
-    ratio = run.front_speed / speed.c_star
-    assert run.status == "ok"
-    assert ratio > 1.5
-    assert solvers.wave_profile(case, 1.01 * ratio).status == "ok"
-    assert solvers.wave_profile(case, 0.97 * ratio).status == "not-converged"
+    assert (speed.front, run.status) == ("pushed", "ok")
+    assert speed.c_star > 1.5 * speed.linear_speed
+    assert run.front_speed == approx(speed.c_star, rel=1e-3)
+    assert solvers.wave_profile(case, 1.01).status == "ok"
+    assert solvers.wave_profile(case, 0.97).status == "too-slow"
 
 
 @pytest.mark.parametrize(("length", "time", "people"), [(1e3, 1e-4, 1e7), (1e-3, 365, 1e-3)])
@@ -167,14 +166,15 @@ def test_far_past_the_sliders_the_answer_is_right_or_marked(case, start):
         assert run.front_speed == approx(solvers.minimal_speed(case).c_star, rel=5e-3)
 
 
-def test_a_wave_that_misses_an_identity_is_not_ok():
-    case = scenario("saturated", S0=0.1, beta=16.2, gamma=0.00177, alpha=3.64, d1=13.4, d2=2.42e-8)
-    wave = solvers.wave_profile(case)
-    if wave.status == "ok":
-        assert wave.behind["R"] == approx(0.1 - wave.behind["S"], rel=1e-3)
-    good = solvers.wave_profile(scenario("saturated"))
-    bent = replace(good, values={**good.values, "R": 1.01 * good.values["R"]})
-    assert solvers.profile._audited(System(scenario("saturated")), bent).status == "not-converged"
+def test_a_wave_that_loses_people_is_not_ok(monkeypatch):
+    def leaking(found, critical):
+        wave = sampled(found, critical)
+        return wave._replace(y=wave.y * [[1], [1], [1.01]])
+
+    sampled = waves.sampled
+    monkeypatch.setattr(waves, "sampled", leaking)
+    wave = solvers.wave_profile(scenario("saturated"))
+    assert (wave.status, wave.reason) == ("not-converged", "inaccurate")
 
 
 def test_a_fast_front_from_a_shallow_tail_is_not_called_pushed():

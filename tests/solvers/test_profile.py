@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,10 +6,11 @@ from pytest import approx
 from scipy.interpolate import CubicSpline
 
 import solvers
-from solvers._system import System
-from solvers.profile import _search
-from solvers.profile._newton import Budget, solve
-from solvers.profile._problem import Problem
+from solvers.model.system import system_of
+from solvers.profile import search
+from solvers.profile.newton import Budget, solve
+from solvers.profile.problem import Problem
+from solvers.results import Front
 from tests.solvers.helpers import REFERENCE, first_reaching, scenario
 
 
@@ -37,14 +37,14 @@ def test_the_wave_solves_its_equations_when_they_are_written_out_again():
 
 
 def test_the_mesh_converges_at_sixth_order():
-    system = System(scenario("saturated", dispersal="gaussian"))
-    c = 1.5 * solvers.minimal_speed(system.scenario).c_star
-    start, problem = _search.Search(system, c, None).run().wave, Problem(system, c)
+    case = scenario("saturated", dispersal="gaussian")
+    c = 1.5 * solvers.minimal_speed(case).c_star
+    start = search.Search(Problem(system_of(case), Front.PULLED, c)).direct()
     waves = []
     for cell in (1.2, 0.6, 0.3):
         xi = cell * np.arange(round(-60 / cell), round(96 / cell) + 1)
-        wave = solve(problem, replace(start, xi=xi, y=start.safely_at(xi)), Budget(1e12), 1e-10)
-        waves.append(wave.coding.decode(wave.y)[:, :: round(1.2 / cell)])
+        wave = solve(start.on(xi, start.safely_at(xi)), Budget(1e12), 1e-10)
+        waves.append(wave.u[:, :: round(1.2 / cell)])
     coarse, fine = np.abs(np.diff(waves, axis=0)).max(axis=(1, 2))
     assert math.log2(coarse / fine) > 5.5
 
@@ -81,14 +81,13 @@ def test_a_wake_that_swings_on_and_on_is_cut_short_and_says_so():
     wave = solvers.wave_profile(case)
     assert wave.status == "ok"
     assert not wave.behind
-    assert "not settled" in wave.message
+    assert wave.reason == "unsettled"
     assert wave.peak == approx(solvers.simulate(case).peak, rel=1e-3)
 
 
 def test_a_wave_that_could_not_be_checked_is_returned_and_marked(monkeypatch):
-    monkeypatch.setattr(_search, "TOLERANCE", 1e-13)
-    monkeypatch.setattr(solvers.profile, "TOLERANCE", 1e-13)
-    monkeypatch.setattr(_search, "WORK", 5e7)
+    monkeypatch.setattr(search, "TOLERANCE", 1e-13)
+    monkeypatch.setattr(search, "WORK", 5e7)
     wave = solvers.wave_profile(scenario("saturated"))
     assert wave.status == "not-converged"
     assert wave.peak == approx(0.199179, rel=1e-3)

@@ -46,7 +46,7 @@ def test_scenarios_and_results_cannot_be_changed():
 @pytest.mark.parametrize(
     ("change", "field", "words"),
     [
-        ({"version": 2}, "version", "newer"),
+        ({"version": 3}, "version", "newer"),
         ({"version": True}, "version", "number"),
         ({"model": "endemik"}, "model", "Did you mean endemic"),
         ({"dealy": {}}, "dealy", "Did you mean delay"),

@@ -8,12 +8,12 @@ from scipy.integrate import solve_ivp
 from scipy.ndimage import convolve1d
 
 import solvers
-from solvers import front
-from solvers._system import System
+from solvers.fronts.waves import solved_wave
+from solvers.model.system import system_of
 from solvers.presets import PRESETS
-from solvers.simulation import _measure, _stepper, _weights
-from solvers.simulation._plan import Plan, Request
-from solvers.simulation._run import MAX_COLUMNS, Grid, Runner
+from solvers.simulation import fit, memory, scheme
+from solvers.simulation.plan import Plan, Request
+from solvers.simulation.run import MAX_COLUMNS, Grid, Runner
 from tests.solvers.helpers import MODEL_NAMES, scenario
 
 
@@ -58,8 +58,8 @@ def test_a_delayed_lattice_matches_a_separate_integration():
 
 
 def last_infected(case, start, cell, step):
-    wave = solvers.wave_profile(case, 1.5) if start == "wave" else None
-    plan = Plan(System(case), solvers.minimal_speed(case), Request(start, wave=wave, length=64))
+    wave = solved_wave(system_of(case), 1.5)[1] if start == "wave" else None
+    plan = Plan(system_of(case), Request(start, wave=wave, length=64))
     runner = Runner(plan, 1e12)
     runner.grid = Grid(cell, step)
     return runner.run(16, 64).fields[1, -1]
@@ -84,11 +84,13 @@ def test_space_converges_at_eighth_order():
 
 @pytest.mark.parametrize("shape", [0.5, 1, 4])
 def test_a_long_memory_is_short_to_store_and_keeps_its_transform(shape):
-    system = System(scenario("vector", delay__shape=shape, delay__tau=5))
-    lags = _weights.delay(system, 0.02, 1.0, 1.0, 1e3)
+    system = system_of(scenario("vector", delay__shape=shape, delay__tau=5))
+    lags = memory.lags(system, 0, 0.02, 1.0, 1.0, 1e3)
     assert len(lags.ratios)
     for rate in (0.0, 0.1, 1.0):
-        assert 1 + lags.transform(rate * 0.02) == approx((1 + 5 * rate / shape) ** -shape, abs=3e-5)
+        assert 1 + lags.on_exponential(rate * 0.02) == approx(
+            (1 + 5 * rate / shape) ** -shape, abs=3e-5
+        )
 
 
 @pytest.mark.parametrize("model", MODEL_NAMES)
@@ -176,7 +178,7 @@ def test_far_ahead_nothing_grows_in_a_run_ten_times_as_long():
 
 def test_work_grows_only_as_the_job_does():
     case = scenario("saturated")
-    plan = Plan(System(case), solvers.minimal_speed(case), Request())
+    plan = Plan(system_of(case), Request())
     T, L = plan.duration, plan.shown_length(plan.duration)
 
     def cost(duration, length):
@@ -191,7 +193,7 @@ def test_work_grows_only_as_the_job_does():
     "size", [{"duration": 1e9}, {"length": 1e12}, {"duration": 1, "length": 1e12}]
 )
 def test_past_the_limits_nothing_is_run(size, monkeypatch):
-    monkeypatch.delattr(_stepper, "advance")
+    monkeypatch.delattr(scheme, "advance")
     assert solvers.simulate(scenario("saturated"), **size).status == "over-budget"
 
 
@@ -203,16 +205,18 @@ def test_a_run_shorter_than_the_delay_is_returned_but_not_trusted(duration):
     assert run.values["I"][-1, 0] == approx(run.values["I"][0, 0], rel=0.5)
 
 
-def test_a_confident_but_wrong_fit_is_not_ok(monkeypatch):
-    monkeypatch.setattr(front, "pulled_speed", lambda *_: front.Measured(1.15, 1e-6))
-    monkeypatch.setattr(_measure, "follow", lambda *_: None)
-    assert solvers.simulate(scenario("saturated")).status == "not-converged"
+def test_a_measurement_that_disagrees_with_theory_is_kept_and_says_so(monkeypatch):
+    monkeypatch.setattr(fit, "pulled_speed", lambda *_: fit.Measured(1.15, 1e-6))
+    run = solvers.simulate(scenario("saturated"))
+    assert (run.front_speed, run.agrees, run.reason) == (1.15, False, "disagrees")
+    assert run.expected_speed == approx(1.1378915615)
+    assert "disagrees" in run.message
 
 
 def test_the_fit_recovers_a_known_speed_through_the_lag():
     t = np.linspace(1, 100, 200)
     position = 2 * t - 1.5 * np.log(t) + 3 - 5 / np.sqrt(t) + 0.02 * np.sin(2 * t)
-    assert front.pulled_speed(t, position, 1.0).speed == approx(2, rel=1e-5)
+    assert fit.pulled_speed(t, position, 1.0).speed == approx(2, rel=1e-5)
 
 
 @pytest.mark.parametrize("width", [0.1, 0.3, 7])

@@ -7,8 +7,10 @@ from scipy.optimize import minimize_scalar
 from scipy.special import lambertw
 
 import solvers
+from solvers.fronts.speeds import MAX_CURVE_POINTS
 from solvers.kernels import DELAY, DISPERSAL
-from solvers.speed import MAX_CURVE_POINTS, speed_key
+from solvers.model.system import system_of
+from solvers.speed.edge import edge_of
 from tests.solvers.helpers import MODEL_NAMES, REFERENCE, infected_rate, scenario, with_r0
 
 
@@ -90,7 +92,7 @@ def test_a_curve_up_or_down_any_field_equals_fresh_solves(model):
     for field, parameter in base.fields().items():
         values = np.geomspace(parameter.low, parameter.high, 12)
         values = np.concatenate([[0] * parameter.zero_allowed, values, values[::-1]])
-        fresh = [solvers.minimal_speed(base.replace({field: value})).c_star for value in values]
+        fresh = [edge_of(system_of(base.replace({field: value}))).speed for value in values]
         assert solvers.speed_curve(base, field, values).c_star == approx(
             fresh, rel=1e-11, nan_ok=True
         )
@@ -122,13 +124,6 @@ def test_linear_theory_is_silent_on_sigmoidal_incidence():
 def test_too_long_a_curve_is_over_budget():
     curve = solvers.speed_curve(scenario("endemic"), "beta", np.ones(MAX_CURVE_POINTS + 1))
     assert curve.status == "over-budget"
-
-
-def test_the_cache_key_holds_only_what_the_speed_depends_on():
-    base = scenario("saturated")
-    assert speed_key(base.replace({"d1": 5, "d3": 0, "alpha": 3})) == speed_key(base)
-    for field in ("beta", "gamma", "S0", "d2", "delay.tau"):
-        assert speed_key(base.replace({field: 0.7})) != speed_key(base)
 
 
 @pytest.mark.parametrize("model", ["vector", "two-group"])

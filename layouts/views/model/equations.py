@@ -9,17 +9,18 @@ from layouts.components.sidebar import kinds_of
 from layouts.state.numbers import exact, rounded
 from layouts.state.state import State
 from layouts.state.units import matching_preset
+from solvers.model.typeset import latex_rows
 
 
 def latex(state: State) -> str:
     """The equations with the chosen kernels, as one LaTeX environment."""
     kinds = kinds_of(state.scenario)
-    rows = list(state.model.equations)
+    rows = latex_rows(state.model.equations)
     if kinds["dispersal"].name != "diffusion":
         lattice = kinds["dispersal"].name.startswith("lattice")
         spread = r"\sum_i J(i)\, u(x-i,t)" if lattice else r"\int J(y)\, u(x-y,t)\, dy"
         rows.append(f"D[u] = {spread} - u(x,t)")
-    rows += [kind.latex for kind in kinds.values()]
+    rows += [kinds[group].latex for group in ("dispersal", "delay")]
     return "\\begin{aligned}\n" + " \\\\\n".join(map(_aligned, rows)) + "\n\\end{aligned}"
 
 
@@ -29,8 +30,8 @@ def _aligned(row: str) -> str:
 
 
 def citation(state: State) -> str:
-    paper = state.model.paper
-    return paper.citation + (f". https://doi.org/{paper.doi}" if paper.doi else ".")
+    model = state.model
+    return model.source + (f". https://doi.org/{model.doi}" if model.doi else ".")
 
 
 def _equations(state: State) -> Children:
@@ -43,8 +44,8 @@ def _equations(state: State) -> Children:
         html.P([html.B(f"{model.title}. "), model.summary]),
         html.Div(widgets.typeset(f"$$\n{source}\n$$"), id="typeset"),
         html.P(
-            f"{key}. D moves a compartment in space, and m is the source of infection, averaged "
-            "over the delay. The kernels J and h are scaled to mass 1.",
+            f"{key}. D moves a compartment in space, and ∗ averages over a kernel. "
+            "The kernels J and h are scaled to mass 1.",
             className="muted",
         ),
         button,

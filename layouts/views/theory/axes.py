@@ -12,12 +12,11 @@ from layouts.state.numbers import rounded
 from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.views.theory.drawing import log_ticks
-from solvers import Scenario
+from solvers import Scenario, theory
+from solvers.fronts.speeds import reshapes_kernel
 from solvers.kernels import DISPERSAL
-from solvers.models import MODELS
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
-from solvers.speed import reshapes_kernel
 
 # Each value of a field that reshapes a kernel needs a quadrature rule of its own.
 _MOST_RESHAPED = 20
@@ -77,7 +76,7 @@ class FieldChooser:
 
 
 def _default_field(usual: str, fallback: int, scenario: Scenario) -> str:
-    return usual if usual in scenario.fields() else MODELS[scenario.model].own[fallback].name
+    return usual if usual in scenario.fields() else list(scenario.fields())[fallback]
 
 
 def off_the_axes(*axes: Axis) -> str:
@@ -100,7 +99,7 @@ def why_no_speed(state: State, r0: Array, symbols: str) -> str:
         return f"Linear theory gives no c* for this incidence, at any {symbols}."
     if not np.any(r0 > 1):
         return f"R₀ is not above 1 at any {symbols} in range, so there is no c*."
-    carried = state.scenario.value(f"d{state.model.infected + 1}") > 0
+    carried = theory.infected_rate(state.scenario) > 0
     if DISPERSAL[state.scenario.dispersal].fat_tailed and carried:
         return "A fat tail makes the front accelerate wherever R₀ > 1, so there is no c*."
     if carried:

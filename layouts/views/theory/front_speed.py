@@ -14,10 +14,7 @@ from layouts.state.state import State
 from layouts.state.units import units
 from layouts.views.theory.drawing import speed_text
 from solvers import Simulation, Status, theory
-from solvers._linear import Linearisation
-from solvers._system import System
 from solvers.numerics.arrays import Array
-from solvers.speed import may_be_pushed
 
 # The share of a run in which the front is still forming. It does not set the axis.
 _FORMING = 0.08
@@ -43,17 +40,11 @@ def expectation(state: State) -> Expectation:
         c = state[results.SPEED_RATIO] * speed.c_star
         return Expectation("A wave keeps its own speed, with no lag.", "c", c)
     steepness = state[results.DECAY_RATIO] if start == "tail" else math.inf
-    name, expected = "c*", speed.c_star
-    if steepness < 1:
-        decay = steepness * speed.lambda_star
-        name, expected = "c(λ)", Linearisation(System(state.scenario)).growth_rate(decay) / decay
-    if run.status is Status.OK and run.front_speed > expected + 3 * run.front_speed_error:
-        reason = f"The bulk pushes this front faster than {name}, so the lag does not apply."
-        return Expectation(reason, name, expected)
-    if run.status is not Status.OK and may_be_pushed(System(state.scenario)):
-        return Expectation(
-            "The bulk may push this front, so the lag may not apply.", name, expected
-        )
+    expected = run.expected_speed
+    name = "c(λ)" if expected > speed.c_star else "c*"
+    outruns = run.status is Status.OK and run.front_speed > expected + 3 * run.front_speed_error
+    if outruns or (speed.front != "pulled" and name == "c*"):
+        return Expectation("The bulk pushes this front, so the lag does not apply.", name, expected)
     if steepness < 1:
         reason = "A tail shallower than λ* sets its own speed c(λ), above c*, with no lag."
         return Expectation(reason, name, expected)

@@ -122,7 +122,7 @@ def _draw_dispersals(state: State) -> Drawing:
         {"type": "category", "autorange": "reversed", "dtick": 1, "ticks": "", "fixedrange": True},
         margin={"l": "11.5em", "t": "0.8em"},
     )
-    if not state.scenario.value(f"d{state.model.infected + 1}"):
+    if not theory.infected_rate(state.scenario):
         return Drawing(figure, "The infected do not move, so the kernel makes no difference.")
     variance = rounded(theory.jump_variance(state.scenario), 3)
     whose = "which diffusion amounts to" if chosen == "diffusion" else "that of yours"

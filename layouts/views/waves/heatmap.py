@@ -15,12 +15,13 @@ from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Scenario, Simulation, Status
-from solvers.models import MODELS
+from solvers.model.library import MODELS
 from solvers.numerics.arrays import Array
 
 _COLUMNS, _ROWS = 270, 130
 # How far a delay may narrow the picture before the x axis is rescaled.
 _NARROWING = 3
+_AS_THE_SPEED = (Status.NO_OUTBREAK, Status.NO_SPREAD)
 
 
 def _compartments(scenario: Scenario) -> dict[str, str]:
@@ -87,7 +88,7 @@ def draw(state: State, *, rows: int = _ROWS, whole_run: bool = False) -> Drawing
         plot_bgcolor=end if full_ahead else figures.CARD,
         showlegend=True,
     )
-    in_headline = run.message.startswith(("The front travels at", results.speed(state).message))
+    in_headline = not run.reason and (run.settled or run.status in _AS_THE_SPEED)
     if in_headline and run.status not in DOUBTFUL:
         return Drawing(figure)
     return judged(figure, run.status, run.message, run.message)

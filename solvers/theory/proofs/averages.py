@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.kernels import DELAY, DISPERSAL
+from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
-from solvers.scenario import Scenario
 
 _LOG_NEGLIGIBLE = -36.0
 # Lags this short, against the leading edge's length, act as one to within 1e-9.

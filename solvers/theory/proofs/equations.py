@@ -14,8 +14,8 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import ClassVar
 
+from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Number
-from solvers.scenario import Scenario
 from solvers.theory.proofs.readings import incidence_of, readings
 
 # The coefficients of I and of m, by compartment.

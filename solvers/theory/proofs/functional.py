@@ -17,9 +17,9 @@ from scipy.interpolate import CubicSpline
 from scipy.special import exprel
 
 from solvers import equilibria
+from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
 from solvers.results import Profile, Status
-from solvers.scenario import Scenario
 from solvers.theory.proofs import averages
 from solvers.theory.proofs.equations import Equations, equations_of
 from solvers.theory.proofs.pairs import NotApplicableError

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
 from solvers.results import Profile, Status
-from solvers.scenario import Scenario
 from solvers.theory.proofs.equations import Equations, equations_of
 from solvers.theory.proofs.readings import readings
 from solvers.theory.proofs.sources import Source

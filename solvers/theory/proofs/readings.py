@@ -1,6 +1,6 @@
 """A theorem belongs to equations, not to a menu entry: find every model that has the same ones."""
 
-from solvers.scenario import Scenario
+from solvers.model.scenario import Scenario
 
 PUBLISHED = ("endemic", "contact", "two-group", "saturated", "vector")
 TYPED = "The papers prove theorems about their own five models, and say nothing of a typed one."

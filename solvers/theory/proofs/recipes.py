@@ -11,8 +11,8 @@ from scipy.optimize import brentq
 
 from solvers import minimal_speed
 from solvers.kernels import DISPERSAL
+from solvers.model.scenario import Scenario
 from solvers.results import Status
-from solvers.scenario import Scenario
 from solvers.theory.proofs import averages
 from solvers.theory.proofs.equations import Equations, equations_of
 from solvers.theory.proofs.pairs import NotApplicableError, Pair

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from solvers._linear import Linearisation
-from solvers._system import System
-from solvers.scenario import Scenario
+from solvers.model.scenario import Scenario
+from solvers.model.system import system_of
+from solvers.speed.edge import edge_of
 
 _DOUBLINGS = 60
 
@@ -22,7 +22,7 @@ class Roots:
 
 
 def roots_at(scenario: Scenario, speed_ratio: float) -> Roots:
-    linear = Linearisation(System(scenario))
+    linear = edge_of(system_of(scenario)).linear
     c = speed_ratio * linear.tangency[1]
     # Where the infected stay put, a fast wave's λ₂ lies beyond where Δ can be evaluated.
     out_of_reach = all(linear.delta(2.0**n * linear.tangency[0], c) < 0 for n in range(_DOUBLINGS))

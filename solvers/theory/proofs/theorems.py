@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from solvers.scenario import Scenario
+from solvers.model.scenario import Scenario
 from solvers.theory.proofs import sources
 from solvers.theory.proofs.readings import incidence_of, readings
 from solvers.theory.proofs.sources import Source

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
 from solvers.results import Profile
-from solvers.scenario import Scenario
 from solvers.theory.proofs.inequalities import Inequality, check, check_one
 from solvers.theory.proofs.pairs import NotApplicableError, Pair
 from solvers.theory.proofs.recipes import build_pair

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from solvers import minimal_speed
+from solvers.model.scenario import Scenario
 from solvers.parameter import Parameter
 from solvers.results import Status
-from solvers.scenario import Scenario
 from solvers.theory.proofs.readings import TYPED
 from solvers.theory.proofs.sources import Source
 from solvers.theory.proofs.theorems import Application, Case, Condition, applications

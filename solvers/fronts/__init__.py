@@ -1,0 +1,1 @@
+"""The public solvers: they join linear theory, profile and simulation, and word the result."""

@@ -1,0 +1,35 @@
+"""The uniform steady states."""
+
+import numpy as np
+
+from solvers.fronts.wording import UNBOUNDED
+from solvers.local.outbreak import outbreak_of
+from solvers.model.scenario import Scenario
+from solvers.model.system import system_of
+from solvers.results import Equilibria, Reason, Status
+
+
+def equilibria(scenario: Scenario) -> Equilibria:
+    """The disease-free state and, if the disease can persist, the endemic state E*."""
+    system = system_of(scenario)
+    with np.errstate(all="ignore"):
+        outbreak = outbreak_of(system)
+        state, unbounded = outbreak.endemic, outbreak.grows and outbreak.is_unbounded
+    status, reason = Status.OK, None
+    if state is not None:
+        message = "The disease can persist at the endemic state."
+    elif unbounded:
+        reason, message = Reason.UNBOUNDED, f"There is no steady level, as {UNBOUNDED}."
+    elif not system.model.is_renewed:
+        message = "Without births the epidemic burns out, so there is no endemic state."
+    elif outbreak.grows or outbreak.edge.reason:
+        reason, message = Reason.NOT_FOUND, "No steady state with the disease in it was found."
+    else:
+        status, message = Status.NO_OUTBREAK, "R₀ is not above 1, and there is no endemic state."
+    return Equilibria(
+        status=status,
+        reason=reason,
+        message=message,
+        disease_free=system.levels(system.ahead),
+        endemic={} if state is None else system.levels(state),
+    )

@@ -1,0 +1,148 @@
+"""The slowest front that a model has: whether it is pulled, pushed or bistable, and its speed."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from solvers.local.outbreak import outbreak_of
+from solvers.model.system import System
+from solvers.profile.problem import Problem
+from solvers.profile.search import TOLERANCE, Found, Search
+from solvers.profile.wave import Wave
+from solvers.results import Front, Reason, Status
+from solvers.simulation.experiment import Experiment, Outcome
+from solvers.simulation.plan import Plan, Request, invaders_move
+from solvers.speed.determinacy import is_linearly_determined
+from solvers.speed.edge import edge_of
+
+
+@dataclass(frozen=True)
+class Least:
+    """`found` is its profile, if that was solved for. `start` is an outbreak that leads to it."""
+
+    status: Status
+    reason: Reason | None = None
+    front: Front | None = None
+    speed: float = math.nan
+    decay: float = math.nan
+    found: Found | None = None
+    start: Request = Request()  # noqa: RUF009
+    negative: int | None = None
+
+
+@lru_cache(maxsize=32)
+def least_front(system: System) -> Least:
+    edge = edge_of(system)
+    if edge.reason is not None:
+        return Least(edge.status, edge.reason)
+    with np.errstate(all="ignore"):
+        outbreak = outbreak_of(system)
+        if outbreak.grows and outbreak.negative is not None:
+            return Least(Status.OUTSIDE_THEORY, Reason.NEGATIVE_DENSITY, negative=outbreak.negative)
+        if edge.status is Status.OK and outbreak.is_unbounded:
+            return Least(Status.OK, Reason.UNBOUNDED, None, edge.speed, edge.decay)
+        if edge.status is Status.ACCELERATING or is_linearly_determined(system):
+            return _pulled(system)
+        if edge.status is Status.OK:
+            return _pulled_or_pushed(system)
+        return _without_an_edge(system) if invaders_move(system) else _pulled(system)
+
+
+def _pulled(system: System, found: Found | None = None) -> Least:
+    edge = edge_of(system)
+    front = Front.PULLED if edge.status in (Status.OK, Status.ACCELERATING) else None
+    return Least(edge.status, None, front, edge.speed, edge.decay, found)
+
+
+def _pulled_or_pushed(system: System) -> Least:
+    """A wave at the linear speed, with the tail −ξ·e^{λξ}, shows that the front is pulled."""
+    edge = edge_of(system)
+    search = Search(Problem(system, Front.PULLED, edge.speed))
+    if (wave := search.direct()) and (judged := _judged_by_its_tail(search, wave)):
+        return judged
+    outcome = _tried(system, Request())
+    if outcome.reason is Reason.NEGATIVE_DENSITY and outcome.run:
+        return Least(outcome.status, outcome.reason, negative=outcome.run.negative)
+    speed = outcome.measured.speed
+    if outcome.run and speed > edge.speed:
+        pushed = Search(Problem(system, Front.PUSHED, edge.linear.larger_root(speed)))
+        wave = pushed.from_field(outcome.run.last, outcome.run.stepping.scheme.dx)
+        if wave and (judged := _judged_as_pushed(pushed, wave)):
+            return judged
+    if not speed > 1.05 * edge.speed:
+        if (wave := search.walked()) and (judged := _judged_by_its_tail(search, wave)):
+            return judged
+        # A wake that never settles has no profile, yet its front may plainly keep to the edge.
+        careful = Experiment(Plan(system, Request()), None, None).outcome()
+        if (
+            careful.status is Status.OK
+            and careful.measured.speed < edge.speed + careful.measured.error
+        ):
+            return _pulled(system)
+    return Least(Status.NOT_CONVERGED, Reason.NOT_FOUND)
+
+
+def _judged_by_its_tail(search: Search, wave: Wave) -> Least | None:
+    """On a finite window the tail (k + ξ)·e^{λξ} also passes, which means a slight push."""
+    problem, (far, near) = wave.problem, wave.xi.searchsorted(wave.xi[0] * np.array([0.8, 0.6]))
+    slope = float((wave.height[near] - wave.height[far]) / (wave.xi[near] - wave.xi[far]))
+    if slope < problem.decay:
+        return _pulled(problem.system, search.finished(wave))
+    pushed = Search(Problem(problem.system, Front.PUSHED, min(slope, 1.3 * problem.decay)))
+    steeper = pushed.solved(Wave(wave.xi, wave.y, pushed.problem))
+    return _judged_as_pushed(pushed, steeper) if steeper else None
+
+
+def _judged_as_pushed(search: Search, wave: Wave) -> Least | None:
+    """A pure exponential tail that is shallower than λ* belongs to an ordinary, faster wave."""
+    found = search.finished(wave)
+    problem = found.wave.problem
+    if problem.decay <= problem.edge.decay:
+        return _pulled(problem.system)
+    if not found.error <= TOLERANCE:
+        return None
+    return Least(Status.OK, None, Front.PUSHED, problem.c, problem.decay, found)
+
+
+def _without_an_edge(system: System) -> Least:
+    """Nothing grows and spreads from a trace, so try large outbreaks until one travels."""
+    outbreak, edge = outbreak_of(system), edge_of(system)
+    starts = [Request(outbreak=0.5), Request(outbreak=2.0)] if not system.invaders.all() else []
+    starts += [Request("plateau")] if outbreak.endemic is not None else []
+    verdict = Least(edge.status, Reason.NO_LINEAR_GROWTH, None, edge.speed)
+    for start in starts or [Request(outbreak=0.5)]:
+        outcome = _tried(system, start)
+        if outcome.reason is Reason.NEGATIVE_DENSITY and outcome.run:
+            return Least(outcome.status, outcome.reason, negative=outcome.run.negative)
+        if outcome.status is Status.NO_OUTBREAK:
+            continue
+        if outcome.status is Status.NO_SPREAD:
+            verdict = Least(Status.NO_SPREAD, Reason.STALLED, Front.BISTABLE, 0.0, start=start)
+            continue
+        verdict = Least(Status.NOT_CONVERGED, Reason.NOT_FOUND, start=start)
+        if outcome.run is None or not math.isfinite(outcome.measured.speed):
+            continue
+        scheme = outcome.run.stepping.scheme
+        search = Search(Problem(system, Front.BISTABLE, outcome.measured.speed, scheme.decay))
+        if (wave := search.from_field(outcome.run.last, scheme.dx)) is None:
+            continue
+        found = search.finished(wave)
+        c = found.wave.problem.c
+        # Newton's method can also land on an unstable wave, which no outbreak leads to.
+        if (
+            found.error <= TOLERANCE
+            and abs(c - outcome.measured.speed) < 0.1 * search.problem.knob_scale
+        ):
+            decay = float(edge.fades(c, scheme.decay)[edge.pivot])
+            front = Front.BISTABLE if edge.sign < 0 else Front.PUSHED
+            reason = Reason.RETREATS if c < 0 else None
+            return Least(
+                Status.OK, reason, front, c, decay if decay < math.inf else math.nan, found, start
+            )
+    return verdict
+
+
+def _tried(system: System, start: Request) -> Outcome:
+    return Experiment(Plan(system, start), None, None).outcome(rough=True)

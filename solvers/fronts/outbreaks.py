@@ -1,0 +1,172 @@
+"""Simulate an outbreak, and only then compare its front with the theory."""
+
+import math
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.fronts.least import Least, least_front
+from solvers.fronts.speeds import is_sigmoidal
+from solvers.fronts.waves import SPEED_RATIO, solved_wave
+from solvers.fronts.wording import UNBOUNDED, describe, negative
+from solvers.model.scenario import Scenario
+from solvers.model.system import system_of
+from solvers.parameter import Parameter, ScenarioError, quoted
+from solvers.results import Front, Reason, Simulation, Status
+from solvers.simulation.experiment import Experiment, Outcome
+from solvers.simulation.plan import Outlook, Plan, Request
+
+STARTS = ("spot", "tail", "wave")
+DECAY = Parameter("decay", "λ", "steepness of the starting tail", 1, 0.01, 100)
+OUTBREAK = Parameter(
+    "outbreak", "I₀", "first cases, as a share of the susceptibles", 0.5, 0.001, 2, most=100
+)
+_DURATION = Parameter("duration", "T", "length of the run in time", 1, 1, 1, most=1e300)
+_LENGTH = Parameter("length", "L", "length of the line", 1, 1, 1, most=1e300)
+
+# The two agree within three of the measurement's errors or, at any rate, this share.
+_AGREEMENT = 2e-3
+
+
+def simulate(
+    scenario: Scenario,
+    start: str = "spot",
+    decay: float | None = None,
+    duration: float | None = None,
+    length: float | None = None,
+    *,
+    outbreak: float | None = None,
+    speed_ratio: float = 1.0,
+) -> Simulation:
+    """Run the model on 0 ≤ x ≤ `length`, mirrored at x = 0, up to t = `duration`.
+
+    `start` is `spot` (an outbreak at x = 0), `tail` (I ∝ e^{−decay·|x|}; λ*/2 by default) or `wave`
+    (the profile at `speed_ratio`·c*). `outbreak` is I at x = 0 at the start, as a share of the
+    susceptibles. What is left out is chosen from the problem's own scales.
+    """
+    system = system_of(scenario)
+    if not isinstance(start, str) or start not in STARTS:
+        raise ScenarioError("start", f"must be one of {', '.join(STARTS)}, not {quoted(start)}.")
+    decay, outbreak, duration, length = (
+        None if value is None else parameter.checked(value)
+        for parameter, value in (
+            (DECAY, decay), (OUTBREAK, outbreak), (_DURATION, duration), (_LENGTH, length)
+        )
+    )  # fmt: skip
+    speed_ratio = SPEED_RATIO.checked(speed_ratio)
+    if decay is not None and start != "tail":
+        raise ScenarioError("decay", f"belongs to the tail start, and the start is {start}.")
+    if speed_ratio != 1 and start != "wave":
+        warnings.warn(
+            f'speed_ratio is ignored: it needs start="wave", not "{start}".', stacklevel=2
+        )
+    if outbreak is not None and start == "wave":
+        warnings.warn('outbreak is ignored: with start="wave" the wave sets it.', stacklevel=2)
+
+    wave, least = None, least_front(system)
+    if start == "wave":
+        profile, wave = solved_wave(system, speed_ratio)
+        if profile.status is not Status.OK:
+            message = f"There is no wave to start from. {profile.message}"
+            return Simulation(status=profile.status, reason=profile.reason, message=message)
+    if least.reason is Reason.OUT_OF_RANGE or not np.isfinite(system.jacobian_ahead).all():
+        return Simulation(status=least.status, reason=least.reason, message=describe(system, least))
+
+    speed = least.speed if least.front in (Front.PUSHED, Front.BISTABLE) else None
+    request = Request(start, decay, outbreak, wave, length, speed)
+    if start == "spot" and outbreak is None and not is_sigmoidal(scenario):
+        request = replace(request, start=least.start.start, outbreak=least.start.outbreak)
+    with np.errstate(all="ignore"):
+        plan = Plan(system, request)
+        experiment = Experiment(plan, duration, length)
+        return _result(plan, least, experiment.outcome(), experiment.free)
+
+
+def _result(plan: Plan, least: Least, outcome: Outcome, free: bool) -> Simulation:
+    run, (speed, error) = outcome.run, outcome.measured
+    status, reason, message = outcome.status, outcome.reason, _message(plan, least, outcome, free)
+    if run is None:
+        return Simulation(status=status, reason=reason, message=message)
+    expected = plan.expected if least.status is Status.OK else math.nan
+    agrees, peak = None, run.track.peak
+    if status is Status.OK and math.isfinite(expected):
+        agrees = abs(speed - expected) <= max(3 * error, _AGREEMENT * abs(expected))
+    if agrees is False:
+        reason = Reason.DISAGREES
+        message += (
+            f" That disagrees with the {expected:.5g} that theory gives, so cite neither yet."
+        )
+    if least.status is Status.OUTSIDE_THEORY and reason is not Reason.NEGATIVE_DENSITY:
+        seen = f" In this run: {message[0].lower()}{message[1:]}" if status is Status.OK else ""
+        status, reason, message = least.status, least.reason, describe(plan.system, least) + seen
+    settled = outcome.status is Status.OK and outcome.followed_to is None and run.track.steady
+    if outcome.status in (Status.OK, Status.NOT_CONVERGED) and not settled:
+        peak = math.nan
+        if status is Status.OK and outcome.followed_to is None:
+            message += " The wave's height has not settled yet."
+    return Simulation(
+        status=status,
+        reason=reason,
+        message=message,
+        x=run.x,
+        t=run.t,
+        values=plan.system.named(np.ascontiguousarray(run.fields)),
+        front=np.where(run.track.front <= run.x[-1], run.track.front, np.nan),
+        front_level=run.track.level,
+        front_speed=speed,
+        front_speed_error=error,
+        peak=peak,
+        settled=settled,
+        followed=outcome.followed_to is not None,
+        expected_speed=expected,
+        agrees=agrees,
+        error=outcome.error,
+    )
+
+
+def _message(plan: Plan, least: Least, outcome: Outcome, free: bool) -> str:
+    run, (speed, error) = outcome.run, outcome.measured
+    measured = f"{speed:.5g} ± {error:.1g}"
+    if run is None:
+        advice = (
+            "Choose less extreme rates"
+            if free
+            else "Ask for a duration and length nearer the defaults"
+        )
+        return f"This run needs more work or memory than the limit allows. {advice}."
+    match outcome.reason:
+        case Reason.NEGATIVE_DENSITY:
+            return negative(plan.system, run.negative)
+        case Reason.UNBOUNDED:
+            return f"The run has to stop early, as behind the front {UNBOUNDED}."
+        case Reason.INACCURATE:
+            return (
+                f"The outbreak changes too sharply to follow past t = {run.t[-1]:.4g} within the "
+                "work limit; this is the part before. Choose less extreme rates."
+            )
+        case Reason.UNSETTLED:
+            return (
+                f"The front has not settled to a steady speed by t = {run.t[-1]:.4g}, so any speed "
+                "measured is only rough. "
+                + ("Choose less extreme rates." if free else "Ask for a longer run.")
+            )
+        case Reason.NO_LINEAR_GROWTH:
+            return "This outbreak dies out. A larger one, or faster transmission, may spread."
+        case Reason.STALLED:
+            return "The outbreak persists but does not advance. Faster dispersal may free it."
+    if plan.outlook is Outlook.NO_FRONT and is_sigmoidal(plan.system.scenario):
+        return "Nothing carries the infection, so whatever it does, it stays where it starts."
+    if outcome.status is not Status.OK:
+        off = f" The front drawn may be off by {outcome.error:.1%}." if outcome.error >= 0 else ""
+        return describe(plan.system, least) + off
+    if outcome.followed_to:
+        return (
+            "The front is still settling when the picture ends. Followed on to "
+            f"t = {outcome.followed_to:.2g}, it reaches {measured}."
+        )
+    if speed < 0:
+        return f"The front retreats, at {measured}."
+    if least.front in (Front.PUSHED, Front.BISTABLE) and plan.expected == least.speed:
+        return f"The bulk of the outbreak pushes the front along at {measured}."
+    return f"The front travels at {measured}."

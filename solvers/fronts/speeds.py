@@ -1,0 +1,162 @@
+"""R₀ and the minimal wave speed, for one scenario or along a parameter."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.fronts.least import Least, least_front
+from solvers.fronts.wording import describe
+from solvers.kernels import INCIDENCE
+from solvers.model.scenario import Scenario
+from solvers.model.system import System, system_of
+from solvers.numerics.arrays import Array
+from solvers.parameter import SMALLEST, ScenarioError
+from solvers.results import Front, Reason, Speed, SpeedCurve, Status
+from solvers.speed.determinacy import is_linearly_determined
+from solvers.speed.edge import VERDICTS, Findings, edge_of, findings
+from solvers.speed.terms import Terms
+
+MAX_CURVE_POINTS = 100_000
+MAX_RESHAPED_POINTS = 5_000
+
+# A curve is solved in pieces of this many terms, so that a large model's fits in memory.
+_TERMS_AT_A_TIME = 500_000
+_SIGMOIDAL = (
+    "With sigmoidal incidence a few cases infect almost nobody, so R₀ = 0 and linear theory is "
+    "silent: it gives no c*. A large outbreak may still spread."
+)
+
+
+def minimal_speed(scenario: Scenario) -> Speed:
+    """The least speed c* at which a wave can travel, with λ* and R₀."""
+    system = system_of(scenario)
+    edge = edge_of(system)
+    if is_sigmoidal(scenario):
+        # Released programs count on linear theory's answer here. The profile has the true speed.
+        least, message = Least(edge.status, Reason.NO_LINEAR_GROWTH, Front.BISTABLE), _SIGMOIDAL
+    else:
+        least = least_front(system)
+        message = describe(system, least)
+    return Speed(
+        status=least.status,
+        reason=least.reason,
+        message=message,
+        r0=edge.r0,
+        c_star=least.speed,
+        lambda_star=least.decay,
+        linear_speed=edge.speed,
+        growth_rate=edge.growth_rate,
+        front=least.front,
+    )
+
+
+def is_sigmoidal(scenario: Scenario) -> bool:
+    return scenario.incidence is not None and not INCIDENCE[scenario.incidence].sublinear
+
+
+def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedCurve:
+    """c* at each value of a numeric field, such as `delay.tau`, `beta` or `dispersal.width`."""
+    system = system_of(scenario)
+    field, swept = scenario._field(parameter), checked_values(scenario, parameter, values)
+    limit = MAX_RESHAPED_POINTS if reshapes_kernel(scenario, field) else MAX_CURVE_POINTS
+    table, reason = np.full((3, len(swept)), np.nan), None
+    if len(swept) > limit:
+        status = Status.OVER_BUDGET
+        message = f"A curve along {parameter} has at most {limit:,} points. Ask for fewer."
+    elif not len(swept):
+        status, message = Status.OK, f"There are no values of {parameter} to find a wave at."
+    else:
+        found = linear_curve(system, field, swept)
+        status, reason, message = _verdict(system, found, field, swept)
+        reasons = np.array([reason is None for _, reason in VERDICTS])
+        table = np.array([found.r0, *np.where(reasons[found.rank], found[3:], np.nan)])
+    return SpeedCurve(
+        status=status,
+        reason=reason,
+        message=message,
+        parameter=parameter,
+        values=swept,
+        r0=table[0],
+        c_star=table[1],
+        lambda_star=table[2],
+    )
+
+
+def linear_curve(system: System, field: str, values: Array) -> Findings:
+    if reshapes_kernel(system.scenario, field):
+        pieces = [findings(Terms(System(system.scenario, {field: v}))) for v in values.tolist()]
+    else:
+        step = _TERMS_AT_A_TIME // (len(system.model.couplings) + 2 * system.count)
+        pieces = [
+            findings(Terms(system, field, values[i : i + step]))
+            for i in range(0, len(values), step)
+        ]
+    return Findings(*map(np.concatenate, zip(*pieces, strict=True)))
+
+
+def reshapes_kernel(scenario: Scenario, field: str) -> bool:
+    """Whether each value of the field needs a quadrature rule of its own."""
+    if field == "dispersal.width":
+        return scenario._dispersal.sites is not None
+    return field.startswith("delay.") and field != "delay.tau"
+
+
+def checked_values(scenario: Scenario, parameter: str, values: ArrayLike) -> Array:
+    about = scenario.fields()[scenario._field(parameter)]
+    problem = ScenarioError(parameter, "the values to sweep must be a flat list of numbers.")
+    try:
+        given = np.atleast_1d(np.asarray(values))
+    except ValueError:
+        raise problem from None
+    if given.ndim == 1 and given.dtype.kind == "O":
+        given = np.array([about.checked(value, parameter) for value in given])
+    if given.ndim != 1 or given.dtype.kind not in "iuf":
+        raise problem
+    swept = given.astype(float)
+    if len(swept):
+        sizes = np.abs(swept)
+        if about.zero_allowed and sizes.max() < np.inf:
+            # Counting down to 0 in steps leaves a rounding error of either sign.
+            residue = sizes <= 1e-12 * sizes.max()
+            swept[residue & ((sizes < SMALLEST) | ((swept < 0) & (not about.signed)))] = 0.0
+        nearest_zero = swept[np.where(swept == 0, np.inf, sizes).argmin()]
+        for extreme in (swept.min(), swept.max(), nearest_zero):
+            about.checked(extreme, parameter)
+    return swept
+
+
+def _verdict(
+    system: System, found: Findings, field: str, swept: Array
+) -> tuple[Status, Reason | None, str]:
+    status, reason = VERDICTS[found.rank.min()]
+    if is_sigmoidal(system.scenario):
+        return status, Reason.NO_LINEAR_GROWTH, _SIGMOIDAL
+    if (
+        reason is None
+        and status is not Status.ACCELERATING
+        and _may_be_faster(system, field, swept)
+    ):
+        message = (
+            "These are linear speeds. The bulk of an outbreak may push this model's front faster, "
+            "or move one where they give none; minimal_speed finds that for each value."
+        )
+        return status, Reason.LINEAR_ONLY, message
+    if status is Status.OK:
+        count = np.count_nonzero(found.rank == found.rank.min())
+        return status, None, f"A wave exists at {count} of the {len(swept)} values of {field}."
+    if status is Status.NO_OUTBREAK:
+        return (
+            status,
+            None,
+            f"R₀ is not above 1 at any of these values of {field}, so no wave forms.",
+        )
+    return status, reason, describe(system, Least(status, reason))
+
+
+def _may_be_faster(system: System, field: str, swept: Array) -> bool:
+    """Tried at the two ends and the middle, unless the reactions do not read the field."""
+    scenario, model = system.scenario, system.model
+    names = dict(zip(scenario._constant_fields(), system.equations.constants, strict=True))
+    if names.get(field) not in model.read_by_reactions:
+        return not is_linearly_determined(system)
+    tried = np.sort(swept)[[-1, len(swept) // 2, 0]].tolist()
+    return not all(is_linearly_determined(System(scenario, {field: value})) for value in tried)

@@ -1,0 +1,138 @@
+"""The travelling wave at a given speed."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.fronts.least import Least, least_front
+from solvers.fronts.wording import UNBOUNDED, describe, negative
+from solvers.local.steady import imbalance
+from solvers.model.scenario import Scenario
+from solvers.model.system import System, system_of
+from solvers.parameter import Parameter
+from solvers.profile import search
+from solvers.profile.problem import Problem
+from solvers.profile.sampling import Sampled, sampled
+from solvers.profile.search import Found, Search
+from solvers.results import Front, Profile, Reason, Status
+
+SPEED_RATIO = Parameter(
+    "speed_ratio", "c/c*", "the wave's speed over c*", 1, 0.5, 10, zero_allowed=True, most=1e6
+)
+
+_CONSERVED = 5e-4
+
+
+def wave_profile(scenario: Scenario, speed_ratio: float = 1.0) -> Profile:
+    """The wave that travels at `speed_ratio` times the minimal speed."""
+    return solved_wave(system_of(scenario), SPEED_RATIO.checked(speed_ratio))[0]
+
+
+def solved_wave(system: System, ratio: float) -> tuple[Profile, Sampled | None]:
+    least = least_front(system)
+    c, slowest = ratio * least.speed, abs(ratio - 1) <= 1e-12
+
+    def none(status: Status, reason: Reason | None, message: str) -> tuple[Profile, None]:
+        ahead = system.levels(system.ahead)
+        return Profile(status=status, reason=reason, message=message, c=c, ahead=ahead), None
+
+    if least.status is not Status.OK:
+        return none(least.status, least.reason, describe(system, least))
+    if not slowest and (ratio < 1 or not _has_faster_waves(least)):
+        return none(Status.TOO_SLOW if ratio < 1 else Status.TOO_FAST, None, _other_speed(least))
+    if least.reason is Reason.UNBOUNDED:
+        message = f"There is no bounded wave: behind the front {UNBOUNDED}."
+        return none(Status.NOT_CONVERGED, least.reason, message)
+    with np.errstate(all="ignore"):
+        found = (slowest and least.found) or _searched(system, c)
+        if found is None:
+            message = (
+                "No wave was found within the work limit. Try a faster wave or less extreme rates."
+            )
+            return none(Status.NOT_CONVERGED, Reason.NOT_FOUND, message)
+        wave = sampled(found, slowest and least.front is Front.PULLED)
+        return _result(system, least, found, wave), wave
+
+
+def _has_faster_waves(least: Least) -> bool:
+    return least.found is None or least.found.wave.problem.front is not Front.BISTABLE
+
+
+def _other_speed(least: Least) -> str:
+    if not _has_faster_waves(least):
+        return (
+            f"No leading edge grows here, so an outbreak's front has the one speed c* = "
+            f"{least.speed:.4g}. Set c/c* to 1."
+        )
+    return (
+        f"No wave travels slower than c* = {least.speed:.4g}: its leading edge would dip below "
+        "zero. Raise c/c* to 1 or more."
+    )
+
+
+def _searched(system: System, c: float) -> Found | None:
+    search = Search(Problem(system, Front.PULLED, c))
+    wave = search.direct() or search.walked()
+    return search.finished(wave) if wave else None
+
+
+def _result(system: System, least: Least, found: Found, wave: Sampled) -> Profile:
+    problem, endemic = wave.problem, wave.problem.outbreak.endemic
+    u = problem.coding.decode(wave.y)
+    below = (
+        u.min(axis=1) < -20 * search.TOLERANCE * np.abs(u).max(axis=1) - 1e-12 * problem.coding.size
+    )
+    u, error, behind = np.maximum(u, 0), found.error, {}
+    if found.settled:
+        state = u[:, -1].copy() if endemic is None else endemic
+        # Two meshes can agree and both be wrong, so what the model conserves gets a say too.
+        lost = float(np.abs(imbalance(system, u[:, -1])).max(initial=0))
+        error = max(error, lost) if lost > _CONSERVED else error
+        if endemic is None:
+            state[problem.outbreak.seeds > 0] = 0.0
+        behind = system.levels(state)
+    goes_on = endemic is not None or system.model.is_renewed
+    trusted = error <= search.TOLERANCE and (found.settled or goes_on)
+    profile = Profile(
+        status=Status.OK if trusted else Status.NOT_CONVERGED,
+        reason=Reason.INACCURATE if not trusted else None if found.settled else Reason.UNSETTLED,
+        message=_message(problem.c, found, error, trusted, endemic is not None),
+        c=problem.c,
+        xi=wave.xi,
+        values=system.named(u),
+        log_infected=wave.log_shown,
+        residual=found.wave.residual,
+        error=error,
+        decay=problem.decay if problem.leaders.any() else least.decay,
+        critical=wave.critical,
+        peak=math.exp(wave.log_shown.max()),
+        ahead=system.levels(system.ahead),
+        behind=behind,
+    )
+    if trusted and below.any():
+        message = negative(system, int(below.argmax()))
+        return replace(
+            profile, status=Status.OUTSIDE_THEORY, reason=Reason.NEGATIVE_DENSITY, message=message
+        )
+    return profile
+
+
+def _message(c: float, found: Found, error: float, trusted: bool, endemic: bool) -> str:
+    if not trusted:
+        known = search.TOLERANCE < error < math.inf
+        doubt = f"may be off by {error:.2%}" if known else "could not be checked"
+        return (
+            f"This wave is only a sketch: within the work limit it {doubt}. "
+            "Try a faster wave or less extreme rates."
+        )
+    if not found.settled:
+        return (
+            f"A front passes at c = {c:.4g}. Its wake has not settled by the end of the part "
+            "shown, and more outbreaks may follow; the peak is the highest in that part."
+        )
+    if c < 0:
+        return f"The front retreats, at c = {c:.4g}, and the state ahead takes over."
+    if endemic:
+        return f"A front passes at c = {c:.4g} and leaves the endemic state behind it."
+    return f"A pulse of infection passes at c = {c:.4g} and burns out."

@@ -1,0 +1,1 @@
+"""The model without space: its steady states, and the course of an outbreak."""

@@ -1,0 +1,171 @@
+"""What an outbreak does without space. It sets the scales, and says what the wave leaves behind."""
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from solvers.local.coding import Coding
+from solvers.local.path import Ending, Path, continued
+from solvers.local.steady import steady_states
+from solvers.model.system import System
+from solvers.numerics.arrays import Array
+from solvers.speed.characteristic import TURNOVER
+from solvers.speed.determinacy import is_linearly_determined
+from solvers.speed.edge import edge_of
+from solvers.speed.linearisation import Linearisation
+
+_STEPS = 600
+# This many times the level at which growth should turn, rounding alone can pass for a balance.
+_RUNAWAY = 1e10
+_DECADES = 10.0 ** np.arange(-40, 21)
+
+
+@lru_cache(maxsize=32)
+def outbreak_of(system: System) -> "Outbreak":
+    return Outbreak(system)
+
+
+class Outbreak:
+    """`path` starts from a trace of invaders if that `grows`, and else from a large outbreak."""
+
+    def __init__(self, system: System) -> None:
+        self.system, self.edge = system, edge_of(system)
+        self.pivot, self.grows = self.edge.pivot, bool(self.edge.growing)
+        # Where each invader starts, against the pivot.
+        self.seeds = np.zeros(system.count)
+        self.seeds[[self.pivot, *system.model.infectious]] = not self.grows
+        for block in self.edge.growing:
+            linear = Linearisation(self.edge.terms.block(block))
+            self.seeds[block] = linear.mode(0.0, linear.growth_rate(0.0) if len(block) > 1 else 0)
+        self.seeds /= self.seeds[self.pivot]
+        # The compartment that the model shows, unless this outbreak never reaches it.
+        shown = system.model.shown
+        reached = system.model.acts_on[shown, self.pivot] and system.invaders[shown]
+        self.shown = shown if reached else self.pivot
+
+    @cached_property
+    def size(self) -> float:
+        """The population ahead or, if there is none, the level that the invaders reach."""
+        if not self.system.invaders.all():
+            return self.system.size
+        if self.grows:
+            return self._turning_level
+        return 1.0 if self._far_state is None else float(self._far_state[self.pivot])
+
+    @cached_property
+    def coding(self) -> Coding:
+        return Coding(~self.system.invaders | (self.seeds > 0), self.size)
+
+    @cached_property
+    def _turnover(self) -> float:
+        return float(self.edge.linear.block.numbers[:, TURNOVER].sum())
+
+    @cached_property
+    def path(self) -> Path:
+        if self.grows:
+            rate = self.edge.growth_rate
+            level = 1e-6 * self._turning_level * min(1, rate / self._turnover)
+            levels, pause = np.array([math.exp(-0.5), 1]) * level, 0.5 / rate
+        else:
+            levels = np.full(2, self.size)
+            u = self._states(levels)
+            rates = np.abs(self.system.reaction(u)[self.seeds > 0] / u[self.seeds > 0])
+            pause = 0.01 / (float(rates.max()) + self._turnover + 1e-30)
+        start = Path(np.array([-pause, 0]), self.coding.encode(self._states(levels)))
+        return self.continued(start, _STEPS)
+
+    def continued(self, past: Path, steps: int) -> Path:
+        """Cut short once it is within 10⁻⁵ of rest."""
+        rate = self.edge.growth_rate if self.grows else 0.0
+        with np.errstate(all="ignore"):
+            path = continued(self.system, self.coding, self.pivot, rate, past, steps)
+        if path.ending is not Ending.AT_REST:
+            return path
+        u = self.coding.decode(path.y[:, len(past.t) - 1 :])
+        scale = np.where(u[:, -1] > 1e-6 * u.max(axis=1), u[:, -1], u.max(axis=1))[:, None]
+        watched = self.system.model.acts_on[self.pivot, : self.system.count]
+        away = (np.abs(u - u[:, -1:]) > 1e-5 * np.minimum(scale, np.ptp(u, axis=1)[:, None]))[
+            watched
+        ]
+        count = len(past.t) + 1 + int(np.flatnonzero(away.any(axis=0)).max(initial=0))
+        return Path(path.t[:count], path.y[:, :count], path.ending)
+
+    def _states(self, levels: Array) -> Array:
+        return self.system.ahead[:, None] + self.seeds[:, None] * levels
+
+    @cached_property
+    def _turning_level(self) -> float:
+        """Roughly where saturation, or the loss of residents, would stop the growth."""
+        system, growth = self.system, self.edge.growth_rate
+        levels = system.size * _DECADES
+        with np.errstate(all="ignore"):
+            rates = system.reaction(self._states(levels))
+        per_head = rates[self.seeds > 0] / levels / self.seeds[self.seeds > 0, None]
+        noise = 1e-14 * self._turnover
+        linear = (np.abs(per_head - per_head[:, :1]) < growth / 2 + noise).all(axis=0)
+        lost = np.abs(rates - rates[:, :1])[~system.invaders]
+        linear &= (lost < growth * system.ahead[~system.invaders, None]).all(axis=0)
+        return system.size if linear.all() else float(levels[max(int(linear.argmin()) - 1, 0)])
+
+    @cached_property
+    def endemic(self) -> Array | None:
+        """The steady state that an outbreak heads for, or circles."""
+        if not self.grows and is_linearly_determined(self.system):
+            return None
+        if self.grows and self._runs_away:
+            return None
+        if not self.grows and self._far_state is not None:
+            return self._far_state
+        u = np.maximum(self.coding.decode(self.path.y), 0)
+        start = u.mean(axis=1)
+        if self.path.ending is Ending.AT_REST:
+            start = np.where(u[:, -1] > 2e-5 * u.max(axis=1), u[:, -1], 0.0)
+            start[self.pivot] = u[self.pivot, -1]
+        elif not self.system.model.is_renewed:
+            return None
+        with np.errstate(all="ignore"):
+            # A compartment that is merely small at rest must not be taken for one that dies out.
+            for guess in (start, np.maximum(u[:, -1], 1e-12 * u.max(axis=1))):
+                if found := steady_states(self.system, guess[:, None], self.pivot):
+                    return found[0]
+        return self._far_state
+
+    @cached_property
+    def _far_state(self) -> Array | None:
+        """The steady state with the most invaders, looked for from starts of every size."""
+        system = self.system
+        levels = system.size * 10.0 ** np.arange(-12, 12.1, 0.5 if system.invaders.all() else 1.5)
+        reached = system.model.acts_on[: system.count, self.pivot] & system.invaders
+        with np.errstate(all="ignore"):
+            found = steady_states(
+                system, system.ahead[:, None] + np.outer(reached, levels), self.pivot
+            )
+        return max(found, key=lambda state: state[self.pivot], default=None)
+
+    @cached_property
+    def _runs_away(self) -> bool:
+        limit = _RUNAWAY * max(self.size, self._turning_level)
+        return bool(self.path.y[self.pivot, -1] > math.log(limit))
+
+    @cached_property
+    def is_unbounded(self) -> bool:
+        """For an outbreak that grows. One that blows up in a finite time stops the path early."""
+        v = self.path.y[self.pivot]
+        soars = v[-1] > max(v.max() - 0.1, math.log(self._turning_level) + 12)
+        stopped = self.path.ending is Ending.UNFINISHED
+        return self._runs_away or bool(soars and stopped and self.endemic is None)
+
+    @cached_property
+    def negative(self) -> int | None:
+        """A compartment that the path drives below 0, if there is one."""
+        u = self.coding.decode(self.path.y)
+        span = np.abs(u).max(axis=1)
+        below = u.min(axis=1) < -0.05 * span
+        if self.path.ending is Ending.UNFINISHED:
+            # In logarithms the path cannot pass 0, and comes to a halt just before.
+            for k in np.flatnonzero(self.coding.logged & (u[:, -1] < 1e-4 * span)):
+                emptied = u[:, -1:] * (np.arange(len(u)) != k)[:, None]
+                gains, losses, _ = self.system.balance(emptied)
+                below[k] = losses[k, 0] - gains[k, 0] > 1e-6 * abs(losses[k, 0])
+        return int(below.argmax()) if below.any() else None

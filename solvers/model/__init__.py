@@ -1,0 +1,1 @@
+"""Models as text: text → syntax → formulas → programs, and the scenarios that use them."""

@@ -1,0 +1,89 @@
+"""What a model's parameters fix: the state ahead, the rates of dispersal, the lags and widths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.model.derived import derived
+from solvers.model.equations import Equations
+from solvers.model.translation import Over
+from solvers.numerics.arrays import Array
+
+_STEADY = 1e-9
+
+
+class Constants(NamedTuple):
+    """Each has a row for each compartment or average, and a column for each set of parameters."""
+
+    ahead: Array
+    dispersal_rates: Array
+    diffusivities: Array
+    sizes: Array
+    r0: Array
+
+
+def constants_of(equations: Equations, values: Array) -> Constants:
+    """`values` has a row for each of `equations.constants`. Raises ScenarioError."""
+    program, n = derived(equations).constants, len(equations.compartments)
+    table = program.evaluate(program.column(np.empty(0)), values)
+    ahead, rates, diffusivities, gains, losses, change = table[: 6 * n].reshape(6, n, -1)
+    sizes = table[6 * n : -1]
+
+    if fault := _first_bad(ahead):
+        name = equations.compartments[fault[0]]
+        raise equations.place_of("ahead", name).error(
+            f"{name} would be {fault[1]:g} ahead of the wave.", "It must be 0 or more, and finite."
+        )
+    if fault := _first_bad(rates) or _first_bad(diffusivities):
+        name = equations.compartments[fault[0]]
+        raise equations.place_of("equation", name).error(
+            f"the dispersal rate of {name} is {fault[1]:g}.",
+            "It must be finite and cannot be negative, so check its sign and its parameters.",
+        )
+    if fault := _first_bad(sizes):
+        average = equations.averages[fault[0]]
+        kind, hint = "width", "It must be 0 or more, and finite."
+        if average.over is Over.LAG:
+            kind, hint = "lag", "A lag looks back in time: write I(t - T), with T at least 0."
+        raise average.place.error(f"this {kind} is {fault[1]:g}.", hint)
+    steady = (np.abs(change) <= _STEADY * (np.abs(gains) + np.abs(losses))) & np.isfinite(change)
+    if not steady.all():
+        k, point = np.argwhere(~steady)[0]
+        name, given = equations.compartments[k], equations.declarations.of_kind("ahead")
+        own = [line for line in given if line.names[0] == name] or given
+        place = own[0].place if own else equations.place_of("equation", name)
+        raise place.error(
+            f"the state ahead of the wave is not steady: there {name}' = {change[k, point]:.4g}.",
+            "Give levels at which nothing changes, in terms of the parameters, as in "
+            "ahead: S = Lambda/mu. Compartments left out are 0.",
+        )
+    return Constants(ahead, rates, diffusivities, sizes, table[-1])
+
+
+def _first_bad(rows: Array) -> tuple[int, float] | None:
+    if not rows.size or (rows.min() >= 0 and rows.max() < np.inf):
+        return None
+    row, column = np.argwhere(~((rows >= 0) & (rows < np.inf)))[0]
+    return int(row), float(rows[row, column])
+
+
+def check_r0(equations: Equations, values: Array, r0: float) -> None:
+    """An R0 of the author's own must be above 1 just when a small outbreak grows."""
+    model = derived(equations)
+    numbers = model.coupling_numbers
+    table = numbers.evaluate(numbers.column(np.empty(0)), values).reshape(-1, 5)
+    matrix = np.zeros((model.count, model.count))
+    for coupling, (new, other, loss, _, _) in zip(model.couplings, table, strict=True):
+        matrix[coupling.row, coupling.column] += new + other - loss
+    matrix = matrix[np.ix_(model.infectious, model.infectious)]
+    if not np.isfinite(matrix).all():
+        return
+    growth, noise = (
+        np.linalg.eigvals(matrix).real.max(),
+        _STEADY * np.abs(table[:, :3]).max(initial=0),
+    )
+    if (growth > noise and not r0 > 1) or (growth < -noise and not r0 < 1):
+        raise equations.declarations.definitions["R0"].place.error(
+            f"this R0 is {r0:.4g}, yet a small outbreak {'grows' if growth > 0 else 'shrinks'}.",
+            "Correct it so that it passes 1 where growth starts, or remove the line.",
+        )

@@ -1,0 +1,114 @@
+"""What a text declares, with every name checked and every expression read."""
+
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+
+from solvers.model import statements
+from solvers.model.names import nearest
+from solvers.model.notation import Reader, words
+from solvers.model.statements import Statement
+from solvers.model.syntax import Place
+
+MAX_COMPARTMENTS = 16
+
+_RESERVED = {
+    "t": "It stands for time, so choose another name.",
+    "tau": "It is the scenario's delay: set it there, or call your own lag T.",
+    "delayed": "It is the average over the delay, so choose another name.",
+    "nearby": "It is the average over space, so choose another name.",
+}
+
+
+@dataclass(frozen=True)
+class Declarations:
+    """`compartments` maps each to the line that first names it. `definitions` holds parameters,
+    definitions and functions, each after those that it uses.
+    """
+
+    statements: tuple[Statement, ...]
+    compartments: dict[str, Statement]
+    definitions: dict[str, Statement]
+
+    def of_kind(self, *kinds: str) -> list[Statement]:
+        return [statement for statement in self.statements if statement.kind in kinds]
+
+
+def declared(text: str) -> Declarations:
+    found = statements.read(text)
+    compartments, definitions = _names(found)
+    values = [name for name, line in definitions.items() if line.kind == "definition"]
+    functions = {
+        name: (len(line.names) - 1,) * 2 for name, line in definitions.items() if name not in values
+    }
+    read, common = [], Reader(compartments, values, functions)
+    for line in found:
+        reader = common
+        if line.kind == "function":
+            reader = Reader(compartments, [*values, *line.names[1:]], functions)
+        read.append(line._replace(expression=line.expression and reader.read(line.expression)))
+    definitions = {line.names[0]: line for line in read if line.kind in ("definition", "function")}
+    return Declarations(tuple(read), compartments, _ordered(definitions))
+
+
+def _names(found: list[Statement]) -> tuple[dict[str, Statement], dict[str, Statement]]:
+    compartments: dict[str, Statement] = {}
+    seen: dict[tuple[str, str], Statement] = {}
+    for line in found:
+        if line.kind == "flow" and line.names[0] == line.names[1]:
+            raise line.place.error("this flow leads nowhere.", "Write it as S -> I: rate.")
+        for name in filter(None, line.names):
+            if name in _RESERVED:
+                raise line.place.error(f"{name} cannot be given a meaning.", _RESERVED[name])
+            if line.kind in ("equation", "flow"):
+                compartments.setdefault(name, line)
+        if len(compartments) > MAX_COMPARTMENTS:
+            raise line.place.error(
+                f"there are more than {MAX_COMPARTMENTS} compartments.",
+                "A chain of stages can become one delay of the gamma kind.",
+            )
+        if line.kind == "function" and len(set(line.names)) < len(line.names):
+            raise line.place.error("a name stands twice here.", "Give each argument its own.")
+        kind = "definition" if line.kind == "function" else line.kind
+        key = kind, "" if kind == "show" else line.names[0]
+        if kind != "flow" and seen.setdefault(key, line) is not line:
+            raise line.place.error(
+                f"{key[1] or kind} is given twice.",
+                f"Keep either this or the one on line {seen[key].place.line}.",
+            )
+    if not compartments:
+        raise Place(1).error("there is no equation.", "Write one, such as u' = D[u] + u*(1 - u).")
+    for (kind, _), line in seen.items():
+        name = line.names[0]
+        if kind == "definition" and name in compartments:
+            raise line.place.error(
+                f"{name} is already a compartment.",
+                f"For its level before the wave, write ahead: {name} = …",
+            )
+        if kind in ("ahead", "show") and name not in compartments:
+            close = nearest(name, compartments)
+            choices = f"The compartments are {', '.join(compartments)}."
+            raise line.place.error(
+                f"{name} is not a compartment.", f"Did you mean {close}?" if close else choices
+            )
+    return compartments, {name: line for (kind, name), line in seen.items() if kind == "definition"}
+
+
+def _ordered(definitions: dict[str, Statement]) -> dict[str, Statement]:
+    uses = {
+        name: [
+            word
+            for word in words(line.expression)
+            if word in definitions and word not in line.names[1:]
+        ]
+        for name, line in definitions.items()
+        if line.expression
+    }
+    try:
+        return {name: definitions[name] for name in TopologicalSorter(uses).static_order()}
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        path = " → ".join(cycle if len(cycle) < 8 else [*cycle[:6], "…", cycle[-1]])
+        raise definitions[cycle[0]].place.error(
+            f"{cycle[0]} is defined through itself, in the cycle {path}.",
+            f"Give one of them a number. For a rate of change, write {cycle[0]}' = …",
+        ) from None

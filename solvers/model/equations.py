@@ -1,0 +1,227 @@
+"""A model: ∂u/∂t = d·D[u] + e·u_xx + F(u, averages), read from its text."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from solvers.model import names
+from solvers.model.declarations import Declarations, declared
+from solvers.model.formula import ZERO, Formula, derivatives, named, substituted
+from solvers.model.notation import Reader, words
+from solvers.model.statements import Statement, lines_of
+from solvers.model.syntax import Place
+from solvers.model.translation import Average, Translator, curvature_of, dispersal_of
+from solvers.parameter import Parameter, ScenarioError
+
+MAX_PARAMETERS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """Each tuple of formulas follows `compartments`. Only `reactions` read the state."""
+
+    text: str
+    declarations: Declarations
+    compartments: tuple[str, ...]
+    parameters: tuple[Parameter, ...]
+    averages: tuple[Average, ...]
+    reactions: tuple[Formula, ...]
+    dispersal_rates: tuple[Formula, ...]
+    diffusivities: tuple[Formula, ...]
+    ahead: tuple[Formula, ...]
+    r0: Formula | None
+    # The compartment that `peak`, `front` and ξ = 0 refer to, if the text says which.
+    shown: str | None
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        """What the reactions read besides the constants: the compartments, then the averages."""
+        return (*self.compartments, *(average.name for average in self.averages))
+
+    @cached_property
+    def constants(self) -> tuple[str, ...]:
+        return (*(parameter.name for parameter in self.parameters), "tau")
+
+    def place_of(self, kind: str, name: str) -> Place:
+        """Of the line of that kind for the name, or else of the compartment's first line."""
+        lines = [line for line in self.declarations.of_kind(kind) if line.names[0] == name]
+        return (lines[0] if lines else self.declarations.compartments[name]).place
+
+    def with_values(self, values: dict[str, float]) -> str:
+        """The text, with these values written in where they differ."""
+        lines = lines_of(self.text)
+        for parameter in self.parameters:
+            if values[parameter.name] != parameter.default:
+                line = self.declarations.definitions[parameter.name]
+                (start, stop), row = line.span, line.place.line - 1
+                value = repr(values[parameter.name]).removesuffix(".0")
+                lines[row] = f"{lines[row][:start]} {value}{lines[row][stop:]}"
+        return "\n".join(lines)
+
+
+@lru_cache(maxsize=128)
+def read_equations(text: str) -> Equations:
+    """Raises ScenarioError, with the line at fault and a hint."""
+    declarations = declared(text)
+    translator, compartments = Translator(declarations), tuple(declarations.compartments)
+    parameters = _define(declarations, translator)
+    rates, warnings = dict.fromkeys(compartments, ZERO), []
+    for line in declarations.of_kind("equation", "flow"):
+        rate = _formula(line, translator)
+        source, target = line.names if line.kind == "flow" else ("", *line.names)
+        _check_movement(rate, "" if source else target, line, translator)
+        if source and not _holds(rate, source, translator.averages):
+            warnings.append(
+                f"line {line.place.line}: the flow out of {source} does not contain {source}, so "
+                f"it goes on when {source} is empty. If it is per head, multiply by {source}."
+            )
+        if source:
+            rates[source] -= rate
+        if target:
+            rates[target] += rate
+
+    ahead = dict.fromkeys(compartments, ZERO)
+    given = {line.names[0]: line for line in declarations.of_kind("ahead")}
+    for name, line in given.items():
+        # A value may use those before it, as in `ahead: S = 1, V = 2*S`.
+        known = {k: ahead[k] for k in list(given)[: list(given).index(name)]}
+        ahead[name] = _constant(
+            substituted([_formula(line, translator)], known)[0], line, translator
+        )
+    _check_invaders(declarations, ahead)
+    r0 = None
+    if "R0" in translator.values and "R0" not in (*compartments, *(p.name for p in parameters)):
+        line = declarations.definitions["R0"]
+        r0 = _constant(substituted([translator.values["R0"]], ahead)[0], line, translator)
+    return Equations(
+        text=text,
+        declarations=declarations,
+        compartments=compartments,
+        parameters=parameters,
+        averages=tuple(translator.averages),
+        reactions=tuple(substituted(rates.values(), dict.fromkeys(translator.movements, ZERO))),
+        dispersal_rates=tuple(derivatives([rates[k]], dispersal_of(k))[0] for k in compartments),
+        diffusivities=tuple(derivatives([rates[k]], curvature_of(k))[0] for k in compartments),
+        ahead=tuple(ahead.values()),
+        r0=r0,
+        shown=next((line.names[0] for line in declarations.of_kind("show")), None),
+        warnings=tuple(warnings),
+    )
+
+
+def _formula(line: Statement, translator: Translator) -> Formula:
+    assert line.expression
+    return translator.formula(line.expression)
+
+
+def _constant(formula: Formula, line: Statement, translator: Translator) -> Formula:
+    if formula.reads(translator.varying):
+        raise line.place.error(
+            f"this value of {line.names[0]} depends on a compartment.", "Make it of parameters."
+        )
+    return formula
+
+
+def _define(declarations: Declarations, translator: Translator) -> tuple[Parameter, ...]:
+    """Give the translator every name's meaning. A name for plain numbers is a parameter."""
+    used = {
+        w for line in declarations.statements if line.expression for w in words(line.expression)
+    }
+    own = {*declarations.definitions, *declarations.compartments, "tau"}
+    parameters = {}
+    for name, line in declarations.definitions.items():
+        assert line.expression
+        if line.kind == "function":
+            continue
+        formula = translator.values[name] = _formula(line, translator)
+        # An R0 that nothing uses is the author's own figure, not a slider.
+        if own.isdisjoint(words(line.expression)) and (name != "R0" or name in used):
+            parameters[line.place] = _parameter(line, formula.value, translator)
+            translator.values[name] = named(name)
+    for line in declarations.statements:
+        if line.limits and line.place not in parameters:
+            raise line.limits.place.error(
+                "only a parameter has a range.", "Remove it, or give this name a plain number."
+            )
+    if len(parameters) > MAX_PARAMETERS:
+        raise sorted(parameters)[MAX_PARAMETERS].error(
+            f"there are more than {MAX_PARAMETERS} parameters.",
+            "Write those that need no slider straight into the equations.",
+        )
+    return tuple(parameters[place] for place in sorted(parameters))
+
+
+def _parameter(line: Statement, value: float, translator: Translator) -> Parameter:
+    name = line.names[0]
+    low, high = (value / 10, value * 10) if value > 0 else (2 * value, -2 * value or 1.0)
+    if line.limits:
+        ends = list(_ends(line, translator))
+        if len(ends) != 2 or not ends[0] < ends[1]:
+            raise line.limits.place.error(
+                "a range is two numbers, the lower first.", f"Write {name} = 2 in [1, 10]."
+            )
+        low, high = ends
+    parameter = Parameter(
+        name,
+        names.symbol(name),
+        line.comment or name,
+        value,
+        low,
+        high,
+        log=low > 0 and high >= 20 * low,
+        zero_allowed=True,
+        signed=not line.limits or min(low, value) < 0,
+    )
+    try:
+        for number in (value, low, high)[: 3 if line.limits else 1]:
+            parameter.checked(number)
+    except ScenarioError as error:
+        raise line.place.error(f"{name} {error.problem}", "Choose other units.") from None
+    return parameter
+
+
+def _ends(line: Statement, translator: Translator) -> Iterator[float]:
+    assert line.limits
+    row = line.limits.parts
+    for end in row[0].parts if len(row) == 1 and row[0].kind == "group" else ():
+        if any(word not in ("exp", "log", "sqrt") for word in words(end)):
+            return
+        yield translator.formula(Reader((), (), {}).read(end)).value
+
+
+def _check_invaders(declarations: Declarations, ahead: dict[str, Formula]) -> None:
+    if ZERO not in ahead.values():
+        raise declarations.of_kind("ahead")[0].place.error(
+            "every compartment is there ahead of the wave, so nothing is left to invade.",
+            "Leave out what spreads. If a level falls from 1, make its shortfall a compartment.",
+        )
+    for line in declarations.of_kind("show"):
+        if ahead[line.names[0]] is not ZERO:
+            raise line.place.error(
+                f"{line.names[0]} is there ahead of the wave, so it has no front of its own.",
+                "Show a compartment that the wave brings.",
+            )
+
+
+def _check_movement(rate: Formula, owner: str, line: Statement, translator: Translator) -> None:
+    for movement in sorted(rate.inputs & translator.movements.keys()):
+        moved = translator.movements[movement]
+        if moved != owner:
+            raise line.place.error(
+                f"the dispersal of {moved} stands outside its own equation.",
+                f"Move it to the line {moved}' = …",
+            )
+        if derivatives([rate], movement)[0].reads(translator.varying):
+            raise line.place.error(
+                f"the dispersal of {moved} is multiplied by more than parameters.",
+                f"Write it as a term of its own, such as d*D[{moved}].",
+            )
+
+
+def _holds(formula: Formula, name: str, averages: list[Average]) -> bool:
+    names = {name}
+    for average in averages:
+        if average.source.reads(names):
+            names.add(average.name)
+    return formula.reads(names)

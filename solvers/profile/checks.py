@@ -1,0 +1,44 @@
+"""Whether a wave's wake has settled, and how far two waves differ."""
+
+import numpy as np
+
+from solvers.local.path import DEEP
+from solvers.numerics.arrays import Array
+from solvers.profile.mesh import EDGE
+from solvers.profile.wave import Wave
+
+_SETTLED = 3e-5
+
+
+def is_settled(wave: Wave, endemic: Array | None) -> bool:
+    """Whether the window's last part is at the endemic state or, without one, at rest and free."""
+    u = wave.u
+    limit, scale = u[:, -1].copy(), u.max(axis=1) - u.min(axis=1)
+    if endemic is None:
+        limit[wave.problem.pivot] = 0.0
+    else:
+        limit, scale = endemic, np.where(endemic > 0, np.minimum(scale, endemic), scale)
+    last = u[:, min(wave.xi.searchsorted(0.85 * wave.xi[-1]), len(wave.xi) - 3) :]
+    misses = np.abs(last - limit[:, None]).max(axis=1)
+    return bool((misses <= _SETTLED * scale + 1e-13 * limit).all())
+
+
+def has_burnt_out(wave: Wave) -> bool:
+    """So deep that what follows, if anything, is another epidemic."""
+    return bool(wave.height[-EDGE] < wave.height.max() - 0.7 * DEEP)
+
+
+def disagreement(coarse: Wave, fine: Wave) -> tuple[Array, Array]:
+    """The coarse mesh, and the largest relative difference so far along it."""
+    problem, xi, u, y = coarse.problem, coarse.xi[2:-2], coarse.u[:, 2:-2], coarse.y[:, 2:-2]
+    other, low, high = fine.at(xi), u.min(axis=1), u.max(axis=1)
+    span = np.maximum(high - low, 1e-9 * np.maximum(high, -low) + 1e-300)
+    gaps = (np.abs(u - problem.coding.decode(other)) / span[:, None]).max(axis=0)
+    # The speed is wanted to five times the accuracy of the shape.
+    speeds = max(abs(problem.c), problem.knob_scale if not problem.leaders.any() else 0.0)
+    gaps[0] = max(gaps[0], 5 * abs(fine.problem.c - problem.c) / speeds)
+    # Residents left behind are often few, and are wanted to the same relative accuracy.
+    few = ~problem.system.invaders
+    lags = np.abs(y - other)[few, -1] / np.maximum(1.0, np.ptp(y[few], axis=1) / 5)
+    gaps[-1] = lags.max(initial=gaps[-1])
+    return xi, np.maximum.accumulate(np.where(np.isnan(gaps), np.inf, gaps))

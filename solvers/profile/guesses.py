@@ -1,0 +1,95 @@
+"""First guesses for a wave: from the outbreak without space, or from a simulation's last frame."""
+
+import numpy as np
+
+from solvers.local.path import Ending, Path
+from solvers.numerics.arrays import Array
+from solvers.profile.mesh import mesh, wanted_spacing
+from solvers.profile.problem import Problem
+from solvers.profile.wave import Wave
+
+# The window reaches this many e-foldings of the slowest tail ahead.
+FADES_AHEAD = 15.0
+STEPS_A_CELL = 1.8
+
+
+def from_outbreak(problem: Problem, later_peaks: int) -> Wave:
+    """With ξ = ct, cut short if its wake swings widely."""
+    path, system = problem.outbreak.path, problem.system
+    v = path.y[problem.pivot]
+    count = _before_wide_swings(v, 2 * later_peaks)
+    xi, y = problem.c * path.t[:count], path.y[:, :count].copy()
+    slope = float((v[1] - v[0]) / (xi[1] - xi[0]))
+    # Jumps from ahead of the front keep the residents from ever falling that low.
+    for k in np.flatnonzero(~system.invaders & (system.dispersal_rates > 0)):
+        y[k] = np.maximum(y[k], np.logaddexp(y[k], y[k, 0] - 12) - np.exp(-12))
+    rough = Wave(xi - Wave(xi, y, problem).front(), y, problem)
+
+    spacing = STEPS_A_CELL * rough.spacing
+    near, zero = rough.xi.searchsorted((-6 / slope, 0.0))
+    spacing[:zero] = np.minimum(spacing[:zero], 0.55 / problem.decay)
+    right = rough.xi[-1] * (1.3 if path.ending is Ending.AT_REST and count == len(v) else 1)
+    points = mesh(rough.xi[near:], spacing[near:], -FADES_AHEAD / problem.slowest_decay, right)
+    y = rough.roughly_at(np.minimum(points, rough.xi[-1]))
+    y[problem.leaders] += (slope - problem.decay) * np.minimum(points - rough.xi[0], 0)
+    return rough.on(points, y).tilted(slope)
+
+
+def continued(wave: Wave, spacing: Array, steps: int) -> Wave:
+    """The wave, followed by the outbreak without space that starts from its end."""
+    keep, problem = len(wave.xi) - 2, wave.problem
+    coding = problem.outbreak.coding
+    past = coding.encode(wave.u[:, :keep])
+    both = coding.logged & problem.coding.logged
+    past[both] = wave.y[both, :keep]
+    path = problem.outbreak.continued(Path(wave.xi[:keep] / problem.c, past), steps)
+    y = problem.coding.encode(coding.decode(path.y))
+    y[both] = path.y[both]
+    joined = wave.on(path.t * problem.c, y)
+    cells = STEPS_A_CELL * joined.spacing
+    cells[:keep], cells[keep : keep + 4] = spacing[:keep], spacing[keep - 1]
+    rests = path.ending is Ending.AT_REST
+    right = 1.3 * max(joined.xi[-1], wave.xi[-1]) if rests else joined.xi[-1]
+    points = mesh(joined.xi, cells, wave.xi[1], right)
+    y = joined.roughly_at(np.minimum(points, joined.xi[-1]))
+    known = points < wave.xi[keep - 1]
+    y[:, known] = wave.safely_at(points[known])
+    return wave.on(points, y)
+
+
+def from_field(problem: Problem, field: Array, dx: float, lowest: float) -> tuple[Wave, float]:
+    """A state on x ≥ 0 as a wave in ξ = position − x, and that position.
+
+    Where the pivot is more than `lowest` e-foldings down, or too steep, the tail is made straight.
+    """
+    u, pivot = field[:, ::-1].copy(), problem.pivot
+    xi, peaks = dx * np.arange(1.0 - u.shape[1], 1.0), u.max(axis=1)
+    top = int(np.argmax(u[pivot] > 1e-3 * peaks[pivot]))
+    # Rounding noise far below the wave's height must not look like detail.
+    u[problem.leaders, top:] += 1e-10 * peaks[problem.leaders, None]
+    y = problem.coding.encode(u + 1e-10 * problem.system.ahead[:, None])
+    if problem.leaders.any():
+        v = y[pivot]
+        steep = (np.diff(v[: top + 1]) > problem.decay * dx) & (v[:top] < v[top] - 12)
+        cut = int(np.flatnonzero(steep | (v[:top] < v[top] - lowest)).max(initial=-1)) + 1
+        y[problem.leaders, :cut] = y[problem.leaders, cut, None] + problem.decay * (
+            xi[:cut] - xi[cut]
+        )
+    position = -Wave(xi, y, problem).front()
+    return Wave(xi + position, y, problem), position
+
+
+def smoothed(wave: Wave, tolerance: float, left: float, right: float) -> Wave:
+    """On a mesh that suits it, reached in a few goes."""
+    for _ in range(4):
+        points = mesh(wave.xi, wanted_spacing(wave, tolerance), left, right)
+        wave = wave.on(points, wave.safely_at(points))
+    return wave
+
+
+def _before_wide_swings(v: Array, allowed: int) -> int:
+    """How many points lead up to the wide swing after those allowed, if yet another follows it."""
+    rising = v[1:] > v[:-1]
+    turns = np.flatnonzero(rising[1:] != rising[:-1]) + 1
+    wide = turns[1:][np.abs(np.diff(v[turns])) > 0.3]
+    return int(wide[allowed]) if len(wide) > allowed + 1 else len(v)

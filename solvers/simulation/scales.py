@@ -1,0 +1,110 @@
+"""The scales of a run: from the leading edge, and from the outbreak without space."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.kernels import DISPERSAL
+from solvers.local.outbreak import Outbreak
+from solvers.model.translation import Over
+from solvers.numerics.arrays import Array, Indices
+from solvers.speed import characteristic as table
+from solvers.speed.characteristic import Block
+from solvers.speed.linearisation import Linearisation
+from solvers.speed.transforms import transforms
+
+
+class Course(NamedTuple):
+    """`swings` is how far each compartment moves, and `turning` the state that ends fast growth.
+
+    `stiffness` is the fastest rate that the outbreak adds, and `lasts` the time from that turn to
+    when it has passed its peak, or has run away.
+    """
+
+    swings: Array
+    turning: Array
+    stiffness: float
+    lasts: float
+
+
+def course(outbreak: Outbreak) -> Course:
+    """For an outbreak that grows."""
+    system, path = outbreak.system, outbreak.path
+    u, v = outbreak.coding.decode(path.y), path.y[outbreak.pivot]
+    growth = (v[1:] - v[:-1]) / (path.t[1:] - path.t[:-1])
+    slowed = int((growth < growth[0] / 2).argmax()) or len(growth)
+    if outbreak.is_unbounded:
+        slowed = min(slowed, int(np.argmax(v > np.log(outbreak.size) + 3)) or slowed)
+        last = int(np.argmax(v > v[slowed] + 4)) or len(v) - 1
+        u = u[:, : last + 1]
+    else:
+        top = int((v > v.max() - 0.01).argmax())
+        last = top + int((v[top:] < v.max() - 2).argmax())
+    entries = system.model.slopes
+    own = (entries.rows == entries.columns) & (entries.rows < system.count)
+    slopes = system.slopes(system.inputs(np.column_stack([system.ahead, np.maximum(u, 0)])))[own]
+    return Course(
+        swings=np.maximum(np.abs(u - system.ahead[:, None]).max(axis=1), 1e-12 * outbreak.size),
+        turning=u[:, slowed],
+        stiffness=float(np.nanmax(np.abs(slopes - slopes[:, :1]), initial=0)) + 1e-300,
+        lasts=float(path.t[last] - path.t[slowed]),
+    )
+
+
+def stand_in(outbreak: Outbreak) -> Linearisation:
+    """A single equation that does have a wave, to borrow scales from where the model has none."""
+    system, edge = outbreak.system, outbreak.edge
+    if outbreak.grows:
+        block = edge.linear.block
+        shapes, numbers = block.shapes.copy(), block.numbers.copy()
+    else:
+        shapes, numbers = _one_equation(outbreak)
+    still = shapes[:, table.MOVEMENT] == table.STILL
+    if system.dispersal.fat_tailed:
+        half_variance = system.dispersal.variance(system.width) / 2
+        jumping = shapes[:, table.MOVEMENT] == table.JUMPING
+        numbers[jumping, table.FACTOR] *= half_variance
+        numbers[:, table.SPREAD] += shapes[:, table.KERNELS] * half_variance
+        shapes[jumping, table.MOVEMENT], shapes[:, table.KERNELS] = table.DIFFUSING, 0
+    afar = numbers[:, table.SPREAD] + shapes[:, table.KERNELS] > 0
+    if not numbers[~still | afar, table.FACTOR].any():
+        rates = system.dispersal_rates + system.diffusivities
+        first = np.flatnonzero(~still)[-1 if system.dispersal.fat_tailed else 0]
+        numbers[first, table.FACTOR] = rates.max() or np.abs(numbers[:, table.FACTOR]).max()
+    kernels = edge.terms.transforms
+    if system.dispersal.fat_tailed:
+        kernels = transforms(DISPERSAL["diffusion"], 1.0, system.delay, system.delay_shape)
+    return Linearisation(
+        Block(len(edge.leaders) if outbreak.grows else 1, shapes, numbers, kernels)
+    )
+
+
+def _one_equation(outbreak: Outbreak) -> tuple[Indices, Array]:
+    """The most gain per head at any level, through all the averages, less the pivot's loss."""
+    system, terms, seeded = outbreak.system, outbreak.edge.terms, outbreak.seeds > 0
+    levels = outbreak.size * np.logspace(-9, 0, 60)
+    u = system.ahead[:, None] + np.outer(seeded, levels)
+    loss = float(np.nan_to_num(system.balance(u[:, :1])[1][outbreak.pivot, 0] / levels[0]))
+    net = float(np.nanmax(system.reaction(u)[seeded] / levels, initial=0))
+    gain = max(net + abs(loss), 2 * abs(loss), 1e-300)
+
+    moving = terms.among(np.flatnonzero(seeded)) & (terms.shapes[:, table.MOVEMENT] != table.STILL)
+    shapes, numbers = np.zeros((4, 5), dtype=np.int64), terms.numbers[0, -1:].repeat(4, axis=0)
+    shapes[2:, table.MOVEMENT] = (
+        table.DIFFUSING if system.dispersal.diffuses else table.JUMPING,
+        table.DIFFUSING,
+    )
+    rates = np.where(moving, terms.numbers[0, :, table.FACTOR], 0)[-2 * system.count :].reshape(
+        2, -1
+    )
+    numbers[:, table.FACTOR] = -abs(loss), gain, *rates.max(axis=1)
+    sizes = dict.fromkeys(Over, 0.0)
+    for average, size in zip(system.averages, system.sizes, strict=True):
+        sizes[average.over] = max(sizes[average.over], size)
+    if outbreak.edge.reason is None:
+        shapes[1, table.DELAYS], numbers[1, table.LAG] = sizes[Over.DELAY] > 0, sizes[Over.LAG]
+    shapes[1, table.KERNELS], numbers[1, table.SPREAD] = (
+        sizes[Over.KERNEL],
+        sizes[Over.GAUSSIAN] ** 2 / 2,
+    )
+    return shapes, numbers

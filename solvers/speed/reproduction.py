@@ -1,0 +1,46 @@
+"""R₀: the spectral radius of the next-generation matrix F·V⁻¹.
+
+The construction is that of van den Driessche & Watmough, Math. Biosci. 180 (2002).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.numerics.arrays import Array, Indices
+from solvers.speed.characteristic import COLUMN, ROW
+from solvers.speed.terms import Terms
+
+
+class Generations(NamedTuple):
+    """Among the compartments `members`, as (point, row, column): F, and V."""
+
+    members: Indices
+    infections: Array
+    transitions: Array
+
+
+def generations(terms: Terms, members: Indices) -> Generations:
+    chosen = np.flatnonzero(terms.among(members)[: terms.new.shape[1]])
+    rows, columns = (members.searchsorted(terms.shapes[chosen, side]) for side in (ROW, COLUMN))
+    size = len(members)
+    spread = np.zeros((len(chosen), size * size))
+    spread[np.arange(len(chosen)), rows * size + columns] = 1.0
+    new, rest = (
+        (part[:, chosen] @ spread).reshape(-1, size, size) for part in (terms.new, terms.rest)
+    )
+    return Generations(members, new, 0 - rest)
+
+
+def spectral_radius(found: Generations) -> Array:
+    """∞ where nobody ever leaves, and NaN where something grows without new infections."""
+    _, infections, transitions = found
+    if infections.shape[1] == 1:
+        new, leaving = infections[:, 0, 0], transitions[:, 0, 0]
+        return np.where(leaving >= 0, np.where(new == 0, 0.0, new / leaving), np.nan)
+    slowest = np.linalg.eigvals(transitions).real.min(axis=1)
+    noise = 1e-14 * np.abs(transitions).max(axis=(1, 2))
+    r0, fine = np.where(slowest < -noise, np.nan, np.inf), slowest > noise
+    offspring = infections[fine] @ np.linalg.inv(transitions[fine])
+    r0[fine] = np.abs(np.linalg.eigvals(offspring)).max(axis=1)
+    return r0

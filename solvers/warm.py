@@ -1,0 +1,23 @@
+"""Compile, or load from disk, all the machine code, so that no later call waits for it."""
+
+from collections.abc import Callable
+
+import solvers
+from solvers.model.system import system_of
+from solvers.numerics.jit import mark_compiled
+from solvers.speed.edge import edge_of
+
+
+def warm_up(report: Callable[[str, float], None] | None = None) -> None:
+    """`report` is told what is compiled next, and roughly what share of the time has passed."""
+    tell = report or (lambda _what, _share: None)
+    scenario = solvers.Scenario.from_dict({"model": "contact"})
+    tell("the minimal speed", 0.0)
+    edge_of(system_of(scenario))
+    tell("the outbreak without space", 0.35)
+    solvers.minimal_speed(scenario)
+    tell("the wave profile", 0.5)
+    solvers.wave_profile(scenario)
+    tell("the simulation", 0.75)
+    solvers.simulate(scenario)
+    mark_compiled()
