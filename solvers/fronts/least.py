@@ -20,7 +20,7 @@ from solvers.speed.edge import edge_of
 
 @dataclass(frozen=True)
 class Least:
-    """`found` is its profile, if that was solved for. `start` is an outbreak that leads to it."""
+    """`found` is its profile, unless it is pulled. `start` is an outbreak that leads to it."""
 
     status: Status
     reason: Reason | None = None
@@ -50,17 +50,17 @@ def least_front(system: System) -> Least:
         return _without_an_edge(system) if invaders_move(system) else _pulled(system)
 
 
-def _pulled(system: System, found: Found | None = None) -> Least:
+def _pulled(system: System) -> Least:
     edge = edge_of(system)
     front = Front.PULLED if edge.status in (Status.OK, Status.ACCELERATING) else None
-    return Least(edge.status, None, front, edge.speed, edge.decay, found)
+    return Least(edge.status, None, front, edge.speed, edge.decay)
 
 
 def _pulled_or_pushed(system: System) -> Least:
     """A wave at the linear speed, with the tail −ξ·e^{λξ}, shows that the front is pulled."""
     edge = edge_of(system)
     search = Search(Problem(system, Front.PULLED, edge.speed))
-    if (wave := search.direct()) and (judged := _judged_by_its_tail(search, wave)):
+    if (wave := search.direct()) and (judged := _judged_by_its_tail(wave)):
         return judged
     outcome = _tried(system, Request())
     if outcome.reason is Reason.NEGATIVE_DENSITY and outcome.run:
@@ -72,7 +72,7 @@ def _pulled_or_pushed(system: System) -> Least:
         if wave and (judged := _judged_as_pushed(pushed, wave)):
             return judged
     if not speed > 1.05 * edge.speed:
-        if (wave := search.walked()) and (judged := _judged_by_its_tail(search, wave)):
+        if (wave := search.walked()) and (judged := _judged_by_its_tail(wave)):
             return judged
         # A wake that never settles has no profile, yet its front may plainly keep to the edge.
         careful = Experiment(Plan(system, Request()), None, None).outcome()
@@ -84,12 +84,12 @@ def _pulled_or_pushed(system: System) -> Least:
     return Least(Status.NOT_CONVERGED, Reason.NOT_FOUND)
 
 
-def _judged_by_its_tail(search: Search, wave: Wave) -> Least | None:
+def _judged_by_its_tail(wave: Wave) -> Least | None:
     """On a finite window the tail (k + ξ)·e^{λξ} also passes, which means a slight push."""
     problem, (far, near) = wave.problem, wave.xi.searchsorted(wave.xi[0] * np.array([0.8, 0.6]))
     slope = float((wave.height[near] - wave.height[far]) / (wave.xi[near] - wave.xi[far]))
     if slope < problem.decay:
-        return _pulled(problem.system, search.finished(wave))
+        return _pulled(problem.system)
     pushed = Search(Problem(problem.system, Front.PUSHED, min(slope, 1.3 * problem.decay)))
     steeper = pushed.solved(Wave(wave.xi, wave.y, pushed.problem))
     return _judged_as_pushed(pushed, steeper) if steeper else None

@@ -97,7 +97,7 @@ def _result(plan: Plan, least: Least, outcome: Outcome, free: bool) -> Simulatio
         message += (
             f" That disagrees with the {expected:.5g} that theory gives, so cite neither yet."
         )
-    if least.status is Status.OUTSIDE_THEORY and reason is not Reason.NEGATIVE_DENSITY:
+    if least.status is Status.OUTSIDE_THEORY:
         seen = f" In this run: {message[0].lower()}{message[1:]}" if status is Status.OK else ""
         status, reason, message = least.status, least.reason, describe(plan.system, least) + seen
     settled = outcome.status is Status.OK and outcome.followed_to is None and run.track.steady

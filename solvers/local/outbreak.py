@@ -111,7 +111,7 @@ class Outbreak:
     @cached_property
     def endemic(self) -> Array | None:
         """The steady state that an outbreak heads for, or circles."""
-        if not self.grows and is_linearly_determined(self.system):
+        if not self.grows and self.edge.reason is None and is_linearly_determined(self.system):
             return None
         if self.grows and self._runs_away:
             return None
@@ -139,7 +139,7 @@ class Outbreak:
         reached = system.model.acts_on[: system.count, self.pivot] & system.invaders
         with np.errstate(all="ignore"):
             found = steady_states(
-                system, system.ahead[:, None] + np.outer(reached, levels), self.pivot
+                system, system.ahead[:, None] + np.outer(reached, levels), self.pivot, isolated=True
             )
         return max(found, key=lambda state: state[self.pivot], default=None)
 

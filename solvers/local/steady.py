@@ -48,10 +48,13 @@ def imbalance(system: System, u: Array) -> Array:
     return change / (np.abs(laws) @ (np.abs(inputs[:, 1:]) + np.abs(inputs[:, :1])) + 1e-300)
 
 
-def steady_states(system: System, starts: Array, pivot: int) -> list[Array]:
+def steady_states(
+    system: System, starts: Array, pivot: int, *, isolated: bool = False
+) -> list[Array]:
     """Those with invaders that Newton's method reaches from the starts, and that are no saddles.
 
     A compartment that is 0 in the starts stays 0. One that only counts up is infinite.
+    From far starts only `isolated` states count: of a continuum, any could be reached.
     """
     starts, n = starts.copy(), system.count
     for _ in range(n):
@@ -63,12 +66,12 @@ def steady_states(system: System, starts: Array, pivot: int) -> list[Array]:
     counting = (losses == 0).all(axis=1) & (gains > 0).all(axis=1)
     if not starts[pivot].all() or (counting & system.model.acts_on[pivot, :n]).any():
         return []
-    found = _solved(system, starts, starts.all(axis=1) & ~counting).T
+    found = _solved(system, starts, starts.all(axis=1) & ~counting, isolated).T
     states = [state for state in found if not _is_saddle(system, state)]
     return [np.where(counting, np.inf, state) for state in states]
 
 
-def _solved(system: System, starts: Array, free: Mask) -> Array:
+def _solved(system: System, starts: Array, free: Mask, isolated: bool) -> Array:
     count = int(free.sum())
     nudges = np.ones((system.count, 1, count + 1))
     nudges[np.flatnonzero(free), 0, np.arange(count)] = np.exp(_NUDGE)
@@ -80,14 +83,18 @@ def _solved(system: System, starts: Array, free: Mask) -> Array:
         u, misses = u[:, usable], table[usable, :, -1:]
         if not len(misses):
             break
-        steps = np.linalg.pinv((misses - table[usable, :, :-1]) / _NUDGE, 1e-14) @ misses
+        slopes = (misses - table[usable, :, :-1]) / _NUDGE
+        steps = np.linalg.pinv(slopes, 1e-14) @ misses
         largest = np.abs(steps).max(axis=(1, 2))
         u[free] *= np.exp(steps[..., 0].T / np.maximum(1, largest / 4))
         # Towards a state with fewer compartments the misses fade too, but the steps do not.
         worst = np.abs(misses).max(axis=(1, 2))
         arrived = (largest < 1e-9) | ((worst < 2e-15) & (largest < 1e-2))
-        done.append(u[:, arrived & (worst < 1e-8)])
-        u = u[:, ~arrived & (u[free] > 1e-14 * starts[free].min() * (worst < 1e-9)).all(axis=0)]
+        sound = arrived & (worst < 1e-8)
+        if isolated and sound.any():
+            sound &= np.linalg.svd(slopes, compute_uv=False)[:, -1] > 1e-7
+        done.append(u[:, sound])
+        u = u[:, ~arrived]
         if not u.size:
             break
     return np.hstack(done)

@@ -40,11 +40,12 @@ class Reader:
             factors = self._factors(parts if kind == "row" else (expression,), in_time)
             return factors[0] if len(factors) == 1 else Expression("product", factors, "", place)
         if kind == "number":
-            letter = re.search("[eE](?=[-+])", text)
-            if letter and letter[0] in self._compartments:
+            # 2E-3 with a compartment E, or 7E1 with one called E1.
+            found = re.search(r"[eE](?=[-+])|[eE]\d+", text)
+            if found and found[0] in (self._values if len(found[0]) > 1 else self._compartments):
                 raise place.error(
-                    f"{text} could be one number, or hold the compartment {letter[0]}.",
-                    f"Write {text.swapcase()} for the number, or put a * before {letter[0]}.",
+                    f"{text} could be one number, or hold the name {found[0]}.",
+                    f"Write {text.swapcase()} for the number, or put a * before {found[0]}.",
                 )
             return expression
         read = tuple(self.read(part, in_time) for part in parts)

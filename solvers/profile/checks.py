@@ -3,24 +3,31 @@
 import numpy as np
 
 from solvers.local.path import DEEP
+from solvers.local.steady import conserved
 from solvers.numerics.arrays import Array
 from solvers.profile.mesh import EDGE
 from solvers.profile.wave import Wave
 
 _SETTLED = 3e-5
+_CONSERVED = 5e-3
 
 
 def is_settled(wave: Wave, endemic: Array | None) -> bool:
     """Whether the window's last part is at the endemic state or, without one, at rest and free."""
-    u = wave.u
+    u, problem = wave.u, wave.problem
     limit, scale = u[:, -1].copy(), u.max(axis=1) - u.min(axis=1)
     if endemic is None:
-        limit[wave.problem.pivot] = 0.0
+        limit[problem.pivot] = 0.0
     else:
-        limit, scale = endemic, np.where(endemic > 0, np.minimum(scale, endemic), scale)
+        scale = np.where(endemic > 0, np.minimum(scale, endemic), scale)
+        # Where a total is conserved, the mesh's own error in it moves the state behind a little.
+        near = np.abs(limit - endemic) <= _CONSERVED * scale * bool(len(conserved(problem.system)))
+        limit = np.where(near, limit, endemic)
     last = u[:, min(wave.xi.searchsorted(0.85 * wave.xi[-1]), len(wave.xi) - 3) :]
-    misses = np.abs(last - limit[:, None]).max(axis=1)
-    return bool((misses <= _SETTLED * scale + 1e-13 * limit).all())
+    # A compartment that only counts up has an infinite limit, and passes.
+    return bool(
+        (np.abs(last - limit[:, None]).max(axis=1) <= _SETTLED * scale + 1e-13 * limit).all()
+    )
 
 
 def has_burnt_out(wave: Wave) -> bool:
@@ -38,7 +45,7 @@ def disagreement(coarse: Wave, fine: Wave) -> tuple[Array, Array]:
     speeds = max(abs(problem.c), problem.knob_scale if not problem.leaders.any() else 0.0)
     gaps[0] = max(gaps[0], 5 * abs(fine.problem.c - problem.c) / speeds)
     # Residents left behind are often few, and are wanted to the same relative accuracy.
-    few = ~problem.system.invaders
+    few = ~problem.system.invaders & ~problem.falling
     lags = np.abs(y - other)[few, -1] / np.maximum(1.0, np.ptp(y[few], axis=1) / 5)
     gaps[-1] = lags.max(initial=gaps[-1])
     return xi, np.maximum.accumulate(np.where(np.isnan(gaps), np.inf, gaps))

@@ -111,7 +111,7 @@ class Equations:
         return defect
 
     def _slopes(self, k: int, leading: bool) -> Slopes:
-        return (self.problem.decay, self._last_slopes[k]) if leading else (0.0, 0.0)
+        return self.problem.decay * leading, self._last_slopes[k]
 
     def _reacted(self, y: Array, unknowns: Indices) -> Terms:
         problem, system, n, rows = self.problem, self.system, self.system.count, self._rows.copy()
@@ -128,7 +128,7 @@ class Equations:
                 rows[n + j] = source
             elif problem.logged_averages[j]:
                 terms.sources[j] = z = np.log(np.maximum(source, 1e-300)) - shift * leading
-                slopes = self._slopes(problem.pivot, leading)
+                slopes = self._slopes(problem.pivot, True) if leading else (0.0, 0.0)
                 change, terms.shares[n + j] = operator.in_logs(
                     z, slopes, self._ageing(j, z, slopes)
                 )

@@ -27,6 +27,10 @@ class Problem:
         self.leaders: Mask = (self.outbreak.seeds > 0) & (front is not Front.BISTABLE)
         self.coding = Coding(self.leaders | ~system.invaders, self.outbreak.size)
         self.ahead = self.coding.encode(system.ahead)
+        # The logs of the leaders, and of residents driven out, may go on falling behind the front.
+        endemic = self.outbreak.endemic
+        driven_out = self.coding.logged & (endemic is not None and endemic == 0)
+        self.falling: Mask = self.leaders | driven_out
         self.decay = decay
         self._set(knob)
         # What acts on nothing that matters is left out of the iteration, and found afterwards.

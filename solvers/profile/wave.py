@@ -52,9 +52,12 @@ class Wave:
     @cached_property
     def end_slopes(self) -> Array:
         """Each compartment's slope beyond the left end and beyond the right."""
-        leaders, slopes = self.problem.leaders, np.zeros((len(self.y), 2))
-        last = (self.y[leaders, -2] - self.y[leaders, -5]) / (self.xi[-2] - self.xi[-5])
-        slopes[leaders, 0], slopes[leaders, 1] = self.problem.decay, np.minimum(last, 0)
+        problem, slopes = self.problem, np.empty((len(self.y), 2))
+        last = (self.y[:, -2] - self.y[:, -5]) / (self.xi[-2] - self.xi[-5])
+        slopes[:, 0], slopes[:, 1] = (
+            problem.decay * problem.leaders,
+            np.minimum(last, 0) * problem.falling,
+        )
         return slopes
 
     def at(self, points: Array) -> Array:

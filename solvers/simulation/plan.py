@@ -83,6 +83,9 @@ class Plan:
 
         self.dx = CELL / self.decay
         self.dt = min(STEP / self.rate, 0.5 / self._stiffness)
+        for decay, rate in edge.edges if len(edge.growing) > 1 else ():
+            self.dx, self.dt = min(self.dx, CELL / decay), min(self.dt, STEP / rate)
+            self.speed = max(self.speed, rate / decay)
         self.duration = self._duration(request)
         self.origin = 0.0
         self.length: float | None = None

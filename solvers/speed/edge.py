@@ -160,6 +160,8 @@ class Edge:
         self.growing = [b for b, row in zip(blocks.candidates, rows, strict=False) if row[0] > 0]
         if self.reason is Reason.NEGATIVE_FEEDBACK:
             self.growing, self.sign = [], math.nan
+        # λ* and ω* of each block that has a wave of its own.
+        self.edges = [(float(lam), float(omega)) for _, lam, omega in rows if lam > 0]
         shown = system.model.shown
         # Of several that grow, the one that holds the compartment shown, or else feeds it.
         self.leaders = max(

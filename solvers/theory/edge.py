@@ -76,7 +76,7 @@ def elasticities(scenario: Scenario) -> dict[str, float]:
         or (least := least_front(system_of(scenario))).status is not Status.OK
     ):
         return {}
-    wave = least.found.wave if least.found and least.front is not Front.PULLED else None
+    wave = least.found.wave if least.found else None
     nudge, found = _WAVE_NUDGE if wave else _NUDGE, {}
     for field, parameter in scenario.fields().items():
         if parameter.whole:

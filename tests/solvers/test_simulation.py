@@ -78,7 +78,7 @@ def test_time_converges_at_fourth_order(dispersal):
 
 def test_space_converges_at_eighth_order():
     case = scenario("saturated")
-    fields = [last_infected(case, "spot", 1 / n, 0.05)[::n] for n in (1, 2, 4)]
+    fields = [last_infected(case, "spot", 1 / n, 0.02)[::n] for n in (1, 2, 4)]
     assert order(*fields) > 7
 
 
