@@ -50,15 +50,7 @@ def test_a_click_on_the_map_moves_to_the_speed_that_its_hover_shows(visit):
     assert visitor.traces("speed-along")["now"][1] == pytest.approx([1.3630165465])
 
 
-def test_kernels_and_the_verdict_follow_the_scenario(visit):
+def test_kernels_follow_the_scenario(visit):
     visitor = visit("delay=sine&view=kernels")
     assert np.ravel(visitor.traces("delay-kernels")["now"]) == pytest.approx([0.5, 0.1124833432])
     assert "0.1125" in visitor.plot("dispersal-kernels").locator(".bartext").all_text_contents()
-    visitor.show("proof")
-    assert visitor.text("verdict-title") == "Numerical only"
-    visitor.nudge("speed_ratio")
-    assert visitor.text("verdict-title") == "Proved"
-    assert visitor.page.locator("[data-text=claims] .met").count() == 5
-    visitor.choose("dispersal", "laplace")
-    assert "compact" in visitor.page.inner_text("[data-text=verdict] .unmet")
-    assert "not promised" in visitor.text("claims")

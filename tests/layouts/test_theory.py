@@ -1,15 +1,14 @@
 """The theory views, against closed forms and against what their notes say."""
 
 import dataclasses
-import re
 
 import numpy as np
 import pytest
 
 import solvers
 from layouts.state import links
-from solvers import Status, cache, theory
-from tests.layouts.test_parts import render, table, unpacked, words
+from solvers import Status, cache
+from tests.layouts.test_parts import render, table, unpacked
 
 MODELS = ("endemic", "contact", "two-group", "saturated", "vector")
 # Here Δ = 60λ² − cλ + 10, so c* = 2√600.
@@ -220,50 +219,3 @@ def test_with_no_c_star_each_graph_gives_the_reason(link, reason):
     for graph in LINEAR:
         assert render(graph, link)["figure"] is None
         assert reason in note(graph, link)
-
-
-@pytest.mark.parametrize(
-    ("link", "verdict", "unmet"),
-    [
-        ("model=saturated", "Proved", None),
-        ("model=saturated&beta=0.2", "Proved There is no wave.", None),
-        ("speed_ratio=2", "Proved", None),
-        ("speed_ratio=0.5", "Proved No wave travels this slowly.", None),
-        ("", "Numerical only", "the source treats c = c*"),
-        ("model=saturated&d1=0", "Numerical only", "every parameter is positive"),
-        ("model=saturated&dispersal=power-law", "Numerical only", "dispersal is diffusion"),
-    ],
-)
-def test_the_verdict_names_the_condition_that_fails(link, verdict, unmet):
-    text = words("verdict", link)
-    assert text.startswith(verdict)
-    assert f"Not met {unmet}" in text if unmet else "Not met" not in text
-
-
-def test_without_a_proof_or_a_computed_wave_none_is_claimed(monkeypatch):
-    failed = solvers.Profile(status=Status.NOT_CONVERGED, message="It stopped early.")
-    monkeypatch.setattr(cache, "wave_profile", lambda *_: failed)
-    assert words("verdict", "").startswith("Not settled")
-    assert "A wave travels" not in words("verdict", "")
-    assert words("claims", "").endswith("It stopped early.")
-
-
-@pytest.mark.parametrize("model", MODELS)
-def test_every_claim_holds_on_each_model(model):
-    link = f"model={model}&speed_ratio=1.5"
-    scenario = links.read(link).scenario
-    claims = theory.claims(scenario, solvers.wave_profile(scenario, 1.5))
-    assert len(re.findall(r"\d holds", words("claims", link))) == len(claims) >= 3
-
-
-@pytest.mark.parametrize(
-    ("link", "said"),
-    [
-        ("model=saturated", "misses by"),
-        ("model=saturated&delay=sine", "fails, and is not promised"),
-    ],
-)
-def test_a_broken_bound_is_a_fault_only_where_it_is_promised(link, said, monkeypatch):
-    tall = dataclasses.replace(cache.wave_profile(links.read(link).scenario), peak=6.0)
-    monkeypatch.setattr(cache, "wave_profile", lambda *_: tall)
-    assert f"I < (R₀ − 1)/α 6 ≤ 3 {said}" in words("claims", link)

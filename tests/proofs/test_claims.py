@@ -48,7 +48,7 @@ def test_chengs_bounds_are_about_the_minimal_speed_only():
         "R∞ = S₀ − S∞",
         "R rises: its largest fall",
     }
-    assert above["I → 0 behind the front"] is sources.XU
+    assert above["I → 0 behind"] is sources.XU
     assert above["I ≤ S₀ − S∞"] is sources.HU_ZOU
 
 

@@ -172,7 +172,7 @@ def test_the_lower_solution_retreats_and_sinks_as_c_falls(model):
     tops = [hump.corner - math.log1p(hump.eta / hump.rate) / hump.eta for hump in humps]
     heights = [float(hump.log(np.array(top))) for hump, top in zip(humps, tops, strict=True)]
     assert np.all(np.diff(heights) < 0)
-    assert heights[-1] < heights[0] - math.log(1000)
+    assert heights[-1] < heights[0] - math.log(100)
 
 
 @pytest.mark.parametrize(

@@ -90,7 +90,10 @@ def _setting(scenario: Scenario, wave: Profile) -> tuple[Equations, Mapping[str,
         raise NotApplicableError(TYPED)
     equations = equations_of(scenario)
     if equations.model not in ("endemic", "two-group"):
-        raise NotApplicableError("This epidemic burns out, so its proof needs no functional.")
+        raise NotApplicableError(
+            "This epidemic burns out, which its balance of infections and recoveries shows. Only "
+            "the two models that leave the disease endemic need a Lyapunov functional."
+        )
     if equations.incidence in ("psychological", "sigmoidal"):
         raise NotApplicableError("V falls only where f rises with I and f/I does not.")
     if equations.model == "two-group" and equations.values["sigma"] >= equations.ahead["S"]:

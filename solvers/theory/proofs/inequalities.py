@@ -16,7 +16,7 @@ from solvers.theory.proofs.shapes import Shape
 
 # Far ahead the inequalities for I tend to equalities, so rounding can leave them just short.
 ROUNDING = 1e-7
-_EVEN_POINTS = 100
+_EVEN_POINTS = 150
 _POINTS_BY_A_CORNER = 30
 
 _Bound = Callable[[str, Array], Array]
@@ -107,9 +107,9 @@ def _grid(pair: Pair) -> Array:
     """Even from the first corner to past the last, and graded towards each from both sides."""
     corners, length = np.array(pair.corners), 1 / pair.rate
     lag = pair.c * pair.equations.values["delay.tau"]
-    left = corners[0] - 25 / pair.slowest
+    left, near = corners[0] - 25 / pair.slowest, corners[0] - 7 / pair.slowest
     right = corners[-1] + 6 * length + min(lag, 50 * length)
     distances = np.geomspace(1e-3 * length, right - left, _POINTS_BY_A_CORNER)
     graded = np.add.outer(corners, np.append(-distances, distances)).ravel()
-    xi = np.unique(np.append(np.linspace(left, right, _EVEN_POINTS), graded))
+    xi = np.unique(np.append(np.linspace(near, right, _EVEN_POINTS), graded))
     return xi[(xi >= left) & (xi <= right)]

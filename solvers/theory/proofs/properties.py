@@ -66,7 +66,7 @@ def claims(scenario: Scenario, profile: Profile) -> tuple[Claim, ...]:
 
 def _endemic_state(wave: Profile) -> Iterator[Claim]:
     for name, level in wave.behind.items():
-        values, statement = wave.values[name], f"{name} → {name}* behind the front"
+        values, statement = wave.values[name], f"{name} → {name}* behind"
         scale = level or float(values.max())
         yield Claim(Property.ENDS_ENDEMIC, statement, float(values[-1]), "=", level, scale)
 
@@ -103,7 +103,7 @@ def _infected(equations: Equations, wave: Profile) -> float:
 
 def _pulse(equations: Equations, wave: Profile, removal: str) -> Iterator[Claim]:
     last = float(wave.values["I"][-1])
-    yield Claim(Property.BURNS_OUT, "I → 0 behind the front", last, "=", 0.0, wave.peak)
+    yield Claim(Property.BURNS_OUT, "I → 0 behind", last, "=", 0.0, wave.peak)
     removed = equations.decay["I"] * float(np.trapezoid(wave.values["I"], wave.xi))
     flux = wave.c * _infected(equations, wave)
     yield Claim(Property.BALANCE, f"{removal}∫I dξ = c(S₀ − S∞)", removed, "=", flux, flux)

@@ -13,7 +13,7 @@ from solvers.theory.proofs.inequalities import Inequality, check, check_one
 from solvers.theory.proofs.pairs import NotApplicableError, Pair
 from solvers.theory.proofs.recipes import build_pair
 
-RETREAT_RATIOS = (2.0, 1.2, 1.02, 1.002)
+RETREAT_RATIOS = (1.2, 1.05, 1.01, 1.002)
 
 
 @dataclass(frozen=True)

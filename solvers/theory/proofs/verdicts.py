@@ -81,10 +81,10 @@ def case_of(speed_ratio: float) -> Case:
 
 
 def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> Verdict:
-    case, speed = case_of(speed_ratio), minimal_speed(scenario)
-    candidates = applications(scenario)
+    case, candidates = case_of(speed_ratio), applications(scenario)
     if not candidates:
         return Verdict(TYPED)
+    speed = minimal_speed(scenario)
     nearest = min(candidates, key=lambda candidate: candidate.unmet)
     covered = not nearest.unmet
 

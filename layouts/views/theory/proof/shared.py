@@ -1,0 +1,126 @@
+"""What the Proof view's parts have in common."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.components import figures, widgets
+from layouts.components.parts import Children, Drawing
+from layouts.state import results
+from layouts.state.numbers import round_up
+from layouts.state.options import Choice
+from layouts.state.state import State
+from layouts.state.units import units
+from solvers import Status
+from solvers.numerics.arrays import Array
+from solvers.theory import proofs
+
+CHAPTER = Choice(
+    "proof",
+    "Chapter of the proof",
+    {
+        "theorem": "Theorem",
+        "bounds": "Bounds",
+        "inequalities": "Inequalities",
+        "retreat": "Near c*",
+        "behind": "Far behind",
+    },
+    "theorem",
+)
+FASTER = {results.SPEED_RATIO.name: "1.5"}
+LN10 = math.log(10)
+
+_SCRIPT = re.compile(r"\^\{(.*?)\}|_(\w)")
+
+
+def verdict(state: State) -> proofs.Verdict:
+    return state.once(proofs.verdict, state.scenario, state[results.SPEED_RATIO])
+
+
+def checked_pair(state: State) -> tuple[proofs.Pair, tuple[proofs.Inequality, ...]]:
+    return proofs.checked_pair(state.scenario, state[results.SPEED_RATIO])
+
+
+def has_pair(state: State, speed_ratio: float) -> bool:
+    try:
+        proofs.checked_pair(state.scenario, speed_ratio)
+    except proofs.NotApplicableError:
+        return False
+    return True
+
+
+def trapped(state: State) -> proofs.Trapped | None:
+    """None where no accurate wave was computed."""
+    pair, wave = checked_pair(state)[0], results.profile(state)
+    return proofs.trap(pair, wave) if wave.status is Status.OK else None
+
+
+def why_not(state: State, error: proofs.NotApplicableError) -> Children:
+    """The reason why nothing is drawn, and the way to a speed at which something is."""
+    if state[results.SPEED_RATIO] > 1 or not has_pair(state, 1.5):
+        return str(error)
+    return [html.P(str(error)), widgets.edit_button("Show it at 1.5 c*", FASTER, primary=True)]
+
+
+def or_why_not(draw: Callable[[State], Drawing]) -> Callable[[State], Drawing]:
+    @wraps(draw)
+    def explained(state: State) -> Drawing:
+        try:
+            return draw(state)
+        except proofs.NotApplicableError as error:
+            return Drawing(None, why_not(state, error))
+
+    return explained
+
+
+def xi_axis(state: State, ends: Sequence[float]) -> dict[str, Any]:
+    return figures.axis("ξ = x + ct", units(state).length, range=list(ends))
+
+
+def decades_axis(title: str, low: float, high: float) -> dict[str, Any]:
+    """Decades on a plain axis, since a bound can be far below the range of floating point."""
+    powers = {"tickprefix": "10<sup>", "ticksuffix": "</sup>"}
+    return figures.axis(title, range=[low, high], dtick=round_up(max((high - low) / 7, 1))) | powers
+
+
+def hump_points(pair: proofs.Pair, left: float) -> Array:
+    """Points that follow I₋ all the way down to its corner."""
+    corner = pair.lower_infected.corner
+    return corner - np.geomspace(max(corner - left, 1 / pair.rate), 1e-9 / pair.rate, 240)
+
+
+def hump_top(pair: proofs.Pair) -> tuple[float, float]:
+    """Where I₋ is highest, and its decade there."""
+    xi = pair.lower_infected.corner - np.linspace(0.5, 1.5, 101) / pair.rate
+    logs = pair.lower_infected.log(xi)
+    return float(xi[logs.argmax()]), float(logs.max() / LN10)
+
+
+def power_of_ten(decades: float) -> str:
+    """A number given by its logarithm, to two digits, for `formula`."""
+    if abs(decades) < 3:
+        return f"{10**decades:.3g}"
+    exponent = math.floor(decades + 0.002)  # so that 9.96 becomes 1.0 of the next decade
+    return f"{10 ** (decades - exponent):.1f}×10^{{{exponent}}}".replace("-", "−")
+
+
+def formula(text: str) -> list[Children]:
+    """Text with e^{…} raised and the letter after an underscore lowered."""
+    pieces: list[Children] = []
+    end = 0
+    for match in _SCRIPT.finditer(text):
+        script = html.Sup(formula(match[1])) if match[1] else html.Sub(match[2])
+        pieces += [text[end : match.start()], script]
+        end = match.end()
+    return [*pieces, text[end:]]
+
+
+def table(titles: Sequence[str], rows: Sequence[Sequence[Component]]) -> Component:
+    head = html.Thead(html.Tr([html.Th(title, scope="col") for title in titles]))
+    return html.Table([head, html.Tbody([html.Tr(list(row)) for row in rows])], className="claims")
