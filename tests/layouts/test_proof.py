@@ -8,11 +8,15 @@ import pytest
 from pytest import approx
 
 import solvers
+from layouts import lanes
 from layouts.components.parts import Graph
 from layouts.state import links
+from layouts.state.state import State
 from layouts.views.theory import proof
 from layouts.views.theory.proof import shared
 from solvers import Status, cache
+from solvers.model.library import LIBRARY
+from solvers.model.scenario import from_library
 from solvers.theory import proofs
 from tests.layouts.test_lessons import LESSONS, Numbers, press
 from tests.layouts.test_parts import render, table, words
@@ -183,3 +187,11 @@ def test_the_lessons_answers_are_true():
         for guess in ("", "1"):
             text = words("lesson", f"lesson=existence&step={number}&guess={guess}")
             assert not {"none", "unknown"} & set(text.split())
+
+
+def test_a_typed_model_is_told_that_it_gets_no_verdict():
+    state = State(from_library(next(iter(LIBRARY))))
+    for part in proof.VIEW.parts:
+        shown = lanes.render(part, state)
+        if part.id not in ("proof-roots", "bounds-others", "citations", "constants"):
+            assert "typed model gets no verdict" in repr([shown.text, shown.note]), part.id

@@ -10,7 +10,7 @@ from solvers.presets import PRESETS
 
 MODELS = ("endemic", "contact", "two-group", "saturated", "vector")
 DELAYS = list(DELAY)
-THIN_TAILS = [k for k, kind in DISPERSAL.items() if not kind.fat_tailed and k != "measured"]
+THIN_TAILS = [k for k, kind in DISPERSAL.items() if not kind.fat_tailed]
 
 
 def scenario(link):

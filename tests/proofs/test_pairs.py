@@ -200,3 +200,11 @@ def test_where_the_recipe_does_not_apply_it_says_why(link, ratio, why):
 def test_the_same_equations_get_the_same_pair():
     pair, _ = proofs.checked_pair(scenario("vector&delay=fixed&incidence=saturated"), 1)
     assert pair.constants == proofs.checked_pair(scenario("saturated"), 1)[0].constants
+
+
+@pytest.mark.parametrize("model", ["endemic", "saturated"])
+def test_a_measured_kernel_has_a_pair_but_no_theorem(model):
+    sample = {"kind": "measured", "distances": [0, 0.1, 0.3, 2]}
+    case = solvers.Scenario.from_dict({"model": model, "dispersal": sample})
+    assert trapped(case, 1.5).escape < 1e-4
+    assert not proofs.verdict(case, 1.5).covered

@@ -5,6 +5,7 @@ import re
 import pytest
 
 import solvers
+from solvers.model.scenario import editable_copy
 from solvers.theory import proofs
 from solvers.theory.proofs import Standing, sources
 from solvers.theory.proofs.theorems import THEOREMS
@@ -166,3 +167,15 @@ def test_bibtex_is_well_formed_and_agrees_with_the_citation():
     assert "author = {Y. Cheng and D. Lu and J. Zhou and J. Wei}" in sources.CHENG.bibtex
     assert sources.CHENG.citation.startswith("Y. Cheng, D. Lu, J. Zhou & J. Wei, “Existence")
     assert sources.XU.citation.endswith("Nonlinear Analysis 111 (2014) 66–81.")
+
+
+def test_a_typed_model_gets_nothing_from_the_papers_even_with_their_equations():
+    typed = editable_copy(scenario("endemic"))
+    found, wave = proofs.verdict(typed, 2), solvers.wave_profile(typed, 2)
+    assert "typed model gets no verdict" in found.statement
+    assert (found.proved, found.covered, found.findings) == (False, False, ())
+    assert proofs.claims(typed, wave) == ()
+    with pytest.raises(proofs.NotApplicableError, match="typed"):
+        proofs.checked_pair(typed, 2)
+    with pytest.raises(proofs.NotApplicableError, match="typed"):
+        proofs.lyapunov(typed, wave)

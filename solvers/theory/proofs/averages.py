@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.kernels import DELAY, DISPERSAL
-from solvers.model.scenario import Scenario
+from solvers.kernels import DELAY
+from solvers.kernels.dispersal import Dispersal
+from solvers.model.scenario import Scenario, kinds_of
 from solvers.numerics.arrays import Array
 
 _LOG_NEGLIGIBLE = -36.0
@@ -43,12 +44,18 @@ class Average:
         return Average(self.offsets[kept], self.log_weights[kept])
 
 
+def dispersal_of(scenario: Scenario) -> Dispersal:
+    kind = kinds_of(scenario)["dispersal"]
+    assert isinstance(kind, Dispersal)
+    return kind
+
+
 def jumps(scenario: Scenario, steepest: float) -> Average | None:
     """J∗u, for functions no steeper than e^{steepest·ξ}. None stands for diffusion."""
     if scenario.dispersal == "diffusion":
         return None
     width = scenario.to_dict()["dispersal"].get("width", 1.0)
-    lengths, logs = DISPERSAL[scenario.dispersal].jumps(width)
+    lengths, logs = dispersal_of(scenario).jumps(width)
     return Average(np.append(lengths, -lengths), np.tile(logs - math.log(2), 2)).felt(steepest)
 
 

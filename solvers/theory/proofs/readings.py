@@ -3,7 +3,7 @@
 from solvers.model.scenario import Scenario
 
 PUBLISHED = ("endemic", "contact", "two-group", "saturated", "vector")
-TYPED = "The papers prove theorems about their own five models, and say nothing of a typed one."
+TYPED = "A typed model gets no verdict from these papers: each is about its own equations."
 
 
 def readings(scenario: Scenario) -> dict[str, Scenario]:

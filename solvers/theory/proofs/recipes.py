@@ -10,7 +10,6 @@ import numpy as np
 from scipy.optimize import brentq
 
 from solvers import minimal_speed
-from solvers.kernels import DISPERSAL
 from solvers.model.scenario import Scenario
 from solvers.results import Status
 from solvers.theory.proofs import averages
@@ -59,7 +58,7 @@ def _require_recipe(equations: Equations) -> None:
         raise NotApplicableError(
             "Sigmoidal incidence has no linear part, and the bounds are built on that part's roots."
         )
-    if DISPERSAL[scenario.dispersal].fat_tailed:
+    if averages.dispersal_of(scenario).fat_tailed:
         raise NotApplicableError(
             "A fat-tailed kernel's average of any exponential is infinite, so none is a bound."
         )
