@@ -38,7 +38,7 @@ _MAX_CHANGES = 200
 
 def register(app: Dash) -> None:
     app.callback(
-        Output("answer-edit", "data"),
+        Output("answer", "data", allow_duplicate=True),
         Output({"region": ALL}, "children"),
         Output("view", "children"),
         Output("banner", "className"),
@@ -47,7 +47,7 @@ def register(app: Dash) -> None:
     )(_edit)
     for lane in lanes.LANES:
         app.callback(
-            Output(f"answer-{lane}", "data"),
+            Output("answer", "data", allow_duplicate=True),
             Output({"text": ALL, "lane": lane}, "children"),
             Output({"graph": ALL, "lane": lane}, "figure"),
             Output({"note": ALL, "lane": lane}, "children"),

@@ -21,7 +21,7 @@ def _by_id(*parts: Part) -> dict[str, Part]:
 PARTS = _by_id(
     *headline.PARTS,
     *sidebar.PARTS,
-    *share.PARTS,
+    share.PART,
     lessons.BANNER,
     *(part for view in VIEWS.values() for part in view.parts),
 )

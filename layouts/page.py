@@ -32,6 +32,7 @@ INDEX = """<!DOCTYPE html>
 def layout() -> Component:
     notices = [
         html.Div(id="connection", role="status"),
+        html.Div(id="explanation", role="status"),
         html.Div(id="problem", role="alert"),
         html.Div(className="confirmation", role="status"),
     ]
@@ -44,7 +45,7 @@ def layout() -> Component:
         html.Div(id="view"),
         html.Div(notices, className="notices"),
     ]
-    gated = [f"{end}-{lane}" for lane in ("edit", *LANES) for end in ("ask", "answer")]
+    gated = ["answer", *(f"ask-{lane}" for lane in ("edit", *LANES))]
     unseen = [
         *(
             dcc.Store(id)

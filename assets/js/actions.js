@@ -47,6 +47,7 @@ epifront.actions = (() => {
       fields.delete("mode");
       open(epifront.address.of(`${fields}`), "_blank", "noopener");
     },
+    explain: (button) => epifront.notices.explain(button.value),
     play: () => epifront.player.toggle(),
   };
 })();

@@ -9,6 +9,7 @@ epifront.address = (() => {
   let unwritten = null;
   let timer = null;
   let published = null;
+  let publishing = null;
 
   const of = (link) => location.pathname + (link.length > LONGEST_QUERY ? "#" : "?") + link;
 
@@ -19,13 +20,20 @@ epifront.address = (() => {
     return search.slice(1) + (search.endsWith("&") ? hash : "");
   }
 
-  function publish(link) {
+  function publish() {
+    const link = epifront.state.link();
+    clearTimeout(publishing);
+    publishing = null;
     if (link !== published) dash_clientside.set_props("link", { data: (published = link) });
+  }
+
+  // The parts go first, and publish when they are done; but a slow one does not hold up the rest.
+  function publishSoon() {
+    publishing ??= setTimeout(publish, PAUSE_MS);
   }
 
   function replace(link) {
     history.replaceState(null, "", of(link));
-    publish(link);
   }
 
   function flush() {
@@ -46,7 +54,6 @@ epifront.address = (() => {
     if (read() === link) return;
     lastGesture = gesture;
     history.pushState(null, "", of(link));
-    publish(link);
   }
 
   // The user has moved to another entry, which a late write must not overwrite.
@@ -54,5 +61,5 @@ epifront.address = (() => {
     unwritten = lastGesture = null;
   }
 
-  return { of, read, record, flush, forget, replace, publish };
+  return { of, read, record, flush, forget, replace, publish, publishSoon };
 })();

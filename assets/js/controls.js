@@ -4,6 +4,7 @@ epifront.controls = (() => {
   const ARROWS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
   const all = (selector) => document.querySelectorAll(selector);
   const stopsOf = (slider) => slider.dataset.stops.split(" ");
+  const listed = new WeakMap();
   let gesture = null;
 
   // Writing even the same value to an element has it laid out and painted again.
@@ -39,25 +40,31 @@ epifront.controls = (() => {
   // The preset that is exactly the present scenario, if there is one.
   function preset(select) {
     const holds = ([name, text]) => epifront.state.get(name) === text;
-    const matches = ({ dataset }) =>
-      dataset.link && [...new URLSearchParams(dataset.link)].every(holds);
-    return [...select.options].find(matches)?.value ?? "";
+    const presets = Object.entries(JSON.parse(select.dataset.presets));
+    return presets.find(([, fields]) => Object.entries(fields).every(holds))?.[0] ?? "";
+  }
+
+  function syncChooser(select) {
+    const { field, options, presets } = select.dataset;
+    if (listed.get(select) !== options) {
+      listed.set(select, options);
+      select.replaceChildren(...JSON.parse(options).map(([value, text]) => new Option(text, value)));
+      if (presets) select.options[0].disabled = true;
+    }
+    const value = presets ? preset(select) : epifront.state.get(field);
+    if (!epifront.state.isPending(field) && select.value !== value) select.value = value;
   }
 
   function sync() {
-    const { get, isPending, isReady } = epifront.state;
-    if (!isReady()) return;
+    if (!epifront.state.isReady()) return;
     all(".slider").forEach(syncSlider);
-    for (const select of all("select[data-field]")) {
-      const { field } = select.dataset;
-      const value = field === "preset" ? preset(select) : get(field);
-      if (!isPending(field) && select.value !== value) select.value = value;
-    }
+    all("select[data-field]").forEach(syncChooser);
   }
 
   function slide(slider, range) {
     const text = stopsOf(slider)[range.value];
     const changes = { [slider.dataset.field]: text };
+    put(range, "aria-valuetext", text);
     if (gesture?.range !== range) gesture = { range, ended: false };
     // A field that moves another with it is the server's business.
     if (slider.dataset.coupled) epifront.state.propose({ changes, dragging: true }, gesture);
@@ -98,6 +105,7 @@ epifront.controls = (() => {
 
   function click({ target }) {
     closeMenus(target);
+    if (!target.closest(".picture")) epifront.notices.explain(null);
     if (target.matches("dialog")) target.close();
     if (target.id === "problem") dismissProblem();
     const button = target.closest("button");
@@ -113,6 +121,7 @@ epifront.controls = (() => {
     if (key !== "Escape") return;
     target.closest("details.menu")?.querySelector("summary").focus();
     closeMenus(null);
+    epifront.notices.explain(null);
     dismissProblem();
   }
 
@@ -140,8 +149,8 @@ epifront.controls = (() => {
     for (const type of ["pointerup", "touchend", "keyup", "focusout"]) {
       document.addEventListener(type, endGesture);
     }
-    epifront.state.onChange(sync);
+    epifront.state.onChange(() => (gesture ? epifront.gate.afterSending(sync) : sync()));
   }
 
-  return { start, afterCallback };
+  return { start, afterCallback, isDragging: () => gesture !== null };
 })();

@@ -31,7 +31,7 @@ epifront.gate = (() => {
     const lane = lanes.get(name);
     if (!lane) return setTimeout(epifront.controls.afterCallback, 0, error);
     const { request } = lane;
-    const answer = data?.[`answer-${name}`]?.data;
+    const answer = data?.answer?.data;
     if (!request || (answer && answer.n !== request.n)) return;
     if (error && RETRIED.has(error.status)) return retry(lane, error);
     end(lane);
@@ -78,5 +78,9 @@ epifront.gate = (() => {
     epifront.notices.connection(["away", "busy"].find((kind) => troubles.includes(kind)));
   }
 
-  return { open, pump, resolved };
+  // Dash sends a request two tasks after its input is set. Work put off until then is done while
+  // the server does its own.
+  const afterSending = (work) => setTimeout(() => setTimeout(work));
+
+  return { open, pump, resolved, afterSending };
 })();

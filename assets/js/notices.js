@@ -13,6 +13,7 @@ epifront.notices = (() => {
 
   return {
     connection: (kind) => put("connection", CONNECTION[kind]),
+    explain: (text) => put("explanation", text),
     problem: (text) => put("problem", text),
     failure(status) {
       const reason = { 413: "That is too large to send.", 503: "The server is busy. Try again." }[status];

@@ -76,7 +76,9 @@ epifront.parts = (() => {
   function markAll() {
     clearTimeout(marking);
     marking = null;
-    document.body.dataset.settled = shown.map(mark).every(Boolean);
+    const settled = shown.map(mark).every(Boolean);
+    if (settled && !epifront.controls.isDragging()) epifront.address.publish();
+    document.body.dataset.settled = settled;
     document.dispatchEvent(new Event("parts"));
   }
 

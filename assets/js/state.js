@@ -40,8 +40,9 @@ epifront.state = (() => {
     // An edit in flight would undo this one, so it follows that edit too.
     if (queue.length) enqueue({ changes, dragging: true }, gesture, true);
     else announce();
-    // Last, so that the server is at work during this slow call.
-    if (fields) epifront.address.record(link(), gesture);
+    if (!fields) return;
+    epifront.gate.afterSending(() => epifront.address.record(link(), gesture));
+    epifront.address.publishSoon();
   }
 
   function done(reply) {
@@ -54,7 +55,7 @@ epifront.state = (() => {
       if ("open" in edit) epifront.address.replace(link());
       else epifront.address.record(link(), gesture);
     }
-    epifront.address.publish(link());
+    epifront.address.publish();
     announce();
   }
 

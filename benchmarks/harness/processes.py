@@ -91,11 +91,11 @@ def listening(
 
 
 @contextmanager
-def gunicorn(app: str = "app:server", **settings: str) -> Iterator[Server]:
+def gunicorn(app: str = "app:server", /, *, cwd: Path = ROOT, **settings: str) -> Iterator[Server]:
     """The app as deployed; `settings` are environment variables."""
     port = int(settings.pop("PORT", 0)) or free_port()
     command = [sys.executable, "-m", "gunicorn", app]
-    with listening(command, port, env=environment(PORT=str(port), **settings)) as server:
+    with listening(command, port, env=environment(PORT=str(port), **settings), cwd=cwd) as server:
         yield server
 
 

@@ -6,33 +6,26 @@ from playwright.sync_api import Page
 
 from benchmarks.harness.page import GRAPHS, TAU_SLIDER, wait_until_painted
 
-_BYTES = """() => performance.getEntries().reduce((sum, e) => sum + (e.transferSize ?? 0), 0)"""
+_SIZES = "() => performance.getEntries().flatMap(entry => entry.transferSize ?? [])"
 
 # The clock stops in the first task after the frame that shows the last graph.
 _WATCH_NEXT_KEY = """graphs => {
     performance.clearResourceTimings();
-    const drawn = new Set();
-    for (const id of graphs) {
-        const plot = document.querySelector(`#${id}.js-plotly-plot, #${id} .js-plotly-plot`);
-        plot.once("plotly_afterplot", () => drawn.add(id));
-    }
-    window.measured = new Promise(resolve => addEventListener("keydown", key => {
-        const observer = new MutationObserver(() => {
-            if (document.body.dataset.settled !== "true") return;
-            observer.disconnect();
-            requestAnimationFrame(() => setTimeout(() => resolve({
-                milliseconds: performance.now() - key.timeStamp,
-                drawn: drawn.size,
-                size: performance.getEntriesByType("resource")
-                    .reduce((sum, entry) => sum + entry.transferSize, 0),
-            })));
-        });
-        observer.observe(document.body, {attributeFilter: ["data-settled"]});
+    const drawn = graphs.map(id => new Promise(resolve => {
+        document.querySelector(`#${id} .js-plotly-plot`).once("plotly_afterplot", resolve);
+    }));
+    window.measured = new Promise(resolve => addEventListener("keydown", async key => {
+        await Promise.all(drawn);
+        requestAnimationFrame(() => setTimeout(() => resolve({
+            milliseconds: performance.now() - key.timeStamp,
+            size: performance.getEntriesByType("resource")
+                .reduce((sum, entry) => sum + entry.transferSize, 0),
+        })));
     }, {once: true, capture: true}));
 }"""
 _MEASURED = """() => Promise.race([
     window.measured,
-    new Promise((_, reject) => setTimeout(() => reject(Error("The page never settled.")), 60000)),
+    new Promise((_, reject) => setTimeout(() => reject(Error("A graph was not redrawn.")), 60000)),
 ])"""
 
 
@@ -42,11 +35,14 @@ class Update:
     size: int
 
 
-def visit(page: Page, link: str) -> int:
-    """Open `link`, and return the bytes received by the time its graphs show."""
+def visit(page: Page, link: str) -> tuple[int, int]:
+    """Open `link`, and return the requests made and the bytes received by the time its graphs show."""
     page.goto(link)
     wait_until_painted(page)
-    return int(page.evaluate(_BYTES))
+    sizes = page.evaluate(_SIZES)
+    # dcc.Graph draws once more, to fit its card.
+    page.wait_for_timeout(500)
+    return len(sizes), sum(sizes)
 
 
 def press(page: Page, key: str) -> Update:
@@ -55,6 +51,5 @@ def press(page: Page, key: str) -> Update:
     page.evaluate(_WATCH_NEXT_KEY, list(GRAPHS))
     page.keyboard.press(key)
     seen = page.evaluate(_MEASURED)
-    if seen["drawn"] != len(GRAPHS):
-        raise RuntimeError(f"{key} redrew only {seen['drawn']} of the graphs at {page.url}")
+    wait_until_painted(page)
     return Update(seen["milliseconds"], seen["size"])

@@ -23,10 +23,10 @@ _MOST_DIFFERENCES = 4
 _steady_states = lru_cache(maxsize=len(PRESETS))(solvers.equilibria)
 
 
-def lines(state: State) -> list[Component]:
+def aside(state: State) -> Children:
     if state.pinned:
         unpin = widgets.edit_button("Unpin", {"pin": "off"})
-        return [_aside("pinned", [_against_pin(state, state.pinned), " ", unpin])]
+        return [_against_pin(state, state.pinned), " ", unpin]
     words: list[str | Component] = []
     preset = matching_preset(state.scenario)
     if preset and preset.printed:
@@ -40,11 +40,7 @@ def lines(state: State) -> list[Component]:
     # The model's summary describes its wave, so it is not true without one.
     if not words and results.speed(state).status is Status.OK:
         words.append(state.model.summary)
-    return [_aside("published", words)]
-
-
-def _aside(id: str, children: Children) -> Component:
-    return html.Div(children, id=id, className="aside")
+    return words
 
 
 def published(state: State, preset: Preset) -> list[Component]:

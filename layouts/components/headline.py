@@ -2,6 +2,9 @@
 
 import math
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from dash import html
@@ -15,6 +18,7 @@ from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Status
 
+_LONGEST_NUMBER = 9
 _NO_SPEED = {
     Status.NO_OUTBREAK: "no wave",
     Status.TOO_SLOW: "no wave",
@@ -23,57 +27,80 @@ _NO_SPEED = {
 }
 
 
-def _readout(id: str, text: str, detail: str = "", classes: str = "") -> Children:
-    is_word = text[0].isalpha()
-    return [
-        html.Div(text, id=id, className=f"number {'word' * is_word} {classes}"),
-        html.Div(detail, className=f"detail {classes}"),
-    ]
+Reading = tuple[str, str]
 
 
-def _r0(state: State) -> Children:
+@dataclass(frozen=True)
+class Readout:
+    """`read` gives the number, or a word in its place, and the small print under it."""
+
+    id: str
+    symbol: str
+    meaning: str
+    lane: str
+    read: Callable[[State], Reading]
+    explanation: str
+
+    @cached_property
+    def parts(self) -> tuple[Text, Text]:
+        return (
+            Text(id=self.id, lane=self.lane, write=self._number),
+            Text(id=f"{self.id}-detail", lane=self.lane, write=lambda state: self.read(state)[1]),
+        )
+
+    def _number(self, state: State) -> Children:
+        """Bare text where it can be, since Dash shows that in a fraction of the time."""
+        text = self.read(state)[0]
+        if text.startswith("≈"):
+            return html.Span(text, className="unsure")
+        if text[0].isalpha() or len(text) > _LONGEST_NUMBER:
+            return html.Span(text, className="word")
+        return text
+
+
+def _r0(state: State) -> Reading:
     r0 = results.speed(state).r0
     # Rounding must not hide which side of the threshold R₀ is on.
     digits = next((n for n in range(4, 15) if rounded(r0, n) != "1"), 4)
-    return _readout("r0", rounded(r0, digits))
+    return rounded(r0, digits), ""
 
 
-def _c_star(state: State) -> Children:
+def _c_star(state: State) -> Reading:
     speed = results.speed(state)
     if math.isfinite(speed.c_star):
         text = rounded(speed.c_star, 6, zeros=speed.c_star > 0)
-        return _readout("c-star", text, units(state).speed)
+        return text, units(state).speed
     if results.size_matters(state.scenario):
-        return _readout("c-star", "unknown", "theory is silent")
-    return _readout("c-star", "none", _NO_SPEED.get(speed.status, "out of range"))
+        return "unknown", "theory is silent"
+    return "none", _NO_SPEED.get(speed.status, "out of range")
 
 
-def _lambda_star(state: State) -> Children:
+def _lambda_star(state: State) -> Reading:
     decay = results.speed(state).lambda_star
     if not math.isfinite(decay):
-        return _readout("lambda-star", "none")
-    return _readout("lambda-star", rounded(decay, 5, zeros=True), units(state).per_length)
+        return "none", ""
+    return rounded(decay, 5, zeros=True), units(state).per_length
 
 
-def _front_speed(state: State) -> Children:
+def _front_speed(state: State) -> Reading:
     run = results.simulation(state)
     speed, error = run.front_speed, run.front_speed_error
     measured = math.isfinite(speed) and speed > 0
     if run.status in DOUBTFUL:
         text = f"≈ {rounded(speed, 2)}" if measured else "unknown"
-        return _readout("front-speed", text, DOUBTFUL[run.status].lower(), "unsure")
+        return text, DOUBTFUL[run.status].lower()
     if run.status is not Status.OK or not measured:
-        return _readout("front-speed", "none", _NO_SPEED.get(run.status, "no front"))
+        return "none", _NO_SPEED.get(run.status, "no front")
     # The last digit shown is the first uncertain one.
     digits = math.floor(math.log10(speed)) - math.floor(math.log10(max(error, speed * 1e-9))) + 1
     text = rounded(speed, min(max(digits, 2), 6), zeros=True)
     margin = rounded(error, 1)
     if 1e-7 < error < 1e5:
         margin = np.format_float_positional(error, 1, fractional=False, trim="-")
-    return _readout("front-speed", text, f"± {margin} {units(state).speed}")
+    return text, f"± {margin} {units(state).speed}"
 
 
-def _summary(state: State) -> Children:
+def _sentence(state: State) -> str:
     speed = results.speed(state)
     sentence = speed.message
     if speed.status is Status.OK and state[results.START] != "spot":
@@ -83,36 +110,56 @@ def _summary(state: State) -> Children:
         )
     if unit := units(state).speed:
         sentence = re.sub(r"c\* = [\d.]*\d(?![\de×])(?!\.\d)", rf"\g<0> {unit}", sentence)
-    return [html.P(sentence, id="sentence"), *comparisons.lines(state)]
+    return sentence
 
 
-_READOUTS = {
-    ("R₀", "reproduction"): Text(id="r0-readout", lane="speed", write=_r0),
-    ("c*", "minimal speed"): Text(id="c-star-readout", lane="speed", write=_c_star),
-    ("λ*", "edge decay"): Text(id="lambda-readout", lane="speed", write=_lambda_star),
-    ("", "simulated speed"): Text(id="front-readout", lane="simulation", write=_front_speed),
-}
-_SUMMARY = Text(id="summary", lane="speed", write=_summary)
+READOUTS = (
+    Readout(
+        "r0", "R₀", "reproduction", "speed", _r0,
+        "R₀ is how many people one case infects while everyone else is susceptible. Above 1 an "
+        "outbreak grows, and below 1 it fades.",
+    ),
+    Readout(
+        "c-star", "c*", "minimal speed", "speed", _c_star,
+        "c* is the slowest speed at which the epidemic can travel as a wave, in distance for each "
+        "unit of time.",
+    ),
+    Readout(
+        "lambda-star", "λ*", "edge decay", "speed", _lambda_star,
+        "λ* is how quickly cases thin out ahead of the wave: by a factor of about 2.7 for each "
+        "distance 1/λ*.",
+    ),
+    Readout(
+        "front-speed", "", "simulated speed", "simulation", _front_speed,
+        "The speed that the front approaches in a simulation of the full equations, give or take "
+        "the figure under it. It is a check on c*.",
+    ),
+)  # fmt: skip
+_SENTENCE = Text(id="sentence", lane="speed", write=_sentence)
+_ASIDE = Text(id="aside", lane="speed", write=comparisons.aside)
 
-PARTS = (*_READOUTS.values(), _SUMMARY)
+PARTS = (*(part for readout in READOUTS for part in readout.parts), _SENTENCE, _ASIDE)
 
 
 def layout() -> Component:
-    readouts = [
-        html.Div(
-            [html.Div(_label(symbol, meaning), className="label"), widgets.text_slot(part)],
-            className="readout leading" if symbol == "c*" else "readout",
-        )
-        for (symbol, meaning), part in _READOUTS.items()
-    ]
+    summary = [widgets.text_slot(_SENTENCE, "sentence"), widgets.text_slot(_ASIDE, "aside")]
     return html.Section(
-        [html.Div(readouts, className="readouts"), widgets.text_slot(_SUMMARY, "summary")],
+        [
+            html.Div(list(map(_layout_of, READOUTS)), className="readouts"),
+            html.Div(summary, className="summary"),
+        ],
         className="card headline",
         **widgets.attributes("aria", label="Results"),
     )
 
 
-def _label(symbol: str, meaning: str) -> Children:
-    if not symbol:
-        return meaning
-    return [html.Span(symbol, className="symbol"), html.Span(f" {meaning}", className="meaning")]
+def _layout_of(readout: Readout) -> Component:
+    marks = widgets.attributes("data", action="explain", symbol=readout.symbol)
+    label = html.Button(
+        html.Span(readout.meaning), value=readout.explanation, className="label", **marks
+    )
+    number, detail = readout.parts
+    return html.Div(
+        [label, widgets.text_slot(number, "number"), widgets.text_slot(detail, "detail")],
+        className=f"readout {readout.id}",
+    )

@@ -47,8 +47,7 @@ def _python(state: State) -> Children:
     return [button, html.Details([html.Summary("Show the script"), code])]
 
 
-def _files(_state: State) -> Children:
-    """A part, so that the script of dcc.Upload is not fetched until the dialog opens."""
+def _files() -> Children:
     button = html.Button("Open a scenario…")
     return [
         html.Button("Save the scenario", id="save-scenario"),
@@ -56,12 +55,22 @@ def _files(_state: State) -> Children:
     ]
 
 
-_FILES = Text(id="files", lane="share", write=_files)
-_QR = Text(id="qr", lane="share", write=_qr_code)
-_IFRAME = Text(id="iframe", lane="share", write=_iframe)
-_PYTHON = Text(id="python", lane="share", write=_python)
+def _ways(state: State) -> Children:
+    ways = [
+        html.H3("Link"),
+        html.P("It holds the scenario and the view.", className="muted"),
+        widgets.action_button("Copy the link", "copy-link", primary=True),
+        html.H3("File"),
+        html.Div(_files(), className="buttons"),
+        html.H3("In a script"),
+        *_python(state),
+        html.H3("In a web page"),
+        *_iframe(state),
+    ]
+    return [html.Div(ways, className="stack"), html.Div(_qr_code(state), className="stack")]
 
-PARTS = (_FILES, _QR, _IFRAME, _PYTHON)
+
+PART = Text(id="ways-to-share", lane="share", write=_ways)
 
 
 def layout() -> Component:
@@ -70,20 +79,8 @@ def layout() -> Component:
         html.Span(className="confirmation muted", role="status"),
         widgets.action_button("Close", "close-dialog"),
     ]
-    ways = [
-        html.H3("Link"),
-        html.P("It holds the scenario and the view.", className="muted"),
-        widgets.action_button("Copy the link", "copy-link", primary=True),
-        html.H3("File"),
-        widgets.text_slot(_FILES, "buttons"),
-        html.H3("In a script"),
-        widgets.text_slot(_PYTHON, "stack"),
-        html.H3("In a web page"),
-        widgets.text_slot(_IFRAME, "stack"),
-    ]
-    columns = [html.Div(ways, className="stack"), widgets.text_slot(_QR, "stack")]
     return html.Dialog(
-        html.Div([html.Header(header), html.Div(columns, className="columns")], className="share"),
+        html.Div([html.Header(header), widgets.text_slot(PART, "columns")], className="share"),
         id="share",
         **widgets.attributes("aria", labelledby="share-title"),
     )

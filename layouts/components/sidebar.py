@@ -1,8 +1,9 @@
 """The scenario's controls, derived from the chosen model and kinds."""
 
+import json
 from collections.abc import Iterable, Mapping
 from functools import partial
-from urllib.parse import quote, urlencode
+from urllib.parse import quote
 
 import numpy as np
 from dash import html
@@ -74,17 +75,10 @@ PARTS = tuple(SKETCHES.values())
 
 
 def layout() -> Component:
-    presets = [
-        html.Option(
-            preset.label,
-            value=preset.name,
-            **widgets.attributes("data", link=urlencode(links.scenario_fields(preset.scenario))),
-        )
-        for preset in PRESETS.values()
-    ]
-    own = html.Option("Your own scenario", value="", disabled=True)
+    presets = {"": "Your own scenario"} | {name: preset.label for name, preset in PRESETS.items()}
+    fields = {name: links.scenario_fields(preset.scenario) for name, preset in PRESETS.items()}
     choosers = [
-        widgets.select("preset", "Preset", [own, *presets]),
+        widgets.chooser("preset", "Preset", presets, presets=json.dumps(fields)),
         widgets.chooser("model", "Model", {name: model.title for name, model in MODELS.items()}),
     ]
     kernels = [

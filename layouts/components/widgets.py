@@ -58,14 +58,13 @@ def slider(
     )
 
 
-def chooser(field: str, label: str, labels: Labels) -> Component:
-    return select(field, label, [html.Option(text, value=value) for value, text in labels.items()])
+def chooser(field: str, label: str, labels: Labels, **data: str) -> Component:
+    """The browser's own menu: `dcc.Dropdown` takes no label, and hides a focusable input.
 
-
-def select(field: str, label: str, options: list[Any]) -> Component:
-    """The browser's own menu. `dcc.Dropdown` takes no label, and hides a focusable input."""
-    menu = html.Select(options, name=field, **attributes("data", field=field))
-    return html.Label([html.Span(label), menu], className="chooser")
+    Its options are not components, since every mounted component slows every update.
+    """
+    marks = attributes("data", field=field, options=json.dumps(list(labels.items())), **data)
+    return html.Label([html.Span(label), html.Select(name=field, **marks)], className="chooser")
 
 
 def control(option: Choice | Number, state: State, place: str = "") -> Component:

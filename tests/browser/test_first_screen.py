@@ -29,7 +29,7 @@ def assert_shows_its_scenario(visitor):
 def test_it_opens_on_example_1_with_everything_in_view(visit, server):
     visitor = visit()
     assert visitor.text("c-star") == "0.112166"
-    assert "0.112167" in visitor.text("published")
+    assert "0.112167" in visitor.text("aside")
     assert_shows_its_scenario(visitor)
     for selector in ("#speed-curve", "#wave-profile", "#heatmap", "#slider-d3", "#more"):
         box = visitor.page.locator(selector).bounding_box()
@@ -72,7 +72,7 @@ def test_every_preset(visit):
         visitor.choose("preset", name)
         assert visitor.scenario == preset.scenario
         assert visitor.page.input_value("select[name=preset]") == name
-        assert preset.printed.get("c*", "") in visitor.text("published")
+        assert preset.printed.get("c*", "") in visitor.text("aside")
         assert_shows_its_scenario(visitor)
     visitor.nudge("beta")
     assert visitor.page.input_value("select[name=preset]") == ""
@@ -144,7 +144,7 @@ def test_a_doubtful_picture_is_marked_on_the_page_and_in_its_export(visit):
     visitor = visit("model=two-group&sigma=1&gamma1=2")
     assert visitor.note("heatmap").startswith("Not converged.")
     assert "I" in visitor.traces("heatmap")
-    assert "not converged" in visitor.text("front-readout")
+    assert "not converged" in visitor.text("front-speed-detail")
     assert b"do not rely on this picture" in visitor.export("heatmap", "svg")[1]
 
 

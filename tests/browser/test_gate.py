@@ -10,12 +10,12 @@ def test_only_what_is_shown_and_changed_is_asked_for(visit):
     visitor = visit()
     visitor.callbacks()
     visitor.nudge("delay.tau")
-    assert visitor.callbacks() == ["profile", "simulation", "speed"]
+    assert visitor.callbacks() == ["simulation", "speed"]
     visitor.nudge("speed_ratio")
-    assert visitor.callbacks() == ["profile"]
+    assert visitor.callbacks() == ["simulation"]
     visitor.page.get_by_text("Display").click()
     visitor.click("Dark")
-    assert visitor.callbacks() == ["edit", "profile", "simulation", "speed"]
+    assert visitor.callbacks() == ["edit", "simulation", "speed"]
     visitor.show("equations")
     visitor.callbacks()
     visitor.nudge("delay.tau")
@@ -30,19 +30,19 @@ def test_a_slow_server_gets_one_request_a_lane_and_then_the_latest_value(visit):
         visitor.slider("delay.tau").press("ArrowRight")
     expect(visitor.card("heatmap")).to_contain_class("late")
     assert visitor.card("heatmap").get_attribute("aria-busy") == "true"
-    assert len(held) == 3
+    assert len(held) == 2
 
-    for route in held[:3]:
+    for route in held[:2]:
         route.continue_()
     # The first value's result is drawn while the drag goes on, and is still marked as old.
-    expect(visitor.page.locator("#c-star")).not_to_have_text("0.112483")
-    while len(held) < 6:
+    expect(visitor.page.locator("[data-text=c-star]")).not_to_have_text("0.112483")
+    while len(held) < 4:
         visitor.page.wait_for_timeout(20)
     assert visitor.card("speed-curve").get_attribute("data-state") == "stale"
-    for route in held[3:]:
+    for route in held[2:]:
         route.continue_()
     assert visitor.settle().text("c-star") == "0.0904261"
-    assert len(held) == 6
+    assert len(held) == 4
 
 
 def test_a_slider_moved_while_an_edit_is_checked_keeps_its_value(visit):
@@ -92,7 +92,7 @@ def test_a_failure_leaves_no_old_number_standing(visit):
     visitor.nudge("delay.tau")
     assert "failed" in visitor.text("problem")
     expect(visitor.plot("heatmap")).to_be_hidden()
-    expect(visitor.page.locator("#c-star")).to_be_hidden()
+    expect(visitor.page.locator("[data-text=c-star]")).to_be_hidden()
     visitor.page.unroute(CALLBACKS)
     visitor.nudge("delay.tau", "ArrowLeft")
     assert visitor.text("c-star") == "0.112166"

@@ -76,7 +76,7 @@ def test_link_qr_code_and_iframe(visit, server):
     visitor.page.goto(f"{server.url}/healthz")
     visitor.page.set_content(tag)
     frame = visitor.page.frame_locator("iframe")
-    expect(frame.locator("#c-star")).to_have_text(c_star, timeout=30_000)
+    expect(frame.locator("[data-text=c-star]")).to_have_text(c_star, timeout=30_000)
     expect(frame.locator("#slider-delay-tau")).to_be_visible()
     expect(frame.locator(".tabs")).to_be_hidden()
 

@@ -52,7 +52,7 @@ def test_a_pinned_scenario_stays_as_a_ghost(visit):
     before = visitor.traces("wave-profile")["I infected"][1].max()
     visitor.click("Pin")
     visitor.type("delay.tau", "2")
-    assert "τ 1 → 2; c* 0.1125 → 0.09043 (−19.6%)" in visitor.text("pinned")
+    assert "τ 1 → 2; c* 0.1125 → 0.09043 (−19.6%)" in visitor.text("aside")
     assert np.ravel(visitor.traces("speed-curve")["pinned τ"]) == pytest.approx([1, 0.1124833])
     assert visitor.traces("wave-profile")["pinned I"][1].max() == before
     visitor.click("Unpin")
@@ -75,7 +75,7 @@ def test_the_user_chooses_what_gamma_holds(visit):
 
 def test_fox_rabies_is_in_km_a_year_beside_the_observed_range(visit):
     visitor = visit("preset=fox-rabies")
-    assert visitor.text("c-star-readout").split() == ["48.9898", "km/yr"]
+    assert (visitor.text("c-star"), visitor.text("c-star-detail")) == ("48.9898", "km/yr")
     visitor.nudge("beta")
-    assert "30–60 km/yr" in visitor.text("published")
+    assert "30–60 km/yr" in visitor.text("aside")
     expect(visitor.plot("heatmap")).to_contain_text("distance x (km)")

@@ -17,7 +17,7 @@ LINK = links.write(links.read("beta=0.3"))
         (edit, {"changes": ["beta"]}),
         (edit, {"changes": {"beta": 2}}),
         (edit, {"changes": {str(n): "1" for n in range(201)}}),
-        (export, {"graph": "summary", "format": "csv"}),
+        (export, {"graph": "sentence", "format": "csv"}),
     ],
 )
 def test_a_request_that_the_page_never_makes_is_refused(callback, request_):

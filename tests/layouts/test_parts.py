@@ -62,7 +62,11 @@ def words(part_id, link):
             return " ".join(filter(None, map(of, node)))
         return node if isinstance(node, str | None) else of(getattr(node, "children", None))
 
-    return of(render(part_id, link)["children"]).strip()
+    return (of(render(part_id, link)["children"]) or "").strip()
+
+
+def readout(id, link):
+    return f"{words(id, link)} {words(id + '-detail', link)}".strip()
 
 
 def unpacked(packed):
@@ -103,13 +107,13 @@ def test_every_graph_says_how_to_read_it_in_two_sentences(graph):
     ],
 )
 def test_the_headline_shows_no_speed_where_there_is_none(case, c_star, simulated):
-    assert words("c-star-readout", STATES[case]) == c_star
-    assert words("front-readout", STATES[case]) == simulated
+    assert readout("c-star", STATES[case]) == c_star
+    assert readout("front-speed", STATES[case]) == simulated
 
 
 def test_r0_is_never_rounded_onto_the_threshold():
-    assert words("r0-readout", "model=saturated&beta=0.5000005") == "1.000001"
-    assert words("r0-readout", STATES["threshold"]) == "1"
+    assert words("r0", "model=saturated&beta=0.5000005") == "1.000001"
+    assert words("r0", STATES["threshold"]) == "1"
 
 
 @pytest.mark.parametrize("status", [Status.NOT_CONVERGED, Status.OVER_BUDGET])
@@ -126,17 +130,17 @@ def test_a_doubtful_result_is_drawn_and_marked(status, monkeypatch):
         assert reply["doubtful"]
         assert reply["note"] == f"{mark.capitalize()}. It stopped early."
         assert "UNRELIABLE" in download(graph, link)["filename"]
-    assert words("front-readout", link) == f"≈ 1.1 {mark}"
+    assert readout("front-speed", link) == f"≈ 1.1 {mark}"
 
 
 def test_printed_figures_stand_only_beside_their_own_scenario():
-    assert "Published c*: 0.112167. Ours: 0.1121658." in words("summary", "")
+    assert "Published c*: 0.112167. Ours: 0.1121658." in words("aside", "")
     assert "(1.6667, 0.8333, 8.3333) (1.5625, 0.5625, 5.625)" in words("source", "preset=wu-teng-2")
-    assert "Published" not in words("summary", "beta=0.16")
+    assert "Published" not in words("aside", "beta=0.16")
 
 
 def test_the_pin_says_what_differs_and_how_far_the_speed_moved():
-    summary = words("summary", "delay=sine&delay.tau=2&pin.delay=sine")
+    summary = words("aside", "delay=sine&delay.tau=2&pin.delay=sine")
     assert "τ 1 → 2; c* 0.1125 → 0.09043 (−19.6%)" in summary
 
 

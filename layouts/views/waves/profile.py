@@ -142,7 +142,7 @@ def _table(state: State) -> Table:
 
 GRAPH = Graph(
     id="wave-profile",
-    lane="profile",
+    lane="simulation",
     title="The travelling wave",
     how_to_read="This shape slides to the left at speed c without changing, so a place meets it "
     "from left to right: untouched, then the epidemic, then what remains. Diamonds mark the "
