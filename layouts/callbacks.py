@@ -22,7 +22,7 @@ from layouts.export import files
 from layouts.state import edits, links
 from layouts.state.options import OPTIONS, Number
 from layouts.state.state import Look, State
-from layouts.views import VIEW, VIEWS
+from layouts.views import VIEW, VIEWS, lessons
 from layouts.views.lessons.panels import LESSON
 from solvers import ScenarioError
 
@@ -104,7 +104,9 @@ def _state(request: object) -> State:
     except ScenarioError as error:
         raise BadRequest(str(error)) from None
     address = _text(request, "page")[:_MAX_PAGE_ADDRESS]
-    return replace(state, page=address, look=Look.of(request.get("look")))
+    return replace(
+        state, page=address, look=Look.of(request.get("look")), held=_group(request, "held")
+    )
 
 
 def _text(request: Request, name: str) -> str:
@@ -154,7 +156,7 @@ def edit(request: Request) -> tuple[State, Answer | None]:
     state = _state(request)
     try:
         if "open" in request:
-            return links.read(_text(request, "open")), None
+            return lessons.opened(_text(request, "open")), None
         changes = _group(request, "changes")
         return edits.apply(state, {name: _text(changes, name) for name in changes}), None
     except ScenarioError as error:
@@ -163,6 +165,7 @@ def edit(request: Request) -> tuple[State, Answer | None]:
 
 def _edit(request: Request) -> tuple[Any, ...]:
     state, problem = edit(request)
+    state = replace(state, look=Look.of(request.get("look")))
     answer = {"n": request.get("n"), "link": links.write(state), "problem": problem}
     is_mounted = request.get("view") == state[VIEW]
     # New controls would take a slider from under the finger, or a refused text from its box.
@@ -183,6 +186,8 @@ def _problem(error: ScenarioError, state: State, request: Request) -> Answer:
     option = OPTIONS.get(error.field)
     parameter = option.parameter if isinstance(option, Number) else None
     parameter = parameter or state.scenario.fields().get(error.field)
+    if error.field == "r0":
+        return {"text": f"R₀ {error.problem} Nothing was changed.", "field": "r0"}
     if parameter is None:
         return {"text": str(error)}
     text = f"{parameter.symbol} ({error.field}) {error.problem} The value was not changed."
@@ -195,7 +200,7 @@ def export(request: Request) -> tuple[Any, Any, Any]:
     graph, kind = lanes.PARTS.get(_text(request, "graph")), _text(request, "format")
     if not isinstance(graph, Graph) or kind not in ("csv", "svg", "png"):
         raise BadRequest("graph: there is none of that name and format.")
-    drawing = graph.draw(pictures.on_paper(state))
+    drawing = graph.draw(state := pictures.on_paper(state))
     if drawing.figure is None:
         return no_update, no_update, f"There is nothing to save. {drawing.note}"
     name = pictures.file_name(graph.id, state) + "_UNRELIABLE" * drawing.doubtful

@@ -43,6 +43,7 @@ def layout() -> Component:
             widgets.region("subtabs", "subtabs"), **attributes("aria", label="Within the tab")
         ),
         html.Div(id="view"),
+        html.Div(id="pager", role="group", **attributes("aria", label="Graphs")),
         html.Div(notices, className="notices"),
     ]
     gated = ["answer", *(f"ask-{lane}" for lane in ("edit", *LANES))]
@@ -65,6 +66,7 @@ def layout() -> Component:
 
 def _bar() -> Component:
     buttons = [
+        widgets.region("start-here", "start-here"),
         widgets.edit_button(
             "Pin",
             {"pin": "on"},
@@ -88,9 +90,8 @@ def view(state: State) -> Component:
     """The open view. No other is mounted."""
     shown = VIEWS[state[VIEW]]
     children = shown.layout(state) if shown.layout else [cards.card(p, state) for p in shown.parts]
-    return html.Div(
-        children, id=f"view-{shown.name}", className="view", **attributes("data", view=shown.name)
-    )
+    marks = attributes("data", view=shown.name)
+    return html.Div(children, id=f"view-{shown.name}", className="view", **marks)
 
 
 def regions(state: State, *, with_view: bool) -> dict[str, Children]:
@@ -108,10 +109,12 @@ def regions(state: State, *, with_view: bool) -> dict[str, Children]:
     ]
     subtabs = widgets.switch(VIEW, {each.name: each.label for each in siblings}, state)
     sizes = {name: label for name, label in display.MODES.items() if name != "embed"}
-    looks = [
+    looks: list[Component] = [
         html.Div(widgets.switch(option, labels, state), className="buttons")
         for option, labels in ((display.THEME, display.THEMES), (display.MODE, sizes))
     ]
+    looks.append(widgets.control(display.DIRECTION, state))
     found = {"tabs": tabs, "subtabs": subtabs if len(siblings) > 1 else None, "display": looks}
+    found["start-here"] = lessons.start_here(state)
     options = {part.id: cards.options(part, state) for part in shown.parts if with_view}
     return found | sidebar.regions(state) | options

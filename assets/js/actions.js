@@ -47,6 +47,10 @@ epifront.actions = (() => {
       fields.delete("mode");
       open(epifront.address.of(`${fields}`), "_blank", "noopener");
     },
+    fit() {
+      epifront.state.restartScales(true);
+      epifront.parts.refresh();
+    },
     explain: (button) => epifront.notices.explain(button.value),
     play: () => epifront.player.toggle(),
   };

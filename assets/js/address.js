@@ -13,12 +13,8 @@ epifront.address = (() => {
 
   const of = (link) => location.pathname + (link.length > LONGEST_QUERY ? "#" : "?") + link;
 
-  // Blogs write an ampersand as &#038;, which starts a fragment.
-  function read() {
-    const { search, hash } = location;
-    if (hash.startsWith("#v=")) return hash.slice(1);
-    return search.slice(1) + (search.endsWith("&") ? hash : "");
-  }
+  // layouts/state/query.py makes sense of it.
+  const read = () => location.search + location.hash;
 
   function publish() {
     const link = epifront.state.link();
@@ -51,7 +47,7 @@ epifront.address = (() => {
       return;
     }
     flush();
-    if (read() === link) return;
+    if (read().slice(1) === link) return;
     lastGesture = gesture;
     history.pushState(null, "", of(link));
   }

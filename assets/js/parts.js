@@ -19,8 +19,10 @@ epifront.parts = (() => {
     return known.get(element);
   }
 
-  function keyOf(part, link, look) {
-    return epifront.state.key(part.facts.reads ?? [], link) + (part.isGraph ? JSON.stringify(look) : "");
+  // All that a part depends on, at a request or now.
+  function keyOf({ facts, isGraph }, { link, look, held } = epifront.state.request()) {
+    const more = [isGraph && look, facts.held && held.start];
+    return epifront.state.key(facts.reads ?? [], link) + JSON.stringify(more);
   }
 
   // A formula that is replaced while MathJax loads makes it fail. So one that is never replaced
@@ -40,9 +42,15 @@ epifront.parts = (() => {
     return true;
   }
 
-  // Plotly's own reset would go back to the axes of the first figure that it drew here.
-  function resetOnDoubleClick(part) {
-    part.resets = true;
+  function listenTo(part) {
+    part.isHeard = true;
+    plot(part.id).on("plotly_legendclick", ({ data, curveNumber }) => {
+      const { explanation } = data[curveNumber].meta ?? {};
+      epifront.notices.explain(explanation);
+      // A tap only explains. A click also hides the curve, as usual.
+      return !(explanation && epifront.theme.look().touch);
+    });
+    // Plotly's own reset would go back to the axes of the first figure that it drew here.
     plot(part.id).on("plotly_doubleclick", () => {
       part.key = part.facts.digest = null;
       refresh();
@@ -54,7 +62,7 @@ epifront.parts = (() => {
     const drawn = plot(part.id)?.layout?.meta?.digest;
     const isPainted = !part.isGraph || part.failed || drawn === part.facts.digest;
     const state = !(isCurrent && isPainted) ? "stale" : part.failed ? "failed" : "fresh";
-    if (drawn && !part.resets) resetOnDoubleClick(part);
+    if (drawn && !part.isHeard) listenTo(part);
     // Painting ends with no word from Dash.
     if (isCurrent && !isPainted) marking ??= setTimeout(markAll, 20);
     if (part.element.dataset.state !== state) {
@@ -87,8 +95,9 @@ epifront.parts = (() => {
     const finish = (request, update) => {
       for (const part of asked) {
         update(part);
-        part.key = keyOf(part, request.link, request.look);
-        part.wanted = keyOf(part, epifront.state.link(), epifront.theme.look());
+        if (part.facts.held) epifront.state.hold(part.facts.held, request);
+        part.key = keyOf(part, request);
+        part.wanted = keyOf(part);
         onTime(part);
       }
       markAll();
@@ -117,7 +126,7 @@ epifront.parts = (() => {
     if (!epifront.state.isReady()) return;
     shown = [...document.querySelectorAll("[data-part]")].filter(isVisible).map(partAt);
     for (const part of shown) {
-      part.wanted = keyOf(part, epifront.state.link(), epifront.theme.look());
+      part.wanted = keyOf(part);
       if (!lanes.has(part.lane)) openLane(part.lane);
     }
     lanes.forEach(epifront.gate.pump);

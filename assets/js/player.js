@@ -7,6 +7,9 @@ epifront.player = (() => {
   let playing = null;
   let scrubbing = null;
   let shown = {};
+  // The frame of a film that runs by itself on a phone's first screen. It is not put in the link.
+  let unasked = null;
+  let mayStart = !matchMedia("(prefers-reduced-motion: reduce)").matches;
 
   const control = (selector) => document.querySelector(`#scrubber ${selector}`);
   const film = () => epifront.parts.facts(PICTURE)?.film;
@@ -19,8 +22,9 @@ epifront.player = (() => {
     return decoded.get(reel);
   }
 
-  // The same rule as in layouts/views/play.py.
+  // The same rule as in layouts/views/waves/film.py.
   function frame({ t }) {
+    if (unasked !== null) return Math.min(unasked, t.length - 1);
     const time = epifront.state.get("time");
     if (time === "") return t.length >> 1;
     const gaps = t.map((value) => Math.abs(value - Number(time)));
@@ -56,11 +60,16 @@ epifront.player = (() => {
 
   function render() {
     const range = control("input");
-    if (!range) return (playing = null);
+    if (!range) return (playing = unasked = null);
     range.setAttribute("aria-label", "Time");
     range.disabled = control("button").disabled = !film();
     control("button").textContent = playing ? "Pause" : "Play the outbreak";
     if (!film()) return (control(".clock").textContent = "");
+    if (mayStart && epifront.state.get("view") === "waves" && !epifront.state.get("time")) {
+      mayStart = false;
+      unasked = 0;
+      return toggle();
+    }
     const { t, labels } = film();
     const index = frame(film());
     moveCursor(t[index]);
@@ -74,6 +83,7 @@ epifront.player = (() => {
   }
 
   function goTo(index, gesture) {
+    unasked = null;
     epifront.state.set({ time: String(film().t[index]) }, gesture);
   }
 
@@ -86,7 +96,7 @@ epifront.player = (() => {
   function toggle() {
     if (playing) return pause();
     const last = () => film().t.length - 1;
-    const resumes = epifront.state.get("time") !== "" && frame(film()) < last();
+    const resumes = (unasked !== null || epifront.state.get("time") !== "") && frame(film()) < last();
     const from = resumes ? frame(film()) / last() : 0;
     const run = (playing = { ended: false });
     const began = performance.now();
@@ -95,9 +105,14 @@ epifront.player = (() => {
       if (!film()) return pause();
       const progress = Math.min(from + (performance.now() - began) / (1000 * SECONDS), 1);
       const index = Math.round(progress * last());
-      if (index !== frame(film()) && !epifront.state.isWaiting()) goTo(index, run);
-      if (progress < 1) requestAnimationFrame(step);
-      else pause();
+      if (unasked !== null) {
+        unasked = index;
+        render();
+      } else if (index !== frame(film()) && !epifront.state.isWaiting()) goTo(index, run);
+      if (progress < 1) return requestAnimationFrame(step);
+      // It comes to rest with the wave in the picture.
+      if (unasked !== null) unasked = null;
+      pause();
     });
     render();
   }

@@ -6,6 +6,8 @@ epifront.state = (() => {
   let fields = null;
   let defaults = {};
   let refused = null;
+  // The scales of the pictures of a run: see layouts/components/scales.py.
+  let held = {};
 
   const link = () => fields?.toString() ?? "";
   const get = (name) => fields?.get(name) ?? defaults[name] ?? "";
@@ -45,9 +47,20 @@ epifront.state = (() => {
     epifront.address.publishSoon();
   }
 
+  // An answer to a request from before the last fresh start does not bring its scales back.
+  function hold(scales, request) {
+    if (request.held.start === held.start) held = { ...scales, start: held.start };
+  }
+
+  function restartScales(fit = false) {
+    held = { start: (held.start ?? 0) + 1, fit };
+  }
+
   function done(reply) {
     const { edit, gesture } = queue.shift();
     fields = new URLSearchParams(reply.link);
+    const { model, preset } = edit.changes ?? {};
+    if (!reply.problem && (model || preset || "open" in edit)) restartScales();
     for (const later of queue) if (later.offered) write(later.edit.changes);
     complain(reply.problem);
     // A link that was refused stays in the address bar, where it can be mended.
@@ -70,7 +83,7 @@ epifront.state = (() => {
     if (!queue.length) return null;
     queue[0].sent = true;
     const view = document.querySelector("[data-view]")?.dataset.view;
-    return { link: link(), view, ...queue[0].edit };
+    return { link: link(), view, look: epifront.theme.look(), ...queue[0].edit };
   }
 
   function start(optionDefaults) {
@@ -95,7 +108,9 @@ epifront.state = (() => {
   return {
     start,
     link,
-    request: () => ({ link: link(), page: location.origin + location.pathname, look: epifront.theme.look() }),
+    request: () => ({ link: link(), page: location.origin + location.pathname, look: epifront.theme.look(), held }),
+    hold,
+    restartScales,
     get,
     key,
     set,

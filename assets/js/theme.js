@@ -3,7 +3,8 @@ epifront.theme = (() => {
   const SMALL_WINDOW = 1200;
   const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
   const isTouch = matchMedia("(pointer: coarse)");
-  let look = {};
+  const isPhone = matchMedia("(max-width: 719px), (max-width: 900px) and (max-height: 500px)");
+  let look = { phone: isPhone.matches };
   let applied = "";
 
   function apply() {
@@ -15,7 +16,8 @@ epifront.theme = (() => {
     applied = wanted;
     Object.assign(root.dataset, { theme: dark ? "dark" : "light", mode: get("mode") });
     const size = Number(getComputedStyle(root).getPropertyValue("--graph-type"));
-    look = { dark, size, narrow: innerWidth <= SMALL_WINDOW, touch: isTouch.matches };
+    const narrow = innerWidth <= SMALL_WINDOW;
+    look = { dark, size, narrow, touch: isTouch.matches, phone: isPhone.matches };
     dash_clientside.set_props("look", { data: look });
   }
 

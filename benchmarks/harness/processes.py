@@ -91,11 +91,15 @@ def listening(
 
 
 @contextmanager
-def gunicorn(app: str = "app:server", /, *, cwd: Path = ROOT, **settings: str) -> Iterator[Server]:
+def gunicorn(
+    app: str = "app:server", /, *, cwd: Path | str = ROOT, **settings: str
+) -> Iterator[Server]:
     """The app as deployed; `settings` are environment variables."""
     port = int(settings.pop("PORT", 0)) or free_port()
     command = [sys.executable, "-m", "gunicorn", app]
-    with listening(command, port, env=environment(PORT=str(port), **settings), cwd=cwd) as server:
+    with listening(
+        command, port, env=environment(PORT=str(port), **settings), cwd=Path(cwd)
+    ) as server:
         yield server
 
 

@@ -36,7 +36,7 @@ class Update:
 
 
 def visit(page: Page, link: str) -> tuple[int, int]:
-    """Open `link`, and return the requests made and the bytes received by the time its graphs show."""
+    """Open `link`, and return the requests and the bytes that it took to show its graphs."""
     page.goto(link)
     wait_until_painted(page)
     sizes = page.evaluate(_SIZES)

@@ -13,7 +13,7 @@ from layouts.components.sidebar import kinds_of
 from layouts.state import links, results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
-from layouts.state.units import matching_preset, preset_of_units, units
+from layouts.state.units import OBSERVED, matching_preset, observed, units
 from solvers import Scenario, Status
 from solvers.model.library import MODELS
 from solvers.presets import PRESETS, Preset
@@ -32,9 +32,11 @@ def aside(state: State) -> Children:
     if preset and preset.printed:
         ours = _ours(state)["c*"]
         words.append(f"Published c*: {preset.printed['c*']}. Ours: {ours}. ")
-    if (measured := preset_of_units(state)) and measured.observed_speed:
-        low, high = measured.observed_speed
-        words.append(f"Observed: {low:g}–{high:g} {units(state).speed}. ")
+    if seen := observed(state):
+        what = "Observed" if state[OBSERVED] else "Observed in fox rabies"
+        ends = f"{rounded(seen.low)}–{rounded(seen.high)}"
+        ends = ends if math.isfinite(seen.high) else f"at least {rounded(seen.low)}"
+        words.append(f"{what}: {ends} {units(state).speed}".strip() + ". ")
     if preset and preset.printed:
         words.append(widgets.menu("Compare", published(state, preset)))
     # The model's summary describes its wave, so it is not true without one.

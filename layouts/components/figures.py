@@ -4,6 +4,7 @@ Colours are written "var(--name)" and sizes such as "2em", for `theme.dress` to 
 """
 
 import base64
+import html
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,13 @@ _SINGLE = np.finfo(np.float32)
 
 
 def colour(compartment: str) -> str:
+    """For a built-in model's compartment. `compartments.colour` serves any model."""
     return f"var(--{compartment})"
+
+
+def plain(text: str) -> str:
+    """A user's text, which Plotly would otherwise read as markup or as a template."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;")
 
 
 def array(values: ArrayLike) -> dict[str, str]:
@@ -68,6 +75,18 @@ def label(text: str, x: float, y: float, **more: Any) -> dict[str, Any]:
     return {"text": text, "showarrow": False} | place | more
 
 
+def _has_short_ticks(axis: dict[str, Any]) -> bool:
+    """Whether the fixed margins will do. Measuring the labels slows every update."""
+    if "range" not in axis or "ticktext" in axis:
+        return False
+    low, high = axis["range"]
+    return bool(abs(high - low) > 0.03 and max(abs(low), abs(high)) < 5000)
+
+
 def figure(traces: list[dict[str, Any]], x: Any, y: Any, **layout: Any) -> Figure:
     """`meta={"click": {"x": "beta"}}` makes a click on a point set that field."""
+    if not _has_short_ticks(y):
+        y = {"automargin": True} | y
+    if not _has_short_ticks(x) and x.get("type", "linear") == "linear":
+        x = {"nticks": 5, "tickangle": 0} | x
     return {"data": traces, "layout": {"xaxis": x, "yaxis": y} | layout}

@@ -21,12 +21,14 @@ DOUBTFUL = {Status.NOT_CONVERGED: "Not converged", Status.OVER_BUDGET: "Over bud
 class Drawing:
     """A figure with a line under it or, with no figure, the reason why there is none.
 
-    A `doubtful` figure has its note laid over it as a warning. `extra` goes to the browser as is.
+    A `doubtful` figure has its note laid over it as a warning. A `notice` stands in a corner of the
+    figure. `extra` goes to the browser as is.
     """
 
     figure: Figure | None
     note: Children = ""
     doubtful: bool = False
+    notice: Children = None
     extra: Mapping[str, Any] = field(default_factory=dict)
 
 

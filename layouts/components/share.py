@@ -14,16 +14,13 @@ from layouts.state import edits, links, results
 from layouts.state.display import MODE
 from layouts.state.state import State
 
+_EMBEDDED = {MODE.name: "embed", edits.BACK.name: ""}
 _LOOPBACK = ("//127.", "//localhost", "//[::1]")
-
-
-def _address(state: State) -> str:
-    return f"{state.page}?{links.write(state, short=True)}"
 
 
 def _qr_code(state: State) -> Children:
     # A phone should not inherit the projector's large type.
-    address = _address(replace(edits.apply(state, {MODE.name: "full"}), page=state.page))
+    address = links.address(state.without(MODE.name, edits.BACK.name))
     code = segno.make(address, error="L", micro=False)
     picture = code.svg_data_uri(light="#fff", border=4, omitsize=True)
     children = [html.Img(src=picture, alt=f"QR code of {address}", className="qr", id="qr-code")]
@@ -34,7 +31,7 @@ def _qr_code(state: State) -> Children:
 
 
 def _iframe(state: State) -> Children:
-    address = _address(replace(edits.apply(state, {MODE.name: "embed"}), page=state.page))
+    address = links.address(replace(edits.apply(state, _EMBEDDED), page=state.page))
     tag = f'<iframe src="{escape(address)}" title="epifront" width="100%" height="680"></iframe>'
     return widgets.copyable("iframe-code", tag, "Copy the iframe")
 

@@ -11,10 +11,10 @@ from dash.development.base_component import Component
 
 from layouts.components import widgets
 from layouts.components.parts import Children, Text
-from layouts.state import links
+from layouts.state import links, reproduction, results
 from layouts.state.edits import HOLD, can_hold_r0
 from layouts.state.state import State
-from layouts.state.units import UNITS
+from layouts.state.units import units
 from solvers import Scenario
 from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.kernels.delay import Delay
@@ -92,10 +92,10 @@ def layout() -> Component:
         )
         for group in _KINDS
     ]
-    more = [html.Summary("More parameters"), widgets.region("more-sliders", "group")]
+    more = [html.Summary("More parameters, and units"), widgets.region("more-sliders", "group")]
     return html.Aside(
         [
-            html.Div(choosers, className="group"),
+            html.Div(choosers, className="group scenarios"),
             widgets.region("main-sliders", "group main-sliders"),
             html.Div(kernels, className="group"),
             html.Details(more, id="more"),
@@ -110,13 +110,14 @@ def regions(state: State) -> dict[str, Children]:
     others = [name for name in fields if name not in _MAIN]
 
     def sliders(names: Iterable[str]) -> list[Component]:
-        return [widgets.slider(name, fields[name], state.scenario.value(name)) for name in names]
+        return [_slider(state, name) for name in names]
 
     contents: dict[str, Children] = {
         "main-sliders": _main_sliders(state),
         "more-sliders": [
             *sliders(name for name in others if "." not in name),
-            widgets.control(UNITS, state),
+            widgets.box("units.length", "Unit of length", units(state).length, "km"),
+            widgets.box("units.time", "Unit of time", units(state).time, "day"),
         ],
     }
     for group, kinds in _KINDS.items():
@@ -127,19 +128,21 @@ def regions(state: State) -> dict[str, Children]:
     return {name: children or None for name, children in contents.items()}
 
 
+def _slider(state: State, name: str) -> Component:
+    scenario = state.scenario
+    value, coupled = scenario.value(name), name == "gamma" and state[HOLD] == "r0"
+    size = 0 if value else results.natural_size(state, name)
+    return widgets.slider(name, scenario.fields()[name], value, size=size, coupled=coupled)
+
+
 def _main_sliders(state: State) -> list[Component]:
-    fields = state.scenario.fields()
+    scenario = state.scenario
     controls = []
-    for name in filter(fields.__contains__, _MAIN):
-        holds = name == "gamma" and can_hold_r0(state.scenario)
-        controls.append(
-            widgets.slider(
-                name,
-                fields[name],
-                state.scenario.value(name),
-                coupled=holds and state[HOLD] == "r0",
-            )
-        )
-        if holds:
+    for name in filter(scenario.fields().__contains__, _MAIN):
+        controls.append(_slider(state, name))
+        if name == reproduction.transmission(scenario):
+            label = f"or set R₀, by moving {scenario.fields()[name].symbol}"
+            controls.append(html.Div(widgets.box("r0", label, ""), className="minor"))
+        if name == "gamma" and can_hold_r0(scenario):
             controls.append(html.Div(widgets.control(HOLD, state), className="minor"))
     return controls

@@ -20,14 +20,20 @@ def attributes(prefix: str, **values: str) -> dict[str, Any]:
 
 
 def slider(
-    field: str, parameter: Parameter, value: float, *, coupled: bool = False, place: str = ""
+    field: str,
+    parameter: Parameter,
+    value: float,
+    *,
+    size: float = 0,
+    coupled: bool = False,
+    place: str = "",
 ) -> Component:
     """A slider through round values, and a box for exact ones.
 
     A `coupled` field moves others, so the server sees each change first. `place` tells apart two
-    sliders of one field on one tab.
+    sliders of one field on one tab. `size` is what a value that is now 0 might be.
     """
-    stops = numbers.stops(numbers.around(parameter, value))
+    stops = numbers.stops(numbers.around(parameter, value or size))
     nearest = min(range(len(stops)), key=lambda index: abs(stops[index] - value))
     name = "-".join(filter(None, (field.replace(".", "-"), place)))
     return html.Div(
@@ -58,6 +64,20 @@ def slider(
     )
 
 
+def box(field: str, label: str, text: str, placeholder: str = "") -> Component:
+    """A box with no slider. Enter, or leaving it, makes the change."""
+    entry = dcc.Input(
+        text,
+        id=f"box-{field.replace('.', '-')}",
+        className="box",
+        debounce=True,
+        placeholder=placeholder,
+    )
+    return html.Label(
+        [html.Span(label), entry], className="chooser", **attributes("data", field=field)
+    )
+
+
 def chooser(field: str, label: str, labels: Labels, **data: str) -> Component:
     """The browser's own menu: `dcc.Dropdown` takes no label, and hides a focusable input.
 
@@ -73,7 +93,8 @@ def control(option: Choice | Number, state: State, place: str = "") -> Component
         value = state.peek(option)
         value = value if value == value else option.parameter.default
         return slider(option.name, option.parameter, value, place=place or "option")
-    return chooser(option.name, option.label, option.labels(state.scenario))
+    labels, chosen = option.labels(state.scenario), state.peek(option)
+    return chooser(option.name, option.label, {**labels, chosen: labels.get(chosen, chosen)})
 
 
 def edit_button(
@@ -99,10 +120,12 @@ def switch(option: Choice, labels: Labels, state: State) -> list[Component]:
     ]
 
 
-def action_button(label: str, action: str, value: str = "", *, primary: bool = False) -> Component:
+def action_button(
+    label: str, action: str, value: str = "", *, primary: bool = False, **more: Any
+) -> Component:
     """A button that runs one of assets/js/actions.js."""
     data = attributes("data", action=action)
-    return html.Button(label, value=value, className="primary" * primary, **data)
+    return html.Button(label, value=value, className="primary" * primary, **data, **more)
 
 
 def copyable(id: str, text: str, label: str) -> list[Component]:

@@ -1,9 +1,12 @@
 """Scenario files and CSV tables, and the names they are saved under."""
 
 import csv
+import hashlib
 import io
 import json
+import re
 from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,9 @@ MAX_BYTES = 4_000_000
 
 Table = Mapping[str, ArrayLike]
 
+# Text copied from a web page comes with no-break and invisible spaces.
+_OUTSIDE_STRINGS = re.compile(r'("[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?)|[^\S \t\n]|[\u200b\ufeff]')
+_LONGEST_NAME = 100
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -27,8 +33,9 @@ def read_file(content: bytes) -> tuple[Scenario, dict[str, Any]]:
     if len(content) > MAX_BYTES:
         raise ScenarioError("file", f"is larger than {MAX_BYTES // 10**6} MB, the limit.")
     try:
-        text = content.decode(json.detect_encoding(content)).strip("\ufeff\x1a\0 \t\r\n")
-        if not text:
+        text = content.decode(json.detect_encoding(content)).lstrip("\ufeff").rstrip("\x1a\0")
+        text = _OUTSIDE_STRINGS.sub(lambda found: found[1] or " ", re.sub(r"\r+\n?", "\n", text))
+        if not text.strip():
             raise ScenarioError("file", "is empty.")
         data = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
     except UnicodeDecodeError:
@@ -67,12 +74,17 @@ def write_scenario(scenario: Scenario, page: Mapping[str, Any] | None = None) ->
 
 
 def write_table(table: Table) -> str:
-    """Columns as CSV, with every digit. A number that does not exist is an empty cell."""
+    """Columns as CSV, with every digit. A number that does not exist is an empty cell.
+
+    A single value fills its column, and a short column ends in empty cells.
+    """
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, table))
-    columns = ([_cell(value) for value in np.asarray(column).tolist()] for column in table.values())
-    writer.writerows(zip(*columns, strict=True))
+    arrays = [np.asarray(column) for column in table.values()]
+    rows = max(array.size for array in arrays)
+    filled = (array if array.ndim else np.full(rows, array) for array in arrays)
+    writer.writerows(zip_longest(*(map(_cell, array.tolist()) for array in filled), fillvalue=""))
     return text.getvalue()
 
 
@@ -87,5 +99,10 @@ def stem(content: str, changed_fields: Mapping[str, str]) -> str:
     """A file's name without its ending: what it holds, the model, and what is not default."""
     fields = dict(changed_fields)
     words = ["epifront", content, fields.pop("model")]
-    changed = [f"{name.rpartition('.')[2]}={text}" for name, text in fields.items()]
-    return "_".join(words + changed[:6] + ["etc"] * (len(changed) > 6))
+    changed = [f"{name}={text}".replace("delay.tau", "tau") for name, text in fields.items()]
+    fit = [word for word in changed if re.fullmatch(r"[\w.=-]{1,30}", word, re.ASCII)][:6]
+    name = "_".join(words + fit)
+    if fit == changed and len(name) <= _LONGEST_NAME:
+        return name
+    # What is left out still tells two files apart.
+    return f"{name[:_LONGEST_NAME]}_{hashlib.sha256(repr(changed).encode()).hexdigest()[:8]}"

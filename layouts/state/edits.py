@@ -1,48 +1,68 @@
 """Changes to the state, as controls, files and lessons make them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 from uuid import uuid4
 
 from dash import set_props
 
-from layouts.state import links
-from layouts.state.options import OPTIONS, Choice
+from layouts.state import links, reproduction
+from layouts.state.options import OPTIONS, Choice, Field
 from layouts.state.state import State
-from layouts.state.units import UNITS, matching_preset
-from solvers import Scenario, ScenarioError, cache
+from layouts.state.units import OBSERVED, UNITS, matching_preset, units
+from solvers import Scenario, ScenarioError
 
 HOLD = Choice("hold", "When γ changes, hold", {"beta": "β", "r0": "R₀"}, "beta")
+# The visitor's own page, as a link, while a lesson shows another.
+BACK = Field("back", lambda text, _: links.write(links.read(text).without("back"), short=True))
 
 
 def apply(state: State, changes: Mapping[str, str]) -> State:
     """The state after `changes`, which are fields of a link, as text.
 
     `preset` and `model` start the scenario afresh before the other changes. `pin` is "on" to pin
-    the resulting scenario, "before" to pin the one that is being left, or "off".
+    the resulting scenario, "before" to pin the one that is being left, or "off". `back=here` keeps the
+    page that is being left. `units.length` and `units.time` change one of the two names.
     """
     fields = dict(changes)
     pin = fields.pop("pin", None)
     scenario = state.scenario
+    pinned = links.take_pinned(fields) or state.pinned
+    is_afresh = bool(fields.keys() & {"preset", "model"})
+    if fields.get(BACK.name) == "here":
+        fields[BACK.name] = state[BACK] or links.write(state, short=True)
+    if fields.keys() & {"units.length", "units.time"}:
+        length = fields.pop("units.length", units(state).length)
+        fields[UNITS.name] = f"{length}-{fields.pop('units.time', units(state).time)}"
     if "preset" in fields:
         preset = links.preset_named(fields.pop("preset"))
         scenario = preset.scenario
         fields.setdefault(UNITS.name, links.preset_fields(preset)[UNITS.name])
     if "model" in fields:
         scenario = Scenario.from_dict({"model": fields.pop("model")})
-        fields.setdefault(UNITS.name, UNITS.default)
+    if is_afresh:
+        fields = {UNITS.name: "", OBSERVED.name: ""} | fields
     options = {name: fields.pop(name) for name in OPTIONS if name in fields}
     kinds = {group: fields.pop(group) for group in links.KINDS if group in fields}
     scenario = links.with_numbers(scenario.replace(kinds), fields)
-    if changes.keys() == {"gamma"} and state[HOLD] == "r0":
-        scenario = _with_r0_of(state.scenario, scenario)
+    holds_r0 = options.get(HOLD.name, state[HOLD]) == "r0" and can_hold_r0(scenario)
+    if holds_r0 and "gamma" in fields and not (is_afresh or fields.keys() & {"beta", "r0"}):
+        r0 = reproduction.r0_at(scenario, "gamma", state.scenario.value("gamma"))
+        scenario = reproduction.with_r0(scenario, r0) if r0 > 0 else scenario
 
-    pins = {None: state.pinned, "on": scenario, "before": state.scenario, "off": None}
+    pins = {None: pinned, "on": scenario, "before": state.scenario, "off": None}
     if pin not in pins:
         raise ScenarioError("pin", "must be on, before or off.")
     kept = _options_valid_for(scenario, state)
     return State(scenario, pins[pin], links.tidy_options(kept | options, scenario))
+
+
+def going_to(target: State, keeping: Collection[str] = ()) -> dict[str, str]:
+    """Changes that lead to `target` from anywhere, but leave the options in `keeping` alone."""
+    changes = {name: option.default for name, option in OPTIONS.items()} | links.fields_of(target)
+    changes |= {} if target.pinned else {"pin": "off"}
+    return {name: text for name, text in changes.items() if name not in ("v", *keeping)}
 
 
 def propose(changes: Mapping[str, str]) -> None:
@@ -70,14 +90,6 @@ def opening(scenario: Scenario, saved: Mapping[str, Any]) -> dict[str, str]:
 
 def can_hold_r0(scenario: Scenario) -> bool:
     return {"beta", "gamma"} <= scenario.fields().keys()
-
-
-def _with_r0_of(old: Scenario, new: Scenario) -> Scenario:
-    # R₀ is proportional to β in every model that has one.
-    wanted, found = cache.minimal_speed(old).r0, cache.minimal_speed(new).r0
-    if not found > 0:
-        return new
-    return new.replace({"beta": float(f"{new.value('beta') * wanted / found:.14g}")})
 
 
 def _options_valid_for(scenario: Scenario, state: State) -> dict[str, str]:

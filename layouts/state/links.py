@@ -1,58 +1,87 @@
 """The state as a link, format version 1."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
-from urllib.parse import parse_qsl, urlencode
+from urllib.parse import urlencode
 
-from layouts.state import numbers
+from layouts.state import numbers, query, reproduction
 from layouts.state.options import OPTIONS
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
 from solvers.parameter import quoted
 from solvers.presets import PRESETS, Preset
 
-MAX_LENGTH = 160_000
 KINDS = ("dispersal", "delay", "incidence")
 
 _FIRST_MODEL = "endemic"
 _PIN = "pin."
-# What mail programs, social networks and course sites add to a link.
-_TRACKING = re.compile(
-    r"(utm|mtm|pk|mc|hsa|gad|vero|oly)_\w+|_\w+|\w*clid|[gw]braid|igsh(id)?|mibextid|mkt_tok|"
-    r"srsltid|ref(_src|_url)?|referrer|si|trk|usp|authuser|s_cid|cmpid|xtor",
-    re.IGNORECASE,
-)
+# Servers and proxies refuse a longer query, and never see a fragment. address.js has the same.
+_LONGEST_QUERY = 6000
 
 
-def read(query: str) -> State:
-    """The state in a link's query. Raises ScenarioError, naming the field at fault."""
-    fields = _fields(query)
-    _check_version(fields.pop("v", "1"))
-    if "preset" in fields:
-        preset = preset_named(fields.pop("preset"))
-        if fields.keys() & {"model", *KINDS}:
-            raise ScenarioError("preset", "cannot go with a model or a kernel. Leave one out.")
-        fields = preset_fields(preset) | fields
-    options = {name: fields.pop(name) for name in OPTIONS if name in fields}
-    pin = {name[len(_PIN) :]: fields.pop(name) for name in list(fields) if name.startswith(_PIN)}
-    scenario = _scenario(fields)
+def read(link: str) -> State:
+    """The state in an address or its query. Raises ScenarioError, naming the field at fault."""
+    return tolerantly(lambda text: state_of(fields(text)), link)
+
+
+def tolerantly(reader: Callable[[str], State], link: str) -> State:
+    """Gives a link that ends a sentence a second chance, without the punctuation."""
     try:
-        pinned = _scenario(pin) if pin else None
+        return reader(link)
+    except ScenarioError:
+        if query.without_full_stop(link) == link:
+            raise
+    return reader(query.without_full_stop(link))
+
+
+def fields(link: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for name, text in query.pairs(link):
+        if not query.TRACKING.fullmatch(name) and found.setdefault(name, text) != text:
+            raise ScenarioError(name[:40], "is given twice, with different values.")
+    return found
+
+
+def state_of(given: Mapping[str, str]) -> State:
+    given = dict(given)
+    _check_version(given.pop("v", "1"))
+    if "preset" in given:
+        preset = preset_named(given.pop("preset"))
+        if given.keys() & {"model", *KINDS}:
+            raise ScenarioError("preset", "cannot go with a model or a kernel. Leave one out.")
+        given = preset_fields(preset) | given
+    options = {name: given.pop(name) for name in OPTIONS if name in given}
+    pinned = take_pinned(given)
+    scenario = _scenario(given)
+    return State(scenario, pinned, tidy_options(options, scenario))
+
+
+def take_pinned(given: dict[str, str]) -> Scenario | None:
+    """The scenario in the fields `pin.…`, which are removed."""
+    pin = {name[len(_PIN) :]: given.pop(name) for name in list(given) if name.startswith(_PIN)}
+    try:
+        return _scenario(pin) if pin else None
     except ScenarioError as error:
         raise ScenarioError(_PIN + error.field, error.problem) from None
-    return State(scenario, pinned, tidy_options(options, scenario))
 
 
 def write(state: State, *, short: bool = False) -> str:
     """The query of the state's link. A `short` one leaves out the model's defaults."""
-    fields = {"v": str(state.scenario.to_dict()["version"])} | scenario_fields(
-        state.scenario, short=short
-    )
+    return urlencode(fields_of(state, short=short))
+
+
+def address(state: State) -> str:
+    """The short link, in full."""
+    link = write(state, short=True)
+    return f"{state.page}{'#' if len(link) > _LONGEST_QUERY else '?'}{link}"
+
+
+def fields_of(state: State, *, short: bool = False) -> dict[str, str]:
+    found = {"v": str(state.scenario.to_dict()["version"])} | scenario_fields(state.scenario, short=short)
     if state.pinned:
         pin = scenario_fields(state.pinned, short=True)
-        fields |= {_PIN + name: text for name, text in pin.items()}
-    return urlencode(fields | dict(sorted(state.options.items())))
+        found |= {_PIN + name: text for name, text in pin.items()}
+    return found | dict(sorted(state.options.items()))
 
 
 def scenario_fields(scenario: Scenario, *, short: bool = False) -> dict[str, str]:
@@ -87,19 +116,6 @@ def tidy_options(options: Mapping[str, str], scenario: Scenario) -> dict[str, st
     return {name: text for name, text in tidied.items() if text != OPTIONS[name].default}
 
 
-def _fields(query: str) -> dict[str, str]:
-    if len(query) > MAX_LENGTH:
-        raise ScenarioError("link", f"is longer than {MAX_LENGTH:,} characters.")
-    # Web pages escape the ampersand, and some sites append their own query with a second "?".
-    query = query.replace("&amp;", "&").replace("?", "&")
-    fields: dict[str, str] = {}
-    for name, text in parse_qsl(query, keep_blank_values=True):
-        name, text = name.strip(), text.strip()
-        if not _TRACKING.fullmatch(name) and fields.setdefault(name, text) != text:
-            raise ScenarioError(name[:40], "is given twice, with different values.")
-    return fields
-
-
 def _check_version(text: str) -> None:
     version = numbers.parse(text, "v")
     try:
@@ -119,6 +135,11 @@ def _scenario(fields: Mapping[str, str]) -> Scenario:
 
 def with_numbers(scenario: Scenario, texts: Mapping[str, str]) -> Scenario:
     """`scenario` with numeric fields read from text."""
+    if "r0" in texts:
+        others = {name: text for name, text in texts.items() if name != "r0"}
+        return reproduction.with_r0(
+            with_numbers(scenario, others), numbers.parse(texts["r0"], "r0")
+        )
     for name in texts:
         # A misspelt name is reported as that, whatever its value.
         scenario.value(name)

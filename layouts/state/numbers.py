@@ -11,6 +11,15 @@ _LONGEST_TEXT = 60
 _DASHES = str.maketrans("−‐‑‒–", "-----")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+# Groups of three digits. One comma or point alone is not taken for a separator of thousands.
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?:(?P<gap>[ '’])\d{3}(?:(?P=gap)\d{3})*(?:[.,]\d+)?"
+    r"|(?P<comma>,)\d{3}(?:(?:,\d{3})+|(?:,\d{3})*\.\d+)"
+    r"|(?P<point>\.)\d{3}(?:(?:\.\d{3})+|(?:\.\d{3})*,\d+))"
+)
+_POWER = re.compile(
+    r"(?:(.+?) ?[×x*·⋅] ?)?10(?:(?:\^|\*\*) ?[({]?([+-]?\d+)[)}]?|([⁺⁻]?[⁰¹²³⁴-⁹]+))"
+)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 # Round values about 7% apart, so that each step of a log slider looks alike.
@@ -21,20 +30,36 @@ _DECADE = (
 
 
 def parse(text: str, field: str) -> float:
-    """The finite number in `text`, which may have a decimal comma or a Unicode minus."""
+    """The finite number in `text`, as people write one: 0,15 or 1/14 or 1 000 000 or 3×10⁻⁷."""
     clean = "".join(_plain(character) for character in text[: _LONGEST_TEXT + 1]).strip()
     if len(text) > _LONGEST_TEXT:
         raise ScenarioError(field, f"is longer than {_LONGEST_TEXT} characters. Type a number.")
     if not clean:
         raise ScenarioError(field, "is empty. Type a number.")
-    if _MAYBE_THOUSANDS.fullmatch(clean):
+    above, slash, below = clean.partition("/")
+    if not (slash and above.strip() and below.strip()):
+        return _single(clean, field)
+    top, bottom = _single(above.strip(), field), _single(below.strip(), field)
+    if not bottom or math.isinf(top / bottom):
+        raise ScenarioError(field, f"must be a finite number, not {quoted(clean)}.")
+    return top / bottom
+
+
+def _single(clean: str, field: str) -> float:
+    digits, exponent = clean, ""
+    if power := _POWER.fullmatch(clean):
+        digits = power[1] or "1"
+        exponent = "e" + unicodedata.normalize("NFKC", power[2] or power[3]).translate(_DASHES)
+    if grouped := _GROUPED.fullmatch(digits):
+        digits = digits.replace(grouped["gap"] or grouped["comma"] or grouped["point"], "")
+    elif _MAYBE_THOUSANDS.fullmatch(digits):
         raise ScenarioError(
             field,
             f"{quoted(clean)} is ambiguous, since a comma may mark decimals or thousands. "
             f"Type {clean.replace(',', '.')} or {clean.replace(',', '')}.",
         )
     # A link turns the plus of 1e+3 into a space.
-    dotted = re.sub(r"(?<=\d[eE]) (?=\d)", "+", clean).replace(",", ".")
+    dotted = re.sub(r"(?<=\d[eE]) (?=\d)", "+", digits).replace(",", ".") + exponent
     if not _NUMBER.fullmatch(dotted):
         raise ScenarioError(
             field, f"must be a finite number, such as 0.25 or 1e-3, not {quoted(clean)}."
@@ -49,6 +74,8 @@ def parse(text: str, field: str) -> float:
 def _plain(character: str) -> str:
     if unicodedata.category(character) == "Cf":  # invisible marks that come with pasted text
         return ""
+    if unicodedata.category(character) == "Zs":
+        return " "
     # Only full-width forms are folded: NFKC would also read 10² as 102.
     if "！" <= character <= "～":
         return unicodedata.normalize("NFKC", character)

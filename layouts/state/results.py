@@ -6,7 +6,7 @@ from typing import Any
 
 from layouts.state.options import Choice, Number
 from layouts.state.state import State
-from solvers import Profile, Scenario, Simulation, Speed, cache
+from solvers import Profile, Scenario, Simulation, Speed, cache, equilibria
 from solvers.fronts.outbreaks import OUTBREAK as _OUTBREAK
 from solvers.kernels import INCIDENCE
 from solvers.parameter import Parameter
@@ -28,6 +28,10 @@ OUTBREAK = Number(replace(_OUTBREAK, meaning="outbreak, as a share of S"))
 
 def speed(state: State, scenario: Scenario | None = None) -> Speed:
     return state.once(cache.minimal_speed, scenario or state.scenario)
+
+
+def linear_speed(state: State, scenario: Scenario) -> float:
+    return speed(state, scenario).c_star
 
 
 def profile(
@@ -58,3 +62,29 @@ def simulation_arguments(state: State) -> dict[str, Any]:
 def size_matters(scenario: Scenario) -> bool:
     """Whether linear theory is silent, so that only a large enough outbreak spreads."""
     return scenario.incidence is not None and not INCIDENCE[scenario.incidence].sublinear
+
+
+def natural_size(state: State, field: str) -> float:
+    """What a field that is now 0 would be in this scenario's units, or 0 if that is not known."""
+    scenario, found = state.scenario, speed(state)
+    if field.startswith("incidence.") or (scenario.model, field) == ("saturated", "alpha"):
+        return 1 / (sum(equilibria(scenario).disease_free.values()) or 1)
+    if not (found.c_star > 0 and found.lambda_star > 0):
+        return 0
+    growth = found.c_star * found.lambda_star
+    if field == "delay.tau":
+        return 1 / growth
+    if scenario.model == "custom":
+        return 0
+    if field in ("d1", "d2", "d3"):
+        return max(map(scenario.value, ("d1", "d2", "d3")))
+    return found.lambda_star**-2 if field == "rho" else growth / 10
+
+
+def generation(state: State) -> float:
+    """About the time between one case and the next that it causes, with no delay; or 0."""
+    prompt = speed(state, (state.pinned or state.scenario).replace({"delay.tau": 0}))
+    growth = prompt.c_star * prompt.lambda_star
+    # Growth is the excess of infections over removals, which vanishes at R₀ = 1.
+    excess = 1 - 1 / prompt.r0 if prompt.r0 > 1 else 1
+    return excess / growth if growth > 0 else 0

@@ -1,7 +1,7 @@
 """Everything that a link holds, and the little else that a request says of the page."""
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from layouts.state.options import OPTIONS, Option
@@ -20,6 +20,7 @@ class Look:
     type_size: float = 12
     narrow: bool = False
     touch: bool = False
+    phone: bool = False
 
     @classmethod
     def of(cls, data: object) -> "Look":
@@ -28,7 +29,7 @@ class Look:
         size = data.get("size")
         size = size if isinstance(size, int | float) and 6 <= size <= 60 else cls.type_size
         theme = "dark" if data.get("dark") else "light"
-        return cls(theme, size, bool(data.get("narrow")), bool(data.get("touch")))
+        return cls(theme, size, *(bool(data.get(name)) for name in ("narrow", "touch", "phone")))
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class State:
     # The page's own address, without its query.
     page: str = field(default="", compare=False)
     look: Look = field(default=Look(), compare=False)
+    # The scales that the browser shows now: see components/scales.py.
+    held: Mapping[str, Any] = field(default_factory=dict, compare=False)
     reads: set[str] = field(default_factory=set, init=False, compare=False, repr=False)
     _results: dict[Hashable, Any] = field(
         default_factory=dict, init=False, compare=False, repr=False
@@ -66,6 +69,15 @@ class State:
     @property
     def model(self) -> Model:
         return model_in(self.scenario)
+
+    @property
+    def shown(self) -> str:
+        """The compartment that the peak and the front refer to."""
+        return self.model.shown
+
+    def without(self, *names: str) -> "State":
+        """With these options at their defaults."""
+        return replace(self, _options={k: v for k, v in self.options.items() if k not in names})
 
     def once(self, solver: Callable[..., Value], *args: Hashable, **kwargs: Hashable) -> Value:
         """Shares a result among the parts of one request, even with the cache off."""

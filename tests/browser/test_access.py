@@ -4,6 +4,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from benchmarks.harness.page import GRAPHS
+
 PHONE = {"size": (390, 844), "has_touch": True, "is_mobile": True}
 
 
@@ -92,7 +94,7 @@ def test_presentation_fits_a_small_projector_and_a_phone(visit):
 
 
 def test_on_a_phone_any_slider_is_in_view_with_any_graph(visit):
-    visitor = visit(**PHONE)
+    visitor = visit(reduced_motion="reduce", **PHONE)
     assert visitor.page.evaluate("document.documentElement.scrollWidth") == 390
     for field, graph in (("delay.tau", "speed-curve"), ("d3", "heatmap"), ("beta", "wave-profile")):
         visitor.card(graph).scroll_into_view_if_needed()
@@ -101,3 +103,38 @@ def test_on_a_phone_any_slider_is_in_view_with_any_graph(visit):
         assert visitor.settle().fields[field] != before
         expect(visitor.slider(field)).to_be_in_viewport(ratio=0.99)
         expect(visitor.plot(graph)).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_phone_opens_on_a_moving_epidemic_and_a_swipe_on_a_slider_only_scrolls(visit):
+    visitor = visit("preset=saturated", **PHONE)
+    page = visitor.page
+    for first in (visitor.plot("snapshot"), page.locator("[name=preset]"), page.locator("#pager")):
+        expect(first).to_be_in_viewport(ratio=0.99)
+    page.wait_for_function("() => document.getElementById('time').value > 3")
+    visitor.click("Pause")
+    page.locator(".readout.r0 .number").tap(force=True)
+    assert visitor.text("explanation").startswith("R₀ is how many people")
+
+    def swipe(across, down):
+        visitor.slider("gamma").scroll_into_view_if_needed()
+        box, screen = visitor.slider("gamma").bounding_box(), page.context.new_cdp_session(page)
+        x, y = box["x"] + 0.8 * box["width"], box["y"] + box["height"] / 2
+        for step, kind in enumerate(["touchStart", *["touchMove"] * 6, "touchEnd"]):
+            points = [{"x": x + across * step, "y": y + down * step}] * (kind != "touchEnd")
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        return visitor.settle().fields["gamma"], box["y"] - visitor.slider("gamma").bounding_box()[
+            "y"
+        ]
+
+    gamma, scrolled = swipe(1, -12)
+    assert gamma == "0.5"
+    assert scrolled > 20
+    assert float(swipe(-20, 0)[0]) < 0.5
+
+
+def test_an_embed_shows_all_three_graphs_from_720_px(visit):
+    visitor = visit("mode=embed", size=(720, 680))
+    for graph in GRAPHS:
+        expect(visitor.plot(graph)).to_be_in_viewport(ratio=0.99)
+        assert visitor.plot(graph).bounding_box()["height"] > 120
+    expect(visitor.slider("beta")).to_be_in_viewport(ratio=0.99)

@@ -56,3 +56,20 @@ def test_a_graph_fills_its_card_and_zooms_out_to_its_latest_axes(visit):
     page.mouse.dblclick(box["x"] + 200, box["y"] + 200)
     visitor.settle()
     assert times() == pytest.approx(whole)
+
+
+def test_the_scales_are_held_while_a_slider_moves_until_fit_is_pressed(visit):
+    visitor = visit("preset=hosono-ilyas")
+
+    def pace():
+        ends = "({ layout }) => layout.xaxis.range[1] / layout.yaxis.range[1]"
+        return visitor.plot("heatmap").evaluate(ends)
+
+    first = pace()
+    visitor.drag("d2", 0.5, 0.35, steps=4)
+    assert pace() == pytest.approx(first)
+    visitor.nudge("d2", "End")
+    assert "Axes rescaled" in visitor.note("heatmap")
+    visitor.page.locator(".rescaled button").click()
+    assert visitor.settle().note("heatmap") == ""
+    assert pace() == pytest.approx(10 * first, rel=0.01)

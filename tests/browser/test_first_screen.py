@@ -16,12 +16,12 @@ def assert_shows_its_scenario(visitor):
     assert visitor.number("front-speed") == pytest.approx(speed.c_star, rel=1e-2)
     curve = visitor.traces("speed-curve")
     tau = scenario.value("delay.tau")
-    assert np.ravel(curve["now"]) == pytest.approx([tau, speed.c_star], rel=1e-6)
+    assert np.ravel(curve["this scenario"]) == pytest.approx([tau, speed.c_star], rel=1e-6)
     assert np.interp(tau, *curve["c*(τ)"]) == pytest.approx(speed.c_star, rel=1e-3)
     wave = solvers.wave_profile(scenario, float(visitor.fields.get("speed_ratio", 1)))
-    assert visitor.traces("wave-profile")["I infected"][1].max() == pytest.approx(
-        wave.peak, rel=2e-2
-    )
+    drawn = visitor.traces("wave-profile")
+    infected = drawn.get("I infected") or drawn["I (right axis)"]
+    assert infected[1].max() == pytest.approx(wave.peak, rel=2e-2)
     x, t = visitor.traces("heatmap")["speed c*"]
     assert x[-1] / t[-1] == pytest.approx(speed.c_star, rel=1e-6)
 
@@ -35,6 +35,7 @@ def test_it_opens_on_example_1_with_everything_in_view(visit, server):
         box = visitor.page.locator(selector).bounding_box()
         assert box["y"] + box["height"] <= 768, selector
         assert box["x"] + box["width"] <= 1366, selector
+    assert len(visitor.requests) <= 20
     assert all(request.url.startswith(server.url) for request in visitor.requests)
     assert sum(request.sizes()["responseBodySize"] for request in visitor.requests) < 2_200_000
 

@@ -1,4 +1,4 @@
-"""Every lesson, from the list to its end."""
+"""Lessons in the browser. tests/layouts/test_lessons.py checks the words of every step."""
 
 import re
 
@@ -8,17 +8,18 @@ from benchmarks.harness.processes import gunicorn
 from layouts.state.numbers import rounded
 from tests.browser.test_access import PHONE, serious_violations
 from tests.layouts.test_lesson_files import EXAMPLE
-from tests.layouts.test_lessons import LESSONS, TRUTHS
+from tests.layouts.test_lessons import LESSONS
 
 
-def test_every_lesson_leads_through_its_steps_and_back_to_the_list(visit):
-    visitor = visit("view=lessons")
-    for name in dict.fromkeys(name for name, _ in TRUTHS):
-        walk(visitor, LESSONS[name])
+def test_a_lesson_leads_through_its_steps_and_gives_the_scenario_back(visit):
+    visitor = visit("view=lessons&beta=0.2")
+    walk(visitor, LESSONS["threshold"])
+    assert visitor.fields["beta"] == "0.2"
 
 
 def walk(visitor, lesson):
-    visitor.click(lesson.title)
+    visitor.card("lesson-list").get_by_role("button", name=lesson.title, exact=True).click()
+    visitor.settle()
     for number, step in enumerate(lesson.steps, 1):
         assert visitor.scenario == step.asked.scenario
         visitor.click(step.choices[0])
@@ -29,7 +30,8 @@ def walk(visitor, lesson):
             if quantity in step.answer:
                 assert rounded(visitor.number(readout)) in re.findall(r"\d+(?:\.\d+)?", answer)
         expect(visitor.page.locator(".strayed")).to_have_count(0)
-        visitor.click("Finish" if number == len(lesson.steps) else "Next question")
+        visitor.click("Recap" if number == len(lesson.steps) else "Next question")
+    visitor.click("Finish")
     expect(visitor.card("lesson-list")).to_be_visible()
     expect(visitor.card("lesson")).to_be_hidden()
 

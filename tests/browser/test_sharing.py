@@ -50,6 +50,10 @@ def test_reload_back_and_forward_restore_the_state(visit):
     assert seen() == states[1]
 
 
+def test_a_link_as_a_blog_writes_it_opens_whole(visit):
+    assert visit("model=saturated&#038;beta=3&#038;view=play.").text("r0") == "6"
+
+
 def test_a_bad_link_is_named_and_left_to_be_mended(visit):
     visitor = visit("v=1&betta=2")
     assert "betta: is not a field of this scenario. Did you mean beta?" in visitor.text("problem")
@@ -86,7 +90,8 @@ def test_save_and_open_a_file(visit):
     visitor.click("Share")
     name, content = visitor.download(visitor.page.get_by_text("Save the scenario"))
     assert name.startswith("epifront_scenario_saturated_beta=20")
-    assert json.loads(content) == PRESETS["fox-rabies"].scenario.to_dict()
+    saved = PRESETS["fox-rabies"].scenario.to_dict() | {"page": {"units": "km-yr"}}
+    assert json.loads(content) == saved
     visitor.click("Close")
     visitor.choose("preset", "contact")
 

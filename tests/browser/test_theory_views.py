@@ -7,7 +7,7 @@ FOX_SPEED = 2 * np.sqrt(600)
 
 
 def test_the_roots_part_and_vanish_with_the_speed(visit):
-    visitor = visit("preset=fox-rabies&view=edge")
+    visitor = visit("preset=fox-rabies&view=edge&direction=left")
     star = np.sqrt(1 / 6)
     assert visitor.traces("characteristic")["λ*"][0] == pytest.approx([star])
     visitor.type("speed_ratio", "1.25")
@@ -47,10 +47,12 @@ def test_a_click_on_the_map_moves_to_the_speed_that_its_hover_shows(visit):
     assert float(hover.rpartition("= ")[2]) == pytest.approx(visitor.number("c-star"), rel=1e-3)
 
     visitor.choose("model", "two-group")
-    assert visitor.traces("speed-along")["now"][1] == pytest.approx([1.3630165465])
+    assert visitor.traces("speed-along")["this scenario"][1] == pytest.approx([1.3630165465])
 
 
 def test_kernels_follow_the_scenario(visit):
     visitor = visit("delay=sine&view=kernels")
-    assert np.ravel(visitor.traces("delay-kernels")["now"]) == pytest.approx([0.5, 0.1124833432])
+    assert np.ravel(visitor.traces("delay-kernels")["this scenario"]) == pytest.approx(
+        [0.5, 0.1124833432]
+    )
     assert "0.1125" in visitor.plot("dispersal-kernels").locator(".bartext").all_text_contents()

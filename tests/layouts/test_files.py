@@ -29,6 +29,7 @@ def test_any_encoding_and_line_end(encoding, line_end):
         (b"[" * 50_000, "file: is nested too deeply"),
         (b"[1]", "scenario: must be a group"),
         (TEXT.replace("20.0", "20,5").encode(), "file: is not valid JSON at line 6"),
+        (b"\n\r\n" + TEXT.replace("20.0", "20,5").encode(), "file: is not valid JSON at line 8"),
         (TEXT.replace("20.0", "NaN").encode(), "beta: must be a finite number"),
         (TEXT.replace("20.0", "Infinity").encode(), "beta: must be a finite number"),
         (TEXT.replace("20.0", "9" * 9000).encode(), "beta: must be a finite number"),
@@ -42,6 +43,10 @@ def test_a_bad_file_names_its_cause(content, message):
     with pytest.raises(ScenarioError) as refusal:
         files.read_scenario(content)
     assert str(refusal.value).startswith(message)
+
+
+def test_no_break_spaces_are_spaces():
+    assert files.read_scenario(TEXT.replace(" ", "\xa0").encode()) == FOX
 
 
 def test_a_table_keeps_every_digit_and_runs_no_formula():

@@ -59,9 +59,12 @@ def test_the_docs_list_every_number_and_no_other():
         edited("gamma=0.5", "gamma=0,5"),
         edited("title = ", "title\xa0=\xa0"),
         edited('"gamma=1', '"model=saturated&gamma=1'),
+        edited("gamma=0.5", "gamma=0.5?utm_source=x"),
+        edited("gamma=1&view", "gamma=1&amp;view"),
+        edited("along=gamma", "along=gamma&fbclid=1"),
         edited("at rate", "at \t rate"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_other_spellings_give_the_same_lesson(content):
     assert read_lesson(content) == read_lesson(EXAMPLE.encode())
@@ -98,6 +101,20 @@ def test_other_spellings_give_the_same_lesson(content):
 def test_a_fault_is_named(old, new, message):
     with pytest.raises(ScenarioError, match=f"^{message}"):
         read_lesson(edited(old, new))
+
+
+def test_latex_in_a_title_is_not_read_as_an_escape():
+    lesson = read_lesson(edited("Faster recovery", r"\tau, \beta, \lambda and \frac, \\n"))
+    assert lesson.title == r"τ, β, λ and \frac, \n"
+
+
+def test_r0_is_held_whatever_else_the_reveal_changes():
+    (step,) = read_lesson(edited("gamma=0.5", "gamma=0.5&hold=r0")).steps
+    assert step.revealed.scenario.value("beta") == pytest.approx(4)
+
+
+def test_a_lesson_with_no_recap_ends_with_its_answers(folder):
+    assert "The answers were: 1. The wave slows." in words("lesson", "lesson=recovery&step=recap")
 
 
 def test_a_legacy_encoding_is_refused_and_not_guessed():

@@ -6,6 +6,7 @@ import math
 import pytest
 
 from layouts.state import edits, links, results
+from layouts.views import VIEW, VIEWS, lessons
 from layouts.views.lessons import library, quantities
 from tests.layouts.test_parts import render, words
 
@@ -29,6 +30,15 @@ class Numbers:
 
 # By step: the right choice, and what must hold of the question (q) and the answer (a).
 TRUTHS = {
+    ("start", 1): ("The band stands steeper", lambda q, a: [a.d2 < q.d2, a.c_star < q.c_star]),
+    ("start", 2): (
+        "The wave is lower",
+        lambda q, a: [a.r0 == approx(q.r0 / 2), a.peak < q.peak, a.S_behind > q.S_behind],
+    ),
+    ("start", 3): (
+        "It slows the wave",
+        lambda q, a: [(q.tau, a.tau) == (0, 2), 0 < a.c_star < q.c_star, a.r0 == q.r0],
+    ),
     ("threshold", 1): (
         "A slower, lower wave",
         lambda q, a: [a.r0 == approx(1.1), 0 < a.c_star < q.c_star, 0 < a.peak < q.peak],
@@ -203,8 +213,36 @@ def press(part, link, label):
 def test_a_lesson_starts_the_same_from_any_page_and_keeps_the_display():
     busy = "model=two-group&start=wave&speed_ratio=3&compartment=P&hold=r0&pin.beta=1&theme=dark"
     clean = press("lesson-list", "theme=dark", "Fox rabies")
-    assert press("lesson-list", busy, "Fox rabies") == clean
-    assert links.read(clean).options == {"lesson": "rabies", "theme": "dark", "units": "km-yr"}
+    started = links.read(press("lesson-list", busy, "Fox rabies")).without("back")
+    assert started == links.read(clean).without("back")
+    wanted = {"lesson": "rabies", "theme": "dark", "units": "km-yr", "focus": "speed-curve"}
+    assert started.options == wanted
+
+
+@pytest.mark.parametrize("way_out", [["Leave the lesson"], ["Recap", "Finish"]])
+def test_a_lesson_gives_the_visitors_own_page_back(way_out):
+    own = "model=two-group&K1=2&units=m-day&pin.beta=1&view=lessons"
+    link = press("lesson-list", own, "Fox rabies")
+    for label in ["Twice as fast", "Next question", "Half", "Next question", "About half"]:
+        link = press("lesson", link, label)
+    for label in way_out:
+        link = press("lesson", link, label)
+    assert links.read(link) == links.read(own)
+
+
+def test_a_link_with_only_a_place_in_a_lesson_opens_that_step():
+    step = LESSONS["threshold"].steps[1]
+    state = lessons.opened("?lesson=threshold&step=2&guess=1&theme=dark")
+    assert (state.scenario, state.pinned) == (step.revealed.scenario, step.asked.scenario)
+    assert (state.options["view"], state.options["theme"]) == ("sensitivity", "dark")
+    assert lessons.opened("lesson=threshold&beta=1").scenario.model == "endemic"
+
+
+@pytest.mark.parametrize("name", dict.fromkeys(name for name, _ in TRUTHS))
+def test_each_step_outlines_a_graph_of_its_view(name):
+    assert LESSONS[name].recap
+    for state in (each for step in LESSONS[name].steps for each in (step.asked, step.revealed)):
+        assert state.options["focus"] in [part.id for part in VIEWS[state[VIEW]].parts]
 
 
 @pytest.mark.parametrize("stray", [{"beta": "3"}, {"speed_ratio": "2"}, {"start": "tail"}])

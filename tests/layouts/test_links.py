@@ -1,6 +1,6 @@
 import pytest
 
-from layouts.state import links
+from layouts.state import links, query
 from layouts.state.options import OPTIONS
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
@@ -39,7 +39,7 @@ def test_a_link_is_readable():
 
 
 @pytest.mark.parametrize(
-    "query",
+    "link",
     [
         CLEAN + "&utm_source=mail&fbclid=a-b&gclid=1&_ga=2.1&mc_eid=3",
         CLEAN + "?utm_source=mail",
@@ -47,14 +47,18 @@ def test_a_link_is_readable():
         CLEAN.replace("1.5", "1,5").replace("0.002", "2e%E2%88%923"),
         CLEAN.replace("1.5", "0.15e+1") + "%20&&",
         CLEAN + "&beta=1.5",
+        *(CLEAN.replace("&", entity) for entity in ("&#038;", "&#38;", "&#x26;", "&amp;amp;")),
+        *(CLEAN + end for end in (".", ").", "#top", "&view=waves.", "&units=,", "%22")),
+        *(f"{start}{CLEAN}" for start in ("?", "#", "https://example.org/waves/?", "/?")),
+        CLEAN.replace("1.5", "3/2").replace("0.002", "2×10⁻³"),
     ],
 )
-def test_links_as_they_arrive(query):
-    assert links.read(query) == links.read(CLEAN)
+def test_links_as_they_arrive(link):
+    assert links.read(link) == links.read(CLEAN)
 
 
 @pytest.mark.parametrize(
-    ("query", "message"),
+    ("link", "message"),
     [
         ("v=3&model=next", "v: version 3 is newer"),
         ("v=one", "v: must be a finite number"),
@@ -74,9 +78,9 @@ def test_links_as_they_arrive(query):
         ("beta=" + "1" * 200_000, "link: is longer than 160,000"),
     ],
 )
-def test_a_bad_link_names_its_field(query, message):
+def test_a_bad_link_names_its_field(link, message):
     with pytest.raises(ScenarioError) as refusal:
-        links.read(query)
+        links.read(link)
     assert str(refusal.value).startswith(message)
 
 
@@ -87,4 +91,4 @@ def test_a_value_beyond_its_slider_is_kept():
 def test_every_field_has_one_meaning():
     fields = {name for scenario in every_kind() for name in links.scenario_fields(scenario)}
     assert not OPTIONS.keys() & (fields | {"v", "pin", "preset"})
-    assert not [name for name in (*fields, *OPTIONS) if links._TRACKING.fullmatch(name)]
+    assert not [name for name in (*fields, *OPTIONS) if query.TRACKING.fullmatch(name)]

@@ -49,7 +49,7 @@ def test_the_curve_misses_touches_and_crosses_zero(model):
 @pytest.mark.parametrize("ratio", [1, 1.5])
 @pytest.mark.parametrize("model", MODELS)
 def test_the_predicted_edge_lies_on_the_wave(model, ratio):
-    link = f"model={model}&speed_ratio={ratio}"
+    link = f"model={model}&speed_ratio={ratio}&direction=left"
     (xi, infected), (_, predicted) = traces("leading-edge", link).values()
     few = np.flatnonzero((infected < infected.max() - 3) & (xi < 0))
     assert np.ptp(infected[few]) > 2
@@ -76,8 +76,8 @@ def test_the_phase_portrait_runs_from_the_state_ahead_to_the_one_behind():
 @pytest.mark.parametrize("model", MODELS)
 def test_the_front_creeps_up_along_the_predicted_lag(model):
     header, values = table("front-speed-in-time", f"model={model}")
-    assert header == ["t", "front", "speed", "predicted_speed"]
-    _, _, speed, predicted = values[len(values) // 2 : -1].T
+    assert header[:4] == ["t", "front", "speed", "predicted_speed"]
+    _, _, speed, predicted = values[len(values) // 2 : -1, :4].T
     c_star = solvers.minimal_speed(links.read(f"model={model}").scenario).c_star
     np.testing.assert_allclose(c_star - speed, c_star - predicted, rtol=0.2)
 
@@ -110,6 +110,12 @@ def test_a_front_without_c_star_is_drawn_alone(link, said):
     assert said in note("front-speed-in-time", link)
 
 
+def test_a_front_that_moves_in_surges_is_not_said_to_lag():
+    link = "delay=fixed&delay.tau=100"
+    assert "moves in surges" in note("front-speed-in-time", link)
+    assert "predicted lag" not in traces("front-speed-in-time", link)
+
+
 def test_a_pushed_front_has_no_predicted_lag(monkeypatch):
     run = cache.simulate(links.read(FOX).scenario)
     pushed = dataclasses.replace(run, front=1.1 * run.front, front_speed=1.1 * run.front_speed)
@@ -126,7 +132,7 @@ def test_a_pushed_front_has_no_predicted_lag(monkeypatch):
 def test_speed_along_a_field_is_the_closed_form_from_the_threshold_on():
     header, values = table("speed-along", f"{FOX}&along=S0")
     assert header[0] == "S0"
-    density, _, c_star, _ = values.T
+    density, _, c_star, *_ = values.T
     alive = density > 0.5
     np.testing.assert_allclose(c_star[alive], 2 * np.sqrt(60 * (20 * density[alive] - 10)))
     assert np.isnan(c_star[~alive]).all()
@@ -135,8 +141,8 @@ def test_speed_along_a_field_is_the_closed_form_from_the_threshold_on():
 
 
 def test_an_axis_reaches_a_value_beyond_its_slider_and_owns_up_to_zero():
-    assert table("speed-along", f"{FOX}&d2=5000&along=d2")[1][-1, 0] == 5000
-    assert "now" not in traces("speed-along", f"{FOX}&along=delay.tau")
+    assert table("speed-along", f"{FOX}&d2=5000&along=d2")[1][-1, 0] > 5000
+    assert "this scenario" not in traces("speed-along", f"{FOX}&along=delay.tau")
     assert "with τ = 0, is off the log scale" in note("speed-along", f"{FOX}&along=delay.tau")
 
 
@@ -155,7 +161,9 @@ def test_the_map_colours_and_labels_each_cell_with_its_own_speed():
     alive = beta > gamma
     true = 2 * np.sqrt(60 * (beta - gamma)[alive])
     np.testing.assert_allclose(10 ** unpacked(heat["z"])[alive], true, rtol=2e-3)
-    assert np.isnan(unpacked(heat["z"])[~alive]).all()
+    # Next to the line, cells are coloured and then trimmed by a smooth mask.
+    assert np.isnan(unpacked(heat["z"])[beta < 0.6 * gamma]).all()
+    assert set(np.array(heat["text"])[~alive]) == {"none"}
     np.testing.assert_allclose(np.array(heat["text"])[alive].astype(float), true, rtol=1e-3)
     bar = heat["colorbar"]
     assert 10 ** np.array(bar["tickvals"]) == pytest.approx(list(map(float, bar["ticktext"])))
@@ -184,9 +192,9 @@ def test_elasticities_are_ranked_and_match_the_closed_form():
 def test_at_equal_mean_a_fixed_delay_is_the_slowest(model):
     header, values = table("delay-kernels", f"model={model}")
     assert header[1] == "c_star_fixed"
-    assert (values[1:, 1:2] < values[1:, 2:]).all()
+    assert (values[1:, 1:2] < values[1:, 2:-1]).all()
     c_star = solvers.minimal_speed(links.read(f"model={model}").scenario).c_star
-    assert traces("delay-kernels", f"model={model}")["now"][1] == pytest.approx([c_star])
+    assert traces("delay-kernels", f"model={model}")["this scenario"][1] == pytest.approx([c_star])
     assert "(fixed) to" in note("delay-kernels", f"model={model}")
     assert "the same c*" in note("delay-kernels", f"model={model}&delay.tau=1e-9")
 
@@ -196,7 +204,7 @@ def test_dispersal_bars_are_the_speeds_of_kernels_of_equal_variance():
     bars = render("dispersal-kernels", link)["figure"]["data"][0]
     drawn = dict(zip(bars["y"], unpacked(bars["x"]), strict=True))
     for label, equal in {
-        "Gaussian<br>(yours)": "dispersal=gaussian&dispersal.width=2",
+        "Gaussian<br>(chosen)": "dispersal=gaussian&dispersal.width=2",
         "Uniform": f"dispersal=uniform&dispersal.width={np.sqrt(12)}",
         "Laplace": f"dispersal=laplace&dispersal.width={np.sqrt(2)}",
         "Diffusion": "d2=2",

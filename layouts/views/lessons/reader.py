@@ -3,12 +3,12 @@
 import json
 import re
 import tomllib
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import parse_qsl
 
-from layouts.state import edits, links
+from layouts.state import edits, links, query
 from layouts.state.state import State
 from layouts.views.lessons import quantities
 from solvers import ScenarioError
@@ -18,9 +18,15 @@ MAX_BYTES = 64_000
 MAX_STEPS = 20
 MAX_CHOICES = 5
 # The visitor's own display, and their place in a lesson, are not a step's to set.
-NOT_SET_BY_STEPS = ("theme", "mode", "lesson", "step", "guess")
+NOT_SET_BY_STEPS = ("theme", "mode", "lesson", "step", "guess", "back")
 
 _VERSION = 1
+_PROSE = re.compile(
+    r"^ *(?:title|summary|recap|question|choices|answer) *=.*?(?=^ *(?:\w+ *=|\[\[)|\Z)",
+    re.DOTALL | re.MULTILINE,
+)
+_COMMAND = re.compile(r"\\\\|\\([A-Za-z]{2,})")
+_ALSO_LATEX = ("bar", "begin", "frac", "neq", "right", "text", "tilde", "times", "to")
 _LONGEST_LABEL, _LONGEST_TEXT = 80, 600
 
 
@@ -41,6 +47,7 @@ class Lesson:
     title: str
     summary: str
     steps: tuple[Step, ...]
+    recap: str = ""
 
 
 def read_lesson(content: bytes) -> Lesson:
@@ -53,7 +60,7 @@ def read_lesson(content: bytes) -> Lesson:
         found = "missing" if version is None else quoted(version)
         problem = f"must be {_VERSION}, with no quotes, for this epifront. It is {found}."
         raise ScenarioError("version", problem)
-    _refuse_unknown(data, ("version", "title", "summary", "step"))
+    _refuse_unknown(data, ("version", "title", "summary", "recap", "step"))
     title, summary = _text(data, "title", _LONGEST_LABEL), _text(data, "summary", _LONGEST_TEXT)
     tables = data.get("step")
     if not (isinstance(tables, list) and 1 <= len(tables) <= MAX_STEPS):
@@ -66,7 +73,8 @@ def read_lesson(content: bytes) -> Lesson:
             steps.append(_step(table))
         except ScenarioError as error:
             raise ScenarioError(f"step {number}, {error.field}", error.problem) from None
-    return Lesson(title, summary, tuple(steps))
+    recap = _text(data, "recap", _LONGEST_TEXT) if "recap" in data else ""
+    return Lesson(title, summary, tuple(steps), recap)
 
 
 def _parsed(content: bytes) -> dict[str, Any]:
@@ -75,7 +83,9 @@ def _parsed(content: bytes) -> dict[str, Any]:
     try:
         text = content.decode(json.detect_encoding(content)).strip("\ufeff\x1a\0")
         # Text copied from a web page comes with no-break spaces.
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", text).replace("\xa0", " "))
+        return tomllib.loads(
+            _PROSE.sub(_unescaped, re.sub(r"\r+\n?", "\n", text).replace("\xa0", " "))
+        )
     except UnicodeDecodeError:
         raise ScenarioError("file", "is not Unicode text. Save it as UTF-8.") from None
     except RecursionError:
@@ -86,6 +96,21 @@ def _parsed(content: bytes) -> dict[str, Any]:
             "in straight double quotes."
         )
         raise ScenarioError("file", problem) from None
+
+
+def _unescaped(field: re.Match[str]) -> str:
+    """TOML would read \\tau as a tab and "au". It becomes τ, and other LaTeX stays as typed."""
+
+    def meant(command: re.Match[str]) -> str:
+        name = command[1] or ""
+        case = "CAPITAL" if name.istitle() else "SMALL"
+        try:
+            return unicodedata.lookup(f"GREEK {case} LETTER {name.replace('ambda', 'amda')}")
+        except KeyError:
+            is_quoted = '"' in field[0][: command.start()]
+            return "\\" * (name in _ALSO_LATEX and is_quoted) + command[0]
+
+    return _COMMAND.sub(meant, field[0])
 
 
 def _step(table: Mapping[str, Any]) -> Step:
@@ -110,22 +135,19 @@ def _step(table: Mapping[str, Any]) -> Step:
 
 def _state(table: Mapping[str, Any], field: str, base: State | None) -> State:
     """The page at a link or, given `base` and no model or preset, `base` with these changes."""
-    text = _text(table, field, links.MAX_LENGTH)
-    query = text.partition("?")[2] if "?" in text else text
-    pairs = [(name.strip(), value.strip()) for name, value in parse_qsl(query, True)]
-    changes = dict(pairs)
+
+    def read(link: str) -> State:
+        fields = links.fields(link)
+        if base is None or fields.keys() & {"model", "preset"}:
+            return links.state_of(fields)
+        return edits.apply(base, {name: text for name, text in fields.items() if name != "v"})
+
+    text = _text(table, field, query.MAX_LENGTH)
     try:
-        if base is None or changes.keys() & {"model", "preset"}:
-            state = links.read(query)
-        else:
-            for name, value in pairs:
-                if changes[name] != value:
-                    raise ScenarioError(name[:40], "is given twice, with different values.")
-            state = edits.apply(base, changes)
+        state = links.tolerantly(read, text)
     except ScenarioError as error:
         raise ScenarioError(field, str(error)) from None
-    options = {k: v for k, v in state.options.items() if k not in NOT_SET_BY_STEPS}
-    return State(state.scenario, None, options)
+    return State(state.scenario, None, state.without(*NOT_SET_BY_STEPS).options)
 
 
 def _text(table: Mapping[str, Any], field: str, longest: int) -> str:

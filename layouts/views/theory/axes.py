@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from layouts.components import figures
-from layouts.state import results
-from layouts.state.numbers import rounded
+from layouts.state import reproduction, results
+from layouts.state.numbers import around, rounded
 from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.views.theory.drawing import log_ticks
@@ -45,8 +45,10 @@ class Axis:
         scale: dict[str, Any] = {"type": "log" if self.parameter.log else "linear"}
         if self.parameter.log:
             ticks = log_ticks(*ends)
-            scale |= {"tickvals": ticks, "ticktext": list(map(rounded, ticks))}
-        title = f"{self.parameter.symbol}, {self.parameter.meaning}"
+            scale |= {"tickvals": ticks, "ticktext": list(map(rounded, ticks)), "tickangle": 0}
+        title = figures.plain(
+            f"{self.parameter.symbol}, {self.parameter.meaning}"[:50].rstrip(", ")
+        )
         return figures.axis(title, range=ends, fixedrange=True, **scale)
 
 
@@ -63,13 +65,20 @@ class FieldChooser:
         return {"": f"{fields[self._default(scenario)].symbol} (default)"} | labels
 
     def axis(self, state: State, count: int) -> Axis:
-        """Round values over the slider's range, widened to reach the present value."""
+        """Round values over the slider's range, which follows the scenario, and to R₀ = 1."""
         scenario = state.scenario
         field = state[self.option] or self._default(scenario)
         parameter, now = scenario.fields()[field], scenario.value(field)
         if reshapes_kernel(scenario, field):
             count = min(count, _MOST_RESHAPED)
-        low, high = min(parameter.low, now or parameter.low), max(parameter.high, now)
+        parameter = around(parameter, now or results.natural_size(state, field))
+        low, high = parameter.low, parameter.high
+        if parameter.log and now and "." not in field:
+            threshold = reproduction.value_for(scenario, field, 1)
+            if threshold < low:
+                low = max(threshold / 2, parameter.least)
+            elif threshold > high:
+                high = min(threshold * 2, parameter.most)
         spaced = (np.geomspace if parameter.log else np.linspace)(low, high, count)[1:-1]
         inner = spaced.round() if parameter.whole else [float(f"{v:.3g}") for v in spaced]
         return Axis(field, parameter, now, np.unique(np.clip([low, *inner, high], low, high)))
@@ -81,7 +90,7 @@ def _default_field(usual: str, fallback: int, scenario: Scenario) -> str:
 
 def off_the_axes(*axes: Axis) -> str:
     zeros = " and ".join(f"{axis.parameter.symbol} = 0" for axis in axes if not axis.shows_now)
-    return f"Your scenario, with {zeros}, is off the log scale." if zeros else ""
+    return f"This scenario, with {zeros}, is off the log scale." if zeros else ""
 
 
 def thresholds(axis: Axis, r0: Array) -> Array:

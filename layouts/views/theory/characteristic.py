@@ -76,11 +76,13 @@ def _note(state: State, curves: Characteristic, critical: bool) -> str:
 def _table(state: State) -> Table:
     curves = _curves(state)
     assert curves is not None
-    return {
+    table: dict[str, Any] = {
         "lambda": curves.decays,
         "delta": curves.delta,
         "delta_at_c_star": curves.delta_at_c_star,
+        "lambda_star": curves.lambda_star,
     }
+    return table | dict(zip(("lambda_1", "lambda_2"), curves.roots or (), strict=False))
 
 
 GRAPH = Graph(

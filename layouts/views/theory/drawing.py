@@ -43,5 +43,14 @@ def log_ticks(low: float, high: float) -> list[float]:
     """Round values that mark a log scale from 10^low to 10^high, and a little beyond."""
     decades = high - low
     rungs: tuple[float, ...] = (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8) if decades < 1 else (1, 2, 5)
-    powers = range(math.floor(low), math.ceil(high) + 1, math.ceil(decades / 8))
-    return [rung * 10.0**power for power in powers for rung in rungs if decades < 2.5 or rung == 1]
+    powers = range(
+        math.floor(low),
+        math.ceil(high) + 1,
+        math.ceil(decades / (8 if max(-low, high) < 4 else 4)) or 1,
+    )
+    return [
+        rung * 10.0**power
+        for power in powers
+        for rung in rungs
+        if decades < (2.5 if max(-low, high) < 4 else 1.4) or rung == 1
+    ]

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from layouts.components import figures
+from layouts.components import compartments, figures
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
@@ -18,6 +19,8 @@ from solvers.numerics.arrays import Array
 
 # The share of a run in which the front is still forming. It does not set the axis.
 _FORMING = 0.08
+# A swing in speed, as a share of it, that is no longer a ripple.
+_SURGE = 0.1
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,13 @@ def measured(run: Simulation) -> Array:
     return speeds
 
 
+def _swings(speeds: Array) -> bool:
+    """Whether the speed goes up and down, and does not just rise or fall towards its limit."""
+    late = speeds[len(speeds) // 4 :]
+    back_and_forth = np.abs(np.diff(late)).sum() - 2 * np.ptp(late)
+    return bool(back_and_forth > 0 and np.ptp(late) > _SURGE * abs(late.mean()))
+
+
 def _lagging(state: State, t: Array) -> Array:
     """The late-time expansion, from where it turns upwards. Before that it means nothing."""
     speeds = theory.predicted_front_speed(state.scenario, t)
@@ -79,12 +89,20 @@ def _draw(state: State) -> Drawing:
     if not formed.size:
         return Drawing(None, f"No front forms within this run. {run.message}")
     expected, last = expectation(state), formed[-1]
-    traces = [figures.line(run.t, speeds, "simulated", figures.colour("I"))]
+    traces = [figures.line(run.t, speeds, "simulated", compartments.colour(state, state.shown))]
     traces[0]["line"]["width"] = "0.3em"
     note = f"{expected.reason} At t = {rounded(run.t[last], 3)} it moves at "
     note += speed_text(state, speeds[last])
     in_view = [*speeds[formed]]
-    if expected.lags:
+    swings = _swings(speeds[formed])
+    if swings:
+        least, most = (rounded(end(speeds[formed]), 2) for end in (np.min, np.max))
+        note = (
+            f"The front moves in surges: its speed swings between {least} and {most} "
+            f"{units(state).speed}".rstrip()
+            + ", so the formula for a smooth lag does not describe it"
+        )
+    if expected.lags and not swings:
         lagging = _lagging(state, run.t)
         if np.isfinite(lagging[last]):
             traces.append(figures.line(run.t, lagging, "predicted lag", figures.INK, "dot"))
@@ -118,10 +136,13 @@ def _draw(state: State) -> Drawing:
 
 def _table(state: State) -> Table:
     run = results.simulation(state)
-    table = {"t": run.t, "front": run.front, "speed": measured(run)}
+    table: dict[str, Any] = {"t": run.t, "front": run.front, "speed": measured(run)}
     if expectation(state).lags:
         table["predicted_speed"] = _lagging(state, run.t)
-    return table
+    return table | {
+        "c_star": results.speed(state).c_star,
+        "expected_speed": expectation(state).speed,
+    }
 
 
 GRAPH = Graph(

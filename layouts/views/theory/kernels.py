@@ -30,11 +30,8 @@ _DASHES = ("solid", "dash", "dot", "dashdot")
 
 def _means(state: State) -> Array:
     """From 0 to a round end past the present mean, which is among them."""
-    prompt = results.speed(state, state.scenario.replace({"delay.tau": 0}))
     mean = theory.mean_delay(state.scenario)
-    growth = prompt.c_star * prompt.lambda_star
-    natural = min(_GENERATIONS / growth, 15) if growth > 0 else 1
-    end = round_up(max(natural, 1.2 * mean))
+    end = round_up(max(_GENERATIONS * results.generation(state), 1.2 * mean) or 1)
     return np.union1d(end * np.linspace(0, 1, 41) ** 2, [mean])
 
 
@@ -47,13 +44,15 @@ def _draw_delays(state: State) -> Drawing:
     traces = []
     for name in sorted(curves, key=lambda name: (-round(here[name], 12), -curves[name][-1])):
         index, chosen = list(DELAY).index(name), name == state.scenario.delay
-        label = f"{DELAY[name].label}{' (yours)' * chosen}"
+        label = f"{DELAY[name].label}{' (chosen)' * chosen}"
         colour = figures.SERIES[index % len(figures.SERIES)]
         dash = "solid" if chosen else _DASHES[index % len(_DASHES)]
         traces.append(figures.line(means, curves[name], label, colour, dash))
         traces[-1]["line"]["width"] = "0.28em" if chosen else "0.14em"
     now = [mean], [here[state.scenario.delay]]
-    traces.append(figures.dots(*now, "now", figures.INK, hoverinfo="skip"))
+    traces.append(
+        figures.dots(*now, "this scenario", figures.INK, hoverinfo="skip", meta={"on_paper": True})
+    )
     unit = units(state)
     figure = figures.figure(
         traces,
@@ -67,10 +66,10 @@ def _draw_delays(state: State) -> Drawing:
         return Drawing(figure, "With no delay all kernels agree. Raise τ to part them.")
     slowest, *_, fastest = sorted(here, key=here.__getitem__)
     if rounded(here[slowest]) == rounded(here[fastest]):
-        return Drawing(figure, "At your mean delay, all kernels give the same c* to four digits.")
+        return Drawing(figure, "At this mean delay, all kernels give the same c* to four digits.")
     return Drawing(
         figure,
-        f"At your mean delay of {rounded(mean, 3)}, c* runs from {rounded(here[slowest])} "
+        f"At this mean delay of {rounded(mean, 3)}, c* runs from {rounded(here[slowest])} "
         f"({DELAY[slowest].label.lower()}) to {speed_text(state, here[fastest])} "
         f"({DELAY[fastest].label.lower()}).",
     )
@@ -79,7 +78,11 @@ def _draw_delays(state: State) -> Drawing:
 def _delays_table(state: State) -> Table:
     means = _means(state)
     curves = theory.delays_at_equal_mean(state.scenario, means)
-    return {"mean_delay": means} | {f"c_star_{name}": curve for name, curve in curves.items()}
+    return (
+        {"mean_delay": means}
+        | {f"c_star_{name}": curve for name, curve in curves.items()}
+        | {"scenario_mean_delay": theory.mean_delay(state.scenario)}
+    )
 
 
 def _matched(state: State) -> dict[str, Matched]:
@@ -103,7 +106,7 @@ def _draw_dispersals(state: State) -> Drawing:
         "x": figures.array(lengths),
         "y": [
             DISPERSAL[name].label.removesuffix(" (fat tail)").removesuffix(" neighbours")
-            + "<br>(yours)" * (name == chosen)
+            + "<br>(chosen)" * (name == chosen)
             for name in speeds
         ],
         "text": [
@@ -125,7 +128,7 @@ def _draw_dispersals(state: State) -> Drawing:
     if not theory.infected_rate(state.scenario):
         return Drawing(figure, "The infected do not move, so the kernel makes no difference.")
     variance = rounded(theory.jump_variance(state.scenario), 3)
-    whose = "which diffusion amounts to" if chosen == "diffusion" else "that of yours"
+    whose = "which diffusion amounts to" if chosen == "diffusion" else "that of the chosen one"
     return Drawing(figure, f"Every kernel is stretched to variance {variance}, {whose}.")
 
 

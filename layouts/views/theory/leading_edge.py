@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from layouts.components import figures
+from layouts.components import compartments, figures
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
-from layouts.state.units import units
+from layouts.views.waves.profile import direction, wave_axis
 from solvers import theory
 
 # Decades below the peak: the usual depth of the picture, and where cases count as few.
@@ -41,17 +41,20 @@ def _draw(state: State) -> Drawing:
     # The form at c* turns down where the edge has long ceased to be small.
     rising = np.append(True, np.diff(edge) > 0)
     form = "−ξ e<sup>λ*ξ</sup>" if wave.critical else "e<sup>λ₁ξ</sup>"
+    if (sign := direction(state)) < 0:
+        form = "z e<sup>−λ*z</sup>" if wave.critical else "e<sup>−λ₁z</sup>"
+        form += ", z = x − ct"
     traces = [
-        figures.line(xi, infected, "I infected", figures.colour("I")),
-        figures.line(xi[rising], edge[rising], f"predicted: {form}", figures.INK, "dash"),
+        compartments.line(state, state.shown, sign * xi, infected),
+        figures.line(sign * xi[rising], edge[rising], f"predicted: {form}", figures.INK, "dash"),
     ]
     traces[0]["line"]["width"], traces[1]["line"]["width"] = "0.3em", "0.13em"
     powers = {"tickprefix": "10<sup>", "ticksuffix": "</sup>", "nticks": 6}
     heights = [infected[0], top + 0.14 * (top - infected[0])]
     figure = figures.figure(
         traces,
-        figures.axis("ξ = x + ct", units(state).length, range=ends),
-        figures.axis("I, log scale", range=heights) | powers,
+        wave_axis(state, *ends),
+        figures.axis(f"{state.shown}, log scale", range=heights) | powers,
     )
     return judged(figure, wave.status, wave.message, note)
 

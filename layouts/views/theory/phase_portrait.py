@@ -10,7 +10,7 @@ from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
-from layouts.views.waves.profile import thinned
+from layouts.views.waves.profile import limit_columns, thinned
 from solvers.numerics.arrays import Array
 
 
@@ -56,7 +56,7 @@ def _arrow(susceptible: Array, infected: Array) -> dict[str, Any]:
 
 def _table(state: State) -> Table:
     wave = results.profile(state)
-    return {"xi": wave.xi, "S": wave.values["S"], "I": wave.values["I"]}
+    return {"xi": wave.xi, "S": wave.values["S"], "I": wave.values["I"], **limit_columns(wave)}
 
 
 GRAPH = Graph(

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from layouts.components import figures, widgets
+from layouts.components import figures, observed, widgets
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
@@ -50,9 +50,15 @@ def _draw(state: State) -> Drawing:
         )
     if axis.shows_now:
         now = [axis.now], [results.speed(state).c_star]
-        traces.append(figures.dots(*now, "now", figures.ACCENT, hoverinfo="skip"))
+        traces.append(
+            figures.dots(
+                *now, "this scenario", figures.ACCENT, hoverinfo="skip", meta={"on_paper": True}
+            )
+        )
     notes = [off_the_axes(axis)]
-    shapes = []
+    heights = [curve.c_star, ghost] if pinned else [curve.c_star]
+    top = 1.06 * max(np.nanmax(heights), observed.highest(state))
+    shapes = observed.shapes(state, top)
     for threshold in thresholds(axis, curve.r0):
         rising = curve.r0[-1] > curve.r0[0]
         shapes.append(_shade(axis.values[0 if rising else -1], threshold))
@@ -64,7 +70,7 @@ def _draw(state: State) -> Drawing:
     figure = figures.figure(
         traces,
         axis.layout(),
-        figures.axis("c*", units(state).speed, rangemode="tozero", fixedrange=True),
+        figures.axis("c*", units(state).speed, range=[0, top], fixedrange=True),
         shapes=shapes,
         showlegend=pinned is not None,
         margin={} if pinned else {"t": "0.8em"},
@@ -78,20 +84,24 @@ def _shade(start: float, end: float) -> dict[str, Any]:
     place = {"x0": float(start), "x1": float(end), "y0": 0, "y1": 1, "yref": "paper"}
     return place | {
         "type": "rect",
-        "fillcolor": figures.GHOST,
-        "opacity": 0.18,
+        "fillcolor": "rgba(138,146,157,0.18)",
+        "label": {"text": "R₀ ≤ 1", "textangle": -90, "font": {"color": figures.MUTED}},
         "line": {"width": 0},
     }
 
 
 def _table(state: State) -> Table:
     axis, curve = _curve(state)
-    return {
+    table: dict[str, Any] = {
         axis.field: curve.values,
         "r0": curve.r0,
         "c_star": curve.c_star,
         "lambda_star": curve.lambda_star,
     }
+    if pinned := _pinned(state, axis):
+        table["pinned_c_star"] = cache.speed_curve(pinned, axis.field, axis.values).c_star
+    table |= {f"scenario_{axis.field}": axis.now, "scenario_c_star": results.speed(state).c_star}
+    return table | observed.columns(state)
 
 
 GRAPH = Graph(
@@ -99,7 +109,7 @@ GRAPH = Graph(
     lane="speed",
     title="Speed against any parameter",
     how_to_read="The curve is c* as one parameter runs through its slider's range with the others "
-    "held, and the dot is your scenario. Click the curve to move there.",
+    "held, and the dot is this scenario. Click the curve to move there.",
     draw=_draw,
     table=_table,
     controls=lambda state: [widgets.control(ALONG.option, state)],

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from layouts.components import figures, widgets
 from layouts.components.parts import Drawing, Graph
@@ -46,7 +47,7 @@ def _draw(state: State) -> Drawing:
         "name": "c*",
         "x": x.values.tolist(),
         "y": y.values.tolist(),
-        "z": figures.grid(logs),
+        "z": figures.grid(_up_to_the_edge(logs, speeds.r0)),
         "text": [[rounded(c) if c >= 0 else "none" for c in row] for row in speeds.c_star.tolist()],
         "colorscale": _COLOURS,
         "hovertemplate": f"{across} = %{{x}}<br>{up} = %{{y}}<br>c* = %{{text}}<extra></extra>",
@@ -54,6 +55,7 @@ def _draw(state: State) -> Drawing:
     traces = [heat | _colour_scale(logs, units(state).speed)]
     threshold = _threshold(x, y, speeds.r0)
     if threshold.size:
+        traces.append(_blank(x, y, speeds.r0))
         traces.append(
             figures.line(threshold[:, 0], threshold[:, 1], "R₀ = 1", figures.INK, hoverinfo="skip")
         )
@@ -61,7 +63,7 @@ def _draw(state: State) -> Drawing:
     else:
         note = "R₀ > 1 all over this map, so the line R₀ = 1 is not on it."
     if x.shows_now and y.shows_now:
-        now = figures.dots([x.now], [y.now], "your scenario", figures.colour("I"), showlegend=True)
+        now = figures.dots([x.now], [y.now], "this scenario", "var(--I)", showlegend=True)
         traces.append(now | {"hoverinfo": "skip"})
     figure = figures.figure(
         traces,
@@ -72,6 +74,27 @@ def _draw(state: State) -> Drawing:
         meta={"click": {"x": x.field, "y": y.field}},
     )
     return Drawing(figure, f"{note} {off_the_axes(x, y)}".strip())
+
+
+def _up_to_the_edge(logs: Array, r0: Array) -> Array:
+    """Cells that the line R₀ = 1 may cross take their neighbour's colour. `_blank` trims them."""
+    distance, nearest = distance_transform_edt(np.isnan(logs), return_indices=True)
+    return np.where((r0 <= 1) & (distance < 1.5), logs[tuple(nearest)], logs)
+
+
+def _blank(x: Axis, y: Axis, r0: Array) -> dict[str, Any]:
+    return {
+        "type": "contour",
+        "name": "R₀ ≤ 1",
+        "x": x.values.tolist(),
+        "y": y.values.tolist(),
+        "z": figures.grid(np.log(np.maximum(r0, 1e-30))),
+        "contours": {"type": "constraint", "operation": ">", "value": 0},
+        "fillcolor": figures.CARD,
+        "line": {"width": 0, "smoothing": 0},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _colour_scale(logs: Array, unit: str) -> dict[str, Any]:
@@ -111,7 +134,8 @@ def _table(state: State) -> Table:
     speeds = _speeds(state, x, y)
     across, up = np.meshgrid(x.values, y.values)
     columns = {x.field: across, y.field: up, "r0": speeds.r0, "c_star": speeds.c_star}
-    return {name: column.ravel() for name, column in columns.items()}
+    now = {f"scenario_{axis.field}": axis.now for axis in (x, y)}
+    return {**{name: column.ravel() for name, column in columns.items()}, **now}
 
 
 GRAPH = Graph(
@@ -120,7 +144,7 @@ GRAPH = Graph(
     title="Speed over two parameters",
     size="tall",
     how_to_read="Colour is c* on a log scale, brighter where the wave is faster, and it ends at "
-    "the line R₀ = 1. Click anywhere to move your scenario there.",
+    "the line R₀ = 1. Click anywhere to move the scenario there.",
     draw=_draw,
     table=_table,
     controls=lambda state: [widgets.control(axis.option, state) for axis in (ACROSS, UP)],

@@ -1,26 +1,25 @@
 """The simulated outbreak in space and time."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from dash.development.base_component import Component
 from scipy.ndimage import maximum_filter1d
 
-from layouts.components import figures, widgets
+from layouts.components import compartments, figures, scales, widgets
 from layouts.components.parts import DOUBTFUL, Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.state.units import units
-from solvers import Scenario, Simulation, Status
-from solvers.model.library import MODELS
+from solvers import Scenario, Simulation
+from solvers.models import MODELS
 from solvers.numerics.arrays import Array
 
 _COLUMNS, _ROWS = 270, 130
-# How far a delay may narrow the picture before the x axis is rescaled.
-_NARROWING = 3
 _AS_THE_SPEED = (Status.NO_OUTBREAK, Status.NO_SPREAD)
 
 
@@ -50,18 +49,16 @@ def narrowed(field: Array, most: int) -> tuple[Array, bool]:
     return maximum_filter1d(field, places.step, axis=1)[:, places], True
 
 
-def draw(state: State, *, rows: int = _ROWS, whole_run: bool = False) -> Drawing:
-    """With `whole_run`, the x axis is exactly the simulated stretch."""
+def draw(state: State, *, rows: int = _ROWS) -> Drawing:
     run = results.simulation(state)
     if run.t.size < 2:
         return judged(None, run.status, run.message)
     name = state[COMPARTMENT]
     times, places = sample(run.t.size, rows), sample(run.x.size, _COLUMNS)
     field = run.values[name]
-    top = float(field.max()) or 1.0
+    scale = scales.scale(state, name)
     shown, are_peaks = narrowed(field[times], _COLUMNS)
     value = f"highest {name} near here" if are_peaks else name
-    colour, end = figures.colour(name), f"var(--{name}-end)"
     heat = {
         "type": "heatmap",
         "name": name,
@@ -69,42 +66,40 @@ def draw(state: State, *, rows: int = _ROWS, whole_run: bool = False) -> Drawing
         "y": figures.array(run.t[times]),
         "z": figures.grid(shown),
         "zmin": 0,
-        "zmax": top,
+        "zmax": scale.top,
         "zsmooth": "fast",
-        "colorscale": [[0, figures.CARD], [0.55, colour], [1, end]],
+        "colorscale": compartments.colour_scale(state, name),
         "colorbar": {"title": {"text": name}, "thickness": "0.9em", "outlinewidth": 0, "x": 1},
         "hovertemplate": f"x = %{{x}}<br>t = %{{y}}<br>{value} = %{{z:.3~g}}<extra></extra>",
     }
     unit = units(state)
-    # Past the simulated stretch the ground is untouched, and takes the colour of the far end.
-    full_ahead = bool(field[0, -1] > 0.5 * top)
-    has_its_colour = field[-1, -1] < 0.01 * top or field[-1, -1] > 0.99 * top
-    reach = _reach(state, run) if has_its_colour and not whole_run else run.x[-1]
+    traces, reach = [heat], scale.reach(run)
+    if reach > run.x[-1] and field[:, -1].max() > 0.005 * scale.top:
+        # Past the simulated stretch the ground is untouched, like its far end.
+        beyond = {"x": [float(run.x[places][-1]), reach], "z": figures.grid(field[times, -1:])}
+        traces.insert(0, heat | beyond | {"name": "", "showscale": False, "hoverinfo": "skip"})
+        del traces[0]["hovertemplate"], traces[0]["zsmooth"]
     figure = figures.figure(
-        [heat, *_lines(state, run, full_ahead)],
+        [*traces, *_lines(state, run, on_dark=bool(field[0, -1] > 0.5 * scale.top))],
         figures.axis("distance x", unit.length, range=[0, reach], showgrid=False),
         figures.axis("time t", unit.time, range=[0, run.t[-1]], showgrid=False),
         margin={"r": "5.5em"},
-        plot_bgcolor=end if full_ahead else figures.CARD,
         showlegend=True,
     )
     in_headline = not run.reason and (run.settled or run.status in _AS_THE_SPEED)
-    if in_headline and run.status not in DOUBTFUL:
-        return Drawing(figure)
-    return judged(figure, run.status, run.message, run.message)
+    drawing = judged(figure, run.status, run.message, run.message)
+    note = "" if in_headline and run.status not in DOUBTFUL else drawing.note
+    notice = scales.notice(state, scale, name)
+    return replace(drawing, note=note, notice=notice, extra=scales.to_hold(scale, name))
 
 
-def _reach(state: State, run: Simulation) -> float:
-    """How far the x axis goes: as far as the front would with no delay.
-
-    A run's length follows its own speed, so on its own axes every front has the same slope.
-    """
-    c_star = results.speed(state).c_star
-    if run.status is not Status.OK or not c_star > 0:
-        return float(run.x[-1])
-    prompt = results.speed(state, state.scenario.replace({"delay.tau": 0})).c_star
-    steps = math.floor(math.log(max(prompt / c_star, 1), _NARROWING))
-    return float(max(prompt / _NARROWING**steps * run.t[-1], run.x[-1]))
+def _guides(state: State, run: Simulation) -> dict[str, Array]:
+    """The place, at each time, of a line that moves at c*, and of one at the pinned c*."""
+    # A run that starts from the wave starts with its front already out.
+    origin = np.nan_to_num(run.front[0]) if state[results.START] == "wave" else 0
+    scenarios = {"c_star_line": state.scenario, "pinned_c_star_line": state.pinned}
+    speeds = {name: results.speed(state, each).c_star for name, each in scenarios.items() if each}
+    return {name: origin + speed * run.t for name, speed in speeds.items() if speed > 0}
 
 
 def _lines(state: State, run: Simulation, on_dark: bool) -> list[dict[str, Any]]:
@@ -116,13 +111,12 @@ def _lines(state: State, run: Simulation, on_dark: bool) -> list[dict[str, Any]]
     lines = []
     if np.isfinite(run.front).any():
         lines.append(line(run.front, run.t, "front", "solid"))
-    ends = run.t[[0, -1]]
-    # A run that starts from the wave starts with its front already out.
-    origin = np.nan_to_num(run.front[0]) if state[results.START] == "wave" else 0
-    if (c_star := results.speed(state).c_star) > 0:
-        lines.append(line(origin + c_star * ends, ends, "speed c*", "dash"))
-    if state.pinned and (pinned := results.speed(state, state.pinned).c_star) > 0:
-        lines.append(line(origin + pinned * ends, ends, "pinned c*", "dot", figures.GHOST))
+    styles = {
+        "c_star_line": ("speed c*", "dash", figures.INK),
+        "pinned_c_star_line": ("pinned c*", "dot", figures.GHOST),
+    }
+    for name, places in _guides(state, run).items():
+        lines.append(line(places[[0, -1]], run.t[[0, -1]], *styles[name]))
     halo = {"line": {"color": figures.CARD, "width": "0.35em"}, "showlegend": False, "name": ""}
     return [trace | halo for trace in lines if on_dark] + lines
 
@@ -132,7 +126,8 @@ def table(state: State) -> Table:
     run = results.simulation(state)
     name = state[COMPARTMENT]
     columns = zip(run.x.tolist(), run.values[name].T, strict=True)
-    return {"t": run.t, "front": run.front} | {f"{name}(x={x!r})": column for x, column in columns}
+    values = {f"{name}(x={x!r})": column for x, column in columns}
+    return {"t": run.t, "front": run.front} | values | _guides(state, run)
 
 
 def start_controls(state: State) -> list[Component]:
@@ -145,7 +140,7 @@ def start_controls(state: State) -> list[Component]:
         controls.append(widgets.control(results.SPEED_RATIO, state, "start"))
     elif results.size_matters(state.scenario):
         controls.append(widgets.control(results.OUTBREAK, state))
-    return controls
+    return [*controls, scales.fit_button()]
 
 
 HOW_TO_READ = (

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from layouts.components import figures, widgets
+from layouts.components import compartments, figures, widgets
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
+from layouts.state.display import DIRECTION
 from layouts.state.numbers import round_up, rounded
 from layouts.state.state import State
 from layouts.state.units import units
@@ -16,6 +17,7 @@ from solvers import Profile, Status
 from solvers.numerics.arrays import Array
 
 _MOST_POINTS = 500
+_SPAN = (-0.05, 1.25)
 _LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)
 # The window keeps the front at least this share of its width, however long the wake.
 _FRONT_SHARE = 1 / 25
@@ -33,8 +35,7 @@ def window(wave: Profile) -> tuple[float, float]:
     scale = np.maximum(np.ptp(table, axis=1, keepdims=True), 1e-300)
     begun = (np.abs(table - table[:, :1]) > 0.01 * scale).any(axis=0)
     unsettled = (np.abs(table - table[:, -1:]) > 0.02 * scale).any(axis=0)
-    infected = wave.values["I"]
-    rise = -wave.xi[np.argmax(infected > 0.01 * infected.max())]
+    rise = -wave.xi[np.argmax(wave.log_infected > wave.log_infected.max() + np.log(0.01))]
     if not (begun.any() and unsettled.any() and rise > 0):
         return float(wave.xi[0]), float(wave.xi[-1])
     right = np.clip(wave.xi[unsettled][-1], rise, 2 * rise / _FRONT_SHARE)
@@ -52,7 +53,7 @@ def thinned(wave: Profile, ends: tuple[float, float]) -> tuple[Array, dict[str, 
         steps = sum(np.abs(np.diff(curve)) / max(np.ptp(curve), 1e-300) for curve in curves)
         length = np.append(0, np.cumsum(steps))
         even = np.searchsorted(length, np.linspace(0, length[-1], _MOST_POINTS))
-        kept = np.union1d(kept[even], kept[np.argmax(wave.values["I"][kept])])
+        kept = np.union1d(kept[even], kept[np.argmax(wave.log_infected[kept])])
     points = xi[kept]
     shown = {name: values[kept] for name, values in wave.values.items()}
     # Past its grid a wave stays at its limits, where it has them.
@@ -73,80 +74,119 @@ def _draw(state: State) -> Drawing:
         return Drawing(None, _NO_WAVE[wave.status])
     if not wave.xi.size:
         return judged(None, wave.status, wave.message)
-    ends = window(wave)
+    ends, ghost, sign = window(wave), _ghost(state), direction(state)
+    peaks = {name: float(values.max()) for name, values in wave.values.items()}
     traces = []
-    top = max(values.max() for values in wave.values.values())
-    if state.pinned and (ghost := results.profile(state, state.pinned)).status is Status.OK:
+    if ghost:
         xi, values = thinned(ghost, ends)
+        for name, curve in values.items():
+            peaks[name] = max(peaks.get(name, 0), curve.max())
+    small, top = compartments.on_right_axis(state, peaks), max(peaks.values())
+    if ghost:
         style = {"opacity": 0.55, "hoverinfo": "skip", "showlegend": False}
-        traces += [
-            figures.line(xi, curve, f"pinned {name}", figures.colour(name), "dot", **style)
-            for name, curve in values.items()
-        ]
-        top = max(top, *(curve.max() for curve in values.values()))
+        for name, curve in values.items():
+            colour = compartments.colour(state, name) if name in wave.values else figures.GHOST
+            own = {"meta": {"on_paper": True}, "yaxis": "y2" if name in small else "y"}
+            traces.append(
+                figures.line(sign * xi, curve, f"pinned {name}", colour, "dot", **style, **own)
+            )
     xi, values = thinned(wave, ends)
     for name, curve in values.items():
-        traces.append(compartment_line(state, name, xi, curve))
+        traces.append(compartments.line(state, name, sign * xi, curve, small))
     for trace in traces:
         # The solver's mesh is sparse where the wave is smooth.
         trace["line"]["shape"] = "spline"
-    traces += _limits(wave, ends)
-    unit = units(state)
+    traces += _limits(state, wave, (sign * ends[0], sign * ends[1]), small)
     margin = 0.02 * (ends[1] - ends[0])
     figure = figures.figure(
         traces,
-        figures.axis("ξ = x + ct", unit.length, range=[ends[0] - margin, ends[1] + margin]),
-        figures.axis("density", range=[-0.05 * top, 1.25 * top]),
-        annotations=_labels(wave, top, unit.speed),
+        wave_axis(state, ends[0] - margin, ends[1] + margin),
+        figures.axis("density", range=[end * top for end in _SPAN]),
+        annotations=_labels(state, wave, top),
         hovermode="x unified",
+        **compartments.right_axis(state, peaks, _SPAN),
     )
     return judged(figure, wave.status, wave.message)
 
 
-def compartment_line(state: State, name: str, x: Any, y: Any) -> dict[str, Any]:
-    meaning = state.model.compartment_names[state.model.compartments.index(name)]
-    # "first susceptible group" is too long for a legend of one row.
-    label = f"{name} {meaning.replace(' susceptible ', ' ')}"
-    return figures.line(x, y, label, figures.colour(name), uid=name, meta={"short": name})
+def direction(state: State) -> int:
+    """What ξ is multiplied by on screen."""
+    return -1 if state[DIRECTION] == "right" else 1
 
 
-def _limits(wave: Profile, ends: tuple[float, float]) -> list[dict[str, Any]]:
+def wave_axis(state: State, first: float, last: float) -> dict[str, Any]:
+    """The axis that covers ξ from `first` to `last`."""
+    if direction(state) > 0:
+        return figures.axis("ξ = x + ct", units(state).length, range=[first, last])
+    return figures.axis(
+        "distance from the front, x − ct", units(state).length, range=[-last, -first]
+    )
+
+
+def _ghost(state: State) -> Profile | None:
+    ghost = state.pinned and results.profile(state, state.pinned)
+    return ghost if ghost and ghost.status is Status.OK else None
+
+
+def _limits(
+    state: State, wave: Profile, ends: tuple[float, float], small: list[str]
+) -> list[dict[str, Any]]:
     traces = []
     for side, end, limit in (("ahead", ends[0], wave.ahead), ("behind", ends[1], wave.behind)):
-        trace = figures.dots([end] * len(limit), list(limit.values()), side, "", hoverinfo="skip")
-        trace["marker"] |= {"color": list(map(figures.colour, limit)), "symbol": "diamond"}
-        traces.append(trace)
+        for axis in ("y", "y2") if small else ("y",):
+            names = [name for name in limit if (name in small) == (axis == "y2")]
+            heights = [limit[name] for name in names]
+            trace = figures.dots(
+                [end] * len(names), heights, side, "", hoverinfo="skip", yaxis=axis
+            )
+            colours = [compartments.colour(state, name) for name in names]
+            trace["marker"] |= {"color": colours, "symbol": "diamond"}
+            traces.append(trace)
     return traces
 
 
-def _labels(wave: Profile, top: float, speed_unit: str) -> list[dict[str, Any]]:
-    def state_of(limit: Any) -> str:
-        return f"({', '.join(rounded(value, 3) for value in limit.values())})"
+def _labels(state: State, wave: Profile, top: float) -> list[dict[str, Any]]:
+    def values_of(limit: Any) -> str:
+        text = f" ({', '.join(rounded(value, 3) for value in limit.values())})"
+        return text if len(text) <= (16 if state.look.narrow else 20) else ""
 
-    behind = f"behind {state_of(wave.behind)} ◆" if wave.behind else "behind: not settled"
-    style = {"yanchor": "top", "font": {"color": figures.MUTED}}
-    travel = f"← moves at<br>c = {rounded(wave.c)} {speed_unit}"
+    behind = f"◆ behind{values_of(wave.behind)}" if wave.behind else "behind: not settled"
+    left, right = {"x": 0.01, "xanchor": "left"}, {"x": 0.99, "xanchor": "right"}
+    front, back = (left, right) if direction(state) > 0 else (right, left)
+    moves = "← moves at" if (front is left) == (wave.c >= 0) else "moves at →"
+    travel = f"{moves}<br>c = {rounded(wave.c)} {units(state).speed}"
+    if state.look.narrow:
+        travel = moves.replace(" at", "")
     # The arrow goes in the widest gap between the curves ahead of the front.
     low, high = max(pairwise(sorted([top, *wave.ahead.values()])), key=lambda gap: gap[1] - gap[0])
+    style = {"yanchor": "top", "font": {"color": figures.MUTED}}
     return [
-        figures.label(f"◆ ahead {state_of(wave.ahead)}", 0.01, 1, xanchor="left", **style),
-        figures.label(behind, 1, 1, xanchor="right", **style),
-        figures.label(travel, 0.01, (low + high) / 2, yref="y", xanchor="left", align="left"),
+        figures.label(f"◆ ahead{values_of(wave.ahead)}", 0, 1, **style) | front,
+        figures.label(behind, 0, 1, **style) | back,
+        figures.label(travel, 0, (low + high) / 2, yref="y", align=front["xanchor"]) | front,
     ]
+
+
+def limit_columns(wave: Profile) -> dict[str, float]:
+    limits = {"ahead": wave.ahead, "behind": wave.behind}
+    return {f"{name}_{side}": value for side in limits for name, value in limits[side].items()}
 
 
 def _table(state: State) -> Table:
     wave = results.profile(state)
-    return {"xi": wave.xi, **wave.values}
+    table: dict[str, Any] = {"xi": wave.xi, **wave.values, "c": wave.c, **limit_columns(wave)}
+    if ghost := _ghost(state):
+        table |= {f"pinned_{k}": v for k, v in {"xi": ghost.xi, **ghost.values}.items()}
+    return table
 
 
 GRAPH = Graph(
     id="wave-profile",
     lane="simulation",
     title="The travelling wave",
-    how_to_read="This shape slides to the left at speed c without changing, so a place meets it "
-    "from left to right: untouched, then the epidemic, then what remains. Diamonds mark the "
-    "states far ahead and far behind, and no wave exists below c/c* = 1.",
+    how_to_read="This shape travels at speed c without changing, so a place meets first its "
+    "untouched side, then the epidemic, then what remains. Diamonds mark the states far ahead and "
+    "far behind, and no wave exists below c/c* = 1.",
     draw=_draw,
     table=_table,
     controls=lambda state: [widgets.control(results.SPEED_RATIO, state)],

@@ -1,14 +1,15 @@
 """The minimal speed against the delay."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from layouts.components import figures
+from layouts.components import figures, observed
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
-from layouts.state.numbers import round_up
+from layouts.state.numbers import round_up, rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Scenario, SpeedCurve, Status, cache
@@ -17,15 +18,14 @@ from solvers.numerics.arrays import Array
 TAU = "delay.tau"
 
 _GENERATIONS = 12
+_DOT: dict[str, Any] = {"hoverinfo": "skip", "meta": {"on_paper": True}}
 
 
 def delays(state: State) -> Array:
     """Round values of τ up to a round end, which stays put while τ moves below it."""
-    prompt = results.speed(state, state.scenario.replace({TAU: 0}))
-    growth = prompt.c_star * prompt.lambda_star
-    natural = min(_GENERATIONS / growth, 30) if growth > 0 else 10
+    natural = _GENERATIONS * results.generation(state)
     held = [scenario.value(TAU) for scenario in (state.scenario, state.pinned) if scenario]
-    end = round_up(max(natural, *held), (1, 3))
+    end = round_up(max(natural, *held) or 10, (1, 3))
     # The curve is steepest near 0, so the points are closest there.
     thousandths = np.r_[0:20:2, 20:200:5, 200:1001:10]
     return thousandths * end / 1000
@@ -44,9 +44,9 @@ def _draw(state: State) -> Drawing:
     hover = "τ = %{x}<br>c* = %{y:.6~g}<extra>click to set τ</extra>"
     traces = [
         figures.line(curve.values, curve.c_star, "c*(τ)", figures.ACCENT, hovertemplate=hover),
-        figures.dots([tau], [speed.c_star], "now", figures.ACCENT, hoverinfo="skip"),
+        figures.dots([tau], [speed.c_star], "this scenario", figures.ACCENT, **_DOT),
     ]
-    top = np.nanmax(curve.c_star)
+    top = float(np.nanmax(curve.c_star))
     if state.pinned:
         ghost = _curve(state, state.pinned)
         pin = [state.pinned.value(TAU)], [results.speed(state, state.pinned).c_star]
@@ -54,9 +54,10 @@ def _draw(state: State) -> Drawing:
             figures.line(
                 ghost.values, ghost.c_star, "pinned", figures.GHOST, "dot", hoverinfo="skip"
             ),
-            figures.dots(*pin, "pinned τ", figures.GHOST, hoverinfo="skip"),
+            figures.dots(*pin, "pinned τ", figures.GHOST, **_DOT),
         ]
         top = np.nanmax([top, *ghost.c_star])
+    top = round_up(1.02 * max(top, observed.highest(state)), (1, 1.5, 2, 3, 5, 7))
     unit = units(state)
     meaning = state.scenario.fields()[TAU].meaning.removeprefix("the ")
     figure = figures.figure(
@@ -66,12 +67,13 @@ def _draw(state: State) -> Drawing:
             # With its unit, the full name is longer than a short graph is tall.
             "speed c*" if unit.speed else "minimal speed c*",
             unit.speed,
-            range=[0, round_up(1.02 * top, (1, 1.5, 2, 3, 5, 7))],
+            range=[0, top],
             fixedrange=True,
         ),
         annotations=[_marker_label(tau, speed.c_star, curve)] * math.isfinite(speed.c_star),
         showlegend=state.pinned is not None,
         margin={} if state.pinned else {"t": "1.7em"},
+        shapes=observed.shapes(state, top),
         hovermode="x",
         meta={"click": {"x": TAU}},
     )
@@ -81,7 +83,9 @@ def _draw(state: State) -> Drawing:
 def _marker_label(tau: float, c_star: float, curve: SpeedCurve) -> dict[str, object]:
     side = "left" if tau < 0.75 * curve.values[-1] else "right"
     place = {"xref": "x", "yref": "y", "xanchor": side, "yanchor": "bottom", "yshift": 4}
-    return figures.label(f" τ = {tau:.4g} ", tau, c_star, font={"color": figures.ACCENT}, **place)
+    return figures.label(
+        f" τ = {rounded(tau)} ", tau, c_star, font={"color": figures.ACCENT}, **place
+    )
 
 
 def _why_none(state: State, status: Status) -> str:
@@ -96,10 +100,17 @@ def _why_none(state: State, status: Status) -> str:
 
 def _table(state: State) -> Table:
     curve = _curve(state, state.scenario)
-    table = {"tau": curve.values, "c_star": curve.c_star, "lambda_star": curve.lambda_star}
+    table: dict[str, Any] = {
+        "tau": curve.values,
+        "c_star": curve.c_star,
+        "lambda_star": curve.lambda_star,
+    }
     if state.pinned:
         table["pinned_c_star"] = _curve(state, state.pinned).c_star
-    return table
+        table["pinned_tau"] = state.pinned.value(TAU)
+    table["scenario_tau"] = state.scenario.value(TAU)
+    table["scenario_c_star"] = results.speed(state).c_star
+    return table | observed.columns(state)
 
 
 GRAPH = Graph(
@@ -107,7 +118,7 @@ GRAPH = Graph(
     lane="speed",
     title="Speed against delay",
     how_to_read="The curve is the slowest speed c* at which a wave can travel, for each delay τ, "
-    "and the dot is your scenario. Click the curve to move τ there.",
+    "and the dot is this scenario. Click the curve to move τ there.",
     draw=_draw,
     table=_table,
 )
