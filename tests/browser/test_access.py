@@ -122,6 +122,7 @@ def test_a_phone_opens_on_a_moving_epidemic_and_a_swipe_on_a_slider_only_scrolls
         for step, kind in enumerate(["touchStart", *["touchMove"] * 6, "touchEnd"]):
             points = [{"x": x + across * step, "y": y + down * step}] * (kind != "touchEnd")
             screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+            page.wait_for_timeout(30)
         return visitor.settle().fields["gamma"], box["y"] - visitor.slider("gamma").bounding_box()[
             "y"
         ]

@@ -17,7 +17,7 @@ from solvers.numerics.arrays import Array
 
 TAU = "delay.tau"
 
-_GENERATIONS = 12
+_GENERATIONS = 16
 _DOT: dict[str, Any] = {"hoverinfo": "skip", "meta": {"on_paper": True}}
 
 
