@@ -22,8 +22,8 @@ def apply(state: State, changes: Mapping[str, str]) -> State:
     """The state after `changes`, which are fields of a link, as text.
 
     `preset` and `model` start the scenario afresh before the other changes. `pin` is "on" to pin
-    the resulting scenario, "before" to pin the one that is being left, or "off". `back=here` keeps the
-    page that is being left. `units.length` and `units.time` change one of the two names.
+    the resulting scenario, "before" to pin the one that is being left, or "off". `back=here`
+    keeps the page that is being left. `units.length` and `units.time` change one of the two names.
     """
     fields = dict(changes)
     pin = fields.pop("pin", None)

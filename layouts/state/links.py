@@ -77,7 +77,9 @@ def address(state: State) -> str:
 
 
 def fields_of(state: State, *, short: bool = False) -> dict[str, str]:
-    found = {"v": str(state.scenario.to_dict()["version"])} | scenario_fields(state.scenario, short=short)
+    found = {"v": str(state.scenario.to_dict()["version"])} | scenario_fields(
+        state.scenario, short=short
+    )
     if state.pinned:
         pin = scenario_fields(state.pinned, short=True)
         found |= {_PIN + name: text for name, text in pin.items()}

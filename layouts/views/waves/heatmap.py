@@ -15,8 +15,8 @@ from layouts.state import results
 from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.state.units import units
-from solvers import Scenario, Simulation
-from solvers.models import MODELS
+from solvers import Scenario, Simulation, Status
+from solvers.model.library import MODELS
 from solvers.numerics.arrays import Array
 
 _COLUMNS, _ROWS = 270, 130
