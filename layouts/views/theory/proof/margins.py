@@ -85,7 +85,7 @@ def _write(state: State) -> Children:
     except NotApplicableError:
         return html.P("There is no pair here, and so no constants.")
     constants = [
-        html.Li(shared.formula(f"{name} = {rounded(value, 6).replace('inf', '∞')}"))
+        html.Li(shared.formula(f"{name} = {rounded(value, 6)}"))
         for name, value in pair.constants.items()
     ]
     points = sum(len(each.xi) for each in inequalities)
