@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from solvers import minimal_speed
+from solvers.fronts.waves import SPEED_RATIO
 from solvers.model.scenario import Scenario
-from solvers.parameter import Parameter
 from solvers.results import Status
 from solvers.theory.proofs.readings import TYPED
 from solvers.theory.proofs.sources import Source
 from solvers.theory.proofs.theorems import Application, Case, Condition, applications
 
-_SPEED_RATIO = Parameter("speed_ratio", "c/c*", "", 1, 0.5, 10, zero_allowed=True, most=1e6)
 # A ratio, or an R₀, that was typed as 1 may come out a few roundings away.
 _ROUNDING = 1e-12
 _SPEEDS = (Case.NOT_POSITIVE, Case.BELOW, Case.MINIMAL, Case.ABOVE)
@@ -74,7 +73,7 @@ class Verdict:
 
 
 def case_of(speed_ratio: float) -> Case:
-    ratio = _SPEED_RATIO.checked(speed_ratio)
+    ratio = SPEED_RATIO.checked(speed_ratio)
     if math.isclose(ratio, 1, rel_tol=_ROUNDING):
         return Case.MINIMAL
     return Case.ABOVE if ratio > 1 else Case.BELOW if ratio > 0 else Case.NOT_POSITIVE
