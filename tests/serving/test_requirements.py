@@ -12,6 +12,11 @@ from benchmarks.harness.processes import ROOT
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
+def applies(needed, system, machine):
+    platform = {"sys_platform": system, "platform_machine": machine}
+    return needed.marker is None or needed.marker.evaluate(platform)
+
+
 def pins(*files):
     lines = (line for file in files for line in (ROOT / file).read_text().splitlines())
     pairs = (line.split("==") for line in lines if not line.startswith("#"))
@@ -25,7 +30,17 @@ def test_every_dependency_is_pinned_to_a_version_that_the_project_allows(extra):
     for needed in map(Requirement, wanted):
         name = canonicalize_name(needed.name)
         assert name in pinned, "run `make requirements`"
-        assert pinned[name] in needed.specifier
+        assert pinned[name] in needed.specifier or not applies(needed, "linux", "x86_64")
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "numba"),
+    [("darwin", "x86_64", "0.62.1"), ("darwin", "arm64", "0.68.1"), ("win32", "AMD64", "0.68.1")],
+)
+def test_each_platform_is_asked_for_a_numba_that_has_wheels_for_it(system, machine, numba):
+    needs = map(Requirement, PROJECT["dependencies"])
+    (needed,) = (each for each in needs if each.name == "numba" and applies(each, system, machine))
+    assert list(needed.specifier.filter(["0.62.1", "0.68.1"])) == [numba]
 
 
 def imported_by(file):
