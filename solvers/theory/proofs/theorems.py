@@ -132,7 +132,7 @@ def _wu_teng(scenario: Scenario) -> Iterator[Condition]:
 
 
 def _a4(scenario: Scenario) -> Condition:
-    statement = "for the wave to end at E*: the paper's (A4), which f = p(S)·g(I) meets"
+    statement = "for the wave to end at E*: the paper's (A4), which standard incidence breaks"
     return Condition(statement, scenario.incidence != "standard")
 
 

@@ -80,7 +80,8 @@ def or_why_not(draw: Callable[[State], Drawing]) -> Callable[[State], Drawing]:
 
 
 def xi_axis(state: State, ends: Sequence[float]) -> dict[str, Any]:
-    return figures.axis("ξ = x + ct", units(state).length, range=list(ends))
+    """Always the papers' ξ, in which the constants are given, whichever way other graphs face."""
+    return figures.axis("← wave moves left · ξ = x + ct", units(state).length, range=list(ends))
 
 
 def decades_axis(title: str, low: float, high: float) -> dict[str, Any]:
