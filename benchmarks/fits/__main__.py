@@ -68,6 +68,7 @@ def front_trial(rng: Generator) -> dict[str, bool]:
 
 def trials() -> Iterator[tuple[str, Trial]]:
     for truth, count, windowed in (
+        (LOGNORMAL, 8, False),
         (LOGNORMAL, 30, False),
         (LOGNORMAL, 100, True),
         (GAMMA, 100, False),

@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.fronts.speeds import minimal_speed
+from solvers.fronts.speeds import is_sigmoidal, minimal_speed
 from solvers.model.scenario import Scenario
 from solvers.parameter import Parameter, ScenarioError
 from solvers.results import Status
@@ -22,24 +23,44 @@ def front_speed(scenario: Scenario) -> float:
     found = minimal_speed(scenario)
     if found.status is Status.ACCELERATING:
         return math.inf
-    return 0.0 if found.status in (Status.NO_OUTBREAK, Status.NO_SPREAD) else found.c_star
+    if is_sigmoidal(scenario):  # a large outbreak may spread, but minimal_speed does not say
+        return math.nan
+    if found.status in (Status.NO_OUTBREAK, Status.NO_SPREAD):
+        return 0.0
+    return found.c_star if found.status is Status.OK else math.nan
 
 
-def calibrate(scenario: Scenario, parameter: str, speed: float) -> Scenario:
+def timed(seconds: float) -> Callable[[Scenario], float]:
+    """`front_speed`, until that long has passed. A pushed front's speed can take seconds."""
+    end = time.monotonic() + seconds
+
+    def speed(scenario: Scenario) -> float:
+        if time.monotonic() > end:
+            raise TimeoutError(f"c* is slow to find here, and {seconds:g} seconds were not enough.")
+        return front_speed(scenario)
+
+    return speed
+
+
+def calibrate(
+    scenario: Scenario, parameter: str, speed: float, *, seconds: float = math.inf
+) -> Scenario:
     """The scenario whose c* is `speed`, with only `parameter` changed, and as little as may be.
 
     If no value gives that speed, a ScenarioError says which speeds the parameter can give.
+    A search that outlasts `seconds` raises TimeoutError.
     """
     from scipy import optimize  # slow to import
 
     present, target = scenario.value(parameter), SPEED.checked(speed)
     speeds: dict[float, float] = {}
+    speed_of = timed(seconds)
 
     def miss(value: float) -> float:
         """Bounded, so that a search can cross into fronts that accelerate."""
         if value not in speeds:
             try:
-                speeds[value] = front_speed(scenario.replace({parameter: float(value)}))
+                speeds[value] = speed_of(scenario.replace({parameter: float(value)}))
             except ScenarioError:
                 speeds[value] = math.nan
         return min(speeds[value] / target - 1, 1e3)
@@ -55,7 +76,7 @@ def calibrate(scenario: Scenario, parameter: str, speed: float) -> Scenario:
 
     if abs(miss(present)) < 1e-12:
         return scenario
-    for inner, outer in steps(present, scenario.fields()[parameter]):
+    for inner, outer in steps(present, scenario.fields()[scenario._field(parameter)]):
         if (value := root(inner, outer)) is not None:
             return scenario.replace({parameter: value})
 
@@ -77,7 +98,7 @@ def calibrate(scenario: Scenario, parameter: str, speed: float) -> Scenario:
 def steps(present: float, field: Parameter) -> Iterator[tuple[float, float]]:
     """Neighbouring values, outwards from the present one on both sides, and last across 0."""
     start = present or field.high or 1.0
-    least, most = (field.least, field.most) if field.least > 0 else (1e-15, 1e15)
+    least, most = field.least, field.most
     up = down = start
     yield present, start
     for reach in REACHES:
@@ -85,7 +106,7 @@ def steps(present: float, field: Parameter) -> Iterator[tuple[float, float]]:
         yield from ((up, float(above)), (down, float(below)))
         up, down = float(above), float(below)
     yield down, 0.0
-    if field.least < 0:
+    if field.signed:
         across = (-np.sign(start) * np.append(0, np.geomspace(least, most, 61))).tolist()
         yield from itertools.pairwise(across)
 
@@ -95,7 +116,9 @@ def reason(speeds: dict[float, float], target: float) -> str:
     if not finite:
         if math.inf in speeds.values():
             return "The front accelerates, so it has no finite speed. Choose a thin-tailed kernel."
-        return "No wave forms, whatever its value."
+        if all(map(math.isnan, speeds.values())):
+            return "c* is not known for this scenario, whatever its value."
+        return "No wave advances, whatever its value."
     low, high = min(finite), max(finite)
     if high - low <= 1e-9 * high:
         return f"c* does not depend on it, and stays {high:.4g}."

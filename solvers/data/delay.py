@@ -61,11 +61,9 @@ def fit_delay(
         raise ScenarioError("durations", "give either these, or both exposure and onset.")
 
     high = low + widths.sum(axis=0)
-    if not (high > 0).any() or (np.ptp(low) == 0 and not widths.any()):
-        raise ScenarioError(
-            rows.first,
-            f"every period is {high[0]:g}, so there is no shape to fit. Use a fixed delay.",
-        )
+    if not (high > 0).any() or not np.ptp([low, high], axis=1).any():
+        problem = "every row gives the same period, so there is no shape to fit. Use a fixed delay."
+        raise ScenarioError(rows.first, problem)
     negligible = widths < NARROW * high
     low = low + (widths * negligible).sum(axis=0) / 2
     narrow, wide = np.sort(widths * ~negligible, axis=0)

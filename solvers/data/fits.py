@@ -93,4 +93,4 @@ def rescaled(kernel: Kernel, factor: float) -> Kernel:
 def caution(count: int) -> list[str]:
     if count >= FEW_ROWS:
         return []
-    return [f"With only {count} rows the ranking means little, and the intervals are too narrow."]
+    return [f"With only {count} rows the ranking means little."]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.data.calibrate import front_speed
+from solvers.data.calibrate import timed
 from solvers.data.fits import DRAWS, Fit, Fits, Kernel, middle
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
@@ -15,6 +15,7 @@ from solvers.parameter import ScenarioError
 
 FEWEST_DRAWS, MOST_DRAWS = 40, 100_000
 DRAWS_ALONE = 200
+QUANTILES_ALONE = np.linspace(0.025, 0.975, 9)
 LEFT_OUT = (
     "The interval takes the model and the kinds of kernel as right, its inputs as independent, "
     "and every other parameter as exact. It leaves out bias in how the data were collected, jumps "
@@ -75,7 +76,7 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     kernels = {name: value for name, value in changes.items() if isinstance(value, dict)}
     numbers = {name: value for name, value in changes.items() if name not in kernels}
     if kernels:
-        scenario = Scenario.from_dict(scenario.to_dict() | kernels)
+        scenario = Scenario._validated(scenario.to_dict() | kernels)  # without warning again
     return scenario.replace(numbers) if numbers else scenario
 
 
@@ -85,8 +86,10 @@ def propagated(
     ranges: Mapping[str, tuple[float, float]],
     draws: int,
     seed: int = 0,
+    seconds: float = math.inf,
 ) -> SpeedInterval:
     """From kernels already drawn, at least `draws` of each."""
+    front_speed = timed(seconds)
     rng = np.random.default_rng([seed, 1])
     inputs: dict[str, Sequence[Any]] = dict(kernels)
     for name in sorted(ranges):
@@ -94,6 +97,9 @@ def propagated(
         inputs[name] = (low + (high - low) * (rng.permutation(draws) + 0.5) / draws).tolist()
     if not inputs:
         raise ScenarioError("ranges", "nothing is uncertain yet. Give a fitted kernel or a range.")
+
+    if math.isnan(c_star := front_speed(scenario)):
+        raise ScenarioError("scenario", "its c* is not known, so neither is an interval.")
 
     def speeds(varied: Mapping[str, Sequence[Any]], count: int) -> Array:
         rows = ({name: values[i] for name, values in varied.items()} for i in range(count))
@@ -105,13 +111,15 @@ def propagated(
     together = speeds(inputs, draws)
     alone = {}
     for name, values in inputs.items():
-        count = min(draws, DRAWS_ALONE)
-        even = np.linspace(*ranges[name], 41).tolist() if name in ranges else values[:count]
-        found = together if len(inputs) == 1 else speeds({name: even}, len(even))
-        is_even = name in ranges and len(inputs) > 1
-        alone[name] = middle(np.sort(found)[1:-1] if is_even else found)
+        if len(inputs) == 1:
+            alone[name] = middle(together)
+        elif name in ranges:
+            even = np.interp(QUANTILES_ALONE, [0, 1], ranges[name]).tolist()
+            alone[name] = middle(speeds({name: even}, len(even)))
+        else:
+            alone[name] = middle(speeds({name: values}, min(draws, DRAWS_ALONE)))
     return SpeedInterval(
-        c_star=front_speed(scenario),
+        c_star=c_star,
         interval=middle(together),
         contributions=contributions(alone),
         message=" ".join([*remarks(together, scenario), LEFT_OUT]),
@@ -123,7 +131,7 @@ def checked_range(
     scenario: Scenario, name: str, ends: tuple[float, float], kernels: Mapping[str, object]
 ) -> tuple[float, float]:
     scenario.value(name)
-    if name.partition(".")[0] in kernels and "." in name:
+    if name.partition(".")[0] in kernels:
         raise ScenarioError(name, "comes from a fit, so it cannot have a range as well.")
     if np.shape(ends) != (2,):
         raise ScenarioError(name, "a range is two numbers: (low, high).")

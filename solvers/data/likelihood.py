@@ -15,6 +15,8 @@ from solvers.numerics.arrays import Array
 
 # Of more distinct rows than this, a random part guides the search and feeds the bootstrap.
 ROWS_SAMPLED = 2000
+FEWEST_RESAMPLED = 15
+SHAPES = 31
 # A row that a family all but rules out must not give infinities.
 LEAST_LOG = -1e12
 # The bootstrap's grid, in standard errors.
@@ -46,7 +48,8 @@ class Likelihood:
 
     def terms(self, point: Array) -> Array:
         with np.errstate(all="ignore"):
-            return np.fmax(self.family.terms(self.rows, *np.exp(point)), LEAST_LOG)
+            terms = self.family.terms(self.rows, *np.exp(point))
+        return np.where(np.isfinite(terms), np.fmax(terms, LEAST_LOG), LEAST_LOG)
 
     def total(self, point: Array) -> float:
         return float(self.counts @ self.terms(point))
@@ -118,10 +121,11 @@ class Likelihood:
     def draws(self, best: Array, count: int, rng: np.random.Generator) -> Array:
         """Points around the maximum `best`, whose middle 95% make a 95% interval."""
         size = self.counts.sum()
-        if self.family.least_scale:
+        on_limit = np.isclose(best[1:, None], self.bounds()[1:], atol=1e-3).any()
+        if self.family.least_scale or on_limit or size < FEWEST_RESAMPLED:
             part = self.thinned()
-            shift = 0 if part is self else best - part.maximum()
-            points = part.drawn_from_likelihood(count, rng) + shift
+            centre = best if part is self else part.maximum()
+            points = part.drawn_from_likelihood(centre, count, rng) + best - centre
         elif len(self.rows) > ROWS_SAMPLED:
             part = self.sampled(rng)
             centre = part.maximum()
@@ -173,25 +177,43 @@ class Likelihood:
         variances, turn = np.linalg.eigh(slopes * self.counts @ slopes.T)
         return axes @ turn * np.sqrt(np.fmax(variances, 0.25))
 
-    def drawn_from_likelihood(self, count: int, rng: np.random.Generator) -> Array:
-        """For a family with an end, where resampling fails: it never passes the largest value.
+    def drawn_from_likelihood(self, best: Array, count: int, rng: np.random.Generator) -> Array:
+        """The likelihood, normalised over the logs. For a scale that gives exact intervals.
 
-        For a scale, the likelihood normalised over its log gives exact intervals (Fisher 1934).
+        It serves where resampling fails: at a family's end, on a limit, and for a few rows.
         """
+        limits = self.bounds()[1:]
+        shapes = np.linspace(*limits[0], SHAPES)[:, None] if len(limits) else np.empty((1, 0))
+        slices = [self.along_scale(best[0], shape) for shape in shapes]
+        masses = special.softmax([log_mass for log_mass, _, _ in slices])
+        which, shares, within = rng.random((count, 3)).T
+        chosen = np.searchsorted(np.cumsum(masses)[:-1], which)
+        scales = [np.interp(share, *slices[i][1:]) for i, share in zip(chosen, shares, strict=True)]
+        offsets = np.outer(within - 0.5, np.ptp(limits, axis=1) / (SHAPES - 1))
+        return np.column_stack([scales, shapes[chosen] + offsets])
+
+    def along_scale(self, near: float, shape: Array) -> tuple[float, Array, Array]:
+        """With the shape held: the log of the mass, and the share of it below each log scale."""
         from scipy.interpolate import PchipInterpolator
 
         low, high = self.bounds()[0]
-        # The log of the height above the least scale, narrowed down to where the mass lies.
-        grid = np.linspace(-25, math.log(high - low), 28)
-        for _ in range(6):
-            logs = np.array([self.total(low + np.exp(z)) for z in grid[:, None]]) + grid
+        ends = bool(self.family.least_scale)
+
+        def scale(z: Array) -> Array:
+            """Where there is a least scale, the mass may crowd against it."""
+            return low + np.exp(z) if ends else near + z
+
+        grid = np.linspace(-25, math.log(high - low), 28) if ends else np.linspace(-10, 10, 28)
+        for attempt in range(6):
+            logs = np.array([self.total(np.append(each, shape)) for each in scale(grid)])
+            logs += grid * ends
             first, last = np.flatnonzero(logs > logs.max() - 10)[[0, -1]]
-            if last - first > 15:
+            if last - first > 12 or attempt == 5:
                 break
             grid = np.linspace(grid[max(first - 1, 0)], grid[min(last + 1, 27)], 28)
-        fine = np.linspace(grid[0], grid[-1], 2000)
-        shares = np.cumsum(np.exp(PchipInterpolator(grid, np.fmax(logs - logs.max(), -50))(fine)))
-        return low + np.exp(np.interp(rng.random((count, 1)), shares / shares[-1], fine))
+        fine, step = np.linspace(grid[0], grid[-1], 2000, retstep=True)
+        below = np.cumsum(np.exp(PchipInterpolator(grid, np.fmax(logs - logs.max(), -50))(fine)))
+        return logs.max() + math.log(below[-1] * step), below / below[-1], scale(fine)
 
 
 def distinct(columns: list[Array]) -> tuple[Array, Array]:

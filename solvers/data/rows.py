@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solvers.numerics.arrays import Array
-from solvers.parameter import LARGEST, ScenarioError, quoted
+from solvers.parameter import LARGEST, SMALLEST, ScenarioError, quoted
 
 FEWEST = 3
 
@@ -32,6 +32,7 @@ class Rows:
             self.leave_out(np.isnan(values), f"{name} is missing")
         for name, values in self.columns.items():
             self.refuse(np.abs(values) > LARGEST, name, "is infinite or too large")
+            values[np.abs(values) < SMALLEST] = 0  # what rounding leaves of a 0
 
     def __getitem__(self, name: str) -> Array:
         return self.columns[name]

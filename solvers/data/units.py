@@ -29,7 +29,7 @@ def factor(unit: str, wanted: str) -> float:
 def split(cell: str) -> tuple[str, str] | None:
     """The number and the unit in a cell such as "12.5 km"."""
     if found := QUANTITY.fullmatch(cell):
-        return found["number"], unit_named(f" {found['unit']}", METRES | DAYS)
+        return found["number"], recognised(found["unit"], METRES | DAYS)
     return None
 
 
@@ -38,10 +38,12 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
 
 
+def recognised(name: str, among: dict[str, float]) -> str:
+    """The unit that is called this, or "": "days" is one, and "10 days" is not."""
+    return next((unit for unit in among if re.fullmatch(WORDS[unit], name.lower())), "")
+
+
 def unit_named(name: str, among: dict[str, float]) -> str:
     """The unit that a column's name states, or "". A lone letter is a symbol, not a unit."""
-    for word in reversed(words(name) if len(name) > 1 else []):
-        for unit in among:
-            if re.fullmatch(WORDS[unit], word):
-                return unit
-    return ""
+    found = (recognised(word, among) for word in reversed(words(name)))
+    return next(filter(None, found), "") if len(name) > 1 else ""

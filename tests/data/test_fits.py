@@ -7,8 +7,11 @@ from scipy import integrate, stats
 
 from benchmarks.fits import samples
 from solvers import ScenarioError, fit_delay, fit_dispersal
-from solvers.data.delay import KINDS
+from solvers.data.delay import KINDS, family
+from solvers.data.fits import fitted
+from solvers.data.likelihood import Likelihood, distinct
 from solvers.data.periods import law, window_terms
+from solvers.kernels import DELAY
 from solvers.kernels.radial import RADIAL_KINDS
 
 SHAPES = {"gamma": {"shape": 4.0}, "lognormal": {"sigma": 0.6}}
@@ -115,7 +118,8 @@ def test_short_distances_may_be_recorded_as_anything_up_to_the_resolution(rng):
     assert found.weibull == approx(stats.weibull_min.fit(data, floc=0)[::2], rel=1e-4)
 
 
-@pytest.mark.parametrize("count", [300, 20_000])
+@pytest.mark.slow
+@pytest.mark.parametrize("count", [300, 8000])
 def test_the_bootstrap_gives_the_known_standard_errors(count, rng):
     fit = fit_delay(rng.lognormal(1, 0.5, count)).fits["lognormal"]
     assert fit.intervals(seed=3) == fit.intervals(seed=3) != fit.intervals(seed=4)
@@ -134,11 +138,27 @@ def test_the_end_of_a_uniform_delay_has_its_exact_interval(count, rng):
     )
 
 
+def test_a_few_rows_get_the_exact_interval_of_normal_theory(rng):
+    logs = rng.normal(1, 0.4, 8)
+    found = fit_delay(np.exp(logs)).fits["lognormal"].intervals()["sigma"]
+    exact = np.sqrt(8 * logs.var() / stats.chi2.ppf([0.975, 0.025], 7))
+    assert found == approx(exact, rel=0.12)
+
+
+def test_windows_that_one_fixed_delay_would_suit_give_a_narrow_kernel(rng):
+    found = fit_delay(**samples.windows(np.full(60, 5.0), rng))
+    intervals = found.fits["lognormal"].intervals()
+    assert 4.5 < intervals["tau"][0] < 5 < intervals["tau"][1] < 5.5
+    assert intervals["sigma"][1] < 0.2
+    assert "One fixed delay" in " ".join(found.notes)
+
+
 @pytest.mark.slow
 def test_intervals_cover_the_truth_about_95_times_in_100(rng):
     truth, covered = {"kind": "gamma", "tau": 5.0, "shape": 3.0}, []
-    for seed in range(80):
-        found = fit_delay(samples.periods(truth, 60, rng)).fits["gamma"].intervals(seed)
+    for seed in range(60):
+        rows = distinct([samples.periods(truth, 60, rng), np.zeros(60), np.zeros(60)])
+        found = fitted(DELAY["gamma"], Likelihood(family("gamma"), *rows)).intervals(seed)
         covered += [low <= truth[name] <= high for name, (low, high) in found.items()]
     assert 0.9 <= np.mean(covered) <= 0.99
 

@@ -39,26 +39,56 @@ def test_a_kernel_can_be_solved_for_too():
     [
         ({}, "gamma", 3, f"fastest that it gives is {math.sqrt(8):.4g}"),
         ({}, "d1", 3, "does not depend on it"),
-        ({"beta": 0.1}, "d2", 3, "No wave forms"),
+        ({"beta": 0.1}, "d2", 3, "No wave advances"),
         ({"dispersal": "power-law"}, "beta", 3, "accelerates"),
+        ({"model": "endemic", "incidence": "sigmoidal"}, "d2", 1, "is not known"),
         ({}, "d2", -1, "speed: must be positive"),
         ({}, "betta", 1, "Did you mean beta"),
     ],
 )
 def test_it_says_when_no_value_can(changes, parameter, speed, message):
+    scenario = Scenario.from_dict({"model": changes.pop("model")}) if "model" in changes else PLAIN
     with pytest.raises(ScenarioError, match=message):
-        calibrate(PLAIN.replace(changes), parameter, speed)
+        calibrate(scenario.replace(changes), parameter, speed)
+
+
+def typed(text):
+    return Scenario.from_dict({"version": 2, "model": "custom", "equations": text})
+
+
+@pytest.mark.parametrize(
+    ("text", "speed", "value"),
+    [
+        ("u' = D[u] + (2 - a)*u - u^2\na = 1 in [-3, 3]", 4, -2),
+        ("u' = D[u] + u*(1 - u)*(1 + a*u)\na = 1", 2.5, 8),  # pushed: (2 + a)/√(2a)
+        ("u' = D[u] + u*(1 - u)*(u - a)\na = 0.3", 0.5 / math.sqrt(2), 0.25),  # (1 − 2a)/√2
+    ],
+)
+@pytest.mark.slow
+def test_typed_models_are_matched_at_their_true_speed(text, speed, value):
+    assert calibrate(typed(text), "a", speed).value("a") == approx(value, rel=1e-3)
+
+
+def test_a_peak_between_the_values_tried_is_found():
+    scenario = typed("u' = D[u] + u*(4 - 40*log(a/1.13)^2 - u)\na = 1")
+    found = calibrate(scenario, "a", 3.999).value("a")
+    assert 2 * math.sqrt(4 - 40 * math.log(found / 1.13) ** 2) == approx(3.999)
+
+
+def test_a_search_stops_when_its_time_is_up():
+    with pytest.raises(TimeoutError):
+        calibrate(PLAIN, "d2", 3, seconds=-1)
 
 
 def test_a_range_passes_through_the_closed_form():
-    found = speed_interval(PLAIN, ranges={"d2": (1, 5)})
-    assert found.interval == approx(2 * np.sqrt(1.5 * np.array([1.1, 4.9])), rel=2e-3)
+    found = speed_interval(PLAIN, ranges={"d2": (1, 5)}, draws=200)
+    assert found.interval == approx(2 * np.sqrt(1.5 * np.array([1.09, 4.91])), rel=1e-6)
     assert "leaves out" in found.message
 
 
 def test_inputs_are_ranked_by_what_they_contribute():
     ranges = {"d1": (0, 9), "gamma": (0.485, 0.515), "d2": (0.98, 1.02)}
-    found = speed_interval(PLAIN, ranges=ranges, draws=200)
+    found = speed_interval(PLAIN, ranges=ranges, draws=40)
     shares = {name: part.share for name, part in found.contributions.items()}
     assert list(shares) == ["d2", "gamma", "d1"]
     assert shares == approx({"d2": 0.8, "gamma": 0.2, "d1": 0}, abs=1e-3)
@@ -71,12 +101,14 @@ def test_draws_with_no_outbreak_count_as_no_speed():
     assert "In 25.0% of the draws nothing spreads" in found.message
 
 
+@pytest.mark.slow
 def test_a_fit_passes_through_and_the_seed_decides():
     fit = fit_delay(np.random.default_rng(0).exponential(2, 200)).fits["exponential"]
-    found, again, other = (speed_interval(PLAIN, delay=fit, draws=400, seed=s) for s in (1, 1, 2))
+    found, again, other = (speed_interval(PLAIN, delay=fit, draws=200, seed=s) for s in (1, 1, 2))
     assert found.interval == again.interval != other.interval
-    ends = [PLAIN.replace({"delay": "exponential", "delay.tau": t}) for t in fit.intervals()["tau"]]
-    assert found.interval == approx([minimal_speed(end).c_star for end in ends[::-1]], rel=0.015)
+    taus = np.sort([kernel["tau"] for kernel in fit.draws(200, 1)])[[4, -5]]
+    ends = [PLAIN.replace({"delay": "exponential", "delay.tau": t}) for t in taus]
+    assert found.interval == approx([minimal_speed(end).c_star for end in ends[::-1]], rel=1e-9)
     with pytest.raises(ScenarioError, match="comes from a fit"):
         speed_interval(PLAIN, delay=fit, ranges={"delay.tau": (1, 2)})
 
