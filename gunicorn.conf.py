@@ -8,6 +8,8 @@ import socket
 from pathlib import Path
 from typing import Any
 
+import gunicorn.http.message
+
 from serving._admission import MAX_CALLBACKS
 from serving._settings import SettingError, read_settings
 
@@ -41,8 +43,9 @@ threads = MAX_CALLBACKS + 16
 keepalive = 75
 # Within the 10 s that `docker stop` allows.
 graceful_timeout = 8
-# A link holds a whole scenario; this is the most that gunicorn allows.
-limit_request_line = 8190
+# A link may hold a model's whole text. gunicorn's setting offers only 8,190 bytes or no limit at
+# all, so its ceiling is raised.
+limit_request_line = gunicorn.http.message.MAX_REQUEST_LINE = 192 * 1024
 
 # Nothing is written to disk, so the filesystem may be read-only.
 control_socket_disable = True

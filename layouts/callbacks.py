@@ -6,6 +6,7 @@ then sends the latest. Nothing that the browser sends is trusted.
 
 import base64
 import binascii
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -25,6 +26,7 @@ from layouts.state.state import Look, State
 from layouts.views import VIEW, VIEWS, lessons
 from layouts.views.lessons.panels import LESSON
 from solvers import ScenarioError
+from solvers.model.scenario import ModelWarning
 
 Request = Mapping[str, Any]
 Answer = dict[str, Any]
@@ -37,6 +39,8 @@ _MAX_CHANGES = 200
 
 
 def register(app: Dash) -> None:
+    # The editor shows these. A visitor's text has no place in the server's log.
+    warnings.filterwarnings("ignore", category=ModelWarning)
     app.callback(
         Output("answer", "data", allow_duplicate=True),
         Output({"region": ALL}, "children"),
@@ -183,15 +187,22 @@ def _problem(error: ScenarioError, state: State, request: Request) -> Answer:
     if "open" in request:
         shown = "The scenario stays as it was" if request.get("link") else "This is the default"
         return {"text": f"The link was not opened. {error} {shown}."}
+    changes = _group(request, "changes")
+    if "equations" in changes and "model" not in changes:
+        text = error.problem[:1].upper() + error.problem[1:] if error.line else str(error)
+        return {"text": text, "field": "equations", "line": error.line, "column": error.column}
+    if error.field == "equations" and len(changes) == 1:
+        text = f"The equations do not allow that, so nothing was changed. In {error.problem}"
+        return {"text": text, "field": next(iter(changes))}
     option = OPTIONS.get(error.field)
     parameter = option.parameter if isinstance(option, Number) else None
-    parameter = parameter or state.scenario.fields().get(error.field)
+    parameter = parameter or state.scenario.fields().get(error.field.removeprefix("parameters."))
     if error.field == "r0":
         return {"text": f"R₀ {error.problem} Nothing was changed.", "field": "r0"}
     if parameter is None:
         return {"text": str(error)}
     text = f"{parameter.symbol} ({error.field}) {error.problem} The value was not changed."
-    return {"text": text, "field": error.field}
+    return {"text": text, "field": next(iter(changes)) if len(changes) == 1 else error.field}
 
 
 def export(request: Request) -> tuple[Any, Any, Any]:
@@ -200,7 +211,7 @@ def export(request: Request) -> tuple[Any, Any, Any]:
     graph, kind = lanes.PARTS.get(_text(request, "graph")), _text(request, "format")
     if not isinstance(graph, Graph) or kind not in ("csv", "svg", "png"):
         raise BadRequest("graph: there is none of that name and format.")
-    drawing = graph.draw(state := pictures.on_paper(state))
+    drawing = lanes.draw(graph, state := pictures.on_paper(state))
     if drawing.figure is None:
         return no_update, no_update, f"There is nothing to save. {drawing.note}"
     name = pictures.file_name(graph.id, state) + "_UNRELIABLE" * drawing.doubtful

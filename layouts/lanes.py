@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from layouts.components import cards, headline, share, sidebar, theme
-from layouts.components.parts import Children, Figure, Graph, Part, Text
+from layouts.components.parts import Children, Drawing, Figure, Graph, Part, Text
 from layouts.state.state import State
 from layouts.views import VIEWS, lessons
+from solvers import ScenarioError
 
 
 def _by_id(*parts: Part) -> dict[str, Part]:
@@ -39,13 +40,23 @@ class Rendering:
     note_class: str = ""
 
 
+def draw(graph: Graph, state: State) -> Drawing:
+    try:
+        return graph.draw(state)
+    except ScenarioError as error:
+        # A typed model can be valid here, and not at other values along an axis.
+        return Drawing(
+            None, f"The model is not valid at all the values that this needs: {error.problem}"
+        )
+
+
 def render(part: Part, state: State) -> Rendering:
     state.reads.clear()
     if isinstance(part, Text):
         text = part.write(state)
         return Rendering({"reads": sorted(state.reads), "digest": _digest(text)}, text=text)
     assert isinstance(part, Graph)
-    drawing = part.draw(state)
+    drawing = draw(part, state)
     figure = theme.dress(drawing.figure or cards.BLANK, state.look)
     marks = {"empty": not drawing.figure, "doubtful": drawing.doubtful}
     marks["clickable"] = "click" in figure["layout"].get("meta", {})

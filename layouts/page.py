@@ -10,10 +10,11 @@ from layouts.components import cards, headline, share, sidebar, theme, widgets
 from layouts.components.parts import Children
 from layouts.components.widgets import attributes
 from layouts.lanes import LANES
-from layouts.state import display, links
+from layouts.state import display
 from layouts.state.options import OPTIONS
 from layouts.state.state import State
 from layouts.views import TABS, VIEW, VIEWS, lessons
+from solvers.presets import PRESETS
 
 _ICON = "data:image/svg+xml," + quote((theme.ASSETS / "icon.svg").read_bytes())
 
@@ -38,7 +39,11 @@ def layout() -> Component:
     ]
     main = [
         headline.layout(),
-        html.Div(cards.card(lessons.BANNER, links.read("")), id="banner", className="banner"),
+        html.Div(
+            cards.card(lessons.BANNER, State(PRESETS["wu-teng-1"].scenario)),
+            id="banner",
+            className="banner",
+        ),
         html.Nav(
             widgets.region("subtabs", "subtabs"), **attributes("aria", label="Within the tab")
         ),
@@ -116,5 +121,8 @@ def regions(state: State, *, with_view: bool) -> dict[str, Children]:
     looks.append(widgets.control(display.DIRECTION, state))
     found = {"tabs": tabs, "subtabs": subtabs if len(siblings) > 1 else None, "display": looks}
     found["start-here"] = lessons.start_here(state)
-    options = {part.id: cards.options(part, state) for part in shown.parts if with_view}
-    return found | sidebar.regions(state) | options
+    if with_view:
+        for part in shown.parts:
+            found |= cards.regions(part, state)
+        found |= shown.regions(state) if shown.regions else {}
+    return found | sidebar.regions(state)

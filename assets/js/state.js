@@ -3,6 +3,7 @@
 epifront.state = (() => {
   const queue = [];
   const listeners = [];
+  const answerListeners = [];
   let fields = null;
   let defaults = {};
   let refused = null;
@@ -23,7 +24,8 @@ epifront.state = (() => {
 
   function complain(problem) {
     refused = problem?.field ?? null;
-    epifront.notices.problem(problem?.text);
+    // The editor shows its own mistakes.
+    epifront.notices.problem(refused === "equations" ? null : problem?.text);
   }
 
   function enqueue(edit, gesture, offered = false) {
@@ -68,6 +70,7 @@ epifront.state = (() => {
       if ("open" in edit) epifront.address.replace(link());
       else epifront.address.record(link(), gesture);
     }
+    answerListeners.forEach((listener) => listener(edit, reply));
     epifront.address.publish();
     announce();
   }
@@ -117,6 +120,7 @@ epifront.state = (() => {
     complain,
     propose: (edit, gesture = once()) => enqueue(edit, gesture),
     onChange: (listener) => listeners.push(listener),
+    onAnswer: (listener) => answerListeners.push(listener),
     isReady: () => fields !== null,
     isWaiting: () => queue.length > 0,
     isRefused: (name) => refused === name,

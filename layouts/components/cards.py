@@ -26,11 +26,19 @@ def options(part: Part, state: State) -> Children:
     return (list(part.controls(state)) or None) if part.controls else None
 
 
+def regions(part: Part, state: State) -> dict[str, Children]:
+    """What an edit may change on a part's card."""
+    retitle = part.retitle if isinstance(part, Graph) else None
+    return {part.id: options(part, state)} | (
+        {f"{part.id}-title": retitle(state)} if retitle else {}
+    )
+
+
 def card(part: Part, state: State) -> Component:
     """Empty at first. The part's lane fills it as soon as it is on the page."""
     controls = [widgets.region(part.id, "options", options(part, state))] if part.controls else []
     if isinstance(part, Graph):
-        return _graph_card(part, controls)
+        return _graph_card(part, state, controls)
     assert isinstance(part, Text)
     heading = [html.Header(html.H2(part.title))] if part.title else []
     text = html.Div(
@@ -44,10 +52,12 @@ def card(part: Part, state: State) -> Component:
     )
 
 
-def _graph_card(graph: Graph, controls: list[Component]) -> Component:
+def _graph_card(graph: Graph, state: State, controls: list[Component]) -> Component:
     exports = [widgets.action_button(label, "export", kind) for kind, label in _EXPORTS.items()]
     header = [
-        html.H2(graph.title),
+        html.H2(graph.retitle(state), id={"region": f"{graph.id}-title"})
+        if graph.retitle
+        else html.H2(graph.title),
         widgets.menu("How to read", graph.how_to_read, f"How to read: {graph.title}"),
         widgets.menu("Save", exports, f"Save: {graph.title}"),
     ]

@@ -7,15 +7,14 @@ from dash import html
 from dash.development.base_component import Component
 
 import solvers
-from layouts.components import widgets
+from layouts.components import sentences, widgets
 from layouts.components.parts import Children
-from layouts.components.sidebar import kinds_of
-from layouts.state import links, results
-from layouts.state.numbers import rounded
+from layouts.state import results
+from layouts.state.numbers import exact, rounded
 from layouts.state.state import State
 from layouts.state.units import OBSERVED, matching_preset, observed, units
-from solvers import Scenario, Status
-from solvers.model.library import MODELS
+from solvers import Scenario
+from solvers.model.scenario import kinds_of, model_in
 from solvers.presets import PRESETS, Preset
 
 _MOST_DIFFERENCES = 4
@@ -39,9 +38,8 @@ def aside(state: State) -> Children:
         words.append(f"{what}: {ends} {units(state).speed}".strip() + ". ")
     if preset and preset.printed:
         words.append(widgets.menu("Compare", published(state, preset)))
-    # The model's summary describes its wave, so it is not true without one.
-    if not words and results.speed(state).status is Status.OK:
-        words.append(state.model.summary)
+    if not words:
+        return sentences.about_wake(state)
     return words
 
 
@@ -81,17 +79,17 @@ def _against_pin(state: State, pinned: Scenario) -> str:
 
 
 def differences(old: Scenario, new: Scenario) -> list[str]:
-    if old.model != new.model:
-        return [f"{MODELS[old.model].title} → {MODELS[new.model].title}"]
+    titles = [model_in(each).title[:60] for each in (old, new)]
+    if old.model != new.model or titles[0] != titles[1]:
+        return [f"{titles[0]} → {titles[1]}{' as typed' * (titles[0] == titles[1])}"]
     old_kinds, new_kinds = kinds_of(old), kinds_of(new)
-    found = [
+    found = ["the text edited"] * (old.equations != new.equations) + [
         f"{group} {old_kinds[group].label.lower()} → {kind.label.lower()}"
         for group, kind in new_kinds.items()
-        if kind is not old_kinds[group]
+        if kind.name != old_kinds[group].name
     ]
-    before, after = links.scenario_fields(old), links.scenario_fields(new)
     return found + [
-        f"{parameter.symbol} {before[name]} → {after[name]}"
+        f"{parameter.symbol} {exact(old.value(name))} → {exact(new.value(name))}"
         for name, parameter in new.fields().items()
-        if before.get(name, after[name]) != after[name]
-    ]
+        if name in old.fields() and old.value(name) != new.value(name)
+    ] or ["another measured kernel"] * (old != new)

@@ -102,7 +102,7 @@ def line(state: State, name: str, x: Any, y: Any, small: Collection[str] = ()) -
     right = name in small
     side = " (right axis)" * right
     dash = "solid" if _place(state, name) < len(_PALETTE) else "dash"
-    many = len(state.model.compartments) > 4 or small
+    many = len(state.model.compartments) > 3 or small
     text = name if many else figures.plain(label(state, name))
     meta = {"short": name + side, "explanation": explanation(state, name)}
     trace = figures.line(x, y, name + side if right else text, colour(state, name), dash, meta=meta)

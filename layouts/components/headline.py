@@ -1,7 +1,6 @@
 """The four numbers and the sentence above every view."""
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,18 +9,20 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import comparisons, widgets
+from layouts.components import comparisons, sentences, widgets
 from layouts.components.parts import DOUBTFUL, Children, Text
 from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Status
+from solvers.results import Front, Reason
 
 _LONGEST_NUMBER = 9
 _NO_SPEED = {
     Status.NO_OUTBREAK: "no wave",
     Status.TOO_SLOW: "no wave",
+    Status.TOO_FAST: "no wave",
     Status.NO_SPREAD: "no spread",
     Status.ACCELERATING: "accelerating",
 }
@@ -58,8 +59,16 @@ class Readout:
         return text
 
 
+def _digits(state: State, most: int) -> int:
+    """A pushed or bistable front's speed comes from a profile, which is less exact than a root."""
+    return 4 if results.speed(state).front in (Front.PUSHED, Front.BISTABLE) else most
+
+
 def _r0(state: State) -> Reading:
-    r0 = results.speed(state).r0
+    edge = results.edge(state.scenario)
+    r0, rate = edge.r0, edge.growth_rate
+    if math.isnan(r0):
+        return "none", f"growth rate {rounded(rate, 3)}" if math.isfinite(rate) else ""
     # Rounding must not hide which side of the threshold R₀ is on.
     digits = next((n for n in range(4, 15) if rounded(r0, n) != "1"), 4)
     return rounded(r0, digits), ""
@@ -68,49 +77,46 @@ def _r0(state: State) -> Reading:
 def _c_star(state: State) -> Reading:
     speed = results.speed(state)
     if math.isfinite(speed.c_star):
-        text = rounded(speed.c_star, 6, zeros=speed.c_star > 0)
-        return text, units(state).speed
-    if results.size_matters(state.scenario):
-        return "unknown", "theory is silent"
-    return "none", _NO_SPEED.get(speed.status, "out of range")
+        kind = str(speed.front) if speed.front in (Front.PUSHED, Front.BISTABLE) else ""
+        kind = "edge only" if speed.reason is Reason.UNBOUNDED else kind
+        text = rounded(speed.c_star, _digits(state, 6), zeros=speed.c_star != 0)
+        return text, ", ".join(filter(None, (units(state).speed, kind)))
+    if speed.status in DOUBTFUL:
+        return "unknown", DOUBTFUL[speed.status].lower()
+    return "none", _NO_SPEED.get(speed.status, "no wave")
 
 
 def _lambda_star(state: State) -> Reading:
     decay = results.speed(state).lambda_star
     if not math.isfinite(decay):
         return "none", ""
-    return rounded(decay, 5, zeros=True), units(state).per_length
+    return rounded(decay, _digits(state, 5), zeros=True), units(state).per_length
 
 
 def _front_speed(state: State) -> Reading:
     run = results.simulation(state)
     speed, error = run.front_speed, run.front_speed_error
-    measured = math.isfinite(speed) and speed > 0
+    measured = math.isfinite(speed) and speed != 0
+    if run.reason is Reason.UNBOUNDED:
+        return "none", "unbounded"
+    if run.reason is Reason.DISAGREES:
+        return f"≈ {rounded(speed, 3)}", "disagrees with theory"
     if run.status in DOUBTFUL:
         text = f"≈ {rounded(speed, 2)}" if measured else "unknown"
         return text, DOUBTFUL[run.status].lower()
     if run.status is not Status.OK or not measured:
         return "none", _NO_SPEED.get(run.status, "no front")
     # The last digit shown is the first uncertain one.
-    digits = math.floor(math.log10(speed)) - math.floor(math.log10(max(error, speed * 1e-9))) + 1
+    digits = (
+        math.floor(math.log10(abs(speed)))
+        - math.floor(math.log10(max(error, abs(speed) * 1e-9)))
+        + 1
+    )
     text = rounded(speed, min(max(digits, 2), 6), zeros=True)
     margin = rounded(error, 1)
     if 1e-7 < error < 1e5:
         margin = np.format_float_positional(error, 1, fractional=False, trim="-")
     return text, f"± {margin} {units(state).speed}"
-
-
-def _sentence(state: State) -> str:
-    speed = results.speed(state)
-    sentence = speed.message
-    if speed.status is Status.OK and state[results.START] != "spot":
-        sentence = (
-            f"No wave is slower than c* = {rounded(speed.c_star)}. The simulation starts from "
-            f"{'a wave' if state[results.START] == 'wave' else 'a tail'}, which can be faster."
-        )
-    if unit := units(state).speed:
-        sentence = re.sub(r"c\* = [\d.]*\d(?![\de×])(?!\.\d)", rf"\g<0> {unit}", sentence)
-    return sentence
 
 
 READOUTS = (
@@ -135,8 +141,8 @@ READOUTS = (
         "the figure under it. It is a check on c*.",
     ),
 )  # fmt: skip
-_SENTENCE = Text(id="sentence", lane="speed", write=_sentence)
-_ASIDE = Text(id="aside", lane="speed", write=comparisons.aside)
+_SENTENCE = Text(id="sentence", lane="speed", write=sentences.about_speed)
+_ASIDE = Text(id="aside", lane="simulation", write=comparisons.aside)
 
 PARTS = (*(part for readout in READOUTS for part in readout.parts), _SENTENCE, _ASIDE)
 

@@ -14,7 +14,11 @@ from solvers import Status
 Figure = dict[str, Any]
 Children = Any
 
-DOUBTFUL = {Status.NOT_CONVERGED: "Not converged", Status.OVER_BUDGET: "Over budget"}
+DOUBTFUL = {
+    Status.NOT_CONVERGED: "Not converged",
+    Status.OVER_BUDGET: "Over budget",
+    Status.OUTSIDE_THEORY: "Outside the theory",
+}
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Drawing:
 
 def judged(figure: Figure | None, status: Status, message: str, note: str = "") -> Drawing:
     """The drawing of a solver's result, with its message unless all is well."""
+    if status is Status.OUTSIDE_THEORY:
+        return Drawing(figure, message, doubtful=figure is not None)
     if status in DOUBTFUL:
         return Drawing(figure, f"{DOUBTFUL[status]}. {message}", doubtful=figure is not None)
     return Drawing(figure, note if figure and status is Status.OK else message)
@@ -55,12 +61,16 @@ class Part:
 
 @dataclass(frozen=True, kw_only=True)
 class Graph(Part):
-    """`table` gives the CSV's columns from the solver's result. `footer` stands under it always."""
+    """`table` gives the CSV's columns from the solver's result. `footer` stands under it always.
+
+    `retitle` gives a title that depends on the model.
+    """
 
     how_to_read: str
     draw: Callable[[State], Drawing]
     table: Callable[[State], Table]
     footer: Component | None = None
+    retitle: Callable[[State], str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +87,7 @@ class View:
 
     `layout` replaces the grid of the parts' cards, and runs each time that the view is opened.
     `register` adds its own callbacks. `stores` stay on the page while other views are open.
+    `regions` fills its `widgets.region`s afresh after each edit.
     `uploads` gives, by the id of a callback's input, the bytes that its request may hold.
     """
 
@@ -85,6 +96,7 @@ class View:
     parts: tuple[Part, ...] = ()
     layout: Callable[[State], Children] | None = None
     register: Callable[[Dash], None] | None = None
+    regions: Callable[[State], Mapping[str, Children]] | None = None
     stores: tuple[Component, ...] = ()
     uploads: Mapping[str, int] = field(default_factory=dict)
 

@@ -8,6 +8,7 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
 from dash import html
 
 from layouts.components import widgets
@@ -39,7 +40,14 @@ class Scale:
 
     def reach(self, run: Simulation) -> float:
         """The end of the x axis."""
-        return float(self.pace * run.t[-1] if _speed(run) else run.x[-1])
+        if not _speed(run):
+            return float(run.x[-1])
+        # A front that starts far out, as one that retreats does, needs the room behind it too.
+        return float(self.pace * run.t[-1] + np.nan_to_num(run.front[0]) * _starts_far_out(run))
+
+
+def _starts_far_out(run: Simulation) -> bool:
+    return bool(run.front[0] > 0.1 * run.x[-1])
 
 
 def _speed(run: Simulation) -> float:
@@ -70,7 +78,7 @@ def _first(state: State, name: str) -> Scale:
     speed, top = _speed(run), _top(run, name)
     pace = speed / _FITTED
     if speed and not state.held.get("fit") and state.scenario.value("delay.tau"):
-        prompt = results.linear_speed(state, state.scenario.replace({"delay.tau": 0}))
+        prompt = results.without_delay(state.scenario).speed
         pace = min(max(prompt, pace), speed / _LEAST_AT_FIRST) if prompt > 0 else pace
     return Scale(pace, top, pace, top)
 

@@ -21,7 +21,11 @@ _LOOPBACK = ("//127.", "//localhost", "//[::1]")
 def _qr_code(state: State) -> Children:
     # A phone should not inherit the projector's large type.
     address = links.address(state.without(MODE.name, edits.BACK.name))
-    code = segno.make(address, error="L", micro=False)
+    try:
+        code = segno.make(address, error="L", micro=False)
+    except segno.DataOverflowError:
+        words = f"At {len(address):,} characters this link is too long for a QR code."
+        return html.P(f"{words} Copy the link, or save the scenario as a file.", id="qr-code")
     picture = code.svg_data_uri(light="#fff", border=4, omitsize=True)
     children = [html.Img(src=picture, alt=f"QR code of {address}", className="qr", id="qr-code")]
     if any(host in state.page for host in _LOOPBACK):

@@ -11,16 +11,16 @@ from dash.development.base_component import Component
 
 from layouts.components import widgets
 from layouts.components.parts import Children, Text
-from layouts.state import links, reproduction, results
+from layouts.state import reproduction, results, scenario_fields
 from layouts.state.edits import HOLD, can_hold_r0
 from layouts.state.state import State
 from layouts.state.units import units
-from solvers import Scenario
 from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.kernels.delay import Delay
 from solvers.kernels.dispersal import Dispersal
 from solvers.kernels.incidence import Incidence
-from solvers.model.library import MODELS
+from solvers.model.library import CUSTOM, LIBRARY, MODELS
+from solvers.model.scenario import kinds_of
 from solvers.presets import PRESETS
 
 Kind = Dispersal | Delay | Incidence
@@ -32,17 +32,13 @@ _KINDS: dict[str, Mapping[str, Kind]] = {
 }
 # A model with no β or γ shows its numbered ones in their place.
 _MAIN = ("delay.tau", "beta", "gamma", "gamma1", "gamma2", "d1", "d2", "d3")
-
-
-def kinds_of(scenario: Scenario) -> dict[str, Kind]:
-    names = {group: getattr(scenario, group) for group in _KINDS}
-    return {group: _KINDS[group][name] for group, name in names.items() if name}
+_MOST_MAIN = 7
 
 
 def _sketch(group: str, state: State) -> Children:
     """The kernel's shape as a mask, so that it takes the theme's colour."""
     kind = kinds_of(state.scenario).get(group)
-    if kind is None:
+    if not isinstance(kind, Kind):
         return None
     sketch = kind.sketch(state.scenario.to_dict()[group])
     left = min(sketch.x.min(), 0)
@@ -76,10 +72,10 @@ PARTS = tuple(SKETCHES.values())
 
 def layout() -> Component:
     presets = {"": "Your own scenario"} | {name: preset.label for name, preset in PRESETS.items()}
-    fields = {name: links.scenario_fields(preset.scenario) for name, preset in PRESETS.items()}
+    fields = {name: scenario_fields.written(preset.scenario) for name, preset in PRESETS.items()}
     choosers = [
         widgets.chooser("preset", "Preset", presets, presets=json.dumps(fields)),
-        widgets.chooser("model", "Model", {name: model.title for name, model in MODELS.items()}),
+        widgets.region("model-chooser"),
     ]
     kernels = [
         html.Div(
@@ -107,13 +103,17 @@ def layout() -> Component:
 
 def regions(state: State) -> dict[str, Children]:
     fields = state.scenario.fields()
-    others = [name for name in fields if name not in _MAIN]
+    main = _main_fields(state)
+    others = [name for name in fields if name not in main]
+    if not results.has_delay(state.scenario):
+        others = [name for name in others if not name.startswith("delay.")]
 
     def sliders(names: Iterable[str]) -> list[Component]:
         return [_slider(state, name) for name in names]
 
     contents: dict[str, Children] = {
-        "main-sliders": _main_sliders(state),
+        "model-chooser": widgets.chooser("model", "Model", _models(state)),
+        "main-sliders": _main_sliders(state, main),
         "more-sliders": [
             *sliders(name for name in others if "." not in name),
             widgets.box("units.length", "Unit of length", units(state).length, "km"),
@@ -123,22 +123,47 @@ def regions(state: State) -> dict[str, Children]:
     for group, kinds in _KINDS.items():
         names = state.model.incidences if group == "incidence" else kinds
         labels = {name: kinds[name].label for name in names}
+        # A measured kernel is on offer only while it is in use.
+        labels |= {kind.name: kind.label for kind in [kinds_of(state.scenario).get(group)] if kind}
+        if group == "delay" and not results.has_delay(state.scenario):
+            labels = {}
         contents[f"{group}-chooser"] = labels and widgets.chooser(group, group.title(), labels)
         contents[f"{group}-sliders"] = sliders(n for n in others if n.startswith(f"{group}."))
     return {name: children or None for name, children in contents.items()}
 
 
-def _slider(state: State, name: str) -> Component:
+def _models(state: State) -> dict[str, str]:
+    titles = {name: model.title for name, model in (MODELS | LIBRARY).items()}
+    if not state.scenario.equations:
+        return titles | {CUSTOM: "Type your own…"}
+    is_own_title = state.model.title != "Typed model" and not any(
+        state.model.text == model.text for model in LIBRARY.values()
+    )
+    return {CUSTOM: state.model.title[:60] + " (typed)" * is_own_title} | titles
+
+
+def _main_fields(state: State) -> list[str]:
     scenario = state.scenario
-    value, coupled = scenario.value(name), name == "gamma" and state[HOLD] == "r0"
+    if not scenario.equations:
+        return [name for name in _MAIN if name in scenario.fields()]
+    names = [parameter.name for parameter in state.model.parameters]
+    first = sorted(names, key=lambda name: name not in _MAIN)[:_MOST_MAIN]
+    return ["delay.tau"] * results.has_delay(scenario) + [name for name in names if name in first]
+
+
+def _slider(state: State, name: str) -> Component:
+    scenario, value = state.scenario, state.scenario.value(name)
+    # A typed model may refuse a value within a slider's range.
+    coupled = bool(scenario.equations) or (name == "gamma" and state[HOLD] == "r0")
     size = 0 if value else results.natural_size(state, name)
-    return widgets.slider(name, scenario.fields()[name], value, size=size, coupled=coupled)
+    field = scenario_fields.link_name(name)
+    return widgets.slider(field, scenario.fields()[name], value, size=size, coupled=coupled)
 
 
-def _main_sliders(state: State) -> list[Component]:
+def _main_sliders(state: State, names: list[str]) -> list[Component]:
     scenario = state.scenario
     controls = []
-    for name in filter(scenario.fields().__contains__, _MAIN):
+    for name in names:
         controls.append(_slider(state, name))
         if name == reproduction.transmission(scenario):
             label = f"or set R₀, by moving {scenario.fields()[name].symbol}"

@@ -5,11 +5,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from solvers import Scenario
+from solvers.model.scenario import model_in
 
 
 def python(scenario: Scenario, speed_ratio: float, simulation: Mapping[str, Any]) -> str:
-    fields = scenario.to_dict().items()
-    lines = "".join(f'    "{name}": {json.dumps(value)},\n' for name, value in fields)
+    data = scenario.to_dict()
+    literals = {name: json.dumps(value, ensure_ascii=False) for name, value in data.items()}
+    if scenario.equations:
+        rows = "".join(f"        {row!r}\n" for row in scenario.equations.splitlines(keepends=True))
+        literals["equations"] = f"(\n{rows}    )"
+    lines = "".join(f'    "{name}": {literal},\n' for name, literal in literals.items())
     start = ", ".join(f"{name}={json.dumps(value)}" for name, value in simulation.items())
     return f"""import solvers  # installed with epifront
 
@@ -22,7 +27,8 @@ print("c* =", speed.c_star, f"({{speed.status}})")
 print("lambda* =", speed.lambda_star)
 
 wave = solvers.wave_profile(scenario, speed_ratio={speed_ratio})
-print("peak of I =", wave.peak, f"({{wave.status}})")
+print("speed of the wave =", wave.c)
+print("peak of {model_in(scenario).shown} =", wave.peak, f"({{wave.status}})")
 
 run = solvers.simulate(scenario, {start})
 print("simulated speed =", run.front_speed, "+/-", run.front_speed_error, f"({{run.status}})")

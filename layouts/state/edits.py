@@ -1,5 +1,6 @@
 """Changes to the state, as controls, files and lessons make them."""
 
+import math
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
@@ -7,15 +8,24 @@ from uuid import uuid4
 
 from dash import set_props
 
-from layouts.state import links, reproduction
+from layouts.state import links, reproduction, scenario_fields
 from layouts.state.options import OPTIONS, Choice, Field
 from layouts.state.state import State
 from layouts.state.units import OBSERVED, UNITS, matching_preset, units
 from solvers import Scenario, ScenarioError
+from solvers.model.library import CUSTOM
+from solvers.model.scenario import editable_copy
 
 HOLD = Choice("hold", "When γ changes, hold", {"beta": "β", "r0": "R₀"}, "beta")
+
+
+def _tidy_back(link: str, _scenario: Scenario) -> str:
+    fields = {name: text for name, text in links.fields(link).items() if name != "back"}
+    return links.write(links.state_of(fields), short=True)
+
+
 # The visitor's own page, as a link, while a lesson shows another.
-BACK = Field("back", lambda text, _: links.write(links.read(text).without("back"), short=True))
+BACK = Field("back", _tidy_back)
 
 
 def apply(state: State, changes: Mapping[str, str]) -> State:
@@ -24,11 +34,14 @@ def apply(state: State, changes: Mapping[str, str]) -> State:
     `preset` and `model` start the scenario afresh before the other changes. `pin` is "on" to pin
     the resulting scenario, "before" to pin the one that is being left, or "off". `back=here`
     keeps the page that is being left. `units.length` and `units.time` change one of the two names.
+    `copy` turns the model into typed text, with the present values written in.
     """
     fields = dict(changes)
     pin = fields.pop("pin", None)
-    scenario = state.scenario
     pinned = links.take_pinned(fields) or state.pinned
+    if fields.get("model") == CUSTOM and scenario_fields.text_in(fields) is None:
+        del fields["model"]
+        fields |= {"copy": "on", "view": "equations"}
     is_afresh = bool(fields.keys() & {"preset", "model"})
     if fields.get(BACK.name) == "here":
         fields[BACK.name] = state[BACK] or links.write(state, short=True)
@@ -36,26 +49,30 @@ def apply(state: State, changes: Mapping[str, str]) -> State:
         length = fields.pop("units.length", units(state).length)
         fields[UNITS.name] = f"{length}-{fields.pop('units.time', units(state).time)}"
     if "preset" in fields:
-        preset = links.preset_named(fields.pop("preset"))
-        scenario = preset.scenario
-        fields.setdefault(UNITS.name, links.preset_fields(preset)[UNITS.name])
-    if "model" in fields:
-        scenario = Scenario.from_dict({"model": fields.pop("model")})
+        fields = links.preset_fields(links.preset_named(fields.pop("preset"))) | fields
     if is_afresh:
-        fields = {UNITS.name: "", OBSERVED.name: ""} | fields
+        fields = {UNITS.name: "", OBSERVED.name: ""} | links.library_units(fields["model"]) | fields
     options = {name: fields.pop(name) for name in OPTIONS if name in fields}
-    kinds = {group: fields.pop(group) for group in links.KINDS if group in fields}
-    scenario = links.with_numbers(scenario.replace(kinds), fields)
+    scenario = scenario_fields.read(fields) if is_afresh else _changed(state.scenario, fields)
     holds_r0 = options.get(HOLD.name, state[HOLD]) == "r0" and can_hold_r0(scenario)
     if holds_r0 and "gamma" in fields and not (is_afresh or fields.keys() & {"beta", "r0"}):
         r0 = reproduction.r0_at(scenario, "gamma", state.scenario.value("gamma"))
-        scenario = reproduction.with_r0(scenario, r0) if r0 > 0 else scenario
+        scenario = reproduction.with_r0(scenario, r0) if 0 < r0 < math.inf else scenario
 
     pins = {None: pinned, "on": scenario, "before": state.scenario, "off": None}
     if pin not in pins:
         raise ScenarioError("pin", "must be on, before or off.")
     kept = _options_valid_for(scenario, state)
     return State(scenario, pins[pin], links.tidy_options(kept | options, scenario))
+
+
+def _changed(scenario: Scenario, given: Mapping[str, str]) -> Scenario:
+    fields = dict(given)
+    if fields.pop("copy", None):
+        scenario = editable_copy(scenario)
+    if (text := fields.pop(scenario_fields.TEXT, None)) is not None:
+        scenario = scenario_fields.retyped(scenario, text)
+    return scenario_fields.changed(scenario, fields)
 
 
 def going_to(target: State, keeping: Collection[str] = ()) -> dict[str, str]:
@@ -83,7 +100,7 @@ def opening(scenario: Scenario, saved: Mapping[str, Any]) -> dict[str, str]:
         raise ScenarioError(f"page.{name[:40]}", "is not a field of a scenario file.")
     preset = matching_preset(scenario)
     changes = {name: option.default for name, option in options.items()}
-    changes |= links.preset_fields(preset) if preset else links.scenario_fields(scenario)
+    changes |= links.preset_fields(preset) if preset else scenario_fields.written(scenario)
     texts = {name: options[name].from_file(data) for name, data in saved.items()}
     return changes | {name: options[name].tidy(text, scenario) for name, text in texts.items()}
 

@@ -89,6 +89,8 @@ def exact(number: float) -> str:
 
 def rounded(number: float, digits: int = 4, *, zeros: bool = False) -> str:
     """`number` to significant digits, for reading. `zeros` keeps those that end it."""
+    if math.isinf(number):
+        return "∞" if number > 0 else "−∞"
     mantissa, _, exponent = format(number, f"{'#' * zeros}.{digits}g").partition("e")
     text = mantissa.removesuffix(".").replace("-", "−")
     return f"{text}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else text
@@ -126,3 +128,11 @@ def stops(parameter: Parameter) -> list[float]:
         values = [float(f"{count * step:.12g}") for count in counts]
     ends = {low, high, 0.0} if parameter.zero_allowed else {low, high}
     return sorted(ends | {value for value in values if low < value < high})
+
+
+def is_number(text: str) -> bool:
+    try:
+        parse(text, "")
+    except ScenarioError:
+        return False
+    return True

@@ -3,6 +3,8 @@
 import math
 
 from solvers import Scenario, ScenarioError, speed_curve
+from solvers.model.system import system_of
+from solvers.speed.edge import edge_of
 
 _MOST_STEPS = 40
 
@@ -13,6 +15,8 @@ def r0_at(scenario: Scenario, field: str, value: float) -> float:
 
 def transmission(scenario: Scenario) -> str | None:
     """The parameter that moves when R₀ is set."""
+    if math.isnan(edge_of(system_of(scenario)).r0):
+        return None
     names = (name for name in scenario.fields() if name.startswith("beta") or name == "gamma1")
     return min(names, key=len, default=None)
 
@@ -39,7 +43,7 @@ def value_for(scenario: Scenario, field: str, r0: float) -> float:
 def with_r0(scenario: Scenario, r0: float) -> Scenario:
     field = transmission(scenario)
     if field is None:
-        raise ScenarioError("r0", "can be set only in a model with a parameter called beta.")
+        raise ScenarioError("r0", "can be set only in a model that has it, and a parameter beta.")
     if not r0 > 0:
         raise ScenarioError("r0", f"must be positive, not {r0:g}.")
     value = value_for(scenario, field, r0)

@@ -6,10 +6,17 @@ from typing import Any
 
 from layouts.state.options import Choice, Number
 from layouts.state.state import State
-from solvers import Profile, Scenario, Simulation, Speed, cache, equilibria
+from solvers import Profile, Scenario, Simulation, Speed, Status, cache
 from solvers.fronts.outbreaks import OUTBREAK as _OUTBREAK
-from solvers.kernels import INCIDENCE
+from solvers.fronts.speeds import is_sigmoidal
+from solvers.model.derived import derived
+from solvers.model.scenario import model_in
+from solvers.model.system import system_of
+from solvers.model.translation import Over
 from solvers.parameter import Parameter
+from solvers.results import Front
+from solvers.speed.determinacy import is_linearly_determined
+from solvers.speed.edge import Edge, edge_of
 
 SPEED_RATIO = Number(
     Parameter("speed_ratio", "c/c*", "wave speed", 1, 0.5, 5, log=False, least=1e-3, most=1e3)
@@ -23,15 +30,28 @@ START = Choice(
 DECAY_RATIO = Number(
     Parameter("decay_ratio", "λ/λ*", "decay of the tail", 0.5, 0.1, 2, least=0.01, most=100)
 )
-OUTBREAK = Number(replace(_OUTBREAK, meaning="outbreak, as a share of S"))
+OUTBREAK = Number(replace(_OUTBREAK, meaning="outbreak, as a share of S"), optional=True)
 
 
 def speed(state: State, scenario: Scenario | None = None) -> Speed:
-    return state.once(cache.minimal_speed, scenario or state.scenario)
+    return state.once(_true_speed, scenario or state.scenario)
 
 
-def linear_speed(state: State, scenario: Scenario) -> float:
-    return speed(state, scenario).c_star
+def _true_speed(scenario: Scenario) -> Speed:
+    """With sigmoidal incidence `minimal_speed` is linear theory's, and the profile has c*."""
+    found = cache.minimal_speed(scenario)
+    if not is_sigmoidal(scenario):
+        return found
+    wave = cache.wave_profile(scenario, 1.0)
+    if wave.status is not Status.OK:
+        return replace(found, status=wave.status, reason=wave.reason, message=wave.message)
+    true = {"c_star": wave.c, "lambda_star": wave.decay, "message": wave.message}
+    return replace(found, status=Status.OK, reason=None, front=Front.BISTABLE, **true)  # type: ignore[arg-type]
+
+
+def edge(scenario: Scenario) -> Edge:
+    """What linear theory says. Unlike `speed`, it is always quick."""
+    return edge_of(system_of(scenario))
 
 
 def profile(
@@ -52,39 +72,58 @@ def simulation_arguments(state: State) -> dict[str, Any]:
         arguments["speed_ratio"] = state[SPEED_RATIO]
     elif start == "tail":
         # Where there is no λ*, the ratio is the decay itself.
-        critical = speed(state).lambda_star
+        critical = state.once(cache.minimal_speed, state.scenario).lambda_star
         arguments["decay"] = state[DECAY_RATIO] * (critical if math.isfinite(critical) else 1)
-    elif size_matters(state.scenario):
+    elif size_matters(state.scenario) and not math.isnan(state[OUTBREAK]):
         arguments["outbreak"] = state[OUTBREAK]
+    elif is_sigmoidal(state.scenario):
+        arguments["outbreak"] = _OUTBREAK.default
     return arguments
 
 
 def size_matters(scenario: Scenario) -> bool:
-    """Whether linear theory is silent, so that only a large enough outbreak spreads."""
-    return scenario.incidence is not None and not INCIDENCE[scenario.incidence].sublinear
+    """Whether a large outbreak may spread where a small one would not."""
+    if not scenario.equations:
+        return is_sigmoidal(scenario)
+    return not (edge(scenario).growth_rate > 0 or is_surely_pulled(scenario))
 
 
-def natural_size(state: State, field: str) -> float:
-    """What a field that is now 0 would be in this scenario's units, or 0 if that is not known."""
-    scenario, found = state.scenario, speed(state)
-    if field.startswith("incidence.") or (scenario.model, field) == ("saturated", "alpha"):
-        return 1 / (sum(equilibria(scenario).disease_free.values()) or 1)
-    if not (found.c_star > 0 and found.lambda_star > 0):
-        return 0
-    growth = found.c_star * found.lambda_star
-    if field == "delay.tau":
-        return 1 / growth
-    if scenario.model == "custom":
-        return 0
-    if field in ("d1", "d2", "d3"):
-        return max(map(scenario.value, ("d1", "d2", "d3")))
-    return found.lambda_star**-2 if field == "rho" else growth / 10
+def is_surely_pulled(scenario: Scenario) -> bool:
+    return is_linearly_determined(system_of(scenario))
+
+
+def has_delay(scenario: Scenario) -> bool:
+    """Whether τ plays any part in the equations."""
+    equations = model_in(scenario).equations
+    is_averaged = any(average.over is Over.DELAY for average in equations.averages)
+    sizes = (average.size.inputs for average in equations.averages)
+    return is_averaged or "tau" in derived(equations).read_by_reactions.union(*sizes)
+
+
+def without_delay(scenario: Scenario) -> Edge:
+    try:
+        return edge(scenario.replace({"delay.tau": 0}))
+    except ValueError:  # a typed model may divide by τ
+        return edge(scenario)
 
 
 def generation(state: State) -> float:
     """About the time between one case and the next that it causes, with no delay; or 0."""
-    prompt = speed(state, (state.pinned or state.scenario).replace({"delay.tau": 0}))
-    growth = prompt.c_star * prompt.lambda_star
+    prompt = without_delay(state.pinned or state.scenario)
+    growth = prompt.speed * prompt.decay
     # Growth is the excess of infections over removals, which vanishes at R₀ = 1.
     excess = 1 - 1 / prompt.r0 if prompt.r0 > 1 else 1
     return excess / growth if growth > 0 else 0
+
+
+def natural_size(state: State, field: str) -> float:
+    """What a field that is now 0 would be in this scenario's units, or 0 if that is not known."""
+    scenario, found = state.scenario, edge(state.scenario)
+    if field.startswith("incidence.") or (scenario.model, field) == ("saturated", "alpha"):
+        return 1 / (float(system_of(scenario).ahead.sum()) or 1)
+    growth = found.speed * found.decay
+    if not growth > 0 or (scenario.equations and field != "delay.tau"):
+        return 0
+    if field in ("d1", "d2", "d3"):
+        return max(map(scenario.value, ("d1", "d2", "d3")))
+    return {"delay.tau": 1 / growth, "rho": found.decay**-2}.get(field, growth / 10)

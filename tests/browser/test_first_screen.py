@@ -132,12 +132,11 @@ def test_fat_tails_have_no_speed_and_a_front_that_bends(visit):
 def test_with_sigmoidal_incidence_the_size_of_the_outbreak_decides(visit):
     visitor = visit()
     visitor.choose("incidence", "sigmoidal")
-    assert "linear theory is silent" in visitor.text("sentence")
-    assert visitor.text("c-star") == "unknown"
+    assert "bistable" in visitor.text("sentence")
     visitor.type("outbreak", "0.001")
     assert visitor.text("front-speed") == "none"
     visitor.type("outbreak", "1")
-    assert visitor.number("front-speed") > 0
+    assert visitor.number("front-speed") == pytest.approx(visitor.number("c-star"), rel=0.01)
 
 
 def test_a_doubtful_picture_is_marked_on_the_page_and_in_its_export(visit):
@@ -145,7 +144,7 @@ def test_a_doubtful_picture_is_marked_on_the_page_and_in_its_export(visit):
     visitor = visit("model=two-group&sigma=1&gamma1=2")
     assert visitor.note("heatmap").startswith("Not converged.")
     assert "I" in visitor.traces("heatmap")
-    assert "not converged" in visitor.text("front-speed-detail")
+    assert visitor.text("front-speed-detail") == "unbounded"
     assert b"do not rely on this picture" in visitor.export("heatmap", "svg")[1]
 
 

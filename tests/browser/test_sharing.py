@@ -159,6 +159,6 @@ def test_equations_are_typeset_and_copied_with_their_source(visit):
         expect(typeset.locator(f"[data-c='{symbol}']").first).to_be_attached(timeout=30_000)
         expect(typeset.locator("[data-mjx-error]")).to_have_count(0)
     visitor.click("Copy as LaTeX")
-    assert r"\partial_t R &= d_3 D[R] + \gamma I - \mu R \\" in visitor.clipboard()
+    assert r"\partial_t R &= d_{3}\, D[R] + \gamma\, I - \mu\, R \\" in visitor.clipboard()
     visitor.click("Copy the citation")
     assert visitor.clipboard().endswith("10.1186/s13662-020-03073-2")

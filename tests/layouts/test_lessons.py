@@ -39,6 +39,24 @@ TRUTHS = {
         "It slows the wave",
         lambda q, a: [(q.tau, a.tau) == (0, 2), 0 < a.c_star < q.c_star, a.r0 == q.r0],
     ),
+    ("seir", 1): (
+        "It stays",
+        lambda q, a: [a.r0 == approx(q.r0), a.c_star < q.c_star == approx(2 * 1.5**0.5)],
+    ),
+    ("seir", 2): (
+        "It comes close to SIR's",
+        lambda q, a: [a.sigma == 100 * q.sigma, 0.98 < a.c_star / (2 * 1.5**0.5) < 1],
+    ),
+    ("seir", 3): ("It slows down", lambda q, a: [0 < a.c_star < q.c_star]),
+    ("pushed", 1): ("It keeps its speed", lambda q, a: [a.c_star == approx(q.c_star) == 2]),
+    ("pushed", 2): (
+        "It speeds up",
+        lambda q, a: [a.c_star == approx(2.5, rel=1e-4), a.linear_speed == approx(q.c_star)],
+    ),
+    ("pushed", 3): (
+        "It retreats",
+        lambda q, a: [q.c_star > 0, a.c_star == approx(-0.4 / 2**0.5, rel=1e-4)],
+    ),
     ("threshold", 1): (
         "A slower, lower wave",
         lambda q, a: [a.r0 == approx(1.1), 0 < a.c_star < q.c_star, 0 < a.peak < q.peak],

@@ -1,6 +1,6 @@
 import pytest
 
-from layouts.state import links, query
+from layouts.state import links, query, scenario_fields
 from layouts.state.options import OPTIONS
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
@@ -68,7 +68,7 @@ def test_links_as_they_arrive(link):
         ("beta=", "beta: is empty"),
         ("beta=-1", "beta: must be 0 or positive"),
         ("beta=1&beta=2", "beta: is given twice"),
-        ("model=seir", "model: 'seir' is not available"),
+        ("model=sirs", "model: 'sirs' is not available"),
         ("model=saturated&incidence=bilinear", "incidence: the saturated model has no choice"),
         ("compartment=P", "compartment: 'P' is not one of S, I, R"),
         ("speed_ratio=0", "speed_ratio: must be positive"),
@@ -89,6 +89,6 @@ def test_a_value_beyond_its_slider_is_kept():
 
 
 def test_every_field_has_one_meaning():
-    fields = {name for scenario in every_kind() for name in links.scenario_fields(scenario)}
+    fields = {name for scenario in every_kind() for name in scenario_fields.written(scenario)}
     assert not OPTIONS.keys() & (fields | {"v", "pin", "preset"})
     assert not [name for name in (*fields, *OPTIONS) if query.TRACKING.fullmatch(name)]

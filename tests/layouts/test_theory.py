@@ -102,12 +102,28 @@ def test_other_starts_have_their_own_speed_and_no_predicted_lag(start, line, spe
     ("link", "said"),
     [
         ("model=saturated&dispersal=power-law", "no speed to settle at"),
-        ("incidence=sigmoidal", "no c* here"),
     ],
 )
 def test_a_front_without_c_star_is_drawn_alone(link, said):
     assert list(traces("front-speed-in-time", link)) == ["simulated"]
     assert said in note("front-speed-in-time", link)
+
+
+def test_a_bistable_front_is_drawn_beside_its_one_speed():
+    (_, speeds), (_, level) = traces("front-speed-in-time", "incidence=sigmoidal").values()
+    assert speeds[-2] == pytest.approx(level[0], rel=0.02)
+
+
+def test_kernels_are_compared_alike_in_any_unit_of_length():
+    def ratio(more):
+        bars = render("dispersal-kernels", f"{FOX}&{more}")["figure"]["data"][0]
+        speeds = dict(zip(bars["y"], unpacked(bars["x"]), strict=True))
+        return speeds["Laplace"] / speeds["Diffusion<br>(chosen)"]
+
+    assert ratio("d2=0.006") == pytest.approx(ratio("d2=60"), rel=1e-5)
+    assert ratio("d2=0.006&jump=0.05") == pytest.approx(ratio("jump=5"), rel=1e-5)
+    assert ratio("jump=0.01") == pytest.approx(1, abs=1e-4)
+    assert "root mean square of 5 km" in note("dispersal-kernels", f"{FOX}&jump=5")
 
 
 def test_a_front_that_moves_in_surges_is_not_said_to_lag():
@@ -170,12 +186,14 @@ def test_the_map_colours_and_labels_each_cell_with_its_own_speed():
 
 
 def test_the_line_on_the_map_is_where_r0_is_one():
-    beta, gamma = traces("speed-map", "")["R₀ = 1"]
-    np.testing.assert_allclose(10 * beta / (gamma + 0.05), 1, rtol=2e-3)
-    assert (np.diff(gamma) >= 0).all()
-    density, rate = traces("speed-map", f"{FOX}&map_x=S0&map_y=d2")["R₀ = 1"]
-    np.testing.assert_allclose(density, 0.5)
-    assert (rate[0], rate[-1]) == pytest.approx((0.01, 100))
+    mask = render("speed-map", "")["figure"]["data"][1]
+    beta, gamma = np.meshgrid(mask["x"], mask["y"])
+    assert mask["contours"] == {"type": "constraint", "operation": ">", "value": 0}
+    np.testing.assert_allclose(unpacked(mask["z"]), np.log(10 * beta / (gamma + 0.05)), rtol=2e-3)
+    assert render("speed-map", "model=two-group")["figure"]["layout"]["meta"]["click"] == {
+        "x": "K1",
+        "y": "delta",
+    }
     assert "Choose two different" in note("speed-map", "map_x=gamma")
 
 

@@ -13,7 +13,17 @@ MAX_FILES = 100
 
 _FOLDER = Path(__file__).with_name("builtin")
 # The rest of the folder follows these, in order of name.
-_FIRST = ("start", "threshold", "delay", "minimal-speed", "tails", "pulse-or-front", "rabies")
+_FIRST = (
+    "start",
+    "threshold",
+    "delay",
+    "minimal-speed",
+    "tails",
+    "pulse-or-front",
+    "rabies",
+    "seir",
+    "pushed",
+)
 BUILT_IN = tuple(dict.fromkeys([*_FIRST, *sorted(path.stem for path in _FOLDER.glob("*.toml"))]))
 
 _NAME = re.compile(r"[\w-][\w .-]{0,59}(?<! )")

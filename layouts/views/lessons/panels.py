@@ -14,6 +14,8 @@ from layouts.state.options import OPTIONS, Choice, Option
 from layouts.state.state import State
 from layouts.views.lessons import library, quantities
 from layouts.views.lessons.reader import MAX_CHOICES, MAX_STEPS, NOT_SET_BY_STEPS, Lesson, Step
+from solvers import Scenario
+from solvers.model.scenario import model_in
 
 
 def _counting(most: int) -> dict[str, str]:
@@ -29,12 +31,16 @@ _LIST = "lessons"
 _FIRST_LESSON = "start"
 
 
+def _are_comparable(asked: Scenario, revealed: Scenario) -> bool:
+    return asked.model == revealed.model and model_in(asked).shown == model_in(revealed).shown
+
+
 def _go_to(name: str, number: int, step: Step, guess: str = "") -> dict[str, str]:
     """Changes that lead to a step from anywhere, so that they name every field."""
     asked, revealed = step.asked.scenario, step.revealed.scenario
     target = step.revealed if guess else step.asked
     # The question's scenario stays as a ghost, where the answer's can be compared with it.
-    if guess and asked != revealed and asked.model == revealed.model:
+    if guess and asked != revealed and _are_comparable(asked, revealed):
         target = replace(target, pinned=asked)
     place = {LESSON.name: name, STEP.name: str(number), GUESS.name: guess}
     return edits.going_to(target, keeping=NOT_SET_BY_STEPS) | place
@@ -87,7 +93,7 @@ def _shows(state: State, target: State) -> bool:
         results.OUTBREAK,
     )
     # Every option is read, so that a change in any of them brings the banner up to date.
-    same = [state[option] == target[option] for option in settings]
+    same = [str(state[option]) == str(target[option]) for option in settings]
     return state.scenario == target.scenario and all(same)
 
 

@@ -69,6 +69,8 @@ _COMPUTED: dict[str, Quantity] = {
     "r0": lambda state: results.speed(state).r0,
     "c_star": lambda state: results.speed(state).c_star,
     "lambda_star": lambda state: results.speed(state).lambda_star,
+    "linear_speed": lambda state: results.speed(state).linear_speed,
+    "growth_rate": lambda state: results.speed(state).growth_rate,
     "c": lambda state: state[results.SPEED_RATIO] * results.speed(state).c_star,
     "lambda_1": partial(_root, 0),
     "lambda_2": partial(_root, 1),

@@ -21,6 +21,8 @@ MAX_CHOICES = 5
 NOT_SET_BY_STEPS = ("theme", "mode", "lesson", "step", "guess", "back")
 
 _VERSION = 1
+# By the field of the link that it goes with: the field of a typed model's text.
+_TEXTS = {"link": "equations", "reveal": "reveal_equations"}
 _PROSE = re.compile(
     r"^ *(?:title|summary|recap|question|choices|answer) *=.*?(?=^ *(?:\w+ *=|\[\[)|\Z)",
     re.DOTALL | re.MULTILINE,
@@ -114,9 +116,13 @@ def _unescaped(field: re.Match[str]) -> str:
 
 
 def _step(table: Mapping[str, Any]) -> Step:
-    _refuse_unknown(table, ("link", "question", "choices", "correct", "reveal", "answer"))
+    _refuse_unknown(
+        table, ("link", "question", "choices", "correct", "reveal", "answer", *_TEXTS.values())
+    )
     asked = _state(table, "link", None)
-    revealed = _state(table, "reveal", asked) if "reveal" in table else asked
+    revealed = (
+        _state(table, "reveal", asked) if table.keys() & {"reveal", _TEXTS["reveal"]} else asked
+    )
     question, answer = (_text(table, name, _LONGEST_TEXT) for name in ("question", "answer"))
     quantities.check(question, quantities.available(asked), "question")
     quantities.check(answer, quantities.available(revealed, asked), "answer")
@@ -137,12 +143,15 @@ def _state(table: Mapping[str, Any], field: str, base: State | None) -> State:
     """The page at a link or, given `base` and no model or preset, `base` with these changes."""
 
     def read(link: str) -> State:
-        fields = links.fields(link)
+        fields = links.fields(link) | ({"equations": equations} if equations else {})
         if base is None or fields.keys() & {"model", "preset"}:
             return links.state_of(fields)
         return edits.apply(base, {name: text for name, text in fields.items() if name != "v"})
 
-    text = _text(table, field, query.MAX_LENGTH)
+    equations = table.get(_TEXTS[field], "")
+    if not isinstance(equations, str):
+        raise ScenarioError(_TEXTS[field], "must be text between ''' and '''.")
+    text = "" if equations and field not in table else _text(table, field, query.MAX_LENGTH)
     try:
         state = links.tolerantly(read, text)
     except ScenarioError as error:

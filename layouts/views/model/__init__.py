@@ -1,5 +1,26 @@
-"""The Model tab."""
+"""The Model tab: an editor beside the typeset equations, R₀ and the wave."""
 
-from layouts.views.model.equations import VIEW
+from dash import html
 
-__all__ = ["VIEW"]
+from layouts.components import cards
+from layouts.components.parts import Children, View
+from layouts.state.state import State
+from layouts.views.model import editor
+from layouts.views.model.equations import EQUATIONS, KERNELS, REPRODUCTION, SOURCE
+from layouts.views.waves import profile
+
+_BESIDE = (EQUATIONS, REPRODUCTION, profile.GRAPH, KERNELS, SOURCE)
+
+
+def _layout(state: State) -> Children:
+    beside = [cards.card(part, state) for part in _BESIDE]
+    return [editor.card(state), html.Div(beside, className="beside")]
+
+
+VIEW = View(
+    "equations",
+    "Model",
+    (editor.REMARKS, *_BESIDE),
+    _layout,
+    regions=lambda state: {"editor": editor.tools(state)},
+)

@@ -1,59 +1,127 @@
-"""The view of the chosen model: its equations, its parameters and its source."""
+"""The model typeset: its equations, R₀ with its matrices, its kernels and its source."""
 
+import math
+
+import numpy as np
 from dash import html
 
 import solvers
-from layouts.components import comparisons, widgets
-from layouts.components.parts import Children, Text, View
-from layouts.components.sidebar import kinds_of
-from layouts.state.numbers import exact, rounded
+from layouts.components import comparisons, compartments, widgets
+from layouts.components.parts import Children, Text
+from layouts.state import results
+from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import matching_preset
+from solvers.model.scenario import kinds_of
 from solvers.model.typeset import latex_rows
+from solvers.numerics.arrays import Array
+
+# MathJax refuses a longer formula, and would take seconds over it.
+_LONGEST_FORMULA = 4500
+_LARGEST_SIDE_BY_SIDE = 3
 
 
-def latex(state: State) -> str:
-    """The equations with the chosen kernels, as one LaTeX environment."""
-    kinds = kinds_of(state.scenario)
-    rows = latex_rows(state.model.equations)
+def _kernel_rows(state: State) -> list[str]:
+    kinds, rows = kinds_of(state.scenario), []
     if kinds["dispersal"].name != "diffusion":
         lattice = kinds["dispersal"].name.startswith("lattice")
         spread = r"\sum_i J(i)\, u(x-i,t)" if lattice else r"\int J(y)\, u(x-y,t)\, dy"
         rows.append(f"D[u] = {spread} - u(x,t)")
-    rows += [kinds[group].latex for group in ("dispersal", "delay")]
-    return "\\begin{aligned}\n" + " \\\\\n".join(map(_aligned, rows)) + "\n\\end{aligned}"
+    rows.append(kinds["dispersal"].latex)
+    return rows + [kinds["delay"].latex] * results.has_delay(state.scenario)
 
 
-def _aligned(row: str) -> str:
-    place = min(row.index(relation) for relation in ("=", r"\propto") if relation in row)
-    return f"{row[:place]}&{row[place:]}"
+def _aligned(rows: list[str]) -> str:
+    def at_relation(row: str) -> str:
+        place = min((row.index(sign) for sign in ("=", r"\propto") if sign in row), default=0)
+        return f"{row[:place]}&{row[place:]}"
+
+    return "\\begin{aligned}\n" + " \\\\\n".join(map(at_relation, rows)) + "\n\\end{aligned}"
 
 
-def citation(state: State) -> str:
-    model = state.model
-    return model.source + (f". https://doi.org/{model.doi}" if model.doi else ".")
+def _displayed(rows: list[str]) -> Children:
+    """One block if that is short enough, and else a block for each row."""
+    blocks = [rows] if len(_aligned(rows)) < _LONGEST_FORMULA else [[row] for row in rows]
+    too_long = "One line is too long to typeset."
+    formulas = (f"$$\n{_aligned(block)}\n$$" for block in blocks)
+    return widgets.typeset(
+        "\n\n".join(f if len(f) < _LONGEST_FORMULA + 9 else too_long for f in formulas)
+    )
 
 
 def _equations(state: State) -> Children:
-    model = state.model
-    source = latex(state)
-    names = zip(model.compartments, model.compartment_names, strict=True)
-    key = "; ".join(f"{symbol}: {name}" for symbol, name in names)
-    code, button = widgets.copyable("latex-code", f"\\[\n{source}\n\\]", "Copy as LaTeX")
+    names = state.model.compartments
+    key = [f"{name}: {text}" for name in names if (text := compartments.meaning(state, name))]
     return [
-        html.P([html.B(f"{model.title}. "), model.summary]),
-        html.Div(widgets.typeset(f"$$\n{source}\n$$"), id="typeset"),
-        html.P(
-            f"{key}. D moves a compartment in space, and ∗ averages over a kernel. "
-            "The kernels J and h are scaled to mass 1.",
-            className="muted",
-        ),
+        html.Div(_displayed(latex_rows(state.model.equations)), id="typeset"),
+        html.P("; ".join(key), className="muted") if key else None,
+    ]
+
+
+def _number(value: float) -> str:
+    if not math.isfinite(value):
+        return r"\infty" if value > 0 else "?"
+    mantissa, _, exponent = f"{value + 0.0:.4g}".partition("e")
+    return rf"{mantissa}{{\times}}10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def _matrix(values: Array) -> str:
+    rows = r"\\".join("&".join(map(_number, row)) for row in values.tolist())
+    return rf"\begin{{pmatrix}}{rows}\end{{pmatrix}}"
+
+
+def _reproduction(state: State) -> Children:
+    edge = results.edge(state.scenario)
+    if math.isnan(edge.r0):
+        rate = rounded(edge.growth_rate) if math.isfinite(edge.growth_rate) else "not defined"
+        return html.P(
+            "These equations do not split into new infections and their removal, so there is no "
+            f"R₀. The growth rate of a small outbreak decides instead, and it is {rate}."
+        )
+    members, infections, transitions = edge.generations
+    names = [state.model.compartments[k] for k in members]
+    r0 = rf"R_0 = \rho(FV^{{-1}}) = {_number(edge.r0)}"
+    words = f"In {', '.join(names)}, ahead of the wave: F holds new infections, V all other change"
+    if state.model.equations.r0:
+        r0, words = f"R_0 = {_number(edge.r0)}", f"R₀ is the text's own formula. {words}."
+    else:
+        words += ", and ρ is the largest eigenvalue."
+    rows = [f"F = {_matrix(infections[0])}", f"V = {_matrix(transitions[0])}", r0]
+    if not np.any(infections):
+        rows, words = rows[-1:], "A few cases cause no new infections."
+    in_line = len(names) <= _LARGEST_SIDE_BY_SIDE
+    formulas = (
+        widgets.typeset("$$\n" + r"\qquad ".join(rows) + "\n$$") if in_line else _displayed(rows)
+    )
+    return [html.Div(formulas, id="matrices"), html.P(words, className="muted")]
+
+
+def _kernels(state: State) -> Children:
+    source = _aligned(latex_rows(state.model.equations) + _kernel_rows(state))
+    code, button = widgets.copyable("latex-code", f"\\[\n{source}\n\\]", "Copy as LaTeX")
+    steady, order = solvers.equilibria(state.scenario), ", ".join(state.model.compartments)
+
+    def listed(values: Children) -> str:
+        return f"({', '.join(rounded(value, 6) for value in values.values())})"
+
+    endemic = f"The other steady state is E* = {listed(steady.endemic)}." if steady.endemic else ""
+    return [
+        _displayed(_kernel_rows(state)),
+        html.P("D moves a compartment in space. Kernels are scaled to mass 1.", className="muted"),
+        html.P(f"Ahead of the wave, ({order}) = {listed(steady.disease_free)}. {endemic}"),
         button,
         html.Details([html.Summary("Show the LaTeX"), code]),
     ]
 
 
+def citation(state: State) -> str:
+    model = state.model
+    return f"{model.source.rstrip('.')}." + (f" https://doi.org/{model.doi}" if model.doi else "")
+
+
 def _source(state: State) -> Children:
+    if not state.model.source:
+        return html.P("To name one, add a line that starts with “# source:”.", className="muted")
     children = [
         html.P(citation(state), id="citation"),
         widgets.action_button("Copy the citation", "copy-text", "citation"),
@@ -64,43 +132,9 @@ def _source(state: State) -> Children:
     return children
 
 
-def _values(state: State) -> Children:
-    scenario = state.scenario
-    rows = [
-        (parameter.symbol, parameter.meaning, exact(scenario.value(name)))
-        for name, parameter in scenario.fields().items()
-    ]
-    steady = solvers.equilibria(scenario)
-    order = ", ".join(state.model.compartments)
-    for symbol, name, values in (
-        ("E₀", "disease-free", steady.disease_free),
-        ("E*", "endemic", steady.endemic),
-    ):
-        text = f"({', '.join(rounded(value, 6) for value in values.values())})"
-        rows.append((symbol, f"{name} state ({order})", text if values else "none"))
-    return html.Table(
-        html.Tbody(
-            [
-                html.Tr([html.Th(symbol, scope="row", className="symbol"), *map(html.Td, cells)])
-                for symbol, *cells in rows
-            ]
-        )
-    )
-
-
-VIEW = View(
-    "equations",
-    "Model",
-    (
-        Text(
-            id="equations",
-            lane="speed",
-            title="Equations",
-            size="tall",
-            math=True,
-            write=_equations,
-        ),
-        Text(id="source", lane="speed", title="Source", write=_source),
-        Text(id="values", lane="speed", title="Parameters and steady states", write=_values),
-    ),
+EQUATIONS = Text(id="equations", lane="speed", title="Equations", math=True, write=_equations)
+REPRODUCTION = Text(id="reproduction", lane="speed", title="R₀", math=True, write=_reproduction)
+KERNELS = Text(
+    id="values", lane="speed", title="Kernels and steady states", math=True, write=_kernels
 )
+SOURCE = Text(id="source", lane="speed", title="Source", write=_source)

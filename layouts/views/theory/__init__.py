@@ -11,10 +11,9 @@ from layouts.views.theory import (
     leading_edge,
     phase_portrait,
     proof,
-    speed_along,
     speed_map,
 )
-from layouts.views.waves import heatmap
+from layouts.views.waves import heatmap, speed_along
 
 TAB = Tab(
     "Theory",

@@ -14,6 +14,7 @@ from layouts.state.units import units
 from layouts.views.theory.drawing import ZERO_LINE, speed_text, tag, without_speed
 from solvers import theory
 from solvers.numerics.arrays import Array
+from solvers.results import Front
 from solvers.theory.edge import Characteristic
 
 
@@ -34,8 +35,10 @@ def _draw(state: State) -> Drawing:
         return figures.line(curves.decays, drawn, name, colour, dash)
 
     star = curves.lambda_star
-    critical = state[results.SPEED_RATIO] == 1
-    at_c_star = f"c* = {rounded(curves.c_star)}"
+    is_pushed = results.speed(state).front is Front.PUSHED
+    critical = state[results.SPEED_RATIO] == 1 and not is_pushed
+    at_c_star = f"{'linear speed' if is_pushed else 'c*'} = {rounded(curves.c_star)}"
+    touch = "λ₀" if is_pushed else "λ*"
     if critical:
         traces = [line(curves.delta, f"c = {at_c_star}", figures.ACCENT, "solid")]
     else:
@@ -43,8 +46,8 @@ def _draw(state: State) -> Drawing:
             line(curves.delta, f"c = {rounded(curves.c)}", figures.ACCENT, "solid"),
             line(curves.delta_at_c_star, at_c_star, figures.GHOST, "dash"),
         ]
-    traces.append(figures.dots([star], [0], "λ*", figures.ACCENT if critical else figures.GHOST))
-    labels = [tag("λ*", star, 0, yanchor="top", yshift=-6)]
+    traces.append(figures.dots([star], [0], touch, figures.ACCENT if critical else figures.GHOST))
+    labels = [tag(touch, star, 0, yanchor="top", yshift=-6)]
     if curves.roots and not critical:
         traces.append(figures.dots(curves.roots, [0, 0], "λ₁, λ₂", figures.ACCENT))
         labels += [
@@ -70,6 +73,11 @@ def _note(state: State, curves: Characteristic, critical: bool) -> str:
     if not curves.roots:
         return f"At c = {speed} the curve misses 0: no leading edge fits, so no wave is this slow."
     first, second = map(rounded, curves.roots)
+    if results.speed(state).front is Front.PUSHED:
+        return (
+            f"Roots λ₁ = {first} and λ₂ = {second}. This front is pushed: its slowest wave has the "
+            f"steeper root, and none goes down to the linear speed, where they meet at λ₀ = {star}."
+        )
     return f"Roots λ₁ = {first} and λ₂ = {second}. As c falls to c*, they meet at λ* = {star}."
 
 

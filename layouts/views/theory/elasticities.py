@@ -3,6 +3,7 @@
 from layouts.components import figures
 from layouts.components.parts import Drawing, Graph
 from layouts.export.files import Table
+from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.theory.drawing import ZERO_LINE, without_speed
@@ -19,6 +20,9 @@ def _ranked(state: State) -> dict[str, float]:
 
 def _draw(state: State) -> Drawing:
     ranked, fields = _ranked(state), state.scenario.fields()
+    if not results.has_delay(state.scenario):
+        fields = {name: fields[name] for name in fields if not name.startswith("delay.")}
+        ranked = {name: ranked[name] for name in ranked if name in fields}
     acting = {name: value for name, value in ranked.items() if abs(value) > _NEGLIGIBLE}
     if not acting:
         return without_speed(state, "elasticity of c*")
@@ -32,7 +36,7 @@ def _draw(state: State) -> Drawing:
         "textposition": "outside",
         "cliponaxis": False,
         "marker": {"color": [figures.SERIES[0 if value > 0 else 1] for value in values]},
-        "hovertext": [fields[name].meaning for name in acting],
+        "hovertext": [figures.plain(fields[name].meaning) for name in acting],
         "hovertemplate": "%{x}, %{hovertext}: %{y:.4~g}<extra></extra>",
     }
     low, high = min(0, *values), max(0, *values)
@@ -48,7 +52,8 @@ def _draw(state: State) -> Drawing:
     groups = {
         "No effect": [name for name in idle if state.scenario.value(name)],
         "At 0, so not ranked": [name for name in idle if not state.scenario.value(name)],
-        "Whole numbers only": [name for name in fields if name not in ranked],
+        "Whole numbers only": [name for name in fields if fields[name].whole],
+        "Cannot vary alone": [n for n in fields if n not in ranked and not fields[n].whole],
     }
     notes = [
         f"{title}: {', '.join(fields[name].symbol for name in names)}."

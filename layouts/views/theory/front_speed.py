@@ -16,6 +16,7 @@ from layouts.state.units import units
 from layouts.views.theory.drawing import speed_text
 from solvers import Simulation, Status, theory
 from solvers.numerics.arrays import Array
+from solvers.results import Front, Reason
 
 # The share of a run in which the front is still forming. It does not set the axis.
 _FORMING = 0.08
@@ -37,8 +38,14 @@ def expectation(state: State) -> Expectation:
     speed, run, start = results.speed(state), results.simulation(state), state[results.START]
     if speed.status is Status.ACCELERATING:
         return Expectation("A fat tail has no c*, so there is no speed to settle at.")
+    if speed.status is Status.OK and speed.front is Front.BISTABLE:
+        return Expectation("A bistable front has one speed, with no lag.", "c*", speed.c_star)
+    if speed.reason is Reason.UNBOUNDED:
+        return Expectation(
+            "No wave forms, so only the leading edge has a speed.", "c*", speed.c_star
+        )
     if speed.status is not Status.OK:
-        return Expectation("Linear theory gives no c* here, and so no lag.")
+        return Expectation("Theory gives no c* here, and so no lag.")
     if start == "wave":
         c = state[results.SPEED_RATIO] * speed.c_star
         return Expectation("A wave keeps its own speed, with no lag.", "c", c)
@@ -114,7 +121,7 @@ def _draw(state: State) -> Drawing:
             note += ", too early for that formula"
     levels = {"c*": results.speed(state).c_star, expected.name: expected.speed}
     for name, level in levels.items():
-        if level > 0:
+        if abs(level) > 0:
             colour = figures.ACCENT if name == expected.name else figures.GHOST
             label = f"{name} = {rounded(level)}"
             traces.append(figures.line(run.t[[0, -1]], [level] * 2, label, colour, "dash"))

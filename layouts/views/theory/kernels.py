@@ -3,21 +3,26 @@
 import math
 
 import numpy as np
+from dash.development.base_component import Component
 
-from layouts.components import figures
+from layouts.components import figures, widgets
 from layouts.components.parts import Drawing, Graph
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import round_up, rounded
+from layouts.state.options import Number
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.theory.drawing import speed_text, without_speed
+from layouts.views.theory.drawing import only_linear, speed_text, without_speed
 from solvers import Status, theory
 from solvers.kernels import DELAY, DISPERSAL
 from solvers.numerics.arrays import Array
+from solvers.parameter import Parameter
 from solvers.theory.comparison import Matched
 
-_GENERATIONS = 4
+JUMP = Number(Parameter("jump", "ℓ", "length of a jump", 1, 0.01, 100), optional=True)
+
+_GENERATIONS = 6
 _LEGEND = {
     "orientation": "v",
     "x": 1,
@@ -36,7 +41,9 @@ def _means(state: State) -> Array:
 
 
 def _draw_delays(state: State) -> Drawing:
-    if results.speed(state).status is not Status.OK:
+    if not results.has_delay(state.scenario):
+        return Drawing(None, "This model has no delayed term, so the delay's kernel plays no part.")
+    if results.speed(state).status is not Status.OK or not results.speed(state).linear_speed > 0:
         return without_speed(state, "speed to compare")
     means, mean = _means(state), theory.mean_delay(state.scenario)
     curves = theory.delays_at_equal_mean(state.scenario, means)
@@ -71,7 +78,7 @@ def _draw_delays(state: State) -> Drawing:
         figure,
         f"At this mean delay of {rounded(mean, 3)}, c* runs from {rounded(here[slowest])} "
         f"({DELAY[slowest].label.lower()}) to {speed_text(state, here[fastest])} "
-        f"({DELAY[fastest].label.lower()}).",
+        f"({DELAY[fastest].label.lower()}).{only_linear(state)}",
     )
 
 
@@ -85,9 +92,23 @@ def _delays_table(state: State) -> Table:
     )
 
 
+def _jump(state: State) -> float:
+    """Diffusion has no length of its own. Unless one is chosen, it is half the leading edge's."""
+    decay = results.edge(state.scenario).decay
+    return state[JUMP] if state[JUMP] > 0 else 0.5 / decay if decay > 0 else 1.0
+
+
+def _jump_box(state: State) -> list[Component]:
+    if state.scenario.dispersal != "diffusion":
+        return []
+    length = units(state).length
+    label = f"Jump length ({length})" if length else "Jump length"
+    return [widgets.box(JUMP.name, label, state.options.get(JUMP.name, ""), "auto")]
+
+
 def _matched(state: State) -> dict[str, Matched]:
     """Slowest first, and those with no c* last."""
-    found = theory.dispersals_at_equal_variance(state.scenario)
+    found = theory.dispersals_at_equal_variance(state.scenario, _jump(state))
     order = sorted(found, key=lambda name: np.nan_to_num(found[name].speed.c_star, nan=math.inf))
     return {name: found[name] for name in order}
 
@@ -125,11 +146,19 @@ def _draw_dispersals(state: State) -> Drawing:
         {"type": "category", "autorange": "reversed", "dtick": 1, "ticks": "", "fixedrange": True},
         margin={"l": "11.5em", "t": "0.8em"},
     )
-    if not theory.infected_rate(state.scenario):
-        return Drawing(figure, "The infected do not move, so the kernel makes no difference.")
-    variance = rounded(theory.jump_variance(state.scenario), 3)
-    whose = "which diffusion amounts to" if chosen == "diffusion" else "that of the chosen one"
-    return Drawing(figure, f"Every kernel is stretched to variance {variance}, {whose}.")
+    if max(lengths) - min(lengths) <= 1e-9 * max(lengths):
+        return Drawing(figure, "Here the kernel makes no difference to c*.")
+    if chosen == "diffusion":
+        length = f"{rounded(_jump(state), 3)} {units(state).length}".strip()
+        whose = "" if state[JUMP] > 0 else ", half of 1/λ*"
+        note = (
+            f"Diffusion has no jump length of its own. These jumps have a root mean square of "
+            f"{length}{whose}, and are made often enough to spread as fast."
+        )
+    else:
+        variance = rounded(theory.jump_variance(state.scenario), 3)
+        note = f"Every kernel is stretched to variance {variance}, that of the chosen one."
+    return Drawing(figure, note + only_linear(state))
 
 
 def _dispersals_table(state: State) -> Table:
@@ -164,4 +193,5 @@ DISPERSALS = Graph(
     "a fat tail makes it accelerate.",
     draw=_draw_dispersals,
     table=_dispersals_table,
+    controls=_jump_box,
 )

@@ -12,6 +12,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.waves.profile import direction, wave_axis
 from solvers import theory
+from solvers.results import Front
 
 # Decades below the peak: the usual depth of the picture, and where cases count as few.
 _DEPTH, _FEW = 6, 4
@@ -23,12 +24,16 @@ def _draw(state: State) -> Drawing:
     wave = results.profile(state)
     if not wave.xi.size:
         return judged(None, wave.status, wave.message)
+    if not wave.decay > 0:
+        return Drawing(None, "This wave's edge has no single rate of decay to compare it with.")
     # Decades on a plain axis, since I itself can be far below the range of floating point.
     infected, edge = wave.log_infected / math.log(10), theory.leading_edge(wave) / math.log(10)
     top = infected.max()
     first, last = (int(np.argmax(infected > top - depth)) for depth in (_DEPTH, _FEW))
     first = max(first - 1, 0)
-    rate = f"{'λ*' if wave.critical else 'λ₁'} = {rounded(wave.decay)}"
+    is_pulled = results.speed(state).front is Front.PULLED
+    symbol = "λ*" if wave.critical else "λ₁" if is_pulled else "λ"
+    rate = f"{symbol} = {rounded(wave.decay)}"
     note = f"The rate {rate} comes from Δ; only the curve's place is fitted."
     if not np.all(np.abs(edge - infected)[first : last + 1] < _VISIBLE_GAP):
         first = 0
@@ -40,9 +45,9 @@ def _draw(state: State) -> Drawing:
 
     # The form at c* turns down where the edge has long ceased to be small.
     rising = np.append(True, np.diff(edge) > 0)
-    form = "−ξ e<sup>λ*ξ</sup>" if wave.critical else "e<sup>λ₁ξ</sup>"
+    form = "−ξ e<sup>λ*ξ</sup>" if wave.critical else f"e<sup>{symbol}ξ</sup>"
     if (sign := direction(state)) < 0:
-        form = "z e<sup>−λ*z</sup>" if wave.critical else "e<sup>−λ₁z</sup>"
+        form = "z e<sup>−λ*z</sup>" if wave.critical else f"e<sup>−{symbol}z</sup>"
         form += ", z = x − ct"
     traces = [
         compartments.line(state, state.shown, sign * xi, infected),

@@ -1,54 +1,76 @@
-"""The wave as a path in the plane of S and I."""
+"""The wave as a path in a plane: the infected against those whom they infect."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from layouts.components import figures
+from layouts.components import compartments, figures
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
-from layouts.views.waves.profile import limit_columns, thinned
+from layouts.views.waves.profile import columns, limit_columns, thinned
+from solvers import Profile
 from solvers.numerics.arrays import Array
+
+
+def _partner(state: State, wave: Profile) -> str | None:
+    """The compartment on the other axis: the first that is there ahead, or else any other."""
+    others = [name for name in wave.values if name != state.shown]
+    return min(others, key=lambda name: not wave.ahead.get(name), default=None)
 
 
 def _draw(state: State) -> Drawing:
     wave = results.profile(state)
     if not wave.xi.size:
         return judged(None, wave.status, wave.message)
-    _, path = thinned(wave, (wave.xi[0], wave.xi[-1]))
-    hover = "S = %{x}<br>I = %{y}<extra></extra>"
+    xi, path = thinned(wave, (wave.xi[0], wave.xi[-1]))
+    shown, partner = state.shown, _partner(state, wave)
+    if partner:
+        names, x, y = (partner, shown), path[partner], path[shown]
+        titles = [figures.plain(compartments.label(state, name)) for name in names]
+    else:
+        names, x, y = (shown, "slope"), path[shown], np.gradient(path[shown], xi)
+        titles = [figures.plain(compartments.label(state, shown)), f"slope d{shown}/dξ"]
+
+    def place(limit: Mapping[str, float]) -> tuple[float, float]:
+        return (limit[partner], limit[shown]) if partner else (limit[shown], 0.0)
+
+    hover = f"{names[0]} = %{{x}}<br>{names[1]} = %{{y}}<extra></extra>"
     traces = [
         figures.line(
-            path["S"], path["I"], "wave", figures.ACCENT, hovertemplate=hover, showlegend=False
+            x,
+            y,
+            "wave",
+            figures.ACCENT,
+            hovertemplate=hover,
+            showlegend=False,
+            meta={"on_paper": True},
         ),
-        _arrow(path["S"], path["I"]),
+        _arrow(x, y),
     ]
     for name, limit, symbol in (
         ("ahead", wave.ahead, "diamond-open"),
         ("behind", wave.behind, "diamond"),
     ):
         if limit:
-            label = f"{name} ({rounded(limit['S'], 3)}, {rounded(limit['I'], 3)})"
-            end = figures.dots([limit["S"]], [limit["I"]], label, figures.INK, showlegend=True)
+            across, up = place(limit)
+            label = f"{name} ({rounded(across, 3)}, {rounded(up, 3)})"
+            end = figures.dots([across], [up], label, figures.INK, showlegend=True)
             end["marker"]["symbol"] = symbol
             traces.append(end | {"hovertemplate": hover})
-    figure = figures.figure(
-        traces,
-        figures.axis("S susceptible", rangemode="tozero"),
-        figures.axis("I infected", rangemode="tozero"),
-    )
+    figure = figures.figure(traces, *(figures.axis(title, rangemode="tozero") for title in titles))
     note = "" if wave.behind else "The wake does not settle, so the path has no end point."
     return judged(figure, wave.status, wave.message, note)
 
 
-def _arrow(susceptible: Array, infected: Array) -> dict[str, Any]:
-    """Along the path, where I first passes half its peak."""
-    tip = max(int(np.argmax(infected > infected.max() / 2)), 1)
+def _arrow(x: Array, y: Array) -> dict[str, Any]:
+    """Along the path, where it first passes half its height."""
+    tip = max(int(np.argmax(y > y.max() / 2)), 1)
     step = slice(tip - 1, tip + 1)
-    arrow = figures.dots(susceptible[step], infected[step], "direction", figures.ACCENT)
+    arrow = figures.dots(x[step], y[step], "direction", figures.ACCENT)
     arrow["marker"] |= {"symbol": "arrow", "angleref": "previous", "size": [0, "1.4em"]}
     arrow["marker"] |= {"line": {"width": 0}, "opacity": 1}
     return arrow | {"hoverinfo": "skip"}
@@ -56,7 +78,12 @@ def _arrow(susceptible: Array, infected: Array) -> dict[str, Any]:
 
 def _table(state: State) -> Table:
     wave = results.profile(state)
-    return {"xi": wave.xi, "S": wave.values["S"], "I": wave.values["I"], **limit_columns(wave)}
+    named = dict(zip(wave.values, columns(wave).items(), strict=True))
+    partner = _partner(state, wave)
+    drawn = dict(named[name] for name in (partner, state.shown) if name)
+    if not partner:
+        drawn["slope"] = np.gradient(wave.values[state.shown], wave.xi)
+    return {"xi": wave.xi, **drawn, **limit_columns(wave)}
 
 
 GRAPH = Graph(
@@ -64,7 +91,7 @@ GRAPH = Graph(
     lane="profile",
     title="Phase portrait",
     how_to_read="The path is what one place goes through as the wave passes, from the open diamond "
-    "to the filled one. A pulse comes back to I = 0, and an endemic front ends above it.",
+    "to the filled one. A pulse comes back to no infected, and an endemic front ends above that.",
     draw=_draw,
     table=_table,
 )

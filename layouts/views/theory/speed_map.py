@@ -6,13 +6,15 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from layouts.components import figures, widgets
+from layouts.components.axes import Axis, FieldChooser, log_ticks, off_the_axes, why_no_speed
 from layouts.components.parts import Drawing, Graph
 from layouts.export.files import Table
+from layouts.state import results
 from layouts.state.numbers import rounded
+from layouts.state.scenario_fields import link_name
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.theory.axes import Axis, FieldChooser, off_the_axes, thresholds, why_no_speed
-from layouts.views.theory.drawing import log_ticks
+from layouts.views.theory.drawing import only_linear
 from solvers import theory
 from solvers.numerics.arrays import Array
 from solvers.theory.comparison import SpeedMap
@@ -53,15 +55,14 @@ def _draw(state: State) -> Drawing:
         "hovertemplate": f"{across} = %{{x}}<br>{up} = %{{y}}<br>c* = %{{text}}<extra></extra>",
     }
     traces = [heat | _colour_scale(logs, units(state).speed)]
-    threshold = _threshold(x, y, speeds.r0)
-    if threshold.size:
+    note = "R₀ > 1 all over this map, so the line R₀ = 1 is not on it." * bool(
+        np.all(speeds.r0 > 1)
+    )
+    if np.any(speeds.r0 <= 1):
         traces.append(_blank(x, y, speeds.r0))
-        traces.append(
-            figures.line(threshold[:, 0], threshold[:, 1], "R₀ = 1", figures.INK, hoverinfo="skip")
-        )
         note = "In the blank part R₀ ≤ 1, and a small outbreak dies out."
-    else:
-        note = "R₀ > 1 all over this map, so the line R₀ = 1 is not on it."
+    if not results.is_surely_pulled(state.scenario):
+        note += only_linear(state) or " These are linear speeds: a pushed front would be faster."
     if x.shows_now and y.shows_now:
         now = figures.dots([x.now], [y.now], "this scenario", "var(--I)", showlegend=True)
         traces.append(now | {"hoverinfo": "skip"})
@@ -71,7 +72,7 @@ def _draw(state: State) -> Drawing:
         y.layout() | {"showgrid": False},
         margin={"r": "6em"},
         showlegend=True,
-        meta={"click": {"x": x.field, "y": y.field}},
+        meta={"click": {"x": link_name(x.field), "y": link_name(y.field)}},
     )
     return Drawing(figure, f"{note} {off_the_axes(x, y)}".strip())
 
@@ -85,15 +86,15 @@ def _up_to_the_edge(logs: Array, r0: Array) -> Array:
 def _blank(x: Axis, y: Axis, r0: Array) -> dict[str, Any]:
     return {
         "type": "contour",
-        "name": "R₀ ≤ 1",
+        "name": "R₀ = 1",
         "x": x.values.tolist(),
         "y": y.values.tolist(),
-        "z": figures.grid(np.log(np.maximum(r0, 1e-30))),
+        "z": figures.grid(np.log(np.clip(np.nan_to_num(r0, nan=2), 1e-30, 1e30))),
         "contours": {"type": "constraint", "operation": ">", "value": 0},
         "fillcolor": figures.CARD,
-        "line": {"width": 0, "smoothing": 0},
+        "line": {"width": "0.19em", "color": figures.INK, "smoothing": 0},
         "hoverinfo": "skip",
-        "showlegend": False,
+        "showlegend": True,
     }
 
 
@@ -111,22 +112,6 @@ def _colour_scale(logs: Array, unit: str) -> dict[str, Any]:
         "outlinewidth": 0,
     }
     return {"zmin": low, "zmax": high, "colorbar": bar}
-
-
-def _threshold(x: Axis, y: Axis, r0: Array) -> Array:
-    """Points of R₀ = 1 in order. R₀ is monotone in each field, so they make one curve."""
-    rows, columns = zip(y.values, r0, strict=True), zip(x.values, r0.T, strict=True)
-    points = [(found, level) for level, row in rows for found in thresholds(x, row)]
-    points += [(level, found) for level, column in columns for found in thresholds(y, column)]
-    table = np.array(points).reshape(-1, 2)
-    if not table.size:
-        return table
-    longer = np.argmax([_share(x, table[:, 0]), _share(y, table[:, 1])])
-    return table[np.argsort(table[:, longer])]
-
-
-def _share(axis: Axis, values: Array) -> float:
-    return float(np.ptp(axis.place(values)) / np.ptp(axis.place(axis.values)))
 
 
 def _table(state: State) -> Table:

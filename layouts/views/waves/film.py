@@ -47,7 +47,7 @@ def _draw(state: State) -> Drawing:
     frames, places = _frames(run), heatmap.sample(run.x.size, _POINTS)
     peaks = {name: float(values.max()) for name, values in run.values.items()}
     small, top = compartments.on_right_axis(state, peaks), max(peaks.values())
-    coloured = state[heatmap.COMPARTMENT]
+    coloured = heatmap.coloured(state)
     scale, unit, row = scales.scale(state, coloured), units(state), _row(state, run)
     # Past the simulated stretch the ground is untouched, like its far end.
     x = np.append(run.x[places], max(scale.reach(run), run.x[-1]))

@@ -1,7 +1,7 @@
 """The simulated outbreak in space and time."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,21 +15,39 @@ from layouts.state import results
 from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.state.units import units
-from solvers import Scenario, Simulation, Status
-from solvers.model.library import MODELS
+from solvers import Scenario, ScenarioError, Simulation, Status
+from solvers.model.scenario import model_in
 from solvers.numerics.arrays import Array
+from solvers.parameter import quoted
 
 _COLUMNS, _ROWS = 270, 130
 _AS_THE_SPEED = (Status.NO_OUTBREAK, Status.NO_SPREAD)
 
 
 def _compartments(scenario: Scenario) -> dict[str, str]:
-    model = MODELS[scenario.model]
-    names = zip(model.compartments, model.compartment_names, strict=True)
-    return {symbol: f"{symbol} {name.replace(' susceptible ', ' ')}" for symbol, name in names}
+    state = State(scenario)
+    names = state.model.compartments
+    return {"" if name == state.shown else name: compartments.label(state, name) for name in names}
 
 
-COMPARTMENT = Choice("compartment", "Show", _compartments, "I")
+@dataclass(frozen=True)
+class Compartment(Choice):
+    """Empty for the compartment that marks the front."""
+
+    def tidy(self, text: str, scenario: Scenario) -> str:
+        model = model_in(scenario)
+        if text and text not in model.compartments:
+            raise ScenarioError(
+                self.name, f"{quoted(text)} is not one of {', '.join(model.compartments)}."
+            )
+        return "" if text == model.shown else text
+
+
+COMPARTMENT = Compartment("compartment", "Show", _compartments, "")
+
+
+def coloured(state: State) -> str:
+    return state[COMPARTMENT] or state.shown
 
 
 def sample(count: int, most: int) -> slice:
@@ -53,7 +71,7 @@ def draw(state: State, *, rows: int = _ROWS) -> Drawing:
     run = results.simulation(state)
     if run.t.size < 2:
         return judged(None, run.status, run.message)
-    name = state[COMPARTMENT]
+    name = coloured(state)
     times, places = sample(run.t.size, rows), sample(run.x.size, _COLUMNS)
     field = run.values[name]
     scale = scales.scale(state, name)
@@ -95,11 +113,12 @@ def draw(state: State, *, rows: int = _ROWS) -> Drawing:
 
 def _guides(state: State, run: Simulation) -> dict[str, Array]:
     """The place, at each time, of a line that moves at c*, and of one at the pinned c*."""
-    # A run that starts from the wave starts with its front already out.
-    origin = np.nan_to_num(run.front[0]) if state[results.START] == "wave" else 0
+    # A run that starts from the wave, or from a plateau, starts with its front already out.
+    is_out = state[results.START] == "wave" or results.size_matters(state.scenario)
+    origin = np.nan_to_num(run.front[0]) if is_out else 0
     scenarios = {"c_star_line": state.scenario, "pinned_c_star_line": state.pinned}
     speeds = {name: results.speed(state, each).c_star for name, each in scenarios.items() if each}
-    return {name: origin + speed * run.t for name, speed in speeds.items() if speed > 0}
+    return {name: origin + speed * run.t for name, speed in speeds.items() if abs(speed) > 0}
 
 
 def _lines(state: State, run: Simulation, on_dark: bool) -> list[dict[str, Any]]:
@@ -124,7 +143,7 @@ def _lines(state: State, run: Simulation, on_dark: bool) -> list[dict[str, Any]]
 def table(state: State) -> Table:
     """A row for each time: the front's place, then the chosen compartment at each x."""
     run = results.simulation(state)
-    name = state[COMPARTMENT]
+    name = coloured(state)
     columns = zip(run.x.tolist(), run.values[name].T, strict=True)
     values = {f"{name}(x={x!r})": column for x, column in columns}
     return {"t": run.t, "front": run.front} | values | _guides(state, run)
@@ -138,6 +157,9 @@ def start_controls(state: State) -> list[Component]:
         controls.append(widgets.control(results.DECAY_RATIO, state))
     elif state[results.START] == "wave":
         controls.append(widgets.control(results.SPEED_RATIO, state, "start"))
+    elif results.size_matters(state.scenario) and state.scenario.equations:
+        size = state.options.get(results.OUTBREAK.name, "")
+        controls.append(widgets.box(results.OUTBREAK.name, "Size", size, "large"))
     elif results.size_matters(state.scenario):
         controls.append(widgets.control(results.OUTBREAK, state))
     return [*controls, scales.fit_button()]

@@ -23,7 +23,7 @@ _LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)
 _FRONT_SHARE = 1 / 25
 # The headline says the rest.
 _NO_WAVE = {
-    Status.NO_OUTBREAK: "The outbreak dies out, so there is no travelling wave.",
+    Status.NO_OUTBREAK: "An outbreak dies out, so there is no travelling wave.",
     Status.NO_SPREAD: "The outbreak does not move, so there is no travelling wave.",
     Status.ACCELERATING: "The front keeps speeding up and flattening, so it has no fixed shape.",
 }
@@ -68,8 +68,6 @@ def thinned(wave: Profile, ends: tuple[float, float]) -> tuple[Array, dict[str, 
 
 def _draw(state: State) -> Drawing:
     wave = results.profile(state)
-    if results.size_matters(state.scenario):
-        return Drawing(None, "Without c* no profile is computed. See the simulation for a wave.")
     if wave.status in _NO_WAVE:
         return Drawing(None, _NO_WAVE[wave.status])
     if not wave.xi.size:
@@ -167,6 +165,11 @@ def _labels(state: State, wave: Profile, top: float) -> list[dict[str, Any]]:
     ]
 
 
+def columns(wave: Profile) -> dict[str, Array]:
+    """A typed compartment may itself be called xi."""
+    return {name + "_compartment" * (name == "xi"): values for name, values in wave.values.items()}
+
+
 def limit_columns(wave: Profile) -> dict[str, float]:
     limits = {"ahead": wave.ahead, "behind": wave.behind}
     return {f"{name}_{side}": value for side in limits for name, value in limits[side].items()}
@@ -174,9 +177,14 @@ def limit_columns(wave: Profile) -> dict[str, float]:
 
 def _table(state: State) -> Table:
     wave = results.profile(state)
-    table: dict[str, Any] = {"xi": wave.xi, **wave.values, "c": wave.c, **limit_columns(wave)}
+    table: dict[str, Any] = {
+        "xi": wave.xi,
+        **columns(wave),
+        "wave_speed": wave.c,
+        **limit_columns(wave),
+    }
     if ghost := _ghost(state):
-        table |= {f"pinned_{k}": v for k, v in {"xi": ghost.xi, **ghost.values}.items()}
+        table |= {f"pinned_{k}": v for k, v in {"xi": ghost.xi, **columns(ghost)}.items()}
     return table
 
 

@@ -12,8 +12,10 @@ from layouts.state import results
 from layouts.state.numbers import round_up, rounded
 from layouts.state.state import State
 from layouts.state.units import units
+from layouts.views.waves import speed_along
 from solvers import Scenario, SpeedCurve, Status, cache
 from solvers.numerics.arrays import Array
+from solvers.results import Front, Reason
 
 TAU = "delay.tau"
 
@@ -36,17 +38,21 @@ def _curve(state: State, scenario: Scenario) -> SpeedCurve:
 
 
 def _draw(state: State) -> Drawing:
+    if not results.has_delay(state.scenario):
+        return speed_along.draw(state)
     curve = _curve(state, state.scenario)
+    is_linear = curve.reason is Reason.LINEAR_ONLY
     speed = results.speed(state)
     if not np.any(curve.c_star > 0):
         return Drawing(None, _why_none(state, speed.status))
     tau = state.scenario.value(TAU)
-    hover = "τ = %{x}<br>c* = %{y:.6~g}<extra>click to set τ</extra>"
+    name = "linear speed" if is_linear else "c*"
+    hover = f"τ = %{{x}}<br>{name} = %{{y:.6~g}}<extra>click to set τ</extra>"
     traces = [
-        figures.line(curve.values, curve.c_star, "c*(τ)", figures.ACCENT, hovertemplate=hover),
+        figures.line(curve.values, curve.c_star, f"{name}(τ)", figures.ACCENT, hovertemplate=hover),
         figures.dots([tau], [speed.c_star], "this scenario", figures.ACCENT, **_DOT),
     ]
-    top = float(np.nanmax(curve.c_star))
+    top = float(np.nanmax([*curve.c_star, speed.c_star]))
     if state.pinned:
         ghost = _curve(state, state.pinned)
         pin = [state.pinned.value(TAU)], [results.speed(state, state.pinned).c_star]
@@ -65,7 +71,7 @@ def _draw(state: State) -> Drawing:
         figures.axis(f"{meaning} τ", unit.time, range=[0, curve.values[-1]], fixedrange=True),
         figures.axis(
             # With its unit, the full name is longer than a short graph is tall.
-            "speed c*" if unit.speed else "minimal speed c*",
+            "speed" if is_linear else "speed c*" if unit.speed else "minimal speed c*",
             unit.speed,
             range=[0, top],
             fixedrange=True,
@@ -77,6 +83,8 @@ def _draw(state: State) -> Drawing:
         hovermode="x",
         meta={"click": {"x": TAU}},
     )
+    if is_linear:
+        return Drawing(figure, speed_along.LINEAR_ONLY)
     return judged(figure, curve.status, curve.message)
 
 
@@ -89,16 +97,24 @@ def _marker_label(tau: float, c_star: float, curve: SpeedCurve) -> dict[str, obj
 
 
 def _why_none(state: State, status: Status) -> str:
-    if results.size_matters(state.scenario):
-        return "Linear theory gives no c* for this incidence, at any delay."
+    if results.speed(state).front is Front.BISTABLE:
+        return "Linear theory gives no c* for a bistable front, at any delay."
     return {
-        Status.NO_OUTBREAK: "R₀ is not above 1, whatever the delay, so there is no wave speed.",
+        Status.NO_OUTBREAK: "An outbreak dies out at each of these delays, so there is no c*.",
         Status.NO_SPREAD: "Nothing carries the infection, so c* = 0 at every delay.",
         Status.ACCELERATING: "The front accelerates at every delay, so there is no c*.",
     }.get(status, results.speed(state).message)
 
 
+def _title(state: State) -> str:
+    if results.has_delay(state.scenario):
+        return "Speed against delay"
+    return f"Speed against {state.scenario.fields()[speed_along.ALONG.field(state)].symbol}"
+
+
 def _table(state: State) -> Table:
+    if not results.has_delay(state.scenario):
+        return speed_along.table(state)
     curve = _curve(state, state.scenario)
     table: dict[str, Any] = {
         "tau": curve.values,
@@ -117,8 +133,10 @@ GRAPH = Graph(
     id="speed-curve",
     lane="speed",
     title="Speed against delay",
-    how_to_read="The curve is the slowest speed c* at which a wave can travel, for each delay τ, "
-    "and the dot is this scenario. Click the curve to move τ there.",
+    how_to_read="The curve is the slowest speed c* at which a wave can travel, for each delay τ "
+    "(or another parameter, in a model with no delay), and the dot is this scenario. Click the "
+    "curve to move there.",
+    retitle=_title,
     draw=_draw,
     table=_table,
 )

@@ -1,21 +1,26 @@
 """c* against any one field."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from layouts.components import figures, observed, widgets
+from layouts.components.axes import Axis, FieldChooser, off_the_axes, thresholds, why_no_speed
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import rounded
+from layouts.state.scenario_fields import link_name
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.theory.axes import Axis, FieldChooser, off_the_axes, thresholds, why_no_speed
 from solvers import Scenario, SpeedCurve, cache
+from solvers.numerics.arrays import Array
+from solvers.results import Reason
 
 ALONG = FieldChooser("along", "Against", "beta", 0)
+LINEAR_ONLY = "The curve is the linear speed, which a pushed front exceeds. The dot is the true c*."
 
 
 def _curve(state: State) -> tuple[Axis, SpeedCurve]:
@@ -36,13 +41,15 @@ def _pinned(state: State, axis: Axis) -> Scenario | None:
     return pinned if pinned and same and pinned.fields().get(axis.field) == axis.parameter else None
 
 
-def _draw(state: State) -> Drawing:
+def draw(state: State) -> Drawing:
     axis, curve = _curve(state)
     symbol = axis.parameter.symbol
     if not np.any(curve.c_star > 0):
         return Drawing(None, why_no_speed(state, curve.r0, symbol))
-    hover = f"{symbol} = %{{x}}<br>c* = %{{y:.6~g}}<extra>click to set {symbol}</extra>"
-    traces = [figures.line(axis.values, curve.c_star, "c*", figures.ACCENT, hovertemplate=hover)]
+    is_linear = curve.reason is Reason.LINEAR_ONLY
+    name = "linear speed" if is_linear else "c*"
+    hover = f"{symbol} = %{{x}}<br>{name} = %{{y:.6~g}}<extra>click to set {symbol}</extra>"
+    traces = [figures.line(axis.values, curve.c_star, name, figures.ACCENT, hovertemplate=hover)]
     if pinned := _pinned(state, axis):
         ghost = cache.speed_curve(pinned, axis.field, axis.values).c_star
         traces.insert(
@@ -55,29 +62,43 @@ def _draw(state: State) -> Drawing:
                 *now, "this scenario", figures.ACCENT, hoverinfo="skip", meta={"on_paper": True}
             )
         )
-    notes = [off_the_axes(axis)]
+    notes = [LINEAR_ONLY * is_linear, off_the_axes(axis)]
     heights = [curve.c_star, ghost] if pinned else [curve.c_star]
-    top = 1.06 * max(np.nanmax(heights), observed.highest(state))
+    top = 1.06 * max(
+        np.nanmax(heights), observed.highest(state), np.nan_to_num(results.speed(state).c_star)
+    )
     shapes = observed.shapes(state, top)
-    for threshold in thresholds(axis, curve.r0):
-        rising = curve.r0[-1] > curve.r0[0]
-        shapes.append(_shade(axis.values[0 if rising else -1], threshold))
-        notes.append(
-            f"Shaded: R₀ ≤ 1, for {symbol} {'≤' if rising else '≥'} {rounded(threshold, 3)}."
-        )
+    for start, end in _below_threshold(axis, curve.r0):
+        shapes.append(_shade(start, end))
+        between = f"{rounded(start, 3)} ≤ {symbol} ≤ {rounded(end, 3)}"
+        if start == axis.values[0] or end == axis.values[-1]:
+            is_low = start == axis.values[0]
+            between = f"{symbol} {'≤' if is_low else '≥'} {rounded(end if is_low else start, 3)}"
+        notes.append(f"Shaded: R₀ ≤ 1, for {between}.")
     if np.ptp(curve.c_star) <= 1e-12 * np.nanmax(curve.c_star):
-        notes.append(f"c* does not depend on {symbol} here.")
+        notes.append(
+            f"{'The linear speed' if is_linear else name} does not depend on {symbol} here."
+        )
     figure = figures.figure(
         traces,
         axis.layout(),
-        figures.axis("c*", units(state).speed, range=[0, top], fixedrange=True),
+        figures.axis(
+            "speed" if is_linear else "c*", units(state).speed, range=[0, top], fixedrange=True
+        ),
         shapes=shapes,
         showlegend=pinned is not None,
         margin={} if pinned else {"t": "0.8em"},
         hovermode="x",
-        meta={"click": {"x": axis.field}},
+        meta={"click": {"x": link_name(axis.field)}},
     )
-    return judged(figure, curve.status, curve.message, " ".join(filter(None, notes)))
+    note = " ".join(filter(None, notes))
+    return Drawing(figure, note) if is_linear else judged(figure, curve.status, curve.message, note)
+
+
+def _below_threshold(axis: Axis, r0: Array) -> list[tuple[float, float]]:
+    crossings = thresholds(axis, r0).tolist()
+    stretches = list(pairwise([axis.values[0], *crossings, axis.values[-1]])) if crossings else []
+    return stretches[int(r0[0] > 1) :: 2]
 
 
 def _shade(start: float, end: float) -> dict[str, Any]:
@@ -90,18 +111,18 @@ def _shade(start: float, end: float) -> dict[str, Any]:
     }
 
 
-def _table(state: State) -> Table:
+def table(state: State) -> Table:
     axis, curve = _curve(state)
-    table: dict[str, Any] = {
+    columns: dict[str, Any] = {
         axis.field: curve.values,
         "r0": curve.r0,
         "c_star": curve.c_star,
         "lambda_star": curve.lambda_star,
     }
     if pinned := _pinned(state, axis):
-        table["pinned_c_star"] = cache.speed_curve(pinned, axis.field, axis.values).c_star
-    table |= {f"scenario_{axis.field}": axis.now, "scenario_c_star": results.speed(state).c_star}
-    return table | observed.columns(state)
+        columns["pinned_c_star"] = cache.speed_curve(pinned, axis.field, axis.values).c_star
+    columns |= {f"scenario_{axis.field}": axis.now, "scenario_c_star": results.speed(state).c_star}
+    return columns | observed.columns(state)
 
 
 GRAPH = Graph(
@@ -110,7 +131,7 @@ GRAPH = Graph(
     title="Speed against any parameter",
     how_to_read="The curve is c* as one parameter runs through its slider's range with the others "
     "held, and the dot is this scenario. Click the curve to move there.",
-    draw=_draw,
-    table=_table,
+    draw=draw,
+    table=table,
     controls=lambda state: [widgets.control(ALONG.option, state)],
 )

@@ -1,5 +1,6 @@
 """A field of the scenario as an axis: choosing it, and the values along it."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,15 +12,27 @@ from layouts.state import reproduction, results
 from layouts.state.numbers import around, rounded
 from layouts.state.options import Choice
 from layouts.state.state import State
-from layouts.views.theory.drawing import log_ticks
-from solvers import Scenario, theory
+from solvers import Scenario, Status
 from solvers.fronts.speeds import reshapes_kernel
-from solvers.kernels import DISPERSAL
+from solvers.model.scenario import model_in
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
+from solvers.results import Front
 
 # Each value of a field that reshapes a kernel needs a quadrature rule of its own.
 _MOST_RESHAPED = 20
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """Round values that mark a log scale from 10^low to 10^high, and a little beyond."""
+    decades = high - low
+    # Labels with a power of ten are twice as wide.
+    room = 1 if max(-low, high) < 4 else 0.55
+    rungs: tuple[float, ...] = (1, 2, 5) if decades < 2.5 * room else (1,)
+    if decades < room:
+        rungs = (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
+    powers = range(math.floor(low), math.ceil(high) + 1, math.ceil(decades / (8 * room)) or 1)
+    return [rung * 10.0**power for power in powers for rung in rungs]
 
 
 @dataclass(frozen=True)
@@ -61,19 +74,22 @@ class FieldChooser:
 
     def _labels(self, scenario: Scenario) -> dict[str, str]:
         fields = scenario.fields()
-        labels = {name: f"{p.symbol} {p.meaning}" for name, p in fields.items()}
+        labels = {name: f"{p.symbol} {p.meaning}"[:50] for name, p in fields.items()}
         return {"": f"{fields[self._default(scenario)].symbol} (default)"} | labels
+
+    def field(self, state: State) -> str:
+        return state[self.option] or self._default(state.scenario)
 
     def axis(self, state: State, count: int) -> Axis:
         """Round values over the slider's range, which follows the scenario, and to R₀ = 1."""
         scenario = state.scenario
-        field = state[self.option] or self._default(scenario)
+        field = self.field(state)
         parameter, now = scenario.fields()[field], scenario.value(field)
         if reshapes_kernel(scenario, field):
             count = min(count, _MOST_RESHAPED)
         parameter = around(parameter, now or results.natural_size(state, field))
         low, high = parameter.low, parameter.high
-        if parameter.log and now and "." not in field:
+        if parameter.log and now > 0 and "." not in field:
             threshold = reproduction.value_for(scenario, field, 1)
             if threshold < low:
                 low = max(threshold / 2, parameter.least)
@@ -85,18 +101,27 @@ class FieldChooser:
 
 
 def _default_field(usual: str, fallback: int, scenario: Scenario) -> str:
-    return usual if usual in scenario.fields() else list(scenario.fields())[fallback]
+    own = [parameter.name for parameter in model_in(scenario).parameters]
+    if not scenario.equations:
+        own = [name for name in own if name not in ("d1", "d2", "d3")]
+    if usual in own:
+        return usual
+    # The two axes of the map are to differ.
+    rest = [name for name in own if name not in ("beta", "gamma")]
+    return rest[fallback] if len(rest) > -fallback or (rest and "beta" in own) else "delay.tau"
 
 
 def off_the_axes(*axes: Axis) -> str:
-    zeros = " and ".join(f"{axis.parameter.symbol} = 0" for axis in axes if not axis.shows_now)
+    zeros = " and ".join(
+        f"{axis.parameter.symbol} = {rounded(axis.now)}" for axis in axes if not axis.shows_now
+    )
     return f"This scenario, with {zeros}, is off the log scale." if zeros else ""
 
 
 def thresholds(axis: Axis, r0: Array) -> Array:
     """The values at which R₀ crosses 1, with ln R₀ taken as straight between neighbours."""
-    excess = np.log(np.maximum(r0, 1e-300))
-    before = np.flatnonzero((excess[:-1] > 0) != (excess[1:] > 0))
+    excess = np.log(np.clip(r0, 1e-300, 1e300))
+    before = np.flatnonzero(((excess[:-1] > 0) != (excess[1:] > 0)) & np.isfinite(np.diff(excess)))
     share = excess[before] / (excess[before] - excess[before + 1])
     places = axis.place(axis.values)
     return axis.value_at(places[before] + share * np.diff(places)[before])
@@ -104,13 +129,13 @@ def thresholds(axis: Axis, r0: Array) -> Array:
 
 def why_no_speed(state: State, r0: Array, symbols: str) -> str:
     """Why c* is positive nowhere on axes over which R₀ takes these values."""
-    if results.size_matters(state.scenario):
-        return f"Linear theory gives no c* for this incidence, at any {symbols}."
-    if not np.any(r0 > 1):
-        return f"R₀ is not above 1 at any {symbols} in range, so there is no c*."
-    carried = theory.infected_rate(state.scenario) > 0
-    if DISPERSAL[state.scenario.dispersal].fat_tailed and carried:
-        return "A fat tail makes the front accelerate wherever R₀ > 1, so there is no c*."
-    if carried:
-        return results.speed(state).message
-    return f"The infected do not move, and no {symbols} in range gives a finite, positive c*."
+    speed = results.speed(state)
+    if speed.front is Front.BISTABLE:
+        return f"Linear theory gives no c* for a bistable front, at any {symbols}."
+    if speed.status is Status.ACCELERATING:
+        return "A fat tail makes the front accelerate wherever it grows, so there is no c*."
+    if np.all(r0 <= 1):
+        return f"R₀ is not above 1 at any {symbols} in range, so there is no linear speed."
+    if speed.status is Status.OUTSIDE_THEORY:
+        return speed.message
+    return f"No {symbols} in range gives a finite, positive linear speed."

@@ -1,0 +1,122 @@
+// The Model tab's editor: proposes the text after a pause, marks a mistake at its line, and keeps
+// what was typed in this browser, since a link holds only a text that works.
+epifront.editor = (() => {
+  const PAUSE_MS = 500;
+  const KEY = "epifront.drafts";
+  const MOST_DRAFTS = 12;
+  // `base` is the text of the scenario that the draft was typed over, or last became.
+  let draft = null;
+  let drafts = [];
+  let shown = {};
+  let mistake = null;
+  let pause = null;
+
+  const byId = (id) => document.getElementById(id);
+  const accepted = () => epifront.state.get("equations");
+
+  function load() {
+    try {
+      drafts = JSON.parse(localStorage.getItem(KEY)) ?? drafts;
+    } catch {} // In a sandboxed frame, drafts last only as long as the page.
+  }
+
+  function keep() {
+    load();
+    drafts = [draft, ...drafts.filter(({ id, text }) => id !== draft.id && text !== draft.text)];
+    drafts.length = Math.min(drafts.length, MOST_DRAFTS);
+    try {
+      localStorage.setItem(KEY, JSON.stringify(drafts));
+    } catch {}
+  }
+
+  // Behind the textarea, each line again: for its number, its height and the mark of a mistake.
+  function drawLines(text) {
+    const lines = text.split("\n").map((line, index) => {
+      const row = document.createElement("div");
+      if (mistake?.line !== index + 1) return (row.textContent = line), row;
+      const [letters, place] = [[...line], mistake.column - 1];
+      const mark = Object.assign(document.createElement("mark"), { textContent: letters[place] ?? " " });
+      row.append(letters.slice(0, place).join(""), mark, letters.slice(place + 1).join(""));
+      row.className = "mistake";
+      return row;
+    });
+    byId("editor-lines").replaceChildren(...lines);
+    byId("editor").setAttribute("aria-invalid", Boolean(mistake));
+    byId("editor-problem").textContent = mistake?.text ?? "";
+  }
+
+  function listDrafts(text) {
+    const others = drafts.filter((each) => each.text !== text && each.id !== draft?.id);
+    const option = ({ id, text }) =>
+      new Option(`${new Date(id).toLocaleString()}: ${text.trim().split("\n")[0].slice(0, 40)}`, id);
+    byId("drafts").replaceChildren(new Option("Bring back a text typed earlier…", ""), ...others.map(option));
+    byId("drafts").hidden = !others.length;
+  }
+
+  function put(text, readOnly = false) {
+    dash_clientside.set_props("editor", { value: text, readOnly });
+    drawLines(text);
+    listDrafts(text);
+  }
+
+  function propose() {
+    clearTimeout(pause);
+    pause = null;
+    epifront.state.propose({ changes: { equations: draft.text } }, (shown.gesture ??= { ended: true }));
+  }
+
+  function typed(text) {
+    draft = { id: draft?.id ?? Date.now(), base: accepted(), text };
+    keep();
+    drawLines(text);
+    clearTimeout(pause);
+    pause = setTimeout(propose, PAUSE_MS);
+  }
+
+  function answered({ changes }, { problem }) {
+    if (draft && changes?.equations !== undefined && !changes.model) {
+      mistake = problem;
+      shown.source = draft.base = accepted();
+      keep();
+      if (byId("editor")) drawLines(byId("editor").value);
+    } else if (mistake && !problem && draft?.base === accepted() && changes?.dispersal) {
+      // nearby(…) is a mistake only while the dispersal is diffusion.
+      propose();
+    }
+  }
+
+  // Shows the scenario's text, or the unfinished one that was typed over it.
+  function follow() {
+    const area = byId("editor");
+    if (!area || epifront.state.isWaiting()) return;
+    const source = accepted() || document.querySelector("[data-source]")?.dataset.source;
+    if (source === undefined || (area === shown.area && source === shown.source)) return;
+    clearTimeout(pause);
+    pause = null;
+    shown = { area, source };
+    mistake = null;
+    load();
+    const isUnfinished = ({ base, text }) => base === accepted() && text !== base;
+    draft = (accepted() && !epifront.state.get("lesson") && drafts.find(isUnfinished)) || null;
+    area.setAttribute("aria-describedby", "editor-problem");
+    area.setAttribute("autocapitalize", "off");
+    put(draft?.text ?? source, !accepted());
+    if (draft) propose();
+  }
+
+  function start() {
+    document.addEventListener("input", ({ target }) => target.id === "editor" && typed(target.value));
+    // Before whatever is clicked next can change the scenario.
+    document.addEventListener("focusout", ({ target }) => target.id === "editor" && pause && propose());
+    document.addEventListener("change", ({ target }) => {
+      if (target.id !== "drafts" || !target.value) return;
+      draft = drafts.find(({ id }) => String(id) === target.value);
+      put(draft.text);
+      propose();
+    });
+    epifront.state.onAnswer(answered);
+    epifront.state.onChange(follow);
+  }
+
+  return { start };
+})();

@@ -1,0 +1,59 @@
+"""What the headline says in words. Each sentence is made from this scenario's results."""
+
+import math
+
+from layouts.state import results
+from layouts.state.numbers import rounded
+from layouts.state.state import State
+from layouts.state.units import units
+from solvers import Status
+from solvers.results import Front, Reason
+
+# Below this share of the peak, what a wave leaves behind counts as nothing.
+_GONE = 1e-4
+
+
+def speed_text(state: State, speed: float) -> str:
+    return f"{rounded(speed)} {units(state).speed}".strip()
+
+
+def about_speed(state: State) -> str:
+    speed = results.speed(state)
+    if speed.status is not Status.OK:
+        return speed.message
+    c_star = f"c* = {speed_text(state, speed.c_star)}"
+    linear = speed_text(state, speed.linear_speed) if speed.linear_speed > 0 else ""
+    if speed.reason is Reason.UNBOUNDED:
+        behind = "behind it infection grows without limit"
+        return f"The leading edge spreads at {c_star}, but {behind}. No wave forms."
+    if speed.front is Front.BISTABLE:
+        fate = "it retreats, at" if speed.c_star < 0 else "a large one can travel, at"
+        small = "A small outbreak dies, so there is no linear speed"
+        return f"The front is bistable. {small}; {fate} {c_star}."
+    if speed.front is Front.PUSHED:
+        edge = f"faster than the linear speed of {linear}" if linear else "with no linear speed"
+        return f"The front is pushed by the bulk of the outbreak. It travels at {c_star}, {edge}."
+    if state[results.START] == "spot":
+        return (
+            f"The slowest wave travels at {c_star}. In simulations, a small outbreak settles on it."
+        )
+    start = "a wave" if state[results.START] == "wave" else "a tail"
+    return (
+        f"No wave is slower than {c_star}. The simulation starts from {start}, which can be faster."
+    )
+
+
+def about_wake(state: State) -> str:
+    """Empty unless there is a wave, and it is known how it ends."""
+    wave = results.profile(state)
+    if wave.status is not Status.OK or not wave.behind or not wave.c > 0:
+        return ""
+    left = wave.behind[state.shown]
+    if left > _GONE * wave.peak:
+        return f"Far behind the front, {state.shown} settles at {rounded(left, 3)}."
+    words = f"A pulse passes, and {state.shown} dies out behind it"
+    most = max(wave.ahead, key=wave.ahead.__getitem__)
+    share = wave.behind[most] / wave.ahead[most] if wave.ahead[most] > 0 else math.nan
+    if not _GONE < share < 1 - _GONE:
+        return f"{words}."
+    return f"{words}, with {most} down to {rounded(100 * share, 3)}% of what it was."

@@ -1,0 +1,77 @@
+"""Typing a model."""
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.harness.services import find_program, nginx
+from tests.layouts.test_typed_models import AWKWARD, FISHER, longest_text, typed
+
+
+def type_in(visitor, text):
+    with visitor.page.expect_response(
+        lambda response: "ask-edit" in (response.request.post_data or "")
+    ):
+        visitor.page.fill("#editor", text)
+    visitor.settle()
+
+
+def test_a_copy_is_edited_and_nothing_typed_is_lost(visit):
+    visitor = visit("preset=hosono-ilyas&view=equations")
+    page, editor = visitor.page, visitor.page.locator("#editor")
+    expect(editor).not_to_be_editable()
+    visitor.click("Edit a copy")
+    assert "alpha = 0 in" in editor.input_value()
+    assert visitor.text("c-star") == "2.44949"
+
+    type_in(visitor, FISHER)
+    assert visitor.text("c-star") == "2.00000"
+    visitor.nudge("r")
+    assert visitor.number("c-star") == pytest.approx(2 * 1.1**0.5, rel=1e-5)
+
+    broken = FISHER.replace("r = 1", "r = 1 +* 2")
+    type_in(visitor, broken)
+
+    def shows_the_mistake():
+        visitor.settle()
+        expect(editor).to_have_value(broken)
+        expect(page.locator("#editor-lines > :nth-child(3)")).to_have_class("mistake")
+        assert visitor.text("editor-problem").startswith("Line 3, column")
+        assert "u" in visitor.traces("wave-profile")
+
+    shows_the_mistake()
+    page.reload()
+    shows_the_mistake()
+    visitor.choose("preset", "contact")
+    assert editor.input_value().startswith("# Nonlocal contact")
+    page.go_back()
+    shows_the_mistake()
+
+    visitor.choose("model", "seir")
+    page.select_option("#drafts", index=1)
+    expect(editor).to_have_value(broken)
+    visitor.settle()
+    type_in(visitor, FISHER)
+    assert (visitor.text("editor-problem"), visitor.scenario.equations) == ("", FISHER)
+
+
+def test_labels_stay_text_and_any_name_gets_a_slider(visit):
+    visitor = visit(typed(AWKWARD) + "&view=equations")
+    expect(visitor.page.locator("#typeset mjx-container")).to_be_visible()
+    assert '<a href="//example.org">link</a>' in visitor.page.inner_text(".controls")
+    assert (
+        visitor.page.locator("main img, main b, main a, .controls a, [data-mjx-error]").count() == 0
+    )
+    visitor.type("parameters.time", "8")
+    visitor.show("play")
+    visitor.page.press("#time", "End")
+    assert visitor.open(visitor.page.url).number("c-star") == pytest.approx(2 * 12**0.5, rel=1e-5)
+
+
+@pytest.mark.skipif(not find_program("nginx"), reason="nginx is not installed")
+def test_the_longest_text_passes_nginx_and_gunicorn_in_a_link(visit, server):
+    with nginx([server]) as proxy:
+        visitor = visit(typed(longest_text(), r=4), url=proxy.url)
+        assert visitor.text("c-star") == "4.00000"
+        visitor.page.reload()
+        assert visitor.settle().scenario.equations == longest_text()
+        visitor.page.context.close()
