@@ -82,7 +82,7 @@ class Likelihood:
             found = optimize.minimize_scalar(
                 lambda z: loss(low + np.exp(z)),
                 bounds=(math.log(max(gap, 1e-11)), math.log(high - low)),
-                options={"xatol": 1e-7},
+                options={"xatol": 1e-4},
             )
             return np.array([low + math.exp(found.x)])
         if len(self.rows) > ROWS_SAMPLED:
@@ -183,7 +183,7 @@ class Likelihood:
         It serves where resampling fails: at a family's end, on a limit, and for a few rows.
         """
         limits = self.bounds()[1:]
-        shapes = np.linspace(*limits[0], SHAPES)[:, None] if len(limits) else np.empty((1, 0))
+        shapes = np.linspace(limits[:, 0], limits[:, 1], SHAPES if len(limits) else 1)
         slices = [self.along_scale(best[0], shape) for shape in shapes]
         masses = special.softmax([log_mass for log_mass, _, _ in slices])
         which, shares, within = rng.random((count, 3)).T

@@ -69,7 +69,7 @@ def bounded(kind: str) -> Law:
 
     density = DELAY[kind].density(())
     assert density is not None
-    grid = np.linspace(0, 1, 4001)
+    grid = np.linspace(0, 1, 1001)
     heights = np.exp(density.log(grid.clip(1e-300)))
     once = {side: PchipInterpolator(grid, heights[::-side]).antiderivative() for side in (-1, 1)}
     twice = {side: curve.antiderivative() for side, curve in once.items()}
