@@ -1,0 +1,155 @@
+"""The fits as a CSV file, and as a script that repeats them from the user's own files."""
+
+import math
+from collections.abc import Mapping
+from pprint import pformat
+from typing import Any
+
+import numpy as np
+
+from layouts.export import files
+from layouts.state.state import State
+from layouts.state.units import units
+from layouts.views.data.analysis import FITTERS, Summary
+from layouts.views.data.conversion import GROUPS, conversion, kernels
+from layouts.views.data.rankings import speeds_with
+from layouts.views.data.together import Summaries, adopted, is_current
+
+COLUMNS = (
+    *("table", "file", "rows", "fit", "quantity", "value", "low", "high", "unit"),
+    *("log_likelihood", "aic", "r2", "c_star", "c_star_unit", "note"),
+)
+SAVE_AS = {"paste": "what you pasted", "example": "the example"}
+
+
+def csv(summaries: Summaries, result: Mapping[str, Any] | None, state: State) -> str:
+    """One line for each quantity, in the table's units. c* is in the scenario's."""
+    rows: list[dict[str, Any]] = []
+    for kind, summary in summaries.items():
+        if summary:
+            common = {"table": kind, "file": summary["name"], "rows": summary["count"]}
+            found = speed_rows(summary) if kind == "arrivals" else fit_rows(kind, summary, state)
+            rows += [common | row for row in found]
+    if result and is_current(result, state):
+        value, low, high = map(float, result["speeds"])
+        speeds = {"value": value, "low": low, "high": high, "unit": units(state).speed}
+        rows.append({"table": "together", "quantity": "c_star", "note": result["message"]} | speeds)
+    return files.write_table(
+        {name: np.array([row.get(name, math.nan) for row in rows], object) for name in COLUMNS}
+    )
+
+
+def fit_rows(kind: str, summary: Summary, state: State) -> list[dict[str, Any]]:
+    converted, rows = conversion(kind, summary, state), []
+    sized = {"tau": summary["units"]["time"], "width": summary["units"]["length"]}
+    found = kernels(summary, converted.factor)
+    speeds = speeds_with(state.scenario, GROUPS[kind], found)
+    for place, kernel in enumerate(found):
+        common = {
+            "fit": kernel["kind"],
+            "c_star": speeds[place],
+            "c_star_unit": units(state).speed,
+            "note": converted.sentence,
+        }
+        if kernel["kind"] == "measured":
+            rows.append(common)
+            continue
+        fit = summary["fits"][place]
+        common |= {"log_likelihood": fit["log_likelihood"], "aic": fit["aic"]}
+        for name, (low, high) in fit["intervals"].items():
+            estimate = {"value": fit["kernel"][name], "low": low, "high": high}
+            rows.append(common | estimate | {"quantity": name, "unit": sized.get(name, "")})
+    return rows
+
+
+def speed_rows(summary: Summary) -> list[dict[str, Any]]:
+    own = summary["units"]
+    unit = f"{own['length']}/{own['time']}" if all(own.values()) else ""
+    return [
+        {"fit": row["method"], "quantity": "speed", "unit": unit, "r2": row["r2"]}
+        | dict(zip(("low", "value", "high"), map(float, row["values"]), strict=True))
+        | {"note": summary["notes"][0]}
+        for row in summary["speeds"]
+    ]
+
+
+def script(summaries: Summaries, result: Mapping[str, Any] | None, state: State) -> str:
+    """Names from a table go in only through repr, so that they stay text."""
+    lines = [
+        '"""Repeats the fits made in epifront. Run it in the folder that holds the tables."""',
+        "",
+        "import solvers  # installed with epifront",
+        "",
+        f"setting = {pformat(state.scenario.to_dict(), sort_dicts=False)}",
+    ]
+    for kind, summary in summaries.items():
+        if summary:
+            lines += ["", *section(kind, summary, state)]
+    if result and is_current(result, state):
+        given = [
+            f"{GROUPS[kind]}={kind}.measured.rescaled({fit.factor!r})"
+            if fit.kernel["kind"] == "measured"
+            else f"{GROUPS[kind]}={kind}.fits[{fit.kernel['kind']!r}].rescaled({fit.factor!r})"
+            for kind, fit in adopted(summaries, state).items()
+        ]
+        ranges = {name: tuple(ends) for name, ends in result["ranges"].items()}
+        lines += [
+            "",
+            "together = solvers.speed_interval(",
+            *(
+                f"    {each},"
+                for each in (
+                    "solvers.Scenario.from_dict(setting)",
+                    *given,
+                    f"ranges={ranges!r}",
+                    f"draws={int(result['draws'])}",
+                )
+            ),
+            ")",
+            'print("c* =", together.c_star, "95% interval:", together.interval)',
+            "print(together.contributions, together.message)",
+        ]
+    return "\n".join([*lines, ""])
+
+
+def section(kind: str, summary: Summary, state: State) -> list[str]:
+    def columns(names: list[str]) -> str:
+        listed = ", ".join(f"table[{name!r}]" for name in names)
+        return listed if len(names) == 1 else f"({listed})"
+
+    reading = "".join(f", {name}={value!r}" for name, value in summary["reading"].items())
+    lines = [
+        f"# Save {what} under this name."
+        for origin, what in SAVE_AS.items()
+        if origin == summary["origin"]
+    ]
+    lines += [
+        f"table = solvers.read_table({summary['name']!r}{reading})",
+        f"{kind} = solvers.{FITTERS[kind].__name__}(",
+        *(f"    {argument}={columns(names)}," for argument, names in summary["columns"].items()),
+        *(f"    {name}={value!r}," for name, value in summary["options"].items()),
+        ")",
+    ]
+    if kind == "arrivals":
+        return [
+            *lines,
+            'print("date on distance:", arrivals.speed, arrivals.interval, "r2 =", arrivals.r2)',
+            'print("distance on date:", arrivals.reverse_speed, arrivals.reverse_interval)',
+            "print(arrivals.plane, arrivals.message)",
+        ]
+    converted = conversion(kind, summary, state)
+    fits = (
+        "*distances.fits.values(), distances.measured"
+        if kind == "distances"
+        else "*periods.fits.values()"
+    )
+    return [
+        *lines,
+        f"for fit in [{fits}]:",
+        f"    # {converted.sentence}",
+        f"    kernel = fit.rescaled({converted.factor!r}).kernel",
+        f"    scenario = solvers.Scenario.from_dict(setting | {{{GROUPS[kind]!r}: kernel}})",
+        "    speed = solvers.minimal_speed(scenario)",
+        '    print(fit.kernel, fit.intervals(), "AIC =", fit.aic, "c* =", speed.c_star)',
+        f"print(*{kind}.notes)",
+    ]

@@ -1,0 +1,52 @@
+"""What keeps a table's rows out of the server's log and memory."""
+
+import functools
+import logging
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from werkzeug.exceptions import BadRequest
+
+from solvers import Scenario, ScenarioError
+from solvers.cache import Busy
+from solvers.kernels.dispersal import Dispersal, Sample
+from solvers.model.system import System
+
+HOLDING_SAMPLES = (Scenario, System, Dispersal, Sample)
+
+
+def discreet(callback: Callable[..., Any]) -> Callable[..., Any]:
+    """An error's message may quote a cell, so the log gets only its type and place."""
+
+    @functools.wraps(callback)
+    def guarded(*values: Any) -> Any:
+        try:
+            return callback(*values)
+        except (ScenarioError, Busy):
+            raise
+        except Exception as error:
+            place = "".join(traceback.format_tb(error.__traceback__))
+            logging.getLogger(__name__).error("%s\n%s", type(error).__name__, place)
+            raise BadRequest("These data could not be used.") from None
+
+    return guarded
+
+
+@contextmanager
+def forgetting_samples() -> Iterator[None]:
+    """The solvers remember their last few scenarios, and a measured kernel has real distances."""
+    try:
+        yield
+    finally:
+        modules = [
+            module for name, module in sys.modules.copy().items() if name.startswith("solvers.")
+        ]
+        for module in modules:
+            for memo in filter(
+                lambda item: hasattr(item, "cache_clear"), list(vars(module).values())
+            ):
+                if any(taken in HOLDING_SAMPLES for taken in memo.__annotations__.values()):
+                    memo.cache_clear()

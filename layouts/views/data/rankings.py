@@ -1,0 +1,181 @@
+"""The fits beside the scenario: each with the c* that it gives, and a button that adopts it."""
+
+import math
+from collections.abc import Mapping
+from contextlib import nullcontext, suppress
+from typing import Any
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.components import figures, widgets
+from layouts.components.parts import Drawing
+from layouts.state import numbers
+from layouts.state.state import State
+from layouts.state.units import units
+from layouts.views.data.analysis import Summary
+from layouts.views.data.conversion import GROUPS, conversion, is_adopted, kernels, link_fields
+from layouts.views.data.form import grid
+from layouts.views.data.privacy import forgetting_samples
+from layouts.views.data.wording import plain, speed_text, with_interval
+from solvers import Scenario, ScenarioError
+from solvers.data.calibrate import timed
+from solvers.data.fits import Kernel, rescaled
+from solvers.data.interval import changed
+from solvers.data.periods import law
+from solvers.kernels import DELAY, DISPERSAL
+from solvers.kernels.base import Kind
+
+KINDS: dict[str, Mapping[str, Kind]] = {"delay": DELAY, "dispersal": DISPERSAL}
+SECONDS = 15
+ADVICE = {
+    "periods": "ΔAIC under 2 is as good as the best, and over 10 has no support. The scenario's "
+    "delay is the time until a case infects others, which an incubation period only approximates.",
+    "distances": "ΔAIC under 2 is as good as the best, and over 10 has no support. With any of "
+    "these, the rate of dispersal counts jumps per unit of time: set it to suit your data. Using "
+    "the sample itself puts up to 40 distances in the link, the longest five as they are.",
+    "arrivals": "The two regressions differ by the factor r². Prefer date on distance where dates "
+    "are less certain than places. The intervals take places as independent, so they are "
+    "too narrow if neighbours share their delays.",
+}
+
+
+def speeds_with(scenario: Scenario, group: str, kernels: list[Kernel]) -> list[float]:
+    """c* with each kernel. No cache is to keep a sample that has not been adopted."""
+    speed_of, speeds = timed(SECONDS), [math.nan] * len(kernels)
+    with forgetting_samples() if group == "dispersal" else nullcontext():
+        for place, kernel in enumerate(kernels):
+            with suppress(ScenarioError, TimeoutError):
+                speeds[place] = speed_of(changed(scenario, {group: kernel}))
+    return speeds
+
+
+def in_unit(label: str, unit: str) -> Component:
+    return html.Th([label, html.Small(unit)] if unit else label)
+
+
+def adopter(label: str, changes: dict[str, str], adopted: bool) -> Component:
+    name = widgets.attributes("aria", label=f"{'In use:' if adopted else 'Use'} {label}")
+    return html.Td(
+        widgets.edit_button("In use" if adopted else "Use", changes, pressed=adopted, **name)
+    )
+
+
+def results(kind: str, summary: Summary, state: State) -> list[Component]:
+    converted = conversion(kind, summary, state)
+    table = (speed_table if kind == "arrivals" else fit_table)(kind, summary, state)
+    is_calm = summary.get("steady", False)
+    return [
+        *(html.P(note, className="" if is_calm else "caution") for note in summary["notes"]),
+        table,
+        html.P(
+            f"{summary['count']:,} rows were used. {summary.get('facts', '')} {ADVICE[kind]}",
+            className="muted",
+        ),
+        html.P(converted.sentence, className="" if converted.certain else "caution"),
+    ]
+
+
+def fit_table(kind: str, summary: Summary, state: State) -> Component:
+    group, fits = GROUPS[kind], summary["fits"]
+    unit = summary["units"]["time" if group == "delay" else "length"]
+    body = []
+    converted = kernels(summary, conversion(kind, summary, state).factor)
+    speeds = speeds_with(state.scenario, group, converted)
+    for place, kernel in enumerate(converted):
+        fit = fits[place] if place < len(fits) else None
+        label = KINDS[group][kernel["kind"]].label if fit else "The sample itself"
+        cells = [
+            html.Th(label, scope="row"),
+            html.Td(parameters(group, fit) if fit else "biased low: no jump is longer than seen"),
+            *([html.Td(plain(median(fit["kernel"])))] if fit and group == "delay" else []),
+            html.Td(f"{fit['aic'] - fits[0]['aic']:,.1f}" if fit else ""),
+            html.Td(speed_text(speeds[place])),
+            adopter(label, link_fields(group, kernel), is_adopted(state.scenario, group, kernel)),
+        ]
+        body.append(html.Tr(cells))
+    head = [
+        html.Th("Kernel"),
+        in_unit("Fit (95% interval)", unit and f"{'τ' if group == 'delay' else 'w'} in {unit}"),
+        *([in_unit("Median", unit)] if group == "delay" else []),
+        html.Th("ΔAIC"),
+        in_unit("c*", units(state).speed),
+        html.Th("Scenario"),
+    ]
+    table = grid(head, body, "The fits, best first")
+    if 0 < speeds[0] < math.inf and np.allclose(speeds, speeds[0], rtol=1e-9, atol=0):
+        return html.Div([table, html.P(f"In this scenario c* does not depend on the {group}.")])
+    return table
+
+
+def parameters(group: str, fit: Summary) -> str:
+    kernel = fit["kernel"]
+    return ", ".join(
+        f"{p.symbol} = {with_interval(kernel[p.name], *fit['intervals'][p.name])}"
+        for p in KINDS[group][kernel["kind"]].parameters
+    )
+
+
+def median(kernel: Kernel) -> float:
+    shape = [kernel[p.name] for p in DELAY[kernel["kind"]].parameters[1:]]
+    s = np.geomspace(1e-6, 1.5, 2000)
+    return kernel["tau"] * float(np.interp(0.5, law(kernel["kind"], *shape).share(s, -1), s))
+
+
+def speed_table(kind: str, summary: Summary, state: State) -> Component:
+    converted, own = conversion(kind, summary, state), summary["units"]
+    size, differs = converted.factor, converted.certain and converted.factor != 1
+    body = []
+    for row in summary["speeds"]:
+        low, speed, high = map(float, row["values"])
+        band = [float(f"{max(value, 0) * size:.4g}") for value in (low, speed, high)]
+        text = ",".join(map(numbers.exact, band))
+        cells = [
+            html.Th(row["method"], scope="row"),
+            html.Td(with_interval(speed, low, high, 4)),
+            *(
+                [html.Td(with_interval(speed * size, low * size, high * size, 4))]
+                if differs
+                else []
+            ),
+            html.Td(f"{row['r2']:.2f}"),
+            adopter(row["method"], {"observed": text}, state.options.get("observed") == text)
+            if 0 < speed < math.inf
+            else html.Td(),
+        ]
+        body.append(html.Tr(cells))
+    head = [
+        html.Th("Method"),
+        in_unit("Speed (95% interval)", f"{own['length'] or 'length'}/{own['time'] or 'time'}"),
+        *([in_unit("In the scenario's units", units(state).speed)] if differs else []),
+        html.Th("r²"),
+        html.Th("Observed speed"),
+    ]
+    return grid(head, body, "The observed speeds")
+
+
+def longest_jumps(summary: Summary, state: State) -> Drawing:
+    """c* from the sample itself, as its longest jumps are dropped."""
+    size = conversion("distances", summary, state).factor
+    samples: list[Any] = [[0, summary["measured"]], *summary["trimmed"][:10]]
+    sized = [rescaled(kernel, size) for _, kernel in samples]
+    speeds = np.array(speeds_with(state.scenario, "dispersal", sized))
+    if not np.all((speeds >= 0) & np.isfinite(speeds)) or not speeds[0]:
+        return Drawing(None, "This scenario has no c* to compare.")
+    changes = speeds / speeds[0] - 1
+    bars = {
+        "type": "bar",
+        "name": "c*",
+        "x": [str(count) for count, _ in samples],
+        "y": figures.array(speeds),
+        "text": ["", *(f"{change:+.0%}".replace("-", "−") for change in changes[1:])],
+        "marker": {"color": figures.ACCENT},
+    }
+    figure = figures.figure(
+        [bars],
+        figures.axis("longest jumps dropped", type="category"),
+        figures.axis("c*", units(state).speed),
+        margin={"t": "0.8em"},
+    )
+    return Drawing(figure, f"Without the one longest jump, c* is {-changes[1]:.1%} lower.")

@@ -1,0 +1,233 @@
+"""The data and the scenario together: matching the observed speed, and an interval for c*."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from layouts.components import figures, widgets
+from layouts.components.parts import Children, Drawing
+from layouts.state import numbers, scenario_fields
+from layouts.state.state import State
+from layouts.state.units import observed, units
+from layouts.views.data.analysis import Summary
+from layouts.views.data.conversion import GROUPS, conversion, is_adopted, kernels
+from layouts.views.data.wording import plain, span, speed_text
+from layouts.views.waves.speed_along import ALONG
+from solvers import Scenario, ScenarioError, calibrate
+from solvers.data.dispersal import measured
+from solvers.data.fits import DRAWS, Kernel, rescaled
+from solvers.data.interval import propagated
+from solvers.model.system import system_of
+from solvers.speed.determinacy import is_linearly_determined
+
+Summaries = Mapping[str, Summary | None]
+Ranges = dict[str, tuple[float, float]]
+
+# Within what a proxy waits for an answer.
+SECONDS = 25
+# For a front that may be pushed, each draw costs a profile. With 79, two lie beyond each end.
+FEW_DRAWS = 79
+
+
+@dataclass(frozen=True)
+class Adopted:
+    """A fit that the scenario now uses, in the scenario's units."""
+
+    kernel: Kernel
+    factor: float
+    count: int
+
+
+def adopted(summaries: Summaries, state: State) -> dict[str, Adopted]:
+    """By the kind of table."""
+    found = {}
+    for kind, group in GROUPS.items():
+        if summary := summaries[kind]:
+            size = conversion(kind, summary, state).factor
+            for kernel in kernels(summary, size):
+                if is_adopted(state.scenario, group, kernel):
+                    found[kind] = Adopted(kernel, size, summary["count"])
+    return found
+
+
+def target(state: State) -> float:
+    """The observed speed or, where only a range is known, its middle. NaN if there is neither."""
+    if not (band := observed(state)):
+        return math.nan
+    return (band.low + band.high) / 2 if math.isnan(band.speed) else band.speed
+
+
+def observed_text(state: State) -> Children:
+    if not (band := observed(state)):
+        return html.P("There is no observed speed yet. Use one from a table of first arrivals.")
+    speed = f"{plain(target(state), 4)} {units(state).speed}".strip()
+    return html.P(
+        f"The speed to match is {speed}, within the observed {span(band.low, band.high, 4)}: the "
+        "band on the curve. Choose the one parameter that may change."
+    )
+
+
+def parameter_chooser(state: State) -> list[Component]:
+    """The curve runs along the parameter that is solved for."""
+    option = ALONG.option
+    return [widgets.chooser(option.name, "Solve for", option.labels(state.scenario))]
+
+
+def match(state: State) -> tuple[dict[str, str], str]:
+    """The changes that make c* the observed speed, and a sentence on them."""
+    if math.isnan(speed := target(state)):
+        raise ScenarioError("observed speed", "there is none yet. Use one from first arrivals.")
+    scenario, field = state.scenario, ALONG.field(state)
+    before = scenario.value(field)
+    value = float(f"{calibrate(scenario, field, speed, seconds=SECONDS).value(field):.10g}")
+    return {scenario_fields.link_name(field): numbers.exact(value)}, (
+        f"With {scenario.fields()[field].symbol} changed from {plain(before, 4)} to "
+        f"{plain(value, 4)}, c* is {plain(speed, 4)}. That is no test of the model: other "
+        "parameters could match it too."
+    )
+
+
+def range_boxes(state: State) -> list[Component]:
+    """What is typed outlives the boxes, which are made afresh after each edit."""
+
+    def box(field: str, end: str) -> Component:
+        typed = dcc.Input(
+            "",
+            id=f"range-{end}-{field.replace('.', '-')}",
+            name=f"{end} {field}",
+            placeholder=end,
+            persistence=True,
+            persistence_type="memory",
+        )
+        return html.Label([html.Span(f"{field}, {end}", className="unseen"), typed])
+
+    rows = [
+        html.Div(
+            [
+                html.Span(p.symbol, className="symbol", title=p.meaning),
+                box(field, "low"),
+                box(field, "high"),
+            ],
+            className="range",
+        )
+        for field, p in state.scenario.fields().items()
+    ]
+    return [html.Div(rows, className="ranges")]
+
+
+def typed_ranges(texts: Mapping[str, str], scenario: Scenario) -> Ranges:
+    ranges = {}
+    for field in scenario.fields():
+        low, high = (texts.get(f"{end} {field}", "").strip() for end in ("low", "high"))
+        if bool(low) != bool(high):
+            raise ScenarioError(field, "its range needs both ends, or neither.")
+        if low:
+            ranges[field] = numbers.parse(low, field), numbers.parse(high, field)
+    return ranges
+
+
+def interval(
+    state: State, summaries: Summaries, draws: Mapping[str, Any], texts: Mapping[str, str]
+) -> dict[str, Any]:
+    """As the browser keeps it. Speeds are text, since JSON has no infinity."""
+    drawn = {}
+    for kind, fit in adopted(summaries, state).items():
+        name = fit.kernel["kind"]
+        if name == "measured":
+            drawn[GROUPS[kind]] = measured(fit.kernel, fit.count).draws(DRAWS, 0)
+        else:
+            values = draws[kind][name]
+            rows = ({p: values[p][i] for p in values} for i in range(DRAWS))
+            drawn[GROUPS[kind]] = [rescaled({"kind": name} | row, fit.factor) for row in rows]
+    ranges = typed_ranges(texts, state.scenario)
+    count = DRAWS if is_linearly_determined(system_of(state.scenario)) else FEW_DRAWS
+    found = propagated(state.scenario, drawn, ranges, count, seconds=SECONDS)
+    return {
+        "scenario": state.scenario.to_dict(),
+        "ranges": ranges,
+        "draws": count,
+        "speeds": [repr(value) for value in (found.c_star, *found.interval)],
+        "parts": [
+            [name, *map(repr, part.interval), part.share]
+            for name, part in found.contributions.items()
+        ],
+        "message": found.message,
+    }
+
+
+def is_current(result: Mapping[str, Any] | None, state: State) -> bool:
+    return result is not None and result["scenario"] == state.scenario.to_dict()
+
+
+def sources(summaries: Summaries, state: State) -> Component:
+    """Which fits the interval will take in."""
+    in_use, words = adopted(summaries, state), []
+    for kind, group in GROUPS.items():
+        if kind in in_use:
+            words.append(
+                f"The {group} is fitted to {in_use[kind].count:,} {kind}, and is bootstrapped."
+            )
+        else:
+            words.append(
+                f"The {group} is not a fit from a table that is open, so it counts as exact."
+            )
+    return html.P(
+        " ".join([*words, "Give a range for any other parameter that you are unsure of:"])
+    )
+
+
+def input_name(name: str, state: State) -> str:
+    field = state.scenario.fields().get(name)
+    return field.symbol if field else f"the {name} fit"
+
+
+def interval_text(result: Mapping[str, Any], state: State) -> list[Component]:
+    speed, low, high = map(float, result["speeds"])
+    name, _, _, share = result["parts"][0]
+    verdict = f"c* = {speed_text(speed)} {units(state).speed}".strip()
+    if speed in (0, math.inf):
+        verdict = f"c*: {speed_text(speed)}"
+    most = f" Most comes from {input_name(name, state)} ({share:.0%})."
+    return [
+        html.P([html.Strong(f"{verdict}, 95% interval {span(low, high)}."), most * (share > 0)]),
+        html.P(f"From {result['draws']:,} seeded draws. {result['message']}", className="muted"),
+    ]
+
+
+def contributions(result: Mapping[str, Any], state: State) -> Drawing:
+    speed, low, high = map(float, result["speeds"])
+    rows = [("all together", low, high)] + [
+        (figures.plain(f"{input_name(name, state)}: {share:.0%}"), float(start), float(end))
+        for name, start, end, share in result["parts"]
+    ]
+    if not all(math.isfinite(value) for _, *ends in rows for value in (*ends, speed)):
+        return Drawing(None, "There is no finite speed to draw.")
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "x": [start, end],
+            "y": [name, name],
+            "line": {"color": figures.ACCENT if place else figures.INK, "width": "1em"},
+        }
+        for place, (name, start, end) in enumerate(rows)
+    ]
+    ends = [speed, *(end for _, *pair in rows for end in pair)]
+    least, most = min(ends), max(ends)
+    room = 0.1 * (most - least or most or 1)
+    now = {"type": "line", "x0": speed, "x1": speed, "yref": "paper", "y0": 0, "y1": 1}
+    return Drawing(
+        figures.figure(
+            traces,
+            figures.axis("c*", units(state).speed, range=[least - room, most + room]),
+            {"type": "category", "range": [len(rows) - 0.5, -0.5], "automargin": True},
+            shapes=[now | {"line": {"color": figures.MUTED, "dash": "dot", "width": 1}}],
+            showlegend=False,
+            margin={"t": "0.8em"},
+        )
+    )

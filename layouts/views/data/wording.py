@@ -1,0 +1,28 @@
+"""Numbers as the Data tab writes them."""
+
+import math
+
+from layouts.state.numbers import rounded
+
+
+def plain(value: float, digits: int = 3) -> str:
+    """To significant digits, and with no power of ten for sizes such as 15,600 m."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    near = float(f"{value:.{digits}g}")
+    if 10 ** (digits - 1) <= abs(near) < 1e7:
+        return f"{near:,.0f}".replace("-", "−")
+    return rounded(value, digits, zeros=near != 0)
+
+
+def span(low: float, high: float, digits: int = 3) -> str:
+    return f"{plain(low, digits)}{' to ' if low < 0 else '–'}{plain(high, digits)}"
+
+
+def with_interval(value: float, low: float, high: float, digits: int = 3) -> str:
+    return f"{plain(value, digits)} ({span(low, high, digits)})"
+
+
+def speed_text(speed: float) -> str:
+    words = {0: "no wave", math.inf: "no finite speed"}
+    return "unknown" if math.isnan(speed) else words.get(speed) or plain(speed)
