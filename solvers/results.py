@@ -21,6 +21,7 @@ class Status(StrEnum):
     OVER_BUDGET = "over-budget"
     TOO_FAST = "too-fast"
     OUTSIDE_THEORY = "outside-theory"
+    NO_BARRIER = "no-barrier"
 
 
 class Reason(StrEnum):

@@ -82,15 +82,17 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
 
 
 def linear_curve(system: System, field: str, values: Array) -> Findings:
+    """Solved in rising order, since each point starts from its neighbour."""
+    order, pieces = values.argsort(), []
     if reshapes_kernel(system.scenario, field):
-        pieces = [findings(Terms(System(system.scenario, {field: v}))) for v in values.tolist()]
+        systems = (System(system.scenario, {field: value}) for value in values[order].tolist())
+        pieces = [findings(Terms(each)) for each in systems]
     else:
         step = _TERMS_AT_A_TIME // (len(system.model.couplings) + 2 * system.count)
-        pieces = [
-            findings(Terms(system, field, values[i : i + step]))
-            for i in range(0, len(values), step)
-        ]
-    return Findings(*map(np.concatenate, zip(*pieces, strict=True)))
+        for first in range(0, len(values), step):
+            pieces.append(findings(Terms(system, field, values[order[first : first + step]])))
+    back = order.argsort()
+    return Findings(*(np.concatenate(column)[back] for column in zip(*pieces, strict=True)))
 
 
 def reshapes_kernel(scenario: Scenario, field: str) -> bool:

@@ -104,7 +104,7 @@ def _result(system: System, least: Least, found: Found, wave: Sampled) -> Profil
         log_infected=wave.log_shown,
         residual=found.wave.residual,
         error=error,
-        decay=problem.decay if problem.leaders.any() else least.decay,
+        decay=problem.decay if problem.has_leaders else least.decay,
         critical=wave.critical,
         peak=math.exp(wave.log_shown.max()),
         ahead=system.levels(system.ahead),

@@ -10,7 +10,6 @@ from solvers.local.path import Ending, Path, continued
 from solvers.local.steady import steady_states
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
-from solvers.speed.characteristic import TURNOVER
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
 from solvers.speed.linearisation import Linearisation
@@ -58,20 +57,16 @@ class Outbreak:
         return Coding(~self.system.invaders | (self.seeds > 0), self.size)
 
     @cached_property
-    def _turnover(self) -> float:
-        return float(self.edge.linear.block.numbers[:, TURNOVER].sum())
-
-    @cached_property
     def path(self) -> Path:
         if self.grows:
             rate = self.edge.growth_rate
-            level = 1e-6 * self._turning_level * min(1, rate / self._turnover)
+            level = 1e-6 * self._turning_level * min(1, rate / self.edge.turnover)
             levels, pause = np.array([math.exp(-0.5), 1]) * level, 0.5 / rate
         else:
             levels = np.full(2, self.size)
             u = self._states(levels)
             rates = np.abs(self.system.reaction(u)[self.seeds > 0] / u[self.seeds > 0])
-            pause = 0.01 / (float(rates.max()) + self._turnover + 1e-30)
+            pause = 0.01 / (float(rates.max()) + self.edge.turnover + 1e-30)
         start = Path(np.array([-pause, 0]), self.coding.encode(self._states(levels)))
         return self.continued(start, _STEPS)
 
@@ -102,7 +97,7 @@ class Outbreak:
         with np.errstate(all="ignore"):
             rates = system.reaction(self._states(levels))
         per_head = rates[self.seeds > 0] / levels / self.seeds[self.seeds > 0, None]
-        noise = 1e-14 * self._turnover
+        noise = 1e-14 * self.edge.turnover
         linear = (np.abs(per_head - per_head[:, :1]) < growth / 2 + noise).all(axis=0)
         lost = np.abs(rates - rates[:, :1])[~system.invaders]
         linear &= (lost < growth * system.ahead[~system.invaders, None]).all(axis=0)

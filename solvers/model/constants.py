@@ -29,6 +29,16 @@ def constants_of(equations: Equations, values: Array) -> Constants:
     ahead, rates, diffusivities, gains, losses, change = table[: 6 * n].reshape(6, n, -1)
     sizes = table[6 * n : -1]
 
+    constants = Constants(ahead, rates, diffusivities, sizes, table[-1])
+    steady = np.abs(change) <= _STEADY * (np.abs(gains) + np.abs(losses))
+    valid = table[: 3 * n].min() >= 0 and sizes.min(initial=0) >= 0 and table[:-1].max() < np.inf
+    if not (valid and steady.all()):
+        _explain(equations, constants, np.where(steady & np.isfinite(change), 0.0, change))
+    return constants
+
+
+def _explain(equations: Equations, constants: Constants, change: Array) -> None:
+    ahead, rates, diffusivities, sizes, _ = constants
     if fault := _first_bad(ahead):
         name = equations.compartments[fault[0]]
         raise equations.place_of("ahead", name).error(
@@ -46,9 +56,8 @@ def constants_of(equations: Equations, values: Array) -> Constants:
         if average.over is Over.LAG:
             kind, hint = "lag", "A lag looks back in time: write I(t - T), with T at least 0."
         raise average.place.error(f"this {kind} is {fault[1]:g}.", hint)
-    steady = (np.abs(change) <= _STEADY * (np.abs(gains) + np.abs(losses))) & np.isfinite(change)
-    if not steady.all():
-        k, point = np.argwhere(~steady)[0]
+    if change.any():
+        k, point = np.argwhere(change)[0]
         name, given = equations.compartments[k], equations.declarations.of_kind("ahead")
         own = [line for line in given if line.names[0] == name] or given
         place = own[0].place if own else equations.place_of("equation", name)
@@ -57,7 +66,6 @@ def constants_of(equations: Equations, values: Array) -> Constants:
             "Give levels at which nothing changes, in terms of the parameters, as in "
             "ahead: S = Lambda/mu. Compartments left out are 0.",
         )
-    return Constants(ahead, rates, diffusivities, sizes, table[-1])
 
 
 def _first_bad(rows: Array) -> tuple[int, float] | None:
@@ -73,14 +81,14 @@ def check_r0(equations: Equations, values: Array, r0: float) -> None:
     numbers = model.coupling_numbers
     table = numbers.evaluate(numbers.column(np.empty(0)), values).reshape(-1, 5)
     matrix = np.zeros((model.count, model.count))
-    for coupling, (new, other, loss, _, _) in zip(model.couplings, table, strict=True):
-        matrix[coupling.row, coupling.column] += new + other - loss
+    for coupling, (new, rest, *_) in zip(model.couplings, table, strict=True):
+        matrix[coupling.row, coupling.column] += new + rest
     matrix = matrix[np.ix_(model.infectious, model.infectious)]
     if not np.isfinite(matrix).all():
         return
     growth, noise = (
         np.linalg.eigvals(matrix).real.max(),
-        _STEADY * np.abs(table[:, :3]).max(initial=0),
+        _STEADY * table[:, 2].max(initial=0),
     )
     if (growth > noise and not r0 > 1) or (growth < -noise and not r0 < 1):
         raise equations.declarations.definitions["R0"].place.error(

@@ -11,6 +11,7 @@ from solvers.model.formula import (
     TWO,
     ZERO,
     Formula,
+    apply,
     derivatives,
     gains_and_losses,
     in_order,
@@ -119,6 +120,19 @@ class Derived:
         return closure(direct)
 
     @cached_property
+    def reads(self) -> list[set[int]]:
+        """The inputs that each formula reads itself."""
+        rows, columns, _ = self.slopes
+        return [set(columns[rows == k].tolist()) for k in range(len(self.equations.inputs))]
+
+    @cached_property
+    def averages_in(self) -> Mask:
+        """True at [k, j] if compartment k's reaction needs average j, perhaps within another."""
+        direct = np.eye(len(self.equations.inputs), dtype=bool)
+        direct[self.slopes.rows, self.slopes.columns] = self.slopes.columns >= self.count
+        return closure(direct)[: self.count, self.count :]
+
+    @cached_property
     def read_by_reactions(self) -> frozenset[str]:
         formulas = [*self.equations.reactions, *self.sources, *self.equations.ahead]
         return frozenset[str]().union(*(formula.inputs for formula in formulas))
@@ -190,12 +204,15 @@ class Derived:
 
     @cached_property
     def coupling_numbers(self) -> Program:
-        """From the parameters: each coupling's three factors, its lag and half its variance."""
+        """From the parameters, five for each coupling: its new infections, the rest of it, its
+        gain plus loss, its lag and half its variance.
+        """
         formulas = []
-        for _, _, route, *factors in self.couplings:
+        for _, _, route, new, other, loss in self.couplings:
             lag = total(size for over, size in route if over is Over.LAG)
             spread = total(size * size / TWO for over, size in route if over is Over.GAUSSIAN)
-            formulas += [*factors, lag, spread]
+            turnover = total(apply(MAX, part, ZERO - part) for part in (new, other, loss))
+            formulas += [new, other - loss, turnover, lag, spread]
         return Program(self.equations.constants, (), [formulas])
 
     @cached_property

@@ -42,7 +42,7 @@ class System:
         self.model = derived(equations)
         self.count, self.averages = self.model.count, equations.averages
         self.values = scenario._constants(self.numbers)
-        constants = constants_of(equations, self.values[:, None])
+        self.constants = constants = constants_of(equations, self.values[:, None])
         self.ahead, self.dispersal_rates, self.diffusivities, self.sizes = (
             rows[:, 0].copy() for rows in constants[:4]
         )

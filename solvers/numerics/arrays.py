@@ -1,4 +1,4 @@
-"""Type names shared by the solvers."""
+"""The arrays that the solvers share."""
 
 from typing import Any
 
@@ -10,3 +10,10 @@ Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 # A float, or an array of them.
 Number = Any
+
+
+def aligned(height: int, width: int) -> Array:
+    """An empty array that starts on a cache line."""
+    spacious = np.empty(height * width + 7)
+    first = -spacious.__array_interface__["data"][0] % 64 // 8
+    return spacious[first : first + height * width].reshape(height, width)

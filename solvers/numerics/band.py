@@ -46,6 +46,12 @@ class Band:
         origin = self._middle + row + column * self._stride
         _add(self.values, origin, self._blocks, self._stride, factors, rows.values, rows.lower)
 
+    def add_local(self, entries: Array) -> None:
+        """Add a diagonal matrix to every block, from entries[row, column, point]."""
+        blocks, size = self._blocks, self.values.itemsize
+        strides = size, size * self._stride, size * blocks * (self._stride + 1)
+        np.ndarray(entries.shape, float, self.values, size * self._middle, strides)[:] += entries
+
     def factorise(self) -> float:
         """In place. Returns the number of products that it took, or NaN for a singular matrix."""
         return _factorise(self.values, self._middle, self._stride, self._shape)
@@ -108,8 +114,9 @@ def _factorise(values: Array, middle: int, stride: int, shape: Indices) -> float
             values[at + pivot] = values[at]
             values[at] = entry
             if entry != 0:
+                target, multipliers = values[at + 1 :], values[diagonal + 1 :]
                 for k in range(below):
-                    values[unsigned(at + 1 + k)] -= entry * values[unsigned(diagonal + 1 + k)]
+                    target[k] -= entry * multipliers[k]
                 products += below
     return products
 

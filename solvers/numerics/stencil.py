@@ -80,14 +80,14 @@ def add_convolution(
             table[which, j + 5],
             table[which, j + 6],
         )
-        left, right = reach - j, reach + j
+        # Read through slices, or the compiler cannot tell that the loop is safe to vectorise.
+        left, middle, right = padded[reach - j - 3 :], padded[reach:], padded[reach + j :]
         for i in range(n):
-            rows[target, i] += (
-                centre * padded[unsigned(reach + i)]
-                + a * (padded[unsigned(left + i)] + padded[unsigned(right + i)])
-                + b * (padded[unsigned(left + i - 1)] + padded[unsigned(right + i + 1)])
-                + c * (padded[unsigned(left + i - 2)] + padded[unsigned(right + i + 2)])
-                + d * (padded[unsigned(left + i - 3)] + padded[unsigned(right + i + 3)])
+            near = (
+                centre * middle[i] + a * (left[i + 3] + right[i]) + b * (left[i + 2] + right[i + 1])
+            )
+            rows[target, i] += near + (
+                c * (left[i + 1] + right[i + 2]) + d * (left[i] + right[i + 3])
             )
         centre = 0.0
     if tail == 0:

@@ -16,14 +16,12 @@ POINTS = 7
 _GHOSTS = 4
 _NEGLIGIBLE = 1e-11
 
-Slopes = tuple[float, float]
-
 
 class Operator:
-    """Row i is a sum over the nodes starts[i]:starts[i + 1], of mass·(node's value − z[i]).
+    """Row i has the nodes starts[i]:starts[i + 1], which lie at `offsets` from point i.
 
     A node's value is Σ_k weights[k]·z[first + k], and its last two weights take the end slopes.
-    A derivative has one node a row. An average's nodes lie at `offsets` from their row's point.
+    It acts on several functions z at once, a row each, and `slopes` has each one's two.
     """
 
     def __init__(
@@ -33,35 +31,28 @@ class Operator:
         self.starts, self.offsets, self.masses, self._logs = starts, offsets, np.exp(logs), logs
         self._nodes = starts, first, weights
 
-    def _changes(self, z: Array, slopes: Slopes) -> Array:
-        changes = np.empty(len(self.masses))
-        _differences(*self._nodes, z, z, *slopes, changes)
+    @cached_property
+    def plain(self) -> Rows:
+        """The matrix of the average itself, less the identity."""
+        return self.matrix(self.masses * (self.masses > _NEGLIGIBLE))
+
+    def changes(self, z: Array, slopes: Array) -> Array:
+        """Each node's value less that at its row's point."""
+        changes = np.empty((len(z), len(self.masses)))
+        _differences(*self._nodes, z, z, slopes, changes)
         return changes
 
-    def __call__(self, z: Array, slopes: Slopes) -> Array:
-        changes = self._changes(z, slopes)
-        return changes if len(changes) == len(z) else self.summed(changes * self.masses)
-
     def summed(self, by_node: Array) -> Array:
-        return np.add.reduceat(by_node, self.starts[:-1])
+        return np.add.reduceat(by_node, self.starts[:-1], axis=-1)
 
-    def in_logs(self, z: Array, slopes: Slopes, tilt: Array | None = None) -> tuple[Array, Array]:
-        """ln of the average of e^z, less z; and each node's share in it.
+    def in_logs(self, changes: Array) -> Array:
+        """ln of each row's average of e^changes. The changes become each node's share in that."""
+        logs = np.empty(len(self.starts) - 1)
+        _log_average(self.starts, self.masses, self._logs, changes, logs)
+        return logs
 
-        `tilt` adds a slope of its own to z about each point.
-        """
-        shares, logs = self._changes(z, slopes), np.empty(len(z))
-        if tilt is not None:
-            shares += tilt.repeat(np.diff(self.starts)) * self.offsets
-        _log_average(self.starts, self.masses, self._logs, shares, logs)
-        return logs, shares
-
-    @cached_property
-    def matrix(self) -> Rows:
-        return self.weighted(self.masses)
-
-    def weighted(self, shares: Array) -> Rows:
-        """The matrix with other masses, which is the Jacobian of `in_logs`."""
+    def matrix(self, shares: Array) -> Rows:
+        """Of the sum of share·change. With the shares from `in_logs`, that is its Jacobian."""
         return Rows(*_matrix(*self._nodes, shares))
 
 
@@ -72,16 +63,18 @@ class Mesh:
         self._padded = np.concatenate([left, xi, right])
         self._table = _denominators(self._padded)
 
-    def derivative(self, order: int, upwind: int = 0) -> Operator:
-        """`upwind` is 1 for a flow to the right, which it lets out freely, and −1 to the left."""
+    def derivatives(self, rightward: bool) -> Operator:
+        """Three nodes a row: z′ for a flow, taken upwind; z′; and z″.
+
+        A flow to the right leaves the mesh freely, so it reads nothing beyond that end.
+        """
         n = len(self.xi)
-        first = np.arange(n) - POINTS // 2 - upwind
-        if upwind > 0:
-            first = np.minimum(first, n - POINTS)
-        weights = np.zeros((n, POINTS + 2))
-        _differentiate(self._padded, self._table, order, first, weights)
+        first = np.arange(-(POINTS // 2), n - POINTS // 2).repeat(3)
+        first[::3] = np.minimum(first[::3] - 1, n - POINTS) if rightward else first[::3] + 1
+        weights, zeros = np.zeros((3 * n, POINTS + 2)), np.zeros(3 * n)
+        _differentiate(self._padded, self._table, first, weights)
         _fold(self._padded, first, weights)
-        return Operator(np.arange(n + 1), first, weights, np.zeros(n), np.zeros(n))
+        return Operator(np.arange(0, 3 * n + 1, 3), first, weights, zeros, zeros)
 
     def average(self, starts: Indices, offsets: Array, logs: Array) -> Operator:
         """From the logs of the nodes' masses, which in each row are scaled to sum to 1."""
@@ -92,9 +85,9 @@ class Mesh:
         """Of each row, with its pair of end slopes."""
         starts, found = np.array([0, len(points)]), np.empty((len(rows), len(points)))
         first, weights = self._nodes(np.zeros(1), starts, points)
-        for z, (left, right), out in zip(rows, slopes, found, strict=True):
-            _differences(starts, first, weights, z, z[len(z) // 2 :], left, right, out)
-        return found + rows[:, len(self.xi) // 2, None]
+        middle = rows[:, len(self.xi) // 2, None].copy()
+        _differences(starts, first, weights, np.ascontiguousarray(rows), middle, slopes, found)
+        return found + middle
 
     def _nodes(self, origins: Array, starts: Indices, offsets: Array) -> tuple[Indices, Array]:
         first, weights = (
@@ -154,18 +147,18 @@ def _interpolate(
 
 
 @compiled
-def _differentiate(padded: Array, table: Array, order: int, first: Indices, weights: Array) -> None:
-    for i in range(len(first)):
-        start, own = first[i] + _GHOSTS, i - first[i]
+def _differentiate(padded: Array, table: Array, first: Indices, weights: Array) -> None:
+    for node in range(len(first)):
+        start, own = first[node] + _GHOSTS, node // 3 - first[node]
         inverse_sum = total = 0.0
         for k in range(POINTS):
-            weights[i, k] = 1 / (padded[start + own] - padded[start + k]) if k != own else 0.0
-            inverse_sum += weights[i, k]
+            weights[node, k] = 1 / (padded[start + own] - padded[start + k]) if k != own else 0.0
+            inverse_sum += weights[node, k]
         for k in range(POINTS):
-            bend = 2 * (inverse_sum - weights[i, k]) if order == 2 else 1.0
-            weights[i, k] *= table[start, k] / table[start, own] * bend
-            total += weights[i, k]
-        weights[i, own] = -total
+            bend = 2 * (inverse_sum - weights[node, k]) if node % 3 == 2 else 1.0
+            weights[node, k] *= table[start, k] / table[start, own] * bend
+            total += weights[node, k]
+        weights[node, own] = -total
 
 
 @compiled
@@ -187,17 +180,18 @@ def _fold(padded: Array, first: Indices, weights: Array) -> None:
 
 @compiled
 def _differences(
-    starts: Indices, first: Indices, weights: Array, z: Array, own: Array,
-    left: float, right: float, out: Array,
-) -> None:  # fmt: skip
+    starts: Indices, first: Indices, weights: Array, z: Array, own: Array, slopes: Array, out: Array
+) -> None:
     """Each node's value less its row's `own` value. Taking differences first keeps digits."""
-    for i in range(len(starts) - 1):
-        level = own[i]
-        for node in range(unsigned(starts[i]), unsigned(starts[i + 1])):
-            total = weights[node, POINTS] * left + weights[node, POINTS + 1] * right
-            for k in range(POINTS):
-                total += weights[node, k] * (z[unsigned(first[node] + k)] - level)
-            out[node] = total
+    for row in range(len(z)):
+        left, right = slopes[row, 0], slopes[row, 1]
+        for i in range(len(starts) - 1):
+            level = own[row, i]
+            for node in range(unsigned(starts[i]), unsigned(starts[i + 1])):
+                total = weights[node, POINTS] * left + weights[node, POINTS + 1] * right
+                for k in range(POINTS):
+                    total += weights[node, k] * (z[row, unsigned(first[node] + k)] - level)
+                out[row, node] = total
 
 
 @compiled
@@ -215,7 +209,7 @@ def _log_average(
             shares[node] = np.exp(shares[node] + log_masses[node] - top)
             total += shares[node]
         for node in range(unsigned(starts[i]), unsigned(starts[i + 1])):
-            shares[node] /= total
+            shares[node] = shares[node] / total if shares[node] > _NEGLIGIBLE * total else 0.0
         # Near R₀ = 1 the exponents are tiny, and the plain sum would round them away.
         logs[i] = np.log1p(excess) if largest < 1e-3 else top + np.log(total)
 
@@ -227,14 +221,14 @@ def _matrix(starts: Indices, first: Indices, weights: Array, shares: Array) -> t
     for i in range(len(starts) - 1):
         for node in range(starts[i], starts[i + 1]):
             reach = first[node] - i
-            if (reach < -lower or reach + POINTS - 1 > upper) and shares[node] > _NEGLIGIBLE:
+            if (reach < -lower or reach + POINTS - 1 > upper) and shares[node] != 0:
                 for k in range(POINTS):
                     if weights[node, k] != 0:
                         lower, upper = max(lower, -reach - k), max(upper, reach + k)
     rows = np.zeros((len(starts) - 1, lower + upper + 1))
     for i in range(len(rows)):
         for node in range(unsigned(starts[i]), unsigned(starts[i + 1])):
-            if shares[node] > _NEGLIGIBLE:
+            if shares[node] != 0:
                 column = first[node] - i + lower
                 for k in range(max(0, -column), min(POINTS, lower + upper + 1 - column)):
                     rows[i, unsigned(column + k)] += shares[node] * weights[node, unsigned(k)]

@@ -42,7 +42,7 @@ def disagreement(coarse: Wave, fine: Wave) -> tuple[Array, Array]:
     span = np.maximum(high - low, 1e-9 * np.maximum(high, -low) + 1e-300)
     gaps = (np.abs(u - problem.coding.decode(other)) / span[:, None]).max(axis=0)
     # The speed is wanted to five times the accuracy of the shape.
-    speeds = max(abs(problem.c), problem.knob_scale if not problem.leaders.any() else 0.0)
+    speeds = max(abs(problem.c), problem.knob_scale if not problem.has_leaders else 0.0)
     gaps[0] = max(gaps[0], 5 * abs(fine.problem.c - problem.c) / speeds)
     # Residents left behind are often few, and are wanted to the same relative accuracy.
     few = ~problem.system.invaders & ~problem.falling

@@ -28,9 +28,11 @@ def from_outbreak(problem: Problem, later_peaks: int) -> Wave:
     spacing = STEPS_A_CELL * rough.spacing
     near, zero = rough.xi.searchsorted((-6 / slope, 0.0))
     spacing[:zero] = np.minimum(spacing[:zero], 0.55 / problem.decay)
-    right = rough.xi[-1] * (1.3 if path.ending is Ending.AT_REST and count == len(v) else 1)
+    # Dispersal draws a wake out, and cells are cheap where it is nearly over.
+    longer = {Ending.AT_REST: 1.3, Ending.BURNT_OUT: 1.0 if system.model.is_renewed else 1.8}
+    right = rough.xi[-1] * (longer.get(path.ending, 1.0) if count == len(v) else 1.0)
     points = mesh(rough.xi[near:], spacing[near:], -FADES_AHEAD / problem.slowest_decay, right)
-    y = rough.roughly_at(np.minimum(points, rough.xi[-1]))
+    y = rough.roughly_at(points)
     y[problem.leaders] += (slope - problem.decay) * np.minimum(points - rough.xi[0], 0)
     return rough.on(points, y).tilted(slope)
 
@@ -68,7 +70,7 @@ def from_field(problem: Problem, field: Array, dx: float, lowest: float) -> tupl
     # Rounding noise far below the wave's height must not look like detail.
     u[problem.leaders, top:] += 1e-10 * peaks[problem.leaders, None]
     y = problem.coding.encode(u + 1e-10 * problem.system.ahead[:, None])
-    if problem.leaders.any():
+    if problem.has_leaders:
         v = y[pivot]
         steep = (np.diff(v[: top + 1]) > problem.decay * dx) & (v[:top] < v[top] - 12)
         cut = int(np.flatnonzero(steep | (v[:top] < v[top] - lowest)).max(initial=-1)) + 1

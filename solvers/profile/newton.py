@@ -11,6 +11,7 @@ import numpy as np
 
 from solvers.numerics.arrays import Array, Indices
 from solvers.profile.equations import Equations, Terms
+from solvers.profile.jacobian import jacobian
 from solvers.profile.wave import Wave
 from solvers.results import Front
 
@@ -39,7 +40,7 @@ def solve(guess: Wave, budget: Budget, tolerance: float) -> Wave | None:
         return None
     amplitude = y[problem.pivot, 0]
     y[:, 0] = problem.ahead
-    if problem.leaders.any():
+    if problem.has_leaders:
         y[problem.leaders, 0] = amplitude + problem.log_mode()
     equations, residual = Equations(guess), 0.0
     for unknowns in (problem.coupled, problem.passive):
@@ -54,10 +55,10 @@ class _Linearised:
     """The factorised Jacobian at one state, which turns any state's residual into a step."""
 
     def __init__(self, equations: Equations, y: Array, terms: Terms, unknowns: Indices) -> None:
-        problem, self._unknowns, self.work = equations.problem, unknowns, math.nan
-        if (found := equations.jacobian(terms, unknowns)) is None:
+        problem, self.work = equations.problem, math.nan
+        if (found := jacobian(equations, terms, unknowns)) is None:
             return
-        self._band, self.own_slopes = found
+        self._band, boundary, self.own_slopes = found
         self.work = self._band.factorise() / 2 + 3 * len(self._band.values)
         self._effects: list[Array] = []
         self.turns = False
@@ -67,16 +68,16 @@ class _Linearised:
             int(unknowns.searchsorted(problem.pivot)),
             equations.xi.searchsorted(0),
         )
-        if problem.leaders.any():
+        if problem.has_leaders:
             raised = np.zeros((len(unknowns), len(equations.xi)))
-            raised[:, 0] = problem.leaders[unknowns] * equations.boundary_scale
+            raised[:, 0] = problem.leaders[unknowns] * boundary
             self._effects.append(self._band.solved(raised))
         self.turns = problem.front is not Front.PULLED or equations.step is not None
         v = y[problem.pivot]
         if self.turns:
             nudge = _NUDGE * problem.knob_scale
-            turned = equations.turned(knob_of(equations) + nudge)
-            change = (turned.evaluate(y, unknowns).residual - terms.residual)[unknowns] / _NUDGE
+            turned = equations.turned(equations.knob + nudge)
+            change = (turned.evaluate(y, unknowns).residual - terms.residual) / _NUDGE
             change[:, 0] = 0.0
             self._effects.append(-self._band.solved(change))
         self._conditions = np.array([[effect[self._row, self._pin] for effect in self._effects]])
@@ -88,7 +89,7 @@ class _Linearised:
 
     def step(self, equations: Equations, y: Array, terms: Terms) -> tuple[Array, float]:
         """In the unknowns, and in the knob as a share of its scale."""
-        right = -terms.residual[self._unknowns]
+        right = -terms.residual
         right[:, 0] = 0.0
         step = self._band.solved(right)
         if not self._effects:
@@ -101,10 +102,6 @@ class _Linearised:
         (a, b), (c, d) = self._conditions
         raised, turned = np.array([b * miss - d * pinned, c * pinned - a * miss]) / (a * d - b * c)
         return step + raised * self._effects[0] + turned * self._effects[1], turned
-
-
-def knob_of(equations: Equations) -> float:
-    return equations.step.speed if equations.step else equations.problem.knob
 
 
 def _tail_miss(equations: Equations, v: Array) -> float:
@@ -131,10 +128,10 @@ def iterate(
                 return None
             budget.left -= linear.work + 2 * evaluation
             step, turn = linear.step(equations, y, terms)
-        trial = y.copy()
-        # The guess for a passive compartment may be far too small to measure a step against.
-        trial[unknowns] += step * (equations.problem.pivot not in unknowns)
-        weights = Wave(equations.xi, trial, equations.problem).weights()[unknowns]
+            # The guess for a passive compartment may be far too small to measure a step against.
+            trial = y.copy()
+            trial[unknowns] += step * (equations.problem.pivot not in unknowns)
+            weights = Wave(equations.xi, trial, equations.problem).weights()[unknowns]
         size, largest = _norms(step * weights, turn)
         if not size < math.inf:
             return None
@@ -146,7 +143,7 @@ def iterate(
             trial[unknowns], turned = y[unknowns] + damping * step, equations
             if turn:
                 scale = equations.problem.knob_scale
-                turned = equations.turned(knob_of(equations) + damping * turn * scale)
+                turned = equations.turned(equations.knob + damping * turn * scale)
             tried = turned.evaluate(trial, unknowns)
             following, next_turn = linear.step(turned, trial, tried)
             next_size, largest = _norms(following * weights, next_turn)
@@ -163,12 +160,9 @@ def iterate(
         if damping == 1 and largest < tolerance:
             y[unknowns] += step
             if turn:
-                equations = equations.turned(knob_of(equations) + turn * scale)
-            speed = equations.boundary_scale * (equations.xi[1] - equations.xi[0])
-            rates = speed / np.diff(equations.xi) + np.abs(linear.own_slopes[:, 1:])
-            return equations, float(
-                np.abs((terms.residual[unknowns] * weights)[:, 1:] / rates).max()
-            )
+                equations = equations.turned(equations.knob + turn * scale)
+            rates = equations.speed_scale / np.diff(equations.xi) + np.abs(linear.own_slopes[:, 1:])
+            return equations, float(np.abs((terms.residual * weights)[:, 1:] / rates).max())
     return None
 
 

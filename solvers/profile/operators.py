@@ -41,6 +41,13 @@ def averaging(
     return mesh.average(starts, offsets, logs)
 
 
+def is_exact_on_lines(system: System, over: Over) -> bool:
+    """Whether the average is a sum over the kernel's own points, and no quadrature of a density."""
+    if over is Over.KERNEL:
+        return system.dispersal.density is None
+    return over is Over.LAG or (over is Over.DELAY and system.delay.family is None)
+
+
 def _jumps(system: System, xi: Array, decay: float) -> _Rule:
     kind = system.dispersal
     if kind.density is not None:

@@ -24,7 +24,8 @@ class Problem:
         """A bistable front needs a rough `decay`, which serves only as a scale."""
         self.system, self.front, self.outbreak = system, front, outbreak_of(system)
         self.edge, self.pivot = self.outbreak.edge, self.outbreak.pivot
-        self.leaders: Mask = (self.outbreak.seeds > 0) & (front is not Front.BISTABLE)
+        self.has_leaders = front is not Front.BISTABLE
+        self.leaders: Mask = (self.outbreak.seeds > 0) & self.has_leaders
         self.coding = Coding(self.leaders | ~system.invaders, self.outbreak.size)
         self.ahead = self.coding.encode(system.ahead)
         # The logs of the leaders, and of residents driven out, may go on falling behind the front.

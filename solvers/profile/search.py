@@ -95,11 +95,11 @@ class Search:
 
     def solved(self, guess: Wave) -> Wave | None:
         """Solve, and solve again on finer meshes while the mesh is plainly too coarse."""
-        wave = solve(guess, self.budget, 1e-4)
+        wave = solve(guess, self.budget, 1e-3)
         for _ in range(4):
             if wave is None or (wanted_spacing(wave, _SMOOTHNESS) / wave.spacing).min() > 0.62:
                 break
-            wave = solve(self._remeshed(wave), self.budget, 1e-4)
+            wave = solve(self._remeshed(wave), self.budget, 1e-3)
         return wave
 
     def finished(self, wave: Wave) -> Found:

@@ -14,7 +14,7 @@ from solvers.numerics.arrays import Array
 from solvers.profile import guesses
 from solvers.profile.equations import Equations, TimeStep
 from solvers.profile.mesh import EDGE, mesh, wanted_spacing
-from solvers.profile.newton import MAX_POINTS, Budget, iterate, knob_of
+from solvers.profile.newton import MAX_POINTS, Budget, iterate
 from solvers.profile.problem import Problem
 from solvers.profile.wave import Wave
 from solvers.results import Front
@@ -55,7 +55,7 @@ def follow(plan: Plan, run: Run, work: float) -> tuple[Measured, float] | None:
             share /= 3
             continue
         wave, t, share = old.on(old.xi, y), t + dt, min(1.7 * share, _LONGEST_STEP)
-        history.append((t, knob_of(found[0])))
+        history.append((t, found[0].speed))
         position += history[-1][1] * dt - moved
         speed = max(history[-1][1], 0.01 * plan.speed)
         # Until the front has outrun the loss of susceptibles, its speed can rest on a plateau.

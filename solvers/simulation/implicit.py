@@ -27,6 +27,9 @@ def inverse(
     Each compartment's edge falls by its tilt from one cell to the next.
     """
     matrices = spectrum(ring)
+    level = matrices[0].diagonal()
+    if (np.abs(matrices - np.diag(level)).max(axis=0) * len(level) < 4 * _ERROR * level).all():
+        return {(k, k): Stencil(1 / level[k, None]) for k in range(len(level))}
     # One-way couplings cannot feed on themselves, so they may stay explicit.
     reaches = closure((matrices != 0).any(axis=0))
     together = reaches & reaches.T

@@ -215,10 +215,11 @@ class Plan:
         edge, terms, seeds = self.edge, self.edge.terms, self.outbreak.seeds.copy()
         if len(edge.growing) == 1 and decay:
             seeds = edge.mode(decay, rate)
-        rows, columns = terms.shapes[:, table.ROW], terms.shapes[:, table.COLUMN]
+        rows, columns = terms.shapes.table[:, table.ROW], terms.shapes.table[:, table.COLUMN]
         drains = (terms.numbers[0, :, table.FACTOR] < 0) & (seeds[columns] > 0)
-        drained = np.setdiff1d(rows[drains & self.system.invaders[rows]], np.flatnonzero(seeds))
-        if len(drained) and rate:
+        drains &= self.system.invaders[rows] & (seeds[rows] == 0)
+        if drains.any() and rate:
+            drained = np.unique(rows[drains])
             matrix = Linearisation(terms.block(np.arange(len(seeds)))).matrix(decay, rate)
             own = rate * np.eye(len(drained)) - matrix[np.ix_(drained, drained)]
             seeds[drained] = np.maximum(np.linalg.solve(own, matrix[drained] @ seeds), 0)

@@ -88,7 +88,9 @@ def _one_equation(outbreak: Outbreak) -> tuple[Indices, Array]:
     net = float(np.nanmax(system.reaction(u)[seeded] / levels, initial=0))
     gain = max(net + abs(loss), 2 * abs(loss), 1e-300)
 
-    moving = terms.among(np.flatnonzero(seeded)) & (terms.shapes[:, table.MOVEMENT] != table.STILL)
+    moving = terms.shapes.among(np.flatnonzero(seeded)) & (
+        terms.shapes.table[:, table.MOVEMENT] != table.STILL
+    )
     shapes, numbers = np.zeros((4, 5), dtype=np.int64), terms.numbers[0, -1:].repeat(4, axis=0)
     shapes[2:, table.MOVEMENT] = (
         table.DIFFUSING if system.dispersal.diffuses else table.JUMPING,

@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.model.system import System
 from solvers.model.translation import Over
-from solvers.numerics.arrays import Array, Indices
+from solvers.numerics.arrays import Array, Indices, aligned
 from solvers.numerics.stencil import Stencil, packed
 from solvers.simulation import implicit, memory, space
 from solvers.simulation.memory import Lags
@@ -16,7 +16,7 @@ from solvers.simulation.starts import Start
 from solvers.simulation.stepper import DRAIN, LEAD, Method, Record, advance
 from solvers.speed.edge import edge_of
 
-_START_STEPS = 24
+_START_STEPS = 12
 # In steps, in the order of the four states.
 _FIRST_TIMES = np.array([0.0, -3, -2, -1])
 
@@ -158,10 +158,12 @@ class Stepping:
     def run(self, record: Record) -> tuple[int, Array]:
         """Fill the record. Returns the number of good frames, and the last state."""
         system, start, n = self.system, self.scheme.start, self.system.count
-        # One more cell always holds the state ahead.
-        width = max(int(record.active[-1]), (record.frames.shape[2] - 1) * record.every + 1) + 1
+        # The last cell always holds the state ahead. Rows of whole cache lines load fastest.
+        width = max(int(record.active[-1]), (record.frames.shape[2] - 1) * record.every + 1)
+        width += 8 - width % 8
         column = np.concatenate([system.rates_column, *[system.ahead[:, None]] * 5])
-        rows = column.repeat(width, axis=1)
+        rows = aligned(len(column), width)
+        rows[:] = column
         states = rows[-4 * n :].reshape(4, n, width)
         x = (
             np.arange(float(int(min(start.extent / self.scheme.dx + 1, width - 1))))
@@ -243,4 +245,4 @@ class Stepping:
                 # Before the oldest state sampled, the past only grew steadily.
                 weights[:, -1] /= 1 - lags.ratios * math.exp(-self._past_rates[j] * self.dt)
                 found.append(weights @ sources(j, len(lags.direct) + older))
-        return np.concatenate(found)
+        return np.concatenate(found, out=aligned(self._memory_rows, width))

@@ -32,13 +32,13 @@ def jumps(system: System, dx: float, decay: float, cells: int) -> Stencil:
     edges = panels(
         kind.density, min(decay * width, 0.6 if kind.rational else math.inf), kind.compact
     ).edges
-    return _from_density(kind.density, edges, width / dx, 2 * cells)
+    return _trimmed(_from_density(kind.density, edges, width / dx, 2 * cells), decay * dx)
 
 
 def gaussian(width: float, dx: float, decay: float, cells: int) -> Stencil:
     """G∗u − u."""
     edges = panels(GAUSSIAN, decay * width, False).edges
-    return _from_density(GAUSSIAN, edges, width / dx, 2 * cells)
+    return _trimmed(_from_density(GAUSSIAN, edges, width / dx, 2 * cells), decay * dx)
 
 
 def shortened(stencil: Stencil) -> Stencil:
@@ -74,3 +74,13 @@ def _less_identity(lengths: Array, weights: Array) -> Stencil:
     taps = on_grid(lengths, weights, _POINTS, mirrored=True) / (2 * weights.sum())
     taps[0] = -2 * taps[1:].sum()
     return Stencil(taps[: np.flatnonzero(taps).max(initial=0) + 1])
+
+
+def _trimmed(stencil: Stencil, z: float) -> Stencil:
+    """Without the last taps that matter neither to an even state nor to the edge e^{−z·cell}."""
+    cells = np.arange(len(stencil.taps))
+    sizes = np.abs(stencil.taps) * cells**2 * np.exp(np.minimum(z * cells, 600))
+    count = np.count_nonzero(sizes[::-1].cumsum() > 1e-7 * sizes.sum())
+    taps = stencil.taps[: max(count, 1)].copy()
+    taps[0] += 2 * stencil.taps[len(taps) :].sum()
+    return stencil._replace(taps=taps)

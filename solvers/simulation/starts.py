@@ -52,8 +52,11 @@ def plateau(ahead: Array, behind: Array, edge: float, width: float) -> Start:
 
 def _growing(ahead: Array, heights: Array, rate: float, shape: Callable[[Array], Array]) -> Past:
     def past(t: Array, x: Array) -> Array:
-        share = np.outer(np.exp(rate * t), shape(x))
-        return ahead[:, None, None] + heights[:, None, None] * (share * (share > TINY))
+        share, u = np.exp(rate * t)[:, None] * shape(x), np.empty((len(ahead), len(t), len(x)))
+        share[share <= TINY] = 0.0
+        for row, level, height in zip(u, ahead.tolist(), heights.tolist(), strict=True):
+            row[:] = level + height * share if height else level
+        return u
 
     return past
 
@@ -77,7 +80,7 @@ def wave(profile: Sampled, origin: float) -> Start:
         return u * (u > TINY)
 
     age = (origin - xi[at]) / problem.c if problem.c > 0 else 0.0
-    rate = problem.c * problem.decay * problem.leaders.any()
+    rate = problem.c * problem.decay * problem.has_leaders
     return Start(past, math.inf, float(rate), exact=True, age=float(age))
 
 

@@ -17,8 +17,8 @@ from solvers.speed.transforms import Transforms, dispersal_transform, log_delay_
 # A term's columns in `shapes`: its place in M, whether it moves, and the averages it goes through.
 ROW, COLUMN, MOVEMENT, DELAYS, KERNELS = range(5)
 STILL, JUMPING, DIFFUSING = range(3)
-# In `numbers`. TURNOVER is gain plus loss, against which rounding is judged.
-FACTOR, TURNOVER, LAG, SPREAD, WIDTH, TAU = range(6)
+# In `numbers`. SPREAD is half the variance of the Gaussians that it goes through.
+FACTOR, LAG, SPREAD, WIDTH, TAU = range(5)
 
 # A value, and its derivatives in λ, ω, λλ, λω and ωω.
 Jet = tuple[float, float, float, float, float, float]
@@ -36,12 +36,15 @@ class Block(NamedTuple):
 @compiled
 def matrix(block: Block, lam: float, omega: float) -> Array:
     """M's jets, at [row, column, :6]."""
-    found = np.zeros((block.size, block.size, 7))
+    # The seventh number gathers small changes, which are added to the value last.
+    found, shapes, numbers = np.zeros((block.size, block.size, 7)), block.shapes, block.numbers
     moved = delayed = (0.0, 0.0, 0.0)
     has_moved = has_delayed = False
-    for term in range(len(block.shapes)):
-        k, j, movement, delays, kernels = block.shapes[term]
-        factor, _, lag, spread, width, tau = block.numbers[term]
+    for term in range(len(shapes)):
+        k, j, movement = shapes[term, ROW], shapes[term, COLUMN], shapes[term, MOVEMENT]
+        delays, kernels = shapes[term, DELAYS], shapes[term, KERNELS]
+        factor, lag, spread = numbers[term, FACTOR], numbers[term, LAG], numbers[term, SPREAD]
+        width, tau = numbers[term, WIDTH], numbers[term, TAU]
         if factor == 0:
             continue
         if (movement == JUMPING or kernels) and not has_moved:

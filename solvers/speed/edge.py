@@ -1,8 +1,4 @@
-"""The leading edge: which compartments grow ahead of the front, and how fast that edge travels.
-
-The linearised equations fall into strongly connected blocks, which are judged one by one. The top
-eigenvalue of the whole matrix can overstate the speed (Holzer, arXiv 1409.8641).
-"""
+"""The leading edge: which compartments grow ahead of the front, and how fast that edge travels."""
 
 import math
 from functools import cached_property, lru_cache
@@ -10,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.derived import closure
 from solvers.model.system import System
 from solvers.numerics.arrays import Array, Indices, Mask
 from solvers.results import Reason, Status
-from solvers.speed import characteristic as table
+from solvers.speed.blocks import Blocks, blocks_of, patterns
+from solvers.speed.characteristic import COLUMN, ROW
 from solvers.speed.linearisation import Linearisation
 from solvers.speed.reproduction import Generations, generations, spectral_radius
 from solvers.speed.roots import tangencies
@@ -45,97 +41,72 @@ class Findings(NamedTuple):
     decay: Array
 
 
-class Blocks:
-    """The structure that points share when the same terms, and levels ahead, are 0 at each."""
-
-    def __init__(self, terms: Terms, point: int) -> None:
-        model, shapes = terms.system.model, terms.shapes
-        factors, self.invaders = terms.numbers[point, :, table.FACTOR], terms.ahead[:, point] == 0
-        direct = np.eye(model.count, dtype=bool)
-        direct[shapes[factors != 0, table.ROW], shapes[factors != 0, table.COLUMN]] = True
-        self.reaches = closure(direct & self.invaders & self.invaders[:, None])
-        together = self.reaches & self.reaches.T
-        self.all = [
-            np.flatnonzero(row) for k, row in enumerate(together) if row[k] and row.argmax() == k
-        ]
-        gains = terms.gains | ((factors > 0) & (shapes[:, table.MOVEMENT] == table.STILL))
-        self.candidates = [block for block in self.all if (gains & terms.among(block)).any()] or [
-            block for block in self.all if model.infectious[0] in block
-        ]
-        self.members = np.sort(np.concatenate(self.candidates))
-
-
 def findings(terms: Terms) -> Findings:
-    count = len(terms.numbers)
-    found = Findings(np.empty(count, dtype=np.int64), *np.full((4, count), np.nan))
-    pattern = np.hstack([np.sign(terms.numbers[..., table.FACTOR]), np.sign(terms.ahead.T)])
-    pattern[np.isnan(pattern)] = 2
+    count, signs = len(terms.numbers), np.nan_to_num(patterns(terms), nan=2)
+    found = Findings(np.empty(count, dtype=np.int64), *np.empty((4, count)))
     waiting = np.ones(count, dtype=bool)
     while waiting.any():
-        first = int(waiting.argmax())
-        alike = (pattern == pattern[first]).all(axis=1)
+        pattern = signs[waiting.argmax()]
+        alike = (signs == pattern).all(axis=1)
         with np.errstate(all="ignore"):
-            for column, values in zip(
-                found, _judged(terms, Blocks(terms, first), alike)[0], strict=True
-            ):
-                column[alike] = values
+            own, _ = _judged(terms, blocks_of(terms, pattern), alike)
+        for column, values in zip(found, own, strict=True):
+            column[alike] = values
         waiting &= ~alike
     return found
 
 
-def _judged(terms: Terms, blocks: Blocks, points: Mask) -> tuple[Findings, list[Array]]:
+def _judged(terms: Terms, blocks: Blocks, points: Mask | slice) -> tuple[Findings, list[Array]]:
     """Also each candidate block's table of sign, λ* and ω*."""
-    system, shapes, numbers = terms.system, terms.shapes, terms.numbers[points]
-    count, factors = len(numbers), numbers[..., table.FACTOR]
-    rank = np.full(count, _RANK[Status.NO_OUTBREAK])
-    r0, speed, decay = np.full((3, count), np.nan)
-    if system.model.has_kink or not np.isfinite(factors).all():
-        rank[:] = _RANK[Reason.NOT_SMOOTH]
-        return Findings(rank, r0, r0, speed, decay), []
+    system, numbers, tables = terms.system, terms.numbers[points], []
+    count = len(numbers)
+    r0, sign, speed, decay = np.full((4, count), np.nan)
+    if system.model.has_kink or not np.isfinite(numbers).all():
+        return Findings(np.full(count, _RANK[Reason.NOT_SMOOTH]), r0, sign, speed, decay), []
 
-    jumps = (shapes[:, table.MOVEMENT] == table.JUMPING) | (shapes[:, table.KERNELS] > 0)
-    acts_afar = (shapes[:, table.ROW] != shapes[:, table.COLUMN]) | terms.averaged()[points]
-    tables, opposed = [], np.zeros(count, dtype=bool)
-    for members in blocks.candidates:
-        chosen = terms.among(members)
-        opposed |= ((factors < 0) & acts_afar & chosen).any(axis=1)
-        fat = system.dispersal.fat_tailed and bool((chosen & jumps & (factors[0] != 0)).any())
-        own = np.ascontiguousarray(numbers[:, chosen])
-        tables.append(found := tangencies(terms.block(members, chosen), own, not fat))
-        sign, lam, omega = found.T
+    growing = np.zeros(count)
+    for members, within, jumps in zip(
+        blocks.candidates, blocks.within, blocks.use_kernel, strict=True
+    ):
+        fat, own = jumps and system.dispersal.fat_tailed, np.ascontiguousarray(numbers[:, within])
+        block = terms.block(members, within)
+        tables.append(tangencies(block, own, _turnover(terms, members)[points], not fat))
+        own_sign, lam, omega = tables[-1].T
         own_speed = np.where(lam == 0, 0.0, np.inf if fat else omega / lam)
-        faster = (sign > 0) & ~(own_speed <= speed)
-        speed[faster], decay[faster] = own_speed[faster], lam[faster]
-    signs = np.array([found[:, 0] for found in tables])
-    growing = (signs > 0).sum(axis=0)
-    rank[growing > 0] = _RANK[Reason.OUT_OF_RANGE]
-    rank[speed > 0] = _RANK[Status.OK]
-    rank[speed == 0] = _RANK[Status.NO_SPREAD]
-    rank[speed == np.inf] = _RANK[Status.ACCELERATING]
-    rank[growing > 1] = _RANK[Reason.SEVERAL_BLOCKS]
-    rank[_residents_grow(terms, blocks, points)] = _RANK[Reason.UNSTABLE_AHEAD]
-    rank[opposed] = _RANK[Reason.NEGATIVE_FEEDBACK]
-    speed[opposed | (speed == np.inf)] = np.nan
-    decay[~(speed > 0)] = np.nan
-
+        faster = (own_sign > 0) & ~(own_speed <= speed)
+        speed, decay = np.where(faster, own_speed, speed), np.where(faster, lam, decay)
+        sign, growing = np.fmax(sign, own_sign), growing + (own_sign > 0)
     if system.equations.r0:
-        r0 = terms.own_r0[points]
+        r0 = terms.own_r0[points].copy()
     elif system.model.counts_infections:
         _, infections, transitions = generations(terms, blocks.members)
         r0 = spectral_radius(Generations(blocks.members, infections[points], transitions[points]))
-        r0[opposed] = np.nan
-    return Findings(rank, r0, signs.max(axis=0), speed, decay), tables
+
+    rank = np.where(growing, _RANK[Reason.OUT_OF_RANGE], _RANK[Status.NO_OUTBREAK])
+    rank[speed > 0] = _RANK[Status.OK]
+    if rank.max() != _RANK[Status.OK] or speed.max() == np.inf:
+        rank[speed == 0] = _RANK[Status.NO_SPREAD]
+        rank[speed == np.inf] = _RANK[Status.ACCELERATING]
+        speed[speed == np.inf] = np.nan
+        decay[~(speed > 0)] = np.nan
+    rank[growing > 1] = _RANK[Reason.SEVERAL_BLOCKS]
+    if blocks.residents_may_grow:
+        _, new, leaving = generations(terms, blocks.residents)
+        top = np.linalg.eigvals((new - leaving)[points]).real.max(axis=1)
+        rank[top > 1e-9 * terms.turnover[points].max(axis=1)] = _RANK[Reason.UNSTABLE_AHEAD]
+    if blocks.opposed or len(blocks.averaged_losses):
+        opposed = terms.reach_afar(blocks.averaged_losses)[points].any(axis=1) | blocks.opposed
+        rank[opposed] = _RANK[Reason.NEGATIVE_FEEDBACK]
+        for column in (r0, sign, speed, decay):
+            column[opposed] = np.nan
+    return Findings(rank, r0, sign, speed, decay), tables
 
 
-def _residents_grow(terms: Terms, blocks: Blocks, points: Mask) -> Mask:
-    """Whether the state ahead would leave its rest even without invaders."""
-    residents = np.flatnonzero(~blocks.invaders)
-    if not len(residents):
-        return np.zeros(points.sum(), dtype=bool)
-    _, new, leaving = generations(terms, residents)
-    m = (new - leaving)[points]
-    top = m[:, 0, 0] if len(residents) == 1 else np.linalg.eigvals(m).real.max(axis=1)
-    return np.asarray(top > 1e-9 * terms.numbers[points][..., table.TURNOVER].max(axis=1))
+def _turnover(terms: Terms, members: Indices) -> Array:
+    """At each point, the block's size times the least that a member gains and loses by itself."""
+    couplings = terms.shapes.table[: terms.turnover.shape[1], :, None]
+    own = (couplings[:, ROW] == members) & (couplings[:, COLUMN] == members)
+    return np.asarray(len(members) * (terms.turnover @ own).min(axis=1))
 
 
 @lru_cache(maxsize=32)
@@ -151,15 +122,15 @@ class Edge:
 
     def __init__(self, system: System, terms: Terms | None = None) -> None:
         self.system, self.terms = system, terms or Terms(system)
-        self.blocks = blocks = Blocks(self.terms, 0)
+        self.blocks = blocks = blocks_of(self.terms, patterns(self.terms)[0])
         with np.errstate(all="ignore"):
-            found, tables = _judged(self.terms, blocks, np.ones(1, dtype=bool))
+            found, tables = _judged(self.terms, blocks, slice(None))
         self.status, self.reason = VERDICTS[found.rank[0]]
         self.r0, self.sign, self.speed, self.decay = (float(column[0]) for column in found[1:])
         rows = [own[0] for own in tables]
         self.growing = [b for b, row in zip(blocks.candidates, rows, strict=False) if row[0] > 0]
         if self.reason is Reason.NEGATIVE_FEEDBACK:
-            self.growing, self.sign = [], math.nan
+            self.growing = []
         # λ* and ω* of each block that has a wave of its own.
         self.edges = [(float(lam), float(omega)) for _, lam, omega in rows if lam > 0]
         shown = system.model.shown
@@ -185,6 +156,12 @@ class Edge:
         return max(Linearisation(self.terms.block(block)).growth_rate(0.0) for block in blocks)
 
     @cached_property
+    def turnover(self) -> float:
+        """The leaders' gains and losses added up, which near R₀ = 1 far exceed their growth."""
+        within = self.terms.shapes.among(self.leaders)[: self.terms.turnover.shape[1]]
+        return float(self.terms.turnover[0, within].sum())
+
+    @cached_property
     def generations(self) -> Generations:
         return generations(self.terms, self.blocks.members)
 
@@ -196,16 +173,11 @@ class Edge:
 
     def fades(self, c: float, guess: float) -> Array:
         """How steeply each compartment that does not grow dies away ahead of a wave of speed c."""
-        system, terms = self.system, self.terms
-        found = np.full(system.count, np.inf)
-        growing = [int(k) for block in self.growing for k in block]
-        alone = [np.array([k]) for k in np.flatnonzero(~system.invaders)]
-        for members in (*self.blocks.all, *alone):
-            if members[0] not in growing:
-                chosen = terms.among(members)
-                # A resident that others hold in check may grow by itself; only its movement counts.
-                if not system.invaders[members[0]]:
-                    stable = (terms.numbers[0, :, table.FACTOR] < 0) & ~terms.averaged()[0]
-                    chosen &= stable | (terms.shapes[:, table.MOVEMENT] != table.STILL)
-                found[members] = Linearisation(terms.block(members, chosen)).fade(c, guess)
+        found = np.full(self.system.count, np.inf)
+        moves = self.system.dispersal_rates + self.system.diffusivities > 0
+        for members, chosen in self.blocks.fading:
+            stands = c > 0 and len(members) == 1 and not moves[members[0]]
+            stands = stands and not self.terms.shapes.averaged[chosen].any()
+            if not stands and not any(members is block for block in self.growing):
+                found[members] = Linearisation(self.terms.block(members, chosen)).fade(c, guess)
         return found

@@ -19,7 +19,7 @@ class Linearisation:
     @cached_property
     def tangency(self) -> tuple[float, float]:
         """λ* and c*, for a block that grows and moves."""
-        _, lam, omega = roots.tangencies(self.block, self.block.numbers[None], True)[0]
+        _, lam, omega = roots.tangencies(self.block, self.block.numbers[None], np.zeros(1), True)[0]
         return float(lam), float(omega / lam)
 
     def matrix(self, lam: float, omega: float) -> Array:

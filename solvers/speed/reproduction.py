@@ -3,13 +3,14 @@
 The construction is that of van den Driessche & Watmough, Math. Biosci. 180 (2002).
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.numerics.arrays import Array, Indices
 from solvers.speed.characteristic import COLUMN, ROW
-from solvers.speed.terms import Terms
+from solvers.speed.terms import Shapes, Terms
 
 
 class Generations(NamedTuple):
@@ -21,15 +22,17 @@ class Generations(NamedTuple):
 
 
 def generations(terms: Terms, members: Indices) -> Generations:
-    chosen = np.flatnonzero(terms.among(members)[: terms.new.shape[1]])
-    rows, columns = (members.searchsorted(terms.shapes[chosen, side]) for side in (ROW, COLUMN))
-    size = len(members)
-    spread = np.zeros((len(chosen), size * size))
-    spread[np.arange(len(chosen)), rows * size + columns] = 1.0
-    new, rest = (
-        (part[:, chosen] @ spread).reshape(-1, size, size) for part in (terms.new, terms.rest)
-    )
+    size, spread = len(members), _places(terms.shapes, tuple(members.tolist()))
+    new, rest = ((part @ spread).reshape(-1, size, size) for part in (terms.new, terms.rest))
     return Generations(members, new, 0 - rest)
+
+
+@lru_cache(maxsize=128)
+def _places(shapes: Shapes, members: tuple[int, ...]) -> Array:
+    """1 at [coupling, its place in the flattened matrix]."""
+    couplings = shapes.table[: len(shapes.model.couplings), :, None]
+    rows, columns = couplings[:, ROW] == members, couplings[:, COLUMN] == members
+    return (rows[:, :, None] & columns[:, None, :]).reshape(-1, len(members) ** 2).astype(float)
 
 
 def spectral_radius(found: Generations) -> Array:
