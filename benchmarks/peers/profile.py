@@ -50,7 +50,7 @@ def races() -> Iterator[Race]:
     scenario = PRESETS["hosono-ilyas"].scenario
     system = System(scenario)
     c = edge_of(system).speed
-    guess = from_outbreak(Problem(system, Front.PULLED, c), later_peaks=2)
+    guess = from_outbreak(Problem(system, Front.PULLED, c), bold=False)
     exact = _peer(guess, c, 1e-9)
 
     def error(figures: Array) -> float:

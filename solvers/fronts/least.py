@@ -14,6 +14,7 @@ from solvers.profile.wave import Wave
 from solvers.results import Front, Reason, Status
 from solvers.simulation.experiment import Experiment, Outcome
 from solvers.simulation.plan import Plan, Request, invaders_move
+from solvers.simulation.run import Run
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
 
@@ -68,7 +69,7 @@ def _pulled_or_pushed(system: System) -> Least:
     speed = outcome.measured.speed
     if outcome.run and speed > edge.speed:
         pushed = Search(Problem(system, Front.PUSHED, edge.linear.larger_root(speed)))
-        wave = pushed.from_field(outcome.run.last, outcome.run.stepping.scheme.dx)
+        wave = _from_run(pushed, outcome.run)
         if wave and (judged := _judged_as_pushed(pushed, wave)):
             return judged
     if not speed > 1.05 * edge.speed:
@@ -121,27 +122,41 @@ def _without_an_edge(system: System) -> Least:
         if outcome.status is Status.NO_SPREAD:
             verdict = Least(Status.NO_SPREAD, Reason.STALLED, Front.BISTABLE, 0.0, start=start)
             continue
-        verdict = Least(Status.NOT_CONVERGED, Reason.NOT_FOUND, start=start)
-        if outcome.run is None or not math.isfinite(outcome.measured.speed):
-            continue
-        scheme = outcome.run.stepping.scheme
-        search = Search(Problem(system, Front.BISTABLE, outcome.measured.speed, scheme.decay))
-        if (wave := search.from_field(outcome.run.last, scheme.dx)) is None:
-            continue
-        found = search.finished(wave)
-        c = found.wave.problem.c
-        # Newton's method can also land on an unstable wave, which no outbreak leads to.
-        if (
-            found.error <= TOLERANCE
-            and abs(c - outcome.measured.speed) < 0.1 * search.problem.knob_scale
-        ):
-            decay = float(edge.fades(c, scheme.decay)[edge.pivot])
-            front = Front.BISTABLE if edge.sign < 0 else Front.PUSHED
-            reason = Reason.RETREATS if c < 0 else None
-            return Least(
-                Status.OK, reason, front, c, decay if decay < math.inf else math.nan, found, start
-            )
+        return _solved_for(system, start, outcome) or Least(
+            Status.NOT_CONVERGED, Reason.NOT_FOUND, start=start
+        )
     return verdict
+
+
+def _solved_for(system: System, start: Request, outcome: Outcome) -> Least | None:
+    """The steady wave that a simulated front was on its way to."""
+    (speed, error), edge = outcome.measured, edge_of(system)
+    if outcome.run is None or not math.isfinite(speed):
+        return None
+    scale = outcome.run.stepping.scheme.decay
+    search = Search(Problem(system, Front.BISTABLE, speed, scale))
+    if (wave := _from_run(search, outcome.run)) is None:
+        return None
+    found = search.finished(wave)
+    c = found.wave.problem.c
+    # Newton's method can also land on an unstable wave, which no outbreak leads to.
+    if not (
+        found.error <= TOLERANCE and abs(c - speed) < 0.1 * search.problem.knob_scale + 2 * error
+    ):
+        return None
+    decay = float(edge.fades(c, scale)[edge.pivot])
+    front = Front.BISTABLE if edge.sign < 0 else Front.PUSHED
+    reason = Reason.RETREATS if c < 0 else None
+    return Least(Status.OK, reason, front, c, decay if decay < math.inf else math.nan, found, start)
+
+
+def _from_run(search: Search, run: Run) -> Wave | None:
+    """From the last frame or, where a lattice is too coarse for that, from one site's history."""
+    wave, c = search.from_field(run.last, run.stepping.scheme.dx), search.problem.c
+    halfway = run.track.front[len(run.t) // 2]
+    if wave or not (search.problem.system.dispersal.sites and c > 0 and halfway < run.x[-1]):
+        return wave
+    return search.from_field(run.fields[:, ::-1, run.x.searchsorted(halfway)], c * run.t[1])
 
 
 def _tried(system: System, start: Request) -> Outcome:

@@ -125,12 +125,13 @@ class Derived:
         rows, columns, _ = self.slopes
         return [set(columns[rows == k].tolist()) for k in range(len(self.equations.inputs))]
 
-    @cached_property
-    def averages_in(self) -> Mask:
-        """True at [k, j] if compartment k's reaction needs average j, perhaps within another."""
-        direct = np.eye(len(self.equations.inputs), dtype=bool)
-        direct[self.slopes.rows, self.slopes.columns] = self.slopes.columns >= self.count
-        return closure(direct)[: self.count, self.count :]
+    def averages_in(self, compartments: Indices) -> list[int]:
+        """Those that the compartments' reactions need, perhaps within one another."""
+        needed = set[int]().union(*(self.reads[k] for k in compartments.tolist()))
+        averages = range(self.count, len(self.reads))
+        for j in reversed(averages):
+            needed |= self.reads[j] if j in needed else set()
+        return [j - self.count for j in averages if j in needed]
 
     @cached_property
     def read_by_reactions(self) -> frozenset[str]:

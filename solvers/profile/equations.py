@@ -20,6 +20,9 @@ from solvers.results import Front
 
 # Below e^FLOOR the equations are linear in the leaders, so they are scaled up to there.
 FLOOR = -120.0
+# Over thousands of e-foldings, interpolation error alone could make the tail at c* oscillate. So
+# beyond this many the growth rate is lowered, by this share of λc.
+_FAR, _MARGIN = 200.0, 2e-5
 _LEVEL = np.zeros((1, 2))
 
 
@@ -72,7 +75,7 @@ class Equations:
 
     @property
     def knob(self) -> float:
-        """The one number that may be unknown: the problem's, or in a time step the frame's speed."""
+        """The number that may be unknown: the problem's, or in a time step the frame's speed."""
         return self.step.speed if self.step else self.problem.knob
 
     @property
@@ -109,7 +112,7 @@ class Equations:
             self._old_sources = self._reacted(self.step.old, problem.coupled).sources
         elif problem.has_leaders:
             inexact = not all(is_exact_on_lines(system, over) for over in used)
-            if inexact or self.xi[0] * problem.decay < -200:
+            if inexact or self.xi[0] * problem.decay < -_FAR:
                 self._defect = self._tail_defect()
 
     def _tail_defect(self) -> Array:
@@ -117,9 +120,8 @@ class Equations:
         problem, xi, exact = self.problem, self.xi, copy.copy(self)
         y, leaders = problem.ahead[:, None].repeat(len(xi), axis=1), problem.leaders.nonzero()[0]
         y[leaders] = problem.log_mode()[:, None] + (problem.decay * (xi - xi[-1]) + FLOOR)
-        exact._slopes = self._slopes[:, [0, 0]].copy()
-        # Over thousands of e-foldings, interpolation error is excess enough: allow for it too.
-        margin = 2e-5 * problem.c * problem.decay * (xi * problem.decay < -200)
+        exact._slopes = np.outer(problem.leaders, [problem.decay] * 2)
+        margin = _MARGIN * problem.c * problem.decay * (xi * problem.decay < -_FAR)
         defect = np.zeros(y.shape)
         defect[leaders] = exact.evaluate(y, leaders).residual * (xi < 0) + margin
         return defect
@@ -135,11 +137,11 @@ class Equations:
             rows, np.where(logged, np.exp(np.minimum(np.maximum(y, LOWEST), HIGHEST)), size)
         )
         rows[:n] = np.where(logged, terms.units, y * size)
-        needed = system.model.averages_in[unknowns].any(axis=0).tolist()
+        needed = system.model.averages_in(unknowns)
         for j, operator in enumerate(self.averages):
             system.run_stage(j, rows)
             source = rows[outputs[j]]
-            if operator is None or not needed[j]:
+            if operator is None or j not in needed:
                 rows[n + j] = source
             elif problem.logged_averages[j]:
                 z, slopes = np.log(np.maximum(source, 1e-300)), _LEVEL

@@ -13,11 +13,11 @@ FADES_AHEAD = 15.0
 STEPS_A_CELL = 1.8
 
 
-def from_outbreak(problem: Problem, later_peaks: int) -> Wave:
-    """With ξ = ct, cut short if its wake swings widely."""
+def from_outbreak(problem: Problem, *, bold: bool) -> Wave:
+    """With ξ = ct. A `bold` guess goes on through two later peaks, or far into a dying wake."""
     path, system = problem.outbreak.path, problem.system
     v = path.y[problem.pivot]
-    count = _before_wide_swings(v, 2 * later_peaks)
+    count = _before_wide_swings(v, 4 if bold else 0)
     xi, y = problem.c * path.t[:count], path.y[:, :count].copy()
     slope = float((v[1] - v[0]) / (xi[1] - xi[0]))
     # Jumps from ahead of the front keep the residents from ever falling that low.
@@ -29,7 +29,10 @@ def from_outbreak(problem: Problem, later_peaks: int) -> Wave:
     near, zero = rough.xi.searchsorted((-6 / slope, 0.0))
     spacing[:zero] = np.minimum(spacing[:zero], 0.55 / problem.decay)
     # Dispersal draws a wake out, and cells are cheap where it is nearly over.
-    longer = {Ending.AT_REST: 1.3, Ending.BURNT_OUT: 1.0 if system.model.is_renewed else 1.8}
+    longer = {
+        Ending.AT_REST: 1.3,
+        Ending.BURNT_OUT: 1.8 if bold and not system.model.is_renewed else 1.0,
+    }
     right = rough.xi[-1] * (longer.get(path.ending, 1.0) if count == len(v) else 1.0)
     points = mesh(rough.xi[near:], spacing[near:], -FADES_AHEAD / problem.slowest_decay, right)
     y = rough.roughly_at(points)

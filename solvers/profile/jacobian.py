@@ -81,9 +81,8 @@ def _through_averages(
     """By the chain rule. An average's response to an unknown is diag(factors)·matrix."""
     system, n, pieces = equations.system, equations.system.count, []
     reads, listed = system.model.reads, unknowns.tolist()
-    needed = system.model.averages_in[unknowns].any(axis=0)
     responses: dict[int, list[tuple[int, Array, Rows]]] = {}
-    for j in np.flatnonzero(needed).tolist():
+    for j in system.model.averages_in(unknowns):
         found = [
             (q, Rows(by_unknown[n + j, q, :, None], 0))
             for q, k in enumerate(listed)

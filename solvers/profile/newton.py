@@ -120,7 +120,7 @@ def iterate(
     evaluation = (3e4 + 7 * equations.nodes) * (1 + len(unknowns))
     budget.left -= 3 * evaluation
     terms, damping, reusable = equations.evaluate(y, unknowns), 1.0, False
-    for _ in range(30):
+    for _ in range(40):
         fresh = not reusable
         if fresh:
             linear = _Linearised(equations, y, terms, unknowns)

@@ -43,11 +43,11 @@ class Search:
 
     def direct(self) -> Wave | None:
         """From the outbreak without space."""
-        guess = guesses.from_outbreak(self.problem, later_peaks=2)
+        guess = guesses.from_outbreak(self.problem, bold=True)
         if wave := self.solved(guess):
             return wave
-        shorter = guesses.from_outbreak(self.problem, later_peaks=0)
-        return self.solved(shorter) if len(shorter.xi) < len(guess.xi) else None
+        shorter = guesses.from_outbreak(self.problem, bold=False)
+        return self.solved(shorter) if shorter.xi[-1] < guess.xi[-1] else None
 
     def from_field(self, field: Array, dx: float) -> Wave | None:
         """From a simulation's last state, leaving out the part that still feels its start."""
@@ -67,7 +67,9 @@ class Search:
         excess = max(2.2, math.sqrt(2 * target.decay / target.slowest_decay))
         wave = None
         for _ in range(4):
-            if wave := self.solved(guesses.from_outbreak(target.turned(excess * target.c), 0)):
+            if wave := self.solved(
+                guesses.from_outbreak(target.turned(excess * target.c), bold=False)
+            ):
                 break
             excess *= 4.5
         return self.brought(wave) if wave else None
@@ -148,8 +150,13 @@ class Search:
                 wanted_spacing(wave, _SMOOTHNESS / refinement**6), wave.spacing / 1.3
             )
             right = wave.xi[-1] * (1.15 if settled else 1)
-            points = mesh(wave.xi, spacing, 1.2 * wave.xi[0], right, GRADING / refinement**0.5)
-            finer = solve(wave.on(points, wave.safely_at(points)), self.budget, 1e-5)
+            # A tail of thousands of e-foldings is touchy: it may fail on one window, not another.
+            for wider in (1.2, 1.1, 1.05):
+                points = mesh(
+                    wave.xi, spacing, wider * wave.xi[0], right, GRADING / refinement**0.5
+                )
+                if finer := solve(wave.on(points, wave.safely_at(points)), self.budget, 1e-5):
+                    break
             if not settled:
                 # Moving the right end shows how far its influence reaches.
                 keep = len(wave.xi) - max(EDGE, int(np.sum(wave.xi > 0)) // 8)

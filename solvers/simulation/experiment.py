@@ -22,7 +22,7 @@ MAX_WORK = 6e10
 # The largest error, as a share of the speed, that still counts as a measurement.
 TOLERANCE = 3e-3
 _GOOD = 1.2e-3
-_FOLLOW_WORK = 9e8
+_FOLLOW_WORK = 1.3e9
 _NOTHING = Measured(math.nan, math.nan)
 _STANDS = Measured(0.0, 0.0)
 
@@ -102,11 +102,17 @@ class Experiment:
         return self._wide_enough() if run.track.outran else run
 
     def _travelling(self, run: Run, wanted: float) -> Outcome:
-        plan = self.plan
+        plan, earlier = self.plan, _NOTHING
         while True:
             if plan.outlook is Outlook.OPEN and (ended := self._ended(run)):
                 return ended
             measured, lags = self._fitted(run)
+            if plan.may_lag and not lags and self.free and wanted < TOLERANCE:
+                # A front may hold a steady speed for a while before its edge takes over. So that
+                # speed counts only once a run twice as long has the same.
+                drift = abs(measured.speed - earlier.speed) - earlier.error
+                doubt = drift if math.isfinite(drift) else 0.05 * measured.speed
+                earlier, measured = measured, Measured(measured.speed, max(measured.error, doubt))
             if _within(measured, wanted) or (plan.precursor > 25 and plan.may_lag):
                 break
             if (longer := self._longer()) is None:

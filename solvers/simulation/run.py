@@ -109,6 +109,12 @@ class Layout:
         return Stepping(scheme, self.dt, self.steps * (len(self.t) - 1))
 
 
+def _setup_cost(layout: Layout, stepping: Stepping) -> float:
+    return 2e6 + (40 * stepping.cost + 30 * stepping.rows + len(layout.t)) * float(
+        layout.active[-1]
+    )
+
+
 class Runner:
     """Runs share one allowance of work, and each starts from the grid that the last one needed."""
 
@@ -137,7 +143,8 @@ class Runner:
             self._latest = (key, layout, layout.stepping())
             self.work -= 3e5 + 5e3 * sum(len(own.direct) for own in self._latest[2].lags.values())
         _, layout, stepping = self._latest
-        cost = 2e6 + stepping.cost * (layout.cell_steps + 60 * layout.steps * len(layout.t))
+        cost = stepping.cost * (layout.cell_steps + 60 * layout.steps * len(layout.t))
+        cost += _setup_cost(layout, stepping)
         doubles = stepping.rows * layout.cells + len(layout.t) * float(layout.active[-1])
         cost = max(cost, self.work * doubles / MAX_DOUBLES * (doubles > MAX_DOUBLES))
         return layout, stepping if cost <= self.work else None, cost
@@ -150,7 +157,8 @@ class Runner:
             if stepping is None:
                 break
             run, roughness = self._attempt(layout, stepping)
-            self.work -= cost * layout.active[1 : len(run.t) + 1].sum() / layout.active[1:].sum()
+            done = layout.active[1 : len(run.t) + 1].sum() / layout.active[1:].sum()
+            self.work -= cost * done + (1 - done) * _setup_cost(layout, stepping)
             if run.resolved or run.negative is not None:
                 break
             if not roughness[0] <= _SMOOTH[0] or layout.exact_in_space:

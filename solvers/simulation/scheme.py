@@ -240,7 +240,8 @@ class Stepping:
             ring = len(lags.direct) + 1
             found.append(sources(j, -np.arange(ring) % ring))
             if len(lags.ratios):
-                older = np.arange(int(min(20 / (start.rate * self.dt + 1e-9), 2e7 / width, 5000)))
+                most = min(2e7 / width, 5000 if start.age else 64)
+                older = np.arange(int(min(20 / (start.rate * self.dt + 1e-9), most)) + 1)
                 weights = lags.ratios[:, None] ** older
                 # Before the oldest state sampled, the past only grew steadily.
                 weights[:, -1] /= 1 - lags.ratios * math.exp(-self._past_rates[j] * self.dt)
