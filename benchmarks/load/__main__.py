@@ -13,6 +13,7 @@ import numpy as np
 from benchmarks.harness.browser import chromium
 from benchmarks.harness.processes import LOOPBACK, gunicorn
 from benchmarks.harness.report import Report
+from benchmarks.load import costly
 from benchmarks.load.recording import Request, Step, record_step, record_visit
 from benchmarks.load.replay import Outcome, arrive, teach
 from benchmarks.load.watching import computations, observed_server, simulations, with_memory
@@ -21,7 +22,7 @@ from solvers.presets import PRESETS
 STUDENTS, CLASS_SECONDS = 30, 120
 VISITORS, CROWD_SECONDS = 300, 10
 TRIAL_SECONDS, SIZE_STEP, LARGEST_TRIED = 30, 5, 200
-TARGET_SECONDS = 0.5
+TARGET_SECONDS, LARGE_CLASS = 0.5, 100
 HEAVY_LINK = "preset=contact&d1=100&d2=0.01&d3=100&delay.tau=20&beta=25"
 
 
@@ -30,6 +31,7 @@ class Recordings:
     visit: list[list[Request]]
     steps: list[Step]
     heavy: Step
+    typed: Step
 
 
 def record() -> Recordings:
@@ -38,6 +40,7 @@ def record() -> Recordings:
             record_visit(browser, f"{server.url}/?preset=wu-teng-1&delay.tau=2"),
             [record_step(browser, f"{server.url}/?preset={name}") for name in PRESETS],
             record_step(browser, f"{server.url}/?{HEAVY_LINK}"),
+            record_step(browser, f"{server.url}/?{costly.link()}"),
         )
 
 
@@ -79,15 +82,20 @@ def run_crowd(recordings: Recordings, report: Report) -> None:
 
 
 def run_heavy(recordings: Recordings, report: Report) -> None:
-    others = STUDENTS // 2
-    print(
-        f"{others} students beside one who keeps changing a heavy scenario, for {TRIAL_SECONDS} s"
-    )
+    _beside(recordings, report, STUDENTS // 2, recordings.heavy, "a heavy scenario")
+
+
+def run_typed(recordings: Recordings, report: Report) -> None:
+    _beside(recordings, report, STUDENTS, recordings.typed, "a costly typed model")
+
+
+def _beside(recordings: Recordings, report: Report, others: int, step: Step, what: str) -> None:
+    print(f"{others} students beside one who keeps changing {what}, for {TRIAL_SECONDS} s")
 
     async def both(port: int) -> tuple[Outcome, Outcome]:
         return await asyncio.gather(
             teach(port, recordings.steps, others, TRIAL_SECONDS),
-            teach(port, [recordings.heavy], 1, TRIAL_SECONDS),
+            teach(port, [step], 1, TRIAL_SECONDS),
         )
 
     with gunicorn() as server:
@@ -108,9 +116,9 @@ def find_largest(recordings: Recordings, report: Report) -> None:
     largest, too_large = 0, LARGEST_TRIED + SIZE_STEP
     while too_large - largest > SIZE_STEP:
         middle = (largest + too_large) // (2 * SIZE_STEP) * SIZE_STEP
-        size = min(middle, largest + STUDENTS)
+        size = min(middle, largest + STUDENTS) if largest else min(middle, LARGE_CLASS)
         largest, too_large = (size, too_large) if holds(size) else (largest, size)
-    report.check(f"{largest} students", f"at least {STUDENTS}", largest >= STUDENTS)
+    report.check(f"{largest} students", f"at least {LARGE_CLASS}", largest >= LARGE_CLASS)
 
 
 def _check_waits(outcome: Outcome, report: Report) -> None:
@@ -131,6 +139,7 @@ RUNS: dict[str, Callable[[Recordings, Report], None]] = {
     "class": run_class,
     "crowd": run_crowd,
     "heavy": run_heavy,
+    "typed": run_typed,
     "largest": find_largest,
 }
 

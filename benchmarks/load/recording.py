@@ -36,6 +36,9 @@ class Step:
         fields = dict(parse_qsl(asks[0]["link"]))
         name = chance.choice([name for name in _MAIN_SLIDERS if float(fields.get(name, 0)) > 0])
         fields[name] = repr(float(fields[name]) * 1.5 ** chance.uniform(-1, 1))
+        if "equations" in fields:
+            # As if it had been typed anew, so that it must be read again.
+            fields["equations"] += f"\n# {chance.random()}"
         for ask in asks:
             ask["link"] = urlencode(fields)
         pairs = zip(self.requests, calls, strict=True)

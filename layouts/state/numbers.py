@@ -31,6 +31,8 @@ _DECADE = (
 
 def parse(text: str, field: str) -> float:
     """The finite number in `text`, as people write one: 0,15 or 1/14 or 1 000 000 or 3×10⁻⁷."""
+    if len(text) <= _LONGEST_TEXT and _NUMBER.fullmatch(text) and 0 < abs(float(text)) < math.inf:
+        return float(text)
     clean = "".join(_plain(character) for character in text[: _LONGEST_TEXT + 1]).strip()
     if len(text) > _LONGEST_TEXT:
         raise ScenarioError(field, f"is longer than {_LONGEST_TEXT} characters. Type a number.")

@@ -5,6 +5,7 @@ import re
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from layouts.state import numbers, query, reproduction
@@ -89,6 +90,9 @@ def read(given: Mapping[str, str]) -> Scenario:
     model = given.get("model", _FIRST_MODEL if text is None else CUSTOM)
     if model in LIBRARY and text is None:
         return changed(from_library(model), fields)
+    if text is None and fields.get("dispersal") != MEASURED:
+        kinds = tuple((group, fields.pop(group)) for group in KINDS if group in fields)
+        return changed(_defaults(model, kinds), fields)
     data: dict[str, Any] = {"model": model} | ({} if text is None else {TEXT: text})
     data |= {group: {"kind": fields.pop(group)} for group in KINDS if group in fields}
     if data.get("dispersal") == {"kind": MEASURED}:
@@ -98,6 +102,11 @@ def read(given: Mapping[str, str]) -> Scenario:
         own = [name for name in fields if canonical(_field(name)) in parameter_names(text)]
         data["parameters"] = {_field(name): numbers.parse(fields.pop(name), name) for name in own}
     return changed(Scenario.from_dict(data), fields)
+
+
+@lru_cache(maxsize=256)
+def _defaults(model: str, kinds: tuple[tuple[str, str], ...]) -> Scenario:
+    return Scenario.from_dict({"model": model} | {group: {"kind": kind} for group, kind in kinds})
 
 
 def changed(scenario: Scenario, given: Mapping[str, str]) -> Scenario:

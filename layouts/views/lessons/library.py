@@ -18,6 +18,7 @@ _FIRST = (
     "threshold",
     "delay",
     "minimal-speed",
+    "existence",
     "tails",
     "pulse-or-front",
     "rabies",

@@ -59,7 +59,7 @@ def _leaving(state: State) -> dict[str, str]:
 
 def start_here(state: State) -> Children:
     lesson = library.load(library.find()[0][_FIRST_LESSON])
-    if state[LESSON] or isinstance(lesson, str):
+    if state[LESSON] or state.options.get("view") == _LIST or isinstance(lesson, str):
         return None
     return _start("Start here", _FIRST_LESSON, lesson)
 
