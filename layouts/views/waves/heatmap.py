@@ -72,10 +72,13 @@ def draw(state: State, *, rows: int = _ROWS) -> Drawing:
     if run.t.size < 2:
         return judged(None, run.status, run.message)
     name = coloured(state)
-    times, places = sample(run.t.size, rows), sample(run.x.size, _COLUMNS)
     field = run.values[name]
     scale = scales.scale(state, name)
-    shown, are_peaks = narrowed(field[times], _COLUMNS)
+    reach = scale.reach(run)
+    # A run that fills part of the width needs only that part of the columns.
+    columns = round(_COLUMNS * min(max(run.x[-1] / reach, 0.3), 1.5))
+    times, places = sample(run.t.size, rows), sample(run.x.size, columns)
+    shown, are_peaks = narrowed(field[times], columns)
     value = f"highest {name} near here" if are_peaks else name
     heat = {
         "type": "heatmap",
@@ -91,7 +94,7 @@ def draw(state: State, *, rows: int = _ROWS) -> Drawing:
         "hovertemplate": f"x = %{{x}}<br>t = %{{y}}<br>{value} = %{{z:.3~g}}<extra></extra>",
     }
     unit = units(state)
-    traces, reach = [heat], scale.reach(run)
+    traces = [heat]
     if reach > run.x[-1] and field[:, -1].max() > 0.005 * scale.top:
         # Past the simulated stretch the ground is untouched, like its far end.
         beyond = {"x": [float(run.x[places][-1]), reach], "z": figures.grid(field[times, -1:])}

@@ -9,17 +9,19 @@ from layouts.export import files
 from layouts.state import links
 from solvers import minimal_speed
 
-FOLDER = Path(__file__).parents[1] / "fixtures" / "v1"
-EXPECTED = tomllib.loads((FOLDER / "expected.toml").read_text(encoding="utf-8"))
+FOLDERS = sorted((Path(__file__).parents[1] / "fixtures").glob("v[0-9]"))
+EXPECTED = {each: tomllib.loads((each / "expected.toml").read_text("utf-8")) for each in FOLDERS}
+FILES = {each / name: c for each in FOLDERS for name, c in EXPECTED[each]["files"].items()}
+LINKS = [link for expected in EXPECTED.values() for link in expected["links"]]
 
 
-@pytest.mark.parametrize(("name", "c_star"), EXPECTED["files"].items())
-def test_file(name, c_star):
-    scenario = files.read_scenario((FOLDER / name).read_bytes())
+@pytest.mark.parametrize("file", FILES, ids=lambda file: file.name)
+def test_file(file):
+    scenario, c_star = files.read_scenario(file.read_bytes()), FILES[file]
     assert minimal_speed(scenario).c_star == pytest.approx(c_star, rel=2e-9)
 
 
-@pytest.mark.parametrize("link", EXPECTED["links"], ids=lambda link: link["query"][:40])
+@pytest.mark.parametrize("link", LINKS, ids=lambda link: link["query"][:40])
 def test_link(link):
     state = links.read(link["query"])
     assert minimal_speed(state.scenario).c_star == pytest.approx(link["c_star"], rel=2e-9)
