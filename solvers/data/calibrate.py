@@ -36,7 +36,10 @@ def timed(seconds: float) -> Callable[[Scenario], float]:
 
     def speed(scenario: Scenario) -> float:
         if time.monotonic() > end:
-            raise TimeoutError(f"c* is slow to find here, and {seconds:g} seconds were not enough.")
+            raise TimeoutError(
+                f"c* is slow to find for this model, and {seconds:g} seconds were not enough. "
+                "Python need have no such limit."
+            )
         return front_speed(scenario)
 
     return speed

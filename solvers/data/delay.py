@@ -34,15 +34,16 @@ def fit_delay(
     *,
     exposure: Window | ArrayLike | None = None,
     onset: Window | ArrayLike | None = None,
+    inclusive: bool = False,
     zeros: bool = True,
     strict: bool = True,
 ) -> DelayFits:
     """Fit each delay kernel by maximum likelihood, and rank them by AIC.
 
     Give `durations`, or `exposure` and `onset`: each a column of times, or a pair of columns
-    (first, last) for a window. Dates count in days. Rows with a missing value are left out, and
-    so, unless `strict`, are impossible ones. A period of 0 is censored, or left out
-    if `zeros` is False.
+    (first, last) for a window. Dates count in days. A time is an instant or, if `inclusive`, the
+    whole day (or other unit) that it starts. A period of 0 is censored, or left out if `zeros` is
+    False. Rows with a missing value are left out, and so, unless `strict`, are impossible ones.
     """
     if durations is not None and exposure is None and onset is None:
         rows = Rows({"duration": durations}, strict)
@@ -51,7 +52,7 @@ def fit_delay(
         (low,) = rows.kept()
         widths = np.zeros((2, len(low)))
     elif durations is None and exposure is not None and onset is not None:
-        rows = window_rows(exposure, onset, strict)
+        rows = window_rows(exposure, onset, inclusive, strict)
         is_zero = rows["last onset"] == rows["first exposure"]
         rows.leave_out(is_zero & (not zeros), "the period is 0")
         first_exposure, last_exposure, first_onset, last_onset = rows.kept()
@@ -89,7 +90,9 @@ def fit_delay(
     )
 
 
-def window_rows(exposure: Window | ArrayLike, onset: Window | ArrayLike, strict: bool) -> Rows:
+def window_rows(
+    exposure: Window | ArrayLike, onset: Window | ArrayLike, inclusive: bool, strict: bool
+) -> Rows:
     columns = ends_of("exposure", exposure) | ends_of("onset", onset)
     rows = Rows(columns, strict)
     if len({are_dates(column) for column in columns.values()}) > 1:
@@ -97,6 +100,8 @@ def window_rows(exposure: Window | ArrayLike, onset: Window | ArrayLike, strict:
     for name in ("exposure", "onset"):
         rows.refuse(rows[f"last {name}"] < rows[f"first {name}"], name, "ends before it starts")
     rows.refuse(rows["last onset"] < rows["first exposure"], "onset", "comes before exposure")
+    for name in ("last exposure", "last onset"):
+        rows.columns[name] += inclusive
     return rows
 
 

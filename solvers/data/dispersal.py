@@ -76,6 +76,11 @@ def fit_dispersal(
             f"None of the kernels fits well: a Weibull law of shape {shape:.3g} and scale "
             f"{scale:.3g} fits the distances clearly better."
         )
+        if DISPERSAL[best].fat_tailed and shape > 0.9:
+            notes[-1] += (
+                " That tail is hardly fat, so the fat kernel may have won by its sharp peak. "
+                "The sample itself is the safer kernel."
+            )
     return DispersalFits(
         fits=fits,
         count=len(lengths),

@@ -67,5 +67,5 @@ def test_from_tables_to_a_matched_speed_with_an_interval(visit):
         *(b"periods", b"distances", b"arrivals", b"together")
     }
     visitor.nudge("beta")
-    wait_for(visitor, "interval-graph-note", "The scenario has changed")
+    wait_for(visitor, "interval-graph-note", "has changed")
     assert visitor.text("interval-text") == visitor.text("match-text") == ""

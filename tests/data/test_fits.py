@@ -85,6 +85,17 @@ def test_dates_and_windows_of_no_width_are_durations():
         fit_delay(exposure=exposed, onset=days)
 
 
+def test_dates_that_stand_for_whole_days_do_not_inflate_the_spread(rng):
+    truth = {"kind": "gamma", "tau": 2.0, "shape": 6.0}
+    onset = np.floor(rng.random(5000) + samples.periods(truth, 5000, rng))
+    found = fit_delay(exposure=0 * onset, onset=onset, inclusive=True)
+    assert_close(found.fits["gamma"].kernel, truth, 0.06)
+
+
+def test_a_fat_kernel_that_wins_by_its_peak_is_doubted(rng):
+    assert "hardly fat" in " ".join(fit_dispersal(rng.exponential(2, 1500)).notes)
+
+
 def test_zeros_are_censored_and_missing_values_are_listed():
     found = fit_delay([0, 2, 2, np.nan, 3, 7, 0, 4])
     assert (found.count, found.left_out) == (7, {3: "duration is missing"})

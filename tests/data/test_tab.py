@@ -47,6 +47,7 @@ def summaries(examples):
 
 def test_each_example_says_that_it_is_simulated_and_gives_back_its_truth(examples, summaries):
     assert all("not real data" in str(found.panel) for found in examples.values())
+    assert summaries["periods"]["options"]["inclusive"]
     gamma = next(fit for fit in summaries["periods"]["fits"] if fit["kernel"]["kind"] == "gamma")
     laplace = summaries["distances"]["fits"][0]
     assert laplace["kernel"]["kind"] == "laplace"

@@ -140,12 +140,15 @@ def show_longest_jumps(summary: analysis.Summary | None, link: str | None, look:
 
 def show_interval(result: Any, link: str | None, look: object, *held: Any) -> Any:
     state = links.read(link or "")
-    sources = together.sources(dict(zip(KINDS, held, strict=True)), state)
-    if together.is_current(result, state):
+    summaries = dict(zip(KINDS, held, strict=True))
+    sources = together.sources(summaries, state)
+    if together.is_current(result, summaries, state):
         drawing = together.contributions(result, state)
         return sources, together.interval_text(result, state), *shown(drawing, look)
     why = (
-        "The scenario has changed. Work it out again." if result else "Work out the interval first."
+        "The scenario or a table has changed. Work it out again."
+        if result
+        else "Work out the interval first."
     )
     return sources, None, *shown(Drawing(None, why), look)
 
@@ -175,7 +178,7 @@ def export(ask: dict[str, Any], result: Any, *held: Any) -> Any:
     state, summaries = links.read(ask["link"]), dict(zip(KINDS, held, strict=True))
     if ask["what"] in KINDS:
         return dcc.send_string(example(ask["what"]), f"simulated-{ask['what']}.csv", "text/csv")
-    if not any(held) and not together.is_current(result, state):
+    if not any(held) and not together.is_current(result, summaries, state):
         notify("There is nothing to save yet. Open a table first.")
         return no_update
     if ask["what"] == "csv":

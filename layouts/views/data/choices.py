@@ -7,11 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from layouts.state import numbers
 from layouts.views.data.examples import example
 from solvers import ScenarioError
 from solvers.data import columns
-from solvers.data.table import Table, parse_table
+from solvers.data.table import Column, Table, parse_table
 from solvers.data.units import DAYS, METRES
 
 Choices = dict[str, str]
@@ -70,6 +72,7 @@ def completed(kind: str, table: Table, given: Choices, changed: str) -> Choices:
         changed == "form" and kind == "periods"
     ):
         choices.pop("time unit", None)
+        choices.pop("extent", None)
 
     for part, name in chosen_columns(kind, choices).items():
         unit, among = ("length unit", METRES) if part in PLACE_PARTS else ("time unit", DAYS)
@@ -81,9 +84,18 @@ def completed(kind: str, table: Table, given: Choices, changed: str) -> Choices:
             choices[unit] = guess
         if choices.get(unit) not in among:
             choices.pop(unit, None)
+        if part == "first onset" and name not in table.questions:
+            choices.setdefault("extent", "whole" if are_whole_days(table[name]) else "")
         if part == "time":
             choices.setdefault("direction", "backwards" if columns.runs_backwards(name) else "")
     return choices
+
+
+def are_whole_days(column: Column) -> bool:
+    if column.dtype.kind != "M":
+        return False
+    dates = column[~np.isnat(column)]
+    return bool(np.all(dates == dates.astype("datetime64[D]")))
 
 
 def stale(table: Table, choices: Choices) -> bool:
@@ -114,6 +126,8 @@ def arguments(
             options["zeros"] = False
         if "duration" in chosen:
             return {"durations": [chosen["duration"]]}, options
+        if choices.get("extent"):
+            options["inclusive"] = True
         ends = ("first", "last")
         return {
             event: [chosen[f"{end} {event}"] for end in ends if f"{end} {event}" in chosen]

@@ -13,11 +13,11 @@ def periods() -> str:
     widths = rng.integers(1, 5, 80)
     onset = first + (widths * rng.random(80) + rng.gamma(4, 5 / 4, 80)).astype(int)
     rows = (
-        f"{start},{start + width},{day},{day + 1}"
+        f"{start},{start + width - 1},{day}"
         for start, width, day in zip(first, widths, onset, strict=True)
     )
     title = "Simulated: gamma periods of mean 5 days and shape 4"
-    return "\n".join([title, "exposure from,exposure until,onset from,onset until", *rows, ""])
+    return "\n".join([title, "first exposure,last exposure,onset", *rows, ""])
 
 
 def distances() -> str:
@@ -32,7 +32,7 @@ def arrivals() -> str:
     rng = np.random.default_rng(2)
     x, y = np.append(np.zeros((2, 1)), rng.uniform(-30, 60, (2, 69)), axis=1)
     days = np.hypot(x, y) / 0.2
-    dates = np.datetime64("2022-03-01") + (days + rng.normal(0, 25, 70) * (days > 0)).astype(int)
+    dates = np.datetime64("2022-03-01") + (days + rng.normal(0, 1.5 * np.sqrt(days))).astype(int)
     rows = (f"{a:.1f},{b:.1f},{date}" for a, b, date in zip(x, y, dates, strict=True))
     title = "Simulated: a front that spreads at 0.2 km a day"
     return "\n".join([title, "x (km),y (km),first case", *rows, ""])

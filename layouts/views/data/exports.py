@@ -30,7 +30,7 @@ def csv(summaries: Summaries, result: Mapping[str, Any] | None, state: State) ->
             common = {"table": kind, "file": summary["name"], "rows": summary["count"]}
             found = speed_rows(summary) if kind == "arrivals" else fit_rows(kind, summary, state)
             rows += [common | row for row in found]
-    if result and is_current(result, state):
+    if result and is_current(result, summaries, state):
         value, low, high = map(float, result["speeds"])
         speeds = {"value": value, "low": low, "high": high, "unit": units(state).speed}
         rows.append({"table": "together", "quantity": "c_star", "note": result["message"]} | speeds)
@@ -85,7 +85,7 @@ def script(summaries: Summaries, result: Mapping[str, Any] | None, state: State)
     for kind, summary in summaries.items():
         if summary:
             lines += ["", *section(kind, summary, state)]
-    if result and is_current(result, state):
+    if result and is_current(result, summaries, state):
         given = [
             f"{GROUPS[kind]}={kind}.measured.rescaled({fit.factor!r})"
             if fit.kernel["kind"] == "measured"

@@ -143,6 +143,9 @@ def more(kind: str, table: Table, choices: Choices) -> list[Component]:
         )
     length = f" ({choices['length unit']})" if "length unit" in choices else ""
     if kind == "periods":
+        if "extent" in choices and choices["form"] == "windows":
+            whole = f"The whole {choices.get('time unit', 'unit')}"
+            entries.append(choose("extent", "A time means", {"": "An instant", "whole": whole}))
         zeros = {"": "Count as very short", "out": "Leave out"}
         return [*entries, choose("zeros", "Periods of 0", zeros)]
     if kind == "distances":
@@ -158,7 +161,7 @@ def more(kind: str, table: Table, choices: Choices) -> list[Component]:
         entries.append(box("cell", f"In squares of{length}", choices, "0: each place"))
     if choices["form"] != "line":
         place = ", ".join(columns.FORMS[kind][choices["form"]][1:])
-        entries.append(box("origin", f"Origin ({place})", choices, "the earliest place"))
+        entries.append(box("origin", f"Origin ({place})", choices, "the earliest"))
     return entries
 
 

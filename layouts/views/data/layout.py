@@ -138,7 +138,7 @@ def together_view(state: State) -> list[Component]:
         html.P(id="match-text", role="status"),
     ]
     interval = [
-        html.Div(id="interval-sources"),
+        html.Div(id="interval-sources", className="stack"),
         widgets.region("ranges", "", together.range_boxes(state)),
         button("Work out the interval", "ask", "interval", primary=True),
         html.Div(id="interval-progress", className="progress", role="status"),

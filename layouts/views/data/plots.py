@@ -34,6 +34,11 @@ BESIDE = {
 }
 
 
+def axis(title: str, unit: str = "", **more: Any) -> dict[str, Any]:
+    """Years and metres read better as 12,000 than with a power of ten."""
+    return figures.axis(title, unit, minexponent=6, **more)
+
+
 def curves(
     found: Fits, kinds: Mapping[str, Kind], x: Array, curve: Callable[[Kernel], Array]
 ) -> list[Trace]:
@@ -85,13 +90,13 @@ def periods(found: DelayFits, unit: str) -> list[Figure]:
         for ends in (longest, shortest)
     ]
     steps[1] |= {"fill": "tonexty", "fillcolor": "rgba(128,128,128,0.22)"}
-    across = figures.axis("period", unit, range=[0, end])
+    across = axis("period", unit, range=[0, end])
     layout = {"margin": {"t": "0.8em"}}
     return [
         figures.figure(
             [bars, *curves(found, DELAY, s, density)],
             across,
-            figures.axis("density", range=[0, 1.45 * heights.max()]),
+            axis("density", range=[0, 1.45 * heights.max()]),
             bargap=0.04,
             legend=BESIDE,
             **layout,
@@ -99,7 +104,7 @@ def periods(found: DelayFits, unit: str) -> list[Figure]:
         figures.figure(
             [*steps, *curves(found, DELAY, s, share)],
             across,
-            figures.axis("share that are shorter", range=[0, 1.02]),
+            axis("share that are shorter", range=[0, 1.02]),
             legend=BESIDE | {"y": 0, "yanchor": "bottom"},
             **layout,
         ),
@@ -120,7 +125,7 @@ def distances(found: DispersalFits, unit: str) -> list[Figure]:
     ranks = np.unique(np.geomspace(1, len(lengths), MAX_POINTS).round().astype(int))
     shown = np.unique(lengths[-ranks])
     beyond = 1 - np.searchsorted(lengths, shown) / len(lengths)
-    r = np.linspace(0, 1.1 * lengths[-1], 401)
+    r = np.linspace(0, 1.3 * lengths[-1], 401)
 
     def share(kernel: Kernel) -> Array:
         return np.exp(np.maximum(radial(kernel["kind"]).log_beyond(r / kernel["width"]), -40))
@@ -131,7 +136,7 @@ def distances(found: DispersalFits, unit: str) -> list[Figure]:
     return [
         figures.figure(
             [*curves(found, DISPERSAL, r, share), data],
-            figures.axis("distance", unit, range=[0, r[-1]]),
+            axis("distance", unit, range=[0, r[-1]]),
             up | {"range": [np.log10(0.2 / len(lengths)), 0.1]},
             legend=BESIDE,
             margin={"t": "0.8em"},
@@ -202,7 +207,7 @@ def places(
         "plane": ("x", "y"),
         "line": ("distance", ""),
     }
-    across, up = (figures.axis(name, units["length"]) for name in names[form])
+    across, up = (axis(name, units["length"]) for name in names[form])
     up |= {"visible": False} if form == "line" else {"scaleanchor": "x"}
     return figures.figure(traces, across, up, annotations=arrows, margin={"t": "0.8em"})
 
@@ -225,11 +230,11 @@ def advance(
             traces.append(
                 figures.line(ends * scale, reached, name, figures.SERIES[rank], DASHES[rank])
             )
-    across = figures.axis("time", units["time"])
+    across = axis("time", units["time"])
     if dated:
-        across = figures.axis("date", type="date", hoverformat="%Y-%m-%d")
+        across = axis("date", type="date", hoverformat="%Y-%m-%d")
     return figures.figure(
         traces,
         across | {"autorange": "reversed" if backwards else True},
-        figures.axis("distance", units["length"], range=[0, 1.05 * found.distances.max()]),
+        axis("distance", units["length"], range=[0, 1.05 * found.distances.max()]),
     )

@@ -147,7 +147,7 @@ def interval(
     count = DRAWS if is_linearly_determined(system_of(state.scenario)) else FEW_DRAWS
     found = propagated(state.scenario, drawn, ranges, count, seconds=SECONDS)
     return {
-        "scenario": state.scenario.to_dict(),
+        "basis": basis(summaries, state),
         "ranges": ranges,
         "draws": count,
         "speeds": [repr(value) for value in (found.c_star, *found.interval)],
@@ -159,25 +159,34 @@ def interval(
     }
 
 
-def is_current(result: Mapping[str, Any] | None, state: State) -> bool:
-    return result is not None and result["scenario"] == state.scenario.to_dict()
+def basis(summaries: Summaries, state: State) -> list[Any]:
+    """All that an interval rests on, besides its ranges."""
+    counts = {kind: fit.count for kind, fit in adopted(summaries, state).items()}
+    return [state.scenario.to_dict(), counts]
 
 
-def sources(summaries: Summaries, state: State) -> Component:
-    """Which fits the interval will take in."""
-    in_use, words = adopted(summaries, state), []
-    for kind, group in GROUPS.items():
-        if kind in in_use:
-            words.append(
-                f"The {group} is fitted to {in_use[kind].count:,} {kind}, and is bootstrapped."
-            )
-        else:
-            words.append(
-                f"The {group} is not a fit from a table that is open, so it counts as exact."
-            )
-    return html.P(
-        " ".join([*words, "Give a range for any other parameter that you are unsure of:"])
-    )
+def is_current(result: Mapping[str, Any] | None, summaries: Summaries, state: State) -> bool:
+    return result is not None and result["basis"] == basis(summaries, state)
+
+
+def sources(summaries: Summaries, state: State) -> list[Component]:
+    """Which fits the interval will take in, and any doubt about units."""
+    in_use = adopted(summaries, state)
+    words = [
+        f"The {group} comes from {in_use[kind].count:,} {kind}, and is bootstrapped."
+        if kind in in_use
+        else f"The {group} is not a fit from a table that is open, so it counts as exact."
+        for kind, group in GROUPS.items()
+    ]
+    doubts = [
+        html.P(f"{kind.capitalize()}: {found.sentence}", className="caution")
+        for kind, summary in summaries.items()
+        if summary and not (found := conversion(kind, summary, state)).certain
+    ]
+    return [
+        *doubts,
+        html.P(" ".join([*words, "Give a range for any parameter that is uncertain:"])),
+    ]
 
 
 def input_name(name: str, state: State) -> str:
