@@ -29,6 +29,9 @@ lint: $(VENV)/.has-lint
 bench: $(VENV)/.has-bench browser
 	$(BIN)/python -m benchmarks.peers; peers=$$?; $(BIN)/python -m benchmarks.page && exit $$peers
 
+fuzz: $(VENV)/.has-app
+	$(BIN)/python -m benchmarks.fuzz $(ARGS)
+
 sweep: $(VENV)/.has-app
 	$(BIN)/python -m benchmarks.sweep $(ARGS)
 

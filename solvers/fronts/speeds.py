@@ -6,13 +6,14 @@ from numpy.typing import ArrayLike
 from solvers.fronts.least import Least, least_front
 from solvers.fronts.wording import describe
 from solvers.kernels import INCIDENCE
+from solvers.local.outbreak import Outbreak
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
-from solvers.numerics.arrays import Array
+from solvers.numerics.arrays import Array, Mask
 from solvers.parameter import SMALLEST, ScenarioError
 from solvers.results import Front, Reason, Speed, SpeedCurve, Status
 from solvers.speed.determinacy import is_linearly_determined
-from solvers.speed.edge import VERDICTS, Findings, edge_of, findings
+from solvers.speed.edge import RANK, VERDICTS, Findings, edge_of, findings
 from solvers.speed.terms import Terms
 
 MAX_CURVE_POINTS = 100_000
@@ -66,6 +67,8 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
         status, message = Status.OK, f"There are no values of {parameter} to find a wave at."
     else:
         found = linear_curve(system, field, swept)
+        if system.model.may_go_negative:
+            found.rank[_goes_negative(scenario, field, swept)] = RANK[Reason.NEGATIVE_DENSITY]
         status, reason, message = _verdict(system, found, field, swept)
         reasons = np.array([reason is None for _, reason in VERDICTS])
         table = np.array([found.r0, *np.where(reasons[found.rank], found[3:], np.nan)])
@@ -152,6 +155,15 @@ def _verdict(
             f"R₀ is not above 1 at any of these values of {field}, so no wave forms.",
         )
     return status, reason, describe(system, Least(status, reason))
+
+
+def _goes_negative(scenario: Scenario, field: str, swept: Array) -> Mask:
+    """Tried at a few of the values. Those next to one that does are taken to do so too."""
+    tried = np.unique(np.quantile(swept, np.linspace(0, 1, 9), method="nearest"))
+    with np.errstate(all="ignore"):
+        outbreaks = [Outbreak(System(scenario, {field: value})) for value in tried.tolist()]
+        negative = [outbreak.grows and outbreak.negative is not None for outbreak in outbreaks]
+    return np.asarray(np.interp(swept, tried, np.array(negative, dtype=float)) > 0)
 
 
 def _may_be_faster(system: System, field: str, swept: Array) -> bool:

@@ -83,10 +83,10 @@ def describe(system: System, least: Least) -> str:
 
 
 def negative(system: System, k: int | None) -> str:
-    name = system.equations.compartments[k or 0]
+    name = "A compartment" if k is None else system.equations.compartments[k]
     return (
         f"{name} goes negative: its equation goes on draining it when it is empty. That is outside "
-        f"the theory, so no speed is given. Let each loss from {name} contain {name}."
+        f"the theory, so no speed is given. Let each loss contain the compartment that it leaves."
     )
 
 

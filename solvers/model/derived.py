@@ -146,6 +146,12 @@ class Derived:
         return not gains or any(gain is not ZERO for gain in gains)
 
     @cached_property
+    def may_go_negative(self) -> bool:
+        """Whether some loss goes on when its compartment is empty."""
+        pairs = zip(self.equations.compartments, self.losses, strict=True)
+        return any(substituted([loss], {name: ZERO})[0] is not ZERO for name, loss in pairs)
+
+    @cached_property
     def has_kink(self) -> bool:
         """Whether a min or max switches just at the state ahead, between two things that vary."""
         e = self.equations

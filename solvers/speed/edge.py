@@ -16,7 +16,7 @@ from solvers.speed.reproduction import Generations, generations, spectral_radius
 from solvers.speed.roots import tangencies
 from solvers.speed.terms import Terms
 
-# What linear theory can find at a point. A curve is described by the first of these that it has.
+# What can be found at a point. A curve is described by the first of these that it has.
 VERDICTS: tuple[tuple[Status, Reason | None], ...] = (
     (Status.NOT_CONVERGED, Reason.OUT_OF_RANGE),
     (Status.OK, None),
@@ -24,11 +24,12 @@ VERDICTS: tuple[tuple[Status, Reason | None], ...] = (
     (Status.OUTSIDE_THEORY, Reason.NEGATIVE_FEEDBACK),
     (Status.OUTSIDE_THEORY, Reason.SEVERAL_BLOCKS),
     (Status.OUTSIDE_THEORY, Reason.UNSTABLE_AHEAD),
+    (Status.OUTSIDE_THEORY, Reason.NEGATIVE_DENSITY),
     (Status.ACCELERATING, None),
     (Status.NO_SPREAD, None),
     (Status.NO_OUTBREAK, None),
 )
-_RANK = {reason or status: rank for rank, (status, reason) in enumerate(VERDICTS)}
+RANK = {reason or status: rank for rank, (status, reason) in enumerate(VERDICTS)}
 
 
 class Findings(NamedTuple):
@@ -62,7 +63,7 @@ def _judged(terms: Terms, blocks: Blocks, points: Mask | slice) -> tuple[Finding
     count = len(numbers)
     r0, sign, speed, decay = np.full((4, count), np.nan)
     if system.model.has_kink or not np.isfinite(numbers).all():
-        return Findings(np.full(count, _RANK[Reason.NOT_SMOOTH]), r0, sign, speed, decay), []
+        return Findings(np.full(count, RANK[Reason.NOT_SMOOTH]), r0, sign, speed, decay), []
 
     growing = np.zeros(count)
     for members, within, jumps in zip(
@@ -82,21 +83,21 @@ def _judged(terms: Terms, blocks: Blocks, points: Mask | slice) -> tuple[Finding
         _, infections, transitions = generations(terms, blocks.members)
         r0 = spectral_radius(Generations(blocks.members, infections[points], transitions[points]))
 
-    rank = np.where(growing, _RANK[Reason.OUT_OF_RANGE], _RANK[Status.NO_OUTBREAK])
-    rank[speed > 0] = _RANK[Status.OK]
-    if rank.max() != _RANK[Status.OK] or speed.max() == np.inf:
-        rank[speed == 0] = _RANK[Status.NO_SPREAD]
-        rank[speed == np.inf] = _RANK[Status.ACCELERATING]
+    rank = np.where(growing, RANK[Reason.OUT_OF_RANGE], RANK[Status.NO_OUTBREAK])
+    rank[speed > 0] = RANK[Status.OK]
+    if rank.max() != RANK[Status.OK] or speed.max() == np.inf:
+        rank[speed == 0] = RANK[Status.NO_SPREAD]
+        rank[speed == np.inf] = RANK[Status.ACCELERATING]
         speed[speed == np.inf] = np.nan
         decay[~(speed > 0)] = np.nan
-    rank[growing > 1] = _RANK[Reason.SEVERAL_BLOCKS]
+    rank[growing > 1] = RANK[Reason.SEVERAL_BLOCKS]
     if blocks.residents_may_grow:
         _, new, leaving = generations(terms, blocks.residents)
         top = np.linalg.eigvals((new - leaving)[points]).real.max(axis=1)
-        rank[top > 1e-9 * terms.turnover[points].max(axis=1)] = _RANK[Reason.UNSTABLE_AHEAD]
+        rank[top > 1e-9 * terms.turnover[points].max(axis=1)] = RANK[Reason.UNSTABLE_AHEAD]
     if blocks.opposed or len(blocks.averaged_losses):
         opposed = terms.reach_afar(blocks.averaged_losses)[points].any(axis=1) | blocks.opposed
-        rank[opposed] = _RANK[Reason.NEGATIVE_FEEDBACK]
+        rank[opposed] = RANK[Reason.NEGATIVE_FEEDBACK]
         for column in (r0, sign, speed, decay):
             column[opposed] = np.nan
     return Findings(rank, r0, sign, speed, decay), tables

@@ -33,3 +33,9 @@ def first_reaching(profile, share):
     infected = profile.values["I"]
     i = np.argmax(infected >= share * infected.max())
     return np.interp(share * infected.max(), infected[i - 1 : i + 1], profile.xi[i - 1 : i + 1])
+
+
+def typed(text, dispersal=None, delay=None, **parameters):
+    """A semicolon stands for a new line."""
+    data = {"model": "custom", "equations": text.replace(";", "\n"), "parameters": parameters}
+    return solvers.Scenario.from_dict(data | {"dispersal": dispersal or {}, "delay": delay or {}})

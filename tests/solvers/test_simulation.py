@@ -14,6 +14,7 @@ from solvers.presets import PRESETS
 from solvers.simulation import fit, memory, scheme
 from solvers.simulation.plan import Plan, Request
 from solvers.simulation.run import MAX_COLUMNS, Grid, Runner
+from solvers.simulation.tracking import crossings
 from tests.solvers.helpers import MODEL_NAMES, scenario
 
 
@@ -134,6 +135,19 @@ def test_a_fat_tail_bends_the_front(model, kind):
     _, first, middle, last = np.diff(run.front[np.linspace(0, len(run.t) - 1, 5).astype(int)])
     assert first * 1.5 < middle * 1.2 < last
     assert run.front[-1] > 0.9 * run.x[-1]
+
+
+@pytest.mark.slow
+def test_a_fat_tailed_front_is_within_its_error_of_one_on_a_finer_grid():
+    case = scenario("saturated", dispersal="power-law")
+    run, plan = solvers.simulate(case), Plan(system_of(case), Request())
+    runner = Runner(plan, 1e12)
+    runner.grid = Grid(plan.dx / 2, plan.dt / 2)
+    finer = runner.run(plan.duration, None)
+    front = np.interp(run.t, finer.t, crossings(finer.fields[1], run.front_level) * finer.x[1])
+    late = slice(len(run.t) // 3, -2)
+    assert 0 < run.error < 0.02
+    assert run.front[late] == approx(front[late], rel=run.error)
 
 
 def test_sigmoidal_incidence_spreads_only_from_a_large_outbreak():
