@@ -13,12 +13,19 @@ from solvers.fronts.equilibria import equilibria
 from solvers.fronts.outbreaks import simulate
 from solvers.fronts.speeds import minimal_speed, speed_curve
 from solvers.fronts.waves import wave_profile
+from solvers.landscape.barrier import barrier
+from solvers.landscape.land import Landscape
+from solvers.landscape.results import Barrier, MapSimulation
+from solvers.landscape.run import simulate_map
 from solvers.model.scenario import Scenario
 from solvers.parameter import ScenarioError
 from solvers.results import Equilibria, Profile, Simulation, Speed, SpeedCurve, Status
 
 __all__ = [
+    "Barrier",
     "Equilibria",
+    "Landscape",
+    "MapSimulation",
     "Profile",
     "Scenario",
     "ScenarioError",
@@ -26,6 +33,7 @@ __all__ = [
     "Speed",
     "SpeedCurve",
     "Status",
+    "barrier",
     "calibrate",
     "equilibria",
     "fit_delay",
@@ -34,6 +42,7 @@ __all__ = [
     "observed_speed",
     "read_table",
     "simulate",
+    "simulate_map",
     "speed_curve",
     "speed_interval",
     "wave_profile",

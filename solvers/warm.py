@@ -20,4 +20,6 @@ def warm_up(report: Callable[[str, float], None] | None = None) -> None:
     solvers.wave_profile(scenario)
     tell("the simulation", 0.75)
     solvers.simulate(scenario)
+    tell("the map", 0.85)
+    solvers.simulate_map(scenario, solvers.Landscape.from_dict({"width": 1, "height": 1}), 1)
     mark_compiled()

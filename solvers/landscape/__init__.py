@@ -1,0 +1,1 @@
+"""Outbreaks in the plane, on painted land, and the strip that holds a wave back."""

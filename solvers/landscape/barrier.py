@@ -1,0 +1,194 @@
+"""How deep a wave gets into a half-line on which it cannot spread."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from solvers.fronts.least import least_front
+from solvers.fronts.waves import solved_wave
+from solvers.landscape.grid import Grid
+from solvers.landscape.land import Patch, Scale, checked_scale
+from solvers.landscape.places import Place, fading_rate, place_of, reaction_rates
+from solvers.landscape.plan import is_continuous, lags_for, on_sites, step_for
+from solvers.landscape.results import Barrier
+from solvers.landscape.scheme import Scheme, Space, Timing, stages_for
+from solvers.landscape.shapes import Rectangle
+from solvers.landscape.terrain import Terrain, check_names
+from solvers.local.outbreak import outbreak_of
+from solvers.model.scenario import Scenario
+from solvers.model.system import System, system_of
+from solvers.numerics.arrays import Array
+from solvers.parameter import Parameter
+from solvers.profile.sampling import Sampled
+from solvers.results import Reason, Status
+from solvers.simulation import starts
+from solvers.speed.determinacy import is_linearly_determined
+from solvers.speed.edge import edge_of
+
+THRESHOLD = Parameter(
+    "threshold", "ε", "share of the wave's peak", 1e-4, 1e-8, 0.1, least=1e-12, most=0.9
+)
+
+# In e-foldings of the edge outside the strip, or of the fading within it.
+CELL = 0.12
+RUN_UP = 16.0
+MARGIN = 5.0
+MAX_CELLS = 40_000
+MAX_WORK = 1.5e9
+# The run ends once a good while has changed the width by less than this share.
+SETTLED = 2e-4
+
+
+def barrier(scenario: Scenario, scale: Mapping[str, float], threshold: float = 1e-4) -> Barrier:
+    """The width of a strip, on which `scale` multiplies the parameters, that holds the wave back.
+
+    Beyond that width the compartment shown never passes `threshold` times the wave's peak. A
+    continuous density always leaks, so no width holds it back altogether.
+    """
+    system, factors = system_of(scenario), checked_scale(scale, "scale")
+    check_names(system, factors, "scale")
+    threshold = THRESHOLD.checked(threshold)
+
+    def none(status: Status, reason: Reason | None, message: str) -> Barrier:
+        return Barrier(status=status, reason=reason, message=message, threshold=threshold)
+
+    profile, wave = solved_wave(system, 1.0)
+    if wave is None or profile.status is not Status.OK:
+        return none(profile.status, profile.reason, f"There is no wave to stop. {profile.message}")
+    if profile.c < 0:
+        return none(Status.NO_SPREAD, Reason.RETREATS, "The front retreats by itself.")
+    if system.dispersal.fat_tailed and system.dispersal_rates.any():
+        message = "A barrier needs a thin-tailed kernel, such as laplace."
+        return none(Status.OUTSIDE_THEORY, None, message)
+    with np.errstate(all="ignore"):
+        inside = place_of(system, factors)
+        if spreads_in(inside.system):
+            message = "The disease still spreads inside the strip, so no width is enough."
+            return none(Status.NO_BARRIER, None, message)
+        depth, share, settled = _highest(place_of(system), inside, wave, profile.peak, threshold)
+    if not settled:
+        message = (
+            "Infection fades so slowly in this strip, or so abruptly, that its depth was not found "
+            "within the work limit. Try other factors."
+        )
+        return none(Status.NOT_CONVERGED, Reason.UNSETTLED, message)
+    width, thinned = width_at(depth, share, threshold), refills(system, factors)
+    message = (
+        f"Beyond a depth of {width:.4g}, infection stays below {threshold:g} of the wave's peak. "
+        "What does leak through can start the wave again."
+    )
+    if thinned:
+        message += (
+            f" {thinned} moves, and refills the strip: the earlier it is laid, the less it holds."
+        )
+    return Barrier(
+        status=Status.OK,
+        message=message,
+        threshold=threshold,
+        width=width,
+        depth=depth,
+        share=share,
+        peak=profile.peak,
+        refills=bool(thinned),
+    )
+
+
+def spreads_in(system: System) -> bool:
+    edge = edge_of(system)
+    if edge.growing:
+        return edge.status is not Status.NO_SPREAD
+    return not is_linearly_determined(system) and least_front(system).speed > 0
+
+
+def refills(system: System, scale: Scale) -> str:
+    """A compartment that `scale` thins out and that moves, if there is one."""
+    inside = System(system.scenario, {name: system.numbers[name] * f for name, f in scale})
+    moves = inside.dispersal_rates + inside.diffusivities > 0
+    found = np.flatnonzero(moves & (inside.ahead < system.ahead * (1 - 1e-9)))
+    return system.equations.compartments[found[0]] if len(found) else ""
+
+
+def width_at(depth: Array, share: Array, threshold: float) -> float:
+    """Between two cells the share falls exponentially."""
+    above = np.flatnonzero(share > threshold)
+    k = int(above[-1]) if len(above) else 0
+    if k + 1 == len(share):
+        return math.inf
+    if not share[k] > share[k + 1] > 0:
+        return float(depth[k]) if len(above) else 0.0
+    fall = math.log(share[k] / threshold) / math.log(share[k] / share[k + 1])
+    return max(float(depth[k] + fall * (depth[k + 1] - depth[k])), 0.0)
+
+
+def _highest(
+    outside: Place, inside: Place, wave: Sampled, peak: float, threshold: float
+) -> tuple[Array, Array, bool]:
+    """Depths, the greatest share of the peak at each, and whether those are final."""
+    fade = fading_rate(inside.system, outside.decay) or outside.decay
+    if edge_of(inside.system).sign == 0:
+        fade = outside.decay / 20
+    reach = (MARGIN - math.log(threshold)) / fade
+    work = 0.0
+    # A bulk that pushes can carry infection deeper than its fading edge suggests.
+    for length in reach * 3.0 ** np.arange(3):
+        if (scheme := _meeting(outside, inside, wave, fade, length, threshold)) is None:
+            break
+        grid, dt = scheme.terrain.grid, scheme.timing.dt
+        first = grid.nx - round(length / grid.dx + 0.5)
+        depth, widths = grid.x[: grid.nx - first], [0.0]
+        stride = RUN_UP / outside.decay / outside.speed + outside.lasts
+        while work < MAX_WORK and (widths[-1] < length - MARGIN / 2 / fade):
+            steps = math.ceil(min(stride / dt, MAX_WORK / 4 / grid.nx / scheme.timing.stages))
+            scheme.advance(steps)
+            work += steps * grid.nx * scheme.timing.stages
+            share = scheme.watch.highest[first:] / peak
+            if not np.isfinite(share).all():
+                return depth, share, False
+            widths.append(width_at(depth, share, threshold))
+            if len(widths) > 2 and abs(widths[-1] - widths[-2]) <= SETTLED * widths[-1] < math.inf:
+                kept = depth <= widths[-1] + 3 * grid.dx
+                return depth[kept], share[kept], True
+            stride = scheme.time / 2
+    return np.empty(0), np.empty(0), False
+
+
+def _meeting(
+    outside: Place, inside: Place, wave: Sampled, fade: float, length: float, threshold: float
+) -> Scheme | None:
+    """The wave, a little before it meets a strip of this length at the line's far end."""
+    system, places = outside.system, (outside, inside)
+    steepness = max(outside.steepness, min(fade, 30 * outside.steepness))
+    cell = CELL / steepness
+    if on_sites(system):
+        cell = 1 / math.ceil(1 / cell) if is_continuous(system) else 1.0
+    # Moving susceptibles draw on the land far behind the front.
+    mixing = (
+        system.diffusivities + system.dispersal_rates * system.dispersal.variance(system.width) / 2
+    ).max()
+    behind = RUN_UP / outside.decay + 3 * math.sqrt(
+        mixing * (outside.lasts + RUN_UP / outside.rate)
+    )
+    before = math.ceil((behind + RUN_UP / outside.decay) / cell)
+    grid = Grid(before + round(length / cell + 0.5), 1, cell, cell)
+    if grid.nx > MAX_CELLS:
+        return None
+    strip = Rectangle((before * cell, 2 * grid.nx * cell), (-cell, 2 * cell))
+    terrain = Terrain(system, [Patch(strip, inside.scale, wall=False)], grid)
+    space = Space.of(system, grid, max(outside.decay, fade), 1e-4 * threshold, math.inf)
+    if not space.error < 0.01:
+        return None
+    states = np.hstack([outside.states, inside.states])
+    dt, fastest = step_for(places, space, reaction_rates(places, states), 0.5)
+    timing = Timing(dt, stages_for(fastest * dt), lags_for(system, dt, outside.rate, 1e4 * dt))
+
+    travelling, ahead = starts.wave(wave, behind).past, terrain.constants().ahead
+    # In the strip, each resident has its own level, and nobody is infected yet.
+    weights = np.where(
+        system.invaders[:, None], grid.x < before * cell, ahead / system.ahead[:, None]
+    )
+
+    def past(time: float) -> Array:
+        return travelling(np.array([time]), grid.x)[:, 0] * weights
+
+    return Scheme(terrain, space, timing, past, False, outbreak_of(system).shown, math.inf)

@@ -1,0 +1,209 @@
+"""A painted map, validated and immutable, and its JSON form."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solvers.landscape.shapes import Picture, Point, Polygon, Rectangle, Shape, Stroke
+from solvers.model.names import canonical
+from solvers.parameter import Parameter, ScenarioError, quoted
+
+MAX_PATCHES = 200
+MAX_OUTBREAKS = 50
+MAX_POINTS = 4000
+MAX_PIXELS = 512 * 512
+
+LENGTH = Parameter("length", "", "a length", 1, 1, 1)
+FACTOR = Parameter(
+    "factor", "", "what multiplies a parameter", 1, 1, 1, zero_allowed=True, most=1e6
+)
+PLACE = Parameter("place", "", "a coordinate", 1, 1, 1, zero_allowed=True, signed=True, least=0)
+SIZE = Parameter("size", "", "a share of the population", 0.01, 1, 1, most=100)
+
+SHAPE_FIELDS = {
+    "rectangle": ("x", "y"),
+    "disc": ("centre", "radius"),
+    "stroke": ("points", "radius"),
+    "polygon": ("points",),
+    "image": ("pixels", "columns"),
+}
+
+Scale = tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Land on which parameters are multiplied by `scale`, or else a wall."""
+
+    shape: Shape
+    scale: Scale
+    wall: bool
+
+
+@dataclass(frozen=True)
+class Spot:
+    """An outbreak."""
+
+    centre: Point
+    width: float
+    size: float
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """The rectangle from (0, 0) to (`width`, `height`), with its patches and outbreaks.
+
+    Build one with `from_dict`. docs/map.md has the format.
+    """
+
+    width: float
+    height: float
+    patches: tuple[Patch, ...]
+    outbreaks: tuple[Spot, ...]
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Landscape":
+        """Raises ScenarioError, which names the field at fault."""
+        data = _group(data, "landscape", ("width", "height"), ("patches", "outbreaks"))
+        width, height = (LENGTH.checked(data[side], side) for side in ("width", "height"))
+        patches, points = [], 0
+        for k, given in enumerate(_list(data.get("patches", []), "patches", 0, MAX_PATCHES)):
+            patches.append(_patch(given, f"patches[{k}]"))
+            points += len(getattr(patches[-1].shape, "points", ()))
+            if points > MAX_POINTS:
+                raise ScenarioError("patches", f"may have at most {MAX_POINTS:,} points in all.")
+        spots = _list(data.get("outbreaks", []), "outbreaks", 0, MAX_OUTBREAKS)
+        outbreaks = [_spot(spot, f"outbreaks[{k}]", width, height) for k, spot in enumerate(spots)]
+        return cls(width, height, tuple(patches), tuple(outbreaks))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "width": self.width,
+            "height": self.height,
+            "patches": [
+                _shape_fields(p.shape) | ({"wall": True} if p.wall else {"scale": dict(p.scale)})
+                for p in self.patches
+            ],
+            "outbreaks": [vars(spot) | {"centre": list(spot.centre)} for spot in self.outbreaks],
+        }
+
+
+def checked_scale(data: object, field: str) -> Scale:
+    if not isinstance(data, Mapping) or not 0 < len(data) <= 60:
+        raise ScenarioError(field, 'must give parameters their factors, as in {"beta": 0.2}.')
+    for name in data:
+        if not isinstance(name, str) or not 0 < len(name) <= 100:
+            raise ScenarioError(field, f"{quoted(name)} is not the name of a parameter.")
+    return tuple((canonical(k), FACTOR.checked(v, f"{field}.{k}")) for k, v in data.items())
+
+
+def _patch(data: object, field: str) -> Patch:
+    kind = data.get("shape") if isinstance(data, Mapping) else None
+    if not isinstance(kind, str) or kind not in SHAPE_FIELDS:
+        known = ", ".join(SHAPE_FIELDS)
+        raise ScenarioError(f"{field}.shape", f"must be one of {known}, not {quoted(kind)}.")
+    needed = [name for name in SHAPE_FIELDS[kind] if name != "columns"]
+    given = _group(data, field, needed, ("shape", "scale", "wall", *SHAPE_FIELDS[kind]))
+    wall = given.get("wall", False)
+    if not isinstance(wall, bool):
+        raise ScenarioError(f"{field}.wall", f"must be true or false, not {quoted(wall)}.")
+    if wall and given.get("scale"):
+        raise ScenarioError(f"{field}.scale", "cannot go with a wall, in which nothing lives.")
+    scale = () if wall else checked_scale(given.get("scale"), f"{field}.scale")
+    return Patch(_shape(kind, given, field), scale, wall)
+
+
+def _shape(kind: str, data: Mapping[str, Any], field: str) -> Shape:
+    if kind == "image":
+        return _picture(data["pixels"], data.get("columns"), f"{field}.pixels")
+    if kind == "rectangle":
+        x, y = (_point(data[side], f"{field}.{side}") for side in "xy")
+        for side, (low, high) in (("x", x), ("y", y)):
+            if not low < high:
+                problem = f"must run from low to high, not from {low:g} to {high:g}."
+                raise ScenarioError(f"{field}.{side}", problem)
+        return Rectangle(x, y)
+    if kind == "disc":
+        points: tuple[Point, ...] = (_point(data["centre"], f"{field}.centre"),)
+    else:
+        given = _list(data["points"], f"{field}.points", 3 if kind == "polygon" else 1, MAX_POINTS)
+        points = tuple(_point(point, f"{field}.points[{k}]") for k, point in enumerate(given))
+    if kind == "polygon":
+        return Polygon(points)
+    return Stroke(points, LENGTH.checked(data["radius"], f"{field}.radius"))
+
+
+def _shape_fields(shape: Shape) -> dict[str, Any]:
+    match shape:
+        case Rectangle(x, y):
+            return {"shape": "rectangle", "x": list(x), "y": list(y)}
+        case Stroke((centre,), radius):
+            return {"shape": "disc", "centre": list(centre), "radius": radius}
+        case Stroke(points, radius):
+            return {"shape": "stroke", "points": list(map(list, points)), "radius": radius}
+        case Polygon(points):
+            return {"shape": "polygon", "points": list(map(list, points))}
+    pixels = base64.b64encode(shape.pixels).decode()
+    return {"shape": "image", "pixels": pixels, "columns": shape.columns}
+
+
+def _picture(pixels: Any, columns: object, field: str) -> Picture:
+    problem = "must be rows of numbers from 0 to 1, or base64 bytes that fill rows of `columns`."
+    try:
+        if isinstance(pixels, str):
+            data = base64.b64decode(pixels, validate=True)
+        else:
+            values = np.asarray(pixels, dtype=float)
+            if values.ndim != 2 or not ((values >= 0) & (values <= 1)).all():
+                raise ValueError
+            data, columns = np.rint(255 * values).astype(np.uint8).tobytes(), values.shape[1]
+    except (TypeError, ValueError, OverflowError):
+        raise ScenarioError(field, problem) from None
+    if type(columns) is not int or columns < 1 or not data or len(data) % columns:
+        raise ScenarioError(field, problem)
+    if len(data) > MAX_PIXELS:
+        raise ScenarioError(field, f"may number at most {MAX_PIXELS:,}, not {len(data):,}.")
+    return Picture(data, columns)
+
+
+def _spot(data: object, field: str, width: float, height: float) -> Spot:
+    given = _group(data, field, ("centre", "width"), ("size",))
+    x, y = _point(given["centre"], f"{field}.centre")
+    if not (0 <= x <= width and 0 <= y <= height):
+        problem = f"({x:g}, {y:g}) is off the map, which is {width:g} by {height:g}."
+        raise ScenarioError(f"{field}.centre", problem)
+    size = SIZE.checked(given.get("size", SIZE.default), f"{field}.size")
+    return Spot((x, y), LENGTH.checked(given["width"], f"{field}.width"), size)
+
+
+def _point(data: object, field: str) -> Point:
+    first, second = (PLACE.checked(value, field) for value in _list(data, field, 2, 2))
+    return first, second
+
+
+def _list(data: object, field: str, least: int, most: int) -> Sequence[Any]:
+    items = data.tolist() if isinstance(data, np.ndarray) else data
+    if not isinstance(items, list | tuple):
+        raise ScenarioError(field, f"must be a list, not {quoted(items)}.")
+    if not least <= len(items) <= most:
+        wanted = f"at least {least}" if len(items) < least else f"at most {most:,}"
+        wanted = "two" if least == most else wanted
+        raise ScenarioError(field, f"must have {wanted} entries, not {len(items):,}.")
+    return items
+
+
+def _group(
+    data: object, field: str, needed: Sequence[str], optional: Sequence[str]
+) -> Mapping[str, Any]:
+    if not isinstance(data, Mapping):
+        raise ScenarioError(field, f"must be a group of fields, not {quoted(data)}.")
+    known = dict.fromkeys([*needed, *optional])
+    for name in data.keys() - known.keys():
+        raise ScenarioError(field, f"has no field {quoted(name)}. It takes {', '.join(known)}.")
+    for name in needed:
+        if name not in data:
+            raise ScenarioError(name if field == "landscape" else f"{field}.{name}", "is missing.")
+    return data
