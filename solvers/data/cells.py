@@ -18,6 +18,7 @@ MAX_UNPACKED_BYTES = 50_000_000
 MAX_ROWS = 250_000
 MAX_COLUMNS = 200
 MAX_CELLS = 3_000_000
+ROWS_IN_A_SHEET = 2**20
 ROWS_SAMPLED = 200
 MAX_LINES_IN_A_ROW = 20
 
@@ -54,6 +55,9 @@ def read_cells(content: bytes, sheet: str | None = None, decimal: str | None = N
         raise ScenarioError("file", "is not a table. Save it as CSV, TSV or XLSX.")
     text = re.sub("\r\n?", "\n", text.replace("\0", ""))
     text = re.sub(r"(?m)^```\w*$", "", text)
+    # Spreadsheets save each row that was ever formatted, as bare separators.
+    end = text.find("\n", len(text.rstrip(" ,;\t\n")))
+    text = text[:end] if end >= 0 else text
     if text.count("\n") > MAX_ROWS:
         raise too_many("rows", MAX_ROWS)
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
@@ -106,7 +110,10 @@ def separator_of(text: str, decimal: str | None) -> str:
             if separator == "," and decimal != "." and is_one_column(lines):
                 break
             return separator
-    spaced = sum(bool(SPACED_NUMBERS.fullmatch(line.strip())) for line in lines)
+    # Spaces separate bare numbers, or what R's write.table saves.
+    spaced = sum(
+        bool(SPACED_NUMBERS.fullmatch(line) or re.match('"[^"]*" +\\S', line)) for line in lines
+    )
     return " " if spaced > len(lines) / 2 else NO_SEPARATOR
 
 
@@ -190,7 +197,7 @@ def within_limits(rows: Iterable[list[str]]) -> list[list[str]]:
             row.pop()
         if len(row) > MAX_COLUMNS:
             raise too_many("columns", MAX_COLUMNS)
-        if len(kept) > MAX_ROWS:
+        if len(kept) > (MAX_ROWS if row else ROWS_IN_A_SHEET):
             raise too_many("rows", MAX_ROWS)
         kept.append(row)
     return kept

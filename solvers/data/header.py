@@ -13,6 +13,7 @@ from solvers.parameter import ScenarioError
 
 MAX_TITLE_ROWS = 50
 MAX_NAME_LENGTH = 100
+UNNAMED = "Most rows have more cells than the header. Are commas both separators and decimal marks?"
 UNIT = re.compile(r"[(\[].*[)\]]|-|°|deg(rees)?|units?|" + "|".join(units.WORDS.values()), re.I)
 NO_RESULT = re.compile(r"-?inf(inity)?|#[\w/]+[!?]", re.IGNORECASE)
 SUMMARY = re.compile(
@@ -64,6 +65,7 @@ def find_header(rows: list[list[str]]) -> Header:
         names = ["", *names]  # R's write.table gives its row numbers no heading
     notes = [f"Row {at + 1} was taken as the header."] if at > filled[0] else []
     usual_width = Counter(len(rows[i]) for i in body).most_common(1)[0][0]
+    notes += [UNNAMED] * (usual_width > len(names))
     start = last + 1 if unit_row else at + 1
     return Header(named(names, usual_width), rows[last] if unit_row else [], start, notes)
 

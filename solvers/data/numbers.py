@@ -26,6 +26,7 @@ PLAIN = {
     ".": str.maketrans("", "", ", '’"),
     ",": str.maketrans(",", ".", ". '’"),
 }
+COMPASS = re.compile(r"(\d{1,3}[.,]\d+)°? ?([NESW])")
 MINUS_ELSEWHERE = re.compile(r"\((.+)\)|(.+)-|[−–](.+)")
 
 
@@ -36,6 +37,8 @@ def is_missing(cell: str) -> bool:
 def tidied(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).removesuffix("°")
+    if cell.endswith(("N", "E", "S", "W")) and (degrees := COMPASS.fullmatch(cell)):
+        return "-" * (degrees[2] in "SW") + degrees[1]
     if cell[:1] in "(−–" or cell.endswith("-"):
         negative = MINUS_ELSEWHERE.fullmatch(cell)
         return "-" + "".join(negative.groups("")) if negative else cell

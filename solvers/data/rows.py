@@ -1,6 +1,7 @@
 """The columns given to a fit, as numbers, and the rows that it cannot use."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -62,6 +63,10 @@ def are_dates(values: ArrayLike) -> bool:
     return given.dtype.kind == "M" or any(hasattr(item, "toordinal") for item in given.flat[:20])
 
 
+def is_text(values: NDArray[Any]) -> bool:
+    return values.dtype.kind in "OUT" and any(isinstance(item, str) for item in values)
+
+
 def as_floats(values: ArrayLike, name: str) -> Array:
     try:
         given = np.asarray(values)
@@ -69,11 +74,11 @@ def as_floats(values: ArrayLike, name: str) -> Array:
             given = given.astype("datetime64[s]") - np.datetime64(0, "s")
         if given.ndim == 1 and given.dtype.kind == "m":
             return given / np.timedelta64(1, "D")
-        if given.ndim == 1 and given.dtype.kind in "iufO":
+        if given.ndim == 1 and given.dtype.kind in "iufO" and not is_text(given):
             return given.astype(float)
     except (TypeError, ValueError):
         raise ScenarioError(name, "must be one column of numbers or dates.") from None
-    if given.ndim == 1 and given.dtype.kind in "UT":
+    if given.ndim == 1 and is_text(given):
         raise ScenarioError(
             name,
             f"is text, such as {quoted(str(given[0]))}. If that can be read in two ways, "

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from solvers.data import dates as dating
 from solvers.data import numbers, units
 from solvers.data.cells import MAX_BYTES, MAX_CELLS, ROWS_SAMPLED, read_cells, too_many
-from solvers.data.header import find_header, is_summary, kind_of
+from solvers.data.header import UNNAMED, find_header, is_summary, kind_of
 from solvers.parameter import ScenarioError, quoted
 
 Column = NDArray[Any]
@@ -91,8 +91,8 @@ def read_table(
         odd = [(i, why) for i, why in table.unreadable(name).items() if not why.endswith("missing")]
         if odd:
             problems.append(f"In row {table.rows[odd[0][0]]}, {odd[0][1]} ({len(odd)} in all)")
-    for problem in problems:
-        warnings.warn(f"{problem}.", stacklevel=2)
+    for text in [f"{problem}." for problem in problems] + [UNNAMED] * (UNNAMED in table.notes):
+        warnings.warn(text, stacklevel=2)
     return table
 
 
@@ -173,7 +173,7 @@ def fill(table: Table, separator: str, dates: str | None, decimal: str | None) -
                 key=lambda cell: len({dating.date(cell, order) for order in possible} - {None}),
             )
             table.questions[name] = Question("dates", example, tuple(possible))
-        table[name] = np.array(cells, dtype=np.dtypes.StringDType())
+        table[name] = np.array(cells, dtype=object)
 
 
 def move_unit(table: Table, name: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from solvers import ScenarioError, read_table
+from solvers import ScenarioError, observed_speed, read_table
 from solvers.data import cells, columns, units
 from solvers.data.table import parse_table
 
@@ -45,6 +45,11 @@ SAVED = {
     "padded title": f"Cases 2020,,\n,,\n{CLEAN},,\n".encode(),
     "groups and units": ("Where,When,\n" + CLEAN.replace("km\n", "km\n,(UTC),(km)\n")).encode(),
     "empty rows": CLEAN.replace("\n", "\n\n").encode(),
+    "formatted to the end": (CLEAN + ",,\n" * 300_000).encode(),
+    "R": (
+        '"Place" "Date" "km"\n"1" "Zürich" 2020-03-01 0\n"2" "Genève" 2020-03-14 1224.5\n'
+        '"3" "Bern" 2020-04-05 95.125\n'
+    ).encode(),
     "capitals": CLEAN.replace("Place,Date,km", "PLACE , DATE,KM").encode(),
     "total": f"{CLEAN}Total,,1319.625\n".encode(),
     "workbook": workbook(
@@ -85,6 +90,8 @@ def test_doubtful_dates_stay_text_until_their_order_is_given(tmp_path):
     path.write_text("date,km\n01/02/2024,1\n03/02/2024,2\n")
     with pytest.warns(UserWarning, match="dates='day-first' or dates='month-first'"):
         assert read_table(path)["date"].tolist() == ["01/02/2024", "03/02/2024"]
+    with pytest.raises(ScenarioError, match="time: is text"):
+        observed_speed(parse_table(path.read_bytes())["date"], distance=[1, 2])
     assert read_table(path, dates="day-first")["date"][0] == np.datetime64("2024-02-01")
     assert read_table(path, dates="month-first")["date"][0] == np.datetime64("2024-01-02")
 
@@ -131,6 +138,16 @@ def test_each_row_that_cannot_be_read_has_a_reason():
 def test_a_cell_in_another_unit_is_not_read_as_if_it_agreed():
     table = parsed("step\n5 m\n7 m\n2 km\n")
     assert (table.units, list(table.unreadable("step"))) == ({"step": "m"}, [2])
+
+
+def test_commas_that_serve_twice_give_a_warning(tmp_path):
+    (tmp_path / "steps.csv").write_text("id,km\na,1,5\nb,2,25\nc,3,5\n")
+    with pytest.warns(UserWarning, match="both separators and decimal marks"):
+        read_table(tmp_path / "steps.csv")
+
+
+def test_degrees_may_name_their_hemisphere():
+    assert parsed("lon\n35.45° E\n3.5W\n−2.25°\n")["lon"].tolist() == [35.45, -3.5, -2.25]
 
 
 def test_a_legacy_code_page_is_recognised():
