@@ -5,6 +5,7 @@ import os
 import platform
 import signal
 import socket
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,10 @@ if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
 _M_ARENA_MAX = -8
 if platform.libc_ver()[0] == "glibc":
     ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+# A request gives up the GIL at each compiled loop, and would wait 5 ms for it each time beside a
+# costly one.
+sys.setswitchinterval(0.0005)
 
 _settings = read_settings()
 if _settings.debug:

@@ -15,7 +15,7 @@ from benchmarks.harness.processes import LOOPBACK, gunicorn
 from benchmarks.harness.report import Report
 from benchmarks.load import costly
 from benchmarks.load.recording import Request, Step, record_step, record_visit
-from benchmarks.load.replay import Outcome, arrive, teach
+from benchmarks.load.replay import Outcome, arrive, persist, teach
 from benchmarks.load.watching import computations, observed_server, simulations, with_memory
 from solvers.presets import PRESETS
 
@@ -95,7 +95,7 @@ def _beside(recordings: Recordings, report: Report, others: int, step: Step, wha
     async def both(port: int) -> tuple[Outcome, Outcome]:
         return await asyncio.gather(
             teach(port, recordings.steps, others, TRIAL_SECONDS),
-            teach(port, [step], 1, TRIAL_SECONDS),
+            persist(port, step, TRIAL_SECONDS),
         )
 
     with gunicorn() as server:

@@ -109,6 +109,24 @@ async def teach(
     return outcome
 
 
+async def persist(port: int, step: Step, seconds: float) -> Outcome:
+    """One visitor who never rests: each request is followed by a new one as soon as it is answered.
+
+    That is the most that the page's gate lets a visitor send.
+    """
+    outcome, end = Outcome(), time.monotonic() + seconds
+    browser = _Browser(port, outcome, patience=60)
+
+    async def lane(index: int) -> None:
+        chance = random.Random(index)
+        while time.monotonic() < end:
+            await browser.fetch(time.monotonic(), [[step.varied(chance)[index]]])
+
+    async with browser.session:
+        await _all(map(lane, range(len(step.requests))))
+    return outcome
+
+
 async def arrive(
     port: int,
     visit: Sequence[Sequence[Request]],
