@@ -67,7 +67,7 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
         status, message = Status.OK, f"There are no values of {parameter} to find a wave at."
     else:
         found = linear_curve(system, field, swept)
-        if system.model.may_go_negative:
+        if system.may_go_negative or swept.min() < 0:
             found.rank[_goes_negative(scenario, field, swept)] = RANK[Reason.NEGATIVE_DENSITY]
         status, reason, message = _verdict(system, found, field, swept)
         reasons = np.array([reason is None for _, reason in VERDICTS])

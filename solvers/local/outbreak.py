@@ -154,6 +154,8 @@ class Outbreak:
     @cached_property
     def negative(self) -> int | None:
         """A compartment that the path drives below 0, if there is one."""
+        if not self.system.may_go_negative:
+            return None
         u = self.coding.decode(self.path.y)
         span = np.abs(u).max(axis=1)
         below = u.min(axis=1) < -0.05 * span

@@ -23,7 +23,7 @@ from solvers.model.formula import (
 from solvers.model.program import Program
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Indices, Mask
-from solvers.numerics.interpreter import MAX, MIN
+from solvers.numerics.interpreter import LOG, MAX, MIN, SUBTRACT
 
 MAX_COUPLINGS = 2000
 
@@ -133,6 +133,16 @@ class Derived:
             needed |= self.reads[j] if j in needed else set()
         return [j - self.count for j in averages if j in needed]
 
+    def is_linear_in(self, compartments: Indices) -> bool:
+        """Whether these compartments' reactions are linear in them, and no average reads them."""
+        names = [self.equations.compartments[k] for k in compartments.tolist()]
+        own = (
+            f
+            for f, k in zip(self.slopes.formulas, self.slopes.rows, strict=True)
+            if k in compartments
+        )
+        return not any(formula.reads(names) for formula in (*own, *self.sources))
+
     @cached_property
     def read_by_reactions(self) -> frozenset[str]:
         formulas = [*self.equations.reactions, *self.sources, *self.equations.ahead]
@@ -147,9 +157,11 @@ class Derived:
 
     @cached_property
     def may_go_negative(self) -> bool:
-        """Whether some loss goes on when its compartment is empty."""
+        """Whether a loss goes on when its compartment is empty, or a gain could be a loss."""
         pairs = zip(self.equations.compartments, self.losses, strict=True)
-        return any(substituted([loss], {name: ZERO})[0] is not ZERO for name, loss in pairs)
+        if any(substituted([loss], {name: ZERO})[0] is not ZERO for name, loss in pairs):
+            return True
+        return any(f.operation in (SUBTRACT, LOG) for f in in_order([*self.gains, *self.sources]))
 
     @cached_property
     def has_kink(self) -> bool:

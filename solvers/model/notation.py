@@ -99,6 +99,8 @@ class Reader:
         if name in known or name in CONSTANTS or (in_time and name == "t"):
             return [word._replace(text=name)]
         ways = splittings(word.text, known)
+        # Only the D just before the bracket is the operator.
+        ways = [way for way in ways if self._known.issuperset(way[:-1])]
         if len(ways) == 1:
             return [word._replace(text=piece) for piece in ways[0]]
         if ways:

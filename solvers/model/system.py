@@ -114,8 +114,14 @@ class System:
     @cached_property
     def positive_sources(self) -> Mask:
         """A source is written without a minus, but a parameter or a logarithm may bring one."""
+        if not self.may_go_negative:
+            return np.ones(len(self.averages), dtype=bool)
         levels = np.outer(np.where(self.invaders, self.size, self.ahead), [1e-3, 0.1, 0.5, 1])
         return np.asarray((self.balance(levels)[2] >= 0).all(axis=1))
+
+    @property
+    def may_go_negative(self) -> bool:
+        return self.model.may_go_negative or bool(self.values.min() < 0)
 
     @cached_property
     def size(self) -> float:

@@ -128,6 +128,9 @@ def iterate(
                 return None
             budget.left -= linear.work + 2 * evaluation
             step, turn = linear.step(equations, y, terms)
+            if unknowns is equations.problem.passive and equations.problem.passive_is_linear:
+                y[unknowns] += step
+                return (equations, 0.0) if np.isfinite(step).all() else None
             # The guess for a passive compartment may be far too small to measure a step against.
             trial = y.copy()
             trial[unknowns] += step * (equations.problem.pivot not in unknowns)

@@ -97,11 +97,11 @@ class Search:
 
     def solved(self, guess: Wave) -> Wave | None:
         """Solve, and solve again on finer meshes while the mesh is plainly too coarse."""
-        wave = solve(guess, self.budget, 1e-3)
+        wave = solve(guess, self.budget, 3e-3)
         for _ in range(4):
             if wave is None or (wanted_spacing(wave, _SMOOTHNESS) / wave.spacing).min() > 0.62:
                 break
-            wave = solve(self._remeshed(wave), self.budget, 1e-3)
+            wave = solve(self._remeshed(wave), self.budget, 3e-3)
         return wave
 
     def finished(self, wave: Wave) -> Found:
@@ -155,7 +155,7 @@ class Search:
                 points = mesh(
                     wave.xi, spacing, wider * wave.xi[0], right, GRADING / refinement**0.5
                 )
-                if finer := solve(wave.on(points, wave.safely_at(points)), self.budget, 1e-5):
+                if finer := solve(wave.widened_to(points), self.budget, 1e-5):
                     break
             if not settled:
                 # Moving the right end shows how far its influence reaches.

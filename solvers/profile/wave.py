@@ -75,6 +75,20 @@ class Wave:
         leeway = (0.5 + 0.02 * (self.y.max(axis=1)[:, None] - rough)) * inside
         return rough + np.minimum(np.maximum(self.at(points) - rough, -leeway), leeway)
 
+    def widened_to(self, points: Array) -> "Wave":
+        """On a mesh that reaches farther ahead, where a tail −ξ·e^{λξ} keeps its slow factor."""
+        y, problem, (first, second) = self.safely_at(points), self.problem, self.xi[1:3]
+        shortfall = problem.decay - (self.height[2] - self.height[1]) / (second - first)
+        if problem.has_leaders and shortfall > 0:
+            beyond = np.maximum(first - points, 0)
+            tail = (
+                self.y[problem.leaders, 1, None]
+                - problem.decay * beyond
+                + np.log1p(shortfall * beyond)
+            )
+            y[problem.leaders] = np.where(beyond > 0, tail, y[problem.leaders])
+        return self.on(points, y)
+
     def first_peak(self) -> float:
         """The height at the first peak that it falls well below again, or else the greatest."""
         highest = np.maximum.accumulate(self.height)

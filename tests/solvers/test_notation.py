@@ -106,6 +106,7 @@ def test_a_parameter_has_its_range_and_its_label():
         ("u' = -D[u] + u", 1, 1, "dispersal rate"),
         ("u' = u*D[u]", 1, 1, "more than parameters"),
         ("u' = D[v];v' = v", 1, 1, "own equation"),
+        ("u' = DD[u]", 1, 6, "not defined"),
         ("u' = D[2u]", 1, 7, "one compartment"),
         ("u' = delayed(D[u])", 1, 6, "averaged"),
         ("u' = u(t + 1)", 1, 6, "looks back"),
