@@ -3,6 +3,7 @@
 import math
 
 from solvers.fronts.least import Least
+from solvers.local.outbreak import outbreak_of
 from solvers.model.names import symbol
 from solvers.model.system import System
 from solvers.results import Front, Reason, Status
@@ -35,6 +36,19 @@ _REASONS = {
 
 
 def describe(system: System, least: Least) -> str:
+    sentence, names, usual = (
+        _verdict(system, least),
+        system.equations.compartments,
+        system.model.shown,
+    )
+    if least.status is Status.OK and (shown := outbreak_of(system).shown) != usual:
+        return (
+            f"{sentence} This is the front of {names[shown]}, which does not bring {names[usual]}."
+        )
+    return sentence
+
+
+def _verdict(system: System, least: Least) -> str:
     edge, c = edge_of(system), least.speed
     if least.reason in _REASONS:
         return _REASONS[least.reason]
@@ -96,12 +110,10 @@ def _no_outbreak(system: System, least: Least) -> str:
         f"R₀ = {r0:.4g} is not above 1" if math.isfinite(r0) else "The growth rate is not above 0"
     )
     advice = "Raise transmission or slow recovery to start one."
+    if system.invaders.all() and system.count > 1:
+        advice = "Every compartment is 0 ahead of the wave; say who lives there: ahead: S = 1."
     if least.reason is Reason.NO_LINEAR_GROWTH:
         return f"{cause}, so a small outbreak dies out, and so did the large ones tried. {advice}"
-    if system.invaders.all() and system.count > 1:
-        advice = (
-            "Every compartment is 0 ahead of the wave; say who lives there, as in ahead: S = 1."
-        )
     return f"{cause}, so a small outbreak dies out and no wave forms. {advice}"
 
 

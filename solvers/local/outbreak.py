@@ -9,7 +9,7 @@ from solvers.local.coding import Coding
 from solvers.local.path import Ending, Path, continued
 from solvers.local.steady import steady_states
 from solvers.model.system import System
-from solvers.numerics.arrays import Array
+from solvers.numerics.arrays import Array, Mask
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
 from solvers.speed.linearisation import Linearisation
@@ -38,10 +38,27 @@ class Outbreak:
             linear = Linearisation(self.edge.terms.block(block))
             self.seeds[block] = linear.mode(0.0, linear.growth_rate(0.0) if len(block) > 1 else 0)
         self.seeds /= self.seeds[self.pivot]
-        # The compartment that the model shows, unless this outbreak never reaches it.
+        self.reached = self._reached()
+        # The compartment that the model shows, unless this outbreak never brings it.
         shown = system.model.shown
-        reached = system.model.acts_on[shown, self.pivot] and system.invaders[shown]
-        self.shown = shown if reached else self.pivot
+        self.shown = shown if self.reached[shown] and system.invaders[shown] else self.pivot
+
+    def _reached(self) -> Mask:
+        """All but the compartments that stay 0 for ever."""
+        system, reached = self.system, ~self.system.invaders | (self.seeds > 0)
+        while not reached.all():
+            u = np.where(system.invaders, reached * system.size, system.ahead)[:, None] * [
+                1e-3,
+                0.3,
+                1,
+            ]
+            with np.errstate(all="ignore"):
+                gains, losses, _ = system.balance(u)
+            more = ((gains != 0) | (losses != 0)).any(axis=1) & ~reached
+            if not more.any():
+                break
+            reached |= more
+        return reached
 
     @cached_property
     def size(self) -> float:
@@ -75,6 +92,7 @@ class Outbreak:
         rate = self.edge.growth_rate if self.grows else 0.0
         with np.errstate(all="ignore"):
             path = continued(self.system, self.coding, self.pivot, rate, past, steps)
+        path.y[~self.reached] = 0.0
         if path.ending is not Ending.AT_REST:
             return path
         u = self.coding.decode(path.y[:, len(past.t) - 1 :])
@@ -131,7 +149,7 @@ class Outbreak:
         """The steady state with the most invaders, looked for from starts of every size."""
         system = self.system
         levels = system.size * 10.0 ** np.arange(-12, 12.1, 0.5 if system.invaders.all() else 1.5)
-        reached = system.model.acts_on[: system.count, self.pivot] & system.invaders
+        reached = self.reached & system.invaders
         with np.errstate(all="ignore"):
             found = steady_states(
                 system, system.ahead[:, None] + np.outer(reached, levels), self.pivot, isolated=True

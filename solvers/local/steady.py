@@ -87,10 +87,11 @@ def _solved(system: System, starts: Array, free: Mask, isolated: bool) -> Array:
         steps = np.linalg.pinv(slopes, 1e-14) @ misses
         largest = np.abs(steps).max(axis=(1, 2))
         u[free] *= np.exp(steps[..., 0].T / np.maximum(1, largest / 4))
-        # Towards a state with fewer compartments the misses fade too, but the steps do not.
+        # Towards a state without invaders the misses fade too, but no faster than their effect.
         worst = np.abs(misses).max(axis=(1, 2))
         arrived = (largest < 1e-9) | ((worst < 2e-15) & (largest < 1e-2))
-        sound = arrived & (worst < 1e-8)
+        felt = np.abs(slopes[..., system.invaders[free]].sum(axis=2)).max(axis=1)
+        sound = arrived & (worst < 1e-8) & (worst < 1e-3 * felt)
         if isolated and sound.any():
             sound &= np.linalg.svd(slopes, compute_uv=False)[:, -1] > 1e-7
         done.append(u[:, sound])
@@ -114,5 +115,5 @@ def _is_saddle(system: System, state: Array) -> bool:
     jacobian = system.chained(system.jacobians(state[:, None]), np.ones(len(system.averages)))[0]
     if not np.isfinite(jacobian).all():
         return False
-    rates = np.linalg.eigvals(jacobian)
+    rates = np.linalg.eigvals(jacobian[state > 0][:, state > 0])
     return bool(np.count_nonzero(rates.real > 1e-13 * np.abs(rates).max()) % 2)

@@ -36,7 +36,8 @@ class Problem:
         self._set(knob)
         # What acts on nothing that matters is left out of the iteration, and found afterwards.
         coupled = system.model.acts_on[self.pivot, : system.count]
-        self.coupled, self.passive = np.flatnonzero(coupled), np.flatnonzero(~coupled)
+        self.coupled = np.flatnonzero(coupled & self.outbreak.reached)
+        self.passive = np.flatnonzero(~coupled & self.outbreak.reached)
         linear = system.model.is_linear_in(self.passive)
         self.passive_is_linear = linear and not self.coding.logged[self.passive].any()
         self.logged_averages, self.leading_averages = self._kinds_of_average()

@@ -254,6 +254,27 @@ def test_a_measured_kernel_works_in_every_solver():
     assert solvers.Scenario.from_dict(json.loads(json.dumps(case.to_dict()))) == case
 
 
+def test_a_compartment_that_stays_empty_does_no_harm():
+    text = (
+        "S' = D[S] + (1 - p - S)/50 - 3S I;V' = D[V] + (p - V)/50 - V I;"
+        "I' = D[I] + (3S + V)I - I;ahead: S = 1 - p, V = p;p = 0"
+    )
+    nobody, few = (solvers.wave_profile(typed(text, p=p)) for p in (0, 1e-6))
+    assert (nobody.status, nobody.values["V"].max()) == ("ok", 0)
+    assert nobody.peak == approx(few.peak, rel=1e-3)
+
+
+def test_without_an_ahead_line_the_hosts_own_front_is_named_as_that():
+    case = typed("S' = D[S] + S(1 - S) - 2S I;I' = D[I] + 2S I - I/2")
+    assert "the front of S" in solvers.minimal_speed(case).message
+    assert assert_simulated(case, 2).peak == approx(1, rel=1e-3)
+
+
+def test_hosts_that_only_change_places_have_no_endemic_state():
+    case = typed("S' = 25V - 50S - 3S I;V' = 50S - 25V;I' = 3S I - I/2;ahead: S = 1/3, V = 2/3")
+    assert solvers.equilibria(case).endemic == {}
+
+
 def test_show_names_the_compartment_that_is_measured():
     case = typed(SIR + ";R' = I;show: R")
     removed = brentq(lambda r: 1 - r - math.exp(-2 * r), 0.1, 1)
