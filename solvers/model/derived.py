@@ -127,11 +127,13 @@ class Derived:
 
     def averages_in(self, compartments: Indices) -> list[int]:
         """Those that the compartments' reactions need, perhaps within one another."""
-        needed = set[int]().union(*(self.reads[k] for k in compartments.tolist()))
-        averages = range(self.count, len(self.reads))
-        for j in reversed(averages):
-            needed |= self.reads[j] if j in needed else set()
-        return [j - self.count for j in averages if j in needed]
+        return self._needs[compartments].any(axis=0).nonzero()[0].tolist()
+
+    @cached_property
+    def _needs(self) -> Mask:
+        direct = np.eye(len(self.equations.inputs), dtype=bool)
+        direct[self.slopes.rows, self.slopes.columns] |= self.slopes.columns >= self.count
+        return closure(direct)[: self.count, self.count :]
 
     def is_linear_in(self, compartments: Indices) -> bool:
         """Whether these compartments' reactions are linear in them, and no average reads them."""

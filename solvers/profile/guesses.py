@@ -30,7 +30,7 @@ def from_outbreak(problem: Problem, *, bold: bool) -> Wave:
     spacing[:zero] = np.minimum(spacing[:zero], 0.55 / problem.decay)
     # Dispersal draws a wake out, and cells are cheap where it is nearly over.
     longer = {
-        Ending.AT_REST: 1.3,
+        Ending.AT_REST: 1.7,
         Ending.BURNT_OUT: 1.8 if bold and not system.model.is_renewed else 1.0,
     }
     right = rough.xi[-1] * (longer.get(path.ending, 1.0) if count == len(v) else 1.0)
