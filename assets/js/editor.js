@@ -79,6 +79,9 @@ epifront.editor = (() => {
       shown.source = draft.base = accepted();
       keep();
       if (byId("editor")) drawLines(byId("editor").value);
+    } else if (!problem && (changes?.model || changes?.copy)) {
+      // A model that is asked for by name opens as it is. Any draft stays in the list.
+      shown = { isAskedFor: true, takesFocus: Boolean(changes.copy) };
     } else if (mistake && !problem && draft?.base === accepted() && changes?.dispersal) {
       // nearby(…) is a mistake only while the dispersal is diffusion.
       propose();
@@ -93,15 +96,17 @@ epifront.editor = (() => {
     if (source === undefined || (area === shown.area && source === shown.source)) return;
     clearTimeout(pause);
     pause = null;
+    const { isAskedFor, takesFocus } = shown;
     shown = { area, source };
     mistake = null;
     load();
     const isUnfinished = ({ base, text }) => base === accepted() && text !== base;
-    draft = (accepted() && !epifront.state.get("lesson") && drafts.find(isUnfinished)) || null;
+    draft = (accepted() && !isAskedFor && drafts.find(isUnfinished)) || null;
     area.setAttribute("aria-describedby", "editor-problem");
     area.setAttribute("autocapitalize", "off");
     put(draft?.text ?? source, !accepted());
     if (draft) propose();
+    if (takesFocus) area.focus();
   }
 
   function start() {

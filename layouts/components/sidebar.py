@@ -151,7 +151,7 @@ def _models(state: State) -> dict[str, str]:
     is_own_title = state.model.title != "Typed model" and not any(
         state.model.text == model.text for model in LIBRARY.values()
     )
-    return {CUSTOM: state.model.title[:60] + " (typed)" * is_own_title} | titles
+    return {CUSTOM: "Your " * is_own_title + state.model.title[:60]} | titles
 
 
 def _main_fields(state: State) -> list[str]:

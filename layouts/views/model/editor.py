@@ -7,6 +7,7 @@ from layouts.components import widgets
 from layouts.components.parts import Children, Text
 from layouts.state.numbers import exact
 from layouts.state.state import State
+from solvers.model.library import LIBRARY
 
 _NOTATION = {
     "S' = d*D[S] - beta*S*I": "A compartment's equation. D[S] moves it, by the chosen dispersal.",
@@ -49,9 +50,13 @@ def _remarks(state: State) -> Children:
 REMARKS = Text(id="remarks", lane="speed", write=_remarks)
 
 
+def is_from_library(state: State) -> bool:
+    return any(state.scenario.equations == model.text for model in LIBRARY.values())
+
+
 def tools(state: State) -> Children:
     """The text of a built-in model rides here, since the link does not hold it."""
-    if state.scenario.equations:
+    if state.scenario.equations and not is_from_library(state):
         return None
     source = widgets.attributes("data", source=state.model.equations.text)
     return widgets.edit_button("Edit a copy", {"copy": "on"}, primary=True, **source)
