@@ -39,7 +39,7 @@ def parse(text: str, field: str) -> float:
     if not clean:
         raise ScenarioError(field, "is empty. Type a number.")
     above, slash, below = clean.partition("/")
-    if not (slash and above.strip() and below.strip()):
+    if not (slash and re.search(r"\d", above) and re.search(r"\d", below)):
         return _single(clean, field)
     top, bottom = _single(above.strip(), field), _single(below.strip(), field)
     if not bottom or math.isinf(top / bottom):
