@@ -9,6 +9,7 @@ import numpy as np
 import solvers
 from benchmarks.sweep.draw import draw, family_of
 from solvers import Status, theory
+from solvers.theory.edge import linearised
 
 SPEED_TOLERANCE = 5e-3
 PEAK_TOLERANCE = 0.1
@@ -21,7 +22,7 @@ class Case:
     speed: str = ""
     profile: str = ""
     simulation: str = ""
-    # There is a least speed, and the infection stays bounded.
+    # One of the solvers finds a front, and the infection stays bounded.
     has_wave: bool = False
     followed: bool = False
     pushed: bool = False
@@ -47,12 +48,12 @@ def check(seed: int, index: int) -> Case:
         return case
     case.seconds = time.process_time() - started
     case.speed, case.profile, case.simulation = speed.status, profile.status, simulation.status
-    if speed.status in (Status.NOT_CONVERGED, Status.OUTSIDE_THEORY):
+    if speed.status is Status.OUTSIDE_THEORY or speed.reason == "out-of-range":
         case.faults.append(f"c* has the status {speed.status}")
     if abs(speed.r0 - 1) > 1e-9 and (speed.r0 > 1) != (speed.growth_rate > 0):
         case.faults.append(f"R₀ is {speed.r0:.3g} and the growth rate {speed.growth_rate:.3g}")
     bounded = speed.reason != "unbounded"
-    case.has_wave = bounded and (speed.status is Status.OK or profile.status is Status.OK)
+    case.has_wave = bounded and Status.OK in (speed.status, profile.status, simulation.status)
     case.pushed = case.has_wave and speed.front != "pulled"
 
     for name, result in (("profile", profile), ("simulation", simulation)):
@@ -60,13 +61,23 @@ def check(seed: int, index: int) -> Case:
             case.faults.append(f"the {name} has a NaN or a negative density")
     if profile.status is Status.OK:
         _check_claims(case, scenario, profile)
-    if simulation.status is Status.OK and case.has_wave:
-        _check_speed(case, speed.c_star if speed.status is Status.OK else profile.c, simulation)
+    c_star = speed.c_star if speed.status is Status.OK else profile.c
+    if simulation.status is Status.OK and math.isfinite(c_star):
+        _check_speed(case, c_star, simulation)
+    if speed.front == "pulled" and speed.status is Status.OK:
+        _check_least(case, scenario, speed)
     if simulation.settled and profile.status is Status.OK and ratio == 1:
         case.peak_miss = abs(simulation.peak / profile.peak - 1)
         if not case.peak_miss <= PEAK_TOLERANCE:
             case.faults.append(f"the simulated peak is off by {case.peak_miss:.1e}")
     return case
+
+
+def _check_least(case: Case, scenario: solvers.Scenario, speed: solvers.Speed) -> None:
+    edge = linearised(scenario)
+    decays = speed.lambda_star * np.array([0.01, 0.5, 0.99, 1.01])
+    if edge is None or min(edge.growth_rate(lam) / lam for lam in decays) < speed.c_star:
+        case.faults.append("another edge is slower than c*")
 
 
 def _check_claims(case: Case, scenario: solvers.Scenario, profile: solvers.Profile) -> None:

@@ -110,6 +110,8 @@ def _judged_as_pushed(search: Search, wave: Wave) -> Least | None:
 def _without_an_edge(system: System) -> Least:
     """Nothing grows and spreads from a trace, so try large outbreaks until one travels."""
     outbreak, edge = outbreak_of(system), edge_of(system)
+    if outbreak.endemic is None and outbreak.is_unbounded:
+        return Least(edge.status, Reason.UNBOUNDED, None, edge.speed)
     starts = [Request(outbreak=0.5), Request(outbreak=2.0)] if not system.invaders.all() else []
     starts += [Request("plateau")] if outbreak.endemic is not None else []
     verdict = Least(edge.status, Reason.NO_LINEAR_GROWTH, None, edge.speed)

@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from solvers.parameter import Parameter, ScenarioError, quoted
 from solvers.results import Front, Reason, Simulation, Status
 from solvers.simulation.experiment import Experiment, Outcome
 from solvers.simulation.plan import Outlook, Plan, Request
+from solvers.speed.edge import edge_of
 
 STARTS = ("spot", "tail", "wave")
 DECAY = Parameter("decay", "λ", "steepness of the starting tail", 1, 0.01, 100)
@@ -74,9 +74,13 @@ def simulate(
         return Simulation(status=least.status, reason=least.reason, message=describe(system, least))
 
     speed = least.speed if least.front in (Front.PUSHED, Front.BISTABLE) else None
+    if outbreak is None and is_sigmoidal(scenario):
+        outbreak = OUTBREAK.default
+    elif outbreak is None and not edge_of(system).growing and least.start != Request():
+        # Only a large outbreak leads to this model's front: take the one that did.
+        outbreak = least.start.outbreak or OUTBREAK.default
+        start = least.start.start if start == "spot" else start
     request = Request(start, decay, outbreak, wave, length, speed)
-    if start == "spot" and outbreak is None and not is_sigmoidal(scenario):
-        request = replace(request, start=least.start.start, outbreak=least.start.outbreak)
     with np.errstate(all="ignore"):
         plan = Plan(system, request)
         experiment = Experiment(plan, duration, length)

@@ -61,7 +61,7 @@ def _verdict(system: System, least: Least) -> str:
         )
     if least.reason is Reason.NEGATIVE_DENSITY:
         return negative(system, least.negative)
-    if least.reason is Reason.UNBOUNDED:
+    if least.reason is Reason.UNBOUNDED and least.status is Status.OK:
         return (
             f"The leading edge spreads at c* = {c:.4g}, but behind it {UNBOUNDED}. No wave forms."
         )
@@ -112,6 +112,8 @@ def _no_outbreak(system: System, least: Least) -> str:
     advice = "Raise transmission or slow recovery to start one."
     if system.invaders.all() and system.count > 1:
         advice = "Every compartment is 0 ahead of the wave; say who lives there: ahead: S = 1."
+    if least.reason is Reason.UNBOUNDED:
+        return f"{cause}, so a small outbreak dies out. In a large one {UNBOUNDED}."
     if least.reason is Reason.NO_LINEAR_GROWTH:
         return f"{cause}, so a small outbreak dies out, and so did the large ones tried. {advice}"
     return f"{cause}, so a small outbreak dies out and no wave forms. {advice}"

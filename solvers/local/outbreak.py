@@ -75,15 +75,20 @@ class Outbreak:
 
     @cached_property
     def path(self) -> Path:
-        if self.grows:
-            rate = self.edge.growth_rate
-            level = 1e-6 * self._turning_level * min(1, rate / self.edge.turnover)
-            levels, pause = np.array([math.exp(-0.5), 1]) * level, 0.5 / rate
-        else:
-            levels = np.full(2, self.size)
-            u = self._states(levels)
-            rates = np.abs(self.system.reaction(u)[self.seeds > 0] / u[self.seeds > 0])
-            pause = 0.01 / (float(rates.max()) + self.edge.turnover + 1e-30)
+        if not self.grows:
+            return self._large_outbreak(self.size)
+        rate = self.edge.growth_rate
+        level = 1e-6 * self._turning_level * min(1, rate / self.edge.turnover)
+        return self._from(level * np.array([math.exp(-0.5), 1]), 0.5 / rate)
+
+    def _large_outbreak(self, level: float) -> Path:
+        u = self._states(np.array([level]))
+        rates = np.abs(self.system.reaction(u)[self.seeds > 0] / u[self.seeds > 0])
+        return self._from(
+            np.full(2, level), 0.01 / (float(rates.max()) + self.edge.turnover + 1e-30)
+        )
+
+    def _from(self, levels: Array, pause: float) -> Path:
         start = Path(np.array([-pause, 0]), self.coding.encode(self._states(levels)))
         return self.continued(start, _STEPS)
 
@@ -163,7 +168,11 @@ class Outbreak:
 
     @cached_property
     def is_unbounded(self) -> bool:
-        """For an outbreak that grows. One that blows up in a finite time stops the path early."""
+        """If a trace does not grow, whether a huge outbreak would, for ever."""
+        if not self.grows:
+            v = self._large_outbreak(1e3 * self.size).y[self.pivot]
+            return bool(v[-1] > v[0] + 15)
+        # One that blows up in a finite time stops the path early.
         v = self.path.y[self.pivot]
         soars = v[-1] > max(v.max() - 0.1, math.log(self._turning_level) + 12)
         stopped = self.path.ending is Ending.UNFINISHED

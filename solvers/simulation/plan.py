@@ -121,10 +121,7 @@ class Plan:
         outbreak = self.outbreak
         self._stiffness, self._lasts = 1e-300, 0.0
         if not outbreak.grows:
-            small = self.edge.reason is not None or is_linearly_determined(self.system)
-            self.seed = self.turning = (
-                request.outbreak or (1e-3 if small else 0.5)
-            ) * outbreak.size
+            self.seed = self.turning = (request.outbreak or 1e-3) * outbreak.size
             if request.start == "plateau" and outbreak.endemic is not None:
                 self.seed = self.turning = float(outbreak.endemic[outbreak.shown])
             self.swings = np.full(self.system.count, self.seed)
@@ -204,7 +201,7 @@ class Plan:
         # As wide as it would spread in a few e-foldings, so it is no sharper than the wave.
         width = 2.1 * math.sqrt(self.diffusivity / self.rate)
         width = min(max(width, 1.5 / self.decay), 5 / self.decay)
-        if not grows and not is_linearly_determined(self.system):
+        if not grows and request.outbreak and not is_linearly_determined(self.system):
             width *= 3
         elif self.outlook is Outlook.ACCELERATING:
             width = 2.5 * self.dx

@@ -66,15 +66,23 @@ def _searched(block: Block) -> tuple[float, float]:
     if g_ll == 0:
         return 0.0, omega
     lam = float(np.sqrt(np.float64(-2 * omega * g_w) / g_ll))
+    slowest = math.nan, math.nan
     for _ in range(300 if 0 < lam < math.inf else 0):
         omega = growth_rate(block, lam)
         guess = np.array([[1.0, lam, omega]])
         if _follow(block, block.numbers[None], np.zeros(1), True, guess, 0):
             return guess[0, DECAY], guess[0, RATE]
+        slowest = slowest if slowest[1] / slowest[0] < omega / lam else (lam, omega)
         _, g_l, g_w, _, _, _ = characteristic(block, lam, omega)
         low, high = (lam, high) if lam * g_l + omega * g_w < 0 else (low, lam)
         if high - low < 1e-15 * low:
-            return low, growth_rate(block, low)
+            # At a corner or a pole Newton's method never settles. It must still be the least seen.
+            omega = growth_rate(block, low)
+            return (
+                (low, omega)
+                if omega / low < 1.000001 * slowest[1] / slowest[0]
+                else (math.nan,) * 2
+            )
         lam = 4 * low if high == math.inf else math.sqrt(low * high) if low else high / 4
     return math.nan, math.nan
 

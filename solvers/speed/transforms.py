@@ -85,7 +85,8 @@ def log_delay_transform(t: Transforms, z: float) -> tuple[float, float, float]:
     # `change` is H − 1, without the cancellation.
     value = change = slope = bend = 0.0
     i = len(t.lags) - 1
-    while i >= 0 and abs(z) * t.lags[i, 0] > _SERIES_REACH:
+    # For a huge z the series' powers would overflow, however short the lags.
+    while i >= 0 and (abs(z) * t.lags[i, 0] > _SERIES_REACH or z > 1e20):
         s, weight = t.lags[i, 0], t.lags[i, 1]
         term = weight * np.exp(-z * s)
         value += term

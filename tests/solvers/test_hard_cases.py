@@ -115,6 +115,13 @@ def test_two_group_with_unbounded_growth_says_so(sigma):
         assert "without limit" in result.message
 
 
+def test_below_the_threshold_two_group_has_no_outbreak_though_a_large_one_would_run_away():
+    case = scenario("two-group", K1=0.5, K2=0.1, sigma=1)
+    speed = solvers.minimal_speed(case)
+    assert (speed.status, speed.reason, speed.r0) == ("no-outbreak", "unbounded", approx(0.75))
+    assert solvers.simulate(case).status == "no-outbreak"
+
+
 def test_two_group_can_outrun_its_leading_edge():
     case = scenario(
         "two-group", K1=0.5, gamma2=0.55, b1=0.3, b2=3, sigma=0.9, delta=1, delay__tau=0.1

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 from scipy.special import lambertw
 
 import solvers
@@ -54,6 +54,26 @@ def test_a_gamma_delay_of_any_shape_is_a_tangency_of_its_closed_form(shape, beta
     base = 1 + 5 * omega / shape
     assert lam**2 + beta * base**-shape == approx(0.5 + omega, rel=1e-11)
     assert 2 * lam**2 == approx(omega * (1 + 5 * beta * base ** (-shape - 1)), rel=1e-9)
+
+
+@pytest.mark.parametrize("d", np.geomspace(1e-3, 0.1, 25))
+def test_rare_long_jumps_whose_first_guess_is_far_too_steep(d):
+    def speed(lam):
+        def excess(w):
+            return (
+                d * (math.sinh(3 * lam) / (3 * lam) - 1)
+                + 33 * -math.expm1(-w / 20) / (w / 20)
+                - 5
+                - w
+            )
+
+        return brentq(excess, 1e-3, 1e9, xtol=1e-13) / lam
+
+    case = scenario(
+        "saturated", beta=33, gamma=5, d2=d, dispersal="uniform", dispersal__width=3,
+        delay="uniform", delay__tau=0.05,
+    )  # fmt: skip
+    assert solvers.minimal_speed(case).c_star == approx(least(speed, 6), rel=1e-9)
 
 
 @pytest.mark.parametrize("model", MODEL_NAMES)

@@ -299,3 +299,37 @@ def test_a_plateau_in_the_fronts_speed_is_not_taken_for_its_limit():
         delay__tau=20.3,
     )  # fmt: skip
     assert_simulated(case, solvers.minimal_speed(case).c_star)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_blocks_against_an_eigensolver(seed):
+    """Rates over five decades, some acting after a delay or at a distance."""
+    random = np.random.default_rng(seed)
+    n = random.integers(2, 7)
+    gains = 10 ** random.uniform(-2, 3, (n, n)) * (random.random((n, n)) < 0.3)
+    gains[np.arange(n), np.arange(n) - 1] += 10 ** random.uniform(-1, 2, n)
+    losses, moves = 10 ** random.uniform(-2, 2, n), 10 ** random.uniform(-3, 2, n)
+    gains *= random.uniform(1.01, 9) / np.abs(np.linalg.eigvals(gains / losses)).max()
+    routes, tau = random.integers(4, size=(n, n)), 10 ** random.uniform(-2, 1)
+    forms = ["u{}", "delayed(u{})", "nearby(u{})", f"u{{}}(t - {tau})"]
+    lines = [
+        f"u{k}' = {moves[k]}*D[u{k}] - {losses[k]}*u{k}"
+        + "".join(
+            f" + {gains[k, j]}*{forms[routes[k, j]].format(j)}" for j in np.flatnonzero(gains[k])
+        )
+        for k in range(n)
+    ]
+
+    def speed(log_decay):
+        J = math.exp(math.exp(2 * log_decay) / 2)
+
+        def excess(w):
+            factors = np.array([1, -math.expm1(-w * tau) / (w * tau), J, math.exp(-w * tau)])
+            matrix = gains * factors[routes] + np.diag(moves * (J - 1) - losses)
+            return np.linalg.eigvals(matrix).real.max() - w
+
+        return brentq(excess, 1e-12, 1e12, xtol=1e-300, maxiter=500) / math.exp(log_decay)
+
+    case = typed(";".join(lines), {"kind": "gaussian"}, {"kind": "uniform", "tau": tau})
+    exact = minimize_scalar(speed, bounds=(-8, 1.7), options={"xatol": 1e-10}).fun
+    assert solvers.minimal_speed(case).linear_speed == approx(exact, rel=1e-7)
