@@ -127,7 +127,7 @@ class Derived:
 
     def averages_in(self, compartments: Indices) -> list[int]:
         """Those that the compartments' reactions need, perhaps within one another."""
-        return self._needs[compartments].any(axis=0).nonzero()[0].tolist()
+        return np.flatnonzero(self._needs[compartments].any(axis=0)).tolist()
 
     @cached_property
     def _needs(self) -> Mask:
