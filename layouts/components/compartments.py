@@ -104,6 +104,9 @@ def line(state: State, name: str, x: Any, y: Any, small: Collection[str] = ()) -
     dash = "solid" if _place(state, name) < len(_PALETTE) else "dash"
     many = len(state.model.compartments) > 3 or small
     text = name if many else figures.plain(label(state, name))
-    meta = {"short": name + side, "explanation": explanation(state, name)}
+    meta = {
+        "short": name + " →" * right if state.look.phone else name + side,
+        "explanation": explanation(state, name),
+    }
     trace = figures.line(x, y, name + side if right else text, colour(state, name), dash, meta=meta)
     return trace | ({"yaxis": "y2"} if right else {})

@@ -18,7 +18,7 @@ from layouts.state.units import units
 from solvers import Status
 from solvers.results import Front, Reason
 
-_LONGEST_NUMBER = 9
+_LONGEST_NUMBER = 8
 _NO_SPEED = {
     Status.NO_OUTBREAK: "no wave",
     Status.TOO_SLOW: "no wave",
@@ -55,7 +55,7 @@ class Readout:
         if text.startswith("≈"):
             return html.Span(text, className="unsure")
         if text[0].isalpha() or len(text) > _LONGEST_NUMBER:
-            return html.Span(text, className="word")
+            return html.Span(text, className="word" if text[0].isalpha() else "long")
         return text
 
 

@@ -100,7 +100,7 @@ def layout() -> Component:
         )
         for group in _KINDS
     ]
-    more = [html.Summary("More parameters, and units"), widgets.region("more-sliders", "group")]
+    more = [html.Summary("More, and units"), widgets.region("more-sliders", "group")]
     return html.Aside(
         [
             html.Div(choosers, className="group scenarios"),

@@ -1,5 +1,7 @@
 """The page for everyone: screen readers, keyboards, projectors and phones."""
 
+from itertools import pairwise
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -139,3 +141,16 @@ def test_an_embed_shows_all_three_graphs_from_720_px(visit):
         expect(visitor.plot(graph)).to_be_in_viewport(ratio=0.99)
         assert visitor.plot(graph).bounding_box()["height"] > 120
     expect(visitor.slider("beta")).to_be_in_viewport(ratio=0.99)
+
+
+@pytest.mark.parametrize("window", [{}, PHONE], ids=["laptop", "phone"])
+def test_long_numbers_in_the_headline_stay_apart(visit, window):
+    visitor = visit("model=saturated&beta=0.50001&view=lessons", **window)
+    boxes = visitor.page.locator(".readout .number").evaluate_all(
+        """numbers => numbers.map(number => {
+            const text = new Range();
+            text.selectNodeContents(number);
+            return text.getBoundingClientRect().toJSON();
+        })"""
+    )
+    assert all(b["left"] - a["right"] > 6 or b["top"] > a["bottom"] for a, b in pairwise(boxes))
