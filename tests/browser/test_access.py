@@ -118,7 +118,8 @@ def test_a_phone_opens_on_a_moving_epidemic_and_a_swipe_on_a_slider_only_scrolls
     assert visitor.text("explanation").startswith("R₀ is how many people")
 
     def swipe(across, down):
-        visitor.slider("gamma").scroll_into_view_if_needed()
+        visitor.slider("gamma").evaluate("slider => slider.scrollIntoView({ block: 'center' })")
+        visitor.settle()
         box, screen = visitor.slider("gamma").bounding_box(), page.context.new_cdp_session(page)
         x, y = box["x"] + 0.8 * box["width"], box["y"] + box["height"] / 2
         for step, kind in enumerate(["touchStart", *["touchMove"] * 6, "touchEnd"]):

@@ -68,12 +68,15 @@ def card(state: State) -> Component:
         value=state.model.equations.text,
         readOnly=not state.scenario.equations,
         spellCheck=False,
-        title="The model as text",
     )
     return html.Section(
         [
             html.Header(
-                [html.H2("The model as text"), widgets.region("editor", "", tools(state)), _guide()]
+                [
+                    html.H2(html.Label("The model as text", htmlFor="editor")),
+                    widgets.region("editor", "", tools(state)),
+                    _guide(),
+                ]
             ),
             html.Div(
                 html.Div([html.Div(id="editor-lines"), text], className="sheaf"),
@@ -81,7 +84,7 @@ def card(state: State) -> Component:
             ),
             html.P(id="editor-problem", role="alert"),
             widgets.text_slot(REMARKS, "remarks"),
-            html.Select(id="drafts", title="Texts typed earlier in this browser"),
+            html.Select(id="drafts", **widgets.attributes("aria", label="Texts typed earlier")),
         ],
         className="card editor",
     )
