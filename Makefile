@@ -27,7 +27,8 @@ lint: $(VENV)/.has-lint
 	$(BIN)/hadolint Dockerfile
 
 bench: $(VENV)/.has-bench browser
-	$(BIN)/python -m benchmarks.peers; peers=$$?; $(BIN)/python -m benchmarks.page && exit $$peers
+	$(BIN)/python -m benchmarks.peers; peers=$$?; $(BIN)/python -m benchmarks.maps; maps=$$?; \
+	  $(BIN)/python -m benchmarks.page && exit $$((peers + maps))
 
 fuzz: $(VENV)/.has-app
 	$(BIN)/python -m benchmarks.fuzz $(ARGS)

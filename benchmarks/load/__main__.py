@@ -17,9 +17,11 @@ from benchmarks.load import costly
 from benchmarks.load.recording import Request, Step, record_step, record_visit
 from benchmarks.load.replay import Outcome, arrive, persist, teach
 from benchmarks.load.watching import computations, observed_server, simulations, with_memory
+from benchmarks.maps import users
 from solvers.presets import PRESETS
 
 STUDENTS, CLASS_SECONDS = 30, 120
+MAP_USERS = 5
 VISITORS, CROWD_SECONDS = 300, 10
 TRIAL_SECONDS, SIZE_STEP, LARGEST_TRIED = 30, 5, 200
 TARGET_SECONDS, LARGE_CLASS = 0.5, 100
@@ -89,6 +91,21 @@ def run_typed(recordings: Recordings, report: Report) -> None:
     _beside(recordings, report, STUDENTS, recordings.typed, "a costly typed model")
 
 
+def run_maps(recordings: Recordings, report: Report) -> None:
+    print(f"{STUDENTS} students beside {MAP_USERS} who paint on the Map, for {TRIAL_SECONDS} s")
+    planned = users.strokes(MAP_USERS, TRIAL_SECONDS)
+
+    async def both(port: int) -> tuple[Outcome, tuple[Outcome, int]]:
+        return await asyncio.gather(
+            teach(port, recordings.steps, STUDENTS, TRIAL_SECONDS), users.paint(port, planned)
+        )
+
+    with gunicorn() as server:
+        outcome, (maps, finished) = asyncio.run(both(server.port))
+    _check_waits(outcome, report)
+    report.note(f"the maps' first frames: {_waits(maps)}; {finished} ended before the next stroke")
+
+
 def _beside(recordings: Recordings, report: Report, others: int, step: Step, what: str) -> None:
     print(f"{others} students beside one who keeps changing {what}, for {TRIAL_SECONDS} s")
 
@@ -140,6 +157,7 @@ RUNS: dict[str, Callable[[Recordings, Report], None]] = {
     "crowd": run_crowd,
     "heavy": run_heavy,
     "typed": run_typed,
+    "maps": run_maps,
     "largest": find_largest,
 }
 

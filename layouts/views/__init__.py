@@ -2,13 +2,14 @@
 
 from layouts.components.parts import Tab, View
 from layouts.state.options import Choice
-from layouts.views import data, lessons, model, play, theory, waves
+from layouts.views import data, lessons, map, model, play, theory, waves
 
 TABS: tuple[View | Tab, ...] = (
     waves.VIEW,
     play.VIEW,
     model.VIEW,
     theory.TAB,
+    map.TAB,
     data.TAB,
     lessons.VIEW,
 )

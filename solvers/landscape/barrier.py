@@ -1,7 +1,7 @@
 """How deep a wave gets into a half-line on which it cannot spread."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from solvers.fronts.least import least_front
 from solvers.fronts.waves import solved_wave
 from solvers.landscape.grid import Grid
 from solvers.landscape.land import Patch, Scale, checked_scale
-from solvers.landscape.places import Place, fading_rate, place_of, reaction_rates
-from solvers.landscape.plan import is_continuous, lags_for, on_sites, step_for
+from solvers.landscape.places import Place, fading_rate, place_of, reaction_rates, scaled
+from solvers.landscape.plan import is_continuous, lags_for, on_sites, stage_cost, step_for
 from solvers.landscape.results import Barrier
 from solvers.landscape.scheme import Scheme, Space, Timing, stages_for
 from solvers.landscape.shapes import Rectangle
@@ -31,11 +31,13 @@ THRESHOLD = Parameter(
 )
 
 # In e-foldings of the edge outside the strip, or of the fading within it.
-CELL = 0.12
+CELL = 0.16
 RUN_UP = 16.0
 MARGIN = 5.0
 MAX_CELLS = 40_000
-MAX_WORK = 1.5e9
+WANTED_ERROR = 0.002
+# In the units of `Limits.work`.
+MAX_WORK = 2e10
 # The run ends once a good while has changed the width by less than this share.
 SETTLED = 2e-4
 
@@ -48,8 +50,10 @@ def barrier(scenario: Scenario, scale: Mapping[str, float], threshold: float = 1
     """
     system, factors = system_of(scenario), checked_scale(scale, "scale")
     check_names(system, factors, "scale")
-    threshold = THRESHOLD.checked(threshold)
+    return barrier_within(MAX_WORK, system, factors, THRESHOLD.checked(threshold))
 
+
+def barrier_within(work: float, system: System, factors: Scale, threshold: float) -> Barrier:
     def none(status: Status, reason: Reason | None, message: str) -> Barrier:
         return Barrier(status=status, reason=reason, message=message, threshold=threshold)
 
@@ -66,7 +70,9 @@ def barrier(scenario: Scenario, scale: Mapping[str, float], threshold: float = 1
         if spreads_in(inside.system):
             message = "The disease still spreads inside the strip, so no width is enough."
             return none(Status.NO_BARRIER, None, message)
-        depth, share, settled = _highest(place_of(system), inside, wave, profile.peak, threshold)
+        depth, share, settled = _highest(
+            place_of(system), inside, wave, profile.peak, threshold, work
+        )
     if not settled:
         message = (
             "Infection fades so slowly in this strip, or so abruptly, that its depth was not found "
@@ -94,6 +100,23 @@ def barrier(scenario: Scenario, scale: Mapping[str, float], threshold: float = 1
     )
 
 
+def least_coverage(system: System, names: Sequence[str]) -> float:
+    """The share by which these parameters must fall to stop the spread, or NaN if none will do."""
+
+    def spreads(coverage: float) -> bool:
+        return spreads_in(scaled(system, tuple((name, 1 - coverage) for name in names)))
+
+    low, high = 0.0, 1 - 1e-9
+    with np.errstate(all="ignore"):
+        if spreads(high):
+            return math.nan
+        # Where a bulk may push, each trial is a simulation.
+        for _ in range(17 if is_linearly_determined(system) else 7):
+            middle = (low + high) / 2
+            low, high = (middle, high) if spreads(middle) else (low, middle)
+    return (low + high) / 2
+
+
 def spreads_in(system: System) -> bool:
     edge = edge_of(system)
     if edge.growing:
@@ -103,7 +126,7 @@ def spreads_in(system: System) -> bool:
 
 def refills(system: System, scale: Scale) -> str:
     """A compartment that `scale` thins out and that moves, if there is one."""
-    inside = System(system.scenario, {name: system.numbers[name] * f for name, f in scale})
+    inside = scaled(system, scale)
     moves = inside.dispersal_rates + inside.diffusivities > 0
     found = np.flatnonzero(moves & (inside.ahead < system.ahead * (1 - 1e-9)))
     return system.equations.compartments[found[0]] if len(found) else ""
@@ -122,14 +145,13 @@ def width_at(depth: Array, share: Array, threshold: float) -> float:
 
 
 def _highest(
-    outside: Place, inside: Place, wave: Sampled, peak: float, threshold: float
+    outside: Place, inside: Place, wave: Sampled, peak: float, threshold: float, work: float
 ) -> tuple[Array, Array, bool]:
     """Depths, the greatest share of the peak at each, and whether those are final."""
     fade = fading_rate(inside.system, outside.decay) or outside.decay
     if edge_of(inside.system).sign == 0:
         fade = outside.decay / 20
     reach = (MARGIN - math.log(threshold)) / fade
-    work = 0.0
     # A bulk that pushes can carry infection deeper than its fading edge suggests.
     for length in reach * 3.0 ** np.arange(3):
         if (scheme := _meeting(outside, inside, wave, fade, length, threshold)) is None:
@@ -138,10 +160,12 @@ def _highest(
         first = grid.nx - round(length / grid.dx + 0.5)
         depth, widths = grid.x[: grid.nx - first], [0.0]
         stride = RUN_UP / outside.decay / outside.speed + outside.lasts
-        while work < MAX_WORK and (widths[-1] < length - MARGIN / 2 / fade):
-            steps = math.ceil(min(stride / dt, MAX_WORK / 4 / grid.nx / scheme.timing.stages))
+        per_step = grid.nx * scheme.timing.stages * stage_cost(outside.system, scheme.space)
+        while widths[-1] < length - MARGIN / 2 / fade:
+            steps = math.ceil(stride / dt)
+            if (work := work - steps * per_step) < 0:
+                return depth, depth, False
             scheme.advance(steps)
-            work += steps * grid.nx * scheme.timing.stages
             share = scheme.watch.highest[first:] / peak
             if not np.isfinite(share).all():
                 return depth, share, False
@@ -158,26 +182,27 @@ def _meeting(
 ) -> Scheme | None:
     """The wave, a little before it meets a strip of this length at the line's far end."""
     system, places = outside.system, (outside, inside)
-    steepness = max(outside.steepness, min(fade, 30 * outside.steepness))
-    cell = CELL / steepness
-    if on_sites(system):
-        cell = 1 / math.ceil(1 / cell) if is_continuous(system) else 1.0
+    variance = system.dispersal.variance(system.width)
+    mixing = float((system.diffusivities + system.dispersal_rates * variance / 2).max())
     # Moving susceptibles draw on the land far behind the front.
-    mixing = (
-        system.diffusivities + system.dispersal_rates * system.dispersal.variance(system.width) / 2
-    ).max()
-    behind = RUN_UP / outside.decay + 3 * math.sqrt(
-        mixing * (outside.lasts + RUN_UP / outside.rate)
-    )
-    before = math.ceil((behind + RUN_UP / outside.decay) / cell)
-    grid = Grid(before + round(length / cell + 0.5), 1, cell, cell)
-    if grid.nx > MAX_CELLS:
+    run_up, passing = RUN_UP / outside.decay, outside.lasts + RUN_UP / outside.rate
+    behind = run_up + 3 * math.sqrt(mixing * passing)
+    steepness = max(outside.steepness, min(fade, 30 * outside.steepness))
+    # Finer cells, until they suit the kernels too.
+    for cell in (CELL / steepness * 0.85 ** np.arange(12)).tolist():
+        if on_sites(system):
+            cell = 1 / math.ceil(1 / cell) if is_continuous(system) else 1.0
+        before = math.ceil((behind + run_up) / cell)
+        grid = Grid(before + round(length / cell + 0.5), 1, cell, cell)
+        if grid.nx > MAX_CELLS:
+            return None
+        space = Space.of(system, grid, max(outside.decay, fade), 1e-4 * threshold, math.inf)
+        if space.error < WANTED_ERROR:
+            break
+    else:
         return None
     strip = Rectangle((before * cell, 2 * grid.nx * cell), (-cell, 2 * cell))
     terrain = Terrain(system, [Patch(strip, inside.scale, wall=False)], grid)
-    space = Space.of(system, grid, max(outside.decay, fade), 1e-4 * threshold, math.inf)
-    if not space.error < 0.01:
-        return None
     states = np.hstack([outside.states, inside.states])
     dt, fastest = step_for(places, space, reaction_rates(places, states), 0.5)
     timing = Timing(dt, stages_for(fastest * dt), lags_for(system, dt, outside.rate, 1e4 * dt))

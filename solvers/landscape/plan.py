@@ -150,7 +150,7 @@ class MapPlan:
         every = math.ceil(self.duration / frames / dt)
         dt = self.duration / frames / every
         stages, steps = stages_for(fastest * dt), every * frames
-        per_cell = stages * _stage_cost(system, space)
+        per_cell = stages * stage_cost(system, space)
         lags: dict[int, memory.Lags] = {}
         if per_cell * steps * grid.cells < 100 * limits.work:
             lags = lags_for(system, dt, steepest.rate, OVERTIME * self.duration)
@@ -204,7 +204,7 @@ def lags_for(system: System, dt: float, rate: float, horizon: float) -> dict[int
     }
 
 
-def _stage_cost(system: System, space: Space) -> float:
+def stage_cost(system: System, space: Space) -> float:
     code = system.model.rates.code
     passes = 1 + len(space.spreads) / 2
     work = 1.2 * system.count + passes * (0.2 * len(code) + 8 * np.count_nonzero(code[:, 0] > 3))

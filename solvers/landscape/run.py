@@ -1,7 +1,8 @@
 """An outbreak on a map, a frame at a time or all at once."""
 
 import math
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -26,6 +27,7 @@ FRAMES = 100
 FRAME_BYTES = 110e6
 
 Verdict = tuple[Status, Reason | None, str]
+Caller = Callable[[Callable[[int], None], int], None]
 
 
 class Refusal(Exception):
@@ -155,8 +157,8 @@ class MapRun:
             terrain, design.space, design.timing, lambda _: start, True, self.shown, level
         )
 
-    def frames(self) -> Iterator[tuple[float, Array]]:
-        """Each time, with the state then as (compartment, y, x)."""
+    def frames(self, call: Caller = operator.call) -> Iterator[tuple[float, Array]]:
+        """Each time, and the state then as (compartment, y, x). `call` does the heavy part."""
         scheme, land, main = self.scheme, self.terrain.land.ravel(), self.plan.main
         watch, active_at = scheme.watch, self.plan.duration / 4
         # Slower growth than this is infection creeping up to a level, not a front on its way.
@@ -164,7 +166,7 @@ class MapRun:
         for frame in range(self._most_frames + 1):
             if frame:
                 before = watch.highest.copy()
-                scheme.advance(self.design.steps_per_frame)
+                call(scheme.advance, self.design.steps_per_frame)
                 if failure := self._fault():
                     self._failure = failure
                     return
@@ -225,12 +227,14 @@ class MapRun:
             f"arrival are rough. Choose a smaller map{advice}."
         )
 
-    def result(self, most_bytes: float = FRAME_BYTES) -> MapSimulation:
+    def result(
+        self, most_bytes: float = FRAME_BYTES, call: Caller = operator.call
+    ) -> MapSimulation:
         """Run it all. Frames are thinned out to fit `most_bytes`; the first and last are kept."""
         system, grid = self.system, self.grid
         room = int(min(max(most_bytes / (8 * system.count * grid.cells), 3), 2 * FRAMES))
         kept, times, every = np.empty((system.count, room, *grid.shape)), list[float](), 1
-        for frame, (time, state) in enumerate(self.frames()):
+        for frame, (time, state) in enumerate(self.frames(call)):
             # The newest frame holds its place only until one that is due takes it.
             if frame and (frame - 1) % every:
                 times.pop()

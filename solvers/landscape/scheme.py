@@ -133,9 +133,11 @@ class Scheme:
             row, values = self._fixed.popitem()
             self._fields[row, self._inside] = values.ravel()
         high, wide = self._method.exchanges[:, stepper.REACH_Y :].max(axis=0, initial=0)
+        band = max(2 * BLOCK, grid.nx + 2 * wide)
         self._scratch = stepper.Scratch(
             rows=np.vstack([column, [[0.0]]]).repeat(BLOCK, axis=1),
-            line=np.zeros(4 * grid.nx),
+            line=np.zeros(band),
+            sums=np.zeros(band),
             mirrored=np.zeros((grid.ny + 2 * high) * (grid.nx + 2 * wide) * bool(self._terms)),
         )
         self._find_leaving_rates()

@@ -73,11 +73,12 @@ class Watch(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """`rows` are the program's, for one block of cells."""
+    """`rows` are the program's, for one block of cells. The others serve `jump`."""
 
     rows: Array
-    line: Array
     mirrored: Array
+    line: Array
+    sums: Array
 
 
 @compiled
@@ -210,7 +211,7 @@ def jump(
         exchange[REACH_X],
     )
     ny, stride, n = (fields.shape[1] - 2 * margin) // nx, nx + 2 * wide, unsigned(nx)
-    mirrored, line, sums = scratch.mirrored, scratch.line[nx:], scratch.line[:nx]
+    _, mirrored, line, sums = scratch
     for row in range(-high, ny + high):
         at = unsigned(margin + nx * (-1 - row if row < 0 else min(row, 2 * ny - 1 - row)))
         to = (row + high) * stride + wide
@@ -221,18 +222,21 @@ def jump(
                 mirrored[to + j],
                 mirrored[to + nx - 1 - j],
             )
-    for row in range(ny):
-        for i in range(n):
+    # Several rows at a time, mirrors and all, since short loops are slow.
+    band = len(sums) // stride
+    for row in range(0, ny, band):
+        span = (min(band, ny - row) - 1) * stride + nx
+        for i in range(span):
             sums[i] = 0.0
         for t in range(exchange[FIRST_TERM], exchange[LAST_TERM]):
             reach = offsets[terms[t, 2] - 1]
-            for i in range(unsigned(nx + 2 * reach)):
+            for i in range(span + 2 * reach):
                 line[i] = 0.0
             # The same loops sum northwards into the line, and then eastwards along it.
             for axis in range(2):
                 given, found = (line, sums) if axis else (mirrored, line)
                 middle = reach if axis else (row + high) * stride + wide - reach
-                apart, length = (1, n) if axis else (stride, unsigned(nx + 2 * reach))
+                apart, length = 1 if axis else stride, unsigned(span if axis else span + 2 * reach)
                 k, stop = terms[t, axis], terms[t, axis + 1]
                 while k + 3 <= stop:
                     p, q, r = offsets[k] * apart, offsets[k + 1] * apart, offsets[k + 2] * apart
@@ -252,10 +256,11 @@ def jump(
                     for i in range(length):
                         found[i] += near * (given[a + i] + given[d + i])
                     k += 1
-        at = unsigned(margin + nx * row)
-        for i in range(n):
-            arriving = fields[w, at + i] * sums[i]
-            fields[target, at + i] += arriving - fields[w + 1, at + i] * fields[source, at + i]
+        for j in range(min(band, ny - row)):
+            at, start = unsigned(margin + nx * (row + j)), unsigned(j * stride)
+            for i in range(n):
+                arriving = fields[w, at + i] * sums[start + i]
+                fields[target, at + i] += arriving - fields[w + 1, at + i] * fields[source, at + i]
 
 
 @compiled

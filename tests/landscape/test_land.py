@@ -1,6 +1,8 @@
 """Walls, patches, conservation, limits and bad input."""
 
 import pickle
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -191,3 +193,10 @@ def test_bad_input_names_its_field(changes, field):
     with pytest.raises(ScenarioError) as caught:
         solvers.simulate_map(sir(), Landscape.from_dict({"width": 10, "height": 10} | changes))
     assert caught.value.field == field
+
+
+def test_the_manuals_example_prints_what_it_says(capsys):
+    page = (Path(__file__).parents[2] / "docs" / "map.md").read_text("utf-8")
+    (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    exec(example, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^print.*# (.*)", example)
