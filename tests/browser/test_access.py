@@ -112,8 +112,17 @@ def test_a_phone_opens_on_a_moving_epidemic_and_a_swipe_on_a_slider_only_scrolls
     page = visitor.page
     for first in (visitor.plot("snapshot"), page.locator("[name=preset]"), page.locator("#pager")):
         expect(first).to_be_in_viewport(ratio=0.99)
-    page.wait_for_function("() => document.getElementById('time').value > 3")
-    visitor.click("Pause")
+    # From within the page, since on a busy machine the film could end between two commands.
+    page.reload(wait_until="commit")
+    page.wait_for_function(
+        """() => {
+            const button = document.querySelector("[data-action=play]");
+            const frame = document.getElementById("time")?.value;
+            const moves = button?.textContent === "Pause" && frame > 3;
+            if (moves) button.click();
+            return moves;
+        }"""
+    )
     page.locator(".readout.r0 .number").tap(force=True)
     assert visitor.text("explanation").startswith("R₀ is how many people")
 
