@@ -75,17 +75,19 @@ def entrant(name: str, solve: Callable[[], Array]) -> Entrant:
 
 
 def ours() -> Iterator[Entrant]:
-    """The public call, with its planning and its hundred frames."""
+    """The public call, with its planning. Like the peer, it keeps only the last frame."""
     data = {"model": "saturated", "parameters": PARAMETERS, "delay": {"kind": "fixed", "tau": 0}}
     spot = {"centre": [SIDE / 2] * 2, "width": WIDTH, "size": SIZE}
     land = solvers.Landscape.from_dict({"width": SIDE, "height": SIDE, "outbreaks": [spot]})
 
     def solve(cell: float | None) -> Array:
-        result = solvers.simulate_map(solvers.Scenario.from_dict(data), land, DURATION, cell=cell)
+        result = solvers.simulate_map(
+            solvers.Scenario.from_dict(data), land, DURATION, cell=cell, frames=1
+        )
         return result.values["I"][-1]
 
     yield entrant("the default cells", partial(solve, None))
-    for cells in (96, 112, 128, 144):
+    for cells in (80, 88, 96, 112, 128):
         yield entrant(f"{cells}² cells", partial(solve, SIDE / cells))
 
 

@@ -98,11 +98,12 @@ def reaction_rates(places: Sequence[Place], states: Array) -> tuple[float, float
     return float(fastest), float(delayed)
 
 
-def wave_peak(place: Place) -> float:
+@lru_cache(maxsize=32)
+def wave_peak(base: System, scale: Scale) -> float:
     """Of the compartment shown. Where there is no wave, the outbreak without space stands in."""
-    if not place.scale and (peak := solved_wave(place.system, 1.0)[0].peak) > 0:
+    if not scale and (peak := solved_wave(base, 1.0)[0].peak) > 0:
         return peak
-    outbreak = outbreak_of(place.system)
+    outbreak = outbreak_of(place_of(base, scale).system)
     if outbreak.grows and not outbreak.is_unbounded:
         return float(outbreak.coding.decode(outbreak.path.y)[outbreak.shown].max())
     return math.nan

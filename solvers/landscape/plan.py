@@ -39,7 +39,7 @@ class Limits(NamedTuple):
 
     cells: int = 600_000
     work: float = 3e11
-    bytes: float = 230e6
+    bytes: float = 200e6
 
 
 class Design(NamedTuple):

@@ -22,20 +22,21 @@ from solvers.parameter import Parameter, ScenarioError, quoted
 from solvers.results import Reason, Status
 
 DURATION = Parameter("duration", "T", "length of the run in time", 1, 1, 1, most=1e300)
+FRAME_COUNT = Parameter("frames", "", "frames of a run", 100, 1, 1, least=1, most=10_000)
 ARRIVAL_SHARE = 0.01
 FRAMES = 100
-FRAME_BYTES = 110e6
+FRAME_BYTES = 100e6
 
 Verdict = tuple[Status, Reason | None, str]
 Caller = Callable[[Callable[[int], None], int], None]
 
 
 class Refusal(Exception):
-    """A run that is not started. `shrink` is the factor by which the map is too large, if it is."""
+    """A run that is not started."""
 
-    def __init__(self, verdict: Verdict, shrink: float = math.nan) -> None:
+    def __init__(self, verdict: Verdict) -> None:
         super().__init__(verdict[2])
-        self.verdict, self.shrink = verdict, shrink
+        self.verdict = verdict
 
 
 def simulate_map(
@@ -44,13 +45,16 @@ def simulate_map(
     duration: float | None = None,
     *,
     cell: float | None = None,
+    frames: int = FRAMES,
 ) -> MapSimulation:
     """Run the model in the plane up to t = `duration` or, by default, until it stops spreading.
 
     `cell` is the side of the grid's cells, which by default is chosen to resolve the front.
+    `frames` is how many follow the start, roughly so without a duration, and if memory allows.
     """
+    frames = math.ceil(FRAME_COUNT.checked(frames))
     try:
-        return MapRun(scenario, landscape, duration, cell).result()
+        return MapRun(scenario, landscape, duration, cell, frames=frames).result()
     except Refusal as refusal:
         status, reason, message = refusal.verdict
         return MapSimulation(status=status, reason=reason, message=message)
@@ -101,7 +105,7 @@ class MapRun:
             self.terrain = Terrain(system, land.patches, self.grid)
             self.scheme = self._started()
         overtime = min(OVERTIME, max(1.0, 2 * limits.work / self.design.work)) if self._free else 1
-        self.expected_frames = math.ceil(self.plan.duration / self.interval - 1e-6)
+        self.expected_frames = frames
         self._most_frames = int(self.expected_frames * (overtime if self.plan.spreading else 1))
         self._failure: Verdict | None = None
         self._cut_short = False
@@ -137,7 +141,7 @@ class MapRun:
             f"{'' if self._free else 'ask for a shorter duration, '}or widen the front with faster "
             "dispersal."
         )
-        raise Refusal((Status.OVER_BUDGET, None, message), found)
+        raise Refusal((Status.OVER_BUDGET, None, message))
 
     def _started(self) -> Scheme:
         system, terrain = self.system, self.terrain
@@ -149,7 +153,7 @@ class MapRun:
         cases = population * terrain.first_cases(self.plan.land.outbreaks, on_sites(system)).ravel()
         start[self.shown] += cases
         self._seeded = bool(cases.any())
-        peaks = (wave_peak(place) for place in (self.plan.main, *self.plan.spreading))
+        peaks = (wave_peak(system, each.scale) for each in (self.plan.main, *self.plan.spreading))
         self.peak = next((peak for peak in peaks if peak > 0), float(cases.max()) or 1.0)
         self._scale = max(float(start.max()), self.peak)
         design, level = self.design, ARRIVAL_SHARE * self.peak
@@ -232,7 +236,9 @@ class MapRun:
     ) -> MapSimulation:
         """Run it all. Frames are thinned out to fit `most_bytes`; the first and last are kept."""
         system, grid = self.system, self.grid
-        room = int(min(max(most_bytes / (8 * system.count * grid.cells), 3), 2 * FRAMES))
+        room = int(
+            min(max(most_bytes / (8 * system.count * grid.cells), 3), 2 * self.expected_frames + 2)
+        )
         kept, times, every = np.empty((system.count, room, *grid.shape)), list[float](), 1
         for frame, (time, state) in enumerate(self.frames(call)):
             # The newest frame holds its place only until one that is due takes it.

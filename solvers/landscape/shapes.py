@@ -10,11 +10,13 @@ import numpy as np
 
 from solvers.landscape.grid import Grid
 from solvers.numerics.arrays import Array, Indices, Mask
+from solvers.parameter import ScenarioError
 
 Point = tuple[float, float]
 
 # Lines to a row of cells, along which a polygon's cover is measured.
 SCAN_LINES = 4
+MAX_CROSSINGS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -143,10 +145,21 @@ def overlap(low: float, high: float, centres: Array, step: float) -> Array:
     )
 
 
+def ranges(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
+    """Every whole number in each of the ranges: which range it is in, and the number."""
+    counts = stops - starts
+    which = np.arange(len(counts)).repeat(counts)
+    return which, np.arange(len(which)) + (stops - counts.cumsum())[which]
+
+
 def _chords(points: Array, lines: Array) -> tuple[Indices, Array, Array]:
     """The stretches of level lines inside a polygon: each one's line, start and stop."""
     (x0, y0), (x1, y1) = points.T, np.roll(points, -1, axis=0).T
-    line, edge = np.nonzero((y0 <= lines[:, None]) != (y1 <= lines[:, None]))
+    first, last = np.sort(lines.searchsorted([y0, y1]), axis=0)
+    if (last - first).sum() > MAX_CROSSINGS:
+        raise ScenarioError("patches", "a polygon zigzags too much for a map of this shape.")
+    edge, line = ranges(first, last)
+    line, edge = line[order := line.argsort()], edge[order]
     x = x0[edge] + (lines[line] - y0[edge]) / (y1 - y0)[edge] * (x1 - x0)[edge]
     x = x[np.lexsort((x, line))]
     return line[::2], x[::2], x[1::2]

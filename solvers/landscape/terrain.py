@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.landscape.grid import Grid
 from solvers.landscape.land import Patch, Scale, Spot
-from solvers.landscape.shapes import Picture
+from solvers.landscape.shapes import Picture, ranges
 from solvers.model.constants import Constants, constants_of
 from solvers.model.names import nearest
 from solvers.model.system import System
@@ -113,10 +113,12 @@ class Terrain:
         # Each wall cell shades the rays that pass within its corners.
         depth = np.full(rays, np.inf)
         shore = ~land & ndimage.binary_dilation(land)
-        for middle, far in zip(bearing[shore], distance[shore], strict=True):
-            half = 0.75 / max(far, 0.75) * rays / (2 * math.pi)
-            shaded = np.arange(math.floor(middle - half), math.ceil(middle + half) + 1) % rays
-            depth[shaded] = np.minimum(depth[shaded], far + 0.5)
+        middle, far = bearing[shore], distance[shore]
+        half = 0.75 / np.maximum(far, 0.75) * rays / (2 * math.pi)
+        cell, ray = ranges(
+            np.floor(middle - half).astype(int), np.ceil(middle + half + 1).astype(int)
+        )
+        np.minimum.at(depth, ray % rays, far[cell] + 0.5)
         seen = land & (distance <= depth[np.rint(bearing).astype(int) % rays])
         pieces = ndimage.label(seen)[0]
         return seen & (pieces == pieces[row, column])

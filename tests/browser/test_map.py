@@ -2,6 +2,8 @@
 
 import io
 import json
+import time
+from urllib.parse import quote
 
 import numpy as np
 from PIL import Image
@@ -164,6 +166,16 @@ def test_a_finger_paints(visit):
         session.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
     (stroke,) = drawn(visitor)["patches"]
     assert np.allclose(stroke["points"][-1], [110, 70], atol=2)
+
+
+def test_leaving_ends_the_run(visit, server):
+    wide = {"width": 850, "height": 500, "outbreaks": [{"centre": [0, 0], "width": 4}]}
+    visitor = visit(f"{FOXES}&map={quote(json.dumps(wide))}")
+    visitor.page.wait_for_function("() => document.getElementById('map').dataset.frames > 2")
+    assert visitor.page.get_attribute("#map", "data-run") == "running"
+    visitor.page.goto("about:blank")
+    time.sleep(1.5)
+    assert server.family()[1].cpu_percent(1) < 5
 
 
 def test_a_killed_worker_loses_no_drawing(visit):

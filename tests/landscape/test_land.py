@@ -114,6 +114,12 @@ def test_any_line_across_the_map_parts_it(xs, cell):
         assert not set(pieces[:, 0]) & set(pieces[:, -1]) - {0}
 
 
+def test_a_polygon_that_would_take_too_long_is_refused():
+    zigzag = [[k / 4000, 5000 * (k % 2)] for k in range(4000)]
+    with pytest.raises(ScenarioError, match="zigzags"):
+        run(sir(), land(1, 5000, {"shape": "polygon", "points": zigzag, "wall": True}), 1)
+
+
 def test_a_map_that_is_too_large_says_what_would_fit():
     result = solvers.simulate_map(sir(), land(1e6, 5e5))
     assert result.status == "over-budget"
@@ -159,6 +165,9 @@ def test_frames_are_thinned_to_fit_and_end_at_the_duration():
     assert 6 <= len(thinned.t) <= 12
     assert thinned.t[[0, -1]] == approx([0, 7.3])
     assert np.array_equal(thinned.values["I"], whole.values["I"][np.isin(whole.t, thinned.t)])
+    ends = run(sir(), land(20, 10), 7.3, frames=1)
+    assert ends.t == approx([0, 7.3])
+    assert ends.values["I"] == approx(whole.values["I"][[0, -1]], abs=1e-3)
     assert not pickle.loads(pickle.dumps(thinned)).arrival.flags.writeable
 
 
