@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from solvers.local.outbreak import outbreak_of
 from solvers.model.system import System
+from solvers.numerics.memo import per_scenario
 from solvers.profile.problem import Problem
 from solvers.profile.search import TOLERANCE, Found, Search
 from solvers.profile.wave import Wave
@@ -33,7 +33,7 @@ class Least:
     negative: int | None = None
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def least_front(system: System) -> Least:
     edge = edge_of(system)
     if edge.reason is not None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.kernels.base import Density, Kind, Sketch, log_bump, log_sum
 from solvers.numerics.arrays import Array
+from solvers.numerics.memo import per_scenario
 from solvers.parameter import Parameter
 
 Sample = tuple[tuple[float, ...], tuple[float, ...]]
@@ -79,7 +80,7 @@ def _unit_rule(density: Density) -> tuple[Array, Array]:
     return density.rule()
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def _marginal(sample: Sample) -> tuple[Array, Array]:
     """A jump of r in any direction moves r·cos θ along the line; even angles integrate I₀(λr)."""
     lengths, weights = [], []

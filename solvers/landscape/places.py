@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from solvers.landscape.land import Scale
 from solvers.local.outbreak import outbreak_of
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
+from solvers.numerics.memo import per_scenario
 from solvers.results import Front, Status
 from solvers.simulation import scales
 from solvers.simulation.plan import Outlook, Plan, Request
@@ -42,7 +42,7 @@ class Place(NamedTuple):
     states: Array
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def place_of(base: System, scale: Scale = ()) -> Place:
     """The land on which `scale` multiplies the parameters."""
     system = scaled(base, scale)
@@ -98,7 +98,7 @@ def reaction_rates(places: Sequence[Place], states: Array) -> tuple[float, float
     return float(fastest), float(delayed)
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def wave_peak(base: System, scale: Scale) -> float:
     """Of the compartment shown. Where there is no wave, the outbreak without space stands in."""
     if not scale and (peak := solved_wave(base, 1.0)[0].peak) > 0:

@@ -1,7 +1,7 @@
 """What an outbreak does without space. It sets the scales, and says what the wave leaves behind."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from solvers.local.path import Ending, Path, continued
 from solvers.local.steady import steady_states
 from solvers.model.system import System
 from solvers.numerics.arrays import Array, Mask
+from solvers.numerics.memo import per_scenario
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
 from solvers.speed.linearisation import Linearisation
@@ -20,7 +21,7 @@ _RUNAWAY = 1e10
 _DECADES = 10.0 ** np.arange(-40, 21)
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def outbreak_of(system: System) -> "Outbreak":
     return Outbreak(system)
 

@@ -7,11 +7,12 @@ import numpy as np
 from solvers.model.system import System
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array, Mask
+from solvers.numerics.memo import per_scenario
 
 _NUDGE = 1e-6
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def conserved(system: System) -> Array:
     """A row for each quantity that never changes, as weights on a uniform state's inputs.
 

@@ -1,7 +1,7 @@
 """A scenario as the solvers see it: arrays of numbers, kernels, and programs to run."""
 
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from solvers.model.derived import derived
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array, Mask
 from solvers.numerics.interpreter import run
+from solvers.numerics.memo import per_scenario
 from solvers.parameter import ScenarioError, quoted
 
 
@@ -27,7 +28,7 @@ def system_of(scenario: Scenario) -> "System":
     return _remembered(checked_scenario(scenario))
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def _remembered(scenario: Scenario) -> "System":
     return System(scenario)
 

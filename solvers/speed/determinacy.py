@@ -10,6 +10,7 @@ import numpy as np
 
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
+from solvers.numerics.memo import per_scenario
 from solvers.speed.edge import edge_of
 
 _SAMPLES = 320
@@ -24,7 +25,7 @@ def _sample(count: int) -> tuple[Array, Array]:
     return invaders, np.where(whole < 0.5, 1.0, share)
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def is_linearly_determined(system: System) -> bool:
     edge, n = edge_of(system), system.count
     invaders, shares = _sample(n)

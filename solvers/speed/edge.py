@@ -1,13 +1,14 @@
 """The leading edge: which compartments grow ahead of the front, and how fast that edge travels."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.model.system import System
 from solvers.numerics.arrays import Array, Indices, Mask
+from solvers.numerics.memo import per_scenario
 from solvers.results import Reason, Status
 from solvers.speed.blocks import Blocks, blocks_of, patterns
 from solvers.speed.characteristic import COLUMN, ROW
@@ -110,7 +111,7 @@ def _turnover(terms: Terms, members: Indices) -> Array:
     return np.asarray(len(members) * (terms.turnover @ own).min(axis=1))
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def edge_of(system: System) -> "Edge":
     return Edge(system)
 

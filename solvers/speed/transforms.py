@@ -1,7 +1,6 @@
 """What the kernels do to an exponential: D̂(λ) for dispersal, and H(z) = ∫h(s)e^{−zs}ds."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from solvers.kernels.delay import Delay
 from solvers.kernels.dispersal import Dispersal
 from solvers.numerics.arrays import Array
 from solvers.numerics.jit import compiled
+from solvers.numerics.memo import per_scenario
 
 _MOMENTS = 12
 _SERIES_REACH = 0.25
@@ -30,7 +30,7 @@ class Transforms(NamedTuple):
     heavy: bool
 
 
-@lru_cache(maxsize=64)
+@per_scenario
 def transforms(
     dispersal: Dispersal, width: float, delay: Delay, shape: tuple[float, ...]
 ) -> Transforms:

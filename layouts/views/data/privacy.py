@@ -2,7 +2,6 @@
 
 import functools
 import logging
-import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,12 +9,9 @@ from typing import Any
 
 from werkzeug.exceptions import BadRequest
 
-from solvers import Scenario, ScenarioError
+from solvers import ScenarioError
 from solvers.cache import Busy
-from solvers.kernels.dispersal import Dispersal, Sample
-from solvers.model.system import System
-
-HOLDING_SAMPLES = (Scenario, System, Dispersal, Sample)
+from solvers.numerics.memo import forget_scenarios
 
 
 def discreet(callback: Callable[..., Any]) -> Callable[..., Any]:
@@ -41,12 +37,4 @@ def forgetting_samples() -> Iterator[None]:
     try:
         yield
     finally:
-        modules = [
-            module for name, module in sys.modules.copy().items() if name.startswith("solvers.")
-        ]
-        for module in modules:
-            for memo in filter(
-                lambda item: hasattr(item, "cache_clear"), list(vars(module).values())
-            ):
-                if any(taken in HOLDING_SAMPLES for taken in memo.__annotations__.values()):
-                    memo.cache_clear()
+        forget_scenarios()
