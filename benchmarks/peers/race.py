@@ -9,7 +9,7 @@ from solvers.numerics.arrays import Array
 
 ACCURACY = 1e-3
 
-_TURNS = 7
+_TURNS = 5
 _SECONDS_A_TURN = 0.15
 
 

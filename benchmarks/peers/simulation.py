@@ -41,7 +41,7 @@ def _ours(job: Job) -> Entrant:
             entrant(
                 "", partial(solve, cells, step), job.error_at(np.linspace(0, job.length, cells + 1))
             )
-            for cells, step in itertools.product((220, 260, 300, 360), (0.6, 0.8, 1, 1.2))
+            for cells, step in itertools.product(range(140, 400, 20), (0.8, 1, 1.25, 1.5, 2))
         ]
     )
 
@@ -122,7 +122,7 @@ def races() -> Iterator[Race]:
     """A row for each peer's best, and one for solve_ivp with the usual second differences."""
     for job in jobs():
         ours = _ours(job)
-        methods = ((8, "RK45"), (8, "DOP853"), (8, "LSODA"), (4, "RK45"), (2, "LSODA"))
+        methods = ((8, "RK45"), (8, "DOP853"), (8, "LSODA"), (2, "LSODA"))
         *high, second = (
             _tuned(job, f"`solve_ivp` {method}", order, partial(_scipy, job, order, method))
             for order, method in methods
