@@ -151,10 +151,9 @@ def _labels(state: State, wave: Profile, top: float) -> list[dict[str, Any]]:
     behind = f"◆ behind{values_of(wave.behind)}" if wave.behind else "behind: not settled"
     left, right = {"x": 0.01, "xanchor": "left"}, {"x": 0.99, "xanchor": "right"}
     front, back = (left, right) if direction(state) > 0 else (right, left)
-    moves = "← moves at" if (front is left) == (wave.c >= 0) else "moves at →"
-    travel = f"{moves}<br>c = {rounded(wave.c)} {units(state).speed}"
-    if state.look.narrow:
-        travel = moves.replace(" at", "")
+    moves = "← moves" if (front is left) == (wave.c >= 0) else "moves →"
+    speed = f"<br>at c = {rounded(wave.c)} {units(state).speed}"
+    travel = moves if state.look.narrow else moves + speed
     # The arrow goes in the widest gap between the curves ahead of the front.
     low, high = max(pairwise(sorted([top, *wave.ahead.values()])), key=lambda gap: gap[1] - gap[0])
     style = {"yanchor": "top", "font": {"color": figures.MUTED}}
