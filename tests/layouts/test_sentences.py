@@ -25,7 +25,7 @@ def scenarios():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("link", scenarios())
+@pytest.mark.parametrize("link", list(scenarios()))
 def test_the_words_agree_with_the_simulation(link):
     said = f"{words('sentence', link)} {words('aside', link)}"
     scenario = links.read(link).scenario
