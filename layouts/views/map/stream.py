@@ -30,7 +30,7 @@ LIMITS = Limits(cells=120_000, work=8e9, bytes=50e6)
 MAX_RUNS = 6
 MAX_REQUEST_BYTES = 600_000
 FILE_BYTES = 40e6
-NICENESS = 5
+NICENESS = 10
 
 
 def _give_way() -> None:
