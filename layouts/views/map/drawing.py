@@ -129,7 +129,7 @@ def _gap(own: Levers) -> tuple[list[Drawn], list[float]]:
 def _town(own: Levers) -> tuple[list[Drawn], list[float]]:
     places = [([58, 32], 14), ([24, 44], 5), ([86, 12], 5)]
     discs = [{"shape": "disc", "centre": centre, "radius": radius} for centre, radius in places]
-    return [disc | _times(own.crowded, 1.8) for disc in discs], [12, 14]
+    return [disc | _times(own.crowded, 1.5) for disc in discs], [12, 14]
 
 
 def _peninsula(_levers: Levers) -> tuple[list[Drawn], list[float]]:
