@@ -102,7 +102,7 @@ class Experiment:
         return self._wide_enough() if run.track.outran else run
 
     def _travelling(self, run: Run, wanted: float) -> Outcome:
-        plan, earlier = self.plan, _NOTHING
+        plan, earlier, lagging = self.plan, _NOTHING, math.nan
         while True:
             if plan.outlook is Outlook.OPEN and (ended := self._ended(run)):
                 return ended
@@ -113,6 +113,12 @@ class Experiment:
                 drift = abs(measured.speed - earlier.speed) - earlier.error
                 doubt = drift if math.isfinite(drift) else 0.05 * measured.speed
                 earlier, measured = measured, Measured(measured.speed, max(measured.error, doubt))
+            if lags:
+                # The fits can agree by chance. What they all leave out falls about fivefold when
+                # the run is doubled, so a quarter of the last change is still to come.
+                to_come, lagging = abs(measured.speed - lagging) / 4, measured.speed
+                if to_come > measured.error:
+                    measured = Measured(measured.speed, to_come)
             if _within(measured, wanted) or (plan.precursor > 25 and plan.may_lag):
                 break
             if (longer := self._longer()) is None:

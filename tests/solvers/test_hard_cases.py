@@ -146,6 +146,16 @@ def test_other_units_give_the_same_answer(length, time, people):
     assert other_run.front_speed == approx(run.front_speed * length / time, rel=1e-5)
 
 
+def test_fits_that_agree_by_chance_do_not_shrink_the_error():
+    rates = {"S0": 2.30681, "beta": 4.71041, "gamma": 7.64137, "alpha": 1.64871}
+    rates |= {"d1": 4.74402, "d2": 0.828783, "d3": 0, "dispersal__width": 2.06194}
+    case = scenario("saturated", dispersal="gaussian", delay="cosine", delay__tau=2.80384, **rates)
+    run = solvers.simulate(case)
+    assert run.front_speed == approx(
+        solvers.minimal_speed(case).c_star, abs=2 * run.front_speed_error
+    )
+
+
 @pytest.mark.slow
 def test_a_sample_of_the_sweep():
     cases = [check(seed=7, index=index) for index in range(120)]
