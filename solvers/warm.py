@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import solvers
+from solvers.model.scenario import from_library
 from solvers.model.system import system_of
 from solvers.numerics.jit import mark_compiled
 from solvers.speed.edge import edge_of
@@ -20,6 +21,8 @@ def warm_up(report: Callable[[str, float], None] | None = None) -> None:
     solvers.wave_profile(scenario)
     tell("the simulation", 0.75)
     solvers.simulate(scenario)
+    # Only a model with several infected compartments needs its edge's matrix.
+    solvers.wave_profile(from_library("seir"))
     tell("the map", 0.85)
     solvers.simulate_map(scenario, solvers.Landscape.from_dict({"width": 1, "height": 1}), 1)
     mark_compiled()

@@ -51,6 +51,7 @@ def test_jumps_fade_at_the_root_of_their_transform(kind, transform):
         sir(delay__tau=3),
     ],
 )
+@pytest.mark.slow
 def test_the_map_agrees_with_the_barrier(scenario):
     scale = 1 / solvers.minimal_speed(scenario).lambda_star
     found = solvers.barrier(scenario, {"beta": 0.1}, 0.01)

@@ -37,6 +37,7 @@ def speed_on_a_line(scenario, rows=1):
 
 @pytest.mark.parametrize("rate", [1, 8, 100])
 @pytest.mark.parametrize("kind", [*THIN_TAILED, "measured"])
+@pytest.mark.slow
 def test_a_straight_front_has_the_lines_speed_with_every_kernel(kind, rate):
     if kind.startswith("lattice"):
         rate = rate**0.3

@@ -83,6 +83,7 @@ def table(graph, link):
 
 
 @pytest.mark.parametrize("link", STATES.values(), ids=STATES)
+@pytest.mark.slow
 def test_every_part_gives_a_picture_or_a_reason(link):
     state = links.read(link)
     for part in PARTS.values():

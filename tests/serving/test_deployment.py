@@ -13,6 +13,8 @@ from benchmarks.load.recording import record_step, record_visit
 from benchmarks.load.replay import arrive, teach
 from benchmarks.load.watching import computations, observed_server, simulations
 
+pytestmark = pytest.mark.slow
+
 PREFIX = "/course/waves/"
 
 

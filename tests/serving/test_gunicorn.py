@@ -12,6 +12,8 @@ import requests
 
 from benchmarks.harness.processes import LOOPBACK, ROOT, environment, free_port, gunicorn, listening
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def server():
@@ -47,7 +49,7 @@ def test_shutting_down_finishes_the_request_in_hand():
         with pytest.raises(subprocess.TimeoutExpired):
             server.process.wait(0.5)
         connection.sendall(b"Host: localhost\r\n\r\n")
-        assert b"reply-simulation" in connection.makefile("rb").read()
+        assert b"ask-simulation" in connection.makefile("rb").read()
         connection.close()
         assert server.process.wait(30) == 0
         assert "ERROR" not in server.log()

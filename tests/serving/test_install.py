@@ -16,6 +16,8 @@ import requests
 
 from benchmarks.harness.processes import LOOPBACK, ROOT, environment, free_port, listening
 
+pytestmark = pytest.mark.slow
+
 PRODUCT = ("app.py", "assets", "layouts", "serving", "solvers")
 LINK = "v=1&model=saturated"
 

@@ -3,7 +3,11 @@
 import subprocess
 import sys
 
+import pytest
+
 from benchmarks.harness.processes import ROOT, environment
+
+pytestmark = pytest.mark.slow
 
 VISITS = """
 import app

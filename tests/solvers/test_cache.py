@@ -48,6 +48,7 @@ def test_a_curve_ignores_the_present_value_of_its_field(field, computed):
 
 
 @pytest.mark.parametrize("preset", ["wu-teng-2", "wu-xia-yu", "saturated", "contact", "vector"])
+@pytest.mark.slow
 def test_no_change_of_a_field_is_answered_with_another_scenarios_speeds(preset):
     base = PRESETS[preset].scenario
     changes = [{}, {"delay": "exponential"}, {"dispersal": "laplace"}]

@@ -152,7 +152,7 @@ def _labels(state: State, wave: Profile, top: float) -> list[dict[str, Any]]:
     left, right = {"x": 0.01, "xanchor": "left"}, {"x": 0.99, "xanchor": "right"}
     front, back = (left, right) if direction(state) > 0 else (right, left)
     moves = "← moves" if (front is left) == (wave.c >= 0) else "moves →"
-    speed = f"<br>at c = {rounded(wave.c)} {units(state).speed}"
+    speed = f"<br>c = {rounded(wave.c)} {units(state).speed}"
     travel = moves if state.look.narrow else moves + speed
     # The arrow goes in the widest gap between the curves ahead of the front.
     low, high = max(pairwise(sorted([top, *wave.ahead.values()])), key=lambda gap: gap[1] - gap[0])
