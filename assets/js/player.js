@@ -89,7 +89,8 @@ epifront.player = (() => {
 
   function pause() {
     playing = null;
-    epifront.address.flush();
+    // The last frame's time may still be on its way to the address.
+    epifront.gate.afterSending(epifront.address.flush);
     render();
   }
 
@@ -125,7 +126,7 @@ epifront.player = (() => {
     });
     for (const type of ["pointerup", "keyup", "focusout"]) {
       document.addEventListener(type, () => {
-        if (scrubbing) epifront.address.flush();
+        if (scrubbing) epifront.gate.afterSending(epifront.address.flush);
         scrubbing = null;
         // A zoom moves the cursor.
         setTimeout(render, 100);

@@ -180,10 +180,14 @@ def test_leaving_ends_the_run(visit, server):
 
 def test_a_killed_worker_loses_no_drawing(visit):
     with gunicorn(EPIFRONT_WORKERS="1") as server:
-        visitor = finished(visit(FOXES, url=server.url))
+        # Large enough that the run cannot end before its worker does.
+        wide = {"width": 600, "height": 350, "outbreaks": [{"centre": [0, 0], "width": 4}]}
+        visitor = visit(f"{FOXES}&map={quote(json.dumps(wide))}", url=server.url)
+        visitor.page.wait_for_function("() => document.getElementById('map').dataset.frames > 2")
+        worker = server.family()[1]
         with visitor.page.expect_response("**/map/frames"):
             visitor.page.get_by_role("button", name="Add disc").click()
-        server.family()[1].kill()
+        worker.kill()
         expect(visitor.page.locator("#map-note")).to_contain_text("trying again")
         assert len(drawn(finished(visitor))["patches"]) == 1
         visitor.errors[:] = [error for error in visitor.errors if "net::ERR" not in error]
