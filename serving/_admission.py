@@ -9,16 +9,15 @@ from flask import request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
 
 from serving._turns import Turns
-from serving.overruns import Overruns
 from solvers.cache import Busy
 
 MAX_REQUEST_BYTES = 400_000
 MAX_CALLBACKS = 24
 # With this many costly requests under way, a worker takes no typed model, which may be another.
-MAX_OVERRUNS = 2
+MAX_COSTLY = 2
 
-# Several times what an update of a preset needs.
-_TURN_SECONDS = 0.15
+# In CPU time: several times what an update of a preset needs.
+_TURN_SECONDS = 0.1
 _COSTLY_SECONDS = 0.25
 _TYPED = b"model=custom"
 _ENDPOINT = "/_dash-update-component"
@@ -34,19 +33,18 @@ def limit_callbacks(app: Dash) -> None:
     server.config["MAX_CONTENT_LENGTH"] = largest + 1
     dispatch = server.view_functions[_ENDPOINT]
     places = threading.BoundedSemaphore(MAX_CALLBACKS)
-    turns, overruns = Turns(_TURN_SECONDS), Overruns(_COSTLY_SECONDS)
+    turns = Turns(_TURN_SECONDS, _COSTLY_SECONDS)
 
     def admit() -> Any:
         callback = _checked_call(_read_body(largest), app.callback_map)
         limits = [uploads.get(each["id"], 0) for each in (*callback["inputs"], *callback["state"])]
         _check_size(len(request.get_data()), max([MAX_REQUEST_BYTES, *limits]))
-        if overruns.count >= MAX_OVERRUNS and _TYPED in request.get_data():
+        if turns.costly >= MAX_COSTLY and _TYPED in request.get_data():
             raise Busy
         if not places.acquire(blocking=False):
             raise Busy
         try:
-            with turns.take():
-                return overruns.run(dispatch)
+            return turns.run(dispatch)
         except CallbackException as error:
             # Dash compares the outputs itself, and raises subclasses for a callback's own faults.
             if type(error) is CallbackException:

@@ -1,40 +1,121 @@
 """First come, first served, except that nobody waits for a slow request to end.
 
-Threads that all run at once fight over the GIL, and all finish late.
+Threads that all run at once fight over the GIL, and all finish late. So one thread, the runner,
+does every request's work. Work that outlasts its turn keeps that thread to itself, and a new runner
+takes the queue. It has to be that way round: a thread may lower its priority, but never raise it.
 """
 
+import math
+import os
+import sys
 import threading
 import time
-from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from contextvars import copy_context
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, Generic, TypeVar
+
+Result = TypeVar("Result")
+
+_NICENESS = 10
+_CHECK_SECONDS = 0.05
+# Work that uses less than this between two checks is waiting for something.
+_IDLE_SECONDS = 1e-3
+
+
+class _Job(Generic[Result]):
+    def __init__(self, work: Callable[[], Result]) -> None:
+        self.work, self.context = work, copy_context()
+        self.outcome: Future[Result] = Future()
+        # Its thread's clock when it began, and how far that had moved at the last check.
+        self.began, self.used = 0.0, -math.inf
+        self.is_costly = False
 
 
 class Turns:
-    """One thread at a time. After `seconds` its turn is over, and it goes on beside the next."""
+    """A turn lasts `seconds` of CPU time. Past `costly_seconds`, work gets a lower priority."""
 
-    def __init__(self, seconds: float) -> None:
-        self._seconds = seconds
-        self._waiting: deque[object] = deque()
-        self._holder: object = None
-        self._ends = 0.0
-        self._changed = threading.Condition()
+    def __init__(self, seconds: float, costly_seconds: float) -> None:
+        self._seconds, self._costly_seconds = seconds, max(seconds, costly_seconds)
+        self._queue: SimpleQueue[_Job[Any]] = SimpleQueue()
+        self._runner: threading.Thread | None = None
+        self._running: dict[threading.Thread, _Job[Any]] = {}
+        self._lock = threading.Condition()
 
-    @contextmanager
-    def take(self) -> Iterator[None]:
-        ticket = object()
-        with self._changed:
-            self._waiting.append(ticket)
-            while self._waiting[0] is not ticket:
-                self._changed.wait()
-            while self._holder is not None and (left := self._ends - time.monotonic()) > 0:
-                self._changed.wait(left)
-            self._holder, self._ends = self._waiting.popleft(), time.monotonic() + self._seconds
-            self._changed.notify_all()
+    @property
+    def costly(self) -> int:
+        """How many costly requests are still running."""
+        with self._lock:
+            return sum(job.is_costly for job in self._running.values())
+
+    def run(self, work: Callable[[], Result]) -> Result:
+        with self._lock:
+            if self._runner is None:  # not before now, as threads do not survive gunicorn's fork
+                self._runner = _started(self._serve)
+                _started(self._watch)
+        job = _Job(work)
+        self._queue.put(job)
+        return job.outcome.result()
+
+    def _serve(self) -> None:
+        while self._do(self._queue.get()):
+            pass
+
+    def _do(self, job: _Job[Any]) -> bool:
+        """Returns whether this thread is still the runner."""
+        thread = threading.current_thread()
+        with self._lock:
+            self._running[thread], job.began = job, _clock(thread)
+            self._lock.notify()
         try:
-            yield
-        finally:
-            with self._changed:
-                if self._holder is ticket:
-                    self._holder = None
-                    self._changed.notify_all()
+            report = partial(job.outcome.set_result, job.context.run(job.work))
+        except BaseException as error:  # raised again in the request's own thread
+            report = partial(job.outcome.set_exception, error)
+        with self._lock:
+            del self._running[thread]
+            stays = thread is self._runner
+        report()
+        return stays
+
+    def _watch(self) -> None:
+        while True:
+            with self._lock:
+                self._lock.wait_for(lambda: self._running)
+                for thread, job in self._running.items():
+                    self._check(thread, job)
+            time.sleep(_CHECK_SECONDS)
+
+    def _check(self, thread: threading.Thread, job: _Job[Any]) -> None:
+        before, job.used = job.used, _clock(thread) - job.began
+        is_over = job.used > self._seconds or job.used - before < _IDLE_SECONDS
+        if is_over and thread is self._runner:
+            try:
+                self._runner = _started(self._serve)
+            except RuntimeError:  # the system has no thread to spare, so the queue must wait
+                return
+        if job.used > self._costly_seconds and not job.is_costly and sys.platform == "linux":
+            job.is_costly = True
+            _lower_priority(thread)
+
+
+def _started(target: Callable[[], None]) -> threading.Thread:
+    thread = threading.Thread(target=target, daemon=True)
+    thread.start()
+    return thread
+
+
+def _clock(thread: threading.Thread) -> float:
+    """Its CPU time, by which a crowded machine cuts nobody's turn short. Only Linux tells that."""
+    if sys.platform == "linux" and thread.ident:
+        return time.clock_gettime(time.pthread_getcpuclockid(thread.ident))
+    return time.monotonic()
+
+
+def _lower_priority(thread: threading.Thread) -> None:
+    if sys.platform == "linux" and thread.native_id:
+        with suppress(OSError):
+            own = os.getpriority(os.PRIO_PROCESS, thread.native_id)
+            os.setpriority(os.PRIO_PROCESS, thread.native_id, own + _NICENESS)
