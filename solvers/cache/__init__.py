@@ -11,7 +11,9 @@ import solvers
 from solvers import Scenario, Speed, SpeedCurve
 from solvers.cache import keys
 from solvers.cache._store import Busy, ResultStore
+from solvers.model.system import system_of
 from solvers.numerics.jit import CODE_VERSION
+from solvers.speed.determinacy import is_linearly_determined
 
 __all__ = ["Busy", "configure", "minimal_speed", "simulate", "speed_curve", "wave_profile"]
 
@@ -31,7 +33,7 @@ def configure(
     """Start again with an empty cache.
 
     `max_bytes=0` switches it off, Redis included. With `max_computations` under way, a call that
-    needs one more raises `Busy`; `minimal_speed` never does.
+    needs one more raises `Busy`; `minimal_speed` does so only where it must solve for the front.
     """
     global _store
     if max_bytes < 0:
@@ -49,7 +51,9 @@ def configure(
 def minimal_speed(scenario: Scenario) -> Speed:
     """`solvers.minimal_speed`, cached."""
     key = keys.of_speed(scenario)
-    return _store.fetch(key, lambda: solvers.minimal_speed(scenario), cheap=True)
+    # A typed model whose front may be pushed or bistable can take seconds.
+    cheap = not scenario.equations or is_linearly_determined(system_of(scenario))
+    return _store.fetch(key, lambda: solvers.minimal_speed(scenario), cheap=cheap)
 
 
 def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedCurve:

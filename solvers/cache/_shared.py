@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 import zlib
+from contextlib import suppress
 from typing import Any
 
 import redis
@@ -11,7 +12,7 @@ from redis.backoff import NoBackoff
 from redis.connection import parse_url
 from redis.retry import Retry
 
-from solvers.cache._codec import decode
+from solvers.cache._codec import decode, encode
 
 _log = logging.getLogger("solvers.cache")
 
@@ -37,19 +38,21 @@ class SharedResults:
         self._refuses_writes = False
         self._lock = threading.Lock()
 
-    def get(self, key: str) -> bytes | None:
+    def get(self, key: str) -> Any:
+        """The result, or None."""
         name = self._prefix + key
         entry = self._ask("GET", name)
         if not isinstance(entry, bytes):
             return None
         checksum, data = entry[:_CHECKSUM_BYTES], entry[_CHECKSUM_BYTES:]
-        if checksum == _checksum(name, data) and _is_decodable(data):
-            return data
+        if checksum == _checksum(name, data):
+            with suppress(ValueError):
+                return decode(data)
         _log.warning("The Redis entry %s is damaged, and is computed again.", name)
         return None
 
-    def put(self, key: str, data: bytes) -> None:
-        name = self._prefix + key
+    def put(self, key: str, result: object) -> None:
+        name, data = self._prefix + key, encode(result)
         self._ask("SET", name, _checksum(name, data) + data, "EX", _LIFETIME_SECONDS)
 
     def _ask(self, command: str, *arguments: object) -> Any:
@@ -95,11 +98,3 @@ class SharedResults:
 
 def _checksum(name: str, data: bytes) -> bytes:
     return zlib.crc32(data, zlib.crc32(name.encode())).to_bytes(_CHECKSUM_BYTES)
-
-
-def _is_decodable(data: bytes) -> bool:
-    try:
-        decode(data)
-    except ValueError:
-        return False
-    return True

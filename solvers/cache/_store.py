@@ -1,14 +1,19 @@
-"""Results kept in memory, each computed once however many threads ask for it."""
+"""Results kept in memory, each computed once however many threads ask for it.
+
+A result cannot be changed, so all who ask are given the same object.
+"""
 
 import logging
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from typing import TYPE_CHECKING, TypeVar
+from contextlib import suppress
+from dataclasses import is_dataclass
+from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
 from cachetools import LRUCache
-
-from solvers.cache._codec import decode, encode
 
 if TYPE_CHECKING:
     from solvers.cache._shared import SharedResults
@@ -16,7 +21,7 @@ if TYPE_CHECKING:
 _Result = TypeVar("_Result")
 _log = logging.getLogger("solvers.cache")
 
-# An entry's key and its places in the cache's tables, which outweigh a small result.
+# An entry's key and its places in the cache's tables.
 _ENTRY_OVERHEAD_BYTES = 400
 
 
@@ -31,25 +36,22 @@ class ResultStore:
     def __init__(
         self, max_bytes: int, shared: "SharedResults | None", max_computations: int | None
     ) -> None:
-        self._memory: LRUCache[str, bytes] = LRUCache(max_bytes, getsizeof=_size)
+        self._memory: LRUCache[str, Any] = LRUCache(max_bytes, getsizeof=_size)
         self._shared = shared
         self._places = (
             None if max_computations is None else threading.BoundedSemaphore(max_computations)
         )
-        self._pending: dict[str, Future[bytes]] = {}
+        self._pending: dict[str, Future[Any]] = {}
         self._lock = threading.Lock()
 
     def fetch(self, key: str, compute: Callable[[], _Result], *, cheap: bool = False) -> _Result:
         """The result under `key`. A `cheap` one is never refused, and not worth a trip to Redis."""
         if self._memory.maxsize == 0:
             return self._compute(key, compute, cheap)
-        return decode(self._encoded(key, compute, cheap))
-
-    def _encoded(self, key: str, compute: Callable[[], object], cheap: bool) -> bytes:
         with self._lock:
-            if (data := self._memory.get(key)) is not None:
-                return data
-            mine: Future[bytes] = Future()
+            if (result := self._memory.get(key)) is not None:
+                return result
+            mine: Future[_Result] = Future()
             pending = self._pending.setdefault(key, mine)
         if pending is mine:
             try:
@@ -61,17 +63,16 @@ class ResultStore:
                     del self._pending[key]
         return pending.result()
 
-    def _load(self, key: str, compute: Callable[[], object], cheap: bool) -> bytes:
+    def _load(self, key: str, compute: Callable[[], _Result], cheap: bool) -> _Result:
         shared = None if cheap else self._shared
-        data = shared.get(key) if shared else None
-        if data is None:
-            data = encode(self._compute(key, compute, cheap))
+        result = shared.get(key) if shared else None
+        if result is None:
+            result = self._compute(key, compute, cheap)
             if shared:
-                shared.put(key, data)
-        if _size(data) <= self._memory.maxsize:
-            with self._lock:
-                self._memory[key] = data
-        return data
+                shared.put(key, result)
+        with self._lock, suppress(ValueError):  # it is larger than the whole cache
+            self._memory[key] = result
+        return result
 
     def _compute(self, key: str, compute: Callable[[], _Result], cheap: bool) -> _Result:
         places = None if cheap else self._places
@@ -85,5 +86,20 @@ class ResultStore:
                 places.release()
 
 
-def _size(data: bytes) -> int:
-    return len(data) + _ENTRY_OVERHEAD_BYTES
+def _size(result: object) -> int:
+    sizes = {id(part): sys.getsizeof(part) for part in _parts(result)}
+    return sum(sizes.values()) + _ENTRY_OVERHEAD_BYTES
+
+
+def _parts(value: object) -> Iterator[object]:
+    """All that it keeps in memory. For a view, that is the whole array behind it."""
+    yield value
+    if isinstance(value, np.ndarray):
+        yield from _parts(value.base)
+    elif isinstance(value, memoryview):
+        yield value.obj
+    elif isinstance(value, dict):
+        for item in value.values():
+            yield from _parts(item)
+    elif is_dataclass(value):
+        yield from _parts(vars(value))

@@ -7,6 +7,7 @@ import pytest
 import solvers
 from solvers import Scenario, ScenarioError, cache
 from solvers.cache._codec import encode
+from solvers.model.scenario import from_library
 from solvers.presets import PRESETS
 
 SATURATED = Scenario.from_dict({"model": "saturated"})
@@ -100,3 +101,13 @@ def test_a_dict_in_place_of_a_scenario_is_named(name):
 def test_a_bad_limit_is_named(name, value):
     with pytest.raises(ValueError, match=name):
         cache.configure(**{name: value})
+
+
+def test_a_speed_that_needs_the_front_solved_counts_against_the_limit():
+    cache.configure(max_computations=1)
+    with cache._store._places:
+        assert cache.minimal_speed(SATURATED).front == "pulled"
+        assert cache.minimal_speed(from_library("seir")).front == "pulled"
+        with pytest.raises(cache.Busy):
+            cache.minimal_speed(from_library("hadeler-rothe"))
+    assert cache.minimal_speed(from_library("hadeler-rothe")).front == "pushed"

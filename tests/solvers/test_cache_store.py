@@ -1,11 +1,15 @@
+import gc
 import threading
 import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
 
+from solvers import Scenario, minimal_speed, simulate, wave_profile
+from solvers.cache._codec import decode, encode
 from solvers.cache._store import Busy, ResultStore
 
 
@@ -59,6 +63,26 @@ def test_memory_stays_within_the_bound(floats):
     finally:
         tracemalloc.stop()
     assert 200_000 < held < 520_000
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_real_results_and_the_arrays_behind_their_views_stay_within_the_bound(shared):
+    store, scenario = new_store(max_bytes=3 * 10**6), Scenario.from_dict({"model": "saturated"})
+
+    def job(solver):
+        return decode(encode(solver(scenario))) if shared else solver(scenario)
+
+    jobs = [partial(job, solver) for solver in (minimal_speed, wave_profile, simulate)]
+    assert all(each().status == "ok" for each in jobs)
+    tracemalloc.start()
+    try:
+        for number in range(18):
+            store.fetch(str(number), jobs[number % 3])
+        gc.collect()
+        held = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+    assert 1.5e6 < held < 3.1e6
 
 
 def test_a_result_larger_than_the_cache_is_returned_and_evicts_nothing():
