@@ -15,6 +15,7 @@ from cachetools import LRUCache, cached
 from dash import Dash
 from dash.fingerprint import check_fingerprint
 from flask import Response, make_response, request
+from isal import igzip
 from werkzeug.exceptions import NotFound
 from werkzeug.security import safe_join
 
@@ -106,7 +107,8 @@ def _compress_lightly(response: Response) -> Response:
     if not is_static and (response.content_length or 0) >= _SMALLEST_COMPRESSED:
         response.headers["Vary"] = "Accept-Encoding"
         if _accepts_gzip():
-            _set_gzipped(response, gzip.compress(response.get_data(), 1))
+            # ISA-L packs an update as tightly as zlib's quickest level, in a fifth of the time.
+            _set_gzipped(response, igzip.compress(response.get_data(), 1))
     return response
 
 

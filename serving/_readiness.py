@@ -12,6 +12,8 @@ from solvers import warm
 from solvers.numerics import jit
 from solvers.presets import PRESETS
 
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+
 
 def must_compile() -> bool:
     return not jit.is_compiled()
@@ -31,6 +33,8 @@ def prepare_solvers(report: Callable[[str, float], None] | None = None) -> None:
     threadpool_limits(1)
     # Spare every later collection the compiler's objects, and forked workers a copy of them.
     gc.freeze()
+    # An update makes thousands of objects, and nearly all are freed without the collector.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def add_health_check(server: Flask) -> None:

@@ -5,6 +5,7 @@ Colours are written "var(--name)" and sizes such as "2em", for `theme.dress` to 
 
 import base64
 import html
+import zlib
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,12 @@ ACCENT = "var(--accent)"
 GHOST = "var(--ghost)"
 SERIES = tuple(f"var(--series-{number})" for number in range(1, 9))
 
-_SINGLE = np.finfo(np.float32)
+
+class _Base64(str):
+    """A figure's digest is made from its repr, to which an array need only bring a checksum."""
+
+    def __repr__(self) -> str:
+        return f"<array {zlib.crc32(self.encode()):08x}>"
 
 
 def colour(compartment: str) -> str:
@@ -35,9 +41,11 @@ def plain(text: str) -> str:
 def array(values: ArrayLike) -> dict[str, str]:
     """Values in Plotly's binary form, in single precision where they fit it."""
     data = np.asarray(values, dtype=float)
-    sizes = np.abs(data[np.isfinite(data) & (data != 0)])
-    fits = not sizes.size or (_SINGLE.tiny < sizes.min() and sizes.max() < _SINGLE.max)
-    return _packed(data.astype("<f4" if fits else "<f8"))
+    try:
+        with np.errstate(over="raise", under="raise"):
+            return _packed(data.astype("<f4"))
+    except FloatingPointError:
+        return _packed(data.astype("<f8"))
 
 
 def grid(values: ArrayLike) -> dict[str, str]:
@@ -49,7 +57,8 @@ def grid(values: ArrayLike) -> dict[str, str]:
 
 
 def _packed(data: Any) -> dict[str, str]:
-    return {"dtype": data.dtype.str[1:], "bdata": base64.b64encode(data.tobytes()).decode()}
+    text = _Base64(base64.b64encode(data.tobytes()), "ascii")
+    return {"dtype": data.dtype.str[1:], "bdata": text}
 
 
 def line(

@@ -20,6 +20,8 @@ from solvers.results import Front, Reason
 TAU = "delay.tau"
 
 _GENERATIONS = 16
+# The curve is steepest near 0, so the points are closest there.
+_THOUSANDTHS = np.r_[0:20:2, 20:200:5, 200:1001:10]
 _DOT: dict[str, Any] = {"hoverinfo": "skip", "meta": {"on_paper": True}}
 
 
@@ -28,9 +30,7 @@ def delays(state: State) -> Array:
     natural = _GENERATIONS * results.generation(state)
     held = [scenario.value(TAU) for scenario in (state.scenario, state.pinned) if scenario]
     end = round_up(max(natural, *held) or 10, (1, 3))
-    # The curve is steepest near 0, so the points are closest there.
-    thousandths = np.r_[0:20:2, 20:200:5, 200:1001:10]
-    return thousandths * end / 1000
+    return _THOUSANDTHS * end / 1000
 
 
 def _curve(state: State, scenario: Scenario) -> SpeedCurve:
