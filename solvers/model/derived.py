@@ -127,13 +127,13 @@ class Derived:
 
     def averages_in(self, compartments: Indices) -> list[int]:
         """Those that the compartments' reactions need, perhaps within one another."""
-        return np.flatnonzero(self._needs[compartments].any(axis=0)).tolist()
+        return sorted({j for k in compartments.tolist() for j in self._needs[k]})
 
     @cached_property
-    def _needs(self) -> Mask:
+    def _needs(self) -> list[list[int]]:
         direct = np.eye(len(self.equations.inputs), dtype=bool)
         direct[self.slopes.rows, self.slopes.columns] |= self.slopes.columns >= self.count
-        return closure(direct)[: self.count, self.count :]
+        return [np.flatnonzero(row[self.count :]).tolist() for row in closure(direct)[: self.count]]
 
     def is_linear_in(self, compartments: Indices) -> bool:
         """Whether these compartments' reactions are linear in them, and no average reads them."""

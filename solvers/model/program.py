@@ -57,7 +57,7 @@ class Program:
         rows = column.repeat(varying.shape[1], axis=1)
         rows[: self._varying] = varying
         run(self.code, rows, 0, rows.shape[1])
-        return rows[self.outputs]
+        return rows.take(self.outputs, axis=0)
 
 
 def _allocate(steps: list[Formula], rows: dict[Formula, int], kept: set[Formula], used: int) -> int:

@@ -105,8 +105,7 @@ class System:
     def chained(self, jacobians: Array, factors: Array) -> Array:
         """∂F/∂u when each average is its source times a factor, at [..., average]."""
         n = self.count
-        shape = np.broadcast_shapes(jacobians.shape[:-2], factors.shape[:-1])
-        found = np.array(np.broadcast_to(jacobians, shape + jacobians.shape[-2:]))
+        found = jacobians * np.ones((*factors.shape[:-1], 1, 1))
         for j in reversed(range(len(self.averages))):
             source = found[..., n + j, None, :] * factors[..., j, None, None]
             found[..., :n, :] += found[..., :n, n + j, None] * source

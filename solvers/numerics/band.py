@@ -60,7 +60,7 @@ class Band:
         """For a right-hand side given as (block, point)."""
         x = right.T.flatten()
         _substitute(self.values, self._middle, self._stride, self._shape, x)
-        return x.reshape(-1, self._blocks).T
+        return x.reshape(-1, self._blocks).T.copy()
 
 
 @compiled

@@ -18,29 +18,46 @@ _NEGLIGIBLE = 1e-11
 
 
 class Operator:
-    """Row i has the nodes starts[i]:starts[i + 1], which lie at `offsets` from point i.
+    """Row i has the nodes starts[i]:starts[i + 1].
 
     A node's value is Σ_k weights[k]·z[first + k], and its last two weights take the end slopes.
     It acts on several functions z at once, a row each, and `slopes` has each one's two.
     """
 
+    def __init__(self, starts: Indices, first: Indices, weights: Array) -> None:
+        self.starts, self._nodes, self._count = starts, (starts, first, weights), len(first)
+
+    def changes(self, z: Array, slopes: Array) -> Array:
+        """Each node's value less that at its row's point."""
+        changes = np.empty((len(z), self._count))
+        _differences(*self._nodes, z, z, slopes, changes)
+        return changes
+
+    def matrix(self, shares: Array) -> Rows:
+        """Of the sum of share·change. With the shares from `in_logs`, that is its Jacobian."""
+        lower, upper = _reach(*self._nodes, shares)
+        rows = np.zeros((len(self.starts) - 1, lower + upper + 1))
+        _fill(*self._nodes, shares, rows, lower)
+        return Rows(rows, lower)
+
+
+class Average(Operator):
+    """Its nodes lie at `offsets` from their row's point, and have `masses` that sum to 1."""
+
     def __init__(
         self, starts: Indices, first: Indices, weights: Array, offsets: Array, logs: Array
     ) -> None:
-        """`logs` are those of the masses, which far out in a kernel's tail would underflow."""
-        self.starts, self.offsets, self.masses, self._logs = starts, offsets, np.exp(logs), logs
-        self._nodes = starts, first, weights
+        """`logs` are those of the masses, up to a factor. Far out, a mass itself may underflow."""
+        super().__init__(starts, first, weights)
+        masses = np.exp(logs)
+        totals, counts = self.summed(masses), starts[1:] - starts[:-1]
+        self.offsets, self.masses = offsets, masses / totals.repeat(counts)
+        self._logs = logs - np.log(totals).repeat(counts)
 
     @cached_property
     def plain(self) -> Rows:
         """The matrix of the average itself, less the identity."""
         return self.matrix(self.masses * (self.masses > _NEGLIGIBLE))
-
-    def changes(self, z: Array, slopes: Array) -> Array:
-        """Each node's value less that at its row's point."""
-        changes = np.empty((len(z), len(self.masses)))
-        _differences(*self._nodes, z, z, slopes, changes)
-        return changes
 
     def summed(self, by_node: Array) -> Array:
         return np.add.reduceat(by_node, self.starts[:-1], axis=-1)
@@ -51,35 +68,27 @@ class Operator:
         _log_average(self.starts, self.masses, self._logs, changes, logs)
         return logs
 
-    def matrix(self, shares: Array) -> Rows:
-        """Of the sum of share·change. With the shares from `in_logs`, that is its Jacobian."""
-        return Rows(*_matrix(*self._nodes, shares))
-
 
 class Mesh:
     def __init__(self, xi: Array) -> None:
-        self.xi, steps = xi, np.arange(1.0, _GHOSTS + 1)
-        left, right = xi[0] - (xi[1] - xi[0]) * steps[::-1], xi[-1] + (xi[-1] - xi[-2]) * steps
-        self._padded = np.concatenate([left, xi, right])
-        self._table = _denominators(self._padded)
+        self.xi, self._padded = xi, np.empty(len(xi) + 2 * _GHOSTS)
+        self._padded[_GHOSTS:-_GHOSTS] = xi
+        self._table = np.empty((len(self._padded) - POINTS + 1, POINTS))
+        _prepare(self._padded, self._table)
 
     def derivatives(self, rightward: bool) -> Operator:
         """Three nodes a row: z′ for a flow, taken upwind; z′; and z″.
 
         A flow to the right leaves the mesh freely, so it reads nothing beyond that end.
         """
-        n = len(self.xi)
-        first = np.arange(-(POINTS // 2), n - POINTS // 2).repeat(3)
-        first[::3] = np.minimum(first[::3] - 1, n - POINTS) if rightward else first[::3] + 1
-        weights, zeros = np.zeros((3 * n, POINTS + 2)), np.zeros(3 * n)
-        _differentiate(self._padded, self._table, first, weights)
+        nodes = 3 * len(self.xi)
+        first, weights = np.empty(nodes, dtype=np.int64), np.zeros((nodes, POINTS + 2))
+        _differentiate(self._padded, self._table, bool(rightward), first, weights)
         _fold(self._padded, first, weights)
-        return Operator(np.arange(0, 3 * n + 1, 3), first, weights, zeros, zeros)
+        return Operator(np.arange(0, nodes + 1, 3), first, weights)
 
-    def average(self, starts: Indices, offsets: Array, logs: Array) -> Operator:
-        """From the logs of the nodes' masses, which in each row are scaled to sum to 1."""
-        logs = logs - np.log(np.add.reduceat(np.exp(logs), starts[:-1])).repeat(np.diff(starts))
-        return Operator(starts, *self._nodes(self.xi, starts, offsets), offsets, logs)
+    def average(self, starts: Indices, offsets: Array, logs: Array) -> Average:
+        return Average(starts, *self._nodes(self.xi, starts, offsets), offsets, logs)
 
     def values_at(self, points: Array, rows: Array, slopes: Array) -> Array:
         """Of each row, with its pair of end slopes."""
@@ -99,15 +108,19 @@ class Mesh:
         return first, weights
 
 
-def _denominators(padded: Array) -> Array:
-    """1/Π(x_k − x_j), for each window of the mesh and each of its points k."""
-    windows = padded[np.arange(len(padded) - POINTS + 1) + np.arange(POINTS)[:, None]]
-    gaps = windows[None] - windows[:, None]
-    gaps[_DIAGONAL] = 1.0
-    return np.ascontiguousarray(1 / gaps.prod(axis=0).T)
-
-
-_DIAGONAL = np.diag_indices(POINTS)
+@compiled
+def _prepare(padded: Array, table: Array) -> None:
+    """Place the ghost points, and write 1/Π(x_k − x_j) for each window and each of its points k."""
+    low, high = _GHOSTS, len(padded) - _GHOSTS - 1
+    for k in range(1, _GHOSTS + 1):
+        padded[low - k] = padded[low] - k * (padded[low + 1] - padded[low])
+        padded[high + k] = padded[high] + k * (padded[high] - padded[high - 1])
+    for start in range(len(table)):
+        for k in range(POINTS):
+            product = 1.0
+            for j in range(POINTS):
+                product *= padded[start + k] - padded[start + j] if j != k else 1.0
+            table[start, k] = 1 / product
 
 
 @compiled
@@ -147,8 +160,13 @@ def _interpolate(
 
 
 @compiled
-def _differentiate(padded: Array, table: Array, first: Indices, weights: Array) -> None:
+def _differentiate(
+    padded: Array, table: Array, rightward: bool, first: Indices, weights: Array
+) -> None:
     for node in range(len(first)):
+        first[node] = centred = node // 3 - POINTS // 2
+        if node % 3 == 0:
+            first[node] = min(centred - 1, len(first) // 3 - POINTS) if rightward else centred + 1
         start, own = first[node] + _GHOSTS, node // 3 - first[node]
         inverse_sum = total = 0.0
         for k in range(POINTS):
@@ -215,8 +233,8 @@ def _log_average(
 
 
 @compiled
-def _matrix(starts: Indices, first: Indices, weights: Array, shares: Array) -> tuple[Array, int]:
-    """Each row is made to sum to 0: subtracting the identity later would lose a narrow kernel."""
+def _reach(starts: Indices, first: Indices, weights: Array, shares: Array) -> tuple[int, int]:
+    """How far below and above its diagonal the matrix has entries."""
     lower = upper = 0
     for i in range(len(starts) - 1):
         for node in range(starts[i], starts[i + 1]):
@@ -225,15 +243,21 @@ def _matrix(starts: Indices, first: Indices, weights: Array, shares: Array) -> t
                 for k in range(POINTS):
                     if weights[node, k] != 0:
                         lower, upper = max(lower, -reach - k), max(upper, reach + k)
-    rows = np.zeros((len(starts) - 1, lower + upper + 1))
+    return lower, upper
+
+
+@compiled
+def _fill(
+    starts: Indices, first: Indices, weights: Array, shares: Array, rows: Array, lower: int
+) -> None:
+    """Each row is made to sum to 0: subtracting the identity later would lose a narrow kernel."""
     for i in range(len(rows)):
         for node in range(unsigned(starts[i]), unsigned(starts[i + 1])):
             if shares[node] != 0:
                 column = first[node] - i + lower
-                for k in range(max(0, -column), min(POINTS, lower + upper + 1 - column)):
+                for k in range(max(0, -column), min(POINTS, rows.shape[1] - column)):
                     rows[i, unsigned(column + k)] += shares[node] * weights[node, unsigned(k)]
         total = rows[i, lower] = 0.0
-        for column in range(lower + upper + 1):
+        for column in range(rows.shape[1]):
             total += rows[i, column]
         rows[i, lower] = -total
-    return rows, lower

@@ -5,6 +5,7 @@ which a coarse mesh follows exactly, and it cannot turn negative.
 """
 
 import copy
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,8 +13,9 @@ import numpy as np
 
 from solvers.local.coding import HIGHEST, LOWEST
 from solvers.model.translation import Over
-from solvers.numerics.arrays import Array, Indices
-from solvers.numerics.uneven import Operator
+from solvers.numerics.arrays import Array, Indices, Mask
+from solvers.numerics.jit import compiled
+from solvers.numerics.uneven import Average
 from solvers.profile.operators import averaging, is_exact_on_lines
 from solvers.profile.wave import Wave
 from solvers.results import Front
@@ -64,7 +66,7 @@ class Equations:
         self.problem, self.system, self.step = wave.problem, wave.problem.system, step
         self.xi, self.mesh, self._slopes = wave.xi, wave.mesh, wave.end_slopes
         self.derivatives = self.mesh.derivatives(rightward=self.problem.c >= 0)
-        self._operators: dict[tuple[Over, float], Operator | None] = {}
+        self._operators: dict[tuple[Over, float], Average | None] = {}
         self.jumps = self._operator(Over.KERNEL, float(self.system.dispersal_rates.any()))
         self._rows = self.system.rates_column.repeat(len(self.xi), axis=1)
         self._prepare()
@@ -92,7 +94,7 @@ class Equations:
             other._prepare()
         return other
 
-    def _operator(self, over: Over, size: float) -> Operator | None:
+    def _operator(self, over: Over, size: float) -> Average | None:
         if (over, size) not in self._operators:
             decay, c = self.problem.decay * self.problem.has_leaders, self.problem.c
             self._operators[over, size] = averaging(self.system, self.mesh, over, size, decay, c)
@@ -128,15 +130,11 @@ class Equations:
 
     def _reacted(self, y: Array, unknowns: Indices) -> Terms:
         problem, system, n, rows = self.problem, self.system, self.system.count, self._rows.copy()
-        outputs, shift = system.model.rates.outputs, None
-        if problem.has_leaders and y[problem.pivot].min() < FLOOR:
-            shift = np.maximum(FLOOR - y[problem.leaders].max(axis=0), 0)
-            y = y + problem.leaders[:, None] * shift
-        logged, size = problem.coding.logged[:, None], problem.coding.size
-        terms = Terms(
-            rows, np.where(logged, np.exp(np.minimum(np.maximum(y, LOWEST), HIGHEST)), size)
+        outputs, terms = system.model.rates.outputs, Terms(rows, np.empty(y.shape))
+        shift = np.empty(len(self.xi))
+        _decode(
+            y, problem.coding.logged, problem.leaders, problem.coding.size, terms.units, rows, shift
         )
-        rows[:n] = np.where(logged, terms.units, y * size)
         needed = system.model.averages_in(unknowns)
         for j, operator in enumerate(self.averages):
             system.run_stage(j, rows)
@@ -147,8 +145,7 @@ class Equations:
                 z, slopes = np.log(np.maximum(source, 1e-300)), _LEVEL
                 unshifted = z
                 if problem.leading_averages[j]:
-                    slopes = self._slopes[problem.pivot, None]
-                    unshifted = z if shift is None else z - shift
+                    unshifted, slopes = z - shift, self._slopes[problem.pivot, None]
                 terms.sources[j], changes = unshifted, operator.changes(unshifted[None], slopes)[0]
                 if j in self._old_sources and system.averages[j].over.in_time:
                     ageing = self._ageing(j, unshifted, slopes)
@@ -159,7 +156,7 @@ class Equations:
                 changes = operator.changes(source[None], _LEVEL)[0]
                 rows[n + j] = source + operator.summed(changes * operator.masses)
         system.run_stage(len(self.averages), rows)
-        terms.reaction = (rows[outputs[-n:]] / terms.units)[unknowns]
+        terms.reaction = (rows.take(outputs[-n:], axis=0) / terms.units).take(unknowns, axis=0)
         return terms
 
     def _ageing(self, j: int, z: Array, slopes: Array) -> Array:
@@ -172,12 +169,11 @@ class Equations:
 
     def evaluate(self, y: Array, unknowns: Indices) -> Terms:
         system, terms = self.system, self._reacted(y, unknowns)
-        z, slopes, logged = y[unknowns], self._slopes[unknowns], self.problem.coding.logged
-        found = self.derivatives.changes(z, slopes)
-        terms.residual = residual = terms.reaction - self.speed * found[:, ::3]
-        # In logs, u″/u is z″ + z′².
-        terms.gradient = found[:, 1::3] * logged[unknowns, None]
-        residual += system.diffusivities[unknowns, None] * (found[:, 2::3] + terms.gradient**2)
+        z, slopes = y.take(unknowns, axis=0), self._slopes.take(unknowns, axis=0)
+        logged, found = self.problem.coding.logged, self.derivatives.changes(z, slopes)
+        terms.residual = residual = terms.reaction.copy()
+        terms.gradient = found[:, 1::3]
+        _add_transport(found, float(self.speed), system.diffusivities, logged, unknowns, residual)
         for p, k in enumerate(unknowns.tolist() if self.jumps else ()):
             if self.jumps and (rate := system.dispersal_rates[k]):
                 changes = self.jumps.changes(z[p, None], slopes[p, None])[0]
@@ -191,3 +187,34 @@ class Equations:
         if self._defect is not None:
             residual -= self._defect[unknowns]
         return terms
+
+
+@compiled
+def _decode(
+    y: Array, logged: Mask, leaders: Mask, size: float, units: Array, rows: Array, shift: Array
+) -> None:
+    """Write the densities, with the leaders' logs raised by `shift` to reach the floor."""
+    for i in range(y.shape[1]):
+        top = -math.inf
+        for k in range(len(y)):
+            top = max(top, y[k, i]) if leaders[k] else top
+        shift[i] = FLOOR - top if -math.inf < top < FLOOR else 0.0
+        for k in range(len(y)):
+            if logged[k]:
+                log = y[k, i] + shift[i] * leaders[k]
+                rows[k, i] = units[k, i] = np.exp(min(max(log, LOWEST), HIGHEST))
+            else:
+                rows[k, i], units[k, i] = y[k, i] * size, size
+
+
+@compiled
+def _add_transport(
+    derivatives: Array, speed: float, diffusivities: Array, logged: Mask, unknowns: Indices,
+    residual: Array,
+) -> None:  # fmt: skip
+    """Add −c·u′ + e·u″. In logs, u″/u is z″ + z′²."""
+    for p, k in enumerate(unknowns):
+        for i in range(residual.shape[1]):
+            upwind, slope = derivatives[p, 3 * i], derivatives[p, 3 * i + 1] * logged[k]
+            bend = derivatives[p, 3 * i + 2] + slope * slope
+            residual[p, i] += diffusivities[k] * bend - speed * upwind

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.numerics.arrays import Array, Indices
+from solvers.numerics.arrays import Array, Indices, Mask
 from solvers.numerics.band import Band, Rows
+from solvers.numerics.jit import compiled
 from solvers.profile.equations import Equations, Terms
 
 MAX_MATRIX = 30_000_000
@@ -37,18 +38,15 @@ def jacobian(equations: Equations, terms: Terms, unknowns: Indices) -> Jacobian 
     entries, inputs = system.model.slopes, len(system.equations.inputs)
     slopes = np.zeros((inputs, inputs, count))
     slopes[entries.rows, entries.columns] = system.slopes(terms.rows[:inputs])
-    units = terms.units[unknowns]
-    by_unknown = slopes[:, unknowns] * units
-    local, own = by_unknown[unknowns] / units[:, None], np.arange(size)
-    local[own, own] -= terms.reaction * equations.problem.coding.logged[unknowns, None]
-    own_slopes = local[own, own]
-    if equations.step:
-        local[own, own] -= equations.step.rate
+    local, own_slopes = np.empty((size, size, count)), np.empty((size, count))
+    logged, ageing = equations.problem.coding.logged, equations.step.rate if equations.step else 0.0
     boundary = equations.speed_scale / float(equations.xi[1] - equations.xi[0])
-    local[..., 0] = boundary * np.eye(size)
+    _at_each_point(
+        slopes, terms.units, terms.reaction, logged, unknowns, ageing, boundary, local, own_slopes
+    )
 
     pieces = _through_space(equations, terms, unknowns)
-    pieces += _through_averages(equations, terms, unknowns, slopes, by_unknown)
+    pieces += _through_averages(equations, terms, unknowns, slopes)
     lower, upper = max(p.matrix.lower for p in pieces), max(p.matrix.upper for p in pieces)
     if size**2 * count * (2 * min(lower, count) + min(upper, count) + 3) > MAX_MATRIX:
         return None
@@ -60,13 +58,31 @@ def jacobian(equations: Equations, terms: Terms, unknowns: Indices) -> Jacobian 
     return Jacobian(band, boundary, own_slopes)
 
 
+@compiled
+def _at_each_point(
+    slopes: Array, units: Array, reaction: Array, logged: Mask, unknowns: Indices,
+    ageing: float, boundary: float, local: Array, own_slopes: Array,
+) -> None:  # fmt: skip
+    """How each equation changes with the unknowns at its own point, but for transport."""
+    for p, k in enumerate(unknowns):
+        for q, j in enumerate(unknowns):
+            for i in range(units.shape[1]):
+                local[p, q, i] = slopes[k, j, i] * units[j, i] / units[k, i]
+                if p == q:
+                    own_slopes[p, i] = local[p, p, i] - reaction[p, i] * logged[k]
+                    local[p, p, i] = own_slopes[p, i] - ageing
+            local[p, q, 0] = boundary if p == q else 0.0
+
+
 def _through_space(equations: Equations, terms: Terms, unknowns: Indices) -> list[_Piece]:
     system, jumps, ones, pieces = equations.system, equations.jumps, np.ones(len(equations.xi)), []
-    shares = np.empty((len(unknowns), len(ones), 3))
-    shares[..., 0], shares[..., 2] = -equations.speed, system.diffusivities[unknowns, None]
-    shares[..., 1] = 2 * shares[..., 2] * terms.gradient
     for p, k in enumerate(unknowns.tolist()):
-        pieces.append(_Piece(p, p, ones, equations.derivatives.matrix(shares[p].ravel())))
+        shares, diffusivity = np.zeros(3 * len(ones)), system.diffusivities[k]
+        shares[::3] = -equations.speed
+        if diffusivity:
+            shares[1::3] = 2 * diffusivity * equations.problem.coding.logged[k] * terms.gradient[p]
+            shares[2::3] = diffusivity
+        pieces.append(_Piece(p, p, ones, equations.derivatives.matrix(shares)))
         if jumps and k in terms.jumped:
             factors = system.dispersal_rates[k] * np.exp(terms.jumped[k])
             pieces.append(_Piece(p, p, factors, jumps.matrix(terms.shares[k])))
@@ -76,7 +92,7 @@ def _through_space(equations: Equations, terms: Terms, unknowns: Indices) -> lis
 
 
 def _through_averages(
-    equations: Equations, terms: Terms, unknowns: Indices, slopes: Array, by_unknown: Array
+    equations: Equations, terms: Terms, unknowns: Indices, slopes: Array
 ) -> list[_Piece]:
     """By the chain rule. An average's response to an unknown is diag(factors)·matrix."""
     system, n, pieces = equations.system, equations.system.count, []
@@ -84,7 +100,7 @@ def _through_averages(
     responses: dict[int, list[tuple[int, Array, Rows]]] = {}
     for j in system.model.averages_in(unknowns):
         found = [
-            (q, Rows(by_unknown[n + j, q, :, None], 0))
+            (q, Rows((slopes[n + j, k] * terms.units[k])[:, None], 0))
             for q, k in enumerate(listed)
             if k in reads[n + j]
         ]

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers.numerics.arrays import Array
+from solvers.numerics.jit import compiled
 from solvers.profile.wave import Wave
 
 # Neighbouring cells differ in length by at most this share.
@@ -19,14 +20,24 @@ def wanted_spacing(wave: Wave, tolerance: float) -> Array:
     """The cell length at each point that would bring the sixth difference to `tolerance`."""
     xi, spacing = wave.xi, wave.spacing
     table = np.concatenate([wave.y, [np.exp(wave.height - wave.height.max())]])
-    for order in range(1, 7):
-        table = (table[:, 1:] - table[:, :-1]) * (order / (xi[order:] - xi[:-order]))
-    table = np.abs(table[:, EDGE - 3 : 3 - EDGE])
-    table[:-1] *= wave.weights()[:, EDGE:-EDGE]
-    roughness = table.max(axis=0) * spacing[EDGE:-EDGE] ** 6 + 1e-300
+    sixths = np.zeros(len(xi) - 2 * EDGE)
+    _largest_sixth_derivative(np.ascontiguousarray(xi), table, wave.weights(), sixths)
+    roughness = sixths * spacing[EDGE:-EDGE] ** 6 + 1e-300
     # A sixth difference passes through zero even where the wave is rough.
     near = roughness.take(np.arange(len(xi)) + np.array([[-1], [0], [1]]) - EDGE, mode="clip")
     return spacing * np.minimum(np.maximum((tolerance / near.max(axis=0)) ** (1 / 6), 0.35), 2.5)
+
+
+@compiled
+def _largest_sixth_derivative(xi: Array, table: Array, weights: Array, largest: Array) -> None:
+    """Of the rows, weighted but for the last, and clear of the ends. Overwrites the table."""
+    for k in range(len(table)):
+        for order in range(1, 7):
+            for i in range(len(xi) - order):
+                table[k, i] = (table[k, i + 1] - table[k, i]) * (order / (xi[i + order] - xi[i]))
+        for i in range(len(largest)):
+            weight = weights[k, EDGE + i] if k < len(weights) else 1.0
+            largest[i] = np.maximum(largest[i], abs(table[k, EDGE - 3 + i]) * weight)
 
 
 def mesh(xi: Array, spacing: Array, left: float, right: float, grading: float = GRADING) -> Array:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.numerics.arrays import Array, Indices
+from solvers.numerics.jit import compiled
 from solvers.profile.equations import Equations, Terms
 from solvers.profile.jacobian import jacobian
 from solvers.profile.wave import Wave
@@ -131,11 +132,12 @@ def iterate(
             if unknowns is equations.problem.passive and equations.problem.passive_is_linear:
                 y[unknowns] += step
                 return (equations, 0.0) if np.isfinite(step).all() else None
-            # The guess for a passive compartment may be far too small to measure a step against.
             trial = y.copy()
-            trial[unknowns] += step * (equations.problem.pivot not in unknowns)
+            if unknowns is equations.problem.passive:
+                # The guess for these may be far too small to measure a step against.
+                trial[unknowns] += step
             weights = Wave(equations.xi, trial, equations.problem).weights()[unknowns]
-        size, largest = _norms(step * weights, turn)
+        size, largest = _norms(step, weights, turn)
         if not size < math.inf:
             return None
         damping = min(1.0, 2 * damping, 3 / (largest + 1e-300))
@@ -149,7 +151,7 @@ def iterate(
                 turned = equations.turned(equations.knob + damping * turn * scale)
             tried = turned.evaluate(trial, unknowns)
             following, next_turn = linear.step(turned, trial, tried)
-            next_size, largest = _norms(following * weights, next_turn)
+            next_size, largest = _norms(following, weights, next_turn)
             contraction = next_size / size if size else 0.0
             if contraction < 1 - damping / 4 or size < tolerance / 3 or not fresh:
                 break
@@ -169,8 +171,13 @@ def iterate(
     return None
 
 
-def _norms(weighted: Array, turn: float) -> tuple[float, float]:
+@compiled
+def _norms(step: Array, weights: Array, turn: float) -> tuple[float, float]:
     """The root mean square and the largest. A turn of the knob counts as a change everywhere."""
-    flat = weighted.ravel(order="K")
-    size = math.sqrt(flat @ flat / len(flat) + turn * turn)
-    return size, max(float(np.abs(flat).max()), 10 * abs(turn)) if size < math.inf else math.inf
+    squares, largest = 0.0, 10 * abs(turn)
+    for p in range(len(step)):
+        for i in range(step.shape[1]):
+            change = abs(step[p, i] * weights[p, i])
+            squares, largest = squares + change * change, max(largest, change)
+    size = math.sqrt(squares / step.size + turn * turn)
+    return size, largest if size < math.inf else math.inf

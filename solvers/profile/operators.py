@@ -8,7 +8,7 @@ from solvers.kernels.panels import POINTS, exact_panels, panels
 from solvers.model.system import System
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array, Indices
-from solvers.numerics.uneven import Mesh, Operator
+from solvers.numerics.uneven import Average, Mesh
 
 # Where each row's nodes start, their offsets, and the logs of their masses up to a factor.
 _Rule = tuple[Indices, Array, Array]
@@ -18,7 +18,7 @@ _CELLS_A_PANEL = 5.0
 
 def averaging(
     system: System, mesh: Mesh, over: Over, size: float, decay: float, c: float
-) -> Operator | None:
+) -> Average | None:
     """Accurate also on a leading edge e^{decay·ξ}. None if there is nothing to average over."""
     reach = size * c if over.in_time else size
     if reach == 0:

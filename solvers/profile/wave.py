@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.numerics.arrays import Array
+from solvers.numerics.arrays import Array, Mask
+from solvers.numerics.jit import compiled
 from solvers.numerics.uneven import Mesh
 from solvers.profile.problem import Problem
 
@@ -118,8 +119,18 @@ class Wave:
 
     def weights(self) -> Array:
         """How much a change of each coded value matters: little where it is deep or far."""
-        problem, y = self.problem, self.y
-        low, high = y.min(axis=1)[:, None], y.max(axis=1)[:, None]
-        span = np.where(problem.leaders[:, None], 1, np.minimum(np.maximum(high - low, 1e-7), 1))
-        size = np.maximum(np.maximum(high, -low), 1e-30)
-        return 1 / np.where(problem.coding.logged[:, None], (1 + (high - y) / 3) * span, size)
+        y, weights = np.ascontiguousarray(self.y), np.empty(self.y.shape)
+        _weigh(y, self.problem.coding.logged, self.problem.leaders, weights)
+        return weights
+
+
+@compiled
+def _weigh(y: Array, logged: Mask, leaders: Mask, weights: Array) -> None:
+    for k in range(len(y)):
+        low = high = y[k, 0]
+        for i in range(y.shape[1]):
+            low, high = min(low, y[k, i]), max(high, y[k, i])
+        span = 1.0 if leaders[k] else min(max(high - low, 1e-7), 1.0)
+        for i in range(y.shape[1]):
+            scale = (1 + (high - y[k, i]) / 3) * span if logged[k] else max(high, -low, 1e-30)
+            weights[k, i] = 1 / scale

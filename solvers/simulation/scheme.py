@@ -231,9 +231,11 @@ class Stepping:
 
         def sources(j: int, lags: Indices) -> Array:
             rows = np.full((len(lags), width), self._sources_ahead[j])
-            for chunk in np.array_split(np.arange(len(lags)), 1 + len(lags) * len(x) // 100_000):
-                u = start.past(-self.dt * lags[chunk].astype(float), x).reshape(system.count, -1)
-                rows[chunk, : len(x)] = system.balance(u)[2][j].reshape(len(chunk), -1)
+            at_a_time = 1 + 100_000 // len(x)
+            for first in range(0, len(lags), at_a_time):
+                chunk = slice(first, first + at_a_time)
+                u = start.past(-self.dt * lags[chunk], x).reshape(system.count, -1)
+                rows[chunk, : len(x)] = system.balance(u)[2][j].reshape(-1, len(x))
             return rows
 
         for j, lags in self.lags.items():
