@@ -60,13 +60,14 @@ def render(part: Part, state: State) -> Rendering:
     figure = theme.dress(drawing.figure or cards.BLANK, state.look)
     marks = {"empty": not drawing.figure, "doubtful": drawing.doubtful}
     marks["clickable"] = "click" in figure["layout"].get("meta", {})
-    facts = {"reads": sorted(state.reads), "digest": _digest((figure, drawing.extra))}
+    digest = _digest((drawing.figure, state.look, drawing.extra))
+    facts = {"reads": sorted(state.reads), "digest": digest}
     note = drawing.note if drawing.notice is None else [drawing.note, drawing.notice]
     marks["bare"] = not drawing.note
     note_class = " ".join(["note", *filter(marks.get, marks)])
     facts |= {"note": _digest((note, note_class)), **drawing.extra}
     # By this the browser knows when the figure has been painted.
-    figure["layout"]["meta"] = figure["layout"].get("meta", {}) | {"digest": facts["digest"]}
+    figure["layout"]["meta"] = figure["layout"].get("meta", {}) | {"digest": digest}
     return Rendering(facts, figure=figure, note=note, note_class=note_class)
 
 

@@ -9,7 +9,7 @@ from flask import Response
 
 def set_security_headers(app: Dash, own_script: str) -> None:
     digest = base64.b64encode(hashlib.sha256(own_script.encode()).digest()).decode()
-    # No frame    # No frame-ancestors: the page is meant to be embedded in course sites.
+    # No frame-ancestors: the page is meant to be embedded in course sites.
     policy = [
         "default-src 'self'",
         "img-src 'self' data: blob:",

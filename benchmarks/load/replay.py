@@ -90,22 +90,24 @@ async def teach(
 
     A change is sent when it is due, and timed from then, even if the last is still unanswered.
     """
-    outcome, start = Outcome(), time.monotonic() + 0.5
 
-    async def student(number: int) -> None:
+    def planned(number: int) -> list[tuple[float, list[Request]]]:
+        """Anywhere within each two seconds, so that changes bunch as a class's do."""
         chance = random.Random(f"{number} of {students} for {seconds}")
-        step, browser = steps[number % len(steps)], _Browser(port, outcome, patience)
+        times = [
+            (n + chance.random()) * CHANGE_SECONDS for n in range(int(seconds / CHANGE_SECONDS))
+        ]
+        return [(when, steps[number % len(steps)].varied(chance)) for when in times]
 
-        async def change(due: float) -> None:
-            await asyncio.sleep(due - time.monotonic())
-            await browser.fetch(due, [step.varied(chance)])
-
+    async def student(changes: list[tuple[float, list[Request]]]) -> None:
+        browser = _Browser(port, outcome, patience)
         async with browser.session:
-            # Anywhere within each two seconds, so that changes bunch as a class's do.
-            turns = range(int(seconds / CHANGE_SECONDS))
-            await _all(change(start + (turn + chance.random()) * CHANGE_SECONDS) for turn in turns)
+            await _all(browser.fetch(start + when, [requests]) for when, requests in changes)
 
-    await _all(map(student, range(students)))
+    # Written beforehand, since a student's own machine does that work.
+    plans = [planned(number) for number in range(students)]
+    outcome, start = Outcome(), time.monotonic() + 0.5
+    await _all(map(student, plans))
     return outcome
 
 
