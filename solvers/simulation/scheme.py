@@ -234,7 +234,7 @@ class Stepping:
             at_a_time = 1 + 100_000 // len(x)
             for first in range(0, len(lags), at_a_time):
                 chunk = slice(first, first + at_a_time)
-                u = start.past(-self.dt * lags[chunk], x).reshape(system.count, -1)
+                u = start.past(-self.dt * lags[chunk].astype(float), x).reshape(system.count, -1)
                 rows[chunk, : len(x)] = system.balance(u)[2][j].reshape(-1, len(x))
             return rows
 
