@@ -34,6 +34,12 @@ Answer = dict[str, Any]
 # How the gate learns that a request has ended, well or badly.
 RENDERER_HOOKS: RendererHooks = {"callback_resolved": "epifront.gate.resolved"}
 
+_PART_OUTPUTS = (
+    ("text", "children"),
+    ("graph", "figure"),
+    ("note", "children"),
+    ("note", "className"),
+)
 _MAX_PAGE_ADDRESS = 500
 _MAX_CHANGES = 200
 
@@ -50,12 +56,13 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )(_edit)
     for lane in lanes.LANES:
+        served = ALL if lane == lanes.SHARED else lane
         app.callback(
             Output("answer", "data", allow_duplicate=True),
-            Output({"text": ALL, "lane": lane}, "children"),
-            Output({"graph": ALL, "lane": lane}, "figure"),
-            Output({"note": ALL, "lane": lane}, "children"),
-            Output({"note": ALL, "lane": lane}, "className"),
+            *(
+                Output({kind: ALL, "lane": served}, name, allow_duplicate=True)
+                for kind, name in _PART_OUTPUTS
+            ),
             Input(f"ask-{lane}", "data"),
             prevent_initial_call=True,
         )(_draw)
@@ -146,8 +153,9 @@ def _draw(request: Request) -> tuple[Any, ...]:
             for id in ids
         ]
 
+    facts = {id: each.facts for id, each in drawn.items()}
     return (
-        {"n": request.get("n"), "parts": {id: each.facts for id, each in drawn.items()}},
+        {"n": request.get("n"), "parts": facts, "quick": lanes.quick_lanes(drawn)},
         outputs(1, "text", "text", "digest"),
         outputs(2, "graph", "figure", "digest"),
         outputs(3, "note", "note", "note"),

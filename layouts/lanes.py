@@ -1,7 +1,14 @@
-"""Draws the parts of one lane: those that are on the page and out of date."""
+"""Draws the parts of one lane: those that are on the page and out of date.
 
+Lanes keep a slow part from holding up the others. But each request costs the server and the browser
+time of its own, so lanes that were quick the last time share one, in the lane `SHARED`.
+"""
+
+import time
 import zlib
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from layouts.components import cards, headline, share, sidebar, theme
@@ -26,7 +33,11 @@ PARTS = _by_id(
     lessons.BANNER,
     *(part for view in VIEWS.values() for part in view.parts),
 )
-LANES = tuple(dict.fromkeys(part.lane for part in PARTS.values()))
+SHARED = "shared"
+LANES = (*dict.fromkeys(part.lane for part in PARTS.values()), SHARED)
+
+# In CPU time, so that a crowded server is not sent more requests.
+_QUICK_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,7 @@ class Rendering:
     figure: Figure | None = None
     note: Children = None
     note_class: str = ""
+    seconds: float = 0.0
 
 
 def draw(graph: Graph, state: State) -> Drawing:
@@ -50,7 +62,20 @@ def draw(graph: Graph, state: State) -> Drawing:
         )
 
 
+def quick_lanes(drawn: Mapping[str, Rendering]) -> list[str]:
+    """Judged as wholes, since the first part that needs a result pays for it."""
+    seconds: dict[str, float] = defaultdict(float)
+    for id, rendering in drawn.items():
+        seconds[PARTS[id].lane] += rendering.seconds
+    return [lane for lane, total in seconds.items() if total < _QUICK_SECONDS]
+
+
 def render(part: Part, state: State) -> Rendering:
+    began = time.thread_time()
+    return replace(_rendered(part, state), seconds=time.thread_time() - began)
+
+
+def _rendered(part: Part, state: State) -> Rendering:
     state.reads.clear()
     if isinstance(part, Text):
         text = part.write(state)

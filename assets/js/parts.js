@@ -5,11 +5,15 @@ epifront.parts = (() => {
   const FAILED = "The server failed on this scenario. Change a setting to go on.";
   const known = new WeakMap();
   const lanes = new Set();
+  // Lanes that were quick the last time share one request: see layouts/lanes.py.
+  const SHARED = "shared";
+  const quick = new Set();
   let shown = [];
   let marking = null;
   let awaitingMath = null;
 
   const isVisible = (element) => element.checkVisibility?.() ?? element.offsetParent !== null;
+  const laneOf = (part) => (quick.has(part.lane) ? SHARED : part.lane);
   const plot = (id) => document.querySelector(`#${id} .js-plotly-plot`);
 
   function partAt(element) {
@@ -85,14 +89,25 @@ epifront.parts = (() => {
     clearTimeout(marking);
     marking = null;
     const settled = shown.map(mark).every(Boolean);
-    if (settled && !epifront.controls.isDragging()) epifront.address.publish();
+    // After the next frame, which Dash's work on the store would hold up.
+    if (settled && !epifront.controls.isDragging()) {
+      requestAnimationFrame(() => setTimeout(epifront.address.publish));
+    }
     document.body.dataset.settled = settled;
     document.dispatchEvent(new Event("parts"));
   }
 
   function openLane(name) {
     let asked = [];
-    const finish = (request, update) => {
+    const isDue = (part) => laneOf(part) === name && part.key !== part.wanted && !part.isAsked;
+
+    // The parts may belong to another lane by now.
+    function letGo() {
+      for (const part of asked.splice(0)) part.isAsked = false;
+      lanes.forEach((other) => other !== name && epifront.gate.pump(other));
+    }
+
+    function finish(request, update) {
       for (const part of asked) {
         update(part);
         if (part.facts.held) epifront.state.hold(part.facts.held, request);
@@ -100,19 +115,28 @@ epifront.parts = (() => {
         part.wanted = keyOf(part);
         onTime(part);
       }
+      letGo();
       markAll();
-    };
+    }
+
     epifront.gate.open(name, {
       next() {
-        asked = shown.filter((p) => p.lane === name && p.key !== p.wanted && !lacksMath(p));
+        if (asked.length) letGo(); // the gate has given up that request
+        asked = shown.filter((part) => isDue(part) && !lacksMath(part));
         if (!asked.length) return null;
+        for (const part of asked) part.isAsked = true;
         const has = ({ id, facts: { digest, note } }) => [id, { digest, note }];
         return { ...epifront.state.request(), parts: Object.fromEntries(asked.map(has)) };
       },
       done(answer, request) {
+        for (const { lane } of asked) quick.delete(lane);
+        for (const lane of answer.quick) quick.add(lane);
         finish(request, (part) => Object.assign(part, { facts: answer.parts[part.id], failed: false }));
       },
       failed(request) {
+        quick.clear();
+        // One lane's fault must not fail the others, so each is asked again by itself.
+        if (name === SHARED) return letGo();
         // The style sheet hides a failed part, so that no old number stands in for a new one.
         const reads = [...new URLSearchParams(request.link).keys()];
         finish(request, (part) => Object.assign(part, { facts: { reads }, failed: true }));
@@ -134,6 +158,9 @@ epifront.parts = (() => {
   }
 
   function start() {
+    openLane(SHARED);
+    // Any edit but a slider's may change what the parts cost out of all recognition.
+    epifront.state.onAnswer((edit) => edit.dragging || quick.clear());
     epifront.state.onChange(refresh);
     document.addEventListener("toggle", refresh, true);
   }

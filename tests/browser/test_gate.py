@@ -1,48 +1,122 @@
 """What the page does while the server is slow, busy, failing or away."""
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.harness.processes import gunicorn
 from tests.browser.visitor import CALLBACKS
 
 
-def test_only_what_is_shown_and_changed_is_asked_for(visit):
-    visitor = visit()
-    visitor.callbacks()
+def parts_asked(visitor):
+    asked = visitor.asked()
+    return {part for request in asked.values() for part in request.get("parts", ())}
+
+
+def with_quick_lanes(visitor, lanes):
+    """From now on the server's answers name these lanes as quick, whatever they took."""
+
+    def answer(route):
+        body = route.fetch().json()
+        body["response"]["answer"]["data"]["quick"] = lanes
+        route.fulfill(json=body)
+
+    visitor.page.route(CALLBACKS, answer)
     visitor.nudge("delay.tau")
-    assert visitor.callbacks() == ["simulation", "speed"]
+    visitor.nudge("delay.tau", "ArrowLeft")
+    visitor.asked()
+    return visitor
+
+
+def test_only_what_is_shown_and_changed_is_asked_for(visit):
+    visitor, graphs = visit(), {"speed-curve", "heatmap", "wave-profile"}
+    visitor.asked()
+    visitor.nudge("delay.tau")
+    assert parts_asked(visitor) > graphs | {"c-star", "front-speed"}
     visitor.nudge("speed_ratio")
-    assert visitor.callbacks() == ["simulation"]
+    assert parts_asked(visitor) == {"wave-profile", "aside"}
     visitor.page.get_by_text("Display").click()
     visitor.click("Dark")
-    assert visitor.callbacks() == ["edit", "simulation", "speed"]
+    assert parts_asked(visitor) == graphs
     visitor.show("equations")
-    visitor.callbacks()
+    visitor.asked()
     visitor.nudge("delay.tau")
-    assert visitor.callbacks() == ["simulation", "speed"]
+    assert parts_asked(visitor) & (graphs | {"c-star"}) == {"c-star", "wave-profile"}
 
 
-def test_a_slow_server_gets_one_request_a_lane_and_then_the_latest_value(visit):
-    visitor = visit("delay=sine")
-    held = []
+def test_quick_lanes_share_a_request_until_the_next_edit(visit):
+    visitor = with_quick_lanes(visit("delay=sine"), ["speed", "simulation"])
+    visitor.type("delay.tau", "2")
+    assert list(visitor.asked()) == ["edit", "simulation", "speed"]
+    assert visitor.text("c-star") == "0.0904261"
+    visitor.nudge("delay.tau", "Home")
+    assert list(visitor.asked()) == ["shared"]
+    assert visitor.text("c-star") == "0.173387"
+    assert visitor.number("front-speed") == pytest.approx(0.173387, rel=2e-3)
+
+
+def test_c_star_does_not_wait_for_a_slow_simulation(visit):
+    visitor, held = with_quick_lanes(visit("delay=sine"), ["speed"]), []
+
+    def hold_simulation(route):
+        held.append(route) if '"ask-simulation"' in route.request.post_data else route.fallback()
+
+    visitor.page.route(CALLBACKS, hold_simulation)
+    visitor.slider("delay.tau").press("Home")
+    expect(visitor.page.locator("[data-text=c-star]")).to_have_text("0.173387")
+    assert visitor.card("heatmap").get_attribute("data-state") == "stale"
+    held[0].continue_()
+    assert visitor.settle().number("front-speed") == pytest.approx(0.173387, rel=2e-3)
+
+
+def test_a_fault_in_a_shared_request_fails_only_its_own_lane(visit):
+    visitor = with_quick_lanes(visit("delay=sine"), ["speed", "simulation"])
+
+    def fail_heatmap(route):
+        is_faulty = "heatmap" in route.request.post_data_json["inputs"][0]["value"]["parts"]
+        route.fulfill(status=500) if is_faulty else route.fallback()
+
+    visitor.page.route(CALLBACKS, fail_heatmap)
+    visitor.nudge("delay.tau", "Home")
+    expect(visitor.plot("heatmap")).to_be_hidden()
+    expect(visitor.page.locator("[data-text=c-star]")).to_be_visible()
+    assert visitor.text("c-star") == "0.173387"
+    visitor.errors.clear()
+
+
+@pytest.mark.parametrize(("quick", "lanes"), [([], 2), (["speed", "simulation"], 1)])
+def test_a_slow_server_gets_one_request_a_lane_and_then_the_latest_value(visit, quick, lanes):
+    visitor, held = with_quick_lanes(visit("delay=sine"), quick), []
     visitor.page.route(CALLBACKS, lambda route: held.append(route))
     for _ in range(10):
         visitor.slider("delay.tau").press("ArrowRight")
     expect(visitor.card("heatmap")).to_contain_class("late")
     assert visitor.card("heatmap").get_attribute("aria-busy") == "true"
-    assert len(held) == 2
+    assert len(held) == lanes
 
-    for route in held[:2]:
-        route.continue_()
+    for route in held[:lanes]:
+        route.fallback()
     # The first value's result is drawn while the drag goes on, and is still marked as old.
     expect(visitor.page.locator("[data-text=c-star]")).not_to_have_text("0.112483")
-    while len(held) < 4:
+    while len(held) < 2 * lanes:
         visitor.page.wait_for_timeout(20)
     assert visitor.card("speed-curve").get_attribute("data-state") == "stale"
-    for route in held[2:]:
-        route.continue_()
+    for route in held[lanes:]:
+        route.fallback()
     assert visitor.settle().text("c-star") == "0.0904261"
-    assert len(held) == 4
+    assert len(held) == 2 * lanes
+
+
+def test_an_edit_made_while_a_shared_request_is_out_ends_on_the_edited_scenario(visit):
+    visitor, held = with_quick_lanes(visit(), ["speed", "simulation"]), []
+    visitor.page.route(CALLBACKS, lambda route: held.append(route), times=1)
+    visitor.slider("delay.tau").press("End")
+    while not held:
+        visitor.page.wait_for_timeout(20)
+    visitor.box("delay.tau").fill("0")
+    visitor.box("delay.tau").press("Enter")
+    visitor.page.wait_for_url("**delay.tau=0&**")
+    held[0].fallback()
+    assert visitor.settle().text("c-star") == "0.173387"
 
 
 def test_a_slider_moved_while_an_edit_is_checked_keeps_its_value(visit):

@@ -13,7 +13,7 @@ def test_playing_moves_the_picture_and_the_cursor_with_no_request(visit):
     run = solvers.simulate(visitor.scenario)
     start = page.locator("#play-heatmap").evaluate(CURSOR)
     entries = page.evaluate("history.length")
-    visitor.callbacks()
+    visitor.asked()
 
     visitor.click("Play the outbreak")
     page.wait_for_function("() => document.getElementById('time').value > 15")
@@ -28,7 +28,7 @@ def test_playing_moves_the_picture_and_the_cursor_with_no_request(visit):
     x, infected = visitor.traces("snapshot")["I infected"]
     assert infected == pytest.approx(np.interp(x, run.x, run.values["I"][row]), abs=1e-3)
     assert page.locator("#play-heatmap").evaluate(CURSOR) < start
-    assert visitor.callbacks() == []
+    assert visitor.asked() == {}
     assert page.evaluate("history.length") == entries + 1
 
 

@@ -11,11 +11,11 @@ from layouts.views import TABS, VIEWS
 
 CALLBACKS = "**/_dash-update-component*"
 
-# Twice running, since Dash starts a callback a moment after its input changes.
+# Three frames running: the store "link" changes after one, and its callbacks start a moment later.
 SETTLE = """async () => {
     const busy = "[data-dash-is-loading], .dash-graph--pending";
     const deadline = Date.now() + 60000;
-    for (let calm = 0; calm < 2; ) {
+    for (let calm = 0; calm < 3; ) {
         await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
         const settled = document.body.dataset.settled === "true" && !document.querySelector(busy);
         calm = settled ? calm + 1 : 0;
@@ -139,11 +139,12 @@ class Visitor:
         self.page.wait_for_selector(".confirmation:text('Copied.') >> visible=true")
         return self.page.evaluate("navigator.clipboard.readText()")
 
-    def callbacks(self):
-        """The lanes that were asked since the last call."""
+    def asked(self):
+        """By lane, the latest request that was sent since the last call."""
         posts = [request for request in self.requests if request.method == "POST"]
         self.requests.clear()
-        return sorted(post.post_data_json["inputs"][0]["id"].removeprefix("ask-") for post in posts)
+        asks = (post.post_data_json["inputs"][0] for post in posts)
+        return dict(sorted({ask["id"].removeprefix("ask-"): ask["value"] for ask in asks}.items()))
 
     @property
     def link(self):

@@ -1,6 +1,7 @@
 import pytest
 from werkzeug.exceptions import BadRequest
 
+from layouts import lanes
 from layouts.callbacks import draw, edit, export
 from layouts.state import links
 
@@ -42,6 +43,12 @@ def test_a_refused_edit_leaves_the_state(change, words):
 
 def test_only_the_parts_that_are_asked_for_are_drawn():
     assert draw({"link": LINK, "parts": {"speed-curve": {}, "none": {}}}).keys() == {"speed-curve"}
+
+
+def test_a_lane_is_quick_only_if_all_its_parts_together_are():
+    seconds = {"c-star": 0.01, "speed-curve": 0.02, "front-speed": 0.07, "heatmap": 0.06}
+    drawn = {id: lanes.Rendering({}, seconds=own) for id, own in seconds.items()}
+    assert lanes.quick_lanes(drawn) == ["speed"]
 
 
 def test_a_part_reports_the_options_that_it_read():

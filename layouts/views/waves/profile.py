@@ -91,9 +91,6 @@ def _draw(state: State) -> Drawing:
     xi, values = thinned(wave, ends)
     for name, curve in values.items():
         traces.append(compartments.line(state, name, sign * xi, curve, small))
-    for trace in traces:
-        # The solver's mesh is sparse where the wave is smooth.
-        trace["line"]["shape"] = "spline"
     traces += _limits(state, wave, (sign * ends[0], sign * ends[1]), small)
     margin = 0.02 * (ends[1] - ends[0])
     figure = figures.figure(
