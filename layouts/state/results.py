@@ -1,8 +1,11 @@
 """The solvers' results for a state, and the view options that the solvers are given."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from layouts.state.options import Choice, Number
 from layouts.state.state import State
@@ -11,12 +14,14 @@ from solvers.fronts.outbreaks import OUTBREAK as _OUTBREAK
 from solvers.fronts.speeds import is_sigmoidal
 from solvers.model.derived import derived
 from solvers.model.scenario import model_in
-from solvers.model.system import system_of
+from solvers.model.system import System, system_of
 from solvers.model.translation import Over
+from solvers.numerics.memo import per_scenario
 from solvers.parameter import Parameter
 from solvers.results import Front
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import Edge, edge_of
+from solvers.speed.terms import Terms
 
 SPEED_RATIO = Number(
     Parameter("speed_ratio", "c/c*", "wave speed", 1, 0.5, 5, log=False, least=1e-3, most=1e3)
@@ -101,10 +106,15 @@ def has_delay(scenario: Scenario) -> bool:
 
 
 def without_delay(scenario: Scenario) -> Edge:
-    try:
-        return edge(scenario.replace({"delay.tau": 0}))
-    except ValueError:  # a typed model may divide by τ
-        return edge(scenario)
+    return _without_delay(system_of(scenario))
+
+
+@per_scenario
+def _without_delay(system: System) -> Edge:
+    with suppress(ValueError):  # a typed model may divide by τ
+        if system.tau > 0:
+            return Edge(system, Terms(system, "delay.tau", np.zeros(1)))
+    return edge_of(system)
 
 
 def generation(state: State) -> float:

@@ -95,11 +95,11 @@ def _parts(value: object) -> Iterator[object]:
     """All that it keeps in memory. For a view, that is the whole array behind it."""
     yield value
     if isinstance(value, np.ndarray):
-        yield from _parts(value.base)
+        yield from () if value.base is None else _parts(value.base)
     elif isinstance(value, memoryview):
         yield value.obj
     elif isinstance(value, dict):
         for item in value.values():
-            yield from _parts(item)
+            yield from _parts(item) if isinstance(item, np.ndarray | dict) else (item,)
     elif is_dataclass(value):
         yield from _parts(vars(value))

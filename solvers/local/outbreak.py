@@ -13,7 +13,6 @@ from solvers.numerics.arrays import Array, Mask
 from solvers.numerics.memo import per_scenario
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
-from solvers.speed.linearisation import Linearisation
 
 _STEPS = 600
 # This many times the level at which growth should turn, rounding alone can pass for a balance.
@@ -36,7 +35,7 @@ class Outbreak:
         self.seeds = np.zeros(system.count)
         self.seeds[[self.pivot, *system.model.infectious]] = not self.grows
         for block in self.edge.growing:
-            linear = Linearisation(self.edge.terms.block(block))
+            linear = self.edge.linearised(block)
             self.seeds[block] = linear.mode(0.0, linear.growth_rate(0.0) if len(block) > 1 else 0)
         self.seeds /= self.seeds[self.pivot]
         self.reached = self._reached()

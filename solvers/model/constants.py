@@ -25,7 +25,7 @@ class Constants(NamedTuple):
 def constants_of(equations: Equations, values: Array) -> Constants:
     """`values` has a row for each of `equations.constants`. Raises ScenarioError."""
     program, n = derived(equations).constants, len(equations.compartments)
-    table = program.evaluate(program.column(np.empty(0)), values)
+    table = program.evaluate(program.plain_column, values)
     ahead, rates, diffusivities, gains, losses, change = table[: 6 * n].reshape(6, n, -1)
     sizes = table[6 * n : -1]
 
@@ -79,7 +79,7 @@ def check_r0(equations: Equations, values: Array, r0: float) -> None:
     """An R0 of the author's own must be above 1 just when a small outbreak grows."""
     model = derived(equations)
     numbers = model.coupling_numbers
-    table = numbers.evaluate(numbers.column(np.empty(0)), values).reshape(-1, 5)
+    table = numbers.evaluate(numbers.plain_column, values).reshape(-1, 5)
     matrix = np.zeros((model.count, model.count))
     for coupling, (new, rest, *_) in zip(model.couplings, table, strict=True):
         matrix[coupling.row, coupling.column] += new + rest

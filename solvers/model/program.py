@@ -1,6 +1,7 @@
 """Formulas as instructions for the interpreter."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -51,6 +52,11 @@ class Program:
         column[self._varying : self._inputs, 0] = fixed
         run(self._prelude, column, 0, 1)
         return column
+
+    @cached_property
+    def plain_column(self) -> Array:
+        """The column of a program that has no fixed inputs."""
+        return self.column(np.empty(0))
 
     def evaluate(self, column: Array, varying: Array) -> Array:
         """All the formulas, a row each, at the columns of `varying`."""

@@ -218,17 +218,24 @@ def _log_average(
 ) -> None:
     """Turn each node's exponent into its share, and write ln Σ mass·e^exponent for each row."""
     for i in range(len(logs)):
+        nodes = range(unsigned(starts[i]), unsigned(starts[i + 1]))
         top, largest, total, excess = -math.inf, 0.0, 0.0, 0.0
-        for node in range(unsigned(starts[i]), unsigned(starts[i + 1])):
-            x = shares[node]
-            top, largest = max(top, x + log_masses[node]), max(largest, abs(x))
-            excess += masses[node] * x * (1 + x * (1 / 2 + x * (1 / 6 + x / 24)))
-        for node in range(unsigned(starts[i]), unsigned(starts[i + 1])):
+        for node in nodes:
+            top, largest = (
+                max(top, shares[node] + log_masses[node]),
+                max(largest, abs(shares[node])),
+            )
+        # Near R₀ = 1 the exponents are tiny, and the plain sum would round them away.
+        if largest < 1e-3:
+            for node in nodes:
+                x = shares[node]
+                excess += masses[node] * x * (1 + x * (1 / 2 + x * (1 / 6 + x / 24)))
+        for node in nodes:
             shares[node] = np.exp(shares[node] + log_masses[node] - top)
             total += shares[node]
-        for node in range(unsigned(starts[i]), unsigned(starts[i + 1])):
-            shares[node] = shares[node] / total if shares[node] > _NEGLIGIBLE * total else 0.0
-        # Near R₀ = 1 the exponents are tiny, and the plain sum would round them away.
+        least, inverse = _NEGLIGIBLE * total, 1 / total
+        for node in nodes:
+            shares[node] = shares[node] * inverse if shares[node] > least else 0.0
         logs[i] = np.log1p(excess) if largest < 1e-3 else top + np.log(total)
 
 

@@ -14,6 +14,8 @@ GRADING = 0.16
 EDGE = 6
 # Far more than can be solved on. A longer mesh is cut here, before it can fill the memory.
 _MOST_CELLS = 1e4
+# Stands for a rate of 0, by which the formulas could not divide.
+_LEVEL = 1e-9
 
 
 def wanted_spacing(wave: Wave, tolerance: float) -> Array:
@@ -44,25 +46,47 @@ def mesh(xi: Array, spacing: Array, left: float, right: float, grading: float = 
     """Points from about `left` to `right`, through 0, spaced at most as given at `xi`."""
     left, right = min(left, 0.0), max(right, 0.0)
     places = np.unique(np.concatenate([xi, [left, 0.0, right]]))
-    cells, gaps = np.interp(places, xi, spacing, np.inf, np.inf), places[1:] - places[:-1]
-    slope = grading * places
-    from_left = np.minimum.accumulate(cells - slope) + slope
-    from_right = np.minimum.accumulate((cells + slope)[::-1])[::-1] - slope
-    cells = np.maximum(np.minimum(from_left, from_right), 1e-14 * np.abs(places))
-
-    # With cell length linear in ξ, the count of cells is a logarithm.
-    rates = (cells[1:] - cells[:-1]) / gaps
-    rates[np.abs(rates) < 1e-9] = 1e-9
-    counts = np.concatenate([[0.0], (np.log1p(rates * gaps / cells[:-1]) / rates).cumsum()])
+    cells = np.interp(places, xi, spacing, np.inf, np.inf)
+    rates, counts = np.empty((2, len(places)))
+    _grade(places, cells, float(grading), rates, counts)
     first, zero, last = counts[places.searchsorted([left, 0.0, right])]
     ahead, behind = (
         max(math.ceil(count if count < _MOST_CELLS else _MOST_CELLS), 2 * EDGE)
         for count in (zero - first, last - zero)
     )
-    wanted = zero + np.arange(-ahead, behind + 1)
-    i = np.maximum(counts.searchsorted(wanted, side="right") - 1, 0)
-    within = wanted - counts[i]
-    rates = np.where(within < 0, 1e-9, np.append(rates, 1e-9)[i])
-    points = places[i] + cells[i] * np.expm1(rates * within) / rates
+    points = np.arange(-ahead, behind + 1.0) + zero
+    _place(places, cells, rates, counts, points)
     points[ahead] = 0.0
     return points
+
+
+@compiled
+def _grade(places: Array, cells: Array, grading: float, rates: Array, counts: Array) -> None:
+    """Shorten cells that outgrow their neighbours. Then count the cells up to each place.
+
+    Between places a cell's length changes at a steady rate, which makes the count a logarithm.
+    """
+    for i in range(1, len(places)):
+        cells[i] = np.minimum(cells[i], cells[i - 1] + grading * (places[i] - places[i - 1]))
+    for i in range(len(places) - 2, -1, -1):
+        cells[i] = np.minimum(cells[i], cells[i + 1] + grading * (places[i + 1] - places[i]))
+    for i in range(len(places)):
+        cells[i] = np.maximum(cells[i], 1e-14 * abs(places[i]))
+    counts[0], rates[-1] = 0.0, _LEVEL
+    for i in range(len(places) - 1):
+        gap = places[i + 1] - places[i]
+        rate = (cells[i + 1] - cells[i]) / gap
+        rates[i] = rate = _LEVEL if abs(rate) < _LEVEL else rate
+        counts[i + 1] = counts[i] + np.log1p(rate * gap / cells[i]) / rate
+
+
+@compiled
+def _place(places: Array, cells: Array, rates: Array, counts: Array, points: Array) -> None:
+    """Turn rising counts of cells, given in `points`, into the places that they reach."""
+    i = 0
+    for k in range(len(points)):
+        while i + 1 < len(counts) and counts[i + 1] <= points[k]:
+            i += 1
+        within = points[k] - counts[i]
+        rate = _LEVEL if within < 0 else rates[i]
+        points[k] = places[i] + cells[i] * np.expm1(rate * within) / rate

@@ -50,12 +50,14 @@ def _slope(t: Array, front: Array, start: float, end: float, powers: tuple[float
     if len(t) < FEWEST_POINTS:
         return math.nan
     s = t / t[-1]
-    inside = (s > start) & (s < end)
+    inside = slice(s.searchsorted(start, side="right"), s.searchsorted(end))
     s, x = s[inside], front[inside]
-    if len(s) < 6 or not np.isfinite(x).all():
+    if len(s) < 6 or not math.isfinite(x @ s):
         return math.nan
-    basis = np.array([s, np.ones_like(s), *(s**p if p else np.log(s) for p in powers)])
     # A smooth window averages out the wobble of a front that moves in steps.
-    window = np.sin(np.pi * (s - start) / (end - start)) ** 2
-    _, solution, singular = dgels((basis * window).T, x * window)
+    window = np.sin((s - start) * (np.pi / (end - start))) ** 2
+    basis = np.array(
+        [window * term for term in (s, 1, *(s**p if p else np.log(s) for p in powers))]
+    )
+    _, solution, singular = dgels(basis.T, x * window)
     return math.nan if singular else float(solution[0] / t[-1])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.numerics.arrays import Array
+from solvers.numerics.jit import compiled
 from solvers.simulation.plan import CELL, Outlook, Plan
 from solvers.simulation.stepper import TINY, Record
 
@@ -58,14 +59,27 @@ def tracked(plan: Plan, record: Record, good: int, dx: float) -> Track:
 
 def crossings(frames: Array, level: float) -> Array:
     """In each frame, the farthest cell, with its fraction, that reaches the level; or NaN."""
+    places = np.empty(len(frames))
+    _cross(np.ascontiguousarray(frames), float(level), places)
+    return places
+
+
+@compiled
+def _cross(frames: Array, level: float, places: Array) -> None:
     cells = frames.shape[1]
-    i = cells - 1 - (frames[:, ::-1] >= level).argmax(axis=1)
-    near = np.minimum(np.abs(i + np.arange(-1, 3)[:, None]), cells - 1)
-    # The leading edge is nearly exponential, so interpolate its logarithm, by a cubic.
-    a, b, c, d = np.log(frames[np.arange(len(frames)), near] + TINY) - math.log(level)
-    bend, twist = a - 2 * b + c, d - 3 * c + 3 * b - a
-    fall = np.where(b > c, b - c, np.nan)
-    smooth, s = np.abs(bend) + np.abs(twist) < fall, b / fall
-    for _ in range(3):
-        s = (b + smooth * s * (s - 1) * (bend / 2 + twist * (s + 1) / 6)) / fall
-    return np.where(i < cells - 2, i + s, np.nan)
+    for frame in range(len(frames)):
+        i, places[frame] = cells - 1, np.nan
+        while i >= 0 and not frames[frame, i] >= level:
+            i -= 1
+        if not 0 <= i < cells - 2:
+            continue
+        # The leading edge is nearly exponential, so interpolate its logarithm, by a cubic.
+        a = np.log(frames[frame, abs(i - 1)] + TINY) - np.log(level)
+        b = np.log(frames[frame, i] + TINY) - np.log(level)
+        c = np.log(frames[frame, i + 1] + TINY) - np.log(level)
+        d = np.log(frames[frame, i + 2] + TINY) - np.log(level)
+        bend, twist, fall = a - 2 * b + c, d - 3 * c + 3 * b - a, b - c if b > c else np.nan
+        s = b / fall
+        for _ in range(3 if abs(bend) + abs(twist) < fall else 0):
+            s = (b + s * (s - 1) * (bend / 2 + twist * (s + 1) / 6)) / fall
+        places[frame] = i + s

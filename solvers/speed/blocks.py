@@ -49,6 +49,9 @@ class Blocks:
         self.members = np.sort(np.concatenate(self.candidates))
 
         self.within: list[Mask] = [shapes.among(block) & (signs != 0) for block in self.candidates]
+        # For each candidate, the couplings by which a member acts on itself, as (coupling, member).
+        itself = (rows == columns)[: len(model.couplings), None]
+        self.diagonals = [1.0 * itself * (rows[: len(itself), None] == b) for b in self.candidates]
         jumps = (movement == table.JUMPING) | (kernels > 0)
         self.use_kernel = [bool((within & jumps).any()) for within in self.within]
         # Losses within a block that come from another compartment, or from another time or place.

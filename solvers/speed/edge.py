@@ -11,7 +11,6 @@ from solvers.numerics.arrays import Array, Indices, Mask
 from solvers.numerics.memo import per_scenario
 from solvers.results import Reason, Status
 from solvers.speed.blocks import Blocks, blocks_of, patterns
-from solvers.speed.characteristic import COLUMN, ROW
 from solvers.speed.linearisation import Linearisation
 from solvers.speed.reproduction import Generations, generations, spectral_radius
 from solvers.speed.roots import tangencies
@@ -67,12 +66,14 @@ def _judged(terms: Terms, blocks: Blocks, points: Mask | slice) -> tuple[Finding
         return Findings(np.full(count, RANK[Reason.NOT_SMOOTH]), r0, sign, speed, decay), []
 
     growing = np.zeros(count)
-    for members, within, jumps in zip(
-        blocks.candidates, blocks.within, blocks.use_kernel, strict=True
+    for members, within, diagonal, jumps in zip(
+        blocks.candidates, blocks.within, blocks.diagonals, blocks.use_kernel, strict=True
     ):
-        fat, own = jumps and system.dispersal.fat_tailed, np.ascontiguousarray(numbers[:, within])
+        fat, own = jumps and system.dispersal.fat_tailed, numbers.compress(within, axis=1)
         block = terms.block(members, within)
-        tables.append(tangencies(block, own, _turnover(terms, members)[points], not fat))
+        # The block's size times the least that a member gains and loses by itself.
+        turnover = len(members) * (terms.turnover[points] @ diagonal).min(axis=1)
+        tables.append(tangencies(block, own, turnover, not fat))
         own_sign, lam, omega = tables[-1].T
         own_speed = np.where(lam == 0, 0.0, np.inf if fat else omega / lam)
         faster = (own_sign > 0) & ~(own_speed <= speed)
@@ -102,13 +103,6 @@ def _judged(terms: Terms, blocks: Blocks, points: Mask | slice) -> tuple[Finding
         for column in (r0, sign, speed, decay):
             column[opposed] = np.nan
     return Findings(rank, r0, sign, speed, decay), tables
-
-
-def _turnover(terms: Terms, members: Indices) -> Array:
-    """At each point, the block's size times the least that a member gains and loses by itself."""
-    couplings = terms.shapes.table[: terms.turnover.shape[1], :, None]
-    own = (couplings[:, ROW] == members) & (couplings[:, COLUMN] == members)
-    return np.asarray(len(members) * (terms.turnover @ own).min(axis=1))
 
 
 @per_scenario
@@ -155,7 +149,10 @@ class Edge:
         if not abs(self.sign) > 0:
             return self.sign
         blocks = self.growing or self.blocks.candidates
-        return max(Linearisation(self.terms.block(block)).growth_rate(0.0) for block in blocks)
+        return max(self.linearised(block).growth_rate(0.0) for block in blocks)
+
+    def linearised(self, block: Indices) -> Linearisation:
+        return self.linear if block is self.leaders else Linearisation(self.terms.block(block))
 
     @cached_property
     def turnover(self) -> float:

@@ -67,7 +67,7 @@ class Terms:
         self.shapes = _shapes(model, system.dispersal.diffuses, system.delay.family is None)
 
         program, coupled = model.coupling_numbers, len(model.couplings)
-        found = program.evaluate(program.column(np.empty(0)), given).reshape(coupled, 5, count)
+        found = program.evaluate(program.plain_column, given).reshape(coupled, 5, count)
         self.new, self.rest, self.turnover, lags, spreads = found.transpose(1, 2, 0)
         self.numbers = numbers = np.zeros((count, len(self.shapes.table), 5))
         numbers[:, :coupled, table.FACTOR] = self.new + self.rest
