@@ -13,6 +13,14 @@ epifront.notices = (() => {
 
   return {
     connection: (kind) => put("connection", CONNECTION[kind]),
+    // Outside Dash's tree, which may be what is missing.
+    incomplete() {
+      if (document.getElementById("incomplete")) return;
+      const textContent = "A part of the page did not arrive. Reload it; the address holds your settings.";
+      const notice = Object.assign(document.createElement("p"), { id: "incomplete", textContent });
+      notice.setAttribute("role", "alert");
+      document.body.append(notice);
+    },
     explain: (text) => put("explanation", text),
     problem: (text) => put("problem", text),
     failure(status) {

@@ -188,3 +188,17 @@ def test_under_a_path_prefix_the_page_outlives_its_server(visit):
         assert visitor.text("connection") == ""
     assert visitor.page.url.startswith(f"{first.url}/waves/?v=1&")
     visitor.errors.clear()
+
+
+@pytest.mark.parametrize("script", ["plotly.min.js", "dash_html_components"])
+def test_a_script_that_fails_to_arrive_is_fetched_again_by_one_reload(visit, script):
+    visitor = visit("delay=sine&delay.tau=2")
+    page, address = visitor.page, visitor.page.url
+    page.route(f"**/{script}*", lambda route: route.abort(), times=1)
+    page.goto("about:blank")
+    page.goto(address)
+    expect(page.locator("#incomplete")).to_be_visible()
+    expect(visitor.plot("heatmap")).to_be_visible(timeout=60_000)
+    assert visitor.settle().text("c-star") == "0.0904261"
+    assert page.locator("#incomplete").count() == 0
+    visitor.errors.clear()

@@ -82,6 +82,8 @@ epifront.mapPicture = (() => {
     pen.stroke(path);
   }
 
+  const DENSITY_KEY = { columns: 2, pixels: btoa("\x00\xff") };
+
   // A coast is solid. A density is a faint shade, under the colours.
   function overlay(image) {
     const shade = ramp([[0, image.wall ? PAINTS.wall : "var(--ink)"]])[0] & 0xffffff;
@@ -208,6 +210,14 @@ epifront.mapPicture = (() => {
       Object.assign(pen, { fillStyle: textures[paint], strokeStyle: colour(PAINTS[paint]) });
       for (const how of ["fillRect", "strokeRect"]) pen[how](right, y - 1.5 * em, 1.4 * em, em);
       right -= 0.7 * em;
+    }
+    if (scene.image && !scene.image.wall) {
+      const name = "Darker: more crowded";
+      write(pen, name, right, y - em, "right");
+      right -= pen.measureText(name).width + 1.7 * em;
+      pen.drawImage(overlay(DENSITY_KEY), right, y - 1.5 * em, 1.4 * em, em);
+      pen.strokeStyle = colour("var(--axis)");
+      pen.strokeRect(right, y - 1.5 * em, 1.4 * em, em);
     }
     if (!scale) return;
     write(pen, clock(scene), x - (right < x + 6 * em ? 3.7 * em : 0), y - em, "left");

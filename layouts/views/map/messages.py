@@ -107,7 +107,7 @@ def _ashore(land: Mask) -> Indices:
 def _remarks(run: MapRun) -> Iterator[str]:
     system, painted = run.system, run.plan.places[1:]
     if run.plan.main.spreads and not all(place.spreads for place in painted):
-        yield "A continuous density leaks through any strip, and the least trace grows again."
+        yield "Some infection leaks across land where it cannot spread, and then grows again."
     for place in painted:
         moves = place.system.dispersal_rates + place.system.diffusivities > 0
         if len(
