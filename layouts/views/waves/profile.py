@@ -91,6 +91,9 @@ def _draw(state: State) -> Drawing:
     xi, values = thinned(wave, ends)
     for name, curve in values.items():
         traces.append(compartments.line(state, name, sign * xi, curve, small))
+    for trace in traces:
+        # Plotly would drop points until corners show.
+        trace["line"]["simplify"] = False
     traces += _limits(state, wave, (sign * ends[0], sign * ends[1]), small)
     margin = 0.02 * (ends[1] - ends[0])
     figure = figures.figure(
