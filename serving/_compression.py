@@ -5,6 +5,7 @@ Not brotli or zstd, which browsers do not accept over the plain HTTP of a classr
 
 import gzip
 import hashlib
+import sys
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -15,9 +16,15 @@ from cachetools import LRUCache, cached
 from dash import Dash
 from dash.fingerprint import check_fingerprint
 from flask import Response, make_response, request
-from isal import igzip
 from werkzeug.exceptions import NotFound
 from werkzeug.security import safe_join
+
+# ISA-L packs an update as tightly as zlib's quickest level, in a fifth of the time. It has no wheel
+# for Windows on ARM, and no class is served from Windows.
+if sys.platform == "win32":
+    from gzip import compress as compress_quickly
+else:
+    from isal.igzip import compress as compress_quickly
 
 _SMALLEST_COMPRESSED = 1000
 _STATIC_BYTES_KEPT = 64 * 10**6
@@ -107,8 +114,7 @@ def _compress_lightly(response: Response) -> Response:
     if not is_static and (response.content_length or 0) >= _SMALLEST_COMPRESSED:
         response.headers["Vary"] = "Accept-Encoding"
         if _accepts_gzip():
-            # ISA-L packs an update as tightly as zlib's quickest level, in a fifth of the time.
-            _set_gzipped(response, igzip.compress(response.get_data(), 1))
+            _set_gzipped(response, compress_quickly(response.get_data(), 1))
     return response
 
 
