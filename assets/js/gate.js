@@ -9,8 +9,9 @@ epifront.gate = (() => {
   let serial = 0;
 
   // next() gives the request that is wanted now, or null. done and failed receive that request.
-  function open(name, { next, done, failed }) {
-    lanes.set(name, { name, next, done, failed, occupied: false, failures: 0 });
+  // stray receives an answer that comes after its request was given up.
+  function open(name, { next, done, failed, stray }) {
+    lanes.set(name, { name, next, done, failed, stray, occupied: false, failures: 0 });
   }
 
   function pump(name) {
@@ -32,7 +33,8 @@ epifront.gate = (() => {
     if (!lane) return setTimeout(epifront.controls.afterCallback, 0, error);
     const { request } = lane;
     const answer = data?.answer?.data;
-    if (!request || (answer && answer.n !== request.n)) return;
+    if (answer && answer.n !== request?.n) return lane.stray?.(answer);
+    if (!request) return;
     if (error && RETRIED.has(error.status)) return retry(lane, error);
     end(lane);
     setTimeout(() => {

@@ -8,6 +8,10 @@ epifront.parts = (() => {
   // Lanes that were quick the last time share one request: see layouts/lanes.py.
   const SHARED = "shared";
   const quick = new Set();
+  // By id, which outlives a change of tab: the parts in a request, and those that a stray answer
+  // has written over meanwhile.
+  const inFlight = new Set();
+  const spoilt = new Set();
   let shown = [];
   let marking = null;
   let awaitingMath = null;
@@ -56,9 +60,24 @@ epifront.parts = (() => {
     });
     // Plotly's own reset would go back to the axes of the first figure that it drew here.
     plot(part.id).on("plotly_doubleclick", () => {
-      part.key = part.facts.digest = null;
+      forget(part);
       refresh();
     });
+  }
+
+  function forget(part) {
+    part.key = part.facts.digest = part.facts.note = null;
+    if (inFlight.has(part.id)) spoilt.add(part.id);
+  }
+
+  // Dash shows an answer even if the gate has given up on it.
+  function stray(answer) {
+    for (const part of [...document.querySelectorAll("[data-part]")].map(partAt)) {
+      if (!(part.id in answer.parts)) continue;
+      forget(part);
+      part.element.classList.add("late");
+    }
+    setTimeout(refresh);
   }
 
   function mark(part) {
@@ -99,11 +118,14 @@ epifront.parts = (() => {
 
   function openLane(name) {
     let asked = [];
-    const isDue = (part) => laneOf(part) === name && part.key !== part.wanted && !part.isAsked;
+    const isDue = (part) => laneOf(part) === name && part.key !== part.wanted && !inFlight.has(part.id);
 
     // The parts may belong to another lane by now.
     function letGo() {
-      for (const part of asked.splice(0)) part.isAsked = false;
+      for (const part of asked.splice(0)) {
+        inFlight.delete(part.id);
+        if (spoilt.delete(part.id)) forget(part);
+      }
       lanes.forEach((other) => other !== name && epifront.gate.pump(other));
     }
 
@@ -120,11 +142,12 @@ epifront.parts = (() => {
     }
 
     epifront.gate.open(name, {
+      stray,
       next() {
         if (asked.length) letGo(); // the gate has given up that request
         asked = shown.filter((part) => isDue(part) && !lacksMath(part));
         if (!asked.length) return null;
-        for (const part of asked) part.isAsked = true;
+        for (const part of asked) inFlight.add(part.id);
         const has = ({ id, facts: { digest, note } }) => [id, { digest, note }];
         return { ...epifront.state.request(), parts: Object.fromEntries(asked.map(has)) };
       },

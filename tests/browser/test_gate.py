@@ -106,17 +106,44 @@ def test_a_slow_server_gets_one_request_a_lane_and_then_the_latest_value(visit, 
     assert len(held) == 2 * lanes
 
 
-def test_an_edit_made_while_a_shared_request_is_out_ends_on_the_edited_scenario(visit):
-    visitor, held = with_quick_lanes(visit(), ["speed", "simulation"]), []
+def hold_a_step(visitor):
+    held = []
     visitor.page.route(CALLBACKS, lambda route: held.append(route), times=1)
-    visitor.slider("delay.tau").press("End")
+    visitor.slider("beta").press("ArrowRight")
     while not held:
         visitor.page.wait_for_timeout(20)
-    visitor.box("delay.tau").fill("0")
-    visitor.box("delay.tau").press("Enter")
-    visitor.page.wait_for_url("**delay.tau=0&**")
-    held[0].fallback()
-    assert visitor.settle().text("c-star") == "0.173387"
+    return held[0]
+
+
+def test_a_late_answer_does_not_outlive_a_newer_one_in_a_tab_opened_anew(visit):
+    visitor = with_quick_lanes(visit("preset=saturated"), ["speed", "simulation"])
+    page, late = visitor.page, hold_a_step(visitor)
+    page.select_option("select[name=preset]", "fox-rabies")
+    for view in ("play", "waves"):
+        page.click(f".tabs [value={view}]")
+        page.wait_for_selector(f"#view-{view}")
+    page.wait_for_timeout(1000)  # for any newer request to be answered first
+    with page.expect_response(lambda response: "ask-shared" in (response.request.post_data or "")):
+        late.continue_()
+    c_star = visitor.settle().traces("speed-curve")["this scenario"][1]
+    assert c_star == pytest.approx([2 * 600**0.5])
+
+
+def test_an_answer_that_was_given_up_on_does_not_stay_on_the_page(visit):
+    visitor = with_quick_lanes(visit("preset=saturated"), ["speed", "simulation"])
+    page = visitor.page
+    page.clock.install()
+    late = hold_a_step(visitor)
+    page.select_option("select[name=preset]", "fox-rabies")
+    page.wait_for_url("**units=km**")
+    page.clock.fast_forward(30_000)
+    expect(page.locator("[data-text=c-star]")).to_have_text("48.9898")
+    page.wait_for_selector("body[data-settled=true]")
+    with page.expect_response(lambda response: "ask-shared" in (response.request.post_data or "")):
+        late.continue_()
+    page.wait_for_timeout(300)
+    assert visitor.settle().text("c-star") == "48.9898"
+    assert visitor.traces("speed-curve")["this scenario"][1] == pytest.approx([2 * 600**0.5])
 
 
 def test_a_slider_moved_while_an_edit_is_checked_keeps_its_value(visit):
