@@ -97,6 +97,11 @@ def is_surely_pulled(scenario: Scenario) -> bool:
     return is_linearly_determined(system_of(scenario))
 
 
+def speed_column(scenario: Scenario, is_linear: bool) -> str:
+    """A table's name for speeds that may be only linear. Built-in models keep the released one."""
+    return "linear_speed" if is_linear and scenario.equations else "c_star"
+
+
 def has_delay(scenario: Scenario) -> bool:
     """Whether τ plays any part in the equations."""
     equations = model_in(scenario).equations

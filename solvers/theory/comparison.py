@@ -14,18 +14,20 @@ from solvers.model.system import System, system_of
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
 from solvers.results import Speed
+from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import Edge, edge_of
 from solvers.speed.terms import Terms
 
 
 @dataclass(frozen=True)
 class SpeedMap:
-    """Rows follow `y` and columns `x`."""
+    """Rows follow `y` and columns `x`. `c_star` holds linear speeds, which are c* if `pulled`."""
 
     x: Array
     y: Array
     r0: Array
     c_star: Array
+    pulled: bool
 
 
 def speed_map(scenario: Scenario, x_field: str, x: Array, y_field: str, y: Array) -> SpeedMap:
@@ -34,14 +36,18 @@ def speed_map(scenario: Scenario, x_field: str, x: Array, y_field: str, y: Array
     if reshapes_kernel(scenario, x_field) and not reshapes_kernel(scenario, y_field):
         # Each row builds its kernels once, so sweep the other field within a row.
         turned = speed_map(scenario, y_field, y, x_field, x)
-        return SpeedMap(x, y, turned.r0.T, turned.c_star.T)
+        return SpeedMap(x, y, turned.r0.T, turned.c_star.T, turned.pulled)
     rows = [
         linear_curve(
             System(scenario, {y_field: value}), x_field, checked_values(scenario, x_field, x)
         )
         for value in checked_values(scenario, y_field, y).tolist()
     ]
-    return SpeedMap(x, y, np.array([row.r0 for row in rows]), np.array([row.speed for row in rows]))
+    # Tried at the corners, the middles of the sides, and the centre.
+    across, up = (np.sort(values)[[0, len(values) // 2, -1]].tolist() for values in (x, y))
+    tried = (System(scenario, {x_field: a, y_field: b}) for a in across for b in up)
+    r0, speeds = np.array([row.r0 for row in rows]), np.array([row.speed for row in rows])
+    return SpeedMap(x, y, r0, speeds, all(map(is_linearly_determined, tried)))
 
 
 def infected_rate(scenario: Scenario) -> float:

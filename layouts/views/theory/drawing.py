@@ -36,8 +36,9 @@ def without_speed(state: State, missing: str) -> Drawing:
 
 def only_linear(state: State) -> str:
     """To follow the note of a graph of linear speeds."""
-    is_pushed = results.speed(state).front is Front.PUSHED
-    return " These are linear speeds: this front is pushed, and faster." * is_pushed
+    if results.speed(state).front is Front.PUSHED:
+        return " These are linear speeds: this front is pushed, and faster."
+    return " These are linear speeds: a pushed front would be faster."
 
 
 def tag(text: str, x: float, y: float, colour: str = figures.INK, **more: Any) -> dict[str, Any]:

@@ -1,12 +1,13 @@
 """Every kernel on equal terms: delays at equal mean, and dispersal at equal variance."""
 
 import math
+from typing import Any
 
 import numpy as np
 from dash.development.base_component import Component
 
 from layouts.components import figures, widgets
-from layouts.components.parts import Drawing, Graph
+from layouts.components.parts import Drawing, Figure, Graph
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import round_up, rounded
@@ -31,6 +32,20 @@ _LEGEND = {
     "yanchor": "top",
 }
 _DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def _are_linear(state: State) -> bool:
+    """A front that is pulled with one kernel may be pushed with another."""
+    return not results.is_surely_pulled(state.scenario)
+
+
+def _speed_axis(state: State, **more: Any) -> dict[str, Any]:
+    name = "linear speed" if _are_linear(state) else "minimal speed c*"
+    return figures.axis(name, units(state).speed, **more)
+
+
+def _noted(state: State, figure: Figure, note: str) -> Drawing:
+    return Drawing(figure, note + only_linear(state) * _are_linear(state))
 
 
 def _means(state: State) -> Array:
@@ -64,30 +79,35 @@ def _draw_delays(state: State) -> Drawing:
     figure = figures.figure(
         traces,
         figures.axis("mean delay", unit.time, range=[0, means[-1]]),
-        figures.axis("minimal speed c*", unit.speed, rangemode="tozero"),
+        _speed_axis(state, rangemode="tozero"),
         legend=_LEGEND,
         margin={"t": "0.8em"},
         hovermode="x unified",
     )
     if mean == 0:
-        return Drawing(figure, "With no delay all kernels agree. Raise τ to part them.")
+        return _noted(state, figure, "With no delay all kernels agree. Raise τ to part them.")
     slowest, *_, fastest = sorted(here, key=here.__getitem__)
+    name = "linear speed" if _are_linear(state) else "c*"
     if rounded(here[slowest]) == rounded(here[fastest]):
-        return Drawing(figure, "At this mean delay, all kernels give the same c* to four digits.")
-    return Drawing(
+        return _noted(
+            state, figure, f"At this mean delay, all kernels give the same {name} to four digits."
+        )
+    return _noted(
+        state,
         figure,
-        f"At this mean delay of {rounded(mean, 3)}, c* runs from {rounded(here[slowest])} "
+        f"At this mean delay of {rounded(mean, 3)}, {name} runs from {rounded(here[slowest])} "
         f"({DELAY[slowest].label.lower()}) to {speed_text(state, here[fastest])} "
-        f"({DELAY[fastest].label.lower()}).{only_linear(state)}",
+        f"({DELAY[fastest].label.lower()}).",
     )
 
 
 def _delays_table(state: State) -> Table:
     means = _means(state)
     curves = theory.delays_at_equal_mean(state.scenario, means)
+    speed = results.speed_column(state.scenario, _are_linear(state))
     return (
         {"mean_delay": means}
-        | {f"c_star_{name}": curve for name, curve in curves.items()}
+        | {f"{speed}_{name}": curve for name, curve in curves.items()}
         | {"scenario_mean_delay": theory.mean_delay(state.scenario)}
     )
 
@@ -142,12 +162,12 @@ def _draw_dispersals(state: State) -> Drawing:
     }
     figure = figures.figure(
         [bars],
-        figures.axis("minimal speed c*", units(state).speed, range=[0, 1.25 * max(lengths)]),
+        _speed_axis(state, range=[0, 1.25 * max(lengths)]),
         {"type": "category", "autorange": "reversed", "dtick": 1, "ticks": "", "fixedrange": True},
         margin={"l": "11.5em", "t": "0.8em"},
     )
     if max(lengths) - min(lengths) <= 1e-9 * max(lengths):
-        return Drawing(figure, "Here the kernel makes no difference to c*.")
+        return _noted(state, figure, "Here the kernel makes no difference to the speed.")
     if chosen == "diffusion":
         length = f"{rounded(_jump(state), 3)} {units(state).length}".strip()
         whose = "" if state[JUMP] > 0 else ", half of 1/λ*"
@@ -158,15 +178,15 @@ def _draw_dispersals(state: State) -> Drawing:
     else:
         variance = rounded(theory.jump_variance(state.scenario), 3)
         note = f"Every kernel is stretched to variance {variance}, that of the chosen one."
-    return Drawing(figure, note + only_linear(state))
+    return _noted(state, figure, note)
 
 
 def _dispersals_table(state: State) -> Table:
-    matched = _matched(state)
+    matched, speed = _matched(state), results.speed_column(state.scenario, _are_linear(state))
     return {
         "dispersal": list(matched),
         "stretch": [match.stretch for match in matched.values()],
-        "c_star": [match.speed.c_star for match in matched.values()],
+        speed: [match.speed.c_star for match in matched.values()],
         "status": [str(match.speed.status) for match in matched.values()],
     }
 

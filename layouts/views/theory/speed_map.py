@@ -40,29 +40,32 @@ def _draw(state: State) -> Drawing:
     across, up = x.parameter.symbol, y.parameter.symbol
     if x.field == y.field:
         return Drawing(None, f"Both axes are {across}. Choose two different parameters.")
+    if "delay.tau" in (x.field, y.field) and not results.has_delay(state.scenario):
+        return Drawing(None, "A map needs two parameters, and this model has no delay τ to be one.")
     speeds = _speeds(state, x, y)
+    name = "c*" if speeds.pulled else "linear speed"
     if not np.any(speeds.c_star > 0):
         return Drawing(None, why_no_speed(state, speeds.r0, f"{across} and {up}"))
     logs = np.log10(np.where(speeds.c_star > 0, speeds.c_star, np.nan))
     heat = {
         "type": "heatmap",
-        "name": "c*",
+        "name": name,
         "x": x.values.tolist(),
         "y": y.values.tolist(),
         "z": figures.grid(_up_to_the_edge(logs, speeds.r0)),
         "text": [[rounded(c) if c >= 0 else "none" for c in row] for row in speeds.c_star.tolist()],
         "colorscale": _COLOURS,
-        "hovertemplate": f"{across} = %{{x}}<br>{up} = %{{y}}<br>c* = %{{text}}<extra></extra>",
+        "hovertemplate": f"{across} = %{{x}}<br>{up} = %{{y}}<br>{name} = %{{text}}<extra></extra>",
     }
-    traces = [heat | _colour_scale(logs, units(state).speed)]
+    traces = [heat | _colour_scale(logs, name, units(state).speed)]
     note = "R₀ > 1 all over this map, so the line R₀ = 1 is not on it." * bool(
         np.all(speeds.r0 > 1)
     )
     if np.any(speeds.r0 <= 1):
         traces.append(_blank(x, y, speeds.r0))
         note = "In the blank part R₀ ≤ 1, and a small outbreak dies out."
-    if not results.is_surely_pulled(state.scenario):
-        note += only_linear(state) or " These are linear speeds: a pushed front would be faster."
+    if not speeds.pulled:
+        note += only_linear(state)
     if x.shows_now and y.shows_now:
         now = figures.dots([x.now], [y.now], "this scenario", "var(--I)", showlegend=True)
         traces.append(now | {"hoverinfo": "skip"})
@@ -98,14 +101,14 @@ def _blank(x: Axis, y: Axis, r0: Array) -> dict[str, Any]:
     }
 
 
-def _colour_scale(logs: Array, unit: str) -> dict[str, Any]:
+def _colour_scale(logs: Array, name: str, unit: str) -> dict[str, Any]:
     """Colour follows log c*, which spans decades, and the bar is marked with c* itself."""
     low, high = float(np.nanmin(logs)), float(np.nanmax(logs))
     if high - low < 0.2:
         low, high = (low + high) / 2 - 0.1, (low + high) / 2 + 0.1
     ticks = log_ticks(low, high)
     bar = {
-        "title": {"text": f"c*<br>{unit}" if unit else "c*"},
+        "title": {"text": "<br>".join(filter(None, (*name.split(), unit)))},
         "tickvals": np.log10(ticks).tolist(),
         "ticktext": list(map(rounded, ticks)),
         "thickness": "0.9em",
@@ -118,7 +121,8 @@ def _table(state: State) -> Table:
     x, y = _axes(state)
     speeds = _speeds(state, x, y)
     across, up = np.meshgrid(x.values, y.values)
-    columns = {x.field: across, y.field: up, "r0": speeds.r0, "c_star": speeds.c_star}
+    name = results.speed_column(state.scenario, not speeds.pulled)
+    columns = {x.field: across, y.field: up, "r0": speeds.r0, name: speeds.c_star}
     now = {f"scenario_{axis.field}": axis.now for axis in (x, y)}
     return {**{name: column.ravel() for name, column in columns.items()}, **now}
 

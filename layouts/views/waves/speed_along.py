@@ -21,6 +21,15 @@ from solvers.results import Reason
 
 ALONG = FieldChooser("along", "Against", "beta", 0)
 LINEAR_ONLY = "The curve is the linear speed, which a pushed front exceeds. The dot is the true c*."
+PINNED_LINEAR_ONLY = "The pinned curve is the linear speed, which a pushed front exceeds."
+
+
+def is_linear(curve: SpeedCurve) -> bool:
+    return curve.reason is Reason.LINEAR_ONLY
+
+
+def column(scenario: Scenario, curve: SpeedCurve, prefix: str = "") -> dict[str, Array]:
+    return {prefix + results.speed_column(scenario, is_linear(curve)): curve.c_star}
 
 
 def _curve(state: State) -> tuple[Axis, SpeedCurve]:
@@ -46,14 +55,17 @@ def draw(state: State) -> Drawing:
     symbol = axis.parameter.symbol
     if not np.any(curve.c_star > 0):
         return Drawing(None, why_no_speed(state, curve.r0, symbol))
-    is_linear = curve.reason is Reason.LINEAR_ONLY
-    name = "linear speed" if is_linear else "c*"
+    linear = is_linear(curve)
+    name = "linear speed" if linear else "c*"
     hover = f"{symbol} = %{{x}}<br>{name} = %{{y:.6~g}}<extra>click to set {symbol}</extra>"
     traces = [figures.line(axis.values, curve.c_star, name, figures.ACCENT, hovertemplate=hover)]
     if pinned := _pinned(state, axis):
-        ghost = cache.speed_curve(pinned, axis.field, axis.values).c_star
+        ghost = cache.speed_curve(pinned, axis.field, axis.values)
         traces.insert(
-            0, figures.line(axis.values, ghost, "pinned", figures.GHOST, "dot", hoverinfo="skip")
+            0,
+            figures.line(
+                axis.values, ghost.c_star, "pinned", figures.GHOST, "dot", hoverinfo="skip"
+            ),
         )
     if axis.shows_now:
         now = [axis.now], [results.speed(state).c_star]
@@ -62,8 +74,10 @@ def draw(state: State) -> Drawing:
                 *now, "this scenario", figures.ACCENT, hoverinfo="skip", meta={"on_paper": True}
             )
         )
-    notes = [LINEAR_ONLY * is_linear, off_the_axes(axis)]
-    heights = [curve.c_star, ghost] if pinned else [curve.c_star]
+    notes = [LINEAR_ONLY * linear, off_the_axes(axis)]
+    if pinned and is_linear(ghost) and not linear:
+        notes.append(PINNED_LINEAR_ONLY)
+    heights = [curve.c_star, ghost.c_star] if pinned else [curve.c_star]
     top = 1.06 * max(
         np.nanmax(heights), observed.highest(state), np.nan_to_num(results.speed(state).c_star)
     )
@@ -76,14 +90,12 @@ def draw(state: State) -> Drawing:
             between = f"{symbol} {'≤' if is_low else '≥'} {rounded(end if is_low else start, 3)}"
         notes.append(f"Shaded: R₀ ≤ 1, for {between}.")
     if np.ptp(curve.c_star) <= 1e-12 * np.nanmax(curve.c_star):
-        notes.append(
-            f"{'The linear speed' if is_linear else name} does not depend on {symbol} here."
-        )
+        notes.append(f"{'The linear speed' if linear else name} does not depend on {symbol} here.")
     figure = figures.figure(
         traces,
         axis.layout(),
         figures.axis(
-            "speed" if is_linear else "c*", units(state).speed, range=[0, top], fixedrange=True
+            "speed" if linear else "c*", units(state).speed, range=[0, top], fixedrange=True
         ),
         shapes=shapes,
         showlegend=pinned is not None,
@@ -92,7 +104,7 @@ def draw(state: State) -> Drawing:
         meta={"click": {"x": link_name(axis.field)}},
     )
     note = " ".join(filter(None, notes))
-    return Drawing(figure, note) if is_linear else judged(figure, curve.status, curve.message, note)
+    return Drawing(figure, note) if linear else judged(figure, curve.status, curve.message, note)
 
 
 def _below_threshold(axis: Axis, r0: Array) -> list[tuple[float, float]]:
@@ -116,11 +128,11 @@ def table(state: State) -> Table:
     columns: dict[str, Any] = {
         axis.field: curve.values,
         "r0": curve.r0,
-        "c_star": curve.c_star,
+        **column(state.scenario, curve),
         "lambda_star": curve.lambda_star,
     }
     if pinned := _pinned(state, axis):
-        columns["pinned_c_star"] = cache.speed_curve(pinned, axis.field, axis.values).c_star
+        columns |= column(pinned, cache.speed_curve(pinned, axis.field, axis.values), "pinned_")
     columns |= {f"scenario_{axis.field}": axis.now, "scenario_c_star": results.speed(state).c_star}
     return columns | observed.columns(state)
 

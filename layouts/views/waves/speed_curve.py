@@ -15,7 +15,7 @@ from layouts.state.units import units
 from layouts.views.waves import speed_along
 from solvers import Scenario, SpeedCurve, Status, cache
 from solvers.numerics.arrays import Array
-from solvers.results import Front, Reason
+from solvers.results import Front
 
 TAU = "delay.tau"
 
@@ -41,7 +41,7 @@ def _draw(state: State) -> Drawing:
     if not results.has_delay(state.scenario):
         return speed_along.draw(state)
     curve = _curve(state, state.scenario)
-    is_linear = curve.reason is Reason.LINEAR_ONLY
+    is_linear = speed_along.is_linear(curve)
     speed = results.speed(state)
     if not np.any(curve.c_star > 0):
         return Drawing(None, _why_none(state, speed.status))
@@ -85,7 +85,8 @@ def _draw(state: State) -> Drawing:
     )
     if is_linear:
         return Drawing(figure, speed_along.LINEAR_ONLY)
-    return judged(figure, curve.status, curve.message)
+    note = speed_along.PINNED_LINEAR_ONLY if state.pinned and speed_along.is_linear(ghost) else ""
+    return judged(figure, curve.status, curve.message, note)
 
 
 def _marker_label(tau: float, c_star: float, curve: SpeedCurve) -> dict[str, object]:
@@ -118,11 +119,11 @@ def _table(state: State) -> Table:
     curve = _curve(state, state.scenario)
     table: dict[str, Any] = {
         "tau": curve.values,
-        "c_star": curve.c_star,
+        **speed_along.column(state.scenario, curve),
         "lambda_star": curve.lambda_star,
     }
     if state.pinned:
-        table["pinned_c_star"] = _curve(state, state.pinned).c_star
+        table |= speed_along.column(state.pinned, _curve(state, state.pinned), "pinned_")
         table["pinned_tau"] = state.pinned.value(TAU)
     table["scenario_tau"] = state.scenario.value(TAU)
     table["scenario_c_star"] = results.speed(state).c_star
