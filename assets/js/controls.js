@@ -2,6 +2,7 @@
 // the names and states for screen readers that Dash has no properties for.
 epifront.controls = (() => {
   const ARROWS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
+  const BOX_DIGITS = 6;
   const all = (selector) => document.querySelectorAll(selector);
   const stopsOf = (slider) => slider.dataset.stops.split(" ");
   const listed = new WeakMap();
@@ -18,11 +19,19 @@ epifront.controls = (() => {
     return value - stops[above - 1] < stops[above] - value ? above - 1 : above;
   }
 
+  // 1000000 would be cut off in its box, and 1e6 is not.
+  function fitted(text) {
+    const power = Number(text).toExponential().replace("+", "");
+    return text.length > BOX_DIGITS && power.length < text.length && power !== "NaN" ? power : text;
+  }
+
   function show(slider, text) {
     const [range, box] = slider.querySelectorAll("input");
     const index = String(nearest(stopsOf(slider).map(Number), Number(text)));
     if (range.value !== index) dash_clientside.set_props(range.id, { value: index });
-    if (box.value !== text && !box.dataset.typing) dash_clientside.set_props(box.id, { value: text });
+    const value = fitted(text);
+    if (box.value !== value && !box.dataset.typing) dash_clientside.set_props(box.id, { value });
+    put(box, "data-long", value.length > BOX_DIGITS);
     put(range, "style", `--filled: ${(100 * index) / range.max}%`);
     put(range, "aria-valuetext", text);
   }

@@ -4,7 +4,8 @@ epifront.editor = (() => {
   const PAUSE_MS = 500;
   const KEY = "epifront.drafts";
   const MOST_DRAFTS = 12;
-  // `base` is the text of the scenario that the draft was typed over, or last became.
+  // `base` is the text of the scenario that the draft was typed over, or last became, and `settings`
+  // are that scenario's sliders, kernels and units.
   let draft = null;
   let drafts = [];
   let shown = {};
@@ -21,6 +22,8 @@ epifront.editor = (() => {
   }
 
   function keep() {
+    const isSetting = ([name]) => !/^(v|model|equations|pin\..*)$/.test(name);
+    draft.settings = Object.fromEntries(epifront.state.scenario(["units"]).filter(isSetting));
     load();
     drafts = [draft, ...drafts.filter(({ id, text }) => id !== draft.id && text !== draft.text)];
     drafts.length = Math.min(drafts.length, MOST_DRAFTS);
@@ -73,8 +76,16 @@ epifront.editor = (() => {
     pause = setTimeout(propose, PAUSE_MS);
   }
 
-  function answered({ changes }, { problem }) {
-    if (draft && changes?.equations !== undefined && !changes.model) {
+  // With its own settings, not those of whatever scenario has come since.
+  function bringBack(id) {
+    const { base, settings } = drafts.find((each) => each.id === id);
+    epifront.state.propose({ changes: { ...settings, model: "custom", equations: base }, restores: id });
+  }
+
+  function answered({ changes, restores }, { problem }) {
+    if (restores) {
+      if (!problem) shown = { restored: drafts.find(({ id }) => id === restores) };
+    } else if (draft && changes?.equations !== undefined && !changes.model) {
       mistake = problem;
       shown.source = draft.base = accepted();
       keep();
@@ -96,12 +107,12 @@ epifront.editor = (() => {
     if (source === undefined || (area === shown.area && source === shown.source)) return;
     clearTimeout(pause);
     pause = null;
-    const { isAskedFor, takesFocus } = shown;
+    const { isAskedFor, takesFocus, restored } = shown;
     shown = { area, source };
     mistake = null;
     load();
     const isUnfinished = ({ base, text }) => base === accepted() && text !== base;
-    draft = (accepted() && !isAskedFor && drafts.find(isUnfinished)) || null;
+    draft = restored || (accepted() && !isAskedFor && drafts.find(isUnfinished)) || null;
     area.setAttribute("aria-describedby", "editor-problem");
     area.setAttribute("autocapitalize", "off");
     put(draft?.text ?? source, !accepted());
@@ -114,10 +125,7 @@ epifront.editor = (() => {
     // Before whatever is clicked next can change the scenario.
     document.addEventListener("focusout", ({ target }) => target.id === "editor" && pause && propose());
     document.addEventListener("change", ({ target }) => {
-      if (target.id !== "drafts" || !target.value) return;
-      draft = drafts.find(({ id }) => String(id) === target.value);
-      put(draft.text);
-      propose();
+      if (target.id === "drafts" && target.value) bringBack(Number(target.value));
     });
     epifront.state.onAnswer(answered);
     epifront.state.onChange(follow);

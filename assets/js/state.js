@@ -101,12 +101,9 @@ epifront.state = (() => {
   }
 
   // The scenario and the named view options: all that a part's picture depends on.
-  function key(options, from = link()) {
-    const kept = [...new URLSearchParams(from)].filter(
-      ([name]) => !(name in defaults) || options.includes(name),
-    );
-    return JSON.stringify(kept.sort());
-  }
+  const scenario = (options, from = link()) =>
+    [...new URLSearchParams(from)].filter(([name]) => !(name in defaults) || options.includes(name));
+  const key = (options, from) => JSON.stringify(scenario(options, from).sort());
 
   return {
     start,
@@ -115,6 +112,7 @@ epifront.state = (() => {
     hold,
     restartScales,
     get,
+    scenario,
     key,
     set,
     complain,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from layouts.components import figures
+from layouts.components import figures, widgets
 from layouts.state import reproduction, results
 from layouts.state.numbers import around, rounded
 from layouts.state.options import Choice
@@ -59,9 +59,7 @@ class Axis:
         if self.parameter.log:
             ticks = log_ticks(*ends)
             scale |= {"tickvals": ticks, "ticktext": list(map(rounded, ticks)), "tickangle": 0}
-        title = figures.plain(
-            f"{self.parameter.symbol}, {self.parameter.meaning}"[:50].rstrip(", ")
-        )
+        title = figures.plain(widgets.described(self.parameter)[:50].rstrip(", "))
         return figures.axis(title, range=ends, fixedrange=True, **scale)
 
 
@@ -74,7 +72,7 @@ class FieldChooser:
 
     def _labels(self, scenario: Scenario) -> dict[str, str]:
         fields = scenario.fields()
-        labels = {name: f"{p.symbol} {p.meaning}"[:50] for name, p in fields.items()}
+        labels = {name: widgets.described(p, " ")[:50] for name, p in fields.items()}
         return {"": f"{fields[self._default(scenario)].symbol} (default)"} | labels
 
     def field(self, state: State) -> str:

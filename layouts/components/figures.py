@@ -34,8 +34,8 @@ def colour(compartment: str) -> str:
 
 
 def plain(text: str) -> str:
-    """A user's text, which Plotly would otherwise read as markup or as a template."""
-    return html.escape(text, quote=False).replace("%{", "%&#123;")
+    """A user's text, which Plotly would otherwise read as markup, a template or LaTeX."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
 def array(values: ArrayLike) -> dict[str, str]:

@@ -19,6 +19,15 @@ def attributes(prefix: str, **values: str) -> dict[str, Any]:
     return {f"{prefix}-{name.replace('_', '-')}": value for name, value in values.items()}
 
 
+def meaning(parameter: Parameter) -> str:
+    """Empty for a typed parameter with no comment, whose meaning would repeat its symbol."""
+    return "" if parameter.meaning == parameter.symbol else parameter.meaning
+
+
+def described(parameter: Parameter, separator: str = ", ") -> str:
+    return separator.join(filter(None, (parameter.symbol, meaning(parameter))))
+
+
 def slider(
     field: str,
     parameter: Parameter,
@@ -39,7 +48,7 @@ def slider(
     return html.Div(
         [
             html.Span(
-                parameter.meaning, className="name", **attributes("data", symbol=parameter.symbol)
+                meaning(parameter), className="name", **attributes("data", symbol=parameter.symbol)
             ),
             dcc.Input(
                 str(nearest), "range", id=f"slider-{name}", min=0, max=len(stops) - 1, step=1
@@ -57,7 +66,7 @@ def slider(
         **attributes(
             "data",
             field=field,
-            name=f"{parameter.symbol}, {parameter.meaning}",
+            name=described(parameter),
             stops=" ".join(map(numbers.exact, stops)),
             coupled="yes" if coupled else "",
         ),

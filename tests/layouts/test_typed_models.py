@@ -17,6 +17,7 @@ from layouts.export import files, script
 from layouts.state import edits, links
 from layouts.state.state import State
 from solvers.model.library import LIBRARY, MODELS
+from solvers.presets import PRESETS
 from tests.layouts.test_parts import readout, render, table, words
 
 FISHER = "u' = d*D[u] + r*u*(1 - u)\nd = 1\nr = 1"
@@ -191,3 +192,44 @@ def test_a_text_too_long_for_a_qr_code_says_so():
     assert "too long" not in words("ways-to-share", "model=fox-rabies-latency")
     state = State(links.read(typed(longest_text())).scenario, page="http://example.org/")
     assert links.address(state).startswith("http://example.org/#v=2&")
+
+
+PUSHED_ABOVE_TWO = "u' = d*D[u] + u*(1 - u)*(1 + a*u)\na = 1 in [0.5, 20]\nd = 1"
+
+
+@pytest.mark.parametrize("graph", ["speed-map", "speed-along", "speed-curve"])
+def test_linear_speeds_are_not_called_c_star_if_a_front_in_range_is_pushed(graph):
+    link = typed(PUSHED_ABOVE_TWO)
+    assert readout("c-star", link).strip() == "2.00000"
+    shown, header = render(graph, link), table(graph, link)[0]
+    assert shown["figure"]["data"][0]["name"] == "linear speed"
+    assert "linear speed" in shown["note"]
+    assert "linear_speed" in header
+    assert "c_star" not in header
+
+
+def test_the_kernels_of_a_pushed_front_are_compared_by_linear_speed():
+    state = links.read(typed(PUSHED_ABOVE_TWO, a=8))
+    graph = lanes.PARTS["dispersal-kernels"]
+    assert graph.draw(state).figure["layout"]["xaxis"]["title"]["text"] == "linear speed"
+    assert min(graph.table(state)["linear_speed"]) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("graph", ["speed-along", "speed-curve"])
+def test_a_pinned_pushed_front_is_named_as_a_linear_speed(graph):
+    text = "u' = D[u] + r*delayed(u)*(1 - u)*(1 + a*u)\nr = 1\na = 8"
+    pinned = edits.apply(links.read(typed(text)), {"pin": "on"})
+    link = links.write(edits.apply(pinned, {"a": "0"}))
+    assert render(graph, link)["note"].startswith("The pinned curve is the linear speed")
+    assert {"c_star", "pinned_linear_speed"} < set(table(graph, link)[0])
+
+
+@pytest.mark.parametrize("link", [*(f"preset={name}" for name in PRESETS), "model=seir"])
+def test_a_map_of_fronts_that_are_all_pulled_is_one_of_c_star(link):
+    assert render("speed-map", link)["figure"]["data"][0]["name"] == "c*"
+
+
+def test_one_parameter_gives_no_map_and_is_named_once():
+    link = typed("u' = D[u] + r*u*(1 - u)\nr = 1")
+    assert render("speed-map", link)["note"].startswith("A map needs two parameters")
+    assert render("speed-along", link)["figure"]["layout"]["xaxis"]["title"]["text"] == "r"

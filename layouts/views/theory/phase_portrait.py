@@ -63,6 +63,8 @@ def _draw(state: State) -> Drawing:
             traces.append(end | {"hovertemplate": hover})
     figure = figures.figure(traces, *(figures.axis(title, rangemode="tozero") for title in titles))
     note = "" if wave.behind else "The wake does not settle, so the path has no end point."
+    if not partner:
+        note = f"ξ is the distance behind the front. {note}".strip()
     return judged(figure, wave.status, wave.message, note)
 
 
