@@ -12,6 +12,7 @@ from solvers.landscape.places import Place, place_of, reaction_rates
 from solvers.landscape.scheme import Space, Timing, stages_for, takes_jumps
 from solvers.landscape.stencils import diffusion_error
 from solvers.landscape.terrain import Terrain
+from solvers.local.outbreak import outbreak_of
 from solvers.model.system import System
 from solvers.model.translation import Over
 from solvers.simulation import memory
@@ -71,10 +72,10 @@ class MapPlan:
         walls = [patch.shape.thickness for patch in land.patches if patch.wall]
         self._thinnest_wall = min(walls, default=math.inf)
         size = max((spot.size for spot in land.outbreaks), default=0.0)
-        states = [place.states for place in self.places]
+        states, seeded = [place.states for place in self.places], outbreak_of(system).first_cases
         for place in self.places:
             states.append(place.system.ahead[:, None].copy())
-            states[-1][system.model.shown] += size * place.system.ahead.sum() or size
+            states[-1][seeded] += size * place.system.ahead.sum() or size
         self._states = np.hstack(states)
         self._reaction_rates = reaction_rates(self.places, self._states)
 

@@ -146,12 +146,12 @@ class MapRun:
     def _started(self) -> Scheme:
         system, terrain = self.system, self.terrain
         start = terrain.constants().ahead
-        population = start.sum(axis=0)
+        population, seeded = start.sum(axis=0), outbreak_of(system).first_cases
         if system.invaders.all():
             behind = outbreak_of(system).endemic
-            population[:] = 1.0 if behind is None else behind[self.shown]
+            population[:] = 1.0 if behind is None else behind[seeded]
         cases = population * terrain.first_cases(self.plan.land.outbreaks, on_sites(system)).ravel()
-        start[self.shown] += cases
+        start[seeded] += cases
         self._seeded = bool(cases.any())
         peaks = (wave_peak(system, each.scale) for each in (self.plan.main, *self.plan.spreading))
         self.peak = next((peak for peak in peaks if peak > 0), float(cases.max()) or 1.0)

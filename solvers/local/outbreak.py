@@ -43,6 +43,12 @@ class Outbreak:
         shown = system.model.shown
         self.shown = shown if self.reached[shown] and system.invaders[shown] else self.pivot
 
+    @property
+    def first_cases(self) -> int:
+        """The compartment shown, unless that cannot start an outbreak, as the removed cannot."""
+        leads_on = self.edge.blocks.reaches[self.pivot, self.shown]
+        return self.shown if leads_on or self.shown in self.system.model.infectious else self.pivot
+
     def _reached(self) -> Mask:
         """All but the compartments that stay 0 for ever."""
         system, reached = self.system, ~self.system.invaders | (self.seeds > 0)

@@ -146,3 +146,10 @@ def test_a_lag_and_nested_averages_keep_the_lines_speed():
     text = "u' = D[u] + nearby(u(t - 0.5), 0.8)*(1 - u) + delayed(nearby(u, 0.1))*(1 - u) - u"
     scenario = typed(text, delay={"kind": "gamma", "tau": 1})
     assert speed_on_a_line(scenario, rows=3) == approx(1, abs=0.01)
+
+
+def test_an_outbreak_starts_among_the_infected_when_the_removed_are_shown():
+    text = "S -> I: 2*S*I\nI' = D[I]\nI -> R: I/2\nahead: S = 1"
+    infected, removed = (run(typed(text + more), land(30, 8), 10) for more in ("", "\nshow: R"))
+    assert removed.values["R"][-1] == pytest.approx(infected.values["R"][-1], abs=1e-3)
+    assert np.isfinite(removed.arrival).mean() > 0.5
