@@ -2,7 +2,8 @@
 // the names and states for screen readers that Dash has no properties for.
 epifront.controls = (() => {
   const ARROWS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
-  const BOX_DIGITS = 6;
+  // What a box holds, in its usual type and in its small one.
+  const [BOX_DIGITS, SMALL_BOX_DIGITS] = [6, 9];
   const all = (selector) => document.querySelectorAll(selector);
   const stopsOf = (slider) => slider.dataset.stops.split(" ");
   const listed = new WeakMap();
@@ -19,10 +20,15 @@ epifront.controls = (() => {
     return value - stops[above - 1] < stops[above] - value ? above - 1 : above;
   }
 
-  // 1000000 would be cut off in its box, and 1e6 is not.
+  // A box cuts off the end of a long number, which must not take its size with it. So 1000000 is
+  // shown as 1e6, and 2.857142857e-07 as 2.857e-7.
   function fitted(text) {
-    const power = Number(text).toExponential().replace("+", "");
-    return text.length > BOX_DIGITS && power.length < text.length && power !== "NaN" ? power : text;
+    const number = Number(text);
+    if (text.length <= BOX_DIGITS || !Number.isFinite(number)) return text;
+    const power = (digits) => number.toExponential(digits).replace("+", "");
+    const shortest = power().length < text.length ? power() : text;
+    const losesSize = shortest.includes("e") || Math.abs(number) >= 10 ** (SMALL_BOX_DIGITS - 2);
+    return shortest.length > SMALL_BOX_DIGITS && losesSize ? power(3) : shortest;
   }
 
   function show(slider, text) {
@@ -31,6 +37,7 @@ epifront.controls = (() => {
     if (range.value !== index) dash_clientside.set_props(range.id, { value: index });
     const value = fitted(text);
     if (box.value !== value && !box.dataset.typing) dash_clientside.set_props(box.id, { value });
+    put(box, "title", text);
     put(box, "data-long", value.length > BOX_DIGITS);
     put(range, "style", `--filled: ${(100 * index) / range.max}%`);
     put(range, "aria-valuetext", text);
@@ -103,6 +110,12 @@ epifront.controls = (() => {
     epifront.state.propose({ changes: { [box.closest("[data-field]").dataset.field]: box.value } });
   }
 
+  // Dash must first hear of what was typed, or it would see no change in the old value.
+  function abandon(box) {
+    dash_clientside.set_props(box.id, { value: box.value });
+    setTimeout(() => (delete box.dataset.typing, sync()));
+  }
+
   function closeMenus(except) {
     for (const menu of all("details.menu[open]")) if (!menu.contains(except)) menu.open = false;
   }
@@ -128,6 +141,7 @@ epifront.controls = (() => {
     if (target.matches(".slider [type=range]")) step(target.closest(".slider"), target, event);
     if (key === "Enter" && target.matches(".box input")) submit(target);
     if (key !== "Escape") return;
+    if (target.matches(".slider .box input")) abandon(target);
     target.closest("details.menu")?.querySelector("summary").focus();
     closeMenus(null);
     epifront.notices.explain(null);

@@ -21,12 +21,14 @@ epifront.editor = (() => {
     } catch {} // In a sandboxed frame, drafts last only as long as the page.
   }
 
-  function keep() {
-    const isSetting = ([name]) => !/^(v|model|equations|pin\..*)$/.test(name);
-    draft.settings = Object.fromEntries(epifront.state.scenario(["units"]).filter(isSetting));
+  // Also gives every draft of the scenario's text the settings that it has now.
+  function save(changed) {
     load();
-    drafts = [draft, ...drafts.filter(({ id, text }) => id !== draft.id && text !== draft.text)];
+    if (changed) drafts = [changed, ...drafts.filter(({ id, text }) => id !== changed.id && text !== changed.text)];
     drafts.length = Math.min(drafts.length, MOST_DRAFTS);
+    const isSetting = ([name]) => !/^(v|model|equations|pin\..*)$/.test(name);
+    const settings = Object.fromEntries(epifront.state.scenario(["units"]).filter(isSetting));
+    for (const each of drafts) if (each.base === accepted()) each.settings = settings;
     try {
       localStorage.setItem(KEY, JSON.stringify(drafts));
     } catch {}
@@ -70,7 +72,7 @@ epifront.editor = (() => {
 
   function typed(text) {
     draft = { id: draft?.id ?? Date.now(), base: accepted(), text };
-    keep();
+    save(draft);
     drawLines(text);
     clearTimeout(pause);
     pause = setTimeout(propose, PAUSE_MS);
@@ -88,7 +90,7 @@ epifront.editor = (() => {
     } else if (draft && changes?.equations !== undefined && !changes.model) {
       mistake = problem;
       shown.source = draft.base = accepted();
-      keep();
+      save(draft);
       if (byId("editor")) drawLines(byId("editor").value);
     } else if (!problem && (changes?.model || changes?.copy)) {
       // A model that is asked for by name opens as it is. Any draft stays in the list.
@@ -129,6 +131,7 @@ epifront.editor = (() => {
     });
     epifront.state.onAnswer(answered);
     epifront.state.onChange(follow);
+    epifront.state.onChange(() => accepted() && !epifront.state.isWaiting() && save());
   }
 
   return { start };

@@ -20,8 +20,8 @@ def attributes(prefix: str, **values: str) -> dict[str, Any]:
 
 
 def meaning(parameter: Parameter) -> str:
-    """Empty for a typed parameter with no comment, whose meaning would repeat its symbol."""
-    return "" if parameter.meaning == parameter.symbol else parameter.meaning
+    """Empty for a typed parameter with no comment, whose meaning is only its name."""
+    return "" if parameter.meaning == parameter.name else parameter.meaning
 
 
 def described(parameter: Parameter, separator: str = ", ") -> str:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import solvers
 from solvers.model.library import MODELS
@@ -92,6 +93,15 @@ def test_clicking_the_curve_sets_the_delay_and_hover_gives_true_values(visit):
     x, t, infected = (float(line.split(" = ")[1]) for line in lines)
     true = run.values["I"][np.abs(run.t - t).argmin(), np.abs(run.x - x).argmin()]
     assert infected == pytest.approx(true, rel=6e-3)
+
+
+def test_escape_takes_back_what_was_typed_in_a_box(visit):
+    visitor = visit("model=saturated&beta=3")
+    visitor.box("beta").fill("30")
+    visitor.box("beta").press("Escape")
+    expect(visitor.box("beta")).to_have_value("3")
+    visitor.box("beta").blur()
+    assert visitor.settle().fields["beta"] == "3"
 
 
 def test_bad_input_gets_a_message_and_the_page_goes_on(visit):

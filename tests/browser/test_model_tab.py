@@ -83,15 +83,16 @@ def test_a_text_comes_back_with_its_own_settings_after_a_preset(visit, last_line
     visitor = visit(typed(FISHER) + "&view=equations&units=m-day")
     text = "S -> I: beta*S*I\nI' = d*D[I] - gamma*I\nahead: S = 1\nbeta = 2\ngamma = 0.5\nd = 1\n"
     type_in(visitor, text)
-    before = visitor.fields
     type_in(visitor, text + last_line + "\n")
+    visitor.type("beta", "4.5")
+    before = visitor.fields
     for preset in ("fox-rabies", "wu-teng-1"):
         visitor.choose("preset", preset)
         with visitor.page.expect_response(CALLBACKS):
             visitor.page.select_option("#drafts", index=1)
         expect(visitor.page.locator("#editor")).to_have_value(text + last_line + "\n")
-        assert visitor.settle().text("c-star") == "2.44949"
-        assert visitor.fields | {"equations": text} == before
+        assert visitor.settle().text("c-star") == "4.00000"
+        assert visitor.fields == before
         assert bool(visitor.text("editor-problem")) == bool(last_line)
 
 
@@ -101,8 +102,11 @@ def test_a_label_stays_text_in_a_picture_saved_once_mathjax_is_loaded(visit):
     assert b"u in $x$</text>" in visitor.export("wave-profile", "svg")[1]
 
 
-@pytest.mark.parametrize(("value", "shown"), [("1000000", "1e6"), ("1234567", "1234567")])
-def test_a_large_number_can_be_read_in_its_box(visit, value, shown):
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [("1000000", "1e6"), ("1234567", "1234567"), ("2.857142857e-07", "2.857e-7")],
+)
+def test_a_long_number_can_be_read_in_its_box(visit, value, shown):
     box = visit(typed(FISHER, d=value)).box("d")
     expect(box).to_have_value(shown)
     assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
