@@ -102,12 +102,24 @@ def speed_column(scenario: Scenario, is_linear: bool) -> str:
     return "linear_speed" if is_linear and scenario.equations else "c_star"
 
 
+def decay_column(scenario: Scenario, is_linear: bool) -> str:
+    return "linear_decay" if is_linear and scenario.equations else "lambda_star"
+
+
 def has_delay(scenario: Scenario) -> bool:
     """Whether τ plays any part in the equations."""
+    return averages_over_delay(scenario) or names_tau(scenario)
+
+
+def averages_over_delay(scenario: Scenario) -> bool:
+    return any(average.over is Over.DELAY for average in model_in(scenario).equations.averages)
+
+
+def names_tau(scenario: Scenario) -> bool:
+    """Whether τ is used as a number, as in I(t - tau) or exp(-mu*tau)."""
     equations = model_in(scenario).equations
-    is_averaged = any(average.over is Over.DELAY for average in equations.averages)
-    sizes = (average.size.inputs for average in equations.averages)
-    return is_averaged or "tau" in derived(equations).read_by_reactions.union(*sizes)
+    sizes = (each.size.inputs for each in equations.averages if each.over is not Over.DELAY)
+    return "tau" in derived(equations).read_by_reactions.union(*sizes)
 
 
 def without_delay(scenario: Scenario) -> Edge:

@@ -80,7 +80,9 @@ def _judged(terms: Terms, blocks: Blocks, points: Mask | slice) -> tuple[Finding
         speed, decay = np.where(faster, own_speed, speed), np.where(faster, lam, decay)
         sign, growing = np.fmax(sign, own_sign), growing + (own_sign > 0)
     if system.equations.r0:
-        r0 = terms.own_r0[points].copy()
+        # The author's formula was checked for the scenario, and may fail elsewhere along a curve.
+        r0 = terms.own_r0[points]
+        r0 = np.where(sign * (r0 - 1) < -1e-6, np.nan, r0)
     elif system.model.counts_infections:
         _, infections, transitions = generations(terms, blocks.members)
         r0 = spectral_radius(Generations(blocks.members, infections[points], transitions[points]))

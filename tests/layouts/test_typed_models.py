@@ -233,3 +233,36 @@ def test_one_parameter_gives_no_map_and_is_named_once():
     link = typed("u' = D[u] + r*u*(1 - u)\nr = 1")
     assert render("speed-map", link)["note"].startswith("A map needs two parameters")
     assert render("speed-along", link)["figure"]["layout"]["xaxis"]["title"]["text"] == "r"
+
+
+SIR = "S -> I: beta*S*I\nI' = d*D[I]\nI -> R: gamma*I\nahead: S = 1\nbeta = 2\ngamma = 0.5\nd = 1"
+
+
+@pytest.mark.parametrize(
+    ("infection", "reason"),
+    [
+        ("beta*S*I(t - tau)", "plays no part"),
+        ("beta*exp(-tau)*S*delayed(I)", "also uses τ itself"),
+    ],
+)
+def test_kernels_are_not_compared_by_rescaling_a_tau_that_the_text_uses(infection, reason):
+    shown = render("delay-kernels", typed(SIR.replace("beta*S*I", infection)) + "&delay.tau=1")
+    assert shown["figure"] is None
+    assert reason in shown["note"]
+
+
+def test_kernels_give_no_speed_outside_the_theory():
+    assert render("dispersal-kernels", CASES["outside the theory"])["figure"] is None
+
+
+def test_an_own_r0_is_dropped_where_it_disagrees_with_growth():
+    scenario = links.read(typed(SIR + "\nR0 = beta/gamma - 1")).scenario
+    curve = solvers.speed_curve(scenario, "beta", [0.25, 0.75, 2])
+    assert curve.r0 == pytest.approx([-0.5, float("nan"), 3], nan_ok=True)
+    assert curve.c_star[1] == pytest.approx(1)
+
+
+def test_tables_name_the_linear_decay_and_the_compartment_shown():
+    pushed = table("characteristic", typed(PUSHED_ABOVE_TWO, a=8))[0]
+    assert {"delta_at_linear_speed", "linear_decay"} < set(pushed)
+    assert table("leading-edge", typed(SIR + "\nshow: R"))[0][1] == "ln_R"

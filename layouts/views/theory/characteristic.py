@@ -84,11 +84,12 @@ def _note(state: State, curves: Characteristic, critical: bool) -> str:
 def _table(state: State) -> Table:
     curves = _curves(state)
     assert curves is not None
+    is_pushed = results.speed(state).front is Front.PUSHED
     table: dict[str, Any] = {
         "lambda": curves.decays,
         "delta": curves.delta,
-        "delta_at_c_star": curves.delta_at_c_star,
-        "lambda_star": curves.lambda_star,
+        f"delta_at_{results.speed_column(state.scenario, is_pushed)}": curves.delta_at_c_star,
+        results.decay_column(state.scenario, is_pushed): curves.lambda_star,
     }
     return table | dict(zip(("lambda_1", "lambda_2"), curves.roots or (), strict=False))
 

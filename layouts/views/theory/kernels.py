@@ -19,6 +19,7 @@ from solvers import Status, theory
 from solvers.kernels import DELAY, DISPERSAL
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
+from solvers.results import Front
 from solvers.theory.comparison import Matched
 
 JUMP = Number(Parameter("jump", "ℓ", "length of a jump", 1, 0.01, 100), optional=True)
@@ -56,8 +57,11 @@ def _means(state: State) -> Array:
 
 
 def _draw_delays(state: State) -> Drawing:
-    if not results.has_delay(state.scenario):
-        return Drawing(None, "This model has no delayed term, so the delay's kernel plays no part.")
+    if not results.averages_over_delay(state.scenario):
+        return Drawing(None, "This model has no delayed(…), so the delay's kernel plays no part.")
+    if results.names_tau(state.scenario):
+        reason = "Equal means need a different τ for each kernel, and this model also uses τ itself"
+        return Drawing(None, f"{reason}, so the kernels cannot be compared on equal terms.")
     if results.speed(state).status is not Status.OK or not results.speed(state).linear_speed > 0:
         return without_speed(state, "speed to compare")
     means, mean = _means(state), theory.mean_delay(state.scenario)
@@ -136,7 +140,7 @@ def _matched(state: State) -> dict[str, Matched]:
 def _draw_dispersals(state: State) -> Drawing:
     speeds = {name: match.speed for name, match in _matched(state).items()}
     lengths = [speed.c_star if speed.c_star > 0 else 0 for speed in speeds.values()]
-    if not any(lengths):
+    if not any(lengths) or results.speed(state).status is Status.OUTSIDE_THEORY:
         return without_speed(state, "speed to compare")
     chosen = state.scenario.dispersal
     words = {Status.ACCELERATING: "accelerates: no c*"}
@@ -170,7 +174,8 @@ def _draw_dispersals(state: State) -> Drawing:
         return _noted(state, figure, "Here the kernel makes no difference to the speed.")
     if chosen == "diffusion":
         length = f"{rounded(_jump(state), 3)} {units(state).length}".strip()
-        whose = "" if state[JUMP] > 0 else ", half of 1/λ*"
+        decay = "λ₀" if results.speed(state).front is Front.PUSHED else "λ*"
+        whose = "" if state[JUMP] > 0 else f", half of 1/{decay}"
         note = (
             f"Diffusion has no jump length of its own. These jumps have a root mean square of "
             f"{length}{whose}, and are made often enough to spread as fast."

@@ -66,7 +66,8 @@ def _draw(state: State) -> Drawing:
 
 def _table(state: State) -> Table:
     wave = results.profile(state)
-    return {"xi": wave.xi, "ln_I": wave.log_infected, "ln_predicted": theory.leading_edge(wave)}
+    logs = {f"ln_{state.shown}": wave.log_infected, "ln_predicted": theory.leading_edge(wave)}
+    return {"xi": wave.xi, **logs}
 
 
 GRAPH = Graph(

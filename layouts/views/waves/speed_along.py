@@ -129,7 +129,7 @@ def table(state: State) -> Table:
         axis.field: curve.values,
         "r0": curve.r0,
         **column(state.scenario, curve),
-        "lambda_star": curve.lambda_star,
+        results.decay_column(state.scenario, is_linear(curve)): curve.lambda_star,
     }
     if pinned := _pinned(state, axis):
         columns |= column(pinned, cache.speed_curve(pinned, axis.field, axis.values), "pinned_")

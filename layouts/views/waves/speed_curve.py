@@ -120,7 +120,7 @@ def _table(state: State) -> Table:
     table: dict[str, Any] = {
         "tau": curve.values,
         **speed_along.column(state.scenario, curve),
-        "lambda_star": curve.lambda_star,
+        results.decay_column(state.scenario, speed_along.is_linear(curve)): curve.lambda_star,
     }
     if state.pinned:
         table |= speed_along.column(state.pinned, _curve(state, state.pinned), "pinned_")
