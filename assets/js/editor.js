@@ -26,9 +26,11 @@ epifront.editor = (() => {
     load();
     if (changed) drafts = [changed, ...drafts.filter(({ id, text }) => id !== changed.id && text !== changed.text)];
     drafts.length = Math.min(drafts.length, MOST_DRAFTS);
+    const own = drafts.filter(({ base }) => base === accepted());
+    if (!own.length && !changed) return;
     const isSetting = ([name]) => !/^(v|model|equations|pin\..*)$/.test(name);
     const settings = Object.fromEntries(epifront.state.scenario(["units"]).filter(isSetting));
-    for (const each of drafts) if (each.base === accepted()) each.settings = settings;
+    for (const each of own) each.settings = settings;
     try {
       localStorage.setItem(KEY, JSON.stringify(drafts));
     } catch {}

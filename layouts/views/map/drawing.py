@@ -4,11 +4,11 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from layouts.components import widgets
 from layouts.state import numbers
 from layouts.state.options import Choice, Field
 from layouts.state.state import State
@@ -18,7 +18,8 @@ from solvers.landscape.plan import on_sites
 from solvers.landscape.terrain import scalable
 from solvers.model.names import symbol
 from solvers.model.system import system_of
-from solvers.speed.edge import Edge
+from solvers.numerics.memo import per_scenario
+from solvers.speed.edge import Edge, edge_of
 
 Drawn = dict[str, Any]
 
@@ -70,14 +71,11 @@ def lever_symbol(lever: str) -> str:
 
 def lever_labels(scenario: Scenario) -> dict[str, str]:
     fields = scenario.fields()
-    labels = {
-        name: f"{symbol(name)} {fields[name].meaning}".removesuffix(f" {name}")
-        for name in scalable(system_of(scenario))
-    }
+    labels = {name: widgets.described(fields[name], " ") for name in scalable(system_of(scenario))}
     return labels | {each: lever_symbol(each) for each in levers(scenario) if "+" in each}
 
 
-@lru_cache(maxsize=32)
+@per_scenario
 def levers(scenario: Scenario) -> Levers:
     """Each is empty if no parameter does its job."""
     system = system_of(scenario)
@@ -92,7 +90,7 @@ def levers(scenario: Scenario) -> Levers:
         if not set(thinned) <= set(groups):
             people.append(name)
             groups += thinned
-    slowing = [name for name in growth if growth[name] < Edge(system).growth_rate]
+    slowing = [name for name in growth if growth[name] < edge_of(system).growth_rate]
     rates = [name for name in slowing if name not in people] or slowing
     vaccinated = "beta" if "beta" in growth else min(rates, key=growth.__getitem__, default="")
     everybody = "+".join(people)
@@ -173,7 +171,7 @@ def example(name: str, scenario: Scenario) -> Drawn:
         return shape | {key: sized(shape[key]) for key in lengths}
 
     # Where a trace cannot grow, only a large outbreak may spread.
-    is_small = bool(Edge(system_of(scenario)).growing)
+    is_small = bool(edge_of(system_of(scenario)).growing)
     spot = {"width": 2, "size": 0.01} if is_small else {"width": 8, "size": 1}
     return placed({"width": 100, "height": 60}) | {
         "patches": list(map(placed, patches)),
