@@ -1,15 +1,16 @@
 """What a model's parameters fix: the state ahead, the rates of dispersal, the lags and widths."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.model.ahead import STEADY
 from solvers.model.derived import derived
 from solvers.model.equations import Equations
+from solvers.model.levels import solved_levels
 from solvers.model.translation import Over
-from solvers.numerics.arrays import Array
-
-_STEADY = 1e-9
+from solvers.numerics.arrays import Array, Mask
 
 
 class Constants(NamedTuple):
@@ -25,16 +26,54 @@ class Constants(NamedTuple):
 def constants_of(equations: Equations, values: Array) -> Constants:
     """`values` has a row for each of `equations.constants`. Raises ScenarioError."""
     program, n = derived(equations).constants, len(equations.compartments)
+    if equations.solved_ahead:
+        values = np.concatenate([values, _levels_ahead(equations, values)])
     table = program.evaluate(program.plain_column, values)
     ahead, rates, diffusivities, gains, losses, change = table[: 6 * n].reshape(6, n, -1)
     sizes = table[6 * n : -1]
 
     constants = Constants(ahead, rates, diffusivities, sizes, table[-1])
-    steady = np.abs(change) <= _STEADY * (np.abs(gains) + np.abs(losses))
+    steady = np.abs(change) <= STEADY * (np.abs(gains) + np.abs(losses))
     valid = table[: 3 * n].min() >= 0 and sizes.min(initial=0) >= 0 and table[:-1].max() < np.inf
     if not (valid and steady.all()):
         _explain(equations, constants, np.where(steady & np.isfinite(change), 0.0, change))
     return constants
+
+
+def _levels_ahead(equations: Equations, values: Array) -> Array:
+    if values.shape[1] == 1:
+        return _levels_for_one(equations, tuple(values[:, 0].tolist()))
+    return _levels_for_each(equations, values)
+
+
+@lru_cache(maxsize=128)
+def _levels_for_one(equations: Equations, values: tuple[float, ...]) -> Array:
+    """Each update of the page asks for these several times."""
+    return _levels_for_each(equations, np.array(values)[:, None])
+
+
+def _levels_for_each(equations: Equations, values: Array) -> Array:
+    model = derived(equations)
+    program, n = model.constants, model.count
+
+    def balance(levels: Array, sets: Mask) -> tuple[Array, Array]:
+        table = program.evaluate(program.plain_column, np.concatenate([values[:, sets], levels]))
+        gains, losses = table[3 * n : 5 * n].reshape(2, n, -1)
+        return gains[model.solved], losses[model.solved]
+
+    levels, is_free = solved_levels(
+        balance, len(model.solved), values.shape[1], from_empty=equations.fills_up
+    )
+    if equations.fills_up:
+        # Nothing flows in at these parameters, so the land stays empty.
+        return levels * ~is_free
+    if is_free.any():
+        first, *others = equations.solved_ahead
+        raise equations.place_of("ahead", first).error(
+            f"the equations do not fix {', '.join([first, *others])}: many levels are steady.",
+            f"Give a value, as in ahead: {', '.join([f'{first} = 1', *others])}.",
+        )
+    return levels
 
 
 def _explain(equations: Equations, constants: Constants, change: Array) -> None:
@@ -75,11 +114,12 @@ def _first_bad(rows: Array) -> tuple[int, float] | None:
     return int(row), float(rows[row, column])
 
 
-def check_r0(equations: Equations, values: Array, r0: float) -> None:
+def check_r0(equations: Equations, values: Array, constants: Constants) -> None:
     """An R0 of the author's own must be above 1 just when a small outbreak grows."""
-    model = derived(equations)
+    model, r0 = derived(equations), float(constants.r0[0])
     numbers = model.coupling_numbers
-    table = numbers.evaluate(numbers.plain_column, values).reshape(-1, 5)
+    with_levels = np.concatenate([values, constants.ahead[model.solved]])
+    table = numbers.evaluate(numbers.plain_column, with_levels).reshape(-1, 5)
     matrix = np.zeros((model.count, model.count))
     for coupling, (new, rest, *_) in zip(model.couplings, table, strict=True):
         matrix[coupling.row, coupling.column] += new + rest
@@ -88,7 +128,7 @@ def check_r0(equations: Equations, values: Array, r0: float) -> None:
         return
     growth, noise = (
         np.linalg.eigvals(matrix).real.max(),
-        _STEADY * table[:, 2].max(initial=0),
+        STEADY * table[:, 2].max(initial=0),
     )
     if (growth > noise and not r0 > 1) or (growth < -noise and not r0 < 1):
         raise equations.declarations.definitions["R0"].place.error(

@@ -84,7 +84,7 @@ def _names(found: list[Statement]) -> tuple[dict[str, Statement], dict[str, Stat
                 f"{name} is already a compartment.",
                 f"For its level before the wave, write ahead: {name} = …",
             )
-        if kind in ("ahead", "show") and name not in compartments:
+        if kind in ("ahead", "show", "seed") and name not in compartments:
             close = nearest(name, compartments)
             choices = f"The compartments are {', '.join(compartments)}."
             raise line.place.error(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.model.ahead import unknown_level
 from solvers.model.equations import Equations
 from solvers.model.formula import (
     ONE,
@@ -71,6 +72,9 @@ class Derived:
         ahead = dict(zip(equations.compartments, equations.ahead, strict=True))
         at_rest = substituted(self._uniform.values(), ahead)
         self._ahead = ahead | dict(zip(self._uniform, at_rest, strict=True))
+        # Those whose levels ahead are solved for. Programs take these levels after the constants.
+        self.solved = [equations.compartments.index(name) for name in equations.solved_ahead]
+        self._given = (*equations.constants, *map(unknown_level, equations.solved_ahead))
         split = gains_and_losses(equations.reactions, equations.inputs)
         self.gains, self.losses = ([pair[side] for pair in split] for side in (0, 1))
 
@@ -81,7 +85,7 @@ class Derived:
         balance = substituted([*self.gains, *self.losses, *e.reactions], self._ahead)
         sizes = [average.size for average in e.averages]
         formulas = [*e.ahead, *e.dispersal_rates, *e.diffusivities, *balance, *sizes, e.r0 or ZERO]
-        return Program(e.constants, (), [formulas])
+        return Program(self._given, (), [formulas])
 
     @cached_property
     def rates(self) -> Program:
@@ -234,7 +238,7 @@ class Derived:
             spread = total(size * size / TWO for over, size in route if over is Over.GAUSSIAN)
             turnover = total(apply(MAX, part, ZERO - part) for part in (new, other, loss))
             formulas += [new, other - loss, turnover, lag, spread]
-        return Program(self.equations.constants, (), [formulas])
+        return Program(self._given, (), [formulas])
 
     @cached_property
     def infectious(self) -> list[int]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from solvers.model import names
+from solvers.model.ahead import state_ahead
 from solvers.model.declarations import Declarations, declared
 from solvers.model.formula import ZERO, Formula, derivatives, named, substituted
 from solvers.model.notation import Reader, words
@@ -29,6 +30,11 @@ class Equations:
     dispersal_rates: tuple[Formula, ...]
     diffusivities: tuple[Formula, ...]
     ahead: tuple[Formula, ...]
+    # Those whose level ahead is solved for, and whether from empty land: see `ahead.StateAhead`.
+    solved_ahead: tuple[str, ...]
+    fills_up: bool
+    # What the outbreak brings, if the text says so.
+    seeded: tuple[str, ...]
     r0: Formula | None
     # The compartment that `peak`, `front` and ξ = 0 refer to, if the text says which.
     shown: str | None
@@ -81,15 +87,13 @@ def read_equations(text: str) -> Equations:
         if target:
             rates[target] += rate
 
-    ahead = dict.fromkeys(compartments, ZERO)
-    given = {line.names[0]: line for line in declarations.of_kind("ahead")}
-    for name, line in given.items():
-        # A value may use those before it, as in `ahead: S = 1, V = 2*S`.
-        known = {k: ahead[k] for k in list(given)[: list(given).index(name)]}
-        ahead[name] = _constant(
-            substituted([_formula(line, translator)], known)[0], line, translator
-        )
-    _check_invaders(declarations, ahead)
+    reactions = tuple(substituted(rates.values(), dict.fromkeys(translator.movements, ZERO)))
+    ahead, solved_ahead, fills_up = state_ahead(
+        declarations,
+        translator,
+        dict(zip(compartments, reactions, strict=True)),
+        {parameter.name: parameter.default for parameter in parameters},
+    )
     r0 = None
     if "R0" in translator.values and "R0" not in (*compartments, *(p.name for p in parameters)):
         line = declarations.definitions["R0"]
@@ -100,10 +104,13 @@ def read_equations(text: str) -> Equations:
         compartments=compartments,
         parameters=parameters,
         averages=tuple(translator.averages),
-        reactions=tuple(substituted(rates.values(), dict.fromkeys(translator.movements, ZERO))),
+        reactions=reactions,
         dispersal_rates=tuple(derivatives([rates[k]], dispersal_of(k))[0] for k in compartments),
         diffusivities=tuple(derivatives([rates[k]], curvature_of(k))[0] for k in compartments),
         ahead=tuple(ahead.values()),
+        solved_ahead=solved_ahead,
+        fills_up=fills_up,
+        seeded=tuple(line.names[0] for line in declarations.of_kind("seed")),
         r0=r0,
         shown=next((line.names[0] for line in declarations.of_kind("show")), None),
         warnings=tuple(warnings),
@@ -188,20 +195,6 @@ def _ends(line: Statement, translator: Translator) -> Iterator[float]:
         if any(word not in ("exp", "log", "sqrt") for word in words(end)):
             return
         yield translator.formula(Reader((), (), {}).read(end)).value
-
-
-def _check_invaders(declarations: Declarations, ahead: dict[str, Formula]) -> None:
-    if ZERO not in ahead.values():
-        raise declarations.of_kind("ahead")[0].place.error(
-            "every compartment is there ahead of the wave, so nothing is left to invade.",
-            "Leave out what spreads. If a level falls from 1, make its shortfall a compartment.",
-        )
-    for line in declarations.of_kind("show"):
-        if ahead[line.names[0]] is not ZERO:
-            raise line.place.error(
-                f"{line.names[0]} is there ahead of the wave, so it has no front of its own.",
-                "Show a compartment that the wave brings.",
-            )
 
 
 def _check_movement(rate: Formula, owner: str, line: Statement, translator: Translator) -> None:

@@ -174,9 +174,9 @@ class Scenario:
 
     def _check_equations(self) -> None:
         equations, values = self._model.equations, self._constants(self._values())[:, None]
-        r0 = constants_of(equations, values).r0
+        constants = constants_of(equations, values)
         if equations.r0:
-            check_r0(equations, values, float(r0[0]))
+            check_r0(equations, values, constants)
         for average in equations.averages:
             if average.over is Over.KERNEL and self._dispersal.diffuses:
                 raise average.place.error(

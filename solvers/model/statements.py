@@ -23,10 +23,12 @@ _HEADS = {
     "equation": re.compile(rf"(?:{_RATE})\s*="),
     "flow": re.compile(rf"(?:{_N}|\s*∅?\s*)(?:[-−–]+>|→|⟶)(?:{_N}|\s*∅?\s*):"),
     "ahead": re.compile(r"\s*[Aa]head\s*:"),
+    "seed": re.compile(r"\s*[Ss]eed\s*:"),
     "show": re.compile(rf"\s*[Ss]how\s*:{_N}$"),
     "function": re.compile(rf"{_N}\(((?:{_N},)*{_N})\)\s*="),
     "definition": re.compile(rf"{_N}="),
 }
+_BARE_NAME = re.compile(_N)
 _RANGE = re.compile(r"(?<!\w)(?:in|∈)\s*(?=\[)")
 
 
@@ -71,6 +73,8 @@ def _statements(code: str, comment: str, line: int) -> Iterator[Statement]:
         yield Statement(kind, names, place)
     elif kind == "ahead":
         yield from _ahead(code, end, line)
+    elif kind == "seed":
+        yield from _seed(code, end, line)
     else:
         limits, stop = None, len(code)
         if found := _RANGE.search(code, end):
@@ -102,15 +106,39 @@ def _head(whole: str, head: str, place: Place) -> tuple[str, tuple[str, ...]]:
 
 
 def _ahead(code: str, start: int, line: int) -> Iterator[Statement]:
-    """`S = K, V = min(a, b)`: only a comma before a name and an equals sign parts two values."""
-    cuts = [found.end() for found in re.finditer(rf",(?=\s*{NAME}\s*=)", code)]
-    for first, last in zip([start, *cuts], [*(cut - 1 for cut in cuts), len(code)], strict=True):
-        found = _HEADS["definition"].match(code, first, last)
+    """`S = K, V = min(a, b), W`. A level that is to be solved for has no expression."""
+    for first, last in _items(code, start):
+        given = _HEADS["definition"].match(code, first, last)
+        found = given or _BARE_NAME.fullmatch(code, first, last)
         if found is None:
             raise Place(line, first + 1).error(
-                "this is not a compartment with its value.", "Write ahead: S = 1, V = 20."
+                "this is not a compartment with its value.",
+                "Write ahead: S = 1, V = 20, or ahead: S, V to have the levels worked out.",
             )
-        expression = parse(code[found.end() : last], Place(line, found.end() + 1))
-        yield Statement(
-            "ahead", (canonical(found[1]),), Place(line, found.start(1) + 1), expression
+        expression = (
+            parse(code[given.end() : last], Place(line, given.end() + 1)) if given else None
         )
+        place = Place(line, found.start(1) + 1)
+        yield Statement("ahead", (canonical(found[1]),), place, expression)
+
+
+def _seed(code: str, start: int, line: int) -> Iterator[Statement]:
+    for first, last in _items(code, start):
+        found = _BARE_NAME.fullmatch(code, first, last)
+        if found is None:
+            raise Place(line, first + 1).error(
+                "this is not a compartment's name.",
+                "List what the outbreak brings, with no amounts: seed: u, v.",
+            )
+        yield Statement("seed", (canonical(found[1]),), Place(line, found.start(1) + 1))
+
+
+def _items(code: str, start: int) -> Iterator[tuple[int, int]]:
+    """Where each item of a list starts and ends. A comma in brackets or in `0,5` parts nothing."""
+    depth = 0
+    for place in range(start, len(code)):
+        depth += (code[place] in "([") - (code[place] in ")]")
+        if code[place] == "," and depth <= 0 and _BARE_NAME.match(code, place + 1):
+            yield start, place
+            start = place + 1
+    yield start, len(code)

@@ -67,7 +67,8 @@ class Terms:
         self.shapes = _shapes(model, system.dispersal.diffuses, system.delay.family is None)
 
         program, coupled = model.coupling_numbers, len(model.couplings)
-        found = program.evaluate(program.plain_column, given).reshape(coupled, 5, count)
+        with_levels = np.concatenate([given, constants.ahead[model.solved]])
+        found = program.evaluate(program.plain_column, with_levels).reshape(coupled, 5, count)
         self.new, self.rest, self.turnover, lags, spreads = found.transpose(1, 2, 0)
         self.numbers = numbers = np.zeros((count, len(self.shapes.table), 5))
         numbers[:, :coupled, table.FACTOR] = self.new + self.rest
