@@ -7,30 +7,8 @@ from layouts.components import widgets
 from layouts.components.parts import Children, Text
 from layouts.state.numbers import exact
 from layouts.state.state import State
+from layouts.views.model import guide
 from solvers.model.library import LIBRARY
-
-_NOTATION = {
-    "S' = d*D[S] - beta*S*I": "A compartment's equation. D[S] moves it, by the chosen dispersal.",
-    "S -> I: beta*S*I": "A flow, taken from one equation and added to another.",
-    "beta = 2 in [0.1, 10]  # label": "A parameter: its value, its slider's range and its label.",
-    "N = S + I + R": "A definition. Functions too: f(S, I) = S*I/N.",
-    "ahead: S = 1": "The steady state that the wave invades. The rest are 0.",
-    "delayed(I)": "I averaged over the chosen delay, whose length is tau.",
-    "I(t - T)": "I at a fixed time T ago.",
-    "nearby(I), nearby(I, w)": "I averaged over the dispersal kernel, or a Gaussian of width w.",
-    "show: E": "The compartment that marks the front.",
-    "R0 = beta/gamma": "Your own formula, in place of the one derived.",
-}
-
-
-def _guide() -> Component:
-    rows = [html.Tr([html.Td(html.Code(line)), html.Td(text)]) for line, text in _NOTATION.items()]
-    more = (
-        "Lines may come in any order, and # starts a comment. Write powers with ^, and use exp, "
-        "log, sqrt, tanh, min and max. β is the same as beta. The limits are 16 compartments, 60 "
-        "parameters and 8,000 characters."
-    )
-    return widgets.menu("Notation", [html.Table(html.Tbody(rows)), html.P(more)])
 
 
 def _remarks(state: State) -> Children:
@@ -75,7 +53,7 @@ def card(state: State) -> Component:
                 [
                     html.H2(html.Label("The model as text", htmlFor="editor")),
                     widgets.region("editor", "", tools(state)),
-                    _guide(),
+                    guide.menu(),
                 ]
             ),
             html.Div(
