@@ -30,6 +30,22 @@ def windows(durations: Array, rng: Generator, widest: int = 7) -> dict[str, Any]
     return {"exposure": (0 * widths, widths), "onset": (onset, onset + 1)}
 
 
+def growing(
+    kernel: dict[str, Any], count: int, growth: float, until: float, rng: Generator
+) -> tuple[Array, Array]:
+    """Exposures and onsets of the first `count` cases drawn that had fallen ill by `until`.
+
+    Exposures start at time 0, and grow at the rate `growth`.
+    """
+    exposure, onset = np.empty(0), np.empty(0)
+    while len(onset) < count:
+        starts = np.log1p(rng.random(4 * count) * np.expm1(growth * until)) / growth
+        ends = starts + periods(kernel, 4 * count, rng)
+        exposure = np.append(exposure, starts[ends <= until])
+        onset = np.append(onset, ends[ends <= until])
+    return exposure[:count], onset[:count]
+
+
 def distances(kernel: dict[str, Any], count: int, rng: Generator) -> Array:
     """A sphere's shadow has a uniform marginal, and other marginals are mixtures of those."""
 

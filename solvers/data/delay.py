@@ -1,20 +1,21 @@
 """Delay kernels fitted to incubation or latent periods."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.data.fits import Fits, caution, fitted, ranked
+from solvers.data import truncation
+from solvers.data.fits import Fits, fitted, notes_on_size, ranked
 from solvers.data.likelihood import Family, Likelihood, distinct
 from solvers.data.periods import law, window_terms
-from solvers.data.rows import Rows, are_dates
+from solvers.data.rows import Pair
+from solvers.data.windows import Windows, from_durations, from_intervals, from_times
 from solvers.kernels import DELAY
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
-
-Window = tuple[ArrayLike, ArrayLike]
 
 KINDS = ("lognormal", "gamma", "exponential", "uniform", "bump", "sine", "cosine")
 # A window narrower than this share of its period is a point; differences across it would cancel.
@@ -23,97 +24,142 @@ NARROW = 1e-3
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DelayFits(Fits):
-    """Each row's period lies between `shortest` and `longest`."""
+    """`crowds_the_end` says that the table looks truncated, and that no `until` was given."""
 
-    shortest: Array = field(repr=False)
-    longest: Array = field(repr=False)
+    crowds_the_end: bool = False
 
 
 def fit_delay(
     durations: ArrayLike | None = None,
     *,
-    exposure: Window | ArrayLike | None = None,
-    onset: Window | ArrayLike | None = None,
+    between: Pair | None = None,
+    exposure: Pair | ArrayLike | None = None,
+    onset: Pair | ArrayLike | None = None,
+    counts: ArrayLike | None = None,
+    until: Any = None,
     inclusive: bool = False,
     zeros: bool = True,
     strict: bool = True,
 ) -> DelayFits:
     """Fit each delay kernel by maximum likelihood, and rank them by AIC.
 
-    Give `durations`, or `exposure` and `onset`: each a column of times, or a pair of columns
-    (first, last) for a window. Dates count in days. A time is an instant or, if `inclusive`, the
-    whole day (or other unit) that it starts. A period of 0 is censored, or left out if `zeros` is
-    False. Rows with a missing value are left out, and so, unless `strict`, are impossible ones.
-    """
-    if durations is not None and exposure is None and onset is None:
-        rows = Rows({"duration": durations}, strict)
-        rows.refuse(rows["duration"] < 0, "duration", "is negative")
-        rows.leave_out((rows["duration"] == 0) & (not zeros), "the period is 0")
-        (low,) = rows.kept()
-        widths = np.zeros((2, len(low)))
-    elif durations is None and exposure is not None and onset is not None:
-        rows = window_rows(exposure, onset, inclusive, strict)
-        is_zero = rows["last onset"] == rows["first exposure"]
-        rows.leave_out(is_zero & (not zeros), "the period is 0")
-        first_exposure, last_exposure, first_onset, last_onset = rows.kept()
-        low = first_onset - last_exposure
-        widths = np.array([last_exposure - first_exposure, last_onset - first_onset])
-    else:
-        raise ScenarioError("durations", "give either these, or both exposure and onset.")
+    Give one of:
+    - `durations`;
+    - `between=(low, high)`, two columns that bound each period. A `high` of infinity is a case
+      that was still well;
+    - `exposure` and `onset`, each a column of times or a pair (first, last) for a window. Dates
+      count in days. A time is an instant or, if `inclusive`, the whole day (or other unit) that it
+      starts. `until` is when the table was made, if later onsets are missing from it: one time, or
+      one for each row.
 
-    high = low + widths.sum(axis=0)
-    if not (high > 0).any() or not np.ptp([low, high], axis=1).any():
-        problem = "every row gives the same period, so there is no shape to fit. Use a fixed delay."
-        raise ScenarioError(rows.first, problem)
-    negligible = widths < NARROW * high
-    low = low + (widths * negligible).sum(axis=0) / 2
-    narrow, wide = np.sort(widths * ~negligible, axis=0)
-    notes = caution(len(low))
-    if (instant := high <= 0).any():
-        limit = float(high[~instant].min()) / 2
-        low[instant], wide[instant], narrow[instant] = 0, limit, 0
-        notes.append(
-            f"Periods of 0 ({instant.sum():,} of them) count as shorter than {limit:.3g}, "
-            "half the next shortest."
+    `counts` is the number of cases in each row. A period of 0 is censored, or left out if `zeros`
+    is False. Rows with a missing or masked value are left out, and so, unless `strict`, are
+    impossible ones.
+    """
+    has_times = exposure is not None or onset is not None
+    if (durations is not None) + (between is not None) + has_times != 1:
+        raise ScenarioError("durations", "give either these, between, or both exposure and onset.")
+    if until is not None and not has_times:
+        raise ScenarioError("until", "needs exposure and onset, to say when each period began.")
+    if inclusive and between is not None:
+        raise ScenarioError("inclusive", "is for exposure and onset. Give between its true ends.")
+
+    if durations is not None:
+        windows = from_durations(durations, counts, zeros, strict)
+    elif between is not None:
+        windows = from_intervals(between, counts, zeros, strict)
+    elif exposure is not None and onset is not None:
+        windows = from_times(
+            exposure, onset, until, counts, inclusive=inclusive, zeros=zeros, strict=strict
         )
+    else:
+        raise ScenarioError("onset", "and exposure must both be given.")
+    is_crowded = has_times and until is None and truncation.crowds_the_end(windows, inclusive)
+    return fitted_to(windows, is_crowded, as_chances=between is not None)
+
+
+def fitted_to(windows: Windows, is_crowded: bool, as_chances: bool) -> DelayFits:
+    """With `as_chances`, an interval's likelihood is its chance and not its mean density."""
+    counts = windows.rows.kept_counts()
+    cases = int(counts.sum())
+    low, wide, narrow = widths_of(windows)
+    is_closed = wide < math.inf
+    constant = 0.0
+    if as_chances:
+        constant = float(counts @ np.log(np.where(is_closed & (wide > 0), wide, 1)))
+    notes = notes_on_size(cases) + [truncation.CROWDED] * is_crowded
+    if (is_zero := low + wide + narrow <= 0).any():
+        sizes = np.where(is_closed, low + wide + narrow, low)
+        limit = float(sizes[sizes > 0].min()) / 2
+        low[is_zero], wide[is_zero], narrow[is_zero] = 0, limit, 0
+        notes.append(
+            f"Periods of 0 ({counts[is_zero].sum():,.0f} of them) count as shorter than "
+            f"{limit:.3g}, half the next shortest."
+        )
+    high = low + wide + narrow
     if wide.all() and low.max() < high.min():
         notes.append("One fixed delay would suit every row, so the data say little about spread.")
 
-    sample = distinct([low, wide, narrow])
+    is_truncated = bool(np.isfinite(windows.until).any())
+    horizons = horizons_of(windows, high) if is_truncated else []
+    sample = distinct([low, wide, narrow, *horizons], counts)
+    fits = ranked([fitted(DELAY[k], Likelihood(family(k), *sample), constant) for k in KINDS])
+    if is_truncated:
+        longest_seen = float(np.max(windows.until - windows.first_exposure))
+        fits = {kind: truncation.with_doubts(fit, longest_seen) for kind, fit in fits.items()}
+        notes.append(truncation.note_on_truncation(next(iter(fits.values())), longest_seen))
+    elif not is_closed.all():
+        longest_seen = float(np.where(is_closed, high, low).max())
+        fits = {kind: truncation.with_doubts(fit, longest_seen) for kind, fit in fits.items()}
+        notes.append(truncation.note_on_open_ends(next(iter(fits.values())), counts[~is_closed]))
+    elif is_crowded:
+        fits = {kind: truncation.as_too_short(fit) for kind, fit in fits.items()}
     return DelayFits(
-        fits=ranked([fitted(DELAY[kind], Likelihood(family(kind), *sample)) for kind in KINDS]),
-        count=len(low),
-        left_out=rows.left_out,
+        fits=fits,
+        count=cases,
+        left_out=dict(sorted(windows.rows.left_out.items())),
         notes=tuple(notes),
         shortest=np.maximum(low, 0),
-        longest=low + wide + narrow,
+        longest=high,
+        counts=counts,
+        crowds_the_end=is_crowded,
     )
 
 
-def window_rows(
-    exposure: Window | ArrayLike, onset: Window | ArrayLike, inclusive: bool, strict: bool
-) -> Rows:
-    columns = ends_of("exposure", exposure) | ends_of("onset", onset)
-    rows = Rows(columns, strict)
-    if len({are_dates(column) for column in columns.values()}) > 1:
-        raise ScenarioError("onset", "and exposure must be all dates, or all numbers.")
-    for name in ("exposure", "onset"):
-        rows.refuse(rows[f"last {name}"] < rows[f"first {name}"], name, "ends before it starts")
-    rows.refuse(rows["last onset"] < rows["first exposure"], "onset", "comes before exposure")
-    for name in ("last exposure", "last onset"):
-        rows.columns[name] += inclusive
-    return rows
+def widths_of(windows: Windows) -> tuple[Array, Array, Array]:
+    """The shortest period that each row allows, and the widths of its wider and narrower window."""
+    low = windows.first_onset - windows.last_exposure
+    high = windows.last_onset - windows.first_exposure
+    is_closed = high < math.inf
+    if not is_closed.any():
+        problem = "no period has an end, so nothing says how long they are."
+        raise ScenarioError(windows.rows.first, problem)
+    sizes = np.where(is_closed, high, windows.first_onset - windows.first_exposure)
+    if not (sizes > 0).any() or ((low == low[0]) & (high == high[0])).all():
+        problem = "every row gives the same period, so there is no shape to fit. Use a fixed delay."
+        raise ScenarioError(windows.rows.first, problem)
+    widths = np.array(
+        [windows.last_exposure - windows.first_exposure, windows.last_onset - windows.first_onset]
+    )
+    is_point = widths < NARROW * sizes
+    narrow, wide = np.sort(np.where(is_point, 0, widths), axis=0)
+    return low + np.where(is_point, widths, 0).sum(axis=0) / 2, wide, narrow
 
 
-def ends_of(name: str, given: Any) -> dict[str, ArrayLike]:
-    is_pair = isinstance(given, tuple | list) and len(given) == 2 and np.ndim(given[0]) == 1
-    first, last = given if is_pair else (given, given)
-    return {f"first {name}": first, f"last {name}": last}
+def horizons_of(windows: Windows, high: Array) -> list[Array]:
+    """The time from each row's last exposure to the table's end, and the exposure's width."""
+    width = windows.last_exposure - windows.first_exposure
+    time_left = windows.until - windows.last_exposure
+    is_zero = windows.last_onset == windows.first_exposure
+    is_point = is_zero | (width < NARROW * (time_left + width))
+    # A period of 0 on the last day was given a length, which the table must be able to show.
+    at_middle = np.maximum(time_left + width / 2, np.where(is_zero, high, 0))
+    return [np.where(is_point, at_middle, time_left), np.where(is_point, 0, width)]
 
 
 def family(kind: str) -> Family:
     return Family(
         lambda rows, tau, *shape: window_terms(law(kind, *shape), rows, tau),
         limits=tuple((p.least, p.most) for p in DELAY[kind].parameters[1:]),
-        least_scale=(lambda rows: float(rows[:, 0].max())) if DELAY[kind].compact else None,
+        ends=DELAY[kind].compact,
     )

@@ -7,16 +7,24 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.data.fits import Fit, Fits, Kernel, caution, fitted, ranked
+from solvers.data.fits import Fit, Fits, Kernel, fitted, notes_on_size, ranked
 from solvers.data.likelihood import Family, Likelihood, distinct
-from solvers.data.rows import Rows
+from solvers.data.measured import as_kernel, measured, sample_kernel
+from solvers.data.rows import Pair, Rows, interval_rows
 from solvers.kernels import DISPERSAL
 from solvers.kernels.radial import RADIAL_KINDS, radial
-from solvers.kernels.sample import condensed
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter, ScenarioError
 
+__all__ = ["DispersalFits", "as_kernel", "fit_dispersal"]
+
 RESOLUTION = Parameter("resolution", "", "", 0, 0, 1, zero_allowed=True)
+# A bin narrower than this share of its distance is a point; differences across it would cancel.
+NARROW = 1e-6
+# An AIC that is this much higher than another's has no support.
+NO_SUPPORT = 10
+# A Weibull law with a larger shape has hardly a fatter tail than an exponential.
+HARDLY_FAT = 0.9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -24,7 +32,8 @@ class DispersalFits(Fits):
     """`measured` is the sample itself as a kernel. Up to `resolution`, distances were censored.
 
     `weibull` is the shape and scale of a Weibull law for the distances. It is no kernel of ours,
-    but a common yardstick: a shape below 1 is a fat tail.
+    but a common yardstick: a shape below 1 is a fat tail. The rows are in order of `distances`,
+    which has the middle of each bin, and the start of an open one.
     """
 
     measured: Fit = field(repr=False)
@@ -32,115 +41,151 @@ class DispersalFits(Fits):
     resolution: float
     distances: Array = field(repr=False)
 
+    def without_longest(self, jumps: int) -> Kernel:
+        """The sample itself as a kernel, had so many of its longest jumps not been seen."""
+        longer = np.cumsum(self.counts[::-1])[::-1] - self.counts
+        counts = self.counts - np.clip(jumps - longer, 0, self.counts)
+        return sample_kernel(*(each[counts > 0] for each in (self.shortest, self.longest, counts)))
+
 
 def fit_dispersal(
-    distances: ArrayLike, resolution: float = 0, *, strict: bool = True
+    distances: ArrayLike | None = None,
+    resolution: float = 0,
+    *,
+    between: Pair | None = None,
+    counts: ArrayLike | None = None,
+    strict: bool = True,
 ) -> DispersalFits:
     """Fit each dispersal kernel to straight-line distances in the plane, and rank them by AIC.
 
-    A distance up to `resolution` counts only as being that short. Missing values are left out,
-    and so, unless `strict`, are negative ones.
+    Give `distances`, or `between=(low, high)`: two columns that bound each distance, where a
+    `high` of infinity is "beyond the plot". `counts` is the number of jumps in each row. A distance
+    up to `resolution` counts only as being that short. Rows with a missing or masked value are left
+    out, and so, unless `strict`, are impossible ones.
     """
     resolution = RESOLUTION.checked(resolution)
-    rows = Rows({"distance": distances}, strict)
-    rows.refuse(rows["distance"] < 0, "distance", "is negative")
-    lengths = np.sort(rows.kept()[0])
-    if len(np.unique(lengths[lengths > resolution])) < 2:
-        raise ScenarioError(
-            "distance", f"needs at least two different values above {resolution:g}."
-        )
-    notes = caution(len(lengths))
-    if resolution == 0 and lengths[0] == 0:
-        resolution = float(lengths[lengths > 0][0]) / 2
+    rows = distance_rows(distances, between, counts, strict)
+    columns = rows.kept()
+    middles = np.where(columns[-1] < math.inf, (columns[0] + columns[-1]) / 2, columns[0])
+    order = np.lexsort([columns[-1], middles])
+    shortest, longest, cases = columns[0][order], columns[-1][order], rows.kept_counts()[order]
+    check_spread(rows.first, shortest, longest, resolution)
+
+    count = int(cases.sum())
+    notes = notes_on_size(count)
+    if resolution == 0 and longest[0] == 0:
+        resolution = float(middles[middles > 0].min()) / 2
         notes.append(
-            f"Distances of 0 ({np.sum(lengths == 0):,} of them) count as shorter than "
+            f"Distances of 0 ({cases[longest == 0].sum():,.0f} of them) count as shorter than "
             f"{resolution:.3g}, half the next shortest. The fits depend on that, so give the "
             "resolution of the measurements if you know it."
         )
-    sample = distinct([np.maximum(lengths, resolution)])
-    fits = ranked(
-        [fitted(DISPERSAL[k], Likelihood(family(k, resolution), *sample)) for k in RADIAL_KINDS]
-    )
-    yardstick = Likelihood(weibull(resolution), *sample)
+    if beyond := cases[longest == math.inf].sum():
+        notes.append(
+            f"Distances with no end ({beyond:,.0f} of them) count as at least that long. How far "
+            "they went comes from the kind of kernel, and c* hangs on it: compare the kinds. The "
+            "sample itself has none longer than the longest on record, so its c* is too low."
+        )
+    sample = distinct(starts_and_widths(shortest, longest, resolution), cases)
+    fits = ranked([fitted(DISPERSAL[k], Likelihood(family(k), *sample)) for k in RADIAL_KINDS])
+    yardstick = Likelihood(weibull(), *sample)
     point = yardstick.maximum()
     scale, shape = np.exp(point).tolist()
+    notes += notes_on_tail(next(iter(fits.values())), shape, scale, 4 - 2 * yardstick.total(point))
+    return DispersalFits(
+        fits=fits,
+        count=count,
+        left_out=dict(sorted(rows.left_out.items())),
+        notes=tuple(notes),
+        shortest=shortest,
+        longest=longest,
+        counts=cases,
+        measured=measured(sample_kernel(shortest, longest, cases), count),
+        weibull=(shape, scale),
+        resolution=resolution,
+        distances=middles[order],
+    )
 
-    best = next(iter(fits))
-    if DISPERSAL[best].fat_tailed:
+
+def distance_rows(
+    distances: ArrayLike | None, between: Pair | None, counts: ArrayLike | None, strict: bool
+) -> Rows:
+    if (distances is None) == (between is None):
+        raise ScenarioError("distances", "give either these, or between.")
+    if distances is None:
+        return interval_rows(between, counts, strict)
+    rows = Rows({"distance": distances}, strict, counts=counts)
+    rows.refuse(rows["distance"] < 0, "distance", "is negative")
+    return rows
+
+
+def check_spread(name: str, shortest: Array, longest: Array, resolution: float) -> None:
+    if (longest == math.inf).all():
+        raise ScenarioError(name, "no distance has an end, so nothing says how long they are.")
+    low, high = shortest[longest > resolution], longest[longest > resolution]
+    if not len(low) or ((low == low[0]) & (high == high[0])).all():
+        raise ScenarioError(name, f"needs at least two different values above {resolution:g}.")
+
+
+def starts_and_widths(shortest: Array, longest: Array, resolution: float) -> list[Array]:
+    is_short = longest <= resolution
+    starts = np.where(is_short, 0, shortest)
+    widths = np.where(is_short, resolution, longest - shortest)
+    return [starts, np.where(widths < NARROW * starts, 0, widths)]
+
+
+def notes_on_tail(best: Fit, shape: float, scale: float, weibull_aic: float) -> list[str]:
+    notes = []
+    is_fat = DISPERSAL[best.kernel["kind"]].fat_tailed
+    if is_fat:
         notes.append(
             "A fat tail fits best. With such a kernel the front accelerates without limit, so "
             "there is no finite speed: any c* from these data hangs on the longest jumps seen."
         )
-    if fits[best].aic > 4 - 2 * yardstick.total(point) + 10:
+    if best.aic > weibull_aic + NO_SUPPORT:
         notes.append(
             f"None of the kernels fits well: a Weibull law of shape {shape:.3g} and scale "
             f"{scale:.3g} fits the distances clearly better."
         )
-        if DISPERSAL[best].fat_tailed and shape > 0.9:
-            notes[-1] += (
-                " That tail is hardly fat, so the fat kernel may have won by its sharp peak. "
-                "The sample itself is the safer kernel."
-            )
-    return DispersalFits(
-        fits=fits,
-        count=len(lengths),
-        left_out=rows.left_out,
-        notes=tuple(notes),
-        measured=measured(as_kernel(*condensed(lengths)), len(lengths)),
-        weibull=(shape, scale),
-        resolution=resolution,
-        distances=lengths,
-    )
+    if is_fat and shape > HARDLY_FAT and best.aic > weibull_aic:
+        notes.append(
+            f"The tail is hardly fat by a Weibull law of shape {shape:.3g}, which fits better. So "
+            "the fat kernel may have won by its sharp peak, and the sample itself is safer."
+        )
+    return notes
 
 
-def as_kernel(distances: Array, weights: Array) -> Kernel:
-    return {"kind": "measured", "distances": distances.tolist(), "weights": weights.tolist()}
-
-
-def measured(kernel: Kernel, size: int) -> Fit:
-    """The condensed sample has the moments of the whole, so resampling it serves as well."""
-    distances, weights = np.array(kernel["distances"]), np.array(kernel["weights"])
-
-    def draws(count: int, seed: int) -> list[Kernel]:
-        resamples = np.random.default_rng(seed).multinomial(size, weights / weights.sum(), count)
-        return [
-            as_kernel(distances[counts > 0], counts[counts > 0] / size)
-            # A resample in which nothing moves is no kernel.
-            if counts @ distances > 0
-            else as_kernel(distances[-1:] * 1e-9, np.ones(1))
-            for counts in resamples
-        ]
-
-    return Fit(kernel=kernel, draws=draws)
-
-
-def censored(
-    log_density: Callable[..., Array], log_beyond: Callable[..., Array], resolution: float
+def distance_terms(
+    log_density: Callable[..., Array], log_beyond: Callable[..., Array]
 ) -> Callable[..., Array]:
-    """The terms of a family of distances, from its curves for scale 1."""
+    """The terms of a family of distances, from its curves for scale 1.
+
+    An exact distance gives its density, and a bin its chance.
+    """
 
     def terms(rows: Array, scale: float, *shape: float) -> Array:
-        logs = log_density(rows[:, 0] / scale, *shape) - math.log(scale)
-        if rows[0, 0] <= resolution:
-            logs[0] = np.log(-np.expm1(log_beyond(resolution / scale, *shape)))
+        starts, widths = rows.T / scale
+        is_bin = widths > 0
+        logs = np.empty(len(rows))
+        logs[~is_bin] = log_density(starts[~is_bin], *shape) - math.log(scale)
+        if is_bin.any():
+            starts, ends = starts[is_bin], (starts + widths)[is_bin]
+            past_start = np.where(starts > 0, log_beyond(starts, *shape), 0)
+            past_end = log_beyond(ends, *shape)
+            logs[is_bin] = past_start + np.log(-np.expm1(past_end - past_start))
         return logs
 
     return terms
 
 
-def family(kind: str, resolution: float) -> Family:
+def family(kind: str) -> Family:
     plane = radial(kind)
-    return Family(
-        censored(
-            lambda r: np.log(2 * np.pi * r) + plane.log_density(r), plane.log_beyond, resolution
-        ),
-        least_scale=(lambda rows: float(rows[-1, 0])) if plane.reach == 1 else None,
-        pole=kind == "uniform",
-    )
+    terms = distance_terms(lambda r: np.log(2 * np.pi * r) + plane.log_density(r), plane.log_beyond)
+    return Family(terms, ends=plane.reach == 1, pole=kind == "uniform")
 
 
-def weibull(resolution: float) -> Family:
+def weibull() -> Family:
     def log_density(r: Array, shape: float) -> Array:
         return math.log(shape) + (shape - 1) * np.log(r) - r**shape
 
-    return Family(censored(log_density, lambda r, shape: -(r**shape), resolution), ((0.02, 50),))
+    return Family(distance_terms(log_density, lambda r, shape: -(r**shape)), ((0.02, 50),))

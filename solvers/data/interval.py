@@ -9,6 +9,8 @@ import numpy as np
 
 from solvers.data.calibrate import timed
 from solvers.data.fits import DRAWS, Fit, Fits, Kernel, middle
+from solvers.data.measured import BIASED_LOW
+from solvers.kernels.dispersal import MEASURED
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
@@ -20,6 +22,10 @@ LEFT_OUT = (
     "The interval takes the model and the kinds of kernel as right, its inputs as independent, "
     "and every other parameter as exact. It leaves out bias in how the data were collected, jumps "
     "longer than any seen, chance in small populations, and a varied landscape."
+)
+OFF_CENTRE = (
+    "The scenario's own c* is outside the interval, because its values are at the ends of their "
+    "ranges, or beyond them."
 )
 
 
@@ -36,12 +42,14 @@ class SpeedInterval:
     """c* and its 95% `interval`. `contributions` is by input, the largest first.
 
     Among the `speeds` drawn, 0 is an outbreak that does not spread and infinity a front that
-    accelerates. `message` says what the interval leaves out.
+    accelerates. `caution` names any bias known in this c*. `message` repeats it, and says what the
+    interval leaves out.
     """
 
     c_star: float
     interval: tuple[float, float]
     contributions: Mapping[str, Contribution]
+    caution: str
     message: str
     speeds: Array = field(repr=False)
 
@@ -57,18 +65,19 @@ def speed_interval(
 ) -> SpeedInterval:
     """c* with fitted kernels in place of the scenario's, and its 95% interval.
 
-    The fits must be in the scenario's units. Each is bootstrapped, and each parameter in `ranges`
-    is drawn evenly between its two ends.
+    The fits must be in the scenario's units. Kernels are drawn from each fit's likelihood, and
+    each parameter in `ranges` evenly between its two ends.
     """
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         raise ScenarioError("draws", f"must be from {FEWEST_DRAWS} to {MOST_DRAWS:,}.")
-    kernels = {}
+    kernels, cautions = {}, []
     for group, given in (("delay", delay), ("dispersal", dispersal)):
         if given is not None:
             fit = given.best if isinstance(given, Fits) else given
             scenario = changed(scenario, {group: fit.kernel})
             kernels[group] = fit.draws(draws, seed)
-    return propagated(scenario, kernels, ranges or {}, draws, seed)
+            cautions.append(fit.caution)
+    return propagated(scenario, kernels, ranges or {}, draws, seed, cautions=cautions)
 
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
@@ -87,8 +96,9 @@ def propagated(
     draws: int,
     seed: int = 0,
     seconds: float = math.inf,
+    cautions: Sequence[str] = (),
 ) -> SpeedInterval:
-    """From kernels already drawn, at least `draws` of each."""
+    """From kernels already drawn, at least `draws` of each, and their fits' `cautions`."""
     front_speed = timed(seconds)
     rng = np.random.default_rng([seed, 1])
     inputs: dict[str, Sequence[Any]] = dict(kernels)
@@ -108,21 +118,32 @@ def propagated(
             raise ScenarioError("ranges", "c* cannot be found for some of these values.")
         return found[~np.isnan(found)]
 
+    def around_estimate(found: Array) -> tuple[float, float]:
+        """A kernel that ends at its longest value is drawn only on one side of its estimate."""
+        low, high = middle(found)
+        return min(low, c_star), max(high, c_star)
+
     together = speeds(inputs, draws)
+    interval = middle(together) if ranges else around_estimate(together)
     alone = {}
     for name, values in inputs.items():
         if len(inputs) == 1:
-            alone[name] = middle(together)
+            alone[name] = interval
         elif name in ranges:
             even = np.interp(QUANTILES_ALONE, [0, 1], ranges[name]).tolist()
             alone[name] = middle(speeds({name: even}, len(even)))
         else:
-            alone[name] = middle(speeds({name: values}, min(draws, DRAWS_ALONE)))
+            alone[name] = around_estimate(speeds({name: values}, min(draws, DRAWS_ALONE)))
+    doubts = [*cautions, BIASED_LOW * (scenario.dispersal == MEASURED)]
+    if not interval[0] <= c_star <= interval[1]:
+        doubts.append(OFF_CENTRE)
+    caution = " ".join(filter(None, dict.fromkeys(doubts)))
     return SpeedInterval(
         c_star=c_star,
-        interval=middle(together),
+        interval=interval,
         contributions=contributions(alone),
-        message=" ".join([*remarks(together, scenario), LEFT_OUT]),
+        caution=caution,
+        message=" ".join([caution, *remarks(together), LEFT_OUT]).strip(),
         speeds=together,
     )
 
@@ -154,12 +175,10 @@ def contributions(intervals: Mapping[str, tuple[float, float]]) -> dict[str, Con
     }
 
 
-def remarks(speeds: Array, scenario: Scenario) -> list[str]:
+def remarks(speeds: Array) -> list[str]:
     found = []
     if share := np.mean(speeds == 0):
         found.append(f"In {share:.1%} of the draws nothing spreads, which counts as c* = 0.")
     if share := np.mean(speeds == math.inf):
         found.append(f"In {share:.1%} of the draws the front accelerates, and has no finite speed.")
-    if scenario.dispersal == "measured":
-        found.append("A measured kernel has no jump longer than those seen, so c* is biased low.")
     return found

@@ -11,6 +11,10 @@ from scipy import special
 from solvers.kernels import DELAY
 from solvers.numerics.arrays import Array
 
+# A kernel that gives a case less chance than this of being in the table is ruled out: the ratio
+# of two smaller chances would be rounding error.
+LEAST_CHANCE = 1e-60
+
 
 @dataclass(frozen=True)
 class Law:
@@ -93,20 +97,41 @@ def bounded(kind: str) -> Law:
 def window_terms(period: Law, rows: Array, tau: float) -> Array:
     """The log density of T, averaged over both windows (Reich et al., Stat. Med. 28, 2009).
 
-    A row is the shortest period that it allows, and its windows' widths, the wider first.
+    A row is the shortest period that it allows, and its windows' widths, the wider first. If that
+    one is infinite, the term is the log of the chance of so long a period. In a truncated table,
+    the time from the last exposure to the table's end and the exposure's width follow.
     """
+    low, wide, narrow = rows[:, :3].T / tau
+    exact, endless = wide == 0, wide == math.inf
     terms = np.empty(len(rows))
-    exact = rows[:, 1] == 0
-    terms[exact] = period.log_density(rows[exact, 0] / tau)
-    if not exact.all():
-        upper = (rows[:, 0] + (rows[:, 1] + rows[:, 2]) / 2) > period.mean * tau
-        for side, half in ((-1, ~exact & ~upper), (1, ~exact & upper)):
-            single, double = half & (rows[:, 2] == 0), half & (rows[:, 2] > 0)
-            low, wide, _ = rows[single].T / tau
-            mass = side * (period.share(low, side) - period.share(low + wide, side))
-            terms[single] = np.log(np.maximum(mass / wide, 1e-300))
-            low, wide, narrow = rows[double].T / tau
-            corners = np.array([low, low + wide, low + narrow, low + wide + narrow])
-            mass = np.array([1, -1, -1, 1]) @ period.excess(corners, side)
-            terms[double] = np.log(np.maximum(mass / (wide * narrow), 1e-300))
-    return terms - math.log(tau)
+    terms[exact] = period.log_density(low[exact]) - math.log(tau)
+    if endless.any():
+        terms[endless] = floored_log(mean_share(period, low[endless], narrow[endless], 1))
+    is_late = low + (wide + narrow) / 2 > period.mean
+    for side, half in ((-1, ~is_late), (1, is_late)):
+        if (chosen := half & ~exact & ~endless).any():
+            start, width, other = low[chosen], wide[chosen], narrow[chosen]
+            first, last = (mean_share(period, s, other, side) for s in (start, start + width))
+            terms[chosen] = floored_log(side * (first - last) / width) - math.log(tau)
+    if rows.shape[1] > 3:
+        seen = mean_share(period, rows[:, 3] / tau, rows[:, 4] / tau, -1)
+        terms -= np.where(seen > LEAST_CHANCE, floored_log(seen), math.inf)
+    return terms
+
+
+def mean_share(period: Law, start: Array, width: Array, side: int) -> Array:
+    """`period.share`, averaged from `start` over a `width` that may be 0."""
+    is_window = width > 0
+    if not is_window.any():
+        return period.share(start, side)
+    shares = np.empty(len(start))
+    if not is_window.all():
+        shares[~is_window] = period.share(start[~is_window], side)
+    start, width = start[is_window], width[is_window]
+    first, last = period.excess(np.array([start, start + width]), side)
+    shares[is_window] = side * (first - last) / width
+    return shares
+
+
+def floored_log(chances: Array) -> Array:
+    return np.log(np.maximum(chances, 1e-300))

@@ -1,6 +1,6 @@
 """The columns given to a fit, as numbers, and the rows that it cannot use."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,34 +9,64 @@ from numpy.typing import ArrayLike, NDArray
 from solvers.numerics.arrays import Array
 from solvers.parameter import LARGEST, SMALLEST, ScenarioError, quoted
 
+Pair = tuple[ArrayLike, ArrayLike]
+
 FEWEST = 3
+# NumPy draws without replacement from fewer than this, as the fit of a large table does.
+MOST_CASES = 10**9
 
 
 class Rows:
-    """Dates and time spans become days. Rows with a missing value are always left out.
+    """Dates and time spans become days. Rows with a missing or masked value are always left out.
 
-    A row with an impossible value is an error if `strict`, and is left out otherwise.
+    A row with an impossible value is an error if `strict`, and is left out otherwise. The columns
+    in `endless` may hold +inf. Each row stands for as many cases as `counts` says, or for one.
     """
 
-    def __init__(self, columns: Mapping[str, ArrayLike], strict: bool) -> None:
+    def __init__(
+        self,
+        columns: Mapping[str, ArrayLike],
+        strict: bool,
+        *,
+        counts: ArrayLike | None = None,
+        endless: Collection[str] = (),
+    ) -> None:
+        given = dict(columns) if counts is None else {**columns, "counts": counts}
         self.strict = strict
-        self.columns = {name: as_floats(values, name) for name, values in columns.items()}
+        self.columns = {name: as_floats(values, name) for name, values in given.items()}
         self.left_out: dict[int, str] = {}
         self.first = next(iter(columns))
-        count = len(self.columns[self.first])
-        self.usable = np.ones(count, dtype=bool)
+        length = len(self.columns[self.first])
+        self.usable = np.ones(length, dtype=bool)
         for name, values in self.columns.items():
-            if len(values) != count:
+            if len(values) != length:
                 raise ScenarioError(
-                    name, f"has {len(values)} values, but {self.first} has {count}."
+                    name, f"has {len(values)} values, but {self.first} has {length}."
                 )
-            self.leave_out(np.isnan(values), f"{name} is missing")
+            subject = "the count" if name == "counts" else name
+            self.leave_out(mask_of(given[name], length), f"{subject} is masked")
+            self.leave_out(np.isnan(values), f"{subject} is missing")
+        self.counts = self.columns.pop("counts", np.ones(length))
+        if counts is not None:
+            self.check_counts(counts)
         for name, values in self.columns.items():
-            self.refuse(np.abs(values) > LARGEST, name, "is infinite or too large")
+            is_open = (values == np.inf) & (name in endless)
+            self.refuse((np.abs(values) > LARGEST) & ~is_open, name, "is infinite or too large")
             values[np.abs(values) < SMALLEST] = 0  # what rounding leaves of a 0
 
     def __getitem__(self, name: str) -> Array:
         return self.columns[name]
+
+    def check_counts(self, given: ArrayLike) -> None:
+        if are_dates(given):
+            raise ScenarioError("counts", "must be numbers of cases, not dates.")
+        # Shares or percentages would give intervals for a sample of the wrong size.
+        whole = np.round(self.counts)
+        is_whole = np.isfinite(whole) & np.isclose(self.counts, whole, rtol=1e-12, atol=1e-9)
+        self.refuse(~is_whole | (whole < 0), "counts", "is not a whole number of cases")
+        self.counts = whole
+        if whole[self.usable].sum() >= MOST_CASES:
+            raise ScenarioError("counts", f"must add up to less than {MOST_CASES:,}.")
 
     def leave_out(self, wrong: NDArray[np.bool_], reason: str) -> None:
         self.left_out |= dict.fromkeys(np.flatnonzero(wrong & self.usable).tolist(), reason)
@@ -46,21 +76,48 @@ class Rows:
         if self.strict and (found := np.flatnonzero(wrong & self.usable)).size:
             advice = "Correct it, or give strict=False to leave such rows out."
             raise ScenarioError(name, f"{problem} at index {found[0]}. {advice}")
-        self.leave_out(wrong, f"{name} {problem}")
+        self.leave_out(wrong, f"{'the count' if name == 'counts' else name} {problem}")
 
     def kept(self) -> list[Array]:
-        if (count := int(self.usable.sum())) < FEWEST:
+        """Each column, in the usable rows that hold a case."""
+        if (cases := int(self.kept_counts().sum())) < FEWEST:
             example = f" In one, {next(iter(self.left_out.values()))}." if self.left_out else ""
-            raise ScenarioError(
-                self.first,
-                f"needs {FEWEST} usable rows, and has {count} of {len(self.usable)}.{example}",
-            )
-        return [values[self.usable] for values in self.columns.values()]
+            if (self.counts == 1).all():
+                problem = f"needs {FEWEST} usable rows, and has {cases} of {len(self.usable)}."
+            else:
+                problem = f"needs {FEWEST} cases in usable rows, and has {cases}."
+            raise ScenarioError(self.first, problem + example)
+        return [values[self.usable & (self.counts > 0)] for values in self.columns.values()]
+
+    def kept_counts(self) -> Array:
+        return self.counts[self.usable & (self.counts > 0)]
+
+
+def interval_rows(between: Any, counts: ArrayLike | None, strict: bool) -> Rows:
+    """The columns "low" and "high" of periods or distances that are known to lie between them."""
+    if not is_pair(between):
+        raise ScenarioError("between", "must be a pair of columns: (low, high).")
+    if any(map(are_dates, between)):
+        raise ScenarioError("between", "must hold lengths, not dates.")
+    rows = Rows({"low": between[0], "high": between[1]}, strict, counts=counts, endless={"high"})
+    rows.refuse(rows["low"] < 0, "low", "is negative")
+    rows.refuse(rows["high"] < rows["low"], "high", "is less than low")
+    return rows
+
+
+def is_pair(given: Any) -> bool:
+    return isinstance(given, tuple | list) and len(given) == 2 and np.ndim(given[0]) == 1
+
+
+def mask_of(values: ArrayLike, length: int) -> NDArray[np.bool_]:
+    return np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else np.zeros(length, bool)
 
 
 def are_dates(values: ArrayLike) -> bool:
-    given = np.asarray(values)
-    return given.dtype.kind == "M" or any(hasattr(item, "toordinal") for item in given.flat[:20])
+    given = np.ma.compressed(values) if np.ma.isMaskedArray(values) else np.asarray(values)
+    if given.dtype.kind != "O":
+        return given.dtype.kind == "M"
+    return any(isinstance(item, np.datetime64) or hasattr(item, "toordinal") for item in given.flat)
 
 
 def is_text(values: NDArray[Any]) -> bool:
@@ -68,6 +125,11 @@ def is_text(values: NDArray[Any]) -> bool:
 
 
 def as_floats(values: ArrayLike, name: str) -> Array:
+    """A masked value is NaN, whatever lies under the mask."""
+    if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
+        numbers = np.full(len(values), np.nan)
+        numbers[~np.ma.getmaskarray(values)] = as_floats(values.compressed(), name)
+        return numbers
     try:
         given = np.asarray(values)
         if are_dates(given):

@@ -24,6 +24,7 @@ def condensed(distances: ArrayLike, weights: ArrayLike | None = None) -> tuple[A
     shares = np.ones_like(lengths) if weights is None else checked(weights, "dispersal.weights")
     if len(shares) != len(lengths):
         raise ScenarioError("dispersal.weights", f"must be {len(lengths)}, one for each distance.")
+    shares[np.ma.getmask(distances)] = 0
     lengths, shares = lengths[shares > 0], shares[shares > 0]
     if lengths.max(initial=0) < SMALLEST:
         raise ScenarioError("dispersal.distances", "must include a distance above 0.")
@@ -76,7 +77,7 @@ def shortened(numbers: Array) -> Array:
 def checked(values: ArrayLike, field: str) -> Array:
     problem = ScenarioError(field, "must be a flat list of numbers, and not an empty one.")
     try:
-        given = np.asarray(values)
+        given = np.ma.filled(values, 0)
     except ValueError:
         raise problem from None
     if given.ndim != 1 or given.dtype.kind not in "iuf" or not len(given):

@@ -129,14 +129,14 @@ def test_short_distances_may_be_recorded_as_anything_up_to_the_resolution(rng):
     assert found.weibull == approx(stats.weibull_min.fit(data, floc=0)[::2], rel=1e-4)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("count", [300, 8000])
-def test_the_bootstrap_gives_the_known_standard_errors(count, rng):
+def test_intervals_give_the_known_standard_errors(count, rng):
     fit = fit_delay(rng.lognormal(1, 0.5, count)).fits["lognormal"]
-    assert fit.intervals(seed=3) == fit.intervals(seed=3) != fit.intervals(seed=4)
+    assert fit.intervals(seed=3) == fit.intervals(seed=4)
+    assert fit.draws(50, 3) == fit.draws(50, 3) != fit.draws(50, 4)
     errors = {name: np.log(high / low) / 3.92 for name, (low, high) in fit.intervals().items()}
     known = {"tau": np.sqrt((0.5**2 + 0.5**4 / 2) / count), "sigma": np.sqrt(0.5 / count)}
-    assert errors == approx(known, rel=0.15)
+    assert errors == approx(known, rel=0.1)
 
 
 @pytest.mark.parametrize("count", [25, 10_000])

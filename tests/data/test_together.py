@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from solvers import Scenario, ScenarioError, calibrate, fit_delay, minimal_speed, speed_interval
+from solvers import (
+    Scenario,
+    ScenarioError,
+    calibrate,
+    fit_delay,
+    fit_dispersal,
+    minimal_speed,
+    speed_interval,
+)
 from solvers.data.fits import rescaled
 
 # c* = 2√(d₂(βS₀ − γ))
@@ -111,6 +119,22 @@ def test_a_fit_passes_through_and_the_seed_decides():
     assert found.interval == approx([minimal_speed(end).c_star for end in ends[::-1]], rel=1e-9)
     with pytest.raises(ScenarioError, match="comes from a fit"):
         speed_interval(PLAIN, delay=fit, ranges={"delay.tau": (1, 2)})
+
+
+def test_the_interval_holds_its_estimate_or_says_why_not():
+    fit = fit_delay(np.random.default_rng(0).random(30)).fits["uniform"]
+    found = speed_interval(PLAIN, delay=fit, draws=40)
+    assert found.interval[0] < found.c_star == found.interval[1]
+    assert not found.caution
+    assert "outside the interval" in speed_interval(PLAIN, ranges={"d2": (4, 5)}, draws=40).caution
+
+
+def test_a_known_bias_is_named_once_beside_the_interval():
+    jumps = fit_dispersal([1, 2, 2, 3, 5]).measured
+    delay = fit_delay(exposure=[0, 1, 2, 2], onset=[2, 2.9, 2.5, 3], until=3)
+    found = speed_interval(PLAIN, delay=delay.fits["gamma"], dispersal=jumps, draws=40)
+    assert found.caution.count("biased low") == found.caution.count("do not settle") == 1
+    assert found.message.startswith(found.caution)
 
 
 def test_only_sizes_change_with_the_unit():
