@@ -9,10 +9,14 @@
 
   const put = (id, data) => dash_clientside.set_props(id, { data: { ...data, n: ++serial } });
 
-  function send(kind, request) {
-    epifront.notices.problem("");
+  function sendQuietly(kind, request) {
     put(`${kind}-ask`, request);
     sent[kind] = { source: request.source, n: serial };
+  }
+
+  function send(kind, request) {
+    epifront.notices.problem("");
+    sendQuietly(kind, request);
   }
 
   const choicesIn = (element) =>
@@ -32,6 +36,7 @@
 
   const actions = {
     example: ({ value }) => send(value, { source: {} }),
+    answer: choose,
     save: ({ value }) => put("fits-ask", { what: value, link: epifront.state.link() }),
     ask(button) {
       epifront.notices.problem("");
@@ -39,10 +44,14 @@
     },
   };
 
+  // Only what the user has touched is an answer. The server decides whether a default will do.
   function choose(control) {
-    const form = control.closest("[data-choices]");
-    const kind = form.dataset.choices;
-    send(kind, { source: accepted[kind], choices: choicesIn(form), changed: control.name });
+    const { dataset } = control.closest("[data-choices]");
+    const before = JSON.parse(dataset.answers);
+    const choices = { ...before, [control.name]: control.value };
+    // The next change may come before the server's reply.
+    dataset.answers = JSON.stringify(choices);
+    send(dataset.choices, { source: accepted[dataset.choices], choices, before, changed: control.name });
   }
 
   document.addEventListener("click", ({ target }) => actions[target.dataset?.act]?.(target));
@@ -98,9 +107,12 @@
       if (sent[kind]?.n === n) accepted[kind] = sent[kind].source;
     },
 
-    // Dash edits what it is given, and the store must serve again when the view is reopened.
-    copy(panel) {
+    // A view that has had no table opens on its example.
+    show(panel) {
+      const kind = dash_clientside.callback_context.outputs_list.id.replace("-table", "");
+      if (!panel && !sent[kind]) sendQuietly(kind, { source: {} });
       keepFocus();
+      // Dash edits what it is given, and the store must serve again when the view is reopened.
       return structuredClone(panel ?? null);
     },
 

@@ -4,18 +4,18 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 
+from solvers.data import names as naming
 from solvers.data import units
 from solvers.data.cells import ROWS_SAMPLED
-from solvers.data.dates import is_date
-from solvers.data.numbers import is_missing, is_number
+from solvers.data.column import kind_of
 from solvers.parameter import ScenarioError
 
 MAX_TITLE_ROWS = 50
 MAX_NAME_LENGTH = 100
 UNNAMED = "Most rows have more cells than the header. Are commas both separators and decimal marks?"
-UNIT = re.compile(r"[(\[].*[)\]]|-|°|deg(rees)?|units?|" + "|".join(units.WORDS.values()), re.I)
-NO_RESULT = re.compile(r"-?inf(inity)?|#[\w/]+[!?]", re.IGNORECASE)
+UNIT = re.compile(r"[(\[].*[)\]]|-|°|deg(rees)?|units?|" + units.ANY, re.I)
 SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|median|合计|合計|итого):?", re.IGNORECASE
 )
@@ -23,18 +23,16 @@ SUMMARY = re.compile(
 
 @dataclass(frozen=True)
 class Header:
-    """`units` is the row of them, if any. `start` is the index of the first row of values."""
+    """`units` is the row of them, if any. `start` is the index of the first row of values.
+
+    `passed_over` numbers the rows above that, other than the header's, which hold a value.
+    """
 
     names: list[str]
     units: list[str]
     start: int
     notes: list[str]
-
-
-def kind_of(cell: str) -> str:
-    if is_missing(cell) or NO_RESULT.fullmatch(cell):
-        return "missing"
-    return "number" if is_number(cell) or units.split(cell) else "date" if is_date(cell) else "text"
+    passed_over: list[int]
 
 
 def find_header(rows: list[list[str]]) -> Header:
@@ -51,23 +49,70 @@ def find_header(rows: list[list[str]]) -> Header:
         if seen[kind] and seen[kind] >= seen["text"]:
             usual[column] = kind
     if not usual:
-        raise ScenarioError("file", "has no column of numbers or dates below its header.")
+        at = max(filled[:MAX_TITLE_ROWS], key=lambda i: len(rows[i]))
+        return Header(named(rows[at], width), [], at + 1, titles(filled, at), [])
 
     candidates = header_rows(rows, {i: kinds[i] for i in filled[:MAX_TITLE_ROWS]}, usual)
     if not candidates:
-        return Header(named([], width), [], filled[0], ["The table has no header."])
+        return Header(named([], width), [], filled[0], ["The table has no header."], [])
 
     last = candidates[-1]
     unit_row = len(candidates) > 1 and is_units(rows[last])
-    at = max(candidates[:-1] if unit_row else candidates, key=lambda i: (merit(rows[i]), i))
-    names = rows[at]
-    if len(names) == width - 1 and [row[:1] for row in rows[at + 1 : at + 3]] == [["1"], ["2"]]:
+    candidates = candidates[:-1] if unit_row else candidates
+    top = bottom = max(candidates, key=lambda i: (merit(rows[i]), i))
+    if top + 1 in candidates and is_second_tier(rows[top], rows[top + 1]):
+        bottom += 1
+    elif top - 1 in kinds and is_second_tier(rows[top - 1], rows[top]):
+        top -= 1
+    names = rows[top] if top == bottom else joined(rows[top], rows[bottom])
+    if len(names) == width - 1 and [row[:1] for row in rows[top + 1 : top + 3]] == [["1"], ["2"]]:
         names = ["", *names]  # R's write.table gives its row numbers no heading
-    notes = [f"Row {at + 1} was taken as the header."] if at > filled[0] else []
+
     usual_width = Counter(len(rows[i]) for i in body).most_common(1)[0][0]
-    notes += [UNNAMED] * (usual_width > len(names))
-    start = last + 1 if unit_row else at + 1
-    return Header(named(names, usual_width), rows[last] if unit_row else [], start, notes)
+    notes = titles(filled, top) + [UNNAMED] * (usual_width > len(names))
+    start = last + 1 if unit_row else bottom + 1
+    passed_over = [
+        i + 1
+        for i in filled
+        if (i < top and {"number", "date"} & set(kinds[i])) or bottom < i < start - 1
+    ]
+    unit_cells = rows[last] if unit_row else []
+    return Header(named(names, usual_width), unit_cells, start, notes, passed_over)
+
+
+def titles(filled: list[int], top: int) -> list[str]:
+    return [f"Row {top + 1} was taken as the header, and all above as titles."] * (top > filled[0])
+
+
+def is_second_tier(upper: list[str], lower: list[str]) -> bool:
+    """Whether names such as "From" and "To" stand under the headings of their groups."""
+    if len(upper) < 2 or any(kind_of(cell) in ("number", "date") for cell in upper):
+        return False
+    above = upper + [""] * len(lower)
+    has_group = any(cell and not above[i] for i, cell in enumerate(lower))
+    names_each_column = all(lower) and len(set(lower)) == len(lower) >= len(upper)
+    qualifiers = sum(naming.is_qualifier(cell) for cell in lower)
+    if names_each_column:
+        # With no gap in it, the upper row is more likely a title that has a comma.
+        return has_group and qualifiers > 1 and not all(upper)
+    return has_group or (qualifiers > 1 and len(set(upper)) < len(upper))
+
+
+def is_incomplete(cell: str, row: list[str]) -> bool:
+    return not cell or row.count(cell) > 1 or naming.is_qualifier(cell)
+
+
+def joined(upper: list[str], lower: list[str]) -> list[str]:
+    """A heading reaches to the right until the next one, as a merged cell does."""
+    names, heading = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        heading = above or heading
+        if not below or below == above:
+            names.append(above)
+        else:
+            is_bare = is_incomplete(below, lower) or naming.units_only(below)
+            names.append(f"{heading} {below}" if is_bare else below)
+    return names
 
 
 def header_rows(

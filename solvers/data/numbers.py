@@ -1,15 +1,12 @@
 """Numbers as people write them, with either decimal mark."""
 
-import contextlib
 import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
-import numpy as np
-
-from solvers.numerics.arrays import Array
+from solvers.data.cells import TrueNumber
 
 MISSING = re.compile(r"|#?n[/.]?a\.?|<na>|na[nt]|null|none|nd|missing|unknown|[?.–—]|--?", re.I)
 
@@ -26,7 +23,12 @@ PLAIN = {
     ".": str.maketrans("", "", ", '’"),
     ",": str.maketrans(",", ".", ". '’"),
 }
-COMPASS = re.compile(r"(\d{1,3}[.,]\d+)°? ?([NESW])")
+FIGURES = r"\d{1,3}(?:[.,]\d+)?"
+ANGLE = re.compile(
+    rf"(?P<before>[-−+NESW])? ?(?P<degrees>{FIGURES}) ?[°º˚d:]?"
+    rf"(?:(?<=\D) ?(?P<minutes>{FIGURES}) ?['′’´m:]?"
+    rf"(?:(?<=\D) ?(?P<seconds>{FIGURES}) ?(?:[\"″”s]|''|′′|’’)?)?)? ?(?P<after>[NESW])?"
+)
 MINUS_ELSEWHERE = re.compile(r"\((.+)\)|(.+)-|[−–](.+)")
 
 
@@ -36,9 +38,7 @@ def is_missing(cell: str) -> bool:
 
 def tidied(cell: str) -> str:
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell).removesuffix("°")
-    if cell.endswith(("N", "E", "S", "W")) and (degrees := COMPASS.fullmatch(cell)):
-        return "-" * (degrees[2] in "SW") + degrees[1]
+        cell = unicodedata.normalize("NFKC", cell)
     if cell[:1] in "(−–" or cell.endswith("-"):
         negative = MINUS_ELSEWHERE.fullmatch(cell)
         return "-" + "".join(negative.groups("")) if negative else cell
@@ -50,11 +50,29 @@ def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in SPELLINGS.values())
 
 
+def degrees(cell: str, is_coordinate: bool = False) -> float:
+    """An angle such as 52°13'47"N, or NaN. It needs a sign that it is one."""
+    if not (found := ANGLE.fullmatch(cell)):
+        return math.nan
+    sides = (found["before"] or "") + (found["after"] or "")
+    # "N12" and "3E" are more often labels.
+    has_bearing = sides.isalpha() and bool(found["minutes"] or not found["degrees"].isdigit())
+    if len(sides) > 1 or not (is_coordinate or has_bearing or re.search("[°º˚]", cell)):
+        return math.nan
+    whole, minutes, seconds = (
+        float((found[part] or "0").replace(",", ".")) for part in ("degrees", "minutes", "seconds")
+    )
+    if minutes > 60 or seconds > 60:  # 60 itself comes of rounding
+        return math.nan
+    sign = -1 if sides in ("-", "−", "S", "W") else 1
+    return sign * (whole + minutes / 60 + seconds / 3600)
+
+
 def marks_shown(cells: Collection[str]) -> Counter[str]:
     """How many cells prove each decimal mark. "?." and "?," count those like 1.234 and 1,234."""
     shown: Counter[str] = Counter()
     for cell in cells:
-        if "." in cell or "," in cell:
+        if ("." in cell or "," in cell) and not isinstance(cell, TrueNumber):
             text = tidied(cell)
             point, comma = (pattern.fullmatch(text) for pattern in SPELLINGS.values())
             if point and comma:
@@ -79,17 +97,12 @@ def decimal_mark(
     return "."
 
 
-def as_numbers(cells: Sequence[str], decimal: str) -> Array:
-    """NaN for a cell that holds no number."""
-    if decimal == ".":
-        with contextlib.suppress(ValueError):  # most columns need no more than this
-            values = np.array(cells, dtype=float)
-            return np.where(np.isfinite(values), values, np.nan)
-    matches, plain = SPELLINGS[decimal].fullmatch, PLAIN[decimal]
-
-    def number(cell: str) -> float:
-        text = tidied(cell)
-        return float(text.translate(plain)) if matches(text) else math.nan
-
-    known = {cell: number(cell) for cell in set(cells)}
-    return np.array([known[cell] for cell in cells])
+def number(text: str, decimal: str) -> float:
+    """NaN if the text is none."""
+    if isinstance(text, TrueNumber):
+        return float(text)
+    text = tidied(text)
+    if not SPELLINGS[decimal].fullmatch(text):
+        return math.nan
+    value = float(text.translate(PLAIN[decimal]))
+    return value if math.isfinite(value) else math.nan

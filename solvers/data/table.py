@@ -3,204 +3,203 @@
 import os
 import warnings
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from solvers.data import dates as dating
-from solvers.data import numbers, units
-from solvers.data.cells import MAX_BYTES, MAX_CELLS, ROWS_SAMPLED, read_cells, too_many
-from solvers.data.header import UNNAMED, find_header, is_summary, kind_of
+from solvers.data import date_columns, numbers, units
+from solvers.data.cells import MAX_BYTES, MAX_CELLS, Cells, too_many
+from solvers.data.column import Column, Question, column_kind
+from solvers.data.contents import Table, listing
+from solvers.data.delimited import delimited_cells
+from solvers.data.header import UNNAMED, Header, find_header, is_summary
+from solvers.data.number_columns import figures_in, number_column
+from solvers.data.split_dates import joined_dates
+from solvers.data.workbook import workbook_cells
 from solvers.parameter import ScenarioError, quoted
 
-Column = NDArray[Any]
-
-MARKS_SAMPLED = 2000
 SUMMARY_ROWS = 5
-
-
-@dataclass(frozen=True)
-class Question:
-    """What the file leaves open about a column, which stays text until `option` is given."""
-
-    option: str
-    example: str
-    choices: tuple[str, ...]
-
-
-class Table(dict[str, Column]):
-    """Columns by name, in any letter case. An unreadable cell is NaN or NaT.
-
-    `rows` numbers the rows as a spreadsheet does, and `skipped` gives the reason for each that is
-    not among them. `cells` is the text of each column, and `units` what a row of units says.
-    """
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.rows: list[int] = []
-        self.skipped: dict[int, str] = {}
-        self.cells: dict[str, tuple[str, ...]] = {}
-        self.units: dict[str, str] = {}
-        self.questions: dict[str, Question] = {}
-        self.notes: list[str] = []
-        self.sheets: list[str] = []
-
-    def __missing__(self, wanted: str) -> Column:
-        for name, column in self.items():
-            if name.casefold() == str(wanted).casefold():
-                return column
-        raise KeyError(f"{wanted!r} is not a column. The table has {', '.join(self)}.")
-
-    def unreadable(self, name: str) -> dict[int, str]:
-        """By position, what is wrong with each cell that has no value, in numbers or dates."""
-        wanted = "a date" if self[name].dtype.kind == "M" else "a number"
-        cells = self.cells[name]
-        return {
-            i: f"{name} is missing"
-            if numbers.is_missing(cells[i])
-            else f"{name} is {quoted(cells[i])}, which is not {wanted}"
-            for i in np.flatnonzero(np.isnan(self[name])).tolist()
-        }
+LINES_IN_A_WARNING = 10
+NO_VALUES = "has no column of numbers or dates below its header."
 
 
 def read_table(
     path: str | os.PathLike[str],
     *,
-    dates: str | None = None,
+    dates: str | Sequence[str] | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
+    hidden: bool = False,
 ) -> Table:
     """Read a CSV, TSV or XLSX file: column name → array of numbers, dates or text.
 
-    A column that could be read in two ways stays text, with a warning. Settle it with `dates`
-    ("day-first", "month-first" or "year-first") or `decimal` ("." or ","). Rows that are skipped
-    and cells that cannot be read also give warnings. A bad file raises ScenarioError.
+    A column that could be read in two ways stays text, with a warning that lists the answers.
+    `decimal` is "." or ",". `dates` is one or a list of these: "day-first", "month-first" or
+    "year-first" for 01/02/03; "year-month", "year-week" or "number" for 2023-07 and 202307;
+    "month-year" or "month-day" for Mar-14.
+
+    `sheet` names a workbook's sheet, and `hidden` takes in the rows that it hides. `encoding` is a
+    text file's, such as "cp1250". Rows that are skipped, cells that cannot be read and anything
+    assumed also give warnings. A bad file raises ScenarioError.
     """
     with Path(path).open("rb") as file:
-        table = parse_table(file.read(MAX_BYTES + 1), dates=dates, decimal=decimal, sheet=sheet)
-    problems = [
-        f"{name} stays text, as {quoted(asked.example)} can be read in more than one way. Give "
-        + " or ".join(f"{asked.option}={choice!r}" for choice in asked.choices)
-        for name, asked in table.questions.items()
-    ]
-    problems += [f"Row {row} is skipped: {why}" for row, why in list(table.skipped.items())[:5]]
-    for name in (name for name, column in table.items() if column.dtype.kind in "fM"):
-        odd = [(i, why) for i, why in table.unreadable(name).items() if not why.endswith("missing")]
-        if odd:
-            problems.append(f"In row {table.rows[odd[0][0]]}, {odd[0][1]} ({len(odd)} in all)")
-    for text in [f"{problem}." for problem in problems] + [UNNAMED] * (UNNAMED in table.notes):
+        content = file.read(MAX_BYTES + 1)
+    table = parse_table(
+        content, dates=dates, decimal=decimal, sheet=sheet, encoding=encoding, hidden=hidden
+    )
+    if all(column.kind == "text" for column in table.columns.values()):
+        raise ScenarioError("file", NO_VALUES)
+    for text in problems(table):
         warnings.warn(text, stacklevel=2)
     return table
+
+
+def problems(table: Table) -> list[str]:
+    found = list(table.cautions)
+    if table.skipped:
+        lines = listing(table.skipped)[:LINES_IN_A_WARNING]
+        found.append(f"Rows are skipped ({len(table.skipped):,}, in .skipped). {' '.join(lines)}")
+    for name, asked in table.questions.items():
+        answers = " or ".join(f"{asked.option}={choice!r}" for choice in asked.choices)
+        found.append(
+            f"{name} stays text, as {quoted(asked.example)} can be read in more than one way. "
+            f"Give {answers}."
+        )
+    for name, column in table.columns.items():
+        found += column.cautions
+        if count := int(column.is_range.sum()):
+            example = column.cells[int(column.is_range.argmax())]
+            found.append(
+                f"{name} has ranges such as {quoted(example)} ({count:,} in all), which are no "
+                f"one value. .bounds({name!r}) gives their ends."
+            )
+        odd = {
+            table.rows[i]: why
+            for i, why in table.unreadable(name).items()
+            if not numbers.is_missing(column.cells[i])
+        }
+        if odd:
+            row, why = next(iter(odd.items()))
+            found.append(f"In row {row}, {why} ({len(odd):,} in all, in .unreadable({name!r})).")
+    return found
 
 
 def parse_table(
     content: bytes,
     *,
-    dates: str | None = None,
+    dates: str | Sequence[str] | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
+    hidden: bool = False,
 ) -> Table:
     """As `read_table`, from a file's bytes and with no warnings."""
-    if dates not in (None, *dating.ORDERS):
-        raise ScenarioError("dates", f"must be one of {', '.join(dating.ORDERS)}.")
+    answers = list(dates) if isinstance(dates, list | tuple) else [dates] if dates else []
+    known = [answer for group in date_columns.ANSWERS.values() for answer in group]
+    if any(answer not in known for answer in answers):
+        raise ScenarioError("dates", f"must be one of {', '.join(known)}.")
     if decimal not in (None, *numbers.SPELLINGS):
         raise ScenarioError("decimal", 'must be "." or ",".')
-    cells = read_cells(content, sheet, decimal)
+    cells = read_cells(content, sheet, encoding, decimal)
     header = find_header(cells.rows)
-    table, width = Table(), len(header.names)
-    table.notes, table.sheets = cells.notes + header.notes, cells.sheets
-    table.units = dict(zip(header.names, header.units, strict=False))
-
-    body = [(n, row) for n, row in enumerate(cells.rows, 1) if row and n > header.start]
-    if len(body) * width > MAX_CELLS:
-        raise too_many("cells", MAX_CELLS)
-    kept = []
-    for place, (number, row) in enumerate(body):
-        # In a workbook, or between tabs, a further cell is a remark and shifts nothing.
-        if len(row) > width and cells.separator not in ("", "\t"):
-            table.skipped[number] = f"it has {len(row)} cells, and the header has {width}"
-        elif place >= len(body) - SUMMARY_ROWS and is_summary(row) and not is_summary(body[0][1]):
-            table.skipped[number] = "it sums up the other rows"
-        else:
-            table.rows.append(number)
-            kept.append(row[:width] + [""] * (width - len(row)))
+    kept, skipped = body(cells, header, hidden)
     if not kept:
-        raise ScenarioError("file", "has no rows below its header.")
-    table.cells = dict(zip(header.names, zip(*kept, strict=True), strict=True))
-    fill(table, cells.separator, dates, decimal)
+        why = f" {listing(skipped)[0]}" if skipped else ""
+        raise ScenarioError("file", NO_VALUES + why)
+
+    texts: dict[str, Sequence[str]] = dict(
+        zip(header.names, zip(*kept.values(), strict=True), strict=True)
+    )
+    unit_cells = dict(zip(header.names, header.units, strict=False))
+    columns = read_columns(texts, unit_cells, cells, list(map(str, answers)), decimal)
+    for name, joined in joined_dates(texts):
+        column = date_columns.date_column(name, joined, [], [], cells.epoch)
+        if column_kind(name, joined) == "date" and column.values is not None:
+            columns.setdefault(name, column)
+
+    table = Table(columns, list(kept), skipped)
+    table.units = unit_cells | {name: each.unit for name, each in columns.items() if each.unit}
+    table.cautions = cells.cautions + [UNNAMED] * (UNNAMED in header.notes)
+    table.notes = cells.notes + cells.cautions + header.notes
+    table.sheets, table.sheet = cells.sheets, cells.sheet
+    table.hidden = [row for row in cells.hidden if row in kept or row in skipped]
     return table
 
 
-def fill(table: Table, separator: str, dates: str | None, decimal: str | None) -> None:
-    """Give each column its values. What one column proves about spelling holds for the rest."""
-    for name in table.cells:
-        move_unit(table, name)
-    distinct = {name: list(dict.fromkeys(cells)) for name, cells in table.cells.items()}
-    kinds = {name: column_kind(cells) for name, cells in table.cells.items()}
-    marks = {
-        name: numbers.marks_shown(spread(distinct[name], MARKS_SAMPLED))
-        for name in kinds
-        if kinds[name] == "number"
-    }
-    orders = {
-        name: dating.possible_orders(distinct[name]) for name in kinds if kinds[name] == "date"
-    }
+def read_cells(
+    content: bytes, sheet: str | None, encoding: str | None, decimal: str | None
+) -> Cells:
+    if len(content) > MAX_BYTES:
+        raise ScenarioError("file", f"is larger than {MAX_BYTES // 10**6} MB. Keep fewer columns.")
+    if content.startswith(b"PK\x03\x04"):
+        return workbook_cells(content, sheet)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ScenarioError("file", "is an old or locked Excel file. Save it as XLSX or CSV.")
+    return delimited_cells(content, encoding, decimal)
+
+
+def body(cells: Cells, header: Header, hidden: bool) -> tuple[dict[int, list[str]], dict[int, str]]:
+    """By their numbers: the rows of values, each as wide as the header, and why others are not."""
+    width = len(header.names)
+    rows = [(n, row) for n, row in enumerate(cells.rows, 1) if row and n > header.start]
+    if len(rows) * width > MAX_CELLS:
+        raise too_many("cells", MAX_CELLS)
+    kept = {}
+    skipped = dict.fromkeys(header.passed_over, "it was taken for a title")
+    for place, (number, row) in enumerate(rows):
+        if number in cells.hidden and not hidden:
+            skipped[number] = cells.hidden[number]
+        # In a workbook, or between tabs, a further cell is a remark and shifts nothing.
+        elif len(row) > width and cells.separator not in ("", "\t"):
+            skipped[number] = f"it has {len(row)} cells, and the header has {width}"
+        elif place >= len(rows) - SUMMARY_ROWS and is_summary(row) and not is_summary(rows[0][1]):
+            skipped[number] = "it sums up the other rows"
+        else:
+            kept[number] = row[:width] + [""] * (width - len(row))
+    return kept, skipped
+
+
+def read_columns(
+    texts: Mapping[str, Sequence[str]],
+    unit_cells: Mapping[str, str],
+    source: Cells,
+    dates: list[str],
+    decimal: str | None,
+) -> dict[str, Column]:
+    """What one column proves about the spelling of numbers or dates holds for the rest."""
+    kinds = {name: column_kind(name, cells) for name, cells in texts.items()}
+    if "number" in dates:
+        kinds |= {name: "number" for name in kinds if date_columns.are_six_figures(texts[name])}
+    figures = {name: figures_in(texts[name]) for name in kinds if kinds[name] == "number"}
+    marks = {name: numbers.marks_shown(found) for name, found in figures.items()}
     all_marks = sum(marks.values(), Counter[str]())
+    orders = {
+        name: date_columns.possible_orders(set(texts[name]))
+        for name in kinds
+        if kinds[name] == "date"
+    }
     proved = {found[0] for found in orders.values() if len(found) == 1}
 
-    for name, cells in table.cells.items():
-        if name in marks:
-            mark = decimal or numbers.decimal_mark(
-                distinct[name], marks[name], all_marks, separator
-            )
-            if mark:
-                table[name] = numbers.as_numbers(cells, mark)
-                continue
-            example = next(cell for cell in distinct[name] if numbers.marks_shown([cell]))
-            table.questions[name] = Question("decimal", example, (".", ","))
-        elif name in orders:
-            possible = orders[name] or ["day-first"]
-            if len(proved) == 1 and proved < set(possible):
-                possible = list(proved)
-            if dates or len(possible) == 1:
-                table[name] = dating.as_dates(cells, dates or possible[0])
-                continue
-            example = max(
-                spread(distinct[name], ROWS_SAMPLED),
-                key=lambda cell: len({dating.date(cell, order) for order in possible} - {None}),
-            )
-            table.questions[name] = Question("dates", example, tuple(possible))
-        table[name] = np.array(cells, dtype=object)
+    def as_numbers(name: str) -> Column:
+        mark = numbers.decimal_mark(figures[name], marks[name], all_marks, source.separator)
+        question = None
+        if mark is None:
+            example = next(text for text in figures[name] if numbers.marks_shown([text]))
+            question = Question("decimal", example, (".", ","))
+        if not (mark := decimal or mark):
+            return Column("number", texts[name], question=question)
+        heading = f"{name} {unit_cells.get(name, '')}".strip()
+        unit = units.unit_named(heading, units.METRES | units.DAYS)
+        return replace(number_column(name, texts[name], mark, unit), question=question)
 
+    def as_dates(name: str) -> Column:
+        is_proved = len(proved) == 1 and proved < set(orders[name])
+        possible = list(proved) if is_proved else orders[name]
+        return date_columns.date_column(name, texts[name], possible, dates, source.epoch)
 
-def move_unit(table: Table, name: str) -> None:
-    """Take the commonest unit out of a column's cells. Those in another stay unreadable."""
-    cells = table.cells[name]
-    sample = sample_of(cells)
-    seen = Counter(found[1] for found in map(units.split, sample) if found)
-    if 2 * seen.total() > len(sample):
-        unit = table.units[name] = seen.most_common(1)[0][0]
-        pairs = ((cell, units.split(cell)) for cell in cells)
-        table.cells[name] = tuple(
-            part[0] if part and part[1] == unit else cell for cell, part in pairs
-        )
-
-
-def column_kind(cells: tuple[str, ...]) -> str:
-    sample = sample_of(cells)
-    if sample and all(dating.RUN_TOGETHER.fullmatch(cell) for cell in sample):
-        return "date"
-    seen = Counter(map(kind_of, sample))
-    return max(("number", "date", "text"), key=seen.__getitem__)
-
-
-def sample_of(cells: tuple[str, ...]) -> list[str]:
-    filled = spread(list(filter(None, cells)), 25 * ROWS_SAMPLED)
-    return spread([cell for cell in filled if not numbers.is_missing(cell)], ROWS_SAMPLED)
-
-
-def spread(cells: list[str], count: int) -> list[str]:
-    return cells[:: len(cells) // count + 1]
+    readers = {"number": as_numbers, "date": as_dates}
+    return {
+        name: readers[kind](name) if kind in readers else Column("text", texts[name])
+        for name, kind in kinds.items()
+    }

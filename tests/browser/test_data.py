@@ -37,16 +37,39 @@ def test_a_table_is_asked_about_and_outlives_bad_files_and_other_tabs(visit):
     assert visitor.fields["observed"] == "3.5,3.5,3.5"
 
 
+def test_nothing_is_fitted_until_asked_and_a_stray_goes_with_one_click(visit):
+    visitor = visit("view=periods")
+    page = visitor.page
+    wait_for(visitor, "periods-results", "Simulated example")
+    rows = ["60,3,A", "41,4,A", "35,99,A", "52,5,A", "47,4,A", "58,30,B"]
+    visitor.upload("periods-upload", "list.csv", "\n".join(["age,wait,germ", *rows]).encode())
+    wait_for(visitor, "periods-table", "Which column holds the periods?")
+    assert not page.locator("#periods-graph-1").is_visible()
+
+    visitor.choose("duration", "wait")
+    page.get_by_text("More choices").click()
+    visitor.choose("'filter 1'", "germ")
+    visitor.choose("'filter 1 value'", "A")
+    wait_for(visitor, "periods-results", "Row 4: wait is 99")
+    visitor.click("Leave it out")
+    wait_for(visitor, "periods-results", "for 4 cases")
+    visitor.click("Use Exponential")
+    assert visitor.scenario.to_dict()["delay"] == {"kind": "exponential", "tau": 4}
+    visitor.click("Put back the rows that I left out")
+    wait_for(visitor, "periods-results", "for 5 cases")
+
+
 def test_from_tables_to_a_matched_speed_with_an_interval(visit):
     visitor = visit("view=data&model=saturated&units=km-week")
     page = visitor.page
+    wait_for(visitor, "periods-results", "Onset minus exposure, in days, for 80 cases.")
     page.evaluate("navigator.clipboard.writeText('days\\n3,5\\n7\\n10,5\\n7\\n')")
     page.get_by_label("Paste a table").press("Control+V")
+    wait_for(visitor, "periods-results", "Pasted table")
     visitor.click("Use Exponential")
     assert visitor.scenario.to_dict()["delay"] == {"kind": "exponential", "tau": 1}
     for view, use in (("distances", "Use The sample itself"), ("arrivals", "Use Date on distance")):
         visitor.show(view)
-        visitor.click("Simulated example")
         visitor.click(use)
     assert visitor.scenario.dispersal == "measured"
 

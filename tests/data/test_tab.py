@@ -93,10 +93,24 @@ def test_an_origin_may_be_typed_in_several_ways(origin):
     assert found.summary["options"]["origin"] == [1.5, 2]
 
 
-def test_a_table_is_refused_only_if_no_choice_could_mend_it():
-    with pytest.raises(ScenarioError, match="usable rows"):
-        analysed("periods", "days\n-1\n-2\n-3\n")
-    assert "usable rows" in str(analysed("periods", "days,other\n-1,1\n-2,2\n-3,4\n").panel)
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        ("days\n-1\n-2\n-3\n", "usable rows"),
+        ("days\n1\n", "usable rows"),
+        ("id,onset\nc1,spring\nc2,summer\n", "Which column"),
+    ],
+)
+def test_a_table_that_cannot_be_fitted_still_gets_its_menus(text, problem):
+    found = analysed("periods", text)
+    assert found.summary is None
+    assert problem in str(found.panel)
+    assert "duration" in found.form.menus
+
+
+def test_a_file_that_is_no_table_is_refused():
+    with pytest.raises(ScenarioError, match="no column of numbers"):
+        analysed("periods", "nothing\nto see\n")
 
 
 def test_a_fault_puts_no_cell_in_the_log(caplog):
@@ -141,9 +155,12 @@ def run(script):
 
 def test_names_stay_text_in_the_script(tmp_path, monkeypatch):
     name, text = 'it\'s "mine".csv', "d']);raise SystemExit#\\\n2\n3\n3\n5\n"
+    column = text.splitlines()[0]
     monkeypatch.chdir(tmp_path)
     (tmp_path / name).write_text(text)
-    script = exports.script({"periods": analysed("periods", text, name).summary}, None, STATE)
+    script = exports.script(
+        {"periods": analysed("periods", text, name, duration=column).summary}, None, STATE
+    )
     assert run(script)["periods"].count == 4
 
 

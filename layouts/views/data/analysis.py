@@ -1,7 +1,9 @@
 """From a table that the browser sends to all that the page will show of it. Nothing is kept."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,24 +11,17 @@ from dash.development.base_component import Component
 
 import solvers
 from layouts.components.parts import Figure
-from layouts.views.data import form, plots
-from layouts.views.data.choices import (
-    Choices,
-    Source,
-    arguments,
-    chosen_columns,
-    completed,
-    read,
-    reading_options,
-)
-from layouts.views.data.wording import plain
+from layouts.views.data import ask_arrivals, ask_samples, ask_table, plots
+from layouts.views.data.choices import Choices, Form, Source
+from layouts.views.data.doubts import CROWDED, Doubt, doubts
+from layouts.views.data.form import panel
+from layouts.views.data.plan import Plan
+from layouts.views.data.wording import counted, plain
 from solvers import ScenarioError
-from solvers.data import columns
 from solvers.data.arrivals import ObservedSpeed
-from solvers.data.dispersal import DispersalFits, as_kernel
-from solvers.data.fits import DRAWS, Fit, Fits, middle
-from solvers.data.table import Table
-from solvers.kernels.sample import condensed
+from solvers.data.dispersal import DispersalFits
+from solvers.data.fits import DRAWS, Fit, Fits
+from solvers.data.table import NO_VALUES, parse_table
 
 Summary = dict[str, Any]
 
@@ -35,78 +30,128 @@ FITTERS: dict[str, Callable[..., Any]] = {
     "distances": solvers.fit_dispersal,
     "arrivals": solvers.observed_speed,
 }
+QUESTIONS = {
+    "periods": ask_samples.ask_about_periods,
+    "distances": ask_samples.ask_about_distances,
+    "arrivals": ask_arrivals.ask_about_arrivals,
+}
+COUNTED = {"periods": "case", "distances": "jump", "arrivals": "place"}
+PLURALS = {"h": "hours", "day": "days", "week": "weeks", "month": "months", "yr": "years"}
 JUMPS_DROPPED = (1, 2, 3, 5, 10)
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """`summary` holds the fits, and `draws` their bootstrap, by kind of kernel and parameter."""
+    """`summary` holds the fits, and `draws` their uncertainty, by kind of kernel and parameter.
+
+    There is no summary while the `form` has a question or a problem.
+    """
 
     panel: list[Component]
+    form: Form
+    doubts: list[Doubt] = field(default_factory=list)
     summary: Summary | None = None
     figures: list[Figure] = field(default_factory=list)
     draws: dict[str, dict[str, list[float]]] = field(default_factory=dict)
 
 
+@cache
+def analysed_example(kind: str) -> Analysis:
+    """Every visitor to a view sees this first."""
+    return analyse(kind, Source.of(kind, {}), {}, "")
+
+
 def analyse(kind: str, source: Source, given: Choices, changed: str) -> Analysis:
-    """Raises ScenarioError for a table that no choice could make usable."""
-    table = read(source, given)
-    choices = completed(kind, table, given, changed)
-    chosen = chosen_columns(kind, choices)
+    """Raises ScenarioError only for a file that is no table at all."""
+    form = Form(ask_table.still_valid(given, changed))
+    plan = planned(kind, source, form)
+    found = None
+    if form.is_settled:
+        try:
+            values = {name: term.value for name, term in plan.arguments.items()}
+            found = FITTERS[kind](**values, **plan.options)
+        except ScenarioError as error:
+            form.problems.append(str(error))
+    if found is None:
+        return Analysis(panel(kind, source, form, plan, left_out=reasons(plan, {})), form)
 
-    def panel(problem: str, left_out: Mapping[int, str]) -> list[Component]:
-        return form.panel(kind, source, table, choices, problem, reasons(table, chosen, left_out))
-
-    if table.questions.keys() & chosen.values():
-        return Analysis(panel("", {}))
-    try:
-        named, options = arguments(kind, table, choices)
-        values = {
-            argument: table[names[0]] if len(names) == 1 else tuple(table[name] for name in names)
-            for argument, names in named.items()
-        }
-        found = FITTERS[kind](**values, **options)
-    except ScenarioError as error:
-        spare = {name for part in chosen for name in columns.candidates(table, part)}
-        has_choice = spare - set(chosen.values()) or len(table.sheets) > 1
-        if not given and (len(table.rows) < 3 or not has_choice):
-            raise
-        return Analysis(panel(str(error), {}))
-
-    units = {name: choices.get(f"{name} unit", "") for name in ("length", "time")}
+    left_out = reasons(plan, found.left_out)
+    fitted = [sentence(kind, plan, found.count), *plan.details]
+    if left_out:
+        fitted.append(f"It leaves out {counted(len(left_out), 'row')}.")
+    open_doubts = doubts(plan, form.answers, found.left_out)
     summary: Summary = {
         "name": source.name,
         "origin": source.origin,
-        "reading": reading_options(choices),
-        "columns": named,
-        "options": options,
-        "units": units,
+        "reading": ask_table.reading_options(form.answers),
+        "steps": plan.steps,
+        "arguments": {name: term.code for name, term in plan.arguments.items()},
+        "options": plan.options,
+        "units": plan.units,
         "count": found.count,
+        "fitted": fitted,
+        "strays": [doubt.text for doubt in open_doubts if doubt.name == ask_table.STRAYS],
     }
-    shown = panel("", found.left_out)
+    if kind == "periods" and found.crowds_the_end:
+        open_doubts.append(CROWDED)
+    shown = panel(kind, source, form, plan, left_out=left_out, fitted=fitted, doubts=open_doubts)
+    results, figures, draws = results_of(kind, plan, found)
+    return Analysis(shown, form, open_doubts, summary | results, figures, draws)
+
+
+def planned(kind: str, source: Source, form: Form) -> Plan:
+    """Reads the table, and fills the form with each menu that the answers so far lead to."""
+    table = parse_table(source.content, **ask_table.reading_options(form.answers))
+    has_digits = any(any(map(str.isdigit, "".join(cells))) for cells in table.cells.values())
+    if not has_digits and len(table.sheets) < 2:
+        raise ScenarioError("file", NO_VALUES)
+    plan = Plan(table)
+    ask_table.ask_about_file(form, source, table)
+    has_columns = ask_table.ask_about_columns(form, plan, kind)
+    if has_columns and kind == "arrivals":
+        ask_arrivals.ask_about_absences(form, plan)
+    ask_table.ask_about_rows(form, plan)
+    if has_columns and plan.table.rows:
+        QUESTIONS[kind](form, plan)
+    return plan
+
+
+def sentence(kind: str, plan: Plan, count: int) -> str:
+    """As in "Onset minus exposure, in days, for 30 cases."."""
+    quantities = {"periods": ["time"], "distances": ["length"]}.get(kind, ["length", "time"])
+    units = [
+        PLURALS.get(plan.units[name], plan.units[name]) or f"an unstated unit of {name}"
+        for name in quantities
+    ]
+    return f"{plan.subject}, in {' and '.join(units)}, for {counted(count, COUNTED[kind])}."
+
+
+def reasons(plan: Plan, left_out: Mapping[int, str]) -> dict[int, str]:
+    """By the row's number in the file. A cell that could not be used is named as it was written."""
+    table, found = plan.table, dict(left_out)
+    for name in reversed(plan.used):
+        column = table.columns[name]
+        own = table.unreadable(name)
+        if "times" in plan.arguments:  # only a regression cannot use a range
+            own |= dict.fromkeys(np.flatnonzero(column.is_range).tolist(), f"{name} is a span")
+        found |= {i: why for i, why in own.items() if i in left_out}
+    return table.skipped | {table.rows[i]: why for i, why in found.items()}
+
+
+def results_of(
+    kind: str, plan: Plan, found: Any
+) -> tuple[Summary, list[Figure], dict[str, dict[str, list[float]]]]:
+    """The rest of the summary, the figures and the draws."""
+    units = plan.units
     if kind == "arrivals":
-        dated = columns.holds_dates(table, chosen["time"])
-        figures = plots.arrivals(found, units, choices["form"], dated, "backwards" in options)
-        return Analysis(shown, summary | speeds(found, list(chosen)[1:]), figures)
+        dated = plan.table.columns[plan.columns["time"]].kind == "date"
+        figures = plots.arrivals(found, units, plan.form, dated, "backwards" in plan.options)
+        return speeds(found, list(plan.columns)[1:]), figures, {}
     draws = {name: drawn(fit) for name, fit in found.fits.items()}
-    summary |= ranking(found, draws)
+    summary = ranking(found)
     if kind == "periods":
-        return Analysis(shown, summary, plots.periods(found, units["time"]), draws)
-    return Analysis(
-        shown,
-        summary | tail(found, units["length"]),
-        plots.distances(found, units["length"]),
-        draws,
-    )
-
-
-def reasons(table: Table, chosen: Choices, left_out: Mapping[int, str]) -> dict[int, str]:
-    """By the row's number in the file. An unreadable cell is named as it was written."""
-    found = dict(left_out)
-    for name in reversed(chosen.values()):
-        if name not in table.questions:
-            found |= table.unreadable(name)
-    return dict(sorted((table.skipped | {table.rows[i]: why for i, why in found.items()}).items()))
+        return summary, plots.periods(found, units["time"]), draws
+    return summary | tail(found, units["length"]), plots.distances(found, units["length"]), draws
 
 
 def drawn(fit: Fit) -> dict[str, list[float]]:
@@ -115,15 +160,20 @@ def drawn(fit: Fit) -> dict[str, list[float]]:
     return {name: [float(f"{kernel[name]:.7g}") for kernel in kernels] for name in names}
 
 
-def ranking(found: Fits, draws: Mapping[str, Mapping[str, list[float]]]) -> Summary:
+def ranking(found: Fits) -> Summary:
+    def ends(interval: tuple[float, float]) -> list[float | str]:
+        """An infinite end is text, since JSON has no infinity."""
+        return [end if math.isfinite(end) else repr(end) for end in interval]
+
     fits = [
         {
             "kernel": fit.kernel,
             "aic": fit.aic,
             "log_likelihood": fit.log_likelihood,
-            "intervals": {name: middle(np.array(values)) for name, values in draws[kind].items()},
+            "intervals": {name: ends(interval) for name, interval in fit.intervals().items()},
+            "caution": fit.caution,
         }
-        for kind, fit in found.fits.items()
+        for fit in found.fits.values()
     ]
     return {"fits": fits, "notes": list(found.notes)}
 
@@ -131,20 +181,28 @@ def ranking(found: Fits, draws: Mapping[str, Mapping[str, list[float]]]) -> Summ
 def tail(found: DispersalFits, unit: str) -> Summary:
     """The sample as a kernel: whole, and without its longest jumps."""
     lengths, (shape, scale) = found.distances, found.weibull
-    counts = [count for count in JUMPS_DROPPED if count < np.count_nonzero(lengths)]
+    moved = found.counts[lengths > 0].sum()
+    so_far = np.cumsum(found.counts)
+    halves = np.searchsorted(so_far, [(found.count + 1) // 2, found.count // 2 + 1])
     mean, median, longest, size = (
-        f"{plain(value)} {unit}".strip()
-        for value in (lengths.mean(), float(np.median(lengths)), lengths[-1], scale)
+        f"{plain(float(value))} {unit}".strip()
+        for value in (
+            np.average(lengths, weights=found.counts),
+            lengths[halves].mean(),
+            lengths[-1],
+            scale,
+        )
     )
-    facts = (
-        f"The mean distance is {mean}, the median {median} and the longest {longest}. As a "
-        f"yardstick, a Weibull law has shape {plain(shape)} and scale {size}; a shape below 1 "
-        "is a fat tail."
-    )
+    facts = f"The mean distance is {mean}, the median {median} and the longest {longest}"
+    if np.isinf(found.longest).any():
+        facts += ", or more: an open-ended row counts here as its least distance"
+    elif (found.longest > found.shortest).any():
+        facts += ", taking the middle of each range"
     return {
         "measured": found.measured.kernel,
-        "trimmed": [[count, as_kernel(*condensed(lengths[:-count]))] for count in counts],
-        "facts": facts,
+        "trimmed": [[n, found.without_longest(n)] for n in JUMPS_DROPPED if n < moved],
+        "facts": f"{facts}. As a yardstick, a Weibull law has shape {plain(shape)} and scale "
+        f"{size}; a shape below 1 is a fat tail.",
     }
 
 

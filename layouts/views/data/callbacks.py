@@ -11,7 +11,7 @@ from layouts.components import cards, theme
 from layouts.components.parts import Drawing
 from layouts.state import edits, links, scenario_fields
 from layouts.state.state import Look
-from layouts.views.data import analysis, exports, rankings, together
+from layouts.views.data import analysis, exports, form, rankings, together
 from layouts.views.data.choices import Source
 from layouts.views.data.examples import example
 from layouts.views.data.privacy import discreet
@@ -54,7 +54,7 @@ def register(app: Dash) -> None:
             Stored(f"{kind}-upload", "filename"),
             **later,
         )
-        in_browser("copy", Output(f"{kind}-table", "children"), Input(*held["panel"]))
+        in_browser("show", Output(f"{kind}-table", "children"), Input(*held["panel"]))
         in_browser("progress", Output(f"{kind}-progress", "children"), Input(*held["busy"]))
 
     def drawn(id: str) -> list[Output]:
@@ -112,12 +112,26 @@ def notify(text: str) -> None:
 
 def take_table(kind: str, ask: dict[str, Any]) -> Any:
     try:
-        source = Source.of(kind, ask["source"])
-        found = analysis.analyse(kind, source, ask.get("choices", {}), ask.get("changed", ""))
+        found = analysed(kind, ask)
     except ScenarioError as error:
         notify(f"The table was not opened. {error} Nothing was changed.")
         return no_update
     return {"kind": kind, "n": ask["n"]}, found.panel, found.summary, found.figures, found.draws
+
+
+def analysed(kind: str, ask: dict[str, Any]) -> analysis.Analysis:
+    answers, changed = ask.get("choices", {}), ask.get("changed", "")
+    if not ask["source"] and not answers:
+        return analysis.analysed_example(kind)
+    source = Source.of(kind, ask["source"])
+    try:
+        return analysis.analyse(kind, source, answers, changed)
+    except ScenarioError as error:
+        if not changed:
+            raise
+        # Such as an empty sheet. The menu must go back, or it would misname what is shown.
+        notify(f"The table cannot be read that way. {error} Nothing was changed.")
+        return analysis.analyse(kind, source, ask["before"], "")
 
 
 def dress(count: int, figures: list[Any] | None, look: object) -> list[Any]:
@@ -130,7 +144,9 @@ def shown(drawing: Drawing, look: object) -> tuple[Any, ...]:
 
 
 def show_results(kind: str, summary: analysis.Summary | None, link: str | None) -> Any:
-    return rankings.results(kind, summary, links.read(link or "")) if summary else None
+    if not summary:
+        return None
+    return [form.reminder(summary), *rankings.results(kind, summary, links.read(link or ""))]
 
 
 def show_longest_jumps(summary: analysis.Summary | None, link: str | None, look: object) -> Any:
@@ -141,7 +157,8 @@ def show_longest_jumps(summary: analysis.Summary | None, link: str | None, look:
 def show_interval(result: Any, link: str | None, look: object, *held: Any) -> Any:
     state = links.read(link or "")
     summaries = dict(zip(KINDS, held, strict=True))
-    sources = together.sources(summaries, state)
+    fitted = [form.reminder(summaries[kind]) for kind in together.adopted(summaries, state)]
+    sources = [*fitted, *together.sources(exports.worth_saving(summaries, state), state)]
     if together.is_current(result, summaries, state):
         drawing = together.contributions(result, state)
         return sources, together.interval_text(result, state), *shown(drawing, look)
@@ -181,6 +198,7 @@ def export(ask: dict[str, Any], result: Any, *held: Any) -> Any:
     if not any(held) and not together.is_current(result, summaries, state):
         notify("There is nothing to save yet. Open a table first.")
         return no_update
+    summaries = dict(exports.worth_saving(summaries, state))
     if ask["what"] == "csv":
         return dcc.send_string(
             exports.csv(summaries, result, state), "epifront_fits.csv", "text/csv"

@@ -1,26 +1,21 @@
-"""How a table is to be read and fitted: what the user chose, and guesses for the rest."""
+"""A table as the browser sends it, and the menus by which the user says what it means."""
 
 import base64
 import binascii
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
-
-import numpy as np
 
 from layouts.state import numbers
 from layouts.views.data.examples import example
 from solvers import ScenarioError
-from solvers.data import columns
-from solvers.data.table import Column, Table, parse_table
-from solvers.data.units import DAYS, METRES
 
+# By the name of its menu, each answer that the user has given.
 Choices = dict[str, str]
 
-READING = ("sheet", "dates", "decimal")
-PLACE_PARTS = ("distance", "x", "y", "latitude", "longitude")
 MAX_NAME_LENGTH = 120
+# No name or cell starts with a space, so this is never an answer.
+UNANSWERED = " ?"
 
 
 @dataclass(frozen=True)
@@ -44,103 +39,62 @@ class Source:
             raise ScenarioError("file", "did not arrive whole. Try again.") from None
 
 
-def reading_options(choices: Choices) -> Choices:
-    return {name: choices[name] for name in READING if choices.get(name)}
+@dataclass(frozen=True)
+class Menu:
+    """Without `options` it is a box to type in. An `extra` one is folded away until it is used."""
+
+    name: str
+    label: str
+    value: str
+    options: Mapping[str, str] | None = None
+    placeholder: str = ""
+    question: str = ""
+    extra: bool = False
 
 
-def read(source: Source, choices: Choices) -> Table:
-    return parse_table(source.content, **reading_options(choices))
+@dataclass
+class Form:
+    """Collects the menus that a table needs. Nothing is fitted while one waits for its answer."""
 
+    answers: Choices
+    menus: dict[str, Menu] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
 
-def completed(kind: str, table: Table, given: Choices, changed: str) -> Choices:
-    """What hangs on the choice that has just `changed` is guessed afresh."""
-    choices = (
-        reading_options(given)
-        if changed in ("sheet", "decimal") and stale(table, given)
-        else dict(given)
-    )
-    if choices.get("form") not in columns.FORMS[kind]:
-        choices["form"] = columns.guess_form(table, kind)
-    for part, name in columns.guess_columns(table, kind, choices["form"]).items():
-        is_none = part in columns.OPTIONAL and choices.get(part) == ""
-        if not is_none and choices.get(part) not in columns.candidates(table, part):
-            choices[part] = name
-    if changed in ("form", *PLACE_PARTS):
-        for name in ("length unit", "origin", "cell", "resolution"):
-            choices.pop(name, None)
-    if changed in ("time", "duration", *columns.FORMS["periods"]["windows"]) or (
-        changed == "form" and kind == "periods"
-    ):
-        choices.pop("time unit", None)
-        choices.pop("extent", None)
+    @property
+    def questions(self) -> list[str]:
+        waiting = (menu.question for menu in self.menus.values() if menu.value == UNANSWERED)
+        return list(dict.fromkeys(waiting))
 
-    for part, name in chosen_columns(kind, choices).items():
-        unit, among = ("length unit", METRES) if part in PLACE_PARTS else ("time unit", DAYS)
-        if part == "latitude":
-            choices[unit] = "km"
-        elif columns.holds_dates(table, name):
-            choices[unit] = "day"
-        elif unit not in choices and (guess := columns.guess_unit(table, name, among)):
-            choices[unit] = guess
-        if choices.get(unit) not in among:
-            choices.pop(unit, None)
-        if part == "first onset" and name not in table.questions:
-            choices.setdefault("extent", "whole" if are_whole_days(table[name]) else "")
-        if part == "time":
-            choices.setdefault("direction", "backwards" if columns.runs_backwards(name) else "")
-    return choices
+    @property
+    def is_settled(self) -> bool:
+        return not self.questions and not self.problems
 
+    def choose(
+        self,
+        name: str,
+        label: str,
+        options: Mapping[str, str],
+        default: str = "",
+        *,
+        question: str = "",
+        extra: bool = False,
+    ) -> str:
+        """The user's answer. Without one: UNANSWERED if there is a `question`, else the default."""
+        value = self.answers.get(name, UNANSWERED)
+        if value not in options:
+            value = UNANSWERED if question else default
+        self.menus[name] = Menu(name, label, value, options, "", question, extra and not question)
+        return value
 
-def are_whole_days(column: Column) -> bool:
-    if column.dtype.kind != "M":
-        return False
-    dates = column[~np.isnat(column)]
-    return bool(np.all(dates == dates.astype("datetime64[D]")))
+    def text(self, name: str, label: str, placeholder: str, *, extra: bool = False) -> str:
+        value = self.answers.get(name, "").strip()
+        self.menus[name] = Menu(name, label, value, placeholder=placeholder, extra=extra)
+        return value
 
-
-def stale(table: Table, choices: Choices) -> bool:
-    return any(choices[part] not in table for part in columns.NAMES if choices.get(part))
-
-
-def chosen_columns(kind: str, choices: Choices) -> Choices:
-    return {part: choices[part] for part in columns.FORMS[kind][choices["form"]] if choices[part]}
-
-
-def arguments(
-    kind: str, table: Table, choices: Choices
-) -> tuple[dict[str, list[str]], dict[str, Any]]:
-    """For the kind's fit: the columns that make each argument, and the other arguments."""
-    for part in columns.FORMS[kind][choices["form"]]:
-        if not choices[part] and part not in columns.OPTIONAL:
-            raise ScenarioError(part, "the table has no column for this.")
-    chosen = chosen_columns(kind, choices)
-
-    def number(name: str) -> float:
-        return numbers.parse(choices.get(name) or "0", name)
-
-    options: dict[str, Any] = {"strict": False}
-    if kind == "distances":
-        return {"distances": [chosen["distance"]]}, {"resolution": number("resolution")} | options
-    if kind == "periods":
-        if choices.get("zeros"):
-            options["zeros"] = False
-        if "duration" in chosen:
-            return {"durations": [chosen["duration"]]}, options
-        if choices.get("extent"):
-            options["inclusive"] = True
-        ends = ("first", "last")
-        return {
-            event: [chosen[f"{end} {event}"] for end in ends if f"{end} {event}" in chosen]
-            for event in ("exposure", "onset")
-        }, options
-
-    if origin := choices.get("origin", "").strip(" ()"):
-        # A comma with no space after it may be a decimal mark.
-        pair = re.split(r"[;,]?\s+|;", origin)
-        pair = pair if len(pair) > 1 else origin.split(",")
-        options["origin"] = [numbers.parse(text, "origin") for text in pair]
-    if choices.get("direction"):
-        options["backwards"] = True
-    if choices.get("cases"):
-        options["cell"] = number("cell")
-    return {"times" if part == "time" else part: [name] for part, name in chosen.items()}, options
+    def number(self, name: str, text: str) -> float:
+        """A text that is no number becomes a problem, so that the other menus still appear."""
+        try:
+            return numbers.parse(text or "0", name)
+        except ScenarioError as error:
+            self.problems.append(str(error))
+            return 0.0

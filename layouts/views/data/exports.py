@@ -9,7 +9,7 @@ import numpy as np
 
 from layouts.export import files
 from layouts.state.state import State
-from layouts.state.units import units
+from layouts.state.units import observed, units
 from layouts.views.data.analysis import FITTERS, Summary
 from layouts.views.data.conversion import GROUPS, conversion, kernels
 from layouts.views.data.rankings import speeds_with
@@ -17,9 +17,20 @@ from layouts.views.data.together import Summaries, adopted, is_current
 
 COLUMNS = (
     *("table", "file", "rows", "fit", "quantity", "value", "low", "high", "unit"),
-    *("log_likelihood", "aic", "r2", "c_star", "c_star_unit", "note"),
+    *("log_likelihood", "aic", "r2", "c_star", "c_star_unit", "note", "fitted"),
 )
 SAVE_AS = {"paste": "what you pasted", "example": "the example"}
+
+
+def worth_saving(summaries: Summaries, state: State) -> Summaries:
+    """Beside the user's own tables, an example that merely opened with its view is left out."""
+    examples = {kind for kind, each in summaries.items() if each and each["origin"] == "example"}
+    if len(examples) == sum(map(bool, summaries.values())):
+        return summaries
+    idle = (
+        examples - adopted(summaries, state).keys() - ({"arrivals"} if observed(state) else set())
+    )
+    return {kind: None if kind in idle else each for kind, each in summaries.items()}
 
 
 def csv(summaries: Summaries, result: Mapping[str, Any] | None, state: State) -> str:
@@ -28,6 +39,7 @@ def csv(summaries: Summaries, result: Mapping[str, Any] | None, state: State) ->
     for kind, summary in summaries.items():
         if summary:
             common = {"table": kind, "file": summary["name"], "rows": summary["count"]}
+            common["fitted"] = " ".join([*summary["fitted"], *summary["strays"]])
             found = speed_rows(summary) if kind == "arrivals" else fit_rows(kind, summary, state)
             rows += [common | row for row in found]
     if result and is_current(result, summaries, state):
@@ -57,7 +69,7 @@ def fit_rows(kind: str, summary: Summary, state: State) -> list[dict[str, Any]]:
         fit = summary["fits"][place]
         common |= {"log_likelihood": fit["log_likelihood"], "aic": fit["aic"]}
         for name, (low, high) in fit["intervals"].items():
-            estimate = {"value": fit["kernel"][name], "low": low, "high": high}
+            estimate = {"value": fit["kernel"][name], "low": float(low), "high": float(high)}
             rows.append(common | estimate | {"quantity": name, "unit": sized.get(name, "")})
     return rows
 
@@ -77,6 +89,8 @@ def script(summaries: Summaries, result: Mapping[str, Any] | None, state: State)
     """Names from a table go in only through repr, so that they stay text."""
     lines = [
         '"""Repeats the fits made in epifront. Run it in the folder that holds the tables."""',
+        "",
+        "import numpy as np",
         "",
         "import solvers  # installed with epifront",
         "",
@@ -113,10 +127,6 @@ def script(summaries: Summaries, result: Mapping[str, Any] | None, state: State)
 
 
 def section(kind: str, summary: Summary, state: State) -> list[str]:
-    def columns(names: list[str]) -> str:
-        listed = ", ".join(f"table[{name!r}]" for name in names)
-        return listed if len(names) == 1 else f"({listed})"
-
     reading = "".join(f", {name}={value!r}" for name, value in summary["reading"].items())
     lines = [
         f"# Save {what} under this name."
@@ -125,10 +135,14 @@ def section(kind: str, summary: Summary, state: State) -> list[str]:
     ]
     lines += [
         f"table = solvers.read_table({summary['name']!r}{reading})",
+        *summary["steps"],
         f"{kind} = solvers.{FITTERS[kind].__name__}(",
-        *(f"    {argument}={columns(names)}," for argument, names in summary["columns"].items()),
+        *(f"    {argument}={code}," for argument, code in summary["arguments"].items()),
         *(f"    {name}={value!r}," for name, value in summary["options"].items()),
         ")",
+        f"print({' '.join(summary['fitted'])!r})",
+        f"left_out = table.skipped | {{table.rows[i]: why for i, why in {kind}.left_out.items()}}",
+        'print("Rows left out:", left_out)',
     ]
     if kind == "arrivals":
         return [

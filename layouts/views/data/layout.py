@@ -16,9 +16,9 @@ from solvers.data.cells import MAX_BYTES, MAX_ROWS
 INTRODUCTIONS = {
     "periods": (
         "Incubation or latent periods",
-        "One period a row, or the first and last possible times of exposure and of onset.",
+        "Periods, exact or in ranges, or the times of exposure and of onset.",
     ),
-    "distances": ("Distances moved", "One straight-line distance a row."),
+    "distances": ("Distances moved", "Straight-line distances, exact or in bins."),
     "arrivals": (
         "First arrivals",
         "One place a row: a date with a distance, with x and y, or with latitude and longitude.",
@@ -28,12 +28,14 @@ GRAPHS = {
     "periods": {
         "Periods and fitted kernels": "Bars are the data, and curves the best fits. Click the "
         "legend for the others. A window is spread evenly over the periods that it allows, so wide "
-        "windows make the bars wider than the truth. The longest 0.5% may lie off the axis.",
+        "windows make the bars wider than the truth. An open-ended period is shared among the "
+        "longer ones, and has no bar if there are none. The longest 0.5% may lie off the axis.",
         "Cumulative share": "Grey is the share of periods shorter than each length. With windows "
         "it is a band, from their longest to their shortest reading. A good fit stays inside it.",
     },
     "distances": {
-        "The tail, on a log scale": "Each dot is the share of jumps at least that long. A straight "
+        "The tail, on a log scale": "Each dot is the share of jumps at least that long. Bins have "
+        "a dot at their start. A straight "
         "line is an exponential tail. Dots that bend upwards from one are a fat tail.",
         "How c* hangs on the longest jumps": "c* with the sample itself as the kernel, whole and "
         "without its longest few jumps. If it drops fast, more data would give a faster front.",
@@ -103,11 +105,8 @@ def table_view(kind: str, state: State) -> list[Component]:
     source = [
         html.Div(ways_in, className="buttons ways-in", **limit),
         html.Div(id=f"{kind}-progress", className="progress", role="status"),
+        html.P(f"{introduction} {PRIVACY}", className="muted small"),
         html.Div(id=f"{kind}-table", className="held"),
-        html.P(
-            [html.Span(f"{introduction} ", className="introduction"), PRIVACY],
-            className="muted small",
-        ),
     ]
     results = [
         html.Div(id=f"{kind}-results", className="stack results"),

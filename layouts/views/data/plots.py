@@ -11,6 +11,7 @@ from solvers.data.arrivals import ObservedSpeed
 from solvers.data.delay import DelayFits
 from solvers.data.dispersal import DispersalFits
 from solvers.data.fits import Fits, Kernel
+from solvers.data.measured import passed_on
 from solvers.data.periods import law
 from solvers.kernels import DELAY, DISPERSAL
 from solvers.kernels.base import Kind
@@ -56,9 +57,27 @@ def curves(
     ]
 
 
+def shares_of(found: Fits) -> Array:
+    """Each row's share of the cases. An open-ended row passes its share on to the longer ones."""
+    is_open = np.isinf(found.longest)
+    middles = np.where(is_open, found.shortest, (found.shortest + found.longest) / 2)
+    order = np.lexsort([is_open, middles])
+    shares = np.empty(len(order))
+    shares[order] = passed_on(found.counts[order] / found.count, is_open[order])
+    return shares
+
+
+def share_up_to(values: Array, shares: Array, limits: Array) -> Array:
+    order = np.argsort(values)
+    return np.append(0, np.cumsum(shares[order]))[np.searchsorted(values[order], limits, "right")]
+
+
 def periods(found: DelayFits, unit: str) -> list[Figure]:
-    shortest, longest = found.shortest, found.longest
-    end = 1.15 * np.quantile(longest, 0.995)
+    is_closed = np.isfinite(found.longest)
+    shortest, longest = found.shortest[is_closed], found.longest[is_closed]
+    known = np.where(is_closed, found.longest, found.shortest)
+    end = 1.15 * np.quantile(known, 0.995, weights=found.counts, method="inverted_cdf")
+    end = end or 1.15 * known.max()
     s = np.linspace(0, end, 301)[1:]
 
     def density(kernel: Kernel) -> Array:
@@ -70,9 +89,10 @@ def periods(found: DelayFits, unit: str) -> list[Figure]:
         kind, tau, *shape = kernel.values()
         return law(kind, *shape).share(s / tau, -1)
 
-    edges = bin_edges(shortest, longest, end)
+    edges = bin_edges(shortest, longest, end, found.count)
     spans = np.maximum(longest - shortest, 1e-9 * end)
-    below = [np.clip((edge - shortest) / spans, 0, 1).mean() for edge in edges]
+    shares = shares_of(found)[is_closed]
+    below = [shares @ np.clip((edge - shortest) / spans, 0, 1) for edge in edges]
     heights = np.diff(below) / np.diff(edges)
     bars = {
         "type": "bar",
@@ -83,11 +103,9 @@ def periods(found: DelayFits, unit: str) -> list[Figure]:
         "showlegend": False,
     }
     steps = [
-        figures.line(
-            s, np.searchsorted(np.sort(ends), s, "right") / found.count, "data", figures.GHOST
-        )
+        figures.line(s, share_up_to(ends, found.counts / found.count, s), "data", figures.GHOST)
         | {"showlegend": False}
-        for ends in (longest, shortest)
+        for ends in (found.longest, found.shortest)
     ]
     steps[1] |= {"fill": "tonexty", "fillcolor": "rgba(128,128,128,0.22)"}
     across = axis("period", unit, range=[0, end])
@@ -111,21 +129,33 @@ def periods(found: DelayFits, unit: str) -> list[Figure]:
     ]
 
 
-def bin_edges(shortest: Array, longest: Array, end: float) -> Array:
+def bin_edges(shortest: Array, longest: Array, end: float, cases: int) -> Array:
     """Bars hold equally many whole numbers, or rounded periods would look like a comb."""
-    step = end / np.clip(2 * len(shortest) ** (1 / 3) + 4, 8, 40)
+    step = end / np.clip(2 * cases ** (1 / 3) + 4, 8, 40)
     if np.mean(longest % 1 == 0) < 0.9:
         return np.arange(0, end + step, step)
     step = np.ceil(step)
     return np.arange(0.5 * (np.mean(shortest == longest) > 0.5), end + step, step)
 
 
+def tail_of(found: DispersalFits) -> tuple[Array, Array]:
+    """Where rows start, and the share of jumps at least that long. A bin is spread evenly."""
+    shares = shares_of(found)
+    starts = np.sort(found.shortest[shares > 0])
+    ranks = np.unique(np.geomspace(1, len(starts), MAX_POINTS).round().astype(int))
+    shown = np.unique(starts[-ranks])
+    beyond = share_up_to(-found.shortest, shares, -shown)
+    is_bin = np.isfinite(found.longest) & (found.longest > found.shortest)
+    low, high, in_bins = found.shortest[is_bin], found.longest[is_bin], shares[is_bin]
+    for place, distance in enumerate(shown):
+        across = (low < distance) & (distance < high)
+        beyond[place] += in_bins[across] @ ((high[across] - distance) / (high - low)[across])
+    return shown, beyond
+
+
 def distances(found: DispersalFits, unit: str) -> list[Figure]:
-    lengths = found.distances
-    ranks = np.unique(np.geomspace(1, len(lengths), MAX_POINTS).round().astype(int))
-    shown = np.unique(lengths[-ranks])
-    beyond = 1 - np.searchsorted(lengths, shown) / len(lengths)
-    r = np.linspace(0, 1.3 * lengths[-1], 401)
+    shown, beyond = tail_of(found)
+    r = np.linspace(0, 1.3 * found.distances[-1], 401)
 
     def share(kernel: Kernel) -> Array:
         return np.exp(np.maximum(radial(kernel["kind"]).log_beyond(r / kernel["width"]), -40))
@@ -137,7 +167,7 @@ def distances(found: DispersalFits, unit: str) -> list[Figure]:
         figures.figure(
             [*curves(found, DISPERSAL, r, share), data],
             axis("distance", unit, range=[0, r[-1]]),
-            up | {"range": [np.log10(0.2 / len(lengths)), 0.1]},
+            up | {"range": [np.log10(0.2 / found.count), 0.1]},
             legend=BESIDE,
             margin={"t": "0.8em"},
         )

@@ -111,8 +111,9 @@ def fit_table(kind: str, summary: Summary, state: State) -> Component:
 
 def parameters(group: str, fit: Summary) -> str:
     kernel = fit["kernel"]
+    ends = {name: (float(low), float(high)) for name, (low, high) in fit["intervals"].items()}
     return ", ".join(
-        f"{p.symbol} = {with_interval(kernel[p.name], *fit['intervals'][p.name])}"
+        f"{p.symbol} = {with_interval(kernel[p.name], *ends[p.name])}"
         for p in KINDS[group][kernel["kind"]].parameters
     )
 

@@ -1,8 +1,11 @@
-"""Numbers as the Data tab writes them."""
+"""Numbers and lists as the Data tab writes them."""
 
 import math
+from collections.abc import Sequence
 
 from layouts.state.numbers import rounded
+
+MOST_LISTED = 4
 
 
 def plain(value: float, digits: int = 3) -> str:
@@ -26,3 +29,15 @@ def with_interval(value: float, low: float, high: float, digits: int = 3) -> str
 def speed_text(speed: float) -> str:
     words = {0: "no wave", math.inf: "no finite speed"}
     return "unknown" if math.isnan(speed) else words.get(speed) or plain(speed)
+
+
+def counted(count: int, thing: str) -> str:
+    """As in "1 row" and "2,000 rows"."""
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def listed(names: Sequence[str], word: str = "and") -> str:
+    """As in "a, b and c". Of many, only the first few."""
+    if len(names) > MOST_LISTED:
+        return f"{', '.join(names[:MOST_LISTED])} {word} others"
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

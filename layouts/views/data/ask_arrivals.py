@@ -1,0 +1,117 @@
+"""The questions for a table of first arrivals."""
+
+import re
+
+from layouts.views.data.ask_table import ask_about_unit, choose_condition
+from layouts.views.data.choices import Form
+from layouts.views.data.plan import Condition, Plan, Term, middle
+from layouts.views.data.wording import counted, listed
+from solvers.data import meanings, names, strays
+from solvers.parameter import quoted
+
+SPANS = {"middle": "Take the middle", "start": "Take the start", "out": "Leave the row out"}
+# If more of the rows than this repeat a place, they may be all cases and not the first ones.
+MOST_REPEATS = 0.1
+
+
+def ask_about_absences(form: Form, plan: Plan) -> None:
+    table = plan.table
+    doubts = meanings.like_absences(table, plan.used)
+    conditions: list[Condition] = []
+    for name in doubts:
+        states = meanings.states_of(table, name)
+        if table.columns[name].kind == "number" and len(states) != 2:
+            conditions.append((name, "is not", "0"))
+        else:
+            conditions += [(name, "is", state) for state in states]
+    question = (
+        f"Some rows may record that nothing was found: see {listed(doubts)}. "
+        "Which rows are arrivals?"
+    )
+    if kept := choose_condition(form, "present", "Arrivals are", "All rows", conditions, question):
+        plan.keep(kept)
+
+
+def ask_about_arrivals(form: Form, plan: Plan) -> None:
+    time, *places = plan.columns.values()
+    parts = list(plan.columns)[1:]
+    ask_about_unit(form, plan, "time", [time])
+    if plan.form == "earth":
+        plan.units["length"] = "km"
+    else:
+        ask_about_unit(form, plan, "length", places)
+    plan.subject = f"Time of arrival ({time}) against place ({', '.join(places)})"
+    if len(set(plan.used)) < len(plan.columns):
+        form.problems.append("One column is chosen twice.")
+
+    for part, name in plan.columns.items():
+        term = plan.arguments["times" if part == "time" else part] = one_value(form, plan, name)
+        plan.watched[name] = "time" if part == "time" else "place", strays.as_floats(term.value)
+    ask_about_direction(form, plan, time)
+    ask_about_repeats(form, plan, places)
+    if plan.form != "line":
+        typed = form.text("origin", f"Origin ({', '.join(parts)})", "the earliest")
+        if origin := typed.strip(" ()"):
+            # A comma with no space after it may be a decimal mark.
+            texts = re.split(r"[;,]?\s+|;", origin)
+            texts = texts if len(texts) > 1 else origin.split(",")
+            plan.options["origin"] = [form.number("origin", text) for text in texts]
+
+
+def one_value(form: Form, plan: Plan, name: str) -> Term:
+    """A regression needs one value where a cell gives a range, or a year among dates."""
+    column = plan.table.columns[name]
+    if not (count := int(column.is_range.sum())):
+        return plan.values(name)
+    example = column.cells[int(column.is_range.argmax())]
+    question = (
+        f"In {counted(count, 'row')}, {name} is a span such as {quoted(example)}, and no one "
+        "value. What is to be done with those?"
+    )
+    answer = form.choose("spans", "For a span", SPANS, question=question)
+    low, high = plan.low(name), plan.high(name)
+    if answer in ("middle", "start"):
+        plan.details.append(f"Where {name} is a span, its {answer} is taken ({count:,} in all).")
+        return middle(low, high) if answer == "middle" else low
+    if plan.table[name].dtype == object:  # as a column of nothing but ranges is
+        if answer == "out":
+            form.problems.append(f"Every {name} is a span, so no row is left.")
+        return low
+    return plan.values(name)
+
+
+def ask_about_direction(form: Form, plan: Plan, time: str) -> None:
+    if plan.table.columns[time].kind == "date":
+        return
+    is_stated = names.mentions(time, "time") or names.states(time, "time")
+    question = f"Is a larger {time} later, or earlier, as an age is?"
+    direction = form.choose(
+        "direction",
+        "Time runs",
+        {"": "Forwards", "backwards": "Backwards (ages)"},
+        "backwards" * names.runs_backwards(time),
+        question=question * (not is_stated or "age" in names.words(time)),
+    )
+    if direction == "backwards":
+        plan.options["backwards"] = True
+        plan.details.append("Time runs backwards.")
+
+
+def ask_about_repeats(form: Form, plan: Plan, places: list[str]) -> None:
+    cells = zip(*(plan.table.columns[name].cells for name in places), strict=True)
+    filled = [place for place in cells if all(place)]
+    repeats = len(filled) - len(set(filled))
+    question = (
+        f"Places recur, in {counted(repeats, 'row')}. Later cases make a front look slower than "
+        "it is. Is each row a first arrival?"
+    )
+    is_doubtful = plan.form != "line" and repeats > MOST_REPEATS * len(filled)
+    options = {"": "First arrivals: use each", "all": "All cases: keep the first"}
+    if form.choose("cases", "Rows are", options, question=question * is_doubtful) == "all":
+        unit = plan.units["length"]
+        typed = form.text(
+            "cell", f"In squares of ({unit})" if unit else "In squares of", "0: each place"
+        )
+        plan.options["cell"] = cell = form.number("cell", typed)
+        where = f"in each square of side {cell:g} {unit}".strip() if cell else "at each place"
+        plan.details.append(f"Only the first case {where} is kept.")

@@ -1,0 +1,273 @@
+"""The questions for periods and distances: counts, ranges, open ends, windows and truncation."""
+
+import numpy as np
+
+from layouts.views.data.ask_table import ask_about_unit, choose_condition, is_readable
+from layouts.views.data.choices import UNANSWERED, Form
+from layouts.views.data.plan import (
+    INFINITY,
+    Condition,
+    Plan,
+    Term,
+    constant,
+    earliest,
+    either,
+    in_days,
+    in_words,
+    latest,
+    pair,
+)
+from layouts.views.data.wording import counted, listed
+from solvers.data import meanings, names
+from solvers.data.column import Values
+
+# Answers to "The table was made" that are no column, and so start with a space.
+AT_LAST_ONSET, TYPED = " last", " typed"
+
+
+def ask_about_periods(form: Form, plan: Plan) -> None:
+    ask_about_unit(form, plan, "time", plan.used)
+    if plan.form == "windows":
+        ask_about_windows(form, plan)
+    else:
+        ask_about_sizes(form, plan, "period", "durations")
+    ask_about_counts(form, plan)
+    zeros = {"": "Count as very short", "out": "Leave out"}
+    if form.choose("zeros", "Periods of 0", zeros, extra=True):
+        plan.options["zeros"] = False
+
+
+def ask_about_distances(form: Form, plan: Plan) -> None:
+    unit = ask_about_unit(form, plan, "length", plan.used)
+    ask_about_sizes(form, plan, "distance", "distances")
+    ask_about_counts(form, plan)
+    typed = form.text("resolution", f"Resolution ({unit})" if unit else "Resolution", "0")
+    plan.options["resolution"] = resolution = form.number("resolution", typed)
+    if resolution:
+        plan.details.append(f"A distance up to {resolution:g} counts only as being that short.")
+
+
+def ask_about_counts(form: Form, plan: Plan) -> None:
+    table = plan.table
+    doubts = meanings.like_counts(table, plan.used)
+    others = [name for name in table if table.columns[name].kind == "number"]
+    options = {name: name for name in (*doubts, *others) if name not in plan.used}
+    if not options:
+        return
+    question = f"Is each row one case, or does {listed(doubts, 'or')} count the cases in it?"
+    name = form.choose(
+        "counts",
+        "Cases in a row",
+        {"": "One"} | options,
+        question=question * bool(doubts),
+        extra=True,
+    )
+    if name not in options or not is_readable(form, table, name):
+        return
+    plan.columns["counts"] = name
+    plan.arguments["counts"] = plan.values(name)
+    plan.details.append(f"Each row counts as many times as {name} says.")
+    if plan.has_ranges(name) or np.any(table[name] % 1 > 0):
+        form.problems.append(
+            f"{name} is not all whole numbers. Shares will not do, since the intervals depend on "
+            "how many cases there were."
+        )
+
+
+def ask_about_flag(form: Form, plan: Plan, any_flag: bool) -> Condition | None:
+    """Which rows are censored."""
+    table = plan.table
+    doubts = meanings.like_censoring(table, plan.used, any_flag)
+    conditions = [
+        (name, "is", state)
+        for name in dict.fromkeys([*doubts, *table])
+        if name not in plan.used
+        for state in meanings.states_of(table, name)
+    ]
+    question = (
+        f"Does {listed(doubts, 'or')} mark rows that are open-ended (censored), where the true "
+        "value lies beyond the one given?"
+    )
+    return choose_condition(
+        form, "flag", "Open-ended rows", "None", conditions, question * bool(doubts)
+    )
+
+
+def ask_about_sizes(form: Form, plan: Plan, quantity: str, argument: str) -> None:
+    """Periods or distances that are given as such: exact, in ranges, or with an open end."""
+    first, last = plan.used[0], plan.used[-1]
+    low, high = plan.low(first), plan.high(last)
+    plan.subject = f"The {quantity}s in {first}"
+    plan.watched[first] = quantity, low.value
+    if first != last:
+        plan.subject = f"The {quantity}s between {first} and {last}"
+        plan.watched[last] = quantity, high.value
+        endless = {"open": "No upper limit", "same": f"The same as {first}"}
+        low, high = ask_about_blanks(form, plan, (first, last), {"zero": "From 0"}, endless)
+    elif ranges := int(plan.table.columns[first].is_range.sum()):
+        plan.details.append(f"A range or an open end is an interval ({counted(ranges, 'row')}).")
+
+    if flag := ask_about_flag(form, plan, any_flag=True):
+        sides = {"more": "At least that", "less": "At most that"}
+        question = "Is a marked value the least or the most that the true one can be?"
+        is_doubtful = bool(names.words(flag[0]) & {"left", "below", "under"})
+        side = form.choose(
+            "side", "Their value means", sides, "more", question=question * is_doubtful
+        )
+        if side == "less":
+            low = plan.named("low", either(plan.matches(flag), constant(0.0), low))
+        else:
+            high = plan.named("high", either(plan.matches(flag), INFINITY, high))
+        bound = "at most" if side == "less" else "at least"
+        plan.details.append(f"Where {in_words(flag)}, the {quantity} is {bound} the one given.")
+    if low.code == high.code:
+        plan.arguments[argument] = low
+    else:
+        plan.arguments["between"] = pair(low, high)
+
+
+def ask_about_blanks(
+    form: Form,
+    plan: Plan,
+    columns: tuple[str, str],
+    starts: dict[str, str],
+    ends: dict[str, str],
+    event: str = "",
+) -> tuple[Term, Term]:
+    """The two ends of a range or a window, with each blank one filled in as the user says."""
+    first, last = columns
+    low, high = plan.low(first), plan.high(last)
+    fillers = {
+        "start": {"same": plan.low(last), "zero": constant(0.0), "earliest": earliest(low)},
+        "end": {"same": plan.high(first), "open": INFINITY},
+    }
+    bounds = {"start": low, "end": high}
+    for side, name, other, options in (("start", first, last, starts), ("end", last, first, ends)):
+        is_blank = plan.matches((name, "is", ""))
+        count = int(np.sum(is_blank.value & ~plan.table.matches(other, "is", "")))
+        if not count:
+            continue
+        answer = form.choose(
+            f"blank {side} {event}".strip(),
+            f"A blank {side} of {event} means" if event else f"A blank {side} means",
+            options | {"out": "Leave the row out"},
+            question=f"{name} is blank in {counted(count, 'row')} where {other} is not. What does "
+            f"a blank {side} mean?",
+        )
+        if answer in options:
+            given = in_days(bounds[side]) if answer == "open" else bounds[side]
+            filled = either(is_blank, fillers[side][answer], given)
+            bounds[side] = plan.named(f"{event}_{side}".lstrip("_"), filled)
+            meaning = options[answer][0].lower() + options[answer][1:]
+            plan.details.append(f"A blank {name} means “{meaning}” ({counted(count, 'row')}).")
+    return bounds["start"], bounds["end"]
+
+
+def ask_about_windows(form: Form, plan: Plan) -> None:
+    table = plan.table
+    if len({table.columns[name].kind for name in plan.used}) > 1:
+        form.problems.append("Exposure and onset must be all dates, or all numbers.")
+        return
+    plan.subject = "Onset minus exposure"
+    spans = {event: columns_of(plan, event) for event in ("exposure", "onset")}
+    exposure, onset = (" to ".join(dict.fromkeys(columns)) for columns in spans.values())
+    plan.details.insert(0, f"Exposure is {exposure}, and onset is {onset}.")
+    times = [*window(form, plan, "exposure"), *window(form, plan, "onset")]
+    ask_about_extent(form, plan)
+
+    if flag := ask_about_flag(form, plan, any_flag=False):
+        times[3] = plan.named("onset_end", either(plan.matches(flag), INFINITY, in_days(times[3])))
+        plan.details.append(f"Where {in_words(flag)}, the case was still well at the time given.")
+    until = ask_about_table_end(form, plan, times[3])
+    if len({time.value.dtype.kind for time in times}) > 1:
+        times = [in_days(time) for time in times]
+    for event, (first, last) in (("exposure", times[:2]), ("onset", times[2:])):
+        plan.arguments[event] = first if first.code == last.code else pair(first, last)
+    if until:
+        plan.arguments["until"] = until
+
+    start, _, first_onset, last_onset = (in_days(time).value for time in times)
+    periods = np.where(np.isinf(last_onset), first_onset, last_onset) - start
+    plan.watched["the period"] = "period", periods
+    if table.columns[plan.used[0]].kind == "date":
+        plan.watched[spans["exposure"][0]] = "time", start
+
+
+def columns_of(plan: Plan, event: str) -> tuple[str, str]:
+    first = plan.columns[f"first {event}"]
+    return first, plan.columns.get(f"last {event}", first)
+
+
+def window(form: Form, plan: Plan, event: str) -> tuple[Term, Term]:
+    first, last = columns = columns_of(plan, event)
+    if first == last:
+        return plan.low(first), plan.high(first)
+    same = {"same": "The same day" if plan.units["time"] == "day" else "The same time"}
+    if event == "exposure":
+        starts, ends = same | {"earliest": "The earliest in the table"}, same
+    else:
+        starts, ends = same, same | {"open": "Still well at the start"}
+    return ask_about_blanks(form, plan, columns, starts, ends, event)
+
+
+def ask_about_extent(form: Form, plan: Plan) -> None:
+    unit = plan.units["time"] or "unit"
+    is_whole = all(are_whole_days(plan.table.bounds(name)[0]) for name in plan.used)
+    options = {"": "An instant", "whole": f"The whole {unit}"}
+    if form.choose("extent", "A time means", options, "whole" * is_whole, extra=is_whole):
+        plan.options["inclusive"] = True
+        plan.details.append(f"Each time stands for the whole {unit}.")
+
+
+def are_whole_days(times: Values) -> bool:
+    if times.dtype.kind != "M":
+        return False
+    dates = times[~np.isnat(times)]
+    return bool(np.all(dates == dates.astype("datetime64[D]")))
+
+
+def ask_about_table_end(form: Form, plan: Plan, onsets: Term) -> Term | None:
+    """When the table was made, if later onsets are missing from it."""
+    if np.isinf(in_days(onsets).value).any():  # those who were still well are in the table
+        return None
+    table, last_onset = plan.table, columns_of(plan, "onset")[1]
+    kind = table.columns[last_onset].kind
+    doubts = meanings.like_table_end(table, plan.used, last_onset)
+    columns = [name for name in table if table.columns[name].kind == kind and name not in plan.used]
+    options = {
+        "": "After every case fell ill",
+        **{name: f"At {name}" for name in (*doubts, *columns)},
+        AT_LAST_ONSET: "At the last onset",
+        TYPED: "At another time…",
+    }
+    question = (
+        f"Does {listed(doubts, 'or')} say when the table was made? If people were still falling "
+        "ill then, long periods are missing from it, and the fit must allow for that."
+    )
+    answer = form.choose(
+        "until", "The table was made", options, question=question * bool(doubts), extra=True
+    )
+    if answer in ("", UNANSWERED):
+        return None
+    if answer == AT_LAST_ONSET:
+        until = latest(onsets)
+        when = f"the last onset, {until.value}".removesuffix("T00:00:00")
+    elif answer == TYPED:
+        example = "2024-03-30" if kind == "date" else "30"
+        when = form.text("table end", "That is, at", example, extra=not doubts)
+        if not when:
+            form.problems.append(f"Type when the table was made, such as {example}.")
+        until = constant(when if kind == "date" else form.number("table end", when))
+    elif is_readable(form, table, answer):
+        until, when = plan.high(answer), answer
+        if len(set(table.columns[answer].cells) - {""}) == 1:  # it may be written only once
+            until = latest(until)
+        else:
+            plan.columns["table's end"] = answer
+    else:
+        return None
+    plan.details.append(
+        f"The fits allow for onsets that are missing after {when}, so their curves lie to the "
+        "right of the periods seen."
+    )
+    return until

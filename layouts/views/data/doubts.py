@@ -1,0 +1,112 @@
+"""What may be wrong with a fit that has been made, each with the click that would mend it."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from layouts.views.data.ask_samples import AT_LAST_ONSET
+from layouts.views.data.ask_table import STRAYS, rows_turned_down
+from layouts.views.data.choices import Choices
+from layouts.views.data.plan import Plan
+from layouts.views.data.wording import listed, plain
+from solvers.data import meanings, names, strays
+from solvers.data.column import Values
+from solvers.data.contents import row_numbers
+
+MOST_ROWS_NAMED = 12
+FAR_OUT = {
+    "time": "far from all the other times. Is a year mistyped?",
+    "place": "far from all the other places. Is a sign or a digit wrong?",
+    "period": "far longer or shorter than the rest. Is a year or a digit mistyped?",
+    "distance": "far longer than the rest. Is it a misprint? If it is real, keep it: the longest "
+    "jumps set the speed.",
+}
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A button with this `label` gives `value` as the answer of that `name`."""
+
+    text: str
+    label: str = ""
+    name: str = ""
+    value: str = ""
+
+
+CROWDED = Doubt(
+    "The last onsets crowd against the end of the table. If people were still falling ill when it "
+    "was made, long periods are missing, and these fits are too short.",
+    "Allow for that",
+    "until",
+    AT_LAST_ONSET,
+)
+
+
+def doubts(plan: Plan, answers: Choices, left_out: Collection[int]) -> list[Doubt]:
+    """`left_out` has the positions of the rows that the fit has not used."""
+    table, found = plan.table, []
+    is_new = np.ones(len(table.rows), bool)
+    is_new[list(left_out)] = False
+    for is_stray, text in suspects(plan, is_new):
+        rows = np.array(table.rows)[is_stray].tolist()
+        where = row_numbers(rows[:MOST_ROWS_NAMED])
+        if len(rows) > MOST_ROWS_NAMED:
+            where += f" and {len(rows) - MOST_ROWS_NAMED:,} more"
+        label = "Leave it out" if len(rows) == 1 else "Leave them out"
+        value = ",".join(map(str, rows_turned_down(answers) + rows))
+        found.append(Doubt(f"{where}: {text}", label, STRAYS, value))
+
+    for part, name in plan.columns.items():
+        found += map(Doubt, table.columns[name].cautions)
+        if meanings.numbers_the_rows(table, name) and not is_named_for(name, part):
+            found.append(Doubt(f"{name} goes up by 1 in each row. Does it only number them?"))
+    if mixed := meanings.mixed_groups(table):
+        text = f"These rows pool more than one {listed(mixed)}. A filter can keep just one."
+        found.append(Doubt(text, "Add a filter", *filter_on(mixed[0], answers)))
+    return list(dict.fromkeys(found))
+
+
+def is_named_for(name: str, part: str) -> bool:
+    return part in ("counts", "table's end") or names.states(name, part)
+
+
+def filter_on(name: str, answers: Choices) -> tuple[str, str]:
+    """The answer that puts the column in the first filter that is free, or has it already."""
+    place = 1
+    while answers.get(f"filter {place}", "") not in ("", name):
+        place += 1
+    return f"filter {place}", name
+
+
+def suspects(plan: Plan, is_used: strays.Mask) -> Iterator[tuple[strays.Mask, str]]:
+    """Each group of stray rows, and why. A row is named once, for the plainest reason."""
+    is_open = is_used.copy()
+    for is_stray, text in candidates(plan, is_open):
+        if (is_stray := is_stray & is_open).any():
+            is_open &= ~is_stray
+            yield is_stray, text
+
+
+def candidates(plan: Plan, is_open: strays.Mask) -> Iterator[tuple[strays.Mask, str]]:
+    """`is_open` shrinks as rows are named, so that one stray does not hide the next."""
+
+    def shown(name: str, values: Values, is_stray: strays.Mask) -> str:
+        places = np.flatnonzero(is_stray)[:MOST_ROWS_NAMED]
+        if name in plan.table:
+            texts = [plan.table.columns[name].cells[i] for i in places]
+        else:
+            texts = [plain(values[i]) for i in places]
+        return f"{name} is {listed(list(dict.fromkeys(texts)), 'or')}"
+
+    yield strays.footers(plan.table, plan.used), "this looks like a total or a footer, not a case."
+    if plan.form == "earth":
+        latitude, longitude = (plan.arguments[part].value for part in ("latitude", "longitude"))
+        text = "the place is at 0, 0, in the sea off Africa. That often stands for “unknown”."
+        yield (latitude == 0) & (longitude == 0), text
+    for name, (quantity, given) in plan.watched.items():
+        values = np.where(is_open, given, np.nan)
+        is_code = strays.coded(values)
+        yield is_code, f"{shown(name, values, is_code)}, which may be a code for “unknown”."
+        is_far = strays.far_out(np.where(is_code, np.nan, values), quantity)
+        yield is_far, f"{shown(name, values, is_far)}, {FAR_OUT[quantity]}"

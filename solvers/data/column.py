@@ -1,0 +1,121 @@
+"""One column of a table, and what kind of thing its cells hold."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.data import dates, names, numbers, quantities
+from solvers.data.cells import ROWS_SAMPLED
+
+Values = NDArray[Any]
+
+NO_RESULT = re.compile(r"-?inf(inity)?|#[\w/]+[!?]", re.IGNORECASE)
+# The serial dates of 1970 to 2069. Alone in a column, other numbers are unlikely to be dates.
+USUAL_SERIALS = (25_569, 62_093)
+FEWEST_DIFFERENT_VALUES = 3
+
+
+@dataclass(frozen=True)
+class Question:
+    """What the file leaves open about a column, which stays text until `option` is given."""
+
+    option: str
+    example: str
+    choices: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`kind` is "number", "date" or "text". Each cell's value lies from `low` to `high`.
+
+    `values` has NaN or NaT where that is a range. All three are None for text, and until the
+    `question` is answered. `unit` is the one that the values are in, if the table states it.
+    """
+
+    kind: str
+    cells: Sequence[str]
+    values: Values | None = None
+    low: Values | None = None
+    high: Values | None = None
+    unit: str = ""
+    question: Question | None = None
+    cautions: tuple[str, ...] = ()
+
+    @property
+    def is_range(self) -> NDArray[np.bool_]:
+        if self.values is None or self.low is None:
+            return np.zeros(len(self.cells), bool)
+        return np.isnan(self.values) & np.isfinite(self.low)
+
+    def only(self, kept: NDArray[np.bool_]) -> "Column":
+        cells = tuple(compress(self.cells, kept.tolist()))
+        if self.values is None or self.low is None or self.high is None:
+            return replace(self, cells=cells)
+        return replace(
+            self, cells=cells, values=self.values[kept], low=self.low[kept], high=self.high[kept]
+        )
+
+
+def kind_of(cell: str) -> str:
+    """Of one cell: "number", "date", "text" or "missing"."""
+    if numbers.is_missing(cell) or NO_RESULT.fullmatch(cell):
+        return "missing"
+    if numbers.is_number(cell):
+        return "number"
+    # 1900-2000 is as likely a bin of metres as of years.
+    if dates.is_date(cell) and not re.fullmatch(r"\d{4} ?(?:[-–]|to) ?\d{4}", cell):
+        return "date"
+    is_quantity = quantities.ends_of(cell) or quantities.hours(cell) is not None
+    return "number" if is_quantity or not math.isnan(numbers.degrees(cell)) else "text"
+
+
+def column_kind(name: str, cells: Sequence[str]) -> str:
+    """What most cells hold, or most different ones: a word such as "pending" may fill many."""
+    sample = sample_of(cells)
+    kinds = {cell: kind_of(cell) for cell in set(sample)}
+    if names.is_coordinate(name) and any(numbers.degrees(cell, True) >= -360 for cell in kinds):
+        return "number"
+    figures = [cell for cell, kind in kinds.items() if kind == "number"]
+    if figures and are_dates(name, figures, beside_dates="date" in kinds.values()):
+        kinds |= dict.fromkeys(figures, "date")
+    by_row, different = Counter(kinds[cell] for cell in sample), Counter(kinds.values())
+    kind = max(("number", "date"), key=by_row.__getitem__)
+    is_varied = different[kind] >= max(different["text"], FEWEST_DIFFERENT_VALUES)
+    return kind if is_varied or by_row[kind] >= max(by_row["text"], 1) else "text"
+
+
+def are_dates(name: str, figures: list[str], beside_dates: bool) -> bool:
+    """Whether a column's bare numbers are dates: 20240301, 202403, or a spreadsheet's 45352."""
+
+    def is_run_together(cell: str) -> bool:
+        return bool(dates.RUN_TOGETHER.fullmatch(cell) or dates.match(dates.YEAR_AND_NUMBER, cell))
+
+    def is_usual_serial(cell: str) -> bool:
+        return bool(dates.SERIAL.fullmatch(cell)) and (
+            USUAL_SERIALS[0] <= int(cell[:5]) <= USUAL_SERIALS[1]
+        )
+
+    if beside_dates:
+        return 2 * sum(bool(dates.single(cell, dates.Reading())) for cell in figures) > len(figures)
+    # A code for "unknown", or a misprint, does not make the others numbers.
+    nearly_all = len(figures) - (len(figures) + 5) // 10
+    if sum(map(is_run_together, figures)) >= nearly_all:
+        return True
+    return names.says_date(name) and sum(map(is_usual_serial, figures)) >= nearly_all
+
+
+def sample_of(cells: Sequence[str]) -> list[str]:
+    filled = spread(list(filter(None, cells)), 25 * ROWS_SAMPLED)
+    missing = set(filter(numbers.is_missing, set(filled)))
+    return spread([cell for cell in filled if cell not in missing], ROWS_SAMPLED)
+
+
+def spread(cells: list[str], count: int) -> list[str]:
+    return cells[:: len(cells) // count + 1]

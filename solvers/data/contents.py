@@ -1,0 +1,168 @@
+"""A table that has been read: its columns, and every row that is not among them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import compress, groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.data import dates, numbers, quantities
+from solvers.data.column import Column, Question, Values
+from solvers.parameter import ScenarioError, quoted
+
+TESTS = ("is", "is not", "contains", "is at least", "is at most")
+
+
+class Table(dict[str, Values]):
+    """Columns by name, in any letter case. An unreadable cell is NaN or NaT.
+
+    `rows` numbers the rows as a spreadsheet does, and `skipped` gives the reason for each that is
+    not among them. `cells` is the text of each column, and `units` the unit that it states.
+    `notes` say how the file was read, and `cautions` are those of them that assume something.
+    """
+
+    def __init__(self, columns: dict[str, Column], rows: list[int], skipped: dict[int, str]):
+        super().__init__({name: array_of(column) for name, column in columns.items()})
+        self.columns = columns
+        self.rows = rows
+        self.skipped = skipped
+        self.units: dict[str, str] = {}
+        self.notes: list[str] = []
+        self.cautions: list[str] = []
+        self.sheets: list[str] = []
+        self.sheet = ""
+        self.hidden: list[int] = []
+
+    def __missing__(self, wanted: str) -> Values:
+        return self[self._name(wanted)]
+
+    def _name(self, wanted: str) -> str:
+        if wanted in self:
+            return wanted
+        for name in self:
+            if name.casefold() == str(wanted).casefold():
+                return name
+        raise KeyError(f"{wanted!r} is not a column. The table has {', '.join(self)}.")
+
+    @property
+    def cells(self) -> dict[str, Sequence[str]]:
+        return {name: column.cells for name, column in self.columns.items()}
+
+    @property
+    def questions(self) -> dict[str, Question]:
+        """What must be answered before each of these columns has values."""
+        return {
+            name: column.question
+            for name, column in self.columns.items()
+            if column.question and column.values is None
+        }
+
+    def bounds(self, name: str) -> tuple[Values, Values]:
+        """The least and the most that each cell allows: 5 and 7 for "5-7", 6 and inf for ">6".
+
+        For a range of dates, a week or a month, they are its first and last day.
+        """
+        column = self.columns[self._name(name)]
+        if column.low is None or column.high is None:
+            example = next(filter(None, column.cells), "")
+            raise ScenarioError(name, f"holds text, such as {quoted(example)}.")
+        return column.low, column.high
+
+    def unreadable(self, name: str) -> dict[int, str]:
+        """By position, what is wrong with each cell of numbers or dates that could not be read."""
+        column = self.columns[self._name(name)]
+        if column.low is None:
+            return {}
+
+        def fault(cell: str) -> str:
+            if numbers.is_missing(cell):
+                return f"{name} is missing"
+            ends = quantities.ends_of(cell) or ()
+            is_amount = numbers.is_number(cell) or any(end and end.unit for end in ends)
+            if column.kind == "number" and is_amount:
+                return f"{name} is {quoted(cell)}, whose unit or spelling is not the column's"
+            return f"{name} is {quoted(cell)}, which is not a {column.kind}"
+
+        places = np.flatnonzero(~np.isfinite(column.low)).tolist()
+        faults = {cell: fault(cell) for cell in {column.cells[i] for i in places}}
+        return {i: faults[column.cells[i]] for i in places}
+
+    def matches(self, name: str, test: str, value: object) -> NDArray[np.bool_]:
+        """For each row, whether its cell passes the test, such as ("status", "is", "present").
+
+        "is", "is not" and "contains" compare text, in any letter case, and "" stands for a missing
+        value. "is at least" and "is at most" compare numbers, or dates given as 2024-03-01.
+        """
+        if test not in TESTS:
+            raise ScenarioError("test", f"must be one of {', '.join(TESTS)}.")
+        if test in ("is at least", "is at most"):
+            low, high = self.bounds(name)
+            first, last = limit(name, str(value), are_dates=low.dtype.kind == "M")
+            return low >= first if test == "is at least" else high <= last
+        cells = self.columns[self._name(name)].cells
+        wanted = str(value).casefold()
+
+        def passes(cell: str) -> bool:
+            if test == "contains":
+                return wanted in cell.casefold()
+            is_equal = cell.casefold() == wanted if wanted else numbers.is_missing(cell)
+            return is_equal == (test == "is")
+
+        passing = set(filter(passes, set(cells)))
+        return np.array([cell in passing for cell in cells], bool)
+
+    def where(self, name: str, test: str, value: object) -> "Table":
+        """The table with only the rows that pass a test of `matches`. The rest join `skipped`."""
+        why = f"it fails the filter “{name} {test} {value if value != '' else 'blank'}”"
+        return self._only(self.matches(name, test, value), why)
+
+    def without(self, *rows: int) -> "Table":
+        """The table without the rows of these numbers, which join `skipped`."""
+        return self._only(~np.isin(self.rows, rows), "you left it out")
+
+    def _only(self, kept: NDArray[np.bool_], why: str) -> "Table":
+        table = Table(
+            {name: column.only(kept) for name, column in self.columns.items()},
+            list(compress(self.rows, kept.tolist())),
+            self.skipped | dict.fromkeys(compress(self.rows, (~kept).tolist()), why),
+        )
+        table.units, table.notes, table.cautions = self.units, self.notes, self.cautions
+        table.sheets, table.sheet, table.hidden = self.sheets, self.sheet, self.hidden
+        return table
+
+
+def array_of(column: Column) -> Values:
+    """A column of nothing but ranges stays text."""
+    if column.values is None or (column.is_range.any() and np.isnan(column.values).all()):
+        return np.array(column.cells, dtype=object)
+    return column.values
+
+
+def limit(name: str, text: str, are_dates: bool) -> Sequence[float | np.datetime64]:
+    """The first and last value that a filter's text stands for. A date is the whole of its day."""
+    if not are_dates:
+        if math.isnan(value := numbers.number(text.strip(), ".")):
+            raise ScenarioError(name, f"cannot be compared with {quoted(text)}. Give a number.")
+        return value, value
+    if not text[:4].isdigit() or not (span := dates.single(text.strip(), dates.Reading())):
+        problem = f"cannot be compared with {quoted(text)}. Give a date such as 2024-03-01."
+        raise ScenarioError(name, problem)
+    end = span[1] if ":" in text else span[1].replace(hour=23, minute=59, second=59)
+    return np.datetime64(span[0], "s"), np.datetime64(end, "s")
+
+
+def listing(reasons: Mapping[int, str]) -> list[str]:
+    """A sentence for each reason, such as "Rows 3, 7–9: it is hidden."."""
+    by_reason: dict[str, list[int]] = {}
+    for row, why in sorted(reasons.items()):
+        by_reason.setdefault(why, []).append(row)
+    return [f"{row_numbers(rows)}: {why}." for why, rows in by_reason.items()]
+
+
+def row_numbers(rows: Sequence[int]) -> str:
+    """As in "Rows 3, 7–9"."""
+    groups = groupby(enumerate(rows), key=lambda pair: pair[1] - pair[0])
+    runs = ([row for _, row in group] for _, group in groups)
+    listed = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"Row{'s' * (len(rows) > 1)} {listed}"

@@ -1,0 +1,186 @@
+"""A column of dates. The order of day and month is never guessed, nor months from weeks."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from solvers.data import dates, names
+from solvers.data.column import Column, Question, Values, sample_of
+from solvers.data.dates import ORDERS, Reading, Span
+from solvers.data.months import in_english
+from solvers.parameter import quoted
+
+# By the field of a Reading that they settle, the answers that `dates=` takes.
+ANSWERS = {
+    "order": tuple(ORDERS),
+    "year_and_number": ("year-month", "year-week", "number"),
+    "month_and_number": ("month-year", "month-day"),
+}
+ASSUMED = {
+    "year-month": "a year and a month",
+    "year-week": "a year and an ISO week",
+    "month-year": "a month and a year",
+}
+EPOCH = datetime(1970, 1, 1)
+NOT_A_TIME = np.iinfo(np.int64).min
+SECOND = timedelta(seconds=1)
+MONTHS_IN_A_YEAR = 12
+# So many early days by chance, beside only late ones in text, would be rarer than 1 in 100.
+FEWEST_TO_SUSPECT_A_SWAP = 5
+
+
+def date_column(
+    name: str, cells: Sequence[str], orders: list[str], answers: Collection[str], epoch: datetime
+) -> Column:
+    """`orders` are those of day and month that the table leaves open."""
+    distinct = list(dict.fromkeys(cells))
+    english = in_english(distinct)
+    texts = [english.get(cell, cell) for cell in distinct]
+    settled, notes, asked = {}, [], None
+    for doubt, (example, possible) in {
+        "order": (doubtful_date(texts, orders), orders),
+        "year_and_number": months_or_weeks(name, texts),
+        "month_and_number": years_or_days(texts),
+    }.items():
+        question = Question("dates", example, tuple(possible)) if len(possible) > 1 else None
+        given = [answer for answer in answers if answer in ANSWERS[doubt]]
+        if question and not given:
+            return Column("date", cells, question=question)
+        asked = asked or question
+        if given or possible:
+            settled[doubt] = (given or possible)[0]
+        if not given and settled.get(doubt) in ASSUMED:
+            notes.append(f"In {name}, {quoted(example)} was read as {ASSUMED[settled[doubt]]}.")
+
+    reading = replace(Reading(epoch=epoch), **settled)  # type: ignore[arg-type]
+    spans = {cell: dates.span(text, reading) for cell, text in zip(distinct, texts, strict=True)}
+    ends = {cell: in_seconds(span) for cell, span in spans.items()}
+    low, high = np.array([ends[cell] for cell in cells], np.int64).view("datetime64[s]").T
+    return Column(
+        "date",
+        cells,
+        values=single_dates(low, high),
+        low=low,
+        high=high,
+        question=asked,
+        cautions=(*notes, *serial_cautions(name, spans)),
+    )
+
+
+def in_seconds(span: Span | None) -> tuple[int, int]:
+    if span is None:
+        return NOT_A_TIME, NOT_A_TIME
+    return (span[0] - EPOCH) // SECOND, (span[1] - EPOCH) // SECOND
+
+
+def single_dates(low: Values, high: Values) -> Values:
+    """A span is no one date, but in a column of weeks or of months each is its first day."""
+    days = (high - low)[~np.isnat(low)] / np.timedelta64(1, "D") + 1
+    are_alike = np.all(days == 7) or np.all((days >= 28) & (days <= 31))
+    return low if are_alike else np.where(low == high, low, np.datetime64("NaT", "s"))
+
+
+def in_figures(cells: Collection[str]) -> list[str]:
+    """The dates such as 01/02/2024, alone or at the ends of a range."""
+    ends = (
+        end for cell in cells if not cell[:4].isdigit() for end in dates.FROM_AND_TO.split(cell)
+    )
+    return [end for end in ends if dates.IN_FIGURES.fullmatch(end)]
+
+
+def possible_orders(cells: Collection[str]) -> list[str]:
+    """The orders that the cells leave open; empty where the order makes no difference."""
+    doubtful = in_figures(cells)
+    readings = {order: [dates.date(cell, order) for cell in doubtful] for order in ORDERS}
+    read = {order: {i for i, day in enumerate(days) if day} for order, days in readings.items()}
+    best = max(ORDERS, key=lambda order: len(read[order]))
+    # A rival reads as many cells, or more than a few misprints among those that the best cannot.
+    orders = [
+        order
+        for order in ORDERS
+        if read[order]
+        and (
+            read[order] == read[best]
+            or 10 * len(read[order] - read[best]) > len(read[best] - read[order])
+        )
+    ]
+    alike = len(orders) > 1 and all(readings[order] == readings[best] for order in orders)
+    return [] if alike else orders
+
+
+def doubtful_date(cells: Collection[str], orders: list[str]) -> str:
+    """One that shows why the order matters."""
+    doubtful = in_figures(cells) if len(orders) > 1 else []
+    for cell in doubtful:
+        if len({dates.date(cell, order) for order in orders} - {None}) > 1:
+            return cell
+    return doubtful[0] if doubtful else ""
+
+
+def matching(patterns: dates.Patterns, cells: Collection[str]) -> dict[str, dict[str, str]]:
+    short = (cell for cell in cells if len(cell) <= len("September, 14"))
+    return {cell: parts for cell in short if (parts := dates.match(patterns, cell))}
+
+
+def months_or_weeks(name: str, cells: Collection[str]) -> tuple[str, list[str]]:
+    """A cell such as 2023-07 or 202307, and the ways in which the column's may be read."""
+    if not (found := matching(dates.YEAR_AND_NUMBER, cells)):
+        return "", []
+    example = next(iter(found))
+    numbers = [int(parts["number"]) for parts in found.values()]
+    stated = names.calendar_parts(name) & {"month", "week"}
+    past_december = sum(number > MONTHS_IN_A_YEAR for number in numbers)
+    if stated == {"week"}:
+        return example, ["year-week"]
+    # ISO 8601 shortens a date to its month, so among whole dates that is what these are.
+    among_dates = any(cell[4:5] == cell[7:8] == "-" for cell in cells)
+    if (stated == {"month"} or among_dates) and not past_december:
+        return example, ["year-month"]
+    return example, ["year-month", "year-week", *(["number"] if example.isdigit() else [])]
+
+
+def years_or_days(cells: Collection[str]) -> tuple[str, list[str]]:
+    """A cell such as Mar-14, which is how spreadsheets show March 2014, and how it may be read."""
+    if not (found := matching(dates.MONTH_AND_NUMBER, cells)):
+        return "", []
+    example = next(iter(found))
+    numbers = {int(parts["number"]) for parts in found.values()}
+    months = {parts["name"].lower() for parts in found.values()}
+    are_not_days = max(numbers) > 31 or min(numbers) == 0
+    # Years follow each other and hold many months. Days of the month are many and scattered.
+    are_like_years = max(numbers) - min(numbers) < min(len(months), len(numbers) + 1)
+    as_spreadsheets_do = all(cell[-3:-2] in ("-", "'") for cell in found)
+    if are_not_days or (are_like_years and as_spreadsheets_do):
+        return example, ["month-year"]
+    return example, ["month-year", "month-day"]
+
+
+def serial_cautions(name: str, spans: dict[str, Span | None]) -> list[str]:
+    cautions = []
+    read = {cell: span[0] for cell, span in spans.items() if span}
+    if serial := next(filter(dates.SERIAL.fullmatch, read), None):
+        cautions.append(
+            f"In {name}, numbers were read as a spreadsheet's dates: {serial} is "
+            f"{read[serial].date()}."
+        )
+    # A spreadsheet that expects the other order converts what it can, and leaves the rest as text.
+    typed = set(in_figures(read)) & read.keys()
+    converted = [read[cell].day for cell in read.keys() - typed]
+    if (
+        typed
+        and len(converted) >= FEWEST_TO_SUSPECT_A_SWAP
+        and max(converted) <= MONTHS_IN_A_YEAR < min(read[cell].day for cell in typed)
+    ):
+        cautions.append(
+            f"In {name}, only dates after the 12th are text. A spreadsheet may have swapped the "
+            "day and month of the others: check them."
+        )
+    return cautions
+
+
+def are_six_figures(cells: Sequence[str]) -> bool:
+    """Whether the column is one for which the answer may be "number"."""
+    sample = sample_of(cells)
+    return 2 * sum(len(cell) == 6 and cell.isdigit() for cell in sample) > len(sample)

@@ -1,0 +1,90 @@
+"""A column of numbers, in one unit. A doubtful decimal mark is never guessed."""
+
+import contextlib
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.data import names, numbers, quantities, units
+from solvers.data.cells import TrueNumber
+from solvers.data.column import Column, spread
+from solvers.data.quantities import Amount
+
+MARKS_SAMPLED = 2000
+UNREADABLE = (math.nan, math.nan)
+
+
+def figures_in(cells: Sequence[str]) -> list[str]:
+    """A sample of the numbers as they are written, without units and signs of a range."""
+    figures = []
+    for cell in spread(list(dict.fromkeys(cells)), MARKS_SAMPLED):
+        ends = None if numbers.is_number(cell) else quantities.ends_of(cell)
+        figures += [end.text for end in ends if end] if ends else [cell]
+    return figures
+
+
+def number_column(name: str, cells: Sequence[str], decimal: str, stated_unit: str) -> Column:
+    """`stated_unit` is the header's, if any. Cells that name another are converted to it."""
+    if decimal == ".":
+        with contextlib.suppress(ValueError):  # most columns need no more than this
+            plain = np.array(cells, dtype=float)
+            if np.isfinite(plain).all():
+                return Column("number", cells, plain, plain, plain, stated_unit)
+
+    # A true number and a text may look alike and differ, so those are not looked up by their text.
+    texts = Counter(cell for cell in cells if not isinstance(cell, TrueNumber))
+    bare = {cell: numbers.number(cell, decimal) for cell in texts}
+    others = {cell: ends_in(cell, name) for cell in texts if math.isnan(bare[cell])}
+    named: Counter[str] = Counter()
+    for cell, ends in others.items():
+        if own := next((end.unit for end in ends or () if end and end.unit), ""):
+            named[own] += texts[cell]
+    with_values = len(cells) - sum(texts[cell] for cell, ends in others.items() if not ends)
+    unit = stated_unit
+    if not unit and 2 * named.total() > with_values:
+        unit = named.most_common(1)[0][0]
+    # Among cells in several units, nothing says which a bare number is in.
+    bare_size = math.nan if unit and not stated_unit and len(named) > 1 else 1.0
+
+    known = {cell: (value * bare_size,) * 2 for cell, value in bare.items()}
+    known |= {cell: bounds(ends, decimal, unit, bare_size) for cell, ends in others.items()}
+    low, high = np.array(
+        [
+            (float(cell) * bare_size,) * 2 if isinstance(cell, TrueNumber) else known[cell]
+            for cell in cells
+        ]
+    ).T
+    converted = sorted(own for own in named if own != unit and units.are_alike(own, unit))
+    caution = f"In {name}, values in {' and '.join(converted)} were converted to {unit}."
+    values = np.where((low == high) & np.isfinite(low), low, np.nan)
+    return Column("number", cells, values, low, high, unit, cautions=(caution,) * bool(converted))
+
+
+def ends_in(cell: str, name: str) -> quantities.Ends | None:
+    if cell.lower() in ("inf", "infinity", "∞"):  # as the last of a column of upper limits
+        return (Amount(TrueNumber(math.inf)),) * 2
+    angle = numbers.degrees(cell, names.is_coordinate(name))
+    if not math.isnan(angle):
+        return (Amount(TrueNumber(angle)),) * 2
+    if (hours := quantities.hours(cell)) is not None:
+        return (Amount(TrueNumber(hours / 24), "day"),) * 2
+    return quantities.ends_of(cell)
+
+
+def bounds(
+    ends: quantities.Ends | None, decimal: str, unit: str, bare_size: float
+) -> tuple[float, float]:
+    def value(end: Amount) -> float:
+        if not end.unit:
+            return numbers.number(end.text, decimal) * bare_size
+        if not units.are_alike(end.unit, unit):
+            return math.nan
+        return numbers.number(end.text, decimal) * units.factor(end.unit, unit)
+
+    if ends is None:
+        return UNREADABLE
+    low = value(ends[0]) if ends[0] else 0.0
+    high = value(ends[1]) if ends[1] else math.inf
+    return (low, high) if low <= high else UNREADABLE

@@ -1,0 +1,86 @@
+"""Values that may not be data at all. They are only pointed out: the user decides."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.data.column import Values
+from solvers.data.contents import Table
+
+Mask = NDArray[np.bool_]
+
+# What survey software writes for "unknown" or "does not apply".
+CODES = [*(int(digit * count) for digit in "789" for count in (2, 3, 4, 5)), 98, 998, 9998]
+# A code is suspect if it is this many times the largest other value.
+CODE_FACTOR = 2
+# A value is far out if the gap before it is this many times the range of those inside it. Real
+# periods are skewed, and real jumps far more so.
+GAPS = {"time": 1.0, "place": 2.0, "period": 3.0, "distance": 15.0}
+MOST_STRAYS = 0.1  # as a share of the rows, at each end
+FEWEST_TO_JUDGE = 6
+LAST_ROWS = 5
+FOOTER = re.compile(
+    r"(?:grand |sub-?)?(?:totals?|totale|sum|mean|average|avg|median|sd|std|stdev|overall|"
+    r"gesamt|summe|mittelwert|moyenne|media|promedio)\b",
+    re.IGNORECASE,
+)
+
+
+def as_floats(values: Values) -> Values:
+    is_dates = values.dtype.kind == "M"
+    return (values - np.datetime64(0, "s")) / np.timedelta64(1, "D") if is_dates else values
+
+
+def coded(values: Values) -> Mask:
+    """Such as 99 among single digits."""
+    is_code = np.isin(np.abs(values), CODES)
+    others = np.abs(values[~is_code & np.isfinite(values)])
+    if not len(others):
+        return np.zeros(len(values), bool)
+    return is_code & (np.abs(values) >= CODE_FACTOR * others.max())
+
+
+def far_out(values: Values, quantity: str) -> Mask:
+    """Beyond a wide gap at either end, as a mistyped year or a slipped decimal point is."""
+    ordered = np.sort(values[np.isfinite(values)])
+    if len(ordered) < FEWEST_TO_JUDGE:
+        return np.zeros(len(values), bool)
+    edge = max(int(MOST_STRAYS * len(ordered)), 1)
+
+    def last_inside(rising: Values) -> float:
+        outer = rising[-edge - 1 :]
+        ranges = outer[:-1] - rising[edge]
+        # The other end counts too, as far as it is not itself far out.
+        ranges += np.minimum(rising[edge] - rising[0], ranges)
+        is_wide = (np.diff(outer) > GAPS[quantity] * ranges) & (ranges > 0)
+        return float(outer[is_wide.argmax()] if is_wide.any() else outer[-1])
+
+    highest, lowest = last_inside(ordered), -last_inside(-ordered[::-1])
+    return np.isfinite(values) & ((values > highest) | (values < lowest))
+
+
+def footers(table: Table, used: Sequence[str]) -> Mask:
+    """Rows that may sum up others: by their label, their value, or a gap above them."""
+    found = np.zeros(len(table.rows), bool)
+    if len(table.rows) < FEWEST_TO_JUDGE:
+        return found
+    first = next(iter(table.columns.values()))
+    labels = set(filter(FOOTER.match, set(first.cells)))
+    found |= np.array([cell in labels for cell in first.cells])
+    if found.mean() > 1 / 3:  # then the word is a name, such as Media
+        found[:] = False
+
+    every_row = np.array(sorted([*table.rows, *table.skipped]))
+    after_gaps = every_row[1:][np.diff(every_row) > 1]
+    after_gaps = after_gaps[after_gaps > table.rows[0]]
+    if len(after_gaps) and after_gaps[0] >= table.rows[-LAST_ROWS]:
+        found |= np.array(table.rows) >= after_gaps[0]
+
+    is_unlabelled = not first.cells[-1] and all(first.cells[:-1])
+    for column in (table.columns[name] for name in used):
+        if column.kind == "number" and column.values is not None:
+            last, above = column.values[-1], column.values[:-1]
+            found[-1] |= is_unlabelled or (last > 0 and np.isclose(last, np.nansum(above)))
+    return found
