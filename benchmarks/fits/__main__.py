@@ -3,90 +3,23 @@
 import argparse
 import math
 import time
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
 import solvers
 from benchmarks.fits import samples
+from benchmarks.fits.trials import BIASED, GAMMA, LAPLACE, trials
 from benchmarks.harness.report import Report
-from solvers.data.interval import changed
 from solvers.data.table import parse_table
 
-Trial = Callable[[Generator], dict[str, bool]]
-
-LOGNORMAL = {"kind": "lognormal", "tau": 5.0, "sigma": 0.5}
-GAMMA = {"kind": "gamma", "tau": 5.0, "shape": 3.0}
-LAPLACE = {"kind": "laplace", "width": 2.0}
-
-
-def covers(interval: tuple[float, float], truth: float) -> bool:
-    return interval[0] <= truth <= interval[1]
-
-
-def kernel_trial(
-    truth: dict[str, Any], count: int, windowed: bool, rng: Generator
-) -> dict[str, bool]:
-    if "width" in truth:
-        fits = solvers.fit_dispersal(samples.distances(truth, count, rng)).fits
-    elif windowed:
-        fits = solvers.fit_delay(**samples.windows(samples.periods(truth, count, rng), rng)).fits
-    else:
-        fits = solvers.fit_delay(samples.periods(truth, count, rng)).fits
-    intervals = fits[truth["kind"]].intervals(int(rng.integers(2**31)))
-    return {name: covers(interval, truth[name]) for name, interval in intervals.items()}
-
-
-def speed_trial(measured: bool, rng: Generator) -> dict[str, bool]:
-    scenario = solvers.Scenario.from_dict({"model": "saturated"})
-    truth = solvers.minimal_speed(changed(scenario, {"delay": GAMMA, "dispersal": LAPLACE})).c_star
-    jumps = solvers.fit_dispersal(samples.distances(LAPLACE, 100, rng))
-    found = solvers.speed_interval(
-        scenario,
-        delay=solvers.fit_delay(samples.periods(GAMMA, 100, rng)).fits["gamma"],
-        dispersal=jumps.measured if measured else jumps.fits["laplace"],
-        draws=199,
-        seed=int(rng.integers(2**31)),
-    )
-    return {"c*": covers(found.interval, truth)}
-
-
-def front_trial(rng: Generator) -> dict[str, bool]:
-    times, x, y = samples.ring(3, 60, rng)
-    known = solvers.observed_speed(times, x=x, y=y, origin=(0, 0))
-    guessed = solvers.observed_speed(times, x=x, y=y)
-    plane = solvers.observed_speed((0.6 * x + 0.8 * y) / 3 + rng.normal(0, 5, 60), x=x, y=y).plane
-    return {
-        "ring": covers(known.interval, 3),
-        "straight": plane is not None and covers(plane.interval, 3),
-        "ring from the earliest place": covers(guessed.interval, 3),
-    }
-
-
-def trials() -> Iterator[tuple[str, Trial]]:
-    for truth, count, windowed in (
-        (LOGNORMAL, 8, False),
-        (LOGNORMAL, 30, False),
-        (LOGNORMAL, 100, True),
-        (GAMMA, 100, False),
-        ({"kind": "sine", "tau": 9.0}, 100, True),
-        ({"kind": "uniform", "tau": 9.0}, 30, False),
-        (LAPLACE, 30, False),
-        ({"kind": "power-law", "width": 2.0}, 100, False),
-        ({"kind": "uniform", "width": 2.0}, 100, False),
-    ):
-        rows = "distances" if "width" in truth else "windows" if windowed else "periods"
-        yield f"{truth['kind']}, {count} {rows}", partial(kernel_trial, truth, count, windowed)
-    yield "60 arrivals", front_trial
-    yield "100 periods and 100 distances", partial(speed_trial, False)
-    yield "the same, with a measured kernel", partial(speed_trial, True)
+# The interval for c* is to cover 93 to 97%. The many others may be further off by chance.
+TOLERANCE = 0.02
 
 
 def coverage(report: Report, count: int, only: str) -> None:
-    margin = 0.02 + 2 * math.sqrt(0.95 * 0.05 / count)
+    error = math.sqrt(0.95 * 0.05 / count)
     for seed, (name, trial) in enumerate(trials()):
         if only not in name:
             continue
@@ -95,10 +28,11 @@ def coverage(report: Report, count: int, only: str) -> None:
         for what in outcomes[0]:
             share = float(np.mean([outcome[what] for outcome in outcomes]))
             figure = f"{name}: {what} covered in {share:.1%} of {count}"
-            if "measured" in name:
-                report.note(f"{figure} (known to be biased)")
+            margin = TOLERANCE if what == "c*" else TOLERANCE + 2 * error
+            if BIASED in name:
+                report.note(figure)
             else:
-                report.check(figure, f"95% ± {margin:.1%}", abs(share - 0.95) <= margin)
+                report.check(figure, f"95% ± {margin:.1%}", round(abs(share - 0.95), 9) <= margin)
 
 
 def timing(report: Report) -> None:
@@ -110,6 +44,10 @@ def timing(report: Report) -> None:
             "windows, all different": (
                 [-starts, 2 * rng.random(count), periods - starts / 9, periods + rng.random(count)],
                 lambda a, b, c, d: solvers.fit_delay(exposure=(a, b), onset=(c, d)),
+            ),
+            "truncated periods, all different": (
+                list(samples.growing(GAMMA, count, 0.15, 30, rng)),
+                lambda a, b: solvers.fit_delay(exposure=a, onset=b, until=30),
             ),
             "distances": ([samples.distances(LAPLACE, count, rng)], solvers.fit_dispersal),
             "arrivals": (
@@ -131,7 +69,7 @@ def timing(report: Report) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=400)
+    parser.add_argument("--trials", type=int, default=1000)
     parser.add_argument("--only", default="", help="the coverage cases with this in their name")
     parser.add_argument("parts", nargs="*", default=["time", "coverage"])
     given, report = parser.parse_args(), Report()
