@@ -17,7 +17,7 @@ from dash.types import RendererHooks
 from werkzeug.exceptions import BadRequest
 
 from layouts import lanes, page
-from layouts.components import pictures
+from layouts.components import pictures, unit_question
 from layouts.components.parts import Graph
 from layouts.export import files
 from layouts.state import edits, links
@@ -164,13 +164,19 @@ def _draw(request: Request) -> tuple[Any, ...]:
 
 
 def edit(request: Request) -> tuple[State, Answer | None]:
-    """The state after an edit or, if it is refused, the state before it and the problem."""
+    """The state after an edit or, if it is refused, the state before it and the problem.
+
+    The problem may be a `question`, which the visitor answers with another edit.
+    """
     state = _state(request)
     try:
         if "open" in request:
             return lessons.opened(_text(request, "open")), None
-        changes = _group(request, "changes")
-        return edits.apply(state, {name: _text(changes, name) for name in changes}), None
+        given = _group(request, "changes")
+        changes = {name: _text(given, name) for name in given}
+        if question := unit_question.question(state, changes):
+            return state, {"question": question}
+        return edits.apply(state, changes), None
     except ScenarioError as error:
         return state, _problem(error, state, request)
 

@@ -6,7 +6,7 @@ from urllib.parse import quote
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts.components import cards, headline, share, sidebar, theme, widgets
+from layouts.components import cards, headline, share, sidebar, theme, unit_question, widgets
 from layouts.components.parts import Children
 from layouts.components.widgets import attributes
 from layouts.lanes import LANES
@@ -61,9 +61,10 @@ def layout() -> Component:
         dcc.Download(id="download"),
         html.Div(id="first-formula"),
     ]
+    dialogs = [share.layout(), unit_question.layout()]
     defaults = {name: option.default for name, option in OPTIONS.items()}
     return html.Div(
-        [_bar(), sidebar.layout(), html.Main(main), share.layout(), html.Div(unseen, hidden=True)],
+        [_bar(), sidebar.layout(), html.Main(main), *dialogs, html.Div(unseen, hidden=True)],
         id="page",
         **attributes("data", defaults=json.dumps(defaults)),
     )

@@ -11,7 +11,22 @@ epifront.notices = (() => {
     if (element.textContent !== (text ?? "")) element.textContent = text ?? "";
   }
 
+  // A button that closes the dialog and makes its edit, beside what that will do.
+  function choice({ label, text, changes }, place) {
+    const words = Object.assign(document.createElement("p"), { id: `choice-${place}`, textContent: text });
+    const button = Object.assign(document.createElement("button"), { textContent: label, disabled: !changes });
+    Object.assign(button.dataset, { edit: JSON.stringify({ changes }), action: "close-dialog" });
+    button.setAttribute("aria-describedby", words.id);
+    return [button, words];
+  }
+
   return {
+    ask({ title, choices }) {
+      const dialog = document.getElementById("question");
+      put("question-title", title);
+      document.getElementById("question-choices").replaceChildren(...choices.flatMap(choice));
+      if (!dialog.open) dialog.showModal();
+    },
     connection: (kind) => put("connection", CONNECTION[kind]),
     // Outside Dash's tree, which may be what is missing.
     incomplete() {

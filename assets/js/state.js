@@ -26,6 +26,7 @@ epifront.state = (() => {
     refused = problem?.field ?? null;
     // The editor shows its own mistakes.
     epifront.notices.problem(refused === "equations" ? null : problem?.text);
+    if (problem?.question) epifront.notices.ask(problem.question);
   }
 
   function enqueue(edit, gesture, offered = false) {
@@ -62,7 +63,8 @@ epifront.state = (() => {
     const { edit, gesture } = queue.shift();
     fields = new URLSearchParams(reply.link);
     const { model, preset } = edit.changes ?? {};
-    if (!reply.problem && (model || preset || "open" in edit)) restartScales();
+    const hasNewUnits = "units.change" in (edit.changes ?? {});
+    if (!reply.problem && (model || preset || hasNewUnits || "open" in edit)) restartScales();
     for (const later of queue) if (later.offered) write(later.edit.changes);
     complain(reply.problem);
     // A link that was refused stays in the address bar, where it can be mended.

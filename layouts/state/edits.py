@@ -8,12 +8,13 @@ from uuid import uuid4
 
 from dash import set_props
 
-from layouts.state import links, reproduction, scenario_fields
+from layouts.state import links, measurements, reproduction, scenario_fields, unit_change
 from layouts.state.options import OPTIONS, Choice, Field
 from layouts.state.state import State
-from layouts.state.units import OBSERVED, UNITS, matching_preset, units
+from layouts.state.units import OBSERVED, OBSERVED_UNITS, STEADY, UNITS, matching_preset, observed
 from solvers import Scenario, ScenarioError
 from solvers.model.library import CUSTOM
+from solvers.model.rescaling import Scale
 from solvers.model.scenario import editable_copy
 
 HOLD = Choice("hold", "When γ changes, hold", {"beta": "β", "r0": "R₀"}, "beta")
@@ -34,8 +35,11 @@ def apply(state: State, changes: Mapping[str, str]) -> State:
     `preset` and `model` start the scenario afresh before the other changes. `pin` is "on" to pin
     the resulting scenario, "before" to pin the one that is being left, or "off". `back=here`
     keeps the page that is being left. `units.length` and `units.time` change one of the two names.
+    Where only units change, `units.change` is "convert" or, by default, "rename".
     `copy` turns the model into typed text, with the present values written in.
     """
+    if unit_change.is_one(changes):
+        return unit_change.applied(state, changes)
     fields = dict(changes)
     pin = fields.pop("pin", None)
     pinned = links.take_pinned(fields) or state.pinned
@@ -46,12 +50,17 @@ def apply(state: State, changes: Mapping[str, str]) -> State:
     if fields.get(BACK.name) == "here":
         fields[BACK.name] = state[BACK] or links.write(state, short=True)
     if fields.keys() & {"units.length", "units.time"}:
-        length = fields.pop("units.length", units(state).length)
-        fields[UNITS.name] = f"{length}-{fields.pop('units.time', units(state).time)}"
+        named = unit_change.wanted(state, fields)
+        fields = {name: text for name, text in fields.items() if not name.startswith("units.")}
+        fields[UNITS.name] = f"{named.length}-{named.time}"
     if "preset" in fields:
         fields = links.preset_fields(links.preset_named(fields.pop("preset"))) | fields
     if is_afresh:
-        fields = {UNITS.name: "", OBSERVED.name: ""} | links.library_units(fields["model"]) | fields
+        forgotten = (UNITS, OBSERVED, *measurements.RECORDS.values())
+        fields = (
+            {each.name: "" for each in forgotten} | links.library_units(fields["model"]) | fields
+        )
+    fields = _about_observed(state, fields) | fields
     options = {name: fields.pop(name) for name in OPTIONS if name in fields}
     scenario = scenario_fields.read(fields) if is_afresh else _changed(state.scenario, fields)
     holds_r0 = options.get(HOLD.name, state[HOLD]) == "r0" and can_hold_r0(scenario)
@@ -64,6 +73,17 @@ def apply(state: State, changes: Mapping[str, str]) -> State:
         raise ScenarioError("pin", "must be on, before or off.")
     kept = _options_valid_for(scenario, state)
     return State(scenario, pins[pin], links.tidy_options(kept | options, scenario))
+
+
+def _about_observed(state: State, fields: Mapping[str, str]) -> dict[str, str]:
+    """A new observed speed has nothing of the old one, and one that stays follows the units."""
+    if OBSERVED.name in fields:
+        return {OBSERVED_UNITS.name: "", STEADY.name: STEADY.default}
+    if UNITS.name in fields and state[OBSERVED] and (seen := observed(state)):
+        return measurements.observed_carried(
+            state, seen, unit_change.wanted(state, fields), Scale()
+        )
+    return {}
 
 
 def _changed(scenario: Scenario, given: Mapping[str, str]) -> Scenario:

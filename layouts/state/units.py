@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from layouts.state import numbers
 from layouts.state.options import Choice, Field
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
+from solvers.data.units import DAYS, METRES, recognised
+from solvers.model.dimensions import Dimension
 from solvers.parameter import quoted
 from solvers.presets import PRESETS, Preset
 
@@ -47,6 +50,9 @@ class Units:
     length: str = ""
     time: str = ""
 
+    def of(self, dimension: Dimension) -> str:
+        return self.length if dimension == "length" else self.time
+
     @property
     def speed(self) -> str:
         time = f"({self.time})" if " " in self.time else self.time
@@ -61,6 +67,20 @@ def units(state: State) -> Units:
     return Units(*state[UNITS].split("-"))
 
 
+def size_of_unit(name: str, dimension: Dimension) -> float:
+    """In metres or days, for a name such as "km" or "weeks". 0 if it is not known."""
+    sizes = METRES if dimension == "length" else DAYS
+    return sizes.get(recognised(name, sizes), 0.0)
+
+
+def factor_between(old: str, new: str, dimension: Dimension) -> float | None:
+    """What a number in `old` is multiplied by to be in `new`. None if that is not known."""
+    if old and old == new:
+        return 1.0
+    old_size, new_size = size_of_unit(old, dimension), size_of_unit(new, dimension)
+    return old_size / new_size if old_size and new_size else None
+
+
 class Observed(NamedTuple):
     """`speed` is NaN where only a range is known, and `high` may be infinite."""
 
@@ -68,22 +88,55 @@ class Observed(NamedTuple):
     speed: float
     high: float
 
+    @property
+    def best(self) -> float:
+        """The speed or, where only a range is known, its middle."""
+        return (self.low + self.high) / 2 if math.isnan(self.speed) else self.speed
+
+
+def observed_text(speeds: Iterable[float]) -> str:
+    """As a link holds it. The middle is empty where only a range is known."""
+    return ",".join("" if math.isnan(speed) else numbers.exact(speed) for speed in speeds)
+
 
 def _tidy_observed(text: str, _scenario: Scenario) -> str:
+    words = {"inf": math.inf, "": math.nan}
     parts = [part.strip() for part in text.split(",")]
-    speeds = [math.inf if part == "inf" else numbers.parse(part, "observed") for part in parts]
-    if len(speeds) != 3 or not 0 <= speeds[0] <= speeds[1] <= speeds[2] or math.isinf(speeds[1]):
+    speeds = [words[part] if part in words else numbers.parse(part, "observed") for part in parts]
+    seen = Observed(*speeds) if len(speeds) == 3 else None
+    if not (seen and 0 <= seen.low <= seen.best <= seen.high and seen.best < math.inf):
         raise ScenarioError("observed", "must be three rising speeds, as in 30,45,60.")
-    return ",".join(map(numbers.exact, speeds))
+    return observed_text(seen)
+
+
+def _tidy_observed_units(text: str, scenario: Scenario) -> str:
+    try:
+        return UNITS.tidy(text, scenario) or "-"
+    except ScenarioError as error:
+        raise ScenarioError("observed.units", error.problem) from None
+
+
+@dataclass(frozen=True)
+class Steadiness(Choice):
+    saved = True
 
 
 OBSERVED = Field("observed", _tidy_observed, saved=True)
+# Only where they differ from the scenario's, as when one side names none.
+OBSERVED_UNITS = Field("observed.units", _tidy_observed_units, saved=True)
+_DOUBTS = {"yes": "", "no": "not a steady front", "unknown": "perhaps not a steady front"}
+STEADY = Steadiness("observed.steady", "A steady front", _DOUBTS, "yes")
+
+
+def observed_doubt(state: State) -> str:
+    """The words that go wherever the observed speed is used. Empty for a steady front."""
+    return _DOUBTS[state[STEADY]] if state[OBSERVED] else ""
 
 
 def observed(state: State) -> Observed | None:
     """The link's own or else a preset's, while the scenario has that preset's model and units."""
     if state[OBSERVED]:
-        return Observed(*map(float, state[OBSERVED].split(",")))
+        return Observed(*(float(part or "nan") for part in state[OBSERVED].split(",")))
     preset = observing_preset(state)
     if preset is None or preset.observed_speed is None:
         return None

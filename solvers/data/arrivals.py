@@ -18,6 +18,7 @@ CELL = Parameter("cell", "", "", 0, 0, 1, zero_allowed=True)
 LEAST_R2 = 0.5
 # A bend counts if it is beyond chance, and changes the speed by this factor across the data.
 BEND = 1.5
+TOO_FEW = "There are too few places to tell whether this is a steady front."
 FORMS = ({"distance"}, {"x"}, {"x", "y"}, {"latitude", "longitude"})
 
 
@@ -83,8 +84,8 @@ def observed_speed(
     Give `distance`, or `x` and perhaps `y`, or `latitude` and `longitude` (then speeds are in km).
     Dates count in days. `origin` is a place in the same form, by default the earliest. With
     `backwards`, a larger time is earlier. With `cell`, only the first case in each square of that
-    side is kept; 0 keeps the first at each place. Rows with a missing value are left out, and so,
-    unless `strict`, are impossible ones.
+    side is kept; 0 keeps the first at each place. Rows with a missing or masked value are left out,
+    and so, unless `strict`, are impossible ones.
     """
     named = {"distance": distance, "x": x, "y": y, "latitude": latitude, "longitude": longitude}
     given = {name: column for name, column in named.items() if column is not None}
@@ -207,7 +208,7 @@ def verdict(
             "run backwards here, or is the origin wrong?"
         )
     if fit.margin(fit.slopes / np.linalg.norm(fit.slopes)) >= np.linalg.norm(fit.slopes):
-        return False, "There are too few places to tell whether this is a steady front."
+        return False, TOO_FEW
     along = (advance - advance.mean()) / advance.std()
     curve = regress(times, along, along**2)
     if curve and abs(curve.slopes[1]) > curve.margin(np.array([0.0, 1.0]), level=0.99):

@@ -3,10 +3,12 @@
 import itertools
 import math
 import time
+import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from solvers.data.arrivals import ObservedSpeed
 from solvers.fronts.speeds import is_sigmoidal, minimal_speed
 from solvers.model.scenario import Scenario
 from solvers.parameter import Parameter, ScenarioError
@@ -46,15 +48,20 @@ def timed(seconds: float) -> Callable[[Scenario], float]:
 
 
 def calibrate(
-    scenario: Scenario, parameter: str, speed: float, *, seconds: float = math.inf
+    scenario: Scenario, parameter: str, speed: float | ObservedSpeed, *, seconds: float = math.inf
 ) -> Scenario:
     """The scenario whose c* is `speed`, with only `parameter` changed, and as little as may be.
 
     If no value gives that speed, a ScenarioError says which speeds the parameter can give.
+    `speed` may be what `observed_speed` gave, which warns again if that is not a steady front.
     A search that outlasts `seconds` raises TimeoutError.
     """
     from scipy import optimize  # slow to import
 
+    if isinstance(speed, ObservedSpeed):
+        if not speed.steady:
+            warnings.warn(speed.message, stacklevel=2)
+        speed = speed.speed
     present, target = scenario.value(parameter), SPEED.checked(speed)
     speeds: dict[float, float] = {}
     speed_of = timed(seconds)

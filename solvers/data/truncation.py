@@ -24,6 +24,7 @@ CROWDED = (
     "falling ill, long periods are missing: these fits are then too short, and c* too high. To "
     "allow for that truncation, say when the table was made (in Python, until=)."
 )
+TOO_SHORT = "The delay's table looks truncated. If it is, the delay is too short and c* too high."
 UNSETTLED = (
     "The data do not settle how long the delay is, so its fit, and any c* from it, hang on the "
     "kind of kernel. Its interval may cover less often than it says."
@@ -93,5 +94,4 @@ def note_on_open_ends(best: Fit, counts: Array) -> str:
 
 
 def as_too_short(fit: Fit) -> Fit:
-    caution = "The delay's table looks truncated. If it is, the delay is too short and c* too high."
-    return replace(fit, caution=caution)
+    return replace(fit, caution=TOO_SHORT)

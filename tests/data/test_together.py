@@ -13,6 +13,7 @@ from solvers import (
     fit_delay,
     fit_dispersal,
     minimal_speed,
+    observed_speed,
     speed_interval,
 )
 from solvers.data.fits import rescaled
@@ -81,6 +82,13 @@ def test_a_peak_between_the_values_tried_is_found():
     scenario = typed("u' = D[u] + u*(4 - 40*log(a/1.13)^2 - u)\na = 1")
     found = calibrate(scenario, "a", 3.999).value("a")
     assert 2 * math.sqrt(4 - 40 * math.log(found / 1.13) ** 2) == approx(3.999)
+
+
+def test_matching_a_front_that_is_not_steady_says_so_again():
+    km = np.arange(1.0, 40)
+    front = observed_speed(np.log(km), distance=km)
+    with pytest.warns(UserWarning, match="not a steady front"):
+        assert calibrate(PLAIN, "d2", front) == calibrate(PLAIN, "d2", front.speed)
 
 
 def test_a_search_stops_when_its_time_is_up():

@@ -5,17 +5,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from layouts.state import numbers
+from layouts.state import measurements, numbers
 from layouts.state.state import State
-from layouts.state.units import units
+from layouts.state.units import (
+    OBSERVED,
+    OBSERVED_UNITS,
+    STEADY,
+    Units,
+    observed_text,
+    size_of_unit,
+    units,
+)
 from layouts.views.data.analysis import Summary
 from solvers import Scenario
+from solvers.data.arrivals import TOO_FEW
 from solvers.data.fits import Kernel, rescaled
-from solvers.data.units import DAYS, METRES, factor, recognised
+from solvers.model.dimensions import Dimension
+from solvers.model.rescaling import DIMENSIONS
 
 GROUPS = {"periods": "delay", "distances": "dispersal"}
 # The powers of length and time in what each kind of table gives.
-POWERS = {"periods": {"time": 1}, "distances": {"length": 1}, "arrivals": {"length": 1, "time": -1}}
+POWERS: dict[str, dict[Dimension, int]] = {
+    "periods": {"time": 1},
+    "distances": {"length": 1},
+    "arrivals": {"length": 1, "time": -1},
+}
 DIGITS = 6
 
 
@@ -30,13 +44,16 @@ class Conversion:
 
 def conversion(kind: str, summary: Summary, state: State) -> Conversion:
     own, named = summary["units"], units(state)
-    wanted = {"length": recognised(named.length, METRES), "time": recognised(named.time, DAYS)}
+    wanted = {
+        each: named.of(each) * bool(size_of_unit(named.of(each), each)) for each in DIMENSIONS
+    }
     powers = POWERS[kind]
     known = [name for name in powers if own[name] and wanted[name]]
-    size = math.prod(factor(own[name], wanted[name]) ** powers[name] for name in known)
+    factors = {n: size_of_unit(own[n], n) / size_of_unit(wanted[n], n) for n in known}
+    size = math.prod(factor ** powers[name] for name, factor in factors.items())
     words = [
         f"{name.capitalize()}s are converted from {own[name]} to the scenario's {wanted[name]}."
-        if own[name] != wanted[name]
+        if factors[name] != 1
         else f"The table and the scenario both have {name}s in {own[name]}."
         for name in known
     ]
@@ -50,8 +67,37 @@ def conversion(kind: str, summary: Summary, state: State) -> Conversion:
     return Conversion(size, " ".join(words), certain=not unknown)
 
 
+def units_adopted(summary: Summary, state: State) -> Units:
+    """What a table's numbers are in once adopted: the scenario's units, if they convert."""
+    own, named = summary["units"], units(state)
+    return Units(
+        *(
+            named.of(each) if own[each] and size_of_unit(named.of(each), each) else own[each]
+            for each in DIMENSIONS
+        )
+    )
+
+
+def kernel_changes(kind: str, kernel: Kernel, summary: Summary, state: State) -> dict[str, str]:
+    """The changes that adopt a kernel, and record that it is from data."""
+    group = GROUPS[kind]
+    unit = units_adopted(summary, state).of(measurements.DIMENSION_OF[group])
+    return link_fields(group, kernel) | measurements.record(group, kernel, unit)
+
+
+def speed_changes(band: list[float], summary: Summary, state: State) -> dict[str, str]:
+    """The changes that adopt an observed speed, with its units and any doubt of its steadiness."""
+    own = units_adopted(summary, state)
+    is_untested = TOO_FEW in summary["notes"][0]
+    return {
+        OBSERVED.name: observed_text(band),
+        OBSERVED_UNITS.name: "" if own == units(state) else f"{own.length}-{own.time}",
+        STEADY.name: "yes" if summary["steady"] else "unknown" if is_untested else "no",
+    }
+
+
 def link_fields(group: str, kernel: Kernel) -> dict[str, str]:
-    """The changes that adopt a kernel."""
+    """A kernel as the fields of a link."""
 
     def text(value: float | list[float]) -> str:
         if isinstance(value, list):

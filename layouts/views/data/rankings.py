@@ -11,11 +11,17 @@ from dash.development.base_component import Component
 
 from layouts.components import figures, widgets
 from layouts.components.parts import Drawing
-from layouts.state import numbers
 from layouts.state.state import State
-from layouts.state.units import units
+from layouts.state.units import observed, units
 from layouts.views.data.analysis import Summary
-from layouts.views.data.conversion import GROUPS, conversion, is_adopted, kernels, link_fields
+from layouts.views.data.conversion import (
+    GROUPS,
+    conversion,
+    is_adopted,
+    kernel_changes,
+    kernels,
+    speed_changes,
+)
 from layouts.views.data.form import grid
 from layouts.views.data.privacy import forgetting_samples
 from layouts.views.data.wording import plain, speed_text, with_interval
@@ -23,12 +29,21 @@ from solvers import Scenario, ScenarioError
 from solvers.data.calibrate import timed
 from solvers.data.fits import Kernel, rescaled
 from solvers.data.interval import changed
+from solvers.data.measured import BIASED_LOW
 from solvers.data.periods import law
+from solvers.data.truncation import TOO_SHORT, UNSETTLED
 from solvers.kernels import DELAY, DISPERSAL
 from solvers.kernels.base import Kind
 
 KINDS: dict[str, Mapping[str, Kind]] = {"delay": DELAY, "dispersal": DISPERSAL}
 SECONDS = 15
+IN_BRIEF = {
+    BIASED_LOW: "biased low",
+    UNSETTLED: "delay not settled",
+    TOO_SHORT: "too high if truncated",
+}
+# An adopted speed has this many digits.
+SPEED_DIGITS = 4
 ADVICE = {
     "periods": "ΔAIC under 2 is as good as the best, and over 10 has no support. The scenario's "
     "delay is the time until a case infects others, which an incubation period only approximates.",
@@ -88,11 +103,15 @@ def fit_table(kind: str, summary: Summary, state: State) -> Component:
         label = KINDS[group][kernel["kind"]].label if fit else "The sample itself"
         cells = [
             html.Th(label, scope="row"),
-            html.Td(parameters(group, fit) if fit else "biased low: no jump is longer than seen"),
+            html.Td(parameters(group, fit) if fit else "no jump is longer than those seen"),
             *([html.Td(plain(median(fit["kernel"])))] if fit and group == "delay" else []),
             html.Td(f"{fit['aic'] - fits[0]['aic']:,.1f}" if fit else ""),
-            html.Td(speed_text(speeds[place])),
-            adopter(label, link_fields(group, kernel), is_adopted(state.scenario, group, kernel)),
+            html.Td([speed_text(speeds[place]), *doubt_beside(fit)]),
+            adopter(
+                label,
+                kernel_changes(kind, kernel, summary, state),
+                is_adopted(state.scenario, group, kernel),
+            ),
         ]
         body.append(html.Tr(cells))
     head = [
@@ -107,6 +126,14 @@ def fit_table(kind: str, summary: Summary, state: State) -> Component:
     if 0 < speeds[0] < math.inf and np.allclose(speeds, speeds[0], rtol=1e-9, atol=0):
         return html.Div([table, html.P(f"In this scenario c* does not depend on the {group}.")])
     return table
+
+
+def doubt_beside(fit: Summary | None) -> list[Component | str]:
+    """A few words beside a c*. The sample itself has no `fit`."""
+    caution = fit.get("caution", "") if fit else BIASED_LOW
+    if caution not in IN_BRIEF:
+        return []
+    return [" ", html.Small(IN_BRIEF[caution], className="caution", title=caution)]
 
 
 def parameters(group: str, fit: Summary) -> str:
@@ -127,11 +154,12 @@ def median(kernel: Kernel) -> float:
 def speed_table(kind: str, summary: Summary, state: State) -> Component:
     converted, own = conversion(kind, summary, state), summary["units"]
     size, differs = converted.factor, converted.certain and converted.factor != 1
-    body = []
+    seen, body = observed(state), []
     for row in summary["speeds"]:
         low, speed, high = map(float, row["values"])
-        band = [float(f"{max(value, 0) * size:.4g}") for value in (low, speed, high)]
-        text = ",".join(map(numbers.exact, band))
+        band = [float(f"{max(value, 0) * size:.{SPEED_DIGITS}g}") for value in (low, speed, high)]
+        # A change of units has multiplied the speed in use by another number than this one.
+        in_use = seen is not None and np.allclose(seen, band, 10.0 ** (1 - SPEED_DIGITS), 0)
         cells = [
             html.Th(row["method"], scope="row"),
             html.Td(with_interval(speed, low, high, 4)),
@@ -141,7 +169,7 @@ def speed_table(kind: str, summary: Summary, state: State) -> Component:
                 else []
             ),
             html.Td(f"{row['r2']:.2f}"),
-            adopter(row["method"], {"observed": text}, state.options.get("observed") == text)
+            adopter(row["method"], speed_changes(band, summary, state), in_use)
             if 0 < speed < math.inf
             else html.Td(),
         ]

@@ -12,7 +12,7 @@ from layouts.components import figures, widgets
 from layouts.components.parts import Children, Drawing
 from layouts.state import numbers, scenario_fields
 from layouts.state.state import State
-from layouts.state.units import observed, units
+from layouts.state.units import observed, observed_doubt, units
 from layouts.views.data.analysis import Summary
 from layouts.views.data.conversion import GROUPS, conversion, is_adopted, kernels
 from layouts.views.data.wording import plain, span, speed_text
@@ -40,6 +40,7 @@ class Adopted:
     kernel: Kernel
     factor: float
     count: int
+    caution: str
 
 
 def adopted(summaries: Summaries, state: State) -> dict[str, Adopted]:
@@ -48,26 +49,35 @@ def adopted(summaries: Summaries, state: State) -> dict[str, Adopted]:
     for kind, group in GROUPS.items():
         if summary := summaries[kind]:
             size = conversion(kind, summary, state).factor
+            cautions = {fit["kernel"]["kind"]: fit.get("caution", "") for fit in summary["fits"]}
             for kernel in kernels(summary, size):
                 if is_adopted(state.scenario, group, kernel):
-                    found[kind] = Adopted(kernel, size, summary["count"])
+                    caution = cautions.get(kernel["kind"], "")
+                    found[kind] = Adopted(kernel, size, summary["count"], caution)
     return found
 
 
 def target(state: State) -> float:
     """The observed speed or, where only a range is known, its middle. NaN if there is neither."""
-    if not (band := observed(state)):
-        return math.nan
-    return (band.low + band.high) / 2 if math.isnan(band.speed) else band.speed
+    return band.best if (band := observed(state)) else math.nan
+
+
+def unsteady_words(state: State) -> str:
+    doubt = observed_doubt(state)
+    return doubt and f"The arrivals were {doubt}, so matching that speed means little."
 
 
 def observed_text(state: State) -> Children:
     if not (band := observed(state)):
         return html.P("There is no observed speed yet. Use one from a table of first arrivals.")
     speed = f"{plain(target(state), 4)} {units(state).speed}".strip()
-    return html.P(
+    words = html.P(
         f"The speed to match is {speed}, within the observed {span(band.low, band.high, 4)}: the "
         "band on the curve. Choose the one parameter that may change."
+    )
+    doubt = unsteady_words(state)
+    return (
+        html.Div([words, html.P(doubt, className="caution")], className="stack") if doubt else words
     )
 
 
@@ -87,8 +97,8 @@ def match(state: State) -> tuple[dict[str, str], str]:
     return {scenario_fields.link_name(field): numbers.exact(value)}, (
         f"With {scenario.fields()[field].symbol} changed from {plain(before, 4)} to "
         f"{plain(value, 4)}, c* is {plain(speed, 4)}. That is no test of the model: other "
-        "parameters could match it too."
-    )
+        f"parameters could match it too. {unsteady_words(state)}"
+    ).strip()
 
 
 def range_boxes(state: State) -> list[Component]:
@@ -134,8 +144,9 @@ def interval(
     state: State, summaries: Summaries, draws: Mapping[str, Any], texts: Mapping[str, str]
 ) -> dict[str, Any]:
     """As the browser keeps it. Speeds are text, since JSON has no infinity."""
-    drawn = {}
+    drawn, cautions = {}, []
     for kind, fit in adopted(summaries, state).items():
+        cautions.append(fit.caution)
         name = fit.kernel["kind"]
         if name == "measured":
             drawn[GROUPS[kind]] = measured(fit.kernel, fit.count).draws(DRAWS, 0)
@@ -145,7 +156,7 @@ def interval(
             drawn[GROUPS[kind]] = [rescaled({"kind": name} | row, fit.factor) for row in rows]
     ranges = typed_ranges(texts, state.scenario)
     count = DRAWS if is_linearly_determined(system_of(state.scenario)) else FEW_DRAWS
-    found = propagated(state.scenario, drawn, ranges, count, seconds=SECONDS)
+    found = propagated(state.scenario, drawn, ranges, count, seconds=SECONDS, cautions=cautions)
     return {
         "basis": basis(summaries, state),
         "ranges": ranges,
@@ -155,6 +166,7 @@ def interval(
             [name, *map(repr, part.interval), part.share]
             for name, part in found.contributions.items()
         ],
+        "caution": found.caution,
         "message": found.message,
     }
 
@@ -173,7 +185,7 @@ def sources(summaries: Summaries, state: State) -> list[Component]:
     """Which fits the interval will take in, and any doubt about units."""
     in_use = adopted(summaries, state)
     words = [
-        f"The {group} comes from {in_use[kind].count:,} {kind}, and is bootstrapped."
+        f"The {group} comes from {in_use[kind].count:,} {kind}, and is as uncertain as its fit."
         if kind in in_use
         else f"The {group} is not a fit from a table that is open, so it counts as exact."
         for kind, group in GROUPS.items()
@@ -201,9 +213,12 @@ def interval_text(result: Mapping[str, Any], state: State) -> list[Component]:
     if speed in (0, math.inf):
         verdict = f"c*: {speed_text(speed)}"
     most = f" Most comes from {input_name(name, state)} ({share:.0%})."
+    caution = result["caution"]
+    rest = result["message"].removeprefix(caution).strip()
     return [
         html.P([html.Strong(f"{verdict}, 95% interval {span(low, high)}."), most * (share > 0)]),
-        html.P(f"From {result['draws']:,} seeded draws. {result['message']}", className="muted"),
+        *([html.P(caution, className="caution")] if caution else []),
+        html.P(f"From {result['draws']:,} seeded draws. {rest}", className="muted"),
     ]
 
 

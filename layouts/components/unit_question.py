@@ -1,0 +1,136 @@
+"""The question that a change of units raises: convert the numbers, or only rename?
+
+assets/js/notices.js puts it into the dialog, as text.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.components import widgets
+from layouts.state import measurements, results, unit_change
+from layouts.state.numbers import rounded
+from layouts.state.state import State
+from layouts.state.units import OBSERVED, UNITS, Units, observed, units
+from solvers import ScenarioError
+from solvers.model.rescaling import rescaled
+
+_MOST_LISTED = 6
+_NO_BREAK = "\u00a0"
+
+
+def layout() -> Component:
+    contents = [
+        html.H2(id="question-title"),
+        html.Div(id="question-choices"),
+        widgets.action_button("Cancel", "close-dialog"),
+    ]
+    return html.Dialog(
+        html.Div(contents, className="stack"),
+        id="question",
+        **widgets.attributes("aria", labelledby="question-title"),
+    )
+
+
+def question(state: State, changes: Mapping[str, str]) -> dict[str, Any] | None:
+    """None unless the edit would change what a number means, and does not yet say how."""
+    if not unit_change.is_one(changes) or unit_change.HOW in changes:
+        return None
+    new = unit_change.wanted(state, changes)
+    renamed = unit_change.renamed(state, new)
+    names = unit_change.changed_names(state, new)
+    moves = ", and ".join(f"{old} to {name}" for old, name, factor in names if factor != 1)
+    if not moves and not _data_converted(state, renamed):
+        return None
+
+    def choice(label: str, how: str, text: str, possible: bool = True) -> dict[str, Any]:
+        edit = {UNITS.name: f"{new.length}-{new.time}", unit_change.HOW: how}
+        return {"label": label, "text": text, "changes": edit if possible else None}
+
+    renaming = _about_renaming(state, renamed)
+    if not moves:
+        choices = [choice("Name the units", unit_change.RENAME, renaming)]
+        return {"title": "Your data are in other units", "choices": choices}
+    try:
+        converting = choice("Convert", unit_change.CONVERT, _about_converting(state, new))
+    except ScenarioError as error:
+        why = error.problem if error.field == UNITS.name else f"in those units {error}"
+        converting = choice("Convert", "", f"That is not possible: {why}", possible=False)
+    choices = [converting, choice("Only rename", unit_change.RENAME, renaming)]
+    return {"title": f"Change {moves}", "choices": choices}
+
+
+def _about_converting(state: State, new: Units) -> str:
+    after = unit_change.converted(state, new)
+    before, fields = state.scenario, state.scenario.fields()
+    changed = [
+        _NO_BREAK.join([fields[name].symbol, rounded(before.value(name)), "→", rounded(value)])
+        for name in fields
+        if (value := after.scenario.value(name)) != before.value(name)
+    ]
+    if len(changed) > _MOST_LISTED + 1:
+        changed[_MOST_LISTED:] = [f"and {len(changed) - _MOST_LISTED} more"]
+    listed = f": {'; '.join(changed)}" if changed else ""
+    words = [f"The outbreak stays the same, and the numbers change{listed}.", _speed(after)]
+    if tied := rescaled(before, unit_change.scale_to(state, new)).tied:
+        *others, last = (fields[name].symbol if name in fields else name for name in tied)
+        words.append(
+            f"The equations do not say which of {', '.join(others)} and {last} has the unit, so "
+            "check the one that changes. c* is the same either way."
+        )
+    words.append("Densities keep their own units, such as foxes per km².")
+    if before.equations != after.scenario.equations:
+        words.append("The values in the model's text are rewritten, but not its comments.")
+    if state.pinned and not after.pinned:
+        words.append("The pinned scenario cannot be converted, and is unpinned.")
+    return " ".join(filter(None, words))
+
+
+def _about_renaming(state: State, after: State) -> str:
+    words = ["The model's numbers stay as they are, and are read in the new units.", _speed(after)]
+    if converted := _data_converted(state, after):
+        words.append(f"What came from data is converted: {', and '.join(converted)}.")
+    if stranded := _data_stranded(after):
+        words.append(f"What came from data cannot be converted, so check it: {stranded}.")
+    return " ".join(filter(None, words))
+
+
+def _speed(state: State) -> str:
+    speed = results.speed(state).c_star
+    text = f"{rounded(speed)} {units(state).speed}".strip()
+    return f"c* is then {text}." if math.isfinite(speed) else ""
+
+
+def _data_converted(before: State, after: State) -> list[str]:
+    found = []
+    for group, dimension in measurements.DIMENSION_OF.items():
+        old, new = (measurements.size_of(s.scenario.to_dict()[group]) for s in (before, after))
+        if new != old and math.isfinite(new):
+            unit = measurements.true_unit(before, before.scenario, group)
+            name = "the delay" if group == "delay" else "the dispersal kernel's size"
+            found.append(
+                f"{name} of {rounded(old)} {unit} becomes "
+                f"{rounded(new)} {units(after).of(dimension)}"
+            )
+    seen, now = observed(before), observed(after)
+    if seen and now and before[OBSERVED] != after[OBSERVED]:
+        old_speed = f"{rounded(seen.best)} {measurements.observed_units(before).speed}".strip()
+        new_speed = f"{rounded(now.best)} {measurements.observed_units(after).speed}".strip()
+        found.append(f"the observed {old_speed} becomes {new_speed}")
+    return found
+
+
+def _data_stranded(state: State) -> str:
+    """What is known to be in other units than the scenario's."""
+    found = []
+    for group, dimension in measurements.DIMENSION_OF.items():
+        unit = measurements.true_unit(state, state.scenario, group)
+        if unit and units(state).of(dimension) not in (unit, ""):
+            found.append(f"the {group} is in {unit}")
+    own = measurements.observed_units(state)
+    if state[OBSERVED] and own.speed and own != units(state):
+        found.append(f"the observed speed is in {own.speed}")
+    return ", and ".join(found)

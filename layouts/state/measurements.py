@@ -1,0 +1,115 @@
+"""What a scenario has taken from data, and the units that those numbers are really in.
+
+Renaming the scenario's units must not make 4.53 days into 4.53 weeks. So a link records the size
+and the unit of each adopted kernel. The record holds only while the kernel still has that size.
+"""
+
+import math
+from dataclasses import replace
+
+from layouts.state import numbers
+from layouts.state.options import Field
+from layouts.state.state import State
+from layouts.state.units import (
+    OBSERVED,
+    OBSERVED_UNITS,
+    UNITS,
+    Observed,
+    Units,
+    factor_between,
+    observed_text,
+    units,
+)
+from solvers import Scenario, ScenarioError
+from solvers.data.fits import Kernel
+from solvers.kernels.dispersal import MEASURED
+from solvers.model.dimensions import Dimension
+from solvers.model.rescaling import DIMENSIONS, Scale, times, with_kernels_rescaled
+from solvers.parameter import quoted
+
+DIMENSION_OF: dict[str, Dimension] = {"delay": "time", "dispersal": "length"}
+
+
+def _record_field(group: str) -> Field:
+    name = f"fitted.{group}"
+
+    def tidy(text: str, scenario: Scenario) -> str:
+        size, comma, unit = text.partition(",")
+        try:
+            unit = UNITS.tidy(f"{unit}-", scenario).removesuffix("-")
+        except ScenarioError:
+            comma = ""
+        if not comma:
+            problem = f"must be a size and its unit, as in 4.5,day, not {quoted(text)}."
+            raise ScenarioError(name, problem)
+        return f"{numbers.exact(numbers.parse(size, name))},{unit}"
+
+    return Field(name, tidy, saved=True)
+
+
+RECORDS = {group: _record_field(group) for group in DIMENSION_OF}
+
+
+def size_of(kernel: Kernel) -> float:
+    """τ, the width, or the longest distance of a measured kernel. NaN if it has none."""
+    if "distances" in kernel:
+        return float(max(kernel["distances"]))
+    return float(kernel["tau"] if "tau" in kernel else kernel.get("width", math.nan))
+
+
+def record(group: str, kernel: Kernel, unit: str) -> dict[str, str]:
+    """The field of a link that says that this kernel is from data, and in this unit."""
+    return {RECORDS[group].name: f"{numbers.exact(float(f'{size_of(kernel):.6g}'))},{unit}"}
+
+
+def true_unit(state: State, scenario: Scenario, group: str) -> str | None:
+    """Of a kernel from data, and empty if its table named none. None for any other kernel."""
+    kernel = scenario.to_dict()[group]
+    size, _, unit = state[RECORDS[group]].partition(",")
+    if size and math.isclose(float(size), size_of(kernel), rel_tol=1e-5):
+        return unit
+    return units(state).of(DIMENSION_OF[group]) if kernel["kind"] == MEASURED else None
+
+
+def observed_units(state: State) -> Units:
+    return Units(*state[OBSERVED_UNITS].split("-")) if state[OBSERVED_UNITS] else units(state)
+
+
+def carried(true: str, new: str, dimension: Dimension, otherwise: float) -> tuple[float, str]:
+    """What a number from data is multiplied by, and the unit that it is then in.
+
+    Where either unit is unknown, it goes as the rest of the scenario does, by `otherwise`.
+    """
+    if factor := factor_between(true, new, dimension):
+        return factor, new
+    return otherwise, true if otherwise == 1 else ""
+
+
+def kernels_carried(
+    state: State, before: Scenario, after: Scenario, new: Units, scale: Scale
+) -> tuple[Scenario, dict[str, str]]:
+    """`after` is `before` times `scale`. Gives it with its data in the `new` units, and records."""
+    corrections, now_in = {}, {}
+    for group, dimension in DIMENSION_OF.items():
+        if (unit := true_unit(state, before, group)) is not None:
+            applied = getattr(scale, dimension)
+            factor, now_in[group] = carried(unit, new.of(dimension), dimension, applied)
+            corrections[dimension] = factor / applied
+    after = with_kernels_rescaled(after, Scale(**corrections))
+    records = {field.name: "" for field in RECORDS.values()}
+    for group, unit in now_in.items():
+        records |= record(group, after.to_dict()[group], unit)
+    return after, records
+
+
+def observed_carried(state: State, seen: Observed, new: Units, scale: Scale) -> dict[str, str]:
+    """The fields of a link for the observed speed in the `new` units."""
+    factors, now_in = Scale(), observed_units(state)
+    for dimension, applied in zip(DIMENSIONS, scale, strict=True):
+        factor, unit = carried(now_in.of(dimension), new.of(dimension), dimension, applied)
+        factors = factors._replace(**{dimension: factor})
+        now_in = replace(now_in, **{dimension: unit})
+    return {
+        OBSERVED.name: observed_text([times(speed, factors.speed) for speed in seen]),
+        OBSERVED_UNITS.name: "" if now_in == new else f"{now_in.length}-{now_in.time}",
+    }

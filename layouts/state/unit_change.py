@@ -1,0 +1,124 @@
+"""A change of the scenario's units: converting every number, or only renaming."""
+
+import json
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from layouts.state import links, measurements, numbers
+from layouts.state.state import State
+from layouts.state.units import OBSERVED, UNITS, Units, factor_between, observed, units
+from solvers import Scenario, ScenarioError
+from solvers.data.calibrate import front_speed
+from solvers.model.rescaling import DIMENSIONS, Scale, rescaled, times
+
+# The field of an edit that says which of the two is meant.
+HOW, CONVERT, RENAME = "units.change", "convert", "rename"
+_FIELDS = {UNITS.name, "units.length", "units.time"}
+# The views' options that have a unit: the moment in Play, and the jump in Kernels.
+_OPTIONS_IN = {"time": "time", "jump": "length"}
+_MAP = "map"
+_LENGTHS_ON_A_MAP = {"width", "height", "x", "y", "centre", "radius", "points"}
+# Looser than the error of a pushed front's speed, and far tighter than any wrong power of a unit.
+_SAME_SPEED = 2e-3
+
+
+def is_one(changes: Mapping[str, str]) -> bool:
+    """Whether an edit changes the units and nothing else."""
+    return bool(changes.keys() & _FIELDS) and changes.keys() <= {*_FIELDS, HOW}
+
+
+def wanted(state: State, changes: Mapping[str, str]) -> Units:
+    """`units.length` and `units.time` change one of the two names."""
+    text = changes.get(UNITS.name, state[UNITS])
+    if changes.keys() & {"units.length", "units.time"}:
+        length = changes.get("units.length", units(state).length)
+        text = f"{length}-{changes.get('units.time', units(state).time)}"
+    return Units(*UNITS.tidy(text, state.scenario).split("-"))
+
+
+def applied(state: State, changes: Mapping[str, str]) -> State:
+    how = changes.get(HOW, RENAME)
+    if how not in (CONVERT, RENAME):
+        raise ScenarioError(HOW, f"must be {CONVERT} or {RENAME}.")
+    return (converted if how == CONVERT else renamed)(state, wanted(state, changes))
+
+
+def renamed(state: State, new: Units) -> State:
+    """The model's numbers stay. What came from data is converted, since its units are facts."""
+    return _in_units(state, state.scenario, state.pinned, new, Scale())
+
+
+def converted(state: State, new: Units) -> State:
+    """The same outbreak in other units. A pinned scenario that cannot follow is unpinned."""
+    scale, pinned = scale_to(state, new), None
+    if state.pinned:
+        with suppress(ScenarioError):
+            pinned = _checked(state.pinned, scale)
+    return _in_units(state, _checked(state.scenario, scale), pinned, new, scale)
+
+
+def changed_names(state: State, new: Units) -> list[tuple[str, str, float | None]]:
+    """For length and for time: the names before and after, and the factor if it is known.
+
+    To name a unit for the first time, or to take its name away, changes no number.
+    """
+    pairs = [(units(state).of(each), new.of(each), each) for each in DIMENSIONS]
+    return [
+        (old, name, factor_between(old, name, dimension) if old and name else 1.0)
+        for old, name, dimension in pairs
+    ]
+
+
+def scale_to(state: State, new: Units) -> Scale:
+    factors = []
+    for old, name, factor in changed_names(state, new):
+        if factor is None:
+            raise ScenarioError(
+                UNITS.name,
+                f"epifront does not know how many “{name}” make one “{old}”. It knows mm, cm, m, "
+                "km and mi, and h, day, week, month and yr.",
+            )
+        factors.append(factor)
+    return Scale(*factors)
+
+
+def _checked(scenario: Scenario, scale: Scale) -> Scenario:
+    """Converted, and refused unless its c* is the old one in the new units."""
+    found = rescaled(scenario, scale).scenario
+    expected, speed = front_speed(scenario) * scale.speed, front_speed(found)
+    if not (math.isnan(expected + speed) or math.isclose(speed, expected, rel_tol=_SAME_SPEED)):
+        raise ScenarioError(UNITS.name, "this model would have another speed in those units.")
+    return found
+
+
+def _in_units(
+    state: State, scenario: Scenario, pinned: Scenario | None, new: Units, scale: Scale
+) -> State:
+    """`scenario` and `pinned` are the state's, times `scale`."""
+    scenario, records = measurements.kernels_carried(state, state.scenario, scenario, new, scale)
+    if state.pinned and pinned:
+        pinned, _ = measurements.kernels_carried(state, state.pinned, pinned, new, scale)
+    options = {**state.options, **records, UNITS.name: f"{new.length}-{new.time}"}
+    # A preset's observed speed belongs to its numbers, so it follows only a conversion.
+    if (seen := observed(state)) and (state[OBSERVED] or scale != Scale()):
+        options |= measurements.observed_carried(state, seen, new, scale)
+    for name in options.keys() & _OPTIONS_IN.keys():
+        factor = getattr(scale, _OPTIONS_IN[name])
+        options[name] = numbers.exact(times(float(options[name]), factor))
+    if _MAP in options and scale.length != 1:
+        options[_MAP] = json.dumps(_stretched(json.loads(options[_MAP]), scale.length))
+    return State(scenario, pinned, links.tidy_options(options, scenario))
+
+
+def _stretched(drawn: Any, factor: float, is_length: bool = False) -> Any:
+    """A map's JSON with every length multiplied. A patch's `scale` holds parameters' factors."""
+    if isinstance(drawn, dict):
+        return {
+            name: value if name == "scale" else _stretched(value, factor, name in _LENGTHS_ON_A_MAP)
+            for name, value in drawn.items()
+        }
+    if isinstance(drawn, list):
+        return [_stretched(value, factor, is_length) for value in drawn]
+    return times(drawn, factor) if is_length else drawn
