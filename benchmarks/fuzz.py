@@ -6,18 +6,29 @@ import sys
 import time
 import traceback
 import warnings
+import zlib
 
 import numpy as np
 
 import solvers
 from benchmarks.sweep.diseases import TYPED
+from solvers.model.equations import Equations, read_equations
+from solvers.model.formula import Formula, number, substituted
 from solvers.model.library import LIBRARY, MODELS
 from solvers.model.scenario import model_in
+from solvers.model.statements import MAX_CHARACTERS
 from solvers.model.typeset import latex_rows
 
 _TEXTS = [
     *(model.equations.text for model in (*MODELS.values(), *LIBRARY.values())),
     *TYPED.values(),
+    r"""\begin{align} \frac{\partial S}{\partial t} &= d_{1}\Delta S - \frac{\beta S I}{1 + I}, \\
+    \dot{I} &= d_1 \partial_x^2 I + \beta e^{-\mu\tau} S \left(I(x, t - \tau)\right) \\
+    &\quad - \mu I, \quad x \in \mathbb{R},\ t > 0. \end{align}
+    ahead: S = 1; d1 = \frac12, \beta = 3; \mu = \tau = 0.5""",
+    "ε ∂u/∂t - d∇²u = u(x,t)(1 - u^2(x, t - T)); ε = 2; d = 1; T = 0.1",
+    "dSdt = -b.*S.*I; % loss\ndIdt = d*(I_xx + I_yy) + b*S*I ...\n - I;\nahead: S = 1\nb = 2;d = 1",
+    "D[u[x, t], t] == D[u[x, t], {x, 2}] + (2u_x)_x + Exp[-1] u[x, t] - d^2u/dx^2",
 ]
 _PIECES = [
     *"()[],+-*/^=':#._ \n\t\r\x00\\\"βγ∂−·²₁′→\u00a0\u2028\ud800\u0307٣½𝛽",
@@ -36,6 +47,25 @@ _PIECES = [
         "sqrt(",
     ),
     *("log(", "ahead:", "show:", "R0 = ", "tau", "1e308", "1e-320", "0", "f(x) = ", "__import__"),
+    *";{}&$%Δ∇∫∈",
+    *(
+        "_yy",
+        "_x",
+        "_{",
+        "^{",
+        "^*",
+        "(x, t)",
+        "(t)",
+        "/dt",
+        "/∂x²",
+        "dt",
+        "dx",
+        "e",
+        "pi",
+        "Delta",
+    ),
+    *(", t > 0", " (1.1)", "seed:", "...", "\\\\", r"\frac", r"\dot", r"\left(", r"\quad"),
+    *(r"\partial", r"\begin{array}", r"\end{cases}", r"\text{", r"\sqrt[", r"\over"),
 ]
 
 
@@ -74,8 +104,39 @@ def read_or_refused(text: str) -> solvers.Scenario | None:
         if not (error.line and error.column and error.hint):
             raise
         return None
-    latex_rows(model_in(scenario).equations)
+    equations = model_in(scenario).equations
+    latex_rows(equations)
+    _check_values_written_in(equations)
     return scenario
+
+
+def _check_values_written_in(equations: Equations) -> None:
+    values = {each.name: each.default / 2 for each in equations.parameters}
+    written = equations.with_values(values)
+    if len(written) <= MAX_CHARACTERS:
+        found = {each.name: each.default for each in read_equations(written).parameters}
+        assert found == values, written
+
+
+def meaning(equations: Equations) -> dict[str, float]:
+    """Every rate at one arbitrary state. Two texts that give the same are the same model."""
+
+    def arbitrary(name: str) -> float:
+        return 0.5 + zlib.crc32(name.encode()) / 2**32
+
+    def value(formula: Formula) -> float:
+        inputs = {name: number(averages.get(name, arbitrary(name))) for name in formula.inputs}
+        return substituted([formula], inputs)[0].value
+
+    averages: dict[str, float] = {}
+    for each in equations.averages:
+        weight = arbitrary(each.over.name) / (1 + value(each.size))
+        averages[each.name] = weight * value(each.source)
+    found = {parameter.name: parameter.default for parameter in equations.parameters}
+    for part in ("reactions", "dispersal_rates", "diffusivities", "ahead"):
+        formulas = zip(equations.compartments, getattr(equations, part), strict=True)
+        found |= {f"{part} of {name}": value(formula) for name, formula in formulas}
+    return found
 
 
 def main() -> int:

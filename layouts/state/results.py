@@ -116,10 +116,10 @@ def averages_over_delay(scenario: Scenario) -> bool:
 
 
 def names_tau(scenario: Scenario) -> bool:
-    """Whether τ is used as a number, as in I(t - tau) or exp(-mu*tau)."""
+    """Whether the scenario's τ is used as a number, as in I(t - tau) or exp(-mu*tau)."""
     equations = model_in(scenario).equations
     sizes = (each.size.inputs for each in equations.averages if each.over is not Over.DELAY)
-    return "tau" in derived(equations).read_by_reactions.union(*sizes)
+    return equations.constants[-1] in derived(equations).read_by_reactions.union(*sizes)
 
 
 def without_delay(scenario: Scenario) -> Edge:

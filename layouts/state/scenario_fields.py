@@ -101,6 +101,9 @@ def read(given: Mapping[str, str]) -> Scenario:
         # The state ahead may be steady only with these values, so they go in with the text.
         own = [name for name in fields if canonical(_field(name)) in parameter_names(text)]
         data["parameters"] = {_field(name): numbers.parse(fields.pop(name), name) for name in own}
+        # So does the delay, which the text would otherwise be warned of lacking.
+        if "delay.tau" in fields:
+            data.setdefault("delay", {})["tau"] = numbers.parse(fields["delay.tau"], "delay.tau")
     return changed(Scenario.from_dict(data), fields)
 
 

@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
-from solvers.model import statements
+from solvers.model import hints, statements
 from solvers.model.names import nearest
 from solvers.model.notation import Reader, words
+from solvers.model.pasted.rates import with_rates_as_equations
+from solvers.model.source import Place
 from solvers.model.statements import Statement
-from solvers.model.syntax import Place
+from solvers.parameter import ScenarioError
 
 MAX_COMPARTMENTS = 16
 
 _RESERVED = {
-    "t": "It stands for time, so choose another name.",
-    "tau": "It is the scenario's delay: set it there, or call your own lag T.",
+    "t": "It stands for time, so choose another name. Rates cannot change with time yet.",
+    "tau": "It is a delay or a parameter, so choose another name.",
     "delayed": "It is the average over the delay, so choose another name.",
     "nearby": "It is the average over space, so choose another name.",
 }
@@ -35,6 +37,16 @@ class Declarations:
 
 def declared(text: str) -> Declarations:
     found = statements.read(text)
+    try:
+        return _declared(found)
+    except ScenarioError:
+        reread = with_rates_as_equations(found)
+        if all(new is old for new, old in zip(reread, found, strict=True)):
+            raise
+    return _declared(reread)
+
+
+def _declared(found: list[Statement]) -> Declarations:
     compartments, definitions = _names(found)
     values = [name for name, line in definitions.items() if line.kind == "definition"]
     functions = {
@@ -45,9 +57,28 @@ def declared(text: str) -> Declarations:
         reader = common
         if line.kind == "function":
             reader = Reader(compartments, [*values, *line.names[1:]], functions)
-        read.append(line._replace(expression=line.expression and reader.read(line.expression)))
+        read.append(_read(line, reader))
     definitions = {line.names[0]: line for line in read if line.kind in ("definition", "function")}
+    if "tau" in definitions:
+        _check_own_tau(definitions["tau"], read)
     return Declarations(tuple(read), compartments, _ordered(definitions))
+
+
+def _read(line: Statement, reader: Reader) -> Statement:
+    if line.expression is None:
+        return line
+    if line.left is None:
+        return line._replace(expression=reader.read(line.expression))
+    rate = reader.read_equation(line.left, line.expression, line.names[0])
+    return line._replace(expression=rate, left=None)
+
+
+def _check_own_tau(definition: Statement, lines: list[Statement]) -> None:
+    if any("delayed" in words(line.expression) for line in lines if line.expression):
+        raise definition.place.error(
+            "tau cannot be given a value here, because delayed(…) uses the scenario's delay.",
+            "Remove this line and set τ there, or write a fixed lag as I(t - tau).",
+        )
 
 
 def _names(found: list[Statement]) -> tuple[dict[str, Statement], dict[str, Statement]]:
@@ -57,7 +88,7 @@ def _names(found: list[Statement]) -> tuple[dict[str, Statement], dict[str, Stat
         if line.kind == "flow" and line.names[0] == line.names[1]:
             raise line.place.error("this flow leads nowhere.", "Write it as S -> I: rate.")
         for name in filter(None, line.names):
-            if name in _RESERVED:
+            if name in _RESERVED and (name, line.kind) != ("tau", "definition"):
                 raise line.place.error(f"{name} cannot be given a meaning.", _RESERVED[name])
             if line.kind in ("equation", "flow"):
                 compartments.setdefault(name, line)
@@ -76,6 +107,9 @@ def _names(found: list[Statement]) -> tuple[dict[str, Statement], dict[str, Stat
                 f"Keep either this or the one on line {seen[key].place.line}.",
             )
     if not compartments:
+        for line in found:
+            if line.names[0].endswith("_tt"):
+                raise line.place.error("this is a second derivative in time.", hints.SECOND_IN_TIME)
         raise Place(1).error("there is no equation.", "Write one, such as u' = D[u] + u*(1 - u).")
     for (kind, _), line in seen.items():
         name = line.names[0]

@@ -1,16 +1,18 @@
 """A model: ∂u/∂t = d·D[u] + e·u_xx + F(u, averages), read from its text."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from solvers.model import names
+from solvers.model import hints, names
 from solvers.model.ahead import state_ahead
 from solvers.model.declarations import Declarations, declared
-from solvers.model.formula import ZERO, Formula, derivatives, named, substituted
+from solvers.model.doubts import doubts, first_use
+from solvers.model.formula import ZERO, Formula, derivatives, named, number, substituted
 from solvers.model.notation import Reader, words
+from solvers.model.source import Place
 from solvers.model.statements import Statement, lines_of
-from solvers.model.syntax import Place
 from solvers.model.translation import Average, Translator, curvature_of, dispersal_of
 from solvers.parameter import Parameter, ScenarioError
 
@@ -47,7 +49,23 @@ class Equations:
 
     @cached_property
     def constants(self) -> tuple[str, ...]:
-        return (*(parameter.name for parameter in self.parameters), "tau")
+        """The parameters, then the scenario's delay. A text with a tau of its own ignores that."""
+        delay = "delay.tau" if "tau" in self.declarations.definitions else "tau"
+        return (*(parameter.name for parameter in self.parameters), delay)
+
+    @cached_property
+    def warning_without_delay(self) -> str | None:
+        """What to say while the scenario's delay is 0, if the text needs it."""
+        if "tau" in self.declarations.definitions:
+            return None
+        if place := first_use(self.declarations, ["delayed"]):
+            return place.warning("the delay τ is 0, so delayed(…) delays nothing. Set the delay.")
+        if place := first_use(self.declarations, ["tau"]):
+            return place.warning(
+                "tau is the scenario's delay, which is 0, so there is no lag. Set the delay, or "
+                "give tau a value on a line of its own, as in tau = 1."
+            )
+        return None
 
     def place_of(self, kind: str, name: str) -> Place:
         """Of the line of that kind for the name, or else of the compartment's first line."""
@@ -56,14 +74,14 @@ class Equations:
 
     def with_values(self, values: dict[str, float]) -> str:
         """The text, with these values written in where they differ."""
-        lines = lines_of(self.text)
-        for parameter in self.parameters:
+        text = "\n".join(lines_of(self.text))
+        # From the end, so that the places of those before stay as they are.
+        for parameter in reversed(self.parameters):
             if values[parameter.name] != parameter.default:
-                line = self.declarations.definitions[parameter.name]
-                (start, stop), row = line.span, line.place.line - 1
+                start, stop = self.declarations.definitions[parameter.name].span
                 value = repr(values[parameter.name]).removesuffix(".0")
-                lines[row] = f"{lines[row][:start]} {value}{lines[row][stop:]}"
-        return "\n".join(lines)
+                text = f"{text[:start]} {value}{text[stop:]}"
+        return text
 
 
 @lru_cache(maxsize=128)
@@ -72,7 +90,7 @@ def read_equations(text: str) -> Equations:
     declarations = declared(text)
     translator, compartments = Translator(declarations), tuple(declarations.compartments)
     parameters = _define(declarations, translator)
-    rates, warnings = dict.fromkeys(compartments, ZERO), []
+    rates, warnings = dict.fromkeys(compartments, ZERO), doubts(declarations)
     for line in declarations.of_kind("equation", "flow"):
         rate = _formula(line, translator)
         source, target = line.names if line.kind == "flow" else ("", *line.names)
@@ -87,6 +105,8 @@ def read_equations(text: str) -> Equations:
         if target:
             rates[target] += rate
 
+    for name, rate in rates.items():
+        _check_same_in_all_directions(rate, name, declarations.compartments[name].place)
     reactions = tuple(substituted(rates.values(), dict.fromkeys(translator.movements, ZERO)))
     ahead, solved_ahead, fills_up = state_ahead(
         declarations,
@@ -181,8 +201,8 @@ def _parameter(line: Statement, value: float, translator: Translator) -> Paramet
         signed=not line.limits or min(low, value) < 0,
     )
     try:
-        for number in (value, low, high)[: 3 if line.limits else 1]:
-            parameter.checked(number)
+        for each in (value, low, high)[: 3 if line.limits else 1]:
+            parameter.checked(each)
     except ScenarioError as error:
         raise line.place.error(f"{name} {error.problem}", "Choose other units.") from None
     return parameter
@@ -203,13 +223,31 @@ def _check_movement(rate: Formula, owner: str, line: Statement, translator: Tran
         if moved != owner:
             raise line.place.error(
                 f"the dispersal of {moved} stands outside its own equation.",
-                f"Move it to the line {moved}' = …",
+                f"Move it to the line {moved}' = … {hints.NONLINEAR_DIFFUSION}",
             )
         if derivatives([rate], movement)[0].reads(translator.varying):
             raise line.place.error(
                 f"the dispersal of {moved} is multiplied by more than parameters.",
-                f"Write it as a term of its own, such as d*D[{moved}].",
+                f"Write it as a term of its own, such as d*D[{moved}]. "
+                + hints.NONLINEAR_DIFFUSION,
             )
+
+
+def _check_same_in_all_directions(rate: Formula, name: str, place: Place) -> None:
+    """u_xx + u_yy is plain diffusion, and is counted once. Nothing else with u_yy is."""
+    across = [axis for axis in "yz" if curvature_of(name, axis) in rate.inputs]
+    if not across:
+        return
+    slopes = [derivatives([rate], curvature_of(name, axis))[0] for axis in ("x", *across)]
+    # Numbers with no meaning, so that two rates agree only if they do at any parameters.
+    arbitrary = {each: number(math.log(k + 2.5)) for k, each in enumerate(sorted(rate.inputs))}
+    along, *others = (slope.value for slope in substituted(slopes, arbitrary))
+    if not all(math.isclose(other, along) for other in others):
+        raise place.error(
+            f"{name} does not diffuse at the same rate in every direction.",
+            f"The wave travels along x, so write d*{name}_xx with the rate in its direction. "
+            f"d*({name}_xx + {name}_yy) is the same.",
+        )
 
 
 def _holds(formula: Formula, name: str, averages: list[Average]) -> bool:

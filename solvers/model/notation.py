@@ -1,25 +1,41 @@
 """What things written side by side mean, once the model's names are known.
 
-`u(1 - u)` is a product, `u(t - T)` a lag, `f(u)` a call, and `βSI` three names.
+`u(1 - u)` is a product, `u(t - T)` a lag, `f(u)` a call, `βSI` three names and `Δu` diffusion.
 """
 
 import re
+from collections import deque
 from collections.abc import Collection, Iterator, Mapping
+from itertools import pairwise
+from typing import NamedTuple
 
-from solvers.model.names import canonical, nearest, splittings
+from solvers.model import hints
+from solvers.model.calculus import DIFFUSION, as_diffusion, differentiated, nodes, solved_for_rate
+from solvers.model.names import canonical
 from solvers.model.syntax import Expression
+from solvers.model.vocabulary import Vocabulary
 
 # The fewest and the most arguments.
-FUNCTIONS = dict.fromkeys(("exp", "log", "ln", "sqrt", "tanh", "delayed"), (1, 1)) | {
+FUNCTIONS = dict.fromkeys(hints.FUNCTION_NAMES, (1, 1)) | {
     "min": (2, 16),
     "max": (2, 16),
     "nearby": (1, 2),
 }
-CONSTANTS = ("tau", "pi", "e")
+# The text of a group that came from LaTeX's braces, and is shown only where it is needed.
+UNSEEN = "unseen"
+
+_BRACKETS = ("group", "square", "braces")
+
+
+class _Item(NamedTuple):
+    """One of the things in a row. An exponent binds to what ends it, as in f(u)^2."""
+
+    base: Expression
+    exponent: Expression | None = None
 
 
 class Reader:
-    """Adds the kinds call, lag, dispersal and curvature. A group that remains has one part."""
+    """Adds the kinds call, lag, dispersal and those of `DIFFUSION`. A group has one part."""
 
     def __init__(
         self,
@@ -30,25 +46,26 @@ class Reader:
         self._compartments = compartments
         self._values = {*compartments, *values}
         self._functions = {k: v for k, v in {**FUNCTIONS, **functions}.items() if k not in values}
-        self._curvatures = {f"{name}_xx": name for name in compartments}
-        self._known = {*self._values, *self._functions, *self._curvatures, "tau"}
+        self._vocabulary = Vocabulary(compartments, [*values, *self._functions])
 
-    def read(self, expression: Expression, in_time: bool = False) -> Expression:
+    def read(self, expression: Expression) -> Expression:
+        return as_diffusion(self._read(expression))
+
+    def read_equation(self, left: Expression, right: Expression, name: str) -> Expression:
+        """The rate of change of `name`."""
+        return as_diffusion(solved_for_rate(self._read(left), self._read(right), name))
+
+    def _read(self, expression: Expression, in_time: bool = False) -> Expression:
         """`in_time` allows the name t, as in the brackets of a lag."""
         kind, parts, text, place = expression
-        if kind in ("row", "name", "power", "group", "square"):
+        if kind == "number":
+            return self._number(expression)
+        if kind not in ("sum", "product", "negated", "inverse"):
             factors = self._factors(parts if kind == "row" else (expression,), in_time)
             return factors[0] if len(factors) == 1 else Expression("product", factors, "", place)
-        if kind == "number":
-            # 2E-3 with a compartment E, or 7E1 with one called E1.
-            found = re.search(r"[eE](?=[-+])|[eE]\d+", text)
-            if found and found[0] in (self._values if len(found[0]) > 1 else self._compartments):
-                raise place.error(
-                    f"{text} could be one number, or hold the name {found[0]}.",
-                    f"Write {text.swapcase()} for the number, or put a * before {found[0]}.",
-                )
-            return expression
-        read = tuple(self.read(part, in_time) for part in parts)
+        if kind == "product":
+            self._refuse_convolution(parts)
+        read = tuple(self._read(part, in_time) for part in parts)
         if kind == "inverse" and _is_bare_product(read[0]):
             raise place.error(
                 "it is ambiguous how much of this is under the fraction bar.",
@@ -56,110 +73,159 @@ class Reader:
             )
         return Expression(kind, read, text, place)
 
+    def _number(self, number: Expression) -> Expression:
+        # 2E-3 with a compartment E, or 7E1 with one called E1.
+        found = re.search(r"[eE](?=[-+])|[eE]\d+", number.text)
+        if found and found[0] in (self._values if len(found[0]) > 1 else self._compartments):
+            raise number.place.error(
+                f"{number.text} could be one number, or hold the name {found[0]}.",
+                f"Write {number.text.swapcase()} for the number, or put a * before {found[0]}.",
+            )
+        return number
+
+    def _refuse_convolution(self, factors: tuple[Expression, ...]) -> None:
+        """J*u, where J is no number."""
+        for first, second in pairwise(factors):
+            if first.kind != "row" or second.kind != "row" or first.parts[-1].kind != "name":
+                continue
+            word = first.parts[-1]
+            name = canonical(word.text)
+            hint = hints.for_kernel(name)
+            is_function = name in self._functions and name not in self._values
+            if hint and (is_function or not self._vocabulary.explains(word)):
+                raise word.place.error(f"{word.text} is not defined as a number.", hint)
+
     def _factors(self, row: tuple[Expression, ...], in_time: bool) -> tuple[Expression, ...]:
-        """Each item of the row is a base and perhaps an exponent, which binds to what ends it."""
-        items = [item.parts if item.kind == "power" else (item,) for item in row]
+        items = deque(self._items(row, in_time))
         factors: list[Expression] = []
+        operators: list[Expression] = []
         while items:
-            base, *exponent = items.pop(0)
-            if base.kind == "name":
-                brackets = items[0][0] if items and not exponent else None
-                *before, name = self._names(base, brackets, in_time)
-                factors += [self._value(each) for each in before]
-                applied = self._applied(name, brackets, in_time) if brackets else None
-                if applied:
-                    _, *exponent = items.pop(0)
-                base = applied or self._value(name)
-            elif base.kind == "number":
-                if factors:
-                    raise base.place.error(
-                        "a number follows with no sign before it.",
-                        "Put a * or a + between, and write thousands with no space.",
-                    )
-                base = self.read(base)
-            elif len(base.parts) > 1:
+            base, exponent = items[0]
+            if base.kind == "operator" and exponent is None:
+                operators.append(items.popleft().base)
+                continue
+            if base.kind == "number" and factors:
                 raise base.place.error(
-                    "only a function takes a list.", "Write decimals with a point, as in 0.5."
+                    "a number follows with no sign before it.",
+                    "Put a * or a + between, and write thousands with no space.",
                 )
-            else:
-                base = Expression("group", (self.read(base.parts[0], in_time),), "", base.place)
-            if exponent:
-                power = self.read(exponent[0], in_time)
-                if _is_bare_product(power):
-                    raise power.place.error("this power is ambiguous.", "Put it in brackets.")
-                base = Expression("power", (base, power), "", base.place)
-            factors.append(base)
+            factor = self._factor(items, in_time)
+            while operators:
+                factor = self._differentiated(factor, operators.pop())
+            factors.append(factor)
+        if operators:
+            raise operators[-1].place.error(
+                "this derivative acts on nothing.", "Put the compartment right after it, as in ∇²u."
+            )
         return tuple(factors)
 
-    def _names(
-        self, word: Expression, brackets: Expression | None, in_time: bool
-    ) -> list[Expression]:
-        name = canonical(word.text)
-        known = self._known | {"D"} if brackets and brackets.kind == "square" else self._known
-        if name in known or name in CONSTANTS or (in_time and name == "t"):
-            return [word._replace(text=name)]
-        ways = splittings(word.text, known)
-        # Only the D just before the bracket is the operator.
-        ways = [way for way in ways if self._known.issuperset(way[:-1])]
-        if len(ways) == 1:
-            return [word._replace(text=piece) for piece in ways[0]]
-        if ways:
-            choices = " or as ".join("*".join(way) for way in ways)
-            raise word.place.error(f"{word.text} is ambiguous.", f"Write it as {choices}.")
-        if name in ("t", "x"):
-            raise word.place.error(
-                "a rate cannot depend on the time or the place itself.",
-                "Use t only in a lag, as in I(t - T).",
+    def _items(self, row: tuple[Expression, ...], in_time: bool) -> Iterator[_Item]:
+        """With each word parted into what it stands for."""
+        items = [_Item(*item.parts) if item.kind == "power" else _Item(item) for item in row]
+        for index, (base, exponent) in enumerate(items):
+            if base.kind != "name":
+                yield _Item(base, exponent)
+                continue
+            following = items[index + 1].base if index + 1 < len(items) and not exponent else None
+            *before, last = self._vocabulary.meaning(
+                base, following, has_power=bool(exponent), in_time=in_time
             )
-        hint = f"Give it a value on a line of its own, as in {name} = 1."
-        if brackets and brackets.kind == "group":
-            hint = f"The functions are {', '.join(FUNCTIONS)}. If it is a number, write {name} = 1."
-        if close := nearest(name, sorted(self._known), cutoff=0.6):
-            hint = f"Did you mean {close}? {hint}"
-        raise word.place.error(f"{word.text} is not defined.", hint)
+            yield from map(_Item, before)
+            yield _Item(last, exponent)
 
-    def _value(self, name: Expression) -> Expression:
-        if name.text in self._values:
-            return name
-        if name.text in self._functions:
-            raise name.place.error(
-                f"{name.text} is a function.", f"Follow it with brackets: {name.text}(…)."
+    def _factor(self, items: deque[_Item], in_time: bool) -> Expression:
+        """Takes the first item, and those after it that are its arguments, time or subscript."""
+        base, exponent = items.popleft()
+        if base.kind == "name" and items and not exponent and self._takes(base, items[0].base):
+            brackets, exponent = items.popleft()
+            factor = self._applied(base, brackets, in_time)
+        else:
+            factor = self._atom(base, in_time)
+        if items and not exponent and items[0].base.kind == "subscript":
+            subscript, exponent = items.popleft()
+            factor = self._differentiated(factor, subscript)
+        factor = self._raised(factor, exponent, in_time)
+        # After a name, as in u(t) and u^2(t), or else only with the place, as in f(u)(x, t).
+        time = None if in_time or not items else _time_in(items[0].base)
+        if time and (base.kind in ("name", "derivative") or len(items[0].base.parts) > 1):
+            brackets, exponent = items.popleft()
+            factor = self._raised(self._at_time(factor, time, brackets), exponent, in_time)
+        return factor
+
+    def _atom(self, atom: Expression, in_time: bool) -> Expression:
+        kind, parts, text, place = atom
+        if kind == "number":
+            return self._number(atom)
+        if kind in ("operator", "subscript"):
+            raise place.error("this derivative cannot be read.", "Write diffusion as u_xx.")
+        if kind == "name" and text in self._functions and text not in self._values:
+            raise place.error(f"{text} is a function.", f"Follow it with brackets: {text}(…).")
+        if kind not in _BRACKETS:
+            return atom
+        if len(parts) > 1:
+            is_place = "x" in words(parts[0]) and "x" not in self._values
+            raise place.error(
+                "only a function takes a list.",
+                "A compartment is written u, u(x, t) or u(x, t - T)."
+                if is_place
+                else "Write decimals with a point, as in 0.5.",
             )
-        if name.text in self._curvatures:
-            return name._replace(kind="curvature", text=self._curvatures[name.text])
-        return name
+        inside = self._read(parts[0], in_time)
+        return Expression("group", (inside,), UNSEEN if kind == "braces" else "", place)
 
-    def _applied(self, name: Expression, brackets: Expression, in_time: bool) -> Expression | None:
-        """The name with the brackets after it, unless they are only another factor."""
+    def _raised(self, base: Expression, exponent: Expression | None, in_time: bool) -> Expression:
+        if exponent is None:
+            return base
+        power = self._read(exponent, in_time)
+        if _is_bare_product(power):
+            raise power.place.error("this power is ambiguous.", "Put it in brackets.")
+        return Expression("power", (base, power), "", base.place)
+
+    def _differentiated(self, factor: Expression, operator: Expression) -> Expression:
+        return differentiated(factor, operator.text, self._compartments, operator.place)
+
+    def _takes(self, name: Expression, brackets: Expression) -> bool:
+        """Whether the brackets hold its arguments, and are not just another factor."""
+        if name.text == "D" and brackets.kind == "square":
+            return True
+        is_function = name.text in self._functions and name.text not in self._values
+        return is_function and brackets.kind in _BRACKETS
+
+    def _applied(self, name: Expression, brackets: Expression, in_time: bool) -> Expression:
         text, arguments = name.text, brackets.parts
         if brackets.kind == "square" and text == "D":
-            moved = self.read(arguments[0])
-            if moved.kind != "name" or moved.text not in self._compartments:
+            moved = self._read(arguments[0])
+            if len(arguments) > 1 or moved.kind != "name" or moved.text not in self._compartments:
                 raise brackets.place.error(
-                    "D[…] takes the name of one compartment.", "Write, for example, d*D[I]."
+                    "D[…] takes the name of one compartment.",
+                    "Write, for example, d*D[I]. To multiply by a number D, write D*(…).",
                 )
             return Expression("dispersal", (), moved.text, name.place)
-        if brackets.kind != "group":
-            return None
-        if text in self._functions and text not in self._values:
-            fewest, most = self._functions[text]
-            if not fewest <= len(arguments) <= most:
-                count = f"{fewest} to {most}" if most > fewest else str(most)
-                raise name.place.error(
-                    f"{text} is given {len(arguments)} arguments.", f"It takes {count}."
-                )
-            read = tuple(self.read(argument, in_time) for argument in arguments)
-            return Expression("call", read, text, name.place)
-        if in_time or _first_word(arguments[-1]) != "t":
-            return None
-        before = [(argument.kind, *words(argument)) for argument in arguments[:-1]]
-        if before not in ([], [("row", "x")]):
-            raise brackets.place.error(
-                "a lag changes only the time.", f"Write {text}(t - T), or use nearby(…) for space."
+        fewest, most = self._functions[text]
+        if not fewest <= len(arguments) <= most:
+            count = f"{fewest} to {most}" if most > fewest else str(most)
+            raise name.place.error(
+                f"{text} is given {len(arguments)} arguments.", f"It takes {count}."
             )
-        return Expression(
-            "lag", (self._value(name), self.read(arguments[-1], True)), "", name.place
-        )
+        read = tuple(self._read(argument, in_time) for argument in arguments)
+        return Expression("call", read, text, name.place)
+
+    def _at_time(self, value: Expression, time: Expression, brackets: Expression) -> Expression:
+        places = [argument for argument in brackets.parts if argument is not time]
+        if [_only_word(place) for place in places] not in ([], ["x"], ["x", "y"], ["x", "y", "z"]):
+            raise brackets.place.error(
+                "a rate reads only its own place x, now or earlier.", hints.OTHER_PLACE
+            )
+        is_state = value.kind in ("derivative", "dispersal") or value.text in self._compartments
+        if is_state and _only_word(time) == "t":
+            return value
+        return Expression("lag", (value, self._read(time, in_time=True)), "", value.place)
+
+
+def words(expression: Expression) -> Iterator[str]:
+    """The names and functions that it uses."""
+    named = ("name", "call", "dispersal", *DIFFUSION.values())
+    return (node.text for node in nodes(expression) if node.kind in named)
 
 
 def _is_bare_product(expression: Expression) -> bool:
@@ -168,16 +234,22 @@ def _is_bare_product(expression: Expression) -> bool:
     return expression.kind == "product"
 
 
-def words(expression: Expression) -> Iterator[str]:
-    """The names and functions that it uses."""
-    if expression.kind in ("name", "call", "dispersal", "curvature"):
-        yield expression.text
-    for part in expression.parts:
-        yield from words(part)
+def _time_in(brackets: Expression) -> Expression | None:
+    """The time in (t - T), (x, t) or (t, x). `u(1 - u(t - T))` has none: it must start with t."""
+    if brackets.kind not in ("group", "square"):
+        return None
+    ends = (brackets.parts[-1], brackets.parts[0])
+    return next((argument for argument in ends if _first_word(argument) == "t"), None)
 
 
 def _first_word(expression: Expression) -> str:
-    """Outside any brackets. A lag starts with t, and `u(1 - u(t - T))` does not."""
+    """Outside any brackets."""
     while expression.kind in ("sum", "product", "row"):
         expression = expression.parts[0]
     return expression.text
+
+
+def _only_word(expression: Expression) -> str:
+    """The name that is all of an unread expression, or nothing."""
+    is_single = expression.kind == "row" and len(expression.parts) == 1
+    return expression.parts[0].text if is_single else ""

@@ -56,7 +56,8 @@ class Scenario:
     def from_dict(cls, data: Mapping[str, Any]) -> "Scenario":
         """Validate the JSON form. What it leaves out takes the model's default."""
         scenario = cls._validated(data)
-        for warning in scenario._model.equations.warnings:
+        is_delay_set = "tau" in data.get("delay", {})
+        for warning in warnings_about(scenario, is_delay_set=is_delay_set):
             warnings.warn(warning, ModelWarning, stacklevel=2)
         return scenario
 
@@ -192,6 +193,15 @@ def kinds_of(scenario: Scenario) -> dict[str, Kind]:
 
 def model_in(scenario: Scenario) -> Model:
     return scenario._model
+
+
+def warnings_about(scenario: Scenario, *, is_delay_set: bool = False) -> tuple[str, ...]:
+    """Where the text may not say what was meant. A delay that somebody set to 0 is meant."""
+    equations = scenario._model.equations
+    lacks_delay = scenario.equations and not is_delay_set and scenario.value("delay.tau") == 0
+    if lacks_delay and equations.warning_without_delay:
+        return (*equations.warnings, equations.warning_without_delay)
+    return equations.warnings
 
 
 def editable_copy(scenario: Scenario) -> Scenario:

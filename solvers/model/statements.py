@@ -1,12 +1,16 @@
-"""A model's text, line by line: what each line declares, with its expressions still unread."""
+"""A model's text, statement by statement: what each declares, with its expressions still unread."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from solvers.model import hints
 from solvers.model.names import canonical
-from solvers.model.syntax import MAX_NAME, NAME, Expression, Place, parse
+from solvers.model.pasted import derivatives
+from solvers.model.pasted.layout import EQUATION_NUMBER, Written, statements_in
+from solvers.model.source import Place, Source
+from solvers.model.syntax import MAX_NAME, NAME, Expression, parse
 
 MAX_CHARACTERS = 8000
 
@@ -25,16 +29,21 @@ _HEADS = {
     "ahead": re.compile(r"\s*[Aa]head\s*:"),
     "seed": re.compile(r"\s*[Ss]eed\s*:"),
     "show": re.compile(rf"\s*[Ss]how\s*:{_N}$"),
+    "definition": re.compile(rf"{_N}(?:\( ?(?:t|x ?, ?t|t ?, ?x) ?\) ?)?="),
     "function": re.compile(rf"{_N}\(((?:{_N},)*{_N})\)\s*="),
-    "definition": re.compile(rf"{_N}="),
 }
+_RATE_AT_A_TIME = re.compile(
+    r"(?:\w+_t|d\w+dt) ?\([xy ,]*t[xy ,]*\)|(?:diff|Derivative)\(\w+, ?t\)"
+)
 _BARE_NAME = re.compile(_N)
 _RANGE = re.compile(r"(?<!\w)(?:in|∈)\s*(?=\[)")
+_LAST_FACTOR_AS_LABEL = re.compile(rf"(\w+|\)) ({EQUATION_NUMBER})$")
 
 
 class Statement(NamedTuple):
     """`names` is the name declared; a function's is followed by its arguments, and a flow has its
-    two ends, of which one may be empty. `span` is where in its line the expression stands.
+    two ends, of which one may be empty. `span` is where in the text the expression stands.
+    `left` is the left of an equation that holds more than the name's rate of change.
     """
 
     kind: str
@@ -44,6 +53,17 @@ class Statement(NamedTuple):
     comment: str = ""
     limits: Expression | None = None
     span: tuple[int, int] = (0, 0)
+    left: Expression | None = None
+    doubts: tuple[str, ...] = ()
+
+
+class _Head(NamedTuple):
+    """What a statement says before its = or :, which ends at `end`."""
+
+    kind: str
+    names: tuple[str, ...]
+    end: int
+    left: Source | None = None
 
 
 def lines_of(text: str) -> list[str]:
@@ -55,82 +75,121 @@ def read(text: str) -> list[Statement]:
         raise Place(len(lines_of(text[:MAX_CHARACTERS]))).error(
             f"the text is longer than {MAX_CHARACTERS:,} characters.", "Shorten its comments."
         )
-    found: list[Statement] = []
-    for number, line in enumerate(lines_of(text), 1):
-        if odd := re.search("[\ud800-\udfff]", line):
-            raise Place(number, odd.start() + 1).error("this is no character.", "Type it again.")
-        code, _, comment = line.partition("#")
-        if code.strip():
-            found += _statements(code.rstrip(), comment.strip(), number)
-    return found
+    source = Source.of("\n".join(lines_of(text)))
+    if odd := re.search("[\ud800-\udfff]", source.text):
+        raise source.place(odd.start()).error("this is no character.", "Type it again.")
+    written = statements_in(source.text)
+    heads = [_head(each.code) for each in written]
+    defined = {name for head in heads for name in head.names}
+    return [
+        statement
+        for each, head in zip(written, heads, strict=True)
+        for statement in _statements(each, head, defined)
+    ]
 
 
-def _statements(code: str, comment: str, line: int) -> Iterator[Statement]:
-    place = Place(line, len(code) - len(code.lstrip()) + 1)
-    end = min([code.index(mark) + 1 for mark in "=:" if mark in code], default=len(code))
-    kind, names = _head(code if code.lstrip()[:4].lower() == "show" else "", code[:end], place)
-    if kind == "show":
-        yield Statement(kind, names, place)
-    elif kind == "ahead":
-        yield from _ahead(code, end, line)
-    elif kind == "seed":
-        yield from _seed(code, end, line)
+def _statements(written: Written, head: _Head, defined: Collection[str]) -> Iterator[Statement]:
+    code = written.code
+    if head.kind == "show":
+        yield Statement(head.kind, head.names, code.place())
+    elif head.kind == "ahead":
+        yield from _ahead(code, head.end)
+    elif head.kind == "seed":
+        yield from _seed(code, head.end)
     else:
-        limits, stop = None, len(code)
-        if found := _RANGE.search(code, end):
-            stop = found.start()
-            inside = re.sub(r"^\[(.*)\]$", r"(\1)", code[found.end() :])
-            limits = parse(inside, Place(line, found.end() + 1))
-        expression = parse(code[end:stop], Place(line, end + 1))
-        span = end, len(code[:stop].rstrip())
-        yield Statement(kind, names, place, expression, comment, limits, span)
+        limits, right = None, code[head.end :]
+        if found := _RANGE.search(right.text):
+            ends = right[found.end() :].replaced(re.compile(r"^\[(.*)\]$"), ["(", 1, ")"])
+            limits, right = parse(ends), right[: found.start()]
+        yield Statement(
+            kind=head.kind,
+            names=head.names,
+            place=code.place(),
+            expression=parse(derivatives.with_operators(right, defined)),
+            comment=written.comment,
+            limits=limits,
+            span=_span(code[: head.end], right.stripped()),
+            left=parse(derivatives.with_operators(head.left, defined)) if head.left else None,
+            doubts=tuple(_doubts(code, head)),
+        )
 
 
-def _head(whole: str, head: str, place: Place) -> tuple[str, tuple[str, ...]]:
+def _span(head: Source, value: Source) -> tuple[int, int]:
+    r"""From the = to the value's end, and to that of any LaTeX around it, as in \mathbf{2}."""
+    typed, start, stop = value.typed, head.end, value.end
+    start += typed.startswith("&", start)
+    while typed.count("{", start, stop) > typed.count("}", start, stop) and "}" in typed[stop:]:
+        stop = typed.index("}", stop) + 1
+    return start, stop
+
+
+def _doubts(code: Source, head: _Head) -> Iterator[str]:
+    if derivatives.has_lost_a_bar(code):
+        yield hints.FROM_A_PDF
+    label = _LAST_FACTOR_AS_LABEL.search(code.text[-100:])
+    if label and head.kind == "equation" and label[1] not in hints.FUNCTION_NAMES:
+        yield f"{label[2]} is read as a factor. If it is the equation's number, remove it."
+
+
+def _head(code: Source) -> _Head:
+    text = code.text
+    end = min([text.index(mark) + 1 for mark in "=:" if mark in text], default=len(text))
+    head = _plain_head(text, end) or _equation_head(code, end)
+    if any(len(name) > MAX_NAME for name in head.names):
+        raise code.place().error("this name is too long.", f"Keep it to {MAX_NAME} characters.")
+    return head._replace(names=tuple(canonical(name.strip()) for name in head.names))
+
+
+def _plain_head(text: str, end: int) -> _Head | None:
     # Newton's dot, as in Ṡ, is a prime.
-    head = unicodedata.normalize("NFC", unicodedata.normalize("NFD", head).replace("\u0307", "'"))
+    decomposed = unicodedata.normalize("NFD", text[:end])
+    head = unicodedata.normalize("NFC", decomposed.replace("\u0307", "'"))
     for kind, pattern in _HEADS.items():
-        text = " ".join((whole if kind == "show" else head).split())
-        if found := pattern.fullmatch(text):
+        if found := pattern.fullmatch(text if kind == "show" else head):
             if kind == "function":
                 names = [found[1], *found[2].split(",")]
             else:
                 names = [name or "" for name in found.groups() if name or kind == "flow"]
-            if any(len(name) > MAX_NAME for name in names):
-                raise place.error("this name is too long.", f"Keep it to {MAX_NAME} characters.")
-            return kind, tuple(canonical(name.strip()) for name in names)
-    raise place.error(
-        "this line is not an equation, a flow or a parameter.",
-        "Write I' = …, or S -> I: …, or beta = 0.5, or ahead: S = 1. A comment starts with #.",
-    )
+            # u_t(x, t) is no definition of u_t.
+            is_rate = kind in ("definition", "function") and _RATE_AT_A_TIME.match(head)
+            return None if is_rate else _Head(kind, tuple(names), end)
+    return None
 
 
-def _ahead(code: str, start: int, line: int) -> Iterator[Statement]:
+def _equation_head(code: Source, end: int) -> _Head:
+    """Such as `S'(t) =`, `eps*u_t =` or `u_t - d*u_xx =`."""
+    left = derivatives.with_time_operators(code[: end - 1])
+    names = derivatives.changing_in_time(left) if code.text[:end].endswith("=") else []
+    if not names:
+        raise code.place().error(
+            "this line is not an equation, a flow or a parameter.", hints.for_line(code.text)
+        )
+    return _Head("equation", (names[0],), end, left)
+
+
+def _ahead(code: Source, start: int) -> Iterator[Statement]:
     """`S = K, V = min(a, b), W`. A level that is to be solved for has no expression."""
-    for first, last in _items(code, start):
-        given = _HEADS["definition"].match(code, first, last)
-        found = given or _BARE_NAME.fullmatch(code, first, last)
+    for first, last in _items(code.text, start):
+        given = _HEADS["definition"].match(code.text, first, last)
+        found = given or _BARE_NAME.fullmatch(code.text, first, last)
         if found is None:
-            raise Place(line, first + 1).error(
+            raise code.place(first).error(
                 "this is not a compartment with its value.",
                 "Write ahead: S = 1, V = 20, or ahead: S, V to have the levels worked out.",
             )
-        expression = (
-            parse(code[given.end() : last], Place(line, given.end() + 1)) if given else None
-        )
-        place = Place(line, found.start(1) + 1)
-        yield Statement("ahead", (canonical(found[1]),), place, expression)
+        expression = parse(code[given.end() : last]) if given else None
+        yield Statement("ahead", (canonical(found[1]),), code.place(found.start(1)), expression)
 
 
-def _seed(code: str, start: int, line: int) -> Iterator[Statement]:
-    for first, last in _items(code, start):
-        found = _BARE_NAME.fullmatch(code, first, last)
+def _seed(code: Source, start: int) -> Iterator[Statement]:
+    for first, last in _items(code.text, start):
+        found = _BARE_NAME.fullmatch(code.text, first, last)
         if found is None:
-            raise Place(line, first + 1).error(
+            raise code.place(first).error(
                 "this is not a compartment's name.",
                 "List what the outbreak brings, with no amounts: seed: u, v.",
             )
-        yield Statement("seed", (canonical(found[1]),), Place(line, found.start(1) + 1))
+        yield Statement("seed", (canonical(found[1]),), code.place(found.start(1)))
 
 
 def _items(code: str, start: int) -> Iterator[tuple[int, int]]:

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import lark
 
+from solvers.model import hints
+from solvers.model.source import Place, Source
 from solvers.parameter import ScenarioError, quoted
 
 MAX_NESTING = 50
@@ -23,7 +25,8 @@ row: power+
 ?power: atom | atom _CARET exponent -> power | atom RAISED -> raised
 ?exponent: power | SIGN power -> negated
 ?atom: NUMBER -> number | NAME -> name
-     | OPEN sum ("," sum)* ")" -> group | SQUARE sum "]" -> square
+     | OPEN sum ("," sum)* ")" -> group | SQUARE sum ("," sum)* "]" -> square
+     | BRACE sum "}}" -> braces | OPERATOR -> operator | SUBSCRIPT -> subscript
 
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?/
 NAME: /{NAME}/
@@ -34,27 +37,17 @@ TIMES: /[*·⋅×∙•∗]/
 OVER: /[\/÷∕]/
 OPEN: "("
 SQUARE: "["
+BRACE: "{{"
+OPERATOR: /∂_[xyzt∇]+/
+SUBSCRIPT: /(?<=[)\]])_[xyzt]+/
 %ignore /[\s\u200b\u2060\ufeff]+/
 """
 
 
-class Place(NamedTuple):
-    line: int
-    column: int = 1
-
-    def error(self, problem: str, hint: str) -> ScenarioError:
-        return ScenarioError(
-            "equations",
-            f"line {self.line}, column {self.column}: {problem} {hint}",
-            line=self.line,
-            column=self.column,
-            hint=hint,
-        )
-
-
 class Expression(NamedTuple):
-    """The parser's kinds: number, name, sum, negated, product, inverse, power, and three that
-    `notation.Reader` resolves: row (things side by side), group (round brackets) and square.
+    """The parser's kinds: number, name, sum, negated, product, inverse, power, and those that
+    `notation.Reader` resolves: row (things side by side); group, square and braces (the three
+    brackets); operator and subscript (a derivative of what follows, and of what came before).
     """
 
     kind: str
@@ -63,40 +56,38 @@ class Expression(NamedTuple):
     place: Place
 
 
-def parse(text: str, start: Place) -> Expression:
-    """`start` is where the text begins in the model."""
-
-    def place(column: int) -> Place:
-        return Place(start.line, start.column + column - 1)
-
+def parse(source: Source) -> Expression:
+    text = source.text
     try:
         tree = _parser().parse(text)
     except lark.UnexpectedCharacters as error:
-        hint = _HINTS.get(error.char, "Use numbers, names, brackets and + - * / ^.")
-        raise place(error.column).error(
-            f"{quoted(error.char)} has no meaning here.", hint
+        raise source.place(error.pos_in_stream or 0).error(
+            f"{quoted(error.char)} has no meaning here.", hints.for_sign(error.char, text)
         ) from None
     except lark.UnexpectedToken as error:
         if error.token.type != "$END":
-            hint = _HINTS.get(error.token, "Is a number or a name missing before it?")
+            hint = hints.for_sign(error.token, text, "Is a number or a name missing before it?")
             problem = f"{quoted(str(error.token))} is not expected here."
-            raise place(error.column).error(problem, hint) from None
+            raise source.place(error.token.start_pos or 0).error(problem, hint) from None
         unclosed = len(re.findall(r"[(\[]", text)) > len(re.findall(r"[)\]]", text))
-        hint = "Close the bracket." if unclosed else "Finish it on this line."
-        raise place(len(text.rstrip()) + 1).error("the expression ends too soon.", hint) from None
+        hint = "Close the bracket." if unclosed else "Finish it here, or on the next line."
+        end = source.place(len(text.rstrip()))
+        raise end.error("the expression ends too soon.", hint) from None
 
     def convert(node: Any, depth: int) -> Expression:
         first = node
         while isinstance(first, lark.Tree):
             first = first.children[0]
-        kind, at = str(node.data), place(first.column)
-        depth += kind in ("group", "square", "negated", "power")
+        kind, at = str(node.data), source.place(first.start_pos)
+        depth += kind in ("group", "square", "braces", "negated", "power")
         if depth > MAX_NESTING:
             raise too_deep(at)
         if kind in ("number", "name"):
             if len(first) > MAX_NAME:
                 raise at.error(f"this {kind} is too long.", f"Keep it to {MAX_NAME} characters.")
             return Expression(kind, (), first.replace("−", "-"), at)
+        if kind in ("operator", "subscript"):
+            return Expression(kind, (), first.lstrip("∂_"), at)
         parts, wrapper = [], ""
         for child in node.children:
             if isinstance(child, lark.Tree):
@@ -119,18 +110,6 @@ def too_deep(place: Place) -> ScenarioError:
     return place.error(
         f"this is nested more than {MAX_NESTING} levels deep.", "Give an inner part a name."
     )
-
-
-_HINTS = {
-    ",": "Write decimals with a point, as in 0.5, and thousands with nothing between.",
-    "=": "Give each equation or parameter a line of its own.",
-    ";": "Give each equation or parameter a line of its own.",
-    ")": "Check that each bracket has its partner, and something inside.",
-    "]": "Check that each bracket has its partner, and something inside.",
-    "'": "A rate of change belongs on the left. Write diffusion as u_xx.",
-    "\\": "Write names without LaTeX, as in beta.",
-    "%": "Write a share as a number, as in 0.05.",
-}
 
 
 @cache

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from functools import reduce
 from typing import NamedTuple
 
+from solvers.model import hints
 from solvers.model.declarations import Declarations
 from solvers.model.formula import (
     NUMBER,
@@ -18,8 +19,10 @@ from solvers.model.formula import (
     named,
     number,
     substituted,
+    total,
 )
-from solvers.model.syntax import MAX_NESTING, Expression, Place, too_deep
+from solvers.model.source import Place
+from solvers.model.syntax import MAX_NESTING, Expression, too_deep
 from solvers.numerics import interpreter as op
 
 MAX_AVERAGES = 24
@@ -28,6 +31,8 @@ MAX_OPERATIONS = 10_000
 
 _OPERATIONS = {"exp": op.EXP, "log": op.LOG, "ln": op.LOG, "sqrt": op.SQRT, "tanh": op.TANH}
 _CHOICES = {"min": op.MIN, "max": op.MAX}
+# The directions in which each kind of diffusion acts.
+_AXES = {"curvature": "x", "curvature y": "y", "curvature z": "z", "laplacian": "xyz"}
 
 
 class Over(Enum):
@@ -59,8 +64,8 @@ def dispersal_of(compartment: str) -> str:
     return f"D[{compartment}]"
 
 
-def curvature_of(compartment: str) -> str:
-    return f"({compartment})_xx"
+def curvature_of(compartment: str, axis: str = "x") -> str:
+    return f"({compartment})_{axis}{axis}"
 
 
 class Translator:
@@ -70,9 +75,9 @@ class Translator:
         self._functions = {line.names[0]: line for line in declarations.of_kind("function")}
         self.values = {"pi": number(math.pi), "e": number(math.e)}
         self.values |= {name: named(name) for name in (*declarations.compartments, "tau", "t")}
-        self.movements = {
-            name(k): k for k in declarations.compartments for name in (dispersal_of, curvature_of)
-        }
+        self.movements = {dispersal_of(name): name for name in declarations.compartments}
+        for axis in _AXES["laplacian"]:
+            self.movements |= {curvature_of(name, axis): name for name in declarations.compartments}
         self.varying = {*declarations.compartments, *self.movements}
         self.averages: list[Average] = []
         self._operations = 0
@@ -95,10 +100,11 @@ class Translator:
                 found = number(float(text))
             case "name":
                 found = arguments.get(text) or self.values[text]
-            case "dispersal" | "curvature":
+            case _ if kind == "dispersal" or kind in _AXES:
                 if arguments.get(text, self.values[text]) is not self.values[text]:
                     raise place.error("an argument cannot disperse.", "Move this to an equation.")
-                found = named(dispersal_of(text) if kind == "dispersal" else curvature_of(text))
+                curvatures = (named(curvature_of(text, axis)) for axis in _AXES.get(kind, ""))
+                found = named(dispersal_of(text)) if kind == "dispersal" else total(curvatures)
             case "negated":
                 found = ZERO - parts[0]
             case "sum" | "product":
@@ -136,7 +142,7 @@ class Translator:
         if derivatives([time], "t") != [ONE]:
             raise place.error("this is not a fixed lag.", "Write it as I(t - T).")
         if not source.reads(self.varying):
-            raise place.error("only what changes in time has a lag.", "Write it as I(t - T).")
+            raise place.error("this is a constant, so it has no time.", hints.SEASONS)
         lag = ZERO - substituted([time], {"t": ZERO})[0]
         return self._averaged(Over.LAG, source, lag, place)
 

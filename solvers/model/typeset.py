@@ -7,6 +7,7 @@ import re
 
 from solvers.model.equations import Equations
 from solvers.model.names import GREEK, stem_and_index
+from solvers.model.notation import UNSEEN
 from solvers.model.syntax import Expression
 
 _OPERATORS = {"exp": r"\exp", "log": r"\ln", "ln": r"\ln", "tanh": r"\tanh"}
@@ -71,8 +72,12 @@ class _Writer:
                 return latex_name(text)
             case "dispersal":
                 return f"D[{latex_name(text)}]"
-            case "curvature":
+            case "curvature" | "laplacian":
                 return rf"\partial_x^2 {latex_name(text)}"
+            case "curvature y" | "curvature z":
+                return rf"\partial_{kind[-1]}^2 {latex_name(text)}"
+            case "group" if text == UNSEEN and parts[0].kind not in ("sum", "negated"):
+                return self.write(parts[0])
             case "sum":
                 return self.joined(parts)
             case "negated":
@@ -81,8 +86,13 @@ class _Writer:
                 return self._product(parts)
             case "power":
                 base = self.write(parts[0])
-                base = _bracketed(base) if " " in base and parts[0].kind != "group" else base
+                has_brackets = parts[0].kind == "group" and base.startswith(("(", r"\left("))
+                is_compound = " " in base or r"\frac" in base
+                if is_compound and (not has_brackets or parts[0].text == UNSEEN):
+                    base = _bracketed(self._bare(parts[0]))
                 return f"{{{base}}}^{{{self._bare(parts[1])}}}"
+            case "lag" if parts[1].kind == "name":
+                return self.write(parts[0])
             case "lag":
                 return self.write(parts[0]) + _bracketed(self.write(parts[1]))
             case "call":

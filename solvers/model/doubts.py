@@ -1,0 +1,100 @@
+"""Warnings about a text that can be read, but may not say what its author meant."""
+
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+
+from solvers.model import hints
+from solvers.model.calculus import nodes
+from solvers.model.declarations import Declarations
+from solvers.model.notation import words
+from solvers.model.pasted.rates import RATE_NAME
+from solvers.model.source import Place
+from solvers.model.syntax import Expression
+
+_FORGOTTEN = {
+    "e": "e is not defined, so it is Euler's number, 2.718. If it is a parameter, give it a value, "
+    "as in e = 0.5. If it has lost its power, write e^(…). For the number itself, write exp(1).",
+    "pi": "pi is not defined, so it is 3.142. If it is a parameter, such as a birth rate, give it "
+    "a value, as in pi = 0.5. For the number itself, write pi = 3.14159.",
+}
+
+
+def doubts(declarations: Declarations) -> list[str]:
+    """Each once, at the first line that gives rise to it."""
+    found: dict[str, Place] = {}
+    for place, doubt in _doubts(declarations):
+        found.setdefault(doubt, place)
+    return [place.warning(doubt) for doubt, place in found.items()]
+
+
+def first_use(declarations: Declarations, names: Collection[str]) -> Place | None:
+    expressions = (line.expression for line in declarations.statements if line.expression)
+    uses = (node for each in expressions for node in nodes(each) if node.text in names)
+    return next((node.place for node in uses), None)
+
+
+def _doubts(declarations: Declarations) -> Iterator[tuple[Place, str]]:
+    lines = [line for line in declarations.statements if line.expression]
+    used = {word for line in lines if line.expression for word in words(line.expression)}
+    for line in lines:
+        assert line.expression
+        yield from ((line.place, doubt) for doubt in line.doubts)
+        own = {*declarations.compartments, *declarations.definitions, *line.names}
+        for constant in _lone_constants(line.expression):
+            if constant.text not in own:
+                yield constant.place, _FORGOTTEN[constant.text]
+        for node in nodes(line.expression):
+            if doubt := _about_power(node, declarations.compartments):
+                yield node.place, doubt
+        name = line.names[0]
+        if line.kind == "definition" and name not in used:
+            if rate := RATE_NAME.fullmatch(name):
+                equation = f"{rate[1] or rate[2]}' = …"
+                yield line.place, f"nothing uses {name}. If it is an equation, write {equation}"
+            elif name.removesuffix("_tt") in declarations.compartments:
+                yield line.place, f"nothing uses {name}. {hints.SECOND_IN_TIME}"
+
+
+def _lone_constants(expression: Expression) -> Iterator[Expression]:
+    """Each e and pi that is not plainly the number, as it is in e^x, 2*pi and sqrt(pi)."""
+    kind, parts, text, _ = expression
+    if kind == "name" and text in _FORGOTTEN:
+        yield expression
+    is_geometry = (kind, text) == ("call", "sqrt") or (
+        kind == "product" and any(map(_is_number, parts))
+    )
+    for index, part in enumerate(parts):
+        if kind == "power" and index == 0 and part.kind == "name":
+            continue
+        for constant in _lone_constants(part):
+            if not (is_geometry and constant.text == "pi" and part.kind != "group"):
+                yield constant
+
+
+def _is_number(factor: Expression) -> bool:
+    return (factor.parts[0] if factor.kind == "inverse" else factor).kind == "number"
+
+
+def _about_power(node: Expression, compartments: Collection[str]) -> str | None:
+    if node.kind == "power":
+        base, exponent = node.parts
+        if base.text in compartments and (exponent.kind, exponent.text) == ("number", "0"):
+            return (
+                f"{base.text}^0 is read as a power, which is 1. If it is a level of {base.text}, "
+                f"call it {base.text}_0 and give it a value."
+            )
+    if node.kind == "product":
+        factors = [
+            factor
+            for part in node.parts
+            for factor in (part.parts if part.kind == "product" else (part,))
+        ]
+        for first, second in pairwise(factors):
+            is_decay = first.kind == "power" and first.parts[1].kind == "negated"
+            is_bare = is_decay and first.parts[0].text == "e" and not first.parts[1].parts[0].parts
+            if is_bare and second.kind == "name" and second.text not in compartments:
+                return (
+                    f"the power of e ends before {second.text}. If it should hold {second.text}, "
+                    "put it in brackets, as in e^(-mu*T)."
+                )
+    return None

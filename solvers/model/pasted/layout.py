@@ -1,0 +1,229 @@
+"""Where each statement of a text begins and ends, without what a paper prints around it.
+
+A line may hold several statements, and a statement may run over several lines. Punctuation,
+equation numbers and `x ∈ ℝ, t > 0` are dropped.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from solvers.model import hints
+from solvers.model.pasted.latex import GAP, SOFT_END, outside_brackets, without_latex
+from solvers.model.source import Source
+from solvers.model.syntax import NAME
+
+_RESPELLINGS = [
+    (re.compile(pattern, re.MULTILINE), replacement)
+    for pattern, replacement in {
+        # MATLAB, Python, R and Mathematica.
+        r"(?:\.\.\.) *\n": [" "],
+        r"\.(?=[*/^])": [""],
+        r"\b(?:np|numpy|math|sp|sympy)\.(?=[a-z])": [""],
+        r"==|:=|≔|<-(?= )": ["="],
+        # What a PDF has for a large brace, and for the Laplacian.
+        r"[⎧⎨⎩⎪⎫⎬⎭\uf8f1-\uf8f4]": [" "],
+        r"[∆△]": ["Δ"],
+    }.items()
+]
+# A label after a power, as in I^2_h, and the star of a steady level, as in S^*.
+_LATE_INDEX = re.compile(r"(?<=[\w∂∇]) ?(\^(?:\d|[*∗]|\{[^{}]{1,40}\})) ?(_\w+)")
+_STAR = re.compile(r"(?<=\w) {0,3}\^ ?[*∗]")
+# A derivative copied from a PDF has its two halves on two lines.
+_BROKEN_DERIVATIVE = re.compile(
+    r"(∂[2²]? ?(?:[^\W_xyzt]\w{0,60})?(?: ?\([^()\n]{1,20}\))?) *\n(?= *∂[xyt][2²]?(?!\w))"
+    r"|^(d\w{1,60}(?:\(t\))?) *\n(?=dt\b)",
+    re.MULTILINE,
+)
+
+_EVERYWHERE = r"(?:ℝ|R|Ω|Omega)(?: ?\^ ?(?:\{ ?\w ?\}|\w)|[123nN²³])?|\( ?[-−] ?∞ ?, ?\+? ?∞ ?\)"
+_ALWAYS = r"(?:ℝ|R)(?: ?[_^]? ?(?:\+|\{ ?\+ ?\}))?|[(\[] ?0 ?, ?\+? ?∞ ?\)"
+_CONDITION = (
+    rf"(?:x|\( ?x ?, ?y ?\)) ?(?:∈|in ) ?(?:{_EVERYWHERE})"
+    r"|[-−] ?∞ ?< ?x ?< ?\+? ?∞"
+    rf"|t ?(?:>=?|≥|⩾) ?0|t ?(?:∈|in ) ?(?:{_ALWAYS})"
+    r"|(?:\( ?[xt] ?, ?[xt] ?\) ?∈|in) ?"
+    rf"(?:{_EVERYWHERE}|{_ALWAYS}) ?× ?(?:{_EVERYWHERE}|{_ALWAYS})"
+)
+EQUATION_NUMBER = r"\( ?\d+(?:\.\d+)*[a-z]? ?\)"
+_DOMAIN = re.compile(
+    rf"(?:(?:^| )(?:(?:for all|for|and|∀) ?)?(?:{_CONDITION})|^in (?:{_EVERYWHERE}))"
+    rf"\.?(?: {EQUATION_NUMBER})?$"
+)
+_ONLY_DECORATION = re.compile(rf"{EQUATION_NUMBER}|where|with|and|")
+# A point ends a sentence, unless it is a number's own, as in `r = 2.`
+_FULL_STOP = re.compile(rf" ?\.$|(?:(?<!\d)\.|\.\d+\.) {EQUATION_NUMBER}$")
+_NUMBER_WITH_POINT = re.compile(r"(?<![\w.])(?<![eE][-+−])\d+\.$")
+_LINKING_WORD = re.compile(r"^(?:where|with|and) (?=[^\W\d])")
+_AND = re.compile(rf"(?<=[\d)}}]) and (?={NAME} ?=)")
+_LIST = re.compile(r"(?:[Aa]head|[Ss]eed|[Ss]how) ?:")
+_CHAIN = re.compile(rf"({NAME}) ?= ?(?=({NAME}) ?=)")
+_PLAIN_VALUE = re.compile(rf"{NAME} ?= ?[-−]?[\d.]+")
+_SPACES = re.compile(r"\s+")
+_OPERATORS = tuple("+-−–*·⋅×∙•∗/÷∕^")
+_MINUS = tuple("-−–")
+
+
+class Written(NamedTuple):
+    code: Source
+    comment: str
+
+
+class _Piece(NamedTuple):
+    """What lies between two line ends or semicolons. `breaks` are those just before it."""
+
+    code: Source
+    breaks: str
+
+
+def statements_in(typed: str) -> list[Written]:
+    comments: dict[int, str] = {}
+    source = _plain(_without_comments(Source.of(typed), comments))
+    codes = [code for whole in _continued(list(_pieces(source))) for code in _parted(whole)]
+    # A comment labels the last statement that its line has a part of.
+    owners = {line: k for k, code in enumerate(codes) for line in _lines(code)}
+    labels = {owners[line]: text for line, text in reversed(comments.items()) if line in owners}
+    return [Written(code, labels.get(k, "")) for k, code in enumerate(codes)]
+
+
+def _lines(code: Source) -> range:
+    return range(code.place().line, code.place(len(code)).line + 1)
+
+
+def _without_comments(source: Source, comments: dict[int, str]) -> Source:
+    kept, start = [], 0
+    for number, line in enumerate(source.text.split("\n"), 1):
+        code, comment = _code_and_comment(line)
+        if comment.strip():
+            comments[number] = comment.strip()
+        end = start + len(line)
+        kept += [source[start : start + len(code)], source[end : end + 1]]
+        start = end + 1
+    return source.joined(kept)
+
+
+def _code_and_comment(line: str) -> tuple[str, str]:
+    """A % starts a comment in MATLAB and LaTeX. But `p = 5 %` is a share, and is refused later."""
+    code, _, comment = line.partition("#")
+    before, percent, after = code.partition("%")
+    ended = before.rstrip()
+    is_latex = "\\" in before and not re.fullmatch(r"\d|\\", ended[-1:])
+    if percent and (not ended or ended.endswith((";", ",", "\\\\")) or is_latex):
+        return before, after
+    return code, comment
+
+
+def _plain(source: Source) -> Source:
+    if re.search("[𝜕𝛻]", source.text):
+        # A word processor's formulas have an italic alphabet of their own.
+        italic = re.compile("[\U0001d400-\U0001d7cb]")
+        source = source.replaced(italic, lambda found: [unicodedata.normalize("NFKC", found[0])])
+    source = without_latex(source)
+    for pattern, replacement in _RESPELLINGS:
+        source = source.replaced(pattern, replacement)
+    source = source.replaced(_LATE_INDEX, [2, 1, " "]).replaced(_STAR, ["_star "])
+    return source.replaced(_BROKEN_DERIVATIVE, [1, 2, " "])
+
+
+def _pieces(source: Source) -> Iterator[_Piece]:
+    breaks = ""
+    for found in re.finditer(rf"([\n;{SOFT_END}])|[^\n;{SOFT_END}]+", source.text):
+        if found[1]:
+            breaks += found[1]
+            continue
+        code = source[found.start() : found.end()].replaced(_SPACES, [" "]).stripped(f" {GAP}")
+        if code and not re.fullmatch(EQUATION_NUMBER, code.text):
+            yield _Piece(code, breaks)
+            breaks = ""
+
+
+def _continued(pieces: list[_Piece]) -> list[Source]:
+    """Each statement with the lines that continue it."""
+    runs: list[list[Source]] = []
+    for k, piece in enumerate(pieces):
+        is_left_side = k + 1 < len(pieces) and pieces[k + 1].code.text.startswith("=")
+        if runs and not is_left_side and _continues(runs[-1], piece):
+            runs[-1] += [piece.code[:0].written_as(" "), piece.code]
+        else:
+            runs.append([piece.code])
+    return [run[0].joined(run) for run in runs]
+
+
+def _continues(run: list[Source], piece: _Piece) -> bool:
+    before, text = "".join(part.text for part in run), piece.code.text
+    if ";" in piece.breaks:
+        return False
+    if text.startswith("="):
+        return "=" not in before
+    if re.search("(?<![<>])=|:", text):
+        return False
+    if before.endswith(_MINUS) and text.startswith(_MINUS):
+        raise piece.code.place().error(
+            "this minus could repeat the one that ends the line above, or cancel it.",
+            "Keep one of them.",
+        )
+    is_open = sum(map(before.count, "([{")) > sum(map(before.count, ")]}"))
+    if is_open or before.endswith((*_OPERATORS, "=", ":")):
+        return True
+    if _PLAIN_VALUE.fullmatch(before) or before.endswith(","):
+        return False
+    return text.startswith((*_OPERATORS, "∂")) or set(piece.breaks) == {SOFT_END}
+
+
+def _parted(whole: Source) -> Iterator[Source]:
+    """The statements in `a = 1, b = 2`, or the one in `u_t = f, x ∈ ℝ, t > 0. (1.1)`."""
+    whole = whole.replaced(_AND, [GAP])
+    marks = [k for k in outside_brackets(whole.text) if whole.text[k] in f",{GAP}"]
+    # Each statement's parts, with the comma or gap before each.
+    statements: list[list[Source]] = []
+    for mark, stop in pairwise([-1, *marks, len(whole)]):
+        part = _undecorated(whole[mark + 1 : stop])
+        is_term = mark >= 0 and re.fullmatch(r"\(.*", part.text) and _awaits_term(statements)
+        if _ONLY_DECORATION.fullmatch(part.text) and not is_term:
+            continue
+        if statements and not _starts_another(statements[-1], part):
+            statements[-1] += [whole[mark : mark + 1], part]
+        else:
+            statements.append([part.replaced(_LINKING_WORD, [])])
+    for parts in statements:
+        code = whole.joined(parts).replaced(re.compile(f"[ {GAP}]+"), [" "])
+        _refuse_conditions(code)
+        yield from _unchained(code)
+
+
+def _awaits_term(statements: list[list[Source]]) -> bool:
+    return bool(statements) and statements[-1][-1].text.endswith((*_OPERATORS, "="))
+
+
+def _starts_another(parts: list[Source], part: Source) -> bool:
+    if _LIST.match(parts[0].text) or not re.search("(?<![<>])=|:", part.text):
+        return False
+    return any(re.search("[=:]", each.text) for each in parts)
+
+
+def _undecorated(part: Source) -> Source:
+    part = part.stripped()
+    if (stop := _FULL_STOP.search(part.text)) and not _NUMBER_WITH_POINT.search(part.text[-70:]):
+        part = part[: stop.start() + stop[0].split(" (")[0].rindex(".")].stripped()
+    while domain := _DOMAIN.search(part.text, max(0, len(part) - 80)):
+        part = part[: domain.start()].stripped()
+    return part
+
+
+def _refuse_conditions(code: Source) -> None:
+    if found := re.search(r"(?<!\w)(?:[xt] ?(?:[<>≤≥]|∈ ?(?!\[))|[ijn] ?∈ ?[ℤZ])", code.text):
+        is_site = found[0][0] in "ijn"
+        raise code.place(found.start()).error(
+            "an equation must hold at every place and time.",
+            hints.OTHER_PLACE if is_site else hints.CONDITION,
+        )
+
+
+def _unchained(code: Source) -> Iterator[Source]:
+    """`a = b = 1` is `a = b` and `b = 1`."""
+    while found := _CHAIN.match(code.text):
+        yield code[: found.end(2)]
+        code = code[found.end() :]
+    yield code
