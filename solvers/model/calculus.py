@@ -54,10 +54,10 @@ def differentiated(
         if len(moving) == 1:
             factors = (inner(part) if part is moving[0] else part for part in parts)
             return expression._replace(parts=tuple(factors))
-    raise place.error(
-        "only a compartment itself can diffuse.",
-        f"Write d*u_xx, with d a parameter. {hints.NONLINEAR_DIFFUSION}",
-    )
+    hint = f"Write d*u_xx, with d a parameter. {hints.NONLINEAR_DIFFUSION}"
+    if len(directions) == 1:
+        hint += " Nor is drift, yet."
+    raise place.error("only a compartment itself can move.", hint)
 
 
 def as_diffusion(expression: Expression) -> Expression:

@@ -46,7 +46,15 @@ def _doubts(declarations: Declarations) -> Iterator[tuple[Place, str]]:
         for node in nodes(line.expression):
             if doubt := _about_power(node, declarations.compartments):
                 yield node.place, doubt
+            if node.kind == "inverse" and _is_zero(node.parts[0], declarations):
+                divisor = node.parts[0].text
+                yield node.place, f"this divides by {divisor}, which is 0. Give it a small value."
         name = line.names[0]
+        if line.kind == "definition" and (unit := _unit_in(line.expression)):
+            yield (
+                line.place,
+                f"{unit} is read as the text's own {unit}. If it is a unit, remove it.",
+            )
         if line.kind == "definition" and name not in used:
             if rate := RATE_NAME.fullmatch(name):
                 equation = f"{rate[1] or rate[2]}' = …"
@@ -69,6 +77,25 @@ def _lone_constants(expression: Expression) -> Iterator[Expression]:
         for constant in _lone_constants(part):
             if not (is_geometry and constant.text == "pi" and part.kind != "group"):
                 yield constant
+
+
+def _unit_in(value: Expression) -> str | None:
+    """The d of `0.5 d^{-1}`, which a table of values has for a day."""
+    if (
+        value.kind != "product"
+        or value.parts[0].kind != "number"
+        or value.parts[-1].kind != "power"
+    ):
+        return None
+    base, exponent = value.parts[-1].parts
+    is_inverse = any(node.kind == "negated" or node.text == "-1" for node in nodes(exponent))
+    return base.text if is_inverse and base.text in ("d", "h", "s", "y") else None
+
+
+def _is_zero(divisor: Expression, declarations: Declarations) -> bool:
+    definition = declarations.definitions.get(divisor.text) if divisor.kind == "name" else None
+    value = definition.expression if definition else None
+    return value is not None and value.kind == "number" and float(value.text) == 0
 
 
 def _is_number(factor: Expression) -> bool:

@@ -18,7 +18,7 @@ SEASONS = (
 PLACE = (
     "The land is the same everywhere. To let a parameter vary by place, paint it on the Map tab."
 )
-CONDITION = f"Only x ∈ ℝ and t > 0 may follow it. {PLACE} Rates cannot change with time yet."
+IN_STEPS = "Write a rate of change instead, as in u_t = u_xx + u*(1 - u)."
 OTHER_PLACE = (
     "For an average over space write nearby(u), and for movement D[u]. With the dispersal "
     "lattice-nearest, u(x + 1) - 2u(x) + u(x - 1) is 2*D[u]."
@@ -34,7 +34,7 @@ FROM_A_PDF = (
     "this looks copied from a PDF, which loses fraction bars and powers. Check the typeset "
     "equations against the paper."
 )
-_STARTING_STATE = (
+STARTING_STATE = (
     "Initial and boundary conditions are not needed, so leave them out. For the levels before the "
     "wave arrives, write ahead: S = 1."
 )
@@ -50,6 +50,8 @@ _OVER_BOTH = (
     "Write an integral over both space and the past as delayed(nearby(I)), and choose its kernels "
     "as the dispersal and the delay. A kernel that widens with the delay is not supported."
 )
+_COORDINATES = "The time is called t and the place x, as in u_t = u_xx + u*(1 - u)."
+_UNITS = "Leave units out, or put them in a comment, after #."
 _OWN_LINE = "Give each equation or parameter a line of its own."
 _PARTNER = "Check that each bracket has its partner, and something inside."
 _NO_CHOICE = "A rate has no conditions, but min(a, b) and max(a, b) can switch it."
@@ -62,7 +64,7 @@ _SIGNS = {
     "%": "Write a share as a number, as in 0.05. A comment starts with #.",
     "|": "Write |a| as max(a, -a).",
     "√": "Write a root as sqrt(…).",
-    "∂": "Write diffusion as ∂²u/∂x², or as u_xx.",
+    "∂": _COORDINATES,
     "∑": f"Write out a sum over compartments. {OTHER_PLACE}",
     "@": "Write a function as f(u) = u*(1 - u).",
 }
@@ -79,6 +81,16 @@ _WORDS = {
     **dict.fromkeys(("log10", "log_10"), "Write it as log(…)/log(10)."),
     "pow": "Write a power as a^b.",
 }
+_UNIT = re.compile(r"per|(day|week|month|year|yr|hour|mile)s?|km|cm|mm")
+
+
+def for_condition(condition: str) -> str:
+    """For what limits an equation to some places or times."""
+    if condition[0] in "ijn":
+        return OTHER_PLACE
+    if "∂" in condition:
+        return STARTING_STATE
+    return f"Only x ∈ ℝ and t > 0 may follow it. {SEASONS if condition[0] == 't' else PLACE}"
 
 
 def for_sign(sign: str, text: str, otherwise: str = "") -> str:
@@ -98,7 +110,13 @@ def for_line(text: str) -> str:
     if equals and re.search(r"_t\b|∂ ?_?t|dt\b|'", right):
         return "Put the rate of change on the left, as in u_t = u_xx + u*(1 - u)."
     if equals and re.search(r"[(\[,] ?(0|[-−+]? ?∞) ?[,)\]]|lim|∂ ?_?[nν]\b", left):
-        return _STARTING_STATE
+        return STARTING_STATE
+    if equals and re.search(r"/ ?[∂d] ?[τTs]\b", left):
+        return _COORDINATES
+    if re.match(r"[Pp]eriod ?:", text):
+        return SEASONS
+    if not equals and re.search("[<>≤≥∈]", text):
+        return "Give a parameter its value, and perhaps a range, as in r = 0.5 in [0, 1]."
     if equals and re.search(r"xx|Δ|∇|∂", text):
         return (
             "Each compartment needs a rate of change. For one that is always in balance, make it "
@@ -114,11 +132,11 @@ def for_line(text: str) -> str:
 def for_kernel(name: str) -> str | None:
     """For a name before `*u` that is no number. Papers write a convolution in that way."""
     stem = stem_and_index(name)[0]
-    if stem == "J":
+    if stem == "J" or re.search(r"J\d?$", name):
         return _OVER_SPACE
     if stem in ("K", "G", "k", "h"):
         kernel = _OVER_THE_PAST if stem == "h" else _OVER_SPACE
-        return f"If it is a number, write {name} = 1. Or is it a kernel? {kernel}"
+        return f"Give it a value, as in {name} = 1, unless it is a kernel. {kernel}"
     return None
 
 
@@ -127,6 +145,17 @@ def for_name(word: str, known: Collection[str], *, has_brackets: bool, has_power
     name = canonical(word)
     if name in _WORDS and (has_brackets or name == "if"):
         return _WORDS[name]
+    if _UNIT.fullmatch(name):
+        return _UNITS
+    if name == "Delta":
+        return (
+            "If it is a number, write Delta = 1. As the Laplacian it stands right before a "
+            "compartment, as in Δu, and has no power."
+        )
+    if "⁄" in name:
+        return "Write a fraction as (1/2)."
+    if hint := _for_subscript(name, known):
+        return hint
     if name == "E" and has_power:
         return "Write the exponential as exp(…), or e^(…)."
     if name.endswith("e") and splittings(word[:-1], known):
@@ -135,16 +164,29 @@ def for_name(word: str, known: Collection[str], *, has_brackets: bool, has_power
         return f"A star is part of a name. Give it a value, as in {name} = 1."
     if name.endswith(("2", "3")) and name[:-1] in known:
         return f"If it is a power, write {name[:-1]}^{name[-1]}. Otherwise write {name} = 1."
-    if close := _misspelt(name, known):
+    close, missing = _misspelt(name, known), _missing_factor(word, known)
+    if close and not (missing and _is_symbol(name)):
         return f"Did you mean {close}? If not, give it a value, as in {name} = 1."
-    if missing := _missing_factor(word, known):
-        return f"If it is a product, give {missing} a value, as in {missing} = 1."
+    if missing:
+        return f"If it is a product, give {missing} a value, as in {missing} = 1. Or define {name}."
     if has_brackets:
         return (
             f"If it is a number, write {name} = 1, and if a function, {name}(u) = …. "
             f"The built-in functions are {', '.join(FUNCTION_NAMES)}."
         )
     return f"Give it a value on a line of its own, as in {name} = 1."
+
+
+def _for_subscript(name: str, known: Collection[str]) -> str | None:
+    """For u_rr or u_tau, where u is a compartment."""
+    stem, _, index = name.rpartition("_")
+    if f"{stem}_xx" not in known:
+        return None
+    if index == "tau":
+        return f"Write a lag as {stem}(t - tau). If it is a number, write {name} = 1."
+    if re.fullmatch(r"(\D+)\1", index):
+        return f"{_COORDINATES} Far from its origin, a round front travels as a straight one does."
+    return None
 
 
 def _is_symbol(name: str) -> bool:
@@ -154,8 +196,9 @@ def _is_symbol(name: str) -> bool:
 
 
 def _misspelt(name: str, known: Collection[str]) -> str | None:
-    alike = [each for each in known if each.replace("_", "") == name.replace("_", "")]
-    if alike or _is_symbol(name):
+    bare = re.sub("_(?=.)", "", name)
+    alike = [each for each in known if each.replace("_", "") == bare]
+    if alike or _is_symbol(name) or len(name) <= 2:
         return min(alike, default=None)
     # betaSI is near to beta, but is no misspelling of it.
     return nearest(name, sorted(each for each in known if abs(len(each) - len(name)) <= 1))

@@ -86,14 +86,17 @@ class Reader:
     def _refuse_convolution(self, factors: tuple[Expression, ...]) -> None:
         """J*u, where J is no number."""
         for first, second in pairwise(factors):
-            if first.kind != "row" or second.kind != "row" or first.parts[-1].kind != "name":
+            if first.kind != "row" or first.parts[-1].kind != "name":
+                continue
+            if not any(canonical(each) in self._compartments for each in words(second)):
                 continue
             word = first.parts[-1]
             name = canonical(word.text)
             hint = hints.for_kernel(name)
             is_function = name in self._functions and name not in self._values
             if hint and (is_function or not self._vocabulary.explains(word)):
-                raise word.place.error(f"{word.text} is not defined as a number.", hint)
+                problem = "is a function" if is_function else "is not defined"
+                raise word.place.error(f"{word.text} {problem}.", hint)
 
     def _factors(self, row: tuple[Expression, ...], in_time: bool) -> tuple[Expression, ...]:
         items = deque(self._items(row, in_time))
@@ -150,7 +153,15 @@ class Reader:
         if time and (base.kind in ("name", "derivative") or len(items[0].base.parts) > 1):
             brackets, exponent = items.popleft()
             factor = self._raised(self._at_time(factor, time, brackets), exponent, in_time)
+        elif items and base.text in self._compartments and self._is_place(items[0].base):
+            raise items[0].base.place.error(
+                f"a compartment is written {base.text}, or {base.text}(x, t).", hints.OTHER_PLACE
+            )
         return factor
+
+    def _is_place(self, brackets: Expression) -> bool:
+        starts_with_x = brackets.kind in _BRACKETS and _first_word(brackets.parts[0]) == "x"
+        return starts_with_x and "x" not in self._values
 
     def _atom(self, atom: Expression, in_time: bool) -> Expression:
         kind, parts, text, place = atom
@@ -163,11 +174,10 @@ class Reader:
         if kind not in _BRACKETS:
             return atom
         if len(parts) > 1:
-            is_place = "x" in words(parts[0]) and "x" not in self._values
             raise place.error(
                 "only a function takes a list.",
                 "A compartment is written u, u(x, t) or u(x, t - T)."
-                if is_place
+                if self._is_place(atom)
                 else "Write decimals with a point, as in 0.5.",
             )
         inside = self._read(parts[0], in_time)

@@ -80,6 +80,11 @@ def read(text: str) -> list[Statement]:
         raise source.place(odd.start()).error("this is no character.", "Type it again.")
     written = statements_in(source.text)
     heads = [_head(each.code) for each in written]
+    compartments = {head.names[0] for head in heads if head.kind == "equation"}
+    for each, head in zip(written, heads, strict=True):
+        if head.kind == "function" and head.names[0] in compartments:
+            problem = f"{head.names[0]} is already a compartment."
+            raise each.code.place().error(problem, hints.STARTING_STATE)
     defined = {name for head in heads for name in head.names}
     return [
         statement
@@ -110,7 +115,7 @@ def _statements(written: Written, head: _Head, defined: Collection[str]) -> Iter
             limits=limits,
             span=_span(code[: head.end], right.stripped()),
             left=parse(derivatives.with_operators(head.left, defined)) if head.left else None,
-            doubts=tuple(_doubts(code, head)),
+            doubts=tuple(_doubts(code, head, defined)),
         )
 
 
@@ -123,7 +128,9 @@ def _span(head: Source, value: Source) -> tuple[int, int]:
     return start, stop
 
 
-def _doubts(code: Source, head: _Head) -> Iterator[str]:
+def _doubts(code: Source, head: _Head, defined: Collection[str]) -> Iterator[str]:
+    if derivatives.hides_diffusion(code, defined):
+        yield "the text defines dx, so d^2u/dx^2 is read as a fraction. For diffusion write u_xx."
     if derivatives.has_lost_a_bar(code):
         yield hints.FROM_A_PDF
     label = _LAST_FACTOR_AS_LABEL.search(code.text[-100:])
@@ -163,6 +170,11 @@ def _equation_head(code: Source, end: int) -> _Head:
     if not names:
         raise code.place().error(
             "this line is not an equation, a flow or a parameter.", hints.for_line(code.text)
+        )
+    if label := re.match(rf"{EQUATION_NUMBER}(?! ?[*·])", code.text):
+        raise code.place().error(
+            f"{label[0]} could be the equation's number, or a factor.",
+            "Remove it, or put a * after it.",
         )
     return _Head("equation", (names[0],), end, left)
 

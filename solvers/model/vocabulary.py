@@ -85,6 +85,9 @@ class Vocabulary:
             for alias in (f"{stem}_{index}", stem + index):
                 if index and stem_and_index(alias) == (stem, index):
                     found[alias] = name
+            # Beside d_S, dS is more likely a death rate d that was forgotten.
+            if index in self._names:
+                found.pop(stem + index, None)
         return found
 
     @cached_property
@@ -104,6 +107,9 @@ class Vocabulary:
         used = set(ways[0]) - self._names if ways else set()
         if "t" in used:
             return word.place.error("a rate cannot depend on the time itself.", hints.SEASONS)
+        if "x" in used and ways[0][-2:-1] and ways[0][-2] in self._compartments:
+            hint = f"{hints.DRIFT} If x is a number, write x = 1."
+            return word.place.error(f"{word.text} looks like a drift.", hint)
         if "x" in used:
             hint = f"{hints.PLACE} If x is a number, write x = 1."
             return word.place.error("a rate cannot depend on the place itself.", hint)

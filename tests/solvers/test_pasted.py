@@ -1,7 +1,9 @@
 """Texts as papers and programs write them, each against the same model written plainly."""
 
 import math
+import re
 import warnings
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -89,6 +91,11 @@ def test_each_spelling_of_a_rate_of_change(left):
         (r"u_t = u/\frac{a}{T} + u^2a + \sqrt[3]{a}u", "u*T/a + a*u^2 + u*a^(1/3)"),
         (r"u_t = u\ln\frac{a}{T} + 3\times10^{-2}u\cdot\sqrt{T}", "u*log(a/T) + 0.03*u*sqrt(T)"),
         (r"u_t = u\Bigl[1 - \bigl(u + a\bigr)\Bigr] + u\{1 - u\}", "u*(1 - u - a) + u*(1 - u)"),
+        (r"u_t = \frac{d + a}{dx}u + \max{u, 0}; d = 2; dx = 3", "u*(d+a)/dx + max(u, 0);d=2;dx=3"),
+        (r"u_t = a u \text{ in } \mathbb{R} \eqno(3)", "a*u"),
+        ("u_t = a u (x ∈ ℝ, t > 0)", "a*u"),
+        ("u_t = a u, x, t ∈ ℝ", "a*u"),
+        ("u_t = d^2u/dx^2; dx = 0.1", "u_xx; dx = 0.1"),
         ("u_t = u{1 - u}", "u*(1 - u)"),
         ("u_t = a.*u.^2./T + np.exp(-mu)*u;", "a*u^2/T + exp(-mu)*u"),
         (r"u'[t] == Exp[-\[Mu] T] u[t - T] - u[t]^2", "exp(-mu*T)*u(t - T) - u^2"),
@@ -165,6 +172,13 @@ def test_a_whole_system_is_read(name):
 def test_a_pasted_system_travels_at_its_closed_form():
     speed = solvers.minimal_speed(scenario(SYSTEMS["align"] + VALUES))
     assert (speed.c_star, speed.r0) == approx((2 * math.sqrt(2 * (3 - 0.25)), 12))
+
+
+def test_the_manuals_examples_are_read():
+    manual = (Path(__file__).parents[2] / "docs" / "notation.md").read_text("utf-8")
+    foxes, pasted = map(scenario, re.findall(r"```\n(.*?)```", manual, re.DOTALL))
+    assert solvers.minimal_speed(foxes).c_star == approx(49.08, abs=0.005)
+    assert solvers.minimal_speed(pasted).c_star == approx(2 * math.sqrt(0.5 * 1.5))
 
 
 def test_a_coefficient_on_the_left_slows_time_and_leaves_r0():
@@ -261,6 +275,19 @@ def test_a_name_that_the_text_defines_wins(text, plain):
         (r"u_t = \frac{u}{2", "{2", "Close the bracket"),
         ("\\begin{align}\nu_t &= \\frac{u}{2} \\\\\n &+ \\frac{\\kappa}{2}u", r"\kappa", "value"),
         ("dudt = r*u", "r*u", "r = 1"),
+        ("(1.1) u_t = u", "(1.1)", "equation's number"),
+        ("u_{t+1} = 2u", "_", "rate of change"),
+        ("u_t = u_{a+b}; a = 1; b = 1", "u_{", "not defined"),
+        ("S_t = d_S S_xx - dS; d_S = 1", "dS", "give d a value"),
+        ("u_t = u_rr + u", "u_rr", "the place x"),
+        ("∂u/∂τ = u_xx + u", "∂u", "called t"),
+        ("u_t = uxx - ux", "ux\n", "Drift"),
+        ("u_t = u(x + 1) - u", "(x", "lattice-nearest"),
+        ("u_t = dJ*u - du; d = 1", "dJ", "D[u]"),
+        ("u_t = r*u; r = 0.5/day", "day", "units"),
+        ("u_t = u; period: 1", "period", "seasons"),
+        ("u_t = u; u(x, s) = f(x, s), s ∈ [-1, 0]", "u(x", "Initial"),
+        ("u_t = u; u = 0, x ∈ ∂Ω", "x", "boundary"),
     ],
 )
 def test_what_is_refused_is_marked_and_leads_to_the_right_model(text, at, words):
@@ -325,6 +352,9 @@ def test_our_own_latex_can_be_pasted_back(name):
         ("e^-mu*mu*u", "ends before mu"),
         ("mu*u^0*u", "u_0"),
         ("u - mu*u (1.2)", "equation's number"),
+        ("d^2u/dx^2; d = 1; dx = 0.1", "read as a fraction"),
+        ("d*u_xx + r*u; d = 2; r = 0.5 d^{-1}", "a unit"),
+        ("u; eps*v_t = u - v; eps = 0", "divides by eps"),
         ("u\ndvdt = u", "v' ="),
         ("u - u(t - tau)^2", "no lag"),
         ("exp(-mu*tau)*u", "no lag"),

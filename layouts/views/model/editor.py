@@ -9,13 +9,14 @@ from layouts.state.numbers import exact
 from layouts.state.state import State
 from layouts.views.model import guide
 from solvers.model.library import LIBRARY
+from solvers.model.scenario import warnings_about
 
 
 def _remarks(state: State) -> Children:
     """What the text alone would not tell its reader."""
     scenario, model = state.scenario, state.model
     remarks = [
-        html.P(text[0].upper() + text[1:], className="unmet") for text in model.equations.warnings
+        html.P(text[0].upper() + text[1:], className="unmet") for text in warnings_about(scenario)
     ]
     moved = [p for p in model.parameters if scenario.value(p.name) != p.default]
     if moved:

@@ -7,23 +7,28 @@ from layouts.components import widgets
 
 _NOTATION = {
     "S' = d*D[S] - beta*S*I": "A compartment's equation. D[S] moves it, by the chosen dispersal.",
+    "I_xx, ∂²I/∂x², ∇²I, ΔI": "Plain diffusion, whichever dispersal is chosen.",
     "S -> I: beta*S*I": "A flow, taken from one equation and added to another.",
     "beta = 2 in [0.1, 10]  # label": "A parameter: its value, its slider's range and its label.",
     "N = S + I + R": "A definition. Functions too: f(S, I) = S*I/N.",
     "ahead: S = 1": "The steady state that the wave invades. The rest are 0.",
+    "ahead: S, V": "The same, with the levels that have no value worked out.",
+    "seed: u, v": "What the outbreak brings, where several invade together.",
     "delayed(I)": "I averaged over the chosen delay, whose length is tau.",
-    "I(t - T)": "I at a fixed time T ago.",
+    "I(t - T), I(x, t - T)": "I at a fixed time T ago.",
     "nearby(I), nearby(I, w)": "I averaged over the dispersal kernel, or a Gaussian of width w.",
     "show: E": "The compartment that marks the front.",
     "R0 = beta/gamma": "Your own formula, in place of the one derived.",
 }
+_REMARKS = (
+    "You can paste equations from a paper, as LaTeX or as text, and add their parameters' values. "
+    "Write J*u - u as D[u]. The typeset equations show what was understood.",
+    "Lines may come in any order, and # starts a comment. Write powers with ^, and use exp, "
+    "log, sqrt, tanh, min and max. β is the same as beta. The limits are 16 compartments, 60 "
+    "parameters and 8,000 characters.",
+)
 
 
 def menu() -> Component:
     rows = [html.Tr([html.Td(html.Code(line)), html.Td(text)]) for line, text in _NOTATION.items()]
-    more = (
-        "Lines may come in any order, and # starts a comment. Write powers with ^, and use exp, "
-        "log, sqrt, tanh, min and max. β is the same as beta. The limits are 16 compartments, 60 "
-        "parameters and 8,000 characters."
-    )
-    return widgets.menu("Notation", [html.Table(html.Tbody(rows)), html.P(more)])
+    return widgets.menu("Notation", [html.Table(html.Tbody(rows)), *map(html.P, _REMARKS)])

@@ -54,12 +54,7 @@ def with_operators(source: Source, defined: Collection[str]) -> Source:
     """Where the text defines `dx` or `diff`, these keep that meaning."""
 
     def quotient(found: re.Match[str]) -> Replacement:
-        below = found["below"]
-        if canonical(below.partition("^")[0].rstrip(" ²³⁴")) in defined:
-            return [0]
-        if found["open"] and "∂" not in found[0] and below.replace(" ", "")[1] in defined:
-            return [0]
-        return _as_operator(source, found)
+        return [0] if _is_plain_quotient(found, defined) else _as_operator(source, found)
 
     def call(found: re.Match[str]) -> Replacement:
         if found[1] != "D" and found[1] in defined:
@@ -72,6 +67,20 @@ def with_operators(source: Source, defined: Collection[str]) -> Source:
     source = source.replaced(_SUBSCRIPTED, _subscripted)
     source = source.replaced(_METHOD, ["diff(", 1, ", "]).replaced(_CALL, call)
     return source.replaced(_BRACKETED_OPERATOR, [1])
+
+
+def _is_plain_quotient(found: re.Match[str], defined: Collection[str]) -> bool:
+    """Whether the text's own names make a fraction of it."""
+    if "∂" in found[0] or (found[0][1] in "^²" and "d" not in defined):
+        return False
+    below = found["below"].partition("^")[0].rstrip(" ²³⁴")
+    return canonical(below) in defined or bool(found["open"] and below[-1] in defined)
+
+
+def hides_diffusion(source: Source, defined: Collection[str]) -> bool:
+    """Whether it holds a d^2u/dx^2 that is a fraction, as d and dx are defined."""
+    quotients = _LEIBNIZ.finditer(source.text)
+    return any(each["order"] and _is_plain_quotient(each, defined) for each in quotients)
 
 
 def has_lost_a_bar(source: Source) -> bool:

@@ -46,7 +46,7 @@ _COMMANDS = {
     ")": "} rbrace",
     "[": "lbrack",
     "]": "rbrack",
-    GAP: "quad qquad ( )",
+    GAP: "quad qquad eqno ( )",
     "\n": "\\ [ ] cr newline",
 }
 _WORDS = ("exp", "ln", "log", "min", "max", "tanh", "lim", "sin", "cos", "tan", "sinh", "cosh")
@@ -130,7 +130,7 @@ class _Converter:
             case "{":
                 return self._bare_group(token, before)
             case "_":
-                return self._subscript(token)
+                return self._subscript(token, _last_text(before).endswith("∫"))
             case "^":
                 return self._superscript(token)
             case "\n" if self._environments:
@@ -211,7 +211,8 @@ class _Converter:
 
     def _fraction(self, start: int, above: Source, below: Source) -> Source:
         above, below = above.stripped(), below.stripped()
-        if above.text.startswith(("∂", "d")) and _DIFFERENTIAL.fullmatch(below.text):
+        is_differential = above.text.startswith(("∂", "d")) and not _is_sum(above.text)
+        if is_differential and _DIFFERENTIAL.fullmatch(below.text):
             return self._since(start).joined([" ", above, "/", below, " "])
         return self._since(start).joined(["{{", above, "}/{", below, "}}"])
 
@@ -225,7 +226,7 @@ class _Converter:
                 "Put a + or a * between.",
             )
 
-    def _subscript(self, token: Source) -> Source:
+    def _subscript(self, token: Source, follows_integral: bool) -> Source:
         """With no braces the name goes on, as in mu_max. The reader parts d_1u later."""
         if not self._is_next("{\\"):
             return token
@@ -233,7 +234,11 @@ class _Converter:
         index = self._argument(token).replaced(_SPACES, []).replaced(re.compile(","), ["_"])
         if re.fullmatch(r"[ijkn][-+−]\d", index.text):
             raise token.place().error("a rate cannot read another site.", hints.OTHER_PLACE)
-        return self._since(start).joined([token, index, " "])
+        if re.fullmatch(r"t[-+−].+", index.text) and not follows_integral:
+            raise token.place().error("time has no steps here.", hints.IN_STEPS)
+        # Braces that stay around anything but a name keep it from being read as terms.
+        is_name = re.fullmatch(r"\w+", index.text)
+        return self._since(start).joined([token, index, " "] if is_name else ["_{", index, "}"])
 
     def _superscript(self, token: Source) -> Source:
         if not self._is_next("{\\"):
@@ -261,7 +266,7 @@ class _Converter:
         last = _last_text(before).rstrip()[-1:]
         if not self._commands and not re.match(r"\s*[xyzt]\s*(,|$)", inside.text):
             return whole.joined(["(", inside, ")"])
-        if re.search(r"(exp|ln|log|tanh)\s*$", _last_text(before)):
+        if re.search(r"(exp|ln|log|tanh|min|max)\s*$", _last_text(before)):
             return whole.joined(["(", inside, ")"])
         stands_alone = last in f"=+([{GAP}{SOFT_END}" and self._is_next(r"+-−,.;)]}&$" + "\n", True)
         if _is_sum(inside.text) and not stands_alone:

@@ -39,7 +39,7 @@ _BROKEN_DERIVATIVE = re.compile(
 )
 
 _EVERYWHERE = r"(?:ℝ|R|Ω|Omega)(?: ?\^ ?(?:\{ ?\w ?\}|\w)|[123nN²³])?|\( ?[-−] ?∞ ?, ?\+? ?∞ ?\)"
-_ALWAYS = r"(?:ℝ|R)(?: ?[_^]? ?(?:\+|\{ ?\+ ?\}))?|[(\[] ?0 ?, ?\+? ?∞ ?\)"
+_ALWAYS = r"(?:ℝ|R)(?: ?[_^]? ?(?:\+|\{ ?\+ ?\}))?|[(\[] ?0 ?, ?(?:\+? ?∞ ?\)|T ?[)\]])"
 _CONDITION = (
     rf"(?:x|\( ?x ?, ?y ?\)) ?(?:∈|in ) ?(?:{_EVERYWHERE})"
     r"|[-−] ?∞ ?< ?x ?< ?\+? ?∞"
@@ -49,8 +49,12 @@ _CONDITION = (
 )
 EQUATION_NUMBER = r"\( ?\d+(?:\.\d+)*[a-z]? ?\)"
 _DOMAIN = re.compile(
-    rf"(?:(?:^| )(?:(?:for all|for|and|∀) ?)?(?:{_CONDITION})|^in (?:{_EVERYWHERE}))"
+    rf"(?:(?:^| )(?:(?:for all|for|and|∀) ?)?(?:{_CONDITION})|(?:^in | in (?=ℝ))(?:{_EVERYWHERE}))"
     rf"\.?(?: {EQUATION_NUMBER})?$"
+)
+# Those that hold a comma of their own.
+_LISTED_DOMAIN = re.compile(
+    rf"\( ?(?:{_CONDITION})(?: ?,[ {GAP}]*(?:{_CONDITION}))? ?\)|(?<!\w)(?:x ?, ?t|t ?, ?x) ?∈ ?ℝ"
 )
 _ONLY_DECORATION = re.compile(rf"{EQUATION_NUMBER}|where|with|and|")
 # A point ends a sentence, unless it is a number's own, as in `r = 2.`
@@ -174,7 +178,7 @@ def _continues(run: list[Source], piece: _Piece) -> bool:
 
 def _parted(whole: Source) -> Iterator[Source]:
     """The statements in `a = 1, b = 2`, or the one in `u_t = f, x ∈ ℝ, t > 0. (1.1)`."""
-    whole = whole.replaced(_AND, [GAP])
+    whole = whole.replaced(_AND, [GAP]).replaced(_LISTED_DOMAIN, [GAP])
     marks = [k for k in outside_brackets(whole.text) if whole.text[k] in f",{GAP}"]
     # Each statement's parts, with the comma or gap before each.
     statements: list[list[Source]] = []
@@ -214,10 +218,9 @@ def _undecorated(part: Source) -> Source:
 
 def _refuse_conditions(code: Source) -> None:
     if found := re.search(r"(?<!\w)(?:[xt] ?(?:[<>≤≥]|∈ ?(?!\[))|[ijn] ?∈ ?[ℤZ])", code.text):
-        is_site = found[0][0] in "ijn"
         raise code.place(found.start()).error(
             "an equation must hold at every place and time.",
-            hints.OTHER_PLACE if is_site else hints.CONDITION,
+            hints.for_condition(code.text[found.start() :]),
         )
 
 
