@@ -76,16 +76,17 @@
     else if (target.closest("[data-choices]")) choose(target);
   });
 
-  // The controls are about to be replaced, and someone at the keyboard should keep their place.
-  function keepFocus() {
-    const old = document.activeElement;
-    const held = old?.name && old.closest(".held");
-    if (!held) return;
+  // The controls are about to be replaced. An open fold stays open, and the keyboard keeps its place.
+  function keepPlace(held) {
+    const old = held?.querySelector(".more");
+    if (!old) return;
+    const focused = held.contains(document.activeElement) && document.activeElement.name;
     const watcher = new MutationObserver(() => {
-      const fresh = held.querySelector(`[name="${old.name}"]`);
+      const fresh = held.querySelector(".more");
       if (!fresh || fresh === old) return;
       watcher.disconnect();
-      fresh.focus({ preventScroll: true });
+      fresh.open ||= old.open;
+      if (focused) held.querySelector(`[name="${focused}"]`)?.focus({ preventScroll: true });
     });
     watcher.observe(held, { childList: true, subtree: true });
   }
@@ -111,7 +112,7 @@
     show(panel) {
       const kind = dash_clientside.callback_context.outputs_list.id.replace("-table", "");
       if (!panel && !sent[kind]) sendQuietly(kind, { source: {} });
-      keepFocus();
+      keepPlace(document.getElementById(`${kind}-table`));
       // Dash edits what it is given, and the store must serve again when the view is reopened.
       return structuredClone(panel ?? null);
     },

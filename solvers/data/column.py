@@ -95,6 +95,9 @@ def are_dates(name: str, figures: list[str], beside_dates: bool) -> bool:
     """Whether a column's bare numbers are dates: 20240301, 202403, or a spreadsheet's 45352."""
 
     def is_run_together(cell: str) -> bool:
+        # 2023.07 is a decimal number, unless it is called a week or a month.
+        if "." in cell and not names.calendar_parts(name) & {"week", "month"}:
+            return False
         return bool(dates.RUN_TOGETHER.fullmatch(cell) or dates.match(dates.YEAR_AND_NUMBER, cell))
 
     def is_usual_serial(cell: str) -> bool:

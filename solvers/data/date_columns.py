@@ -1,5 +1,6 @@
 """A column of dates. The order of day and month is never guessed, nor months from weeks."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -25,6 +26,7 @@ ASSUMED = {
 }
 EPOCH = datetime(1970, 1, 1)
 NOT_A_TIME = np.iinfo(np.int64).min
+TIME_OF_DAY = re.compile(r",?[ T]+\d+:.*", re.IGNORECASE)
 SECOND = timedelta(seconds=1)
 MONTHS_IN_A_YEAR = 12
 # So many early days by chance, beside only late ones in text, would be rarer than 1 in 100.
@@ -92,7 +94,7 @@ def in_figures(cells: Collection[str]) -> list[str]:
 
 def possible_orders(cells: Collection[str]) -> list[str]:
     """The orders that the cells leave open; empty where the order makes no difference."""
-    doubtful = in_figures(cells)
+    doubtful = {TIME_OF_DAY.sub("", cell) for cell in in_figures(cells)}
     readings = {order: [dates.date(cell, order) for cell in doubtful] for order in ORDERS}
     read = {order: {i for i, day in enumerate(days) if day} for order, days in readings.items()}
     best = max(ORDERS, key=lambda order: len(read[order]))

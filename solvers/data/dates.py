@@ -29,6 +29,7 @@ SERIAL = re.compile(r"[1-6]\d{4}(?:[.,]\d+)?")  # 1927 to 2091
 # A month or a week, as in 2023-07.
 YEAR_AND_NUMBER = (
     re.compile(rf"{YEAR}[-/_](?P<number>\d\d?)"),
+    re.compile(rf"{YEAR}\.(?P<number>\d\d)"),
     re.compile(rf"(?P<number>\d\d?)[-/]{YEAR}"),
     re.compile(r"(?P<year>(?:19|20)\d\d)(?P<number>0[1-9]|[1-4]\d|5[0-3])"),
 )
@@ -96,14 +97,16 @@ def match(patterns: Patterns, cell: str) -> dict[str, str]:
 def span(cell: str, reading: Reading) -> Span | None:
     if len(cell) > LONGEST:
         return None
+    cell = " ".join(cell.split())
     return single(cell, reading) or from_and_to(cell, reading)
 
 
 def single(cell: str, reading: Reading) -> Span | None:
     """A date, or a whole week, month or year."""
     try:
-        if cell[4:5] == cell[7:8] == "-" and (moment := date(cell, reading.order)):
-            return moment, moment  # the commonest case, so it comes first
+        is_plain = cell[4:5] == cell[7:8] == "-" or ":" in cell
+        if is_plain and (moment := date(cell, reading.order)):
+            return moment, moment  # the commonest cases, so they come first
         if SERIAL.fullmatch(cell):
             moment = reading.epoch + timedelta(days=float(cell.replace(",", ".")))
             return moment, moment

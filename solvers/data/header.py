@@ -59,7 +59,8 @@ def find_header(rows: list[list[str]]) -> Header:
     last = candidates[-1]
     unit_row = len(candidates) > 1 and is_units(rows[last])
     candidates = candidates[:-1] if unit_row else candidates
-    top = bottom = max(candidates, key=lambda i: (merit(rows[i]), i))
+    top = max(candidates, key=lambda i: (merit(rows[i]), i))
+    top = bottom = above_first_cases(rows, candidates, top)
     if top + 1 in candidates and is_second_tier(rows[top], rows[top + 1]):
         bottom += 1
     elif top - 1 in kinds and is_second_tier(rows[top - 1], rows[top]):
@@ -78,6 +79,16 @@ def find_header(rows: list[list[str]]) -> Header:
     ]
     unit_cells = rows[last] if unit_row else []
     return Header(named(names, usual_width), unit_cells, start, notes, passed_over)
+
+
+def above_first_cases(rows: list[list[str]], candidates: list[int], at: int) -> int:
+    """First cases with a word for their value, such as "pending", look like a header too."""
+    above = at
+    while above in candidates and len(rows[above]) == len(rows[at]):
+        if any(map(naming.is_understood, rows[above])) or naming.units_only(rows[above][-1]):
+            return above
+        above -= 1
+    return at
 
 
 def titles(filled: list[int], top: int) -> list[str]:

@@ -1,10 +1,13 @@
 """What a table makes certain about its columns' parts in a fit, and which columns raise a doubt."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from solvers.data import names, numbers, units
 from solvers.data.column import sample_of
 from solvers.data.contents import Table
+from solvers.data.derived import are_clocks
 
 # The sets of parts that each kind of table may have.
 FORMS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -24,20 +27,25 @@ OPTIONAL = ("last exposure", "last onset")
 MAY_BE_DATES = ("time", *FORMS["periods"]["windows"])
 
 NO = names.vocabulary("0 0.0 no n false f non nein")
-YES = names.vocabulary("1 1.0 yes y true t oui ja si x")
-ABSENT = names.vocabulary("absent absence negative neg undetected not free uninfected")
+YES = names.vocabulary("1 1.0 yes y true t oui ja si x +")
+ABSENT = names.vocabulary(
+    "absent absence ausente negative negativ negatif negativo neg undetected not free uninfected"
+)
 CENSORED = names.vocabulary("censored censor censoring cens lost beyond open well")
 COUNTS = names.vocabulary(
     "count counts n number num cases frequency freq individuals patients people animals seeds "
     "total anzahl nombre percent percentage proportion share"
 )
-NEVER_COUNTS = names.vocabulary("age id")
+NEVER_COUNTS = names.vocabulary("age id year")
+STATUS = names.vocabulary("status event result presence")
 TABLE_END = names.vocabulary("obs observation cutoff cut extraction extracted asof truncation")
 GROUPS = names.vocabulary("pathogen species disease virus serotype strain taxon organism")
 # A column with more different values than this is no flag or status.
 MOST_STATES = 5
-# A longer table whose values all differ holds measurements, and is no tally.
+# A longer table is no tally, unless it has bins or names its counts.
 LONGEST_TALLY = 200
+# Of the steps between row numbers, this share are 1. A few rows may have been taken out.
+NEARLY_ALL = 0.9
 
 
 def holds(table: Table, name: str, part: str) -> bool:
@@ -50,7 +58,8 @@ def numbers_the_rows(table: Table, name: str) -> bool:
     column = table.columns[name]
     if column.kind != "number" or column.values is None or column.unit:
         return False
-    return len(column.values) > 2 and bool(np.all(np.diff(column.values) == 1))
+    steps = np.diff(column.values[~np.isnan(column.values)])
+    return len(steps) > 1 and bool(np.mean(steps == 1) >= NEARLY_ALL)
 
 
 def states_of(table: Table, name: str) -> list[str]:
@@ -76,6 +85,7 @@ def named_for(table: Table, part: str) -> list[str]:
         if names.states(name, part)
         and holds(table, name, part)
         and not numbers_the_rows(table, name)
+        and not (part in MAY_BE_DATES and are_clocks(table.columns[name].cells))
     ]
     if standard := [name for name in found if names.standard_part(name)]:
         return standard
@@ -91,13 +101,13 @@ def named_for(table: Table, part: str) -> list[str]:
 
 
 def whole_columns(table: Table) -> list[str]:
-    """All but the pieces of a date that has been joined."""
+    """All but the pieces of a date or an angle that has been joined."""
     pieces = {piece for name in table if " + " in name for piece in name.split(" + ")}
     return [name for name in table if name not in pieces]
 
 
 def certain_columns(table: Table, parts: tuple[str, ...]) -> dict[str, str]:
-    """By part, the column that certainly plays it, or "" if an optional part certainly has none.
+    """By part, the column that certainly plays it.
 
     That needs one column whose name states the part, and no other that might be meant.
     """
@@ -110,16 +120,19 @@ def certain_columns(table: Table, parts: tuple[str, ...]) -> dict[str, str]:
     certain = {
         part: name
         for part, name in named.items()
-        if names.standard_part(name) or not any(is_rival(table, other, part) for other in spare)
+        if names.standard_part(name) or not has_rival(table, name, part, spare)
     }
-    for part in set(parts) & set(OPTIONAL) - named.keys():
-        first = certain.get(part.replace("last", "first"))
-        if first and not may_have_an_end(table, first, spare):
-            certain[part] = ""
     for part in set(parts) & {"duration", "distance"}:
         if not named_for(table, part):
             certain |= only_column(table, part, spare)
     return certain
+
+
+def has_rival(table: Table, name: str, part: str, spare: list[str]) -> bool:
+    # Beside dates of onset, a number such as "onset_estimated" is no other onset.
+    is_dated_event = part in FORMS["periods"]["windows"] and table.columns[name].kind == "date"
+    others = [each for each in spare if not is_dated_event or table.columns[each].kind != "number"]
+    return any(is_rival(table, other, part) for other in others)
 
 
 def is_rival(table: Table, name: str, part: str) -> bool:
@@ -134,9 +147,17 @@ def is_rival(table: Table, name: str, part: str) -> bool:
     return is_other_end or names.mentions(name, part)
 
 
-def may_have_an_end(table: Table, first: str, spare: list[str]) -> bool:
-    """Whether a column that is not understood may close the window that this one opens."""
-    alike = [name for name in spare if table.columns[name].kind == table.columns[first].kind]
+def may_have_an_end(table: Table, part: str, first: str, taken: Collection[str]) -> bool:
+    """Whether a column that is not `taken` may close the window that the `first` opens."""
+    alike = [
+        name
+        for name in whole_columns(table)
+        if table.columns[name].kind == table.columns[first].kind
+        and name not in taken
+        and not numbers_the_rows(table, name)
+    ]
+    if any(names.mentions(name, part) for name in alike):
+        return True
     if names.words(first) & names.FIRST or names.standard_part(first):
         return bool(alike)
     return any(names.words(name) & names.LAST or names.words(name) <= {"column"} for name in alike)
@@ -152,10 +173,9 @@ def only_column(table: Table, part: str, spare: list[str]) -> dict[str, str]:
     return {part: name} if is_unit or list(table) == ["column 1"] else {}
 
 
-def like_counts(table: Table, used: list[str]) -> list[str]:
-    """Other columns that may say how many cases each row stands for."""
-    values = zip(*(table.columns[name].cells for name in used), strict=True)
-    is_tally = len(table.rows) <= LONGEST_TALLY and len(set(values)) == len(table.rows)
+def like_counts(table: Table, used: list[str], any_number: bool) -> list[str]:
+    """Other columns that may count cases: by name or, if `any_number`, as whole numbers."""
+    is_short = len(table.rows) <= LONGEST_TALLY
     is_binned = any(table.columns[name].is_range.all() for name in used)
 
     def may_count(name: str) -> bool:
@@ -163,31 +183,37 @@ def like_counts(table: Table, used: list[str]) -> list[str]:
         if column.kind == "date" or name in used or numbers_the_rows(table, name):
             return False
         if column.kind == "text":
-            return is_tally and column.cells[0].endswith("%")
+            return is_short and column.cells[0].endswith("%")
         if names.words(name) & (COUNTS | NEVER_COUNTS):
             return not names.words(name) & NEVER_COUNTS
-        if not (is_tally or is_binned) or column.values is None or is_yes_or_no(table, name):
+        if not (is_short or is_binned) or column.values is None or is_yes_or_no(table, name):
             return False
         given = column.values[~np.isnan(column.values)]
-        are_dated = any(table.columns[each].kind == "date" for each in used)
-        return not are_dated and bool(np.all((given >= 0) & (given % 1 == 0)))
+        return any_number and bool(np.all((given >= 0) & (given % 1 == 0)))
 
     return list(filter(may_count, table))
 
 
 def like_censoring(table: Table, used: list[str], any_flag: bool) -> list[str]:
-    """Other columns that may mark open-ended rows: by their words or, if `any_flag`, by 0 and 1."""
-    return [
-        name
-        for name in table
-        if name not in used
-        and (states := states_of(table, name))
-        and (
-            names.words(" ".join([name, *states])) & CENSORED
-            or set(states) & {">", ">=", "+"}
-            or (any_flag and is_yes_or_no(table, name))
+    """Other columns that may mark open-ended rows: by words or, if `any_flag`, by values."""
+
+    def marks_the_largest(name: str, state: str) -> bool:
+        values = table.bounds(used[0])[0]
+        marked = values[table.matches(name, "is", state)]
+        return len(marked) > 1 and bool(np.all(marked == np.fmax.reduce(values)))
+
+    def may_censor(name: str) -> bool:
+        if not (states := states_of(table, name)):
+            return False
+        if names.words(" ".join([name, *states])) & CENSORED or set(states) & {">", ">="}:
+            return True
+        return any_flag and (
+            is_yes_or_no(table, name)
+            or bool(names.words(name) & STATUS)
+            or any(marks_the_largest(name, state) for state in states)
         )
-    ]
+
+    return [name for name in table if name not in used and may_censor(name)]
 
 
 def like_absences(table: Table, used: list[str]) -> list[str]:
@@ -196,8 +222,11 @@ def like_absences(table: Table, used: list[str]) -> list[str]:
     def may_deny(name: str) -> bool:
         if names.words(name) & COUNTS and "0" in table.columns[name].cells:
             return True
-        said = names.words(" ".join(states_of(table, name)))
-        return bool(said & ABSENT) or is_yes_or_no(table, name)
+        states = states_of(table, name)
+        is_status = bool(states) and names.says(name, STATUS, names.vocabulary("test occurrence"))
+        return (
+            is_status or bool(names.words(" ".join(states)) & ABSENT) or is_yes_or_no(table, name)
+        )
 
     return [name for name in table if name not in used and may_deny(name)]
 

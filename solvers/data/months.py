@@ -90,7 +90,9 @@ def month_numbers(words: Collection[str]) -> dict[str, int]:
 def in_english(cells: Collection[str]) -> dict[str, str]:
     """Each cell that is a date in another language, with its month's name in English."""
     texts = {
-        cell: plain(cell) for cell in cells if LIKE_A_DATE.search(cell) and count_numbers(cell) <= 2
+        cell: plain(cell)
+        for cell in cells
+        if LIKE_A_DATE.search(" ".join(cell.split())) and count_numbers(cell) <= 2
     }
     words = {word for text in texts.values() for word in WORD.findall(text)}
     if words <= ENGLISH_MONTHS.keys():

@@ -85,6 +85,8 @@ def states(name: str, part: str) -> bool:
     """Whether the name says that the column is this part, such as "latitude" or "last onset"."""
     if standard := standard_part(name):
         return standard == part
+    if part in ("latitude", "longitude"):
+        name = name.partition(" + ")[0]  # what follows are its minutes, or its hemisphere
     end, _, event = part.rpartition(" ")
     if event in ("exposure", "onset"):
         subject = EXPOSURE if event == "exposure" else ONSET
@@ -94,7 +96,8 @@ def states(name: str, part: str) -> bool:
     if end:
         needed, allowed = PARTS[event]
         side = LAST if end == "most" else FIRST
-        return says(name, side, needed | allowed) and bool(words(name) & needed)
+        has_unit = units.unit_named(name, units.DAYS if event == "duration" else units.METRES)
+        return says(name, side, needed | allowed) and bool(words(name) & needed or has_unit)
     if part == "time" and len(name) == 1:
         return name.lower() == "t"  # "y" and "m" are no year and month by themselves
     return says(name, *PARTS[part])
@@ -105,6 +108,10 @@ def mentions(name: str, part: str) -> bool:
     subject = part.rpartition(" ")[2]
     events = {"exposure": EXPOSURE, "onset": ONSET, "time": WHEN - {"y", "m", "d"} | BACKWARDS}
     return bool(words(name) & (events.get(subject) or PARTS[subject][0]))
+
+
+def is_understood(name: str) -> bool:
+    return any(states(name, part) for part in (*PARTS, *STANDARD.values()))
 
 
 def is_coordinate(name: str) -> bool:

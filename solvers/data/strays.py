@@ -18,12 +18,14 @@ CODE_FACTOR = 2
 # A value is far out if the gap before it is this many times the range of those inside it. Real
 # periods are skewed, and real jumps far more so.
 GAPS = {"time": 1.0, "place": 2.0, "period": 3.0, "distance": 15.0}
-MOST_STRAYS = 0.1  # as a share of the rows, at each end
+# The share of rows at each end that may be strays. For many, the gap must be so much wider.
+FEW, MANY, WIDER_FOR_MANY = 0.1, 1 / 3, 10
 FEWEST_TO_JUDGE = 6
 LAST_ROWS = 5
 FOOTER = re.compile(
     r"(?:grand |sub-?)?(?:totals?|totale|sum|mean|average|avg|median|sd|std|stdev|overall|"
-    r"gesamt|summe|mittelwert|moyenne|media|promedio)\b",
+    r"gesamt|summe|mittelwert|moyenne|media|promedio)\b"
+    r"|(?:n|count|min|max|minimum|maximum) ?[:=]?$",
     re.IGNORECASE,
 )
 
@@ -43,18 +45,23 @@ def coded(values: Values) -> Mask:
 
 
 def far_out(values: Values, quantity: str) -> Mask:
-    """Beyond a wide gap at either end, as a mistyped year or a slipped decimal point is."""
+    """Beyond a wide gap at either end, as a mistyped year or a stand-in such as 1900-01-01 is."""
+    gap = GAPS[quantity]
+    return beyond_gap(values, gap, FEW) | beyond_gap(values, gap * WIDER_FOR_MANY, MANY)
+
+
+def beyond_gap(values: Values, gap: float, share: float) -> Mask:
     ordered = np.sort(values[np.isfinite(values)])
     if len(ordered) < FEWEST_TO_JUDGE:
         return np.zeros(len(values), bool)
-    edge = max(int(MOST_STRAYS * len(ordered)), 1)
+    edge = max(int(share * len(ordered)), 1)
 
     def last_inside(rising: Values) -> float:
         outer = rising[-edge - 1 :]
         ranges = outer[:-1] - rising[edge]
         # The other end counts too, as far as it is not itself far out.
         ranges += np.minimum(rising[edge] - rising[0], ranges)
-        is_wide = (np.diff(outer) > GAPS[quantity] * ranges) & (ranges > 0)
+        is_wide = (np.diff(outer) > gap * ranges) & (ranges > 0)
         return float(outer[is_wide.argmax()] if is_wide.any() else outer[-1])
 
     highest, lowest = last_inside(ordered), -last_inside(-ordered[::-1])

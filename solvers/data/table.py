@@ -12,9 +12,9 @@ from solvers.data.cells import MAX_BYTES, MAX_CELLS, Cells, too_many
 from solvers.data.column import Column, Question, column_kind
 from solvers.data.contents import Table, listing
 from solvers.data.delimited import delimited_cells
+from solvers.data.derived import derived_columns
 from solvers.data.header import UNNAMED, Header, find_header, is_summary
 from solvers.data.number_columns import figures_in, number_column
-from solvers.data.split_dates import joined_dates
 from solvers.data.workbook import workbook_cells
 from solvers.parameter import ScenarioError, quoted
 
@@ -112,11 +112,9 @@ def parse_table(
         zip(header.names, zip(*kept.values(), strict=True), strict=True)
     )
     unit_cells = dict(zip(header.names, header.units, strict=False))
-    columns = read_columns(texts, unit_cells, cells, list(map(str, answers)), decimal)
-    for name, joined in joined_dates(texts):
-        column = date_columns.date_column(name, joined, [], [], cells.epoch)
-        if column_kind(name, joined) == "date" and column.values is not None:
-            columns.setdefault(name, column)
+    columns = read_columns(
+        texts | derived_columns(texts), unit_cells, cells, list(map(str, answers)), decimal
+    )
 
     table = Table(columns, list(kept), skipped)
     table.units = unit_cells | {name: each.unit for name, each in columns.items() if each.unit}

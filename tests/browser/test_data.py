@@ -47,6 +47,7 @@ def test_nothing_is_fitted_until_asked_and_a_stray_goes_with_one_click(visit):
     assert not page.locator("#periods-graph-1").is_visible()
 
     visitor.choose("duration", "wait")
+    wait_for(visitor, "periods-results", "for 6 cases")
     page.get_by_text("More choices").click()
     visitor.choose("'filter 1'", "germ")
     visitor.choose("'filter 1 value'", "A")

@@ -15,7 +15,6 @@ from layouts.views.data.analysis import analyse
 from layouts.views.data.choices import UNANSWERED, Source
 from solvers import fit_dispersal
 from solvers.data import meanings, strays
-from solvers.data.table import parse_table
 
 TABLES = Path(__file__).parents[1] / "fixtures" / "tables"
 STATE = links.read("model=saturated&units=km-day")
@@ -168,11 +167,17 @@ def test_a_stray_is_named_and_goes_with_one_click(name, text, expected, repeated
         ("periods_as_ranges.csv", "\n30,5-7", "\n30,5-7\nMean of all,4.5", "32"),
         ("periods_as_ranges.csv", "\n30,5-7", "\n30,5-7\n\nchecked,4", "33"),
         ("periods_as_ranges.csv", "\n30,5-7", "\n30,5-7\n,4.5", "32"),
+        ("periods_as_ranges.csv", "\n30,5-7", "\n30,5-7\nn,12\nSource: simulated", "32"),
     ],
 )
 def test_other_strays(name, old, new, rows):
     found = analysed(name.split("_")[0], (TABLES / name).read_text().replace(old, new))
     assert [doubt.value for doubt in found.doubts] == [rows]
+
+
+def test_a_stand_in_date_is_a_stray_even_in_a_quarter_of_the_rows():
+    days = np.array([-25567.0] * 5 + list(range(19000, 19015)))
+    assert np.flatnonzero(strays.far_out(days, "time")).tolist() == [0, 1, 2, 3, 4]
 
 
 def test_honest_samples_seldom_have_strays():
@@ -274,10 +279,40 @@ def test_a_unit_does_not_carry_over_to_another_column():
 )
 def test_columns_are_certain_only_if_their_names_leave_no_doubt(kind, form, header, expected):
     rows = (",".join(value for _ in header.split(",")) for value in "538")
-    parts = meanings.FORMS[kind][form]
-    certain = meanings.certain_columns(parse_table("\n".join([header, *rows]).encode()), parts)
-    found = ",".join(map(certain.get, parts)) if len(certain) == len(parts) else None
-    assert found == expected
+    menus = analysed(kind, "\n".join([header, *rows]), {"form": form}).form.menus
+    chosen = [menus[part].value for part in meanings.FORMS[kind][form]]
+    assert (None if UNANSWERED in chosen else ",".join(chosen)) == expected
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "menu"),
+    [
+        ("periods", "study,incubation,ill\nA,1,2\nA,2,9\nB,1,3\nB,2,7", "counts"),
+        ("periods", "incubation_days,share\n1,0.2\n2,0.5\n3,0.3", "counts"),
+        ("periods", "incubation,seen\n2,a\n3,a\n6,a\n6,b\n6,b", "flag"),
+        ("periods", "exposure time,onset time\n19:00,3:00\n19:00,23:30", "duration"),
+        ("periods", "incubation,exposure,onset\n2,1,3\n5,4,9\n3,2,5", "form"),
+        ("arrivals", "t,km,PCR\n1,2,+\n5,9,-\n3,4,+", "present"),
+        ("arrivals", "t,distance,cases\n1,2,4\n5,9,0\n3,4,7", "present"),
+        ("arrivals", "date,km\n5000 BC,2\n4000 BC,900\n4500 BC,400", "direction"),
+        ("arrivals", "t,X,Y\n1,20.1,52.3\n5,21.4,52.9\n3,20.8,51.7", "form"),
+        ("arrivals", "t,lat,lon\n1,20,52\n5,20,52\n3,21,51", "cases"),
+    ],
+)
+def test_what_would_change_the_result_is_asked_about(kind, text, menu):
+    found = analysed(kind, text)
+    assert found.summary is None
+    assert menu in waiting(found)
+
+
+def test_weeks_that_run_over_new_year_are_pointed_out():
+    assert "New Year" in analysed("arrivals", "week,km\n50,0\n52,2\n1,3\n4,6").doubts[0].text
+    assert not analysed("arrivals", "week,km\n1,0\n12,2\n21,3\n34,6").doubts
+
+
+def test_distances_may_be_open_ended_below_the_longest_ones():
+    found = analysed("distances", "km\n>1\n>1\n2\n3\n4")
+    assert [dropped for dropped, _ in found.summary["trimmed"]] == [1, 2]
 
 
 def test_the_tail_is_drawn_from_counts_bins_and_open_ends():

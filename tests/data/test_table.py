@@ -263,6 +263,7 @@ def test_a_span_among_dates_has_a_first_and_a_last_day(cell, first, last):
         ("1 lutego 2023", "14 sierpnia 2023", "3 grudnia 2023 r."),
         ("1 февраля 2023 г.", "14 августа 2023", "3 дек. 2023"),
         ("1 Şubat 2023", "14 Ağustos 2023", "3 Aralık 2023"),
+        ("1\xa0février\xa02023", "14\u202fAugust 2023", "3  déc.  2023"),
         ("44958", "14/08/2023", "45263"),
     ],
 )
@@ -328,6 +329,7 @@ def test_dates_that_a_spreadsheet_half_converted_are_pointed_out():
             "Année + Mois + Jour",
             ["2024-02-03", "2024-05-01"],
         ),
+        ("year,day\n2023,365\n2024,60", "year + day", ["2023-12-31", "2024-02-29"]),
         ("year,week\n2023,7\n2024,1", "year + week", ["2023-02-13", "2024-01-01"]),
         (
             "birth_year,onset_day,onset_month,onset_year\n1980,3,Feb,2024\n1970,30,Feb,2024",
@@ -361,6 +363,30 @@ def test_stray_quotes_take_in_no_other_row(separator, opening, closing):
     table = parsed("\n".join(["id,place,km", *rows]).replace(",", separator))
     assert table["km"].tolist() == [0, 10, 20, 30, 40, 50]
     assert table["place"].tolist() == places
+
+
+def test_a_place_split_over_columns_is_joined_and_a_pair_is_split():
+    table = parsed('lat_deg,lat_min,NS,lon,EW,both\n52,13.8,S,3,w,"52.1, -20.3"')
+    assert table["lat_deg + lat_min + NS"][0] == approx(-52.23)
+    assert table["lon + EW"][0] == -3
+    assert [table[f"both (number {place})"][0] for place in (1, 2)] == [52.1, -20.3]
+
+
+def test_a_date_takes_its_time_from_the_next_column_or_is_its_whole_day():
+    table = parsed("onset date,onset time\n13/03/2024,7:30 pm\n14/03/2024,\n14/03/2024,6:00")
+    first, last = (ends.astype(str).tolist() for ends in table.bounds("onset date + onset time"))
+    assert first == ["2024-03-13T19:30:00", "2024-03-14T00:00:00", "2024-03-14T06:00:00"]
+    assert last[1] == "2024-03-14T23:59:00"
+
+
+def test_a_year_and_week_may_look_like_a_decimal():
+    assert days(column("2023.07", "2023.10", name="week")["week"]) == ["2023-02-13", "2023-03-06"]
+    assert column("2023.07", "2023.10", name="year")["year"][0] == 2023.07
+
+
+def test_first_cases_without_a_value_are_not_taken_for_the_header():
+    table = parsed("id,incubation\na,pending\nb,pending\nc,3\nd,4\ne,5\nf,4")
+    assert (list(table), table.rows[0]) == (["id", "incubation"], 2)
 
 
 def test_a_quoted_cell_may_still_run_over_lines():

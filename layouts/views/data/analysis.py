@@ -181,7 +181,8 @@ def ranking(found: Fits) -> Summary:
 def tail(found: DispersalFits, unit: str) -> Summary:
     """The sample as a kernel: whole, and without its longest jumps."""
     lengths, (shape, scale) = found.distances, found.weibull
-    moved = found.counts[lengths > 0].sum()
+    # Some jump of a known length must be left.
+    known = found.counts[(lengths > 0) & np.isfinite(found.longest)].sum()
     so_far = np.cumsum(found.counts)
     halves = np.searchsorted(so_far, [(found.count + 1) // 2, found.count // 2 + 1])
     mean, median, longest, size = (
@@ -200,7 +201,7 @@ def tail(found: DispersalFits, unit: str) -> Summary:
         facts += ", taking the middle of each range"
     return {
         "measured": found.measured.kernel,
-        "trimmed": [[n, found.without_longest(n)] for n in JUMPS_DROPPED if n < moved],
+        "trimmed": [[n, found.without_longest(n)] for n in JUMPS_DROPPED if n < known],
         "facts": f"{facts}. As a yardstick, a Weibull law has shape {plain(shape)} and scale "
         f"{size}; a shape below 1 is a fat tail.",
     }

@@ -7,6 +7,7 @@ from layouts.views.data.choices import Form
 from layouts.views.data.plan import Condition, Plan, Term, middle
 from layouts.views.data.wording import counted, listed
 from solvers.data import meanings, names, strays
+from solvers.data.cells import ROWS_SAMPLED
 from solvers.parameter import quoted
 
 SPANS = {"middle": "Take the middle", "start": "Take the start", "out": "Leave the row out"}
@@ -84,13 +85,15 @@ def ask_about_direction(form: Form, plan: Plan, time: str) -> None:
     if plan.table.columns[time].kind == "date":
         return
     is_stated = names.mentions(time, "time") or names.states(time, "time")
+    has_eras = any(map(names.runs_backwards, plan.table.columns[time].cells[:ROWS_SAMPLED]))
+    is_doubtful = not is_stated or has_eras or "age" in names.words(time)
     question = f"Is a larger {time} later, or earlier, as an age is?"
     direction = form.choose(
         "direction",
         "Time runs",
         {"": "Forwards", "backwards": "Backwards (ages)"},
         "backwards" * names.runs_backwards(time),
-        question=question * (not is_stated or "age" in names.words(time)),
+        question=question * is_doubtful,
     )
     if direction == "backwards":
         plan.options["backwards"] = True

@@ -17,7 +17,7 @@ from layouts.views.data.plan import (
     latest,
     pair,
 )
-from layouts.views.data.wording import counted, listed
+from layouts.views.data.wording import counted, listed, lowered
 from solvers.data import meanings, names
 from solvers.data.column import Values
 
@@ -49,7 +49,7 @@ def ask_about_distances(form: Form, plan: Plan) -> None:
 
 def ask_about_counts(form: Form, plan: Plan) -> None:
     table = plan.table
-    doubts = meanings.like_counts(table, plan.used)
+    doubts = meanings.like_counts(table, plan.used, any_number=plan.form != "windows")
     others = [name for name in table if table.columns[name].kind == "number"]
     options = {name: name for name in (*doubts, *others) if name not in plan.used}
     if not options:
@@ -66,7 +66,7 @@ def ask_about_counts(form: Form, plan: Plan) -> None:
         return
     plan.columns["counts"] = name
     plan.arguments["counts"] = plan.values(name)
-    plan.details.append(f"Each row counts as many times as {name} says.")
+    plan.details.append(f"Each row counts as many times as “{name}” says.")
     if plan.has_ranges(name) or np.any(table[name] % 1 > 0):
         form.problems.append(
             f"{name} is not all whole numbers. Shares will not do, since the intervals depend on "
@@ -97,10 +97,10 @@ def ask_about_sizes(form: Form, plan: Plan, quantity: str, argument: str) -> Non
     """Periods or distances that are given as such: exact, in ranges, or with an open end."""
     first, last = plan.used[0], plan.used[-1]
     low, high = plan.low(first), plan.high(last)
-    plan.subject = f"The {quantity}s in {first}"
+    plan.subject = f"The {quantity}s in “{first}”"
     plan.watched[first] = quantity, low.value
     if first != last:
-        plan.subject = f"The {quantity}s between {first} and {last}"
+        plan.subject = f"The {quantity}s between “{first}” and “{last}”"
         plan.watched[last] = quantity, high.value
         endless = {"open": "No upper limit", "same": f"The same as {first}"}
         low, high = ask_about_blanks(form, plan, (first, last), {"zero": "From 0"}, endless)
@@ -158,8 +158,9 @@ def ask_about_blanks(
             given = in_days(bounds[side]) if answer == "open" else bounds[side]
             filled = either(is_blank, fillers[side][answer], given)
             bounds[side] = plan.named(f"{event}_{side}".lstrip("_"), filled)
-            meaning = options[answer][0].lower() + options[answer][1:]
-            plan.details.append(f"A blank {name} means “{meaning}” ({counted(count, 'row')}).")
+            plan.details.append(
+                f"Where “{name}” is blank: {lowered(options[answer])} ({counted(count, 'row')})."
+            )
     return bounds["start"], bounds["end"]
 
 
@@ -170,7 +171,9 @@ def ask_about_windows(form: Form, plan: Plan) -> None:
         return
     plan.subject = "Onset minus exposure"
     spans = {event: columns_of(plan, event) for event in ("exposure", "onset")}
-    exposure, onset = (" to ".join(dict.fromkeys(columns)) for columns in spans.values())
+    exposure, onset = (
+        " to ".join(f"“{name}”" for name in dict.fromkeys(columns)) for columns in spans.values()
+    )
     plan.details.insert(0, f"Exposure is {exposure}, and onset is {onset}.")
     times = [*window(form, plan, "exposure"), *window(form, plan, "onset")]
     ask_about_extent(form, plan)

@@ -6,7 +6,7 @@ from typing import Any
 
 from layouts.views.data.choices import UNANSWERED, Choices, Form, Source
 from layouts.views.data.plan import Condition, Plan, in_words
-from layouts.views.data.wording import counted, listed
+from layouts.views.data.wording import counted, listed, lowered
 from solvers import ScenarioError
 from solvers.data import meanings, numbers
 from solvers.data.contents import TESTS, Table
@@ -163,7 +163,7 @@ def ask_about_columns(form: Form, plan: Plan, kind: str) -> bool:
 
     is_complete = True
     for part in forms[plan.form]:
-        name = ask_about_part(form, table, part, certain[plan.form])
+        name = ask_about_part(form, plan, part, certain[plan.form])
         if name == UNANSWERED:
             is_complete = False
         elif name:
@@ -182,7 +182,7 @@ def ask_about_form(form: Form, table: Table, kind: str, certain: dict[str, Choic
     complete = [name for name in forms if certain[name].keys() >= needed[name] - {"time"}]
     question = ""
     if len(complete) > 1:
-        ways = listed([FORMS[name][0].lower() + FORMS[name][1:] for name in complete], "or by")
+        ways = listed([lowered(FORMS[name]) for name in complete], "or by")
         question = f"This table could be fitted by {ways}. Which is meant?"
     elif complete == ["plane"] and could_be_degrees(table, certain["plane"]):
         question = "These x and y could be degrees of longitude and latitude. Are they?"
@@ -201,14 +201,19 @@ def could_be_degrees(table: Table, columns: Choices) -> bool:
     return not (abs(x.values) > 180).any() and not (abs(y.values) > 90).any()
 
 
-def ask_about_part(form: Form, table: Table, part: str, certain: Choices) -> str:
-    label, meaning = PARTS[part]
+def ask_about_part(form: Form, plan: Plan, part: str, certain: Choices) -> str:
+    table, (label, meaning) = plan.table, PARTS[part]
     filled = [name for name, column in table.columns.items() if any(column.cells)]
     filled.sort(key=lambda name: not meanings.holds(table, name, part))
     options = {name: name for name in filled}
+    question = f"Which column holds {meaning}?"
     if part in meanings.OPTIONAL:
         options = {"": "None"} | options
-    question = f"Which column holds {meaning}?"
+        first = plan.columns.get(part.replace("last", "first"))
+        parts = meanings.FORMS["periods"]["windows"]
+        taken = [form.answers.get(each, certain.get(each, "")) for each in parts if each != part]
+        if not first or not meanings.may_have_an_end(table, part, first, taken):
+            question = ""
     if part == "time" and not any(meanings.is_rival(table, name, part) for name in table):
         question = NO_TIME
     if part in certain:

@@ -11,10 +11,11 @@ from layouts.views.data.choices import Choices
 from layouts.views.data.plan import Plan
 from layouts.views.data.wording import listed, plain
 from solvers.data import meanings, names, strays
-from solvers.data.column import Values
+from solvers.data.column import Column, Values
 from solvers.data.contents import row_numbers
 
 MOST_ROWS_NAMED = 12
+IN_A_YEAR = {"month": 12, "week": 53, "day": 366}
 FAR_OUT = {
     "time": "far from all the other times. Is a year mistyped?",
     "place": "far from all the other places. Is a sign or a digit wrong?",
@@ -61,10 +62,26 @@ def doubts(plan: Plan, answers: Choices, left_out: Collection[int]) -> list[Doub
         found += map(Doubt, table.columns[name].cautions)
         if meanings.numbers_the_rows(table, name) and not is_named_for(name, part):
             found.append(Doubt(f"{name} goes up by 1 in each row. Does it only number them?"))
+        if part == "time" and may_start_again(name, table.columns[name]):
+            text = (
+                f"{name} may start again at New Year. If so, give it a column of years beside it."
+            )
+            found.append(Doubt(text))
     if mixed := meanings.mixed_groups(table):
         text = f"These rows pool more than one {listed(mixed)}. A filter can keep just one."
         found.append(Doubt(text, "Add a filter", *filter_on(mixed[0], answers)))
     return list(dict.fromkeys(found))
+
+
+def may_start_again(name: str, column: Column) -> bool:
+    """Whether numbers of weeks, months or days fill both ends of a year, and not its middle."""
+    parts = names.calendar_parts(name) & IN_A_YEAR.keys()
+    if column.kind != "number" or column.values is None or len(parts) != 1:
+        return False
+    numbers, year = np.unique(column.values[~np.isnan(column.values)]), IN_A_YEAR[parts.pop()]
+    if len(numbers) < 2 or numbers[0] < 1 or numbers[-1] > year:
+        return False
+    return bool(np.diff(numbers).max() > year - np.ptp(numbers) + 1)
 
 
 def is_named_for(name: str, part: str) -> bool:

@@ -73,6 +73,7 @@ def panel(
                 html.Summary("More choices"),
                 html.Div(list(map(control, extra)), className="entries"),
             ],
+            className="more",
             open=any(menu.name in form.answers for menu in extra),
         ),
         html.Details([html.Summary("The first rows, as read"), preview(plan)], open=not is_example),
@@ -96,8 +97,11 @@ def heading(kind: str, source: Source, plan: Plan) -> Component:
     rows = counted(len(table.rows) + len(table.skipped), "row")
     words: list[Any] = [html.Strong(SOURCES.get(source.origin, source.name)), f": {rows}. "]
     if source.origin == "example":
-        truth = source.content.decode().partition("\n")[0]
-        words += [f"{truth}. These are not real data. ", button("Save this table", "save", kind)]
+        truth = source.content.decode().partition("\n")[0].removeprefix("Simulated: ")
+        words += [
+            f"These are not real data, but {truth}. ",
+            button("Save this table", "save", kind),
+        ]
     else:
         words.append(" ".join(table.notes))
     return html.P(words)
@@ -145,6 +149,7 @@ def preview(plan: Plan) -> Component:
         for part, name in reversed(plan.columns.items())
     }
     others = [name for name in table if name not in label_of and any(table.columns[name].cells)]
+    others.sort(key=lambda name: table.columns[name].kind == "text")  # likelier answers first
     names = [*plan.used, *others][:PREVIEW_COLUMNS]
 
     def cell(name: str, i: int) -> Component:

@@ -49,7 +49,7 @@ GRAPHS = {
     },
 }
 PRIVACY = (
-    f"CSV, TSV or XLSX, up to {MAX_BYTES // 10**6} MB and {MAX_ROWS:,} rows. The server reads "
+    f"A table may have up to {MAX_BYTES // 10**6} MB and {MAX_ROWS:,} rows. The server reads "
     "your table to fit it, and keeps no row, in its logs or its cache. A link holds only the "
     "kernels and the observed speed that you choose to use."
 )
@@ -105,7 +105,9 @@ def table_view(kind: str, state: State) -> list[Component]:
     source = [
         html.Div(ways_in, className="buttons ways-in", **limit),
         html.Div(id=f"{kind}-progress", className="progress", role="status"),
-        html.P(f"{introduction} {PRIVACY}", className="muted small"),
+        html.P(
+            f"{introduction} CSV, TSV or XLSX. The server keeps no row.", className="muted small"
+        ),
         html.Div(id=f"{kind}-table", className="held"),
     ]
     results = [
@@ -114,7 +116,7 @@ def table_view(kind: str, state: State) -> list[Component]:
     ]
     return [
         dcc.Store("settled-link"),
-        card(title, source, "wide"),
+        card(title, source, "wide", widgets.menu("Privacy", PRIVACY, "Privacy and limits")),
         *(
             graph_card(f"{kind}-graph-{i}", *texts, "fitted")
             for i, texts in enumerate(GRAPHS[kind].items(), 1)

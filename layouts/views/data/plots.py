@@ -22,6 +22,8 @@ Trace = dict[str, Any]
 
 MAX_POINTS = 2000
 CURVES_SHOWN = 3
+# As a multiple of the tallest bar. A density may be infinite at 0.
+TALLEST_CURVE = 2
 MS_A_DAY = 86_400_000
 DASHES = ("solid", "dash", "dashdot")
 BESIDE = {
@@ -110,11 +112,13 @@ def periods(found: DelayFits, unit: str) -> list[Figure]:
     steps[1] |= {"fill": "tonexty", "fillcolor": "rgba(128,128,128,0.22)"}
     across = axis("period", unit, range=[0, end])
     layout = {"margin": {"t": "0.8em"}}
+    peak = max(density(fit.kernel).max() for fit in list(found.fits.values())[:CURVES_SHOWN])
+    top = 1.1 * np.clip(peak, heights.max(), TALLEST_CURVE * heights.max())
     return [
         figures.figure(
             [bars, *curves(found, DELAY, s, density)],
             across,
-            axis("density", range=[0, 1.45 * heights.max()]),
+            axis("density", range=[0, top]),
             bargap=0.04,
             legend=BESIDE,
             **layout,

@@ -41,3 +41,8 @@ def listed(names: Sequence[str], word: str = "and") -> str:
     if len(names) > MOST_LISTED:
         return f"{', '.join(names[:MOST_LISTED])} {word} others"
     return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def lowered(label: str) -> str:
+    """A menu's words, for the middle of a sentence."""
+    return label[:1].lower() + label[1:]

@@ -1,0 +1,132 @@
+"""Further columns: a date or a place joined from its pieces, or two coordinates taken apart."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+
+from solvers.data import names, quantities
+from solvers.data.column import column_kind, sample_of
+from solvers.data.dates import full_year
+from solvers.data.months import month_numbers, plain
+from solvers.data.numbers import is_missing
+
+Texts = Mapping[str, Sequence[str]]
+
+SPLITS = (("year", "month", "day"), ("year", "week"), ("year", "month"), ("year", "day"))
+MOST_SPELLINGS_OF_MONTHS = 100
+PIECES_OF_AN_ANGLE = names.vocabulary("min mins minute minutes sec secs second seconds")
+# As in "52.1, 20.3" or "POINT (20.3 52.1)".
+TWO_NUMBERS = re.compile(r"(?:POINT ?)?[(\[]?(-?\d+\.\d+)(?:[,;] ?| )(-?\d+\.\d+)[)\]]?")
+
+
+def derived_columns(cells: Texts) -> dict[str, Sequence[str]]:
+    """The text of each. One that is joined from others has their names, with " + " between."""
+    dates = [*joined_dates(cells), *dates_with_times(cells)]
+    found = [(name, texts) for name, texts in dates if column_kind(name, texts) == "date"]
+    found += [*joined_angles(cells), *split_pairs(cells)]
+    return {name: texts for name, texts in found if name not in cells}
+
+
+def joined_dates(cells: Texts) -> Iterator[tuple[str, list[str]]]:
+    """For each such date, a name such as "year + month + day", and its cells in ISO's form."""
+    groups: dict[str, dict[str, str]] = {}
+    for name in cells:
+        part, subject = names.part_of_a_date(name)
+        if part and any(cells[name]):
+            groups.setdefault(subject, {}).setdefault(part, name)
+    for group in groups.values():
+        if parts := next((split for split in SPLITS if group.keys() >= set(split)), None):
+            columns = {part: figures(part, cells[group[part]]) for part in parts}
+            rows = list(zip(*columns.values(), strict=True))
+            texts = {row: in_standard_form(dict(zip(parts, row, strict=True))) for row in set(rows)}
+            yield " + ".join(group[part] for part in parts), [texts[row] for row in rows]
+
+
+def figures(part: str, cells: Sequence[str]) -> list[str]:
+    """Each cell as digits where it can be, and empty where it is missing."""
+    texts = {cell: "" if is_missing(cell) else cell.removesuffix(".0") for cell in set(cells)}
+    if part == "month":
+        words = {cell: plain(text).strip(".") for cell, text in texts.items() if text[:1].isalpha()}
+        if len(words) <= MOST_SPELLINGS_OF_MONTHS:
+            months = month_numbers(set(words.values()))
+            texts |= {cell: str(months[word]) for cell, word in words.items() if word in months}
+    return [texts[cell] for cell in cells]
+
+
+def in_standard_form(parts: Mapping[str, str]) -> str:
+    """As far as the row goes: without a day, the date is a whole month."""
+    year, month, day, week = (parts.get(part, "") for part in ("year", "month", "day", "week"))
+    if len(year) == 2 and year.isdecimal():
+        year = str(full_year(year))
+    if year and week:
+        return f"{year}-W{week:0>2}"
+    if year and day and "month" not in parts:
+        return day_of_the_year(year, day)
+    if year and month:
+        return f"{year}-{month:0>2}-{day:0>2}" if day else f"{year}-M{month:0>2}"
+    return year
+
+
+def day_of_the_year(year: str, day: str) -> str:
+    try:
+        return datetime.strptime(f"{year} {day}", "%Y %j").date().isoformat()
+    except ValueError:
+        return f"day {day} of {year}"  # which is listed as unreadable
+
+
+def dates_with_times(cells: Texts) -> Iterator[tuple[str, list[str]]]:
+    """Such as "onset date + onset time". Without its time, a date is the span of its whole day."""
+    dated = {
+        frozenset(names.words(name) - names.DATE - names.IDLE): name
+        for name in cells
+        if names.words(name) & names.DATE
+    }
+
+    def joined(day: str, clock: str) -> str:
+        if is_missing(day):
+            return ""
+        return f"{day} 00:00 to {day} 23:59" if is_missing(clock) else f"{day} {clock:0>5}"
+
+    for name, clocks in cells.items():
+        date = dated.get(frozenset(names.words(name) - {"time"} - names.IDLE))
+        if date and "time" in names.words(name) and are_clocks(clocks):
+            yield f"{date} + {name}", list(map(joined, cells[date], clocks))
+
+
+def are_clocks(cells: Sequence[str]) -> bool:
+    """Whether they could be times of day."""
+    hours = [quantities.hours(re.sub("(?i) ?[ap]m$", "", cell)) for cell in sample_of(cells)]
+    found = [hour for hour in hours if hour is not None]
+    return 2 * len(found) > len(hours) and max(found) <= 24
+
+
+def joined_angles(cells: Texts) -> Iterator[tuple[str, list[str]]]:
+    """A latitude or a longitude with the minutes, seconds or hemisphere that stand after it."""
+    order = list(cells)
+    for place, name in enumerate(order):
+        if not names.is_coordinate(name):
+            continue
+        pieces = [name]
+        for other in order[place + 1 : place + 4]:
+            letters = set(map(str.upper, sample_of(cells[other])))
+            is_side = bool(letters) and (letters <= set("NS") or letters <= set("EW"))
+            is_finer = names.says(other, PIECES_OF_AN_ANGLE, frozenset(names.words(name)))
+            if not is_side and not is_finer:
+                break
+            pieces.append(other)
+        if len(pieces) > 1:
+            rows = zip(*(cells[piece] for piece in pieces), strict=True)
+            yield (
+                " + ".join(pieces),
+                [" ".join(row).upper().strip() if row[0] else "" for row in rows],
+            )
+
+
+def split_pairs(cells: Texts) -> Iterator[tuple[str, list[str]]]:
+    """Two coordinates in one cell. Which is which is left to the user."""
+    for name, texts in cells.items():
+        first = next((text for text in texts if text and not is_missing(text)), "")
+        if TWO_NUMBERS.fullmatch(first) and first[0] not in "([":  # in brackets it is a bin
+            pairs = [TWO_NUMBERS.fullmatch(text) or (text,) * 3 for text in texts]
+            for place in (1, 2):
+                yield f"{name} (number {place})", [pair[place] for pair in pairs]
