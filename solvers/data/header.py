@@ -104,8 +104,9 @@ def is_second_tier(upper: list[str], lower: list[str]) -> bool:
     names_each_column = all(lower) and len(set(lower)) == len(lower) >= len(upper)
     qualifiers = sum(naming.is_qualifier(cell) for cell in lower)
     if names_each_column:
-        # With no gap in it, the upper row is more likely a title that has a comma.
-        return has_group and qualifiers > 1 and not all(upper)
+        # With no gap, and no cell merged downwards, the upper row is likelier a title with a comma.
+        is_tier = not all(upper) or any(map(str.__eq__, upper, lower))
+        return has_group and qualifiers > 1 and is_tier
     return has_group or (qualifiers > 1 and len(set(upper)) < len(upper))
 
 

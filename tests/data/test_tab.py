@@ -147,6 +147,12 @@ def test_the_csv_gives_each_fit_its_speed_and_keeps_names_as_text():
     assert float(row["c_star"]) == approx(expected.c_star)
 
 
+def test_an_example_that_merely_opened_is_not_saved_beside_a_real_table(summaries):
+    assert exports.worth_saving(summaries, STATE) == summaries
+    mixed = {**summaries, "periods": analysed("periods", "days\n2\n3\n5\n").summary}
+    assert "simulated" not in exports.script(exports.worth_saving(mixed, STATE), None, STATE)
+
+
 def run(script):
     names = {}
     exec(script, names)

@@ -473,6 +473,7 @@ def test_merged_cells_and_hidden_rows():
             "id|Exposure from|Exposure to|Onset from|Onset to",
         ),
         ("id,Exposure,,Onset,Age\n,first,last,,", "id|Exposure first|Exposure last|Onset|Age"),
+        ("id,a,b,Wait,\nid,a,b,min,max", "id|a|b|Wait min|Wait max"),
         (",Place,,When,\nid,lat,lon,day,cases", "id|lat|lon|day|cases"),
         ("Title,,,,\nid,from,to,a,b", "id|from|to|a|b"),
     ],

@@ -78,7 +78,7 @@ def analyse(kind: str, source: Source, given: Choices, changed: str) -> Analysis
     left_out = reasons(plan, found.left_out)
     fitted = [sentence(kind, plan, found.count), *plan.details]
     if left_out:
-        fitted.append(f"It leaves out {counted(len(left_out), 'row')}.")
+        fitted.append(f"In all, this leaves out {counted(len(left_out), 'row')}.")
     open_doubts = doubts(plan, form.answers, found.left_out)
     summary: Summary = {
         "name": source.name,

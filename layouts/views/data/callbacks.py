@@ -158,7 +158,7 @@ def show_interval(result: Any, link: str | None, look: object, *held: Any) -> An
     state = links.read(link or "")
     summaries = dict(zip(KINDS, held, strict=True))
     fitted = [form.reminder(summaries[kind]) for kind in together.adopted(summaries, state)]
-    sources = [*fitted, *together.sources(exports.worth_saving(summaries, state), state)]
+    sources = [*fitted, *together.sources(exports.in_use(summaries, state), state)]
     if together.is_current(result, summaries, state):
         drawing = together.contributions(result, state)
         return sources, together.interval_text(result, state), *shown(drawing, look)

@@ -22,15 +22,25 @@ COLUMNS = (
 SAVE_AS = {"paste": "what you pasted", "example": "the example"}
 
 
+def in_use(summaries: Summaries, state: State) -> Summaries:
+    """Without the examples that merely opened with their views."""
+    used = {*adopted(summaries, state), *(["arrivals"] if observed(state) else [])}
+    return {
+        kind: summary if summary and (summary["origin"] != "example" or kind in used) else None
+        for kind, summary in summaries.items()
+    }
+
+
 def worth_saving(summaries: Summaries, state: State) -> Summaries:
-    """Beside the user's own tables, an example that merely opened with its view is left out."""
-    examples = {kind for kind, each in summaries.items() if each and each["origin"] == "example"}
-    if len(examples) == sum(map(bool, summaries.values())):
-        return summaries
-    idle = (
-        examples - adopted(summaries, state).keys() - ({"arrivals"} if observed(state) else set())
-    )
-    return {kind: None if kind in idle else each for kind, each in summaries.items()}
+    """Beside the user's own tables, an example is saved only if it is in use."""
+    has_own = any(summary["origin"] != "example" for summary in summaries.values() if summary)
+    return in_use(summaries, state) if has_own else summaries
+
+
+def description(summary: Summary) -> str:
+    """All that the numbers rest on besides the file."""
+    reading = [f"Read with {name} = {value}." for name, value in summary["reading"].items()]
+    return " ".join([*summary["fitted"], *reading, *summary["strays"]])
 
 
 def csv(summaries: Summaries, result: Mapping[str, Any] | None, state: State) -> str:
@@ -39,7 +49,7 @@ def csv(summaries: Summaries, result: Mapping[str, Any] | None, state: State) ->
     for kind, summary in summaries.items():
         if summary:
             common = {"table": kind, "file": summary["name"], "rows": summary["count"]}
-            common["fitted"] = " ".join([*summary["fitted"], *summary["strays"]])
+            common["fitted"] = description(summary)
             found = speed_rows(summary) if kind == "arrivals" else fit_rows(kind, summary, state)
             rows += [common | row for row in found]
     if result and is_current(result, summaries, state):
@@ -140,7 +150,7 @@ def section(kind: str, summary: Summary, state: State) -> list[str]:
         *(f"    {argument}={code}," for argument, code in summary["arguments"].items()),
         *(f"    {name}={value!r}," for name, value in summary["options"].items()),
         ")",
-        f"print({' '.join(summary['fitted'])!r})",
+        f"print({description(summary)!r})",
         f"left_out = table.skipped | {{table.rows[i]: why for i, why in {kind}.left_out.items()}}",
         'print("Rows left out:", left_out)',
     ]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solvers.data.column import Values
-from solvers.data.contents import Table
+from solvers.data.contents import Table, row_numbers
 
 # A column's name, one of Table.matches' tests, and a value.
 Condition = tuple[str, str, str]
@@ -89,6 +89,7 @@ class Plan:
     def leave_out(self, rows: list[int]) -> None:
         self.table = self.table.without(*rows)
         self.steps.append(f"table = table.without({', '.join(map(str, rows))})")
+        self.details.append(f"{row_numbers(rows)}: left out by choice.")
 
     def has_ranges(self, name: str) -> bool:
         return bool(self.table.columns[name].is_range.any())
