@@ -85,7 +85,7 @@ def results(kind: str, summary: Summary, state: State) -> list[Component]:
         *(html.P(note, className="" if is_calm else "caution") for note in summary["notes"]),
         table,
         html.P(
-            f"{summary['count']:,} rows were used. {summary.get('facts', '')} {ADVICE[kind]}",
+            f"{summary.get('facts', '')} {ADVICE[kind]}",
             className="muted",
         ),
         html.P(converted.sentence, className="" if converted.certain else "caution"),
