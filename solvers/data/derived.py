@@ -107,10 +107,14 @@ def joined_angles(cells: Texts) -> Iterator[tuple[str, list[str]]]:
         if not names.is_coordinate(name):
             continue
         pieces = [name]
+        sides = set("NS" if names.states(name, "latitude") else "EW")
+        are_whole = not any("." in cell or "," in cell for cell in sample_of(cells[name]))
         for other in order[place + 1 : place + 4]:
             letters = set(map(str.upper, sample_of(cells[other])))
-            is_side = bool(letters) and (letters <= set("NS") or letters <= set("EW"))
-            is_finer = names.says(other, PIECES_OF_AN_ANGLE, frozenset(names.words(name)))
+            is_side = bool(letters) and letters <= sides
+            is_finer = are_whole and names.says(
+                other, PIECES_OF_AN_ANGLE, frozenset(names.words(name))
+            )
             if not is_side and not is_finer:
                 break
             pieces.append(other)

@@ -55,6 +55,7 @@ def degrees(cell: str, is_coordinate: bool = False) -> float:
     if not (found := ANGLE.fullmatch(cell)):
         return math.nan
     sides = (found["before"] or "") + (found["after"] or "")
+    sides = sides[1] if sides in ("-S", "-W") else sides  # said twice
     # "N12" and "3E" are more often labels.
     has_bearing = sides.isalpha() and bool(found["minutes"] or not found["degrees"].isdigit())
     if len(sides) > 1 or not (is_coordinate or has_bearing or re.search("[°º˚]", cell)):

@@ -346,7 +346,7 @@ def test_a_date_split_over_columns_is_joined(text, name, expected):
     "cell",
     [
         *("52°13'48\"S", "52° 13′ 48″ S", "S 52°13.8'", "-52°13'48''", "52 13 48 S", "52d13m48sS"),
-        *("52º13,8’S", "52:13:48S", "-52:13:48", "-52 13.8"),
+        *("52º13,8’S", "52:13:48S", "-52:13:48", "-52.23 S", "-52 13.8"),
     ],
 )
 def test_degrees_with_minutes_and_seconds(cell):
@@ -370,6 +370,11 @@ def test_a_place_split_over_columns_is_joined_and_a_pair_is_split():
     assert table["lat_deg + lat_min + NS"][0] == approx(-52.23)
     assert table["lon + EW"][0] == -3
     assert [table[f"both (number {place})"][0] for place in (1, 2)] == [52.1, -20.3]
+
+
+def test_other_columns_after_a_coordinate_are_no_part_of_it():
+    header = "lat,min,lon,size"
+    assert list(parsed(f"{header}\n52.3,12,20.1,S")) == header.split(",")
 
 
 def test_a_date_takes_its_time_from_the_next_column_or_is_its_whole_day():
