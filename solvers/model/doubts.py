@@ -6,7 +6,7 @@ from itertools import pairwise
 from solvers.model import hints
 from solvers.model.calculus import nodes
 from solvers.model.declarations import Declarations
-from solvers.model.notation import words
+from solvers.model.notation import SIDE_BY_SIDE, words
 from solvers.model.pasted.rates import RATE_NAME
 from solvers.model.source import Place
 from solvers.model.syntax import Expression
@@ -119,7 +119,9 @@ def _about_power(node: Expression, compartments: Collection[str]) -> str | None:
         for first, second in pairwise(factors):
             is_decay = first.kind == "power" and first.parts[1].kind == "negated"
             is_bare = is_decay and first.parts[0].text == "e" and not first.parts[1].parts[0].parts
-            if is_bare and second.kind == "name" and second.text not in compartments:
+            # e^-mu*I is common, and means what it says.
+            is_doubtful = node.text == SIDE_BY_SIDE or second.text not in compartments
+            if is_bare and second.kind == "name" and is_doubtful:
                 return (
                     f"the power of e ends before {second.text}. If it should hold {second.text}, "
                     "put it in brackets, as in e^(-mu*T)."

@@ -22,7 +22,9 @@ FUNCTIONS = dict.fromkeys(hints.FUNCTION_NAMES, (1, 1)) | {
     "nearby": (1, 2),
 }
 # The text of a group that came from LaTeX's braces, and is shown only where it is needed.
-UNSEEN = "unseen"
+UNSEEN = "{}"
+# The text of a product that has no signs between its factors.
+SIDE_BY_SIDE = " "
 
 _BRACKETS = ("group", "square", "braces")
 
@@ -62,7 +64,9 @@ class Reader:
             return self._number(expression)
         if kind not in ("sum", "product", "negated", "inverse"):
             factors = self._factors(parts if kind == "row" else (expression,), in_time)
-            return factors[0] if len(factors) == 1 else Expression("product", factors, "", place)
+            if len(factors) == 1:
+                return factors[0]
+            return Expression("product", factors, SIDE_BY_SIDE, place)
         if kind == "product":
             self._refuse_convolution(parts)
         read = tuple(self._read(part, in_time) for part in parts)

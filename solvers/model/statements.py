@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from solvers.model import hints
@@ -37,7 +37,7 @@ _RATE_AT_A_TIME = re.compile(
 )
 _BARE_NAME = re.compile(_N)
 _RANGE = re.compile(r"(?<!\w)(?:in|∈)\s*(?=\[)")
-_LAST_FACTOR_AS_LABEL = re.compile(rf"(\w+|\)) ({EQUATION_NUMBER})$")
+_FACTOR_OR_LABEL = re.compile(rf"(?<!\w)(\w+|[)\]}}]) ?({EQUATION_NUMBER})(?![^ ])")
 
 
 class Statement(NamedTuple):
@@ -80,12 +80,10 @@ def read(text: str) -> list[Statement]:
         raise source.place(odd.start()).error("this is no character.", "Type it again.")
     written = statements_in(source.text)
     heads = [_head(each.code) for each in written]
-    compartments = {head.names[0] for head in heads if head.kind == "equation"}
-    for each, head in zip(written, heads, strict=True):
-        if head.kind == "function" and head.names[0] in compartments:
-            problem = f"{head.names[0]} is already a compartment."
-            raise each.code.place().error(problem, hints.STARTING_STATE)
-    defined = {name for head in heads for name in head.names}
+    _refuse_starting_states(written, heads)
+    # Each name that the text defines, with the kind of line that does so.
+    defined = {name: "argument" for head in heads for name in head.names}
+    defined |= {head.names[0]: head.kind for head in heads if head.names}
     return [
         statement
         for each, head in zip(written, heads, strict=True)
@@ -93,7 +91,16 @@ def read(text: str) -> list[Statement]:
     ]
 
 
-def _statements(written: Written, head: _Head, defined: Collection[str]) -> Iterator[Statement]:
+def _refuse_starting_states(written: list[Written], heads: list[_Head]) -> None:
+    """Such as u(x, s) = φ(x, s), which has the form of a function."""
+    compartments = {head.names[0] for head in heads if head.kind == "equation"}
+    for each, head in zip(written, heads, strict=True):
+        if head.kind == "function" and head.names[0] in compartments:
+            problem = f"{head.names[0]} is already a compartment."
+            raise each.code.place().error(problem, hints.STARTING_STATE)
+
+
+def _statements(written: Written, head: _Head, defined: Mapping[str, str]) -> Iterator[Statement]:
     code = written.code
     if head.kind == "show":
         yield Statement(head.kind, head.names, code.place())
@@ -115,7 +122,7 @@ def _statements(written: Written, head: _Head, defined: Collection[str]) -> Iter
             limits=limits,
             span=_span(code[: head.end], right.stripped()),
             left=parse(derivatives.with_operators(head.left, defined)) if head.left else None,
-            doubts=tuple(_doubts(code, head, defined)),
+            doubts=tuple(_doubts(code, defined)),
         )
 
 
@@ -128,14 +135,20 @@ def _span(head: Source, value: Source) -> tuple[int, int]:
     return start, stop
 
 
-def _doubts(code: Source, head: _Head, defined: Collection[str]) -> Iterator[str]:
+def _doubts(code: Source, defined: Mapping[str, str]) -> Iterator[str]:
     if derivatives.hides_diffusion(code, defined):
         yield "the text defines dx, so d^2u/dx^2 is read as a fraction. For diffusion write u_xx."
     if derivatives.has_lost_a_bar(code):
         yield hints.FROM_A_PDF
-    label = _LAST_FACTOR_AS_LABEL.search(code.text[-100:])
-    if label and head.kind == "equation" and label[1] not in hints.FUNCTION_NAMES:
-        yield f"{label[2]} is read as a factor. If it is the equation's number, remove it."
+    for found in _FACTOR_OR_LABEL.finditer(code.text):
+        word, label, end = found[1], found[2], found.end()
+        ends_line = end == len(code) or code.place(end + 1).line > code.place(end - 1).line
+        if (
+            ends_line
+            and word not in hints.FUNCTION_NAMES
+            and defined.get(canonical(word)) != "function"
+        ):
+            yield f"{label} is read as a factor. If it is the equation's number, remove it."
 
 
 def _head(code: Source) -> _Head:

@@ -274,6 +274,7 @@ def test_a_name_that_the_text_defines_wins(text, plain):
         (r"u_t = \eps u", r"\eps", "paper's own"),
         (r"u_t = \frac{u}{2", "{2", "Close the bracket"),
         ("\\begin{align}\nu_t &= \\frac{u}{2} \\\\\n &+ \\frac{\\kappa}{2}u", r"\kappa", "value"),
+        ("u_t = u, x ∈ [0, 1]", "x", "Map tab"),
         ("dudt = r*u", "r*u", "r = 1"),
         ("(1.1) u_t = u", "(1.1)", "equation's number"),
         ("u_{t+1} = 2u", "_", "rate of change"),
@@ -355,6 +356,8 @@ def test_our_own_latex_can_be_pasted_back(name):
         ("d^2u/dx^2; d = 1; dx = 0.1", "read as a fraction"),
         ("d*u_xx + r*u; d = 2; r = 0.5 d^{-1}", "a unit"),
         ("u; eps*v_t = u - v; eps = 0", "divides by eps"),
+        ("u e^-2u", "ends before u"),
+        ("u \\quad (1.2) \\\\ \n - u^2", "equation's number"),
         ("u\ndvdt = u", "v' ="),
         ("u - u(t - tau)^2", "no lag"),
         ("exp(-mu*tau)*u", "no lag"),
@@ -372,7 +375,7 @@ def test_a_likely_slip_gets_one_warning(rate, words):
     [
         *("e^mu*u", "e^-mu*u", "u*e^(-u)", "u e^{-mu mu}", "e*u; e = 2", "f(u); f(e) = e"),
         *("2*pi*u", "2πu", "u/sqrt(pi)", "u*pi/4", "pi*u; π = 0.1", "u*exp (2)", "u * (2)"),
-        "u(t - tau); tau = 0",
+        *("u(t - tau); tau = 0", "u*f(2); f(a) = a", "u (2) - u^2"),
     ],
 )
 def test_what_is_plainly_meant_gets_none(rate):

@@ -20,15 +20,19 @@ _NOTATION = {
     "show: E": "The compartment that marks the front.",
     "R0 = beta/gamma": "Your own formula, in place of the one derived.",
 }
-_REMARKS = (
-    "You can paste equations from a paper, as LaTeX or as text, and add their parameters' values. "
-    "Write J*u - u as D[u]. The typeset equations show what was understood.",
+_PASTING = (
+    "Type a model, or paste it from a paper, as LaTeX or text, and add its parameters' values. "
+    "Write J*u - u as D[u]."
+)
+_DETAILS = (
     "Lines may come in any order, and # starts a comment. Write powers with ^, and use exp, "
     "log, sqrt, tanh, min and max. β is the same as beta. The limits are 16 compartments, 60 "
-    "parameters and 8,000 characters.",
+    "parameters and 8,000 characters."
 )
 
 
 def menu() -> Component:
     rows = [html.Tr([html.Td(html.Code(line)), html.Td(text)]) for line, text in _NOTATION.items()]
-    return widgets.menu("Notation", [html.Table(html.Tbody(rows)), *map(html.P, _REMARKS)])
+    return widgets.menu(
+        "Notation", [html.P(_PASTING), html.Table(html.Tbody(rows)), html.P(_DETAILS)]
+    )

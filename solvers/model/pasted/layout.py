@@ -60,12 +60,18 @@ _ONLY_DECORATION = re.compile(rf"{EQUATION_NUMBER}|where|with|and|")
 # A point ends a sentence, unless it is a number's own, as in `r = 2.`
 _FULL_STOP = re.compile(rf" ?\.$|(?:(?<!\d)\.|\.\d+\.) {EQUATION_NUMBER}$")
 _NUMBER_WITH_POINT = re.compile(r"(?<![\w.])(?<![eE][-+−])\d+\.$")
+# How far from a statement's end its domain may start. It bounds the work on a long line.
+_LONGEST_DOMAIN = 80
 _LINKING_WORD = re.compile(r"^(?:where|with|and) (?=[^\W\d])")
 _AND = re.compile(rf"(?<=[\d)}}]) and (?={NAME} ?=)")
 _LIST = re.compile(r"(?:[Aa]head|[Ss]eed|[Ss]how) ?:")
 _CHAIN = re.compile(rf"({NAME}) ?= ?(?=({NAME}) ?=)")
 _PLAIN_VALUE = re.compile(rf"{NAME} ?= ?[-−]?[\d.]+")
-_SPACES = re.compile(r"\s+")
+# Any white space but a single blank.
+_SPACES = re.compile(r"\s{2,}|[^\S ]")
+_GAPS = re.compile(f"[ {GAP}]{{2,}}|{GAP}")
+# After a comma, x ∈ [0, 1] is no parameter's range.
+_RESTRICTION = re.compile(r"(?<!\w)(?:[xt] ?(?:[<>≤≥]|∈(?! ?\[))|[ijn] ?∈ ?[ℤZ])|(?<=,)[xt] ?∈")
 _OPERATORS = tuple("+-−–*·⋅×∙•∗/÷∕^")
 _MINUS = tuple("-−–")
 
@@ -146,17 +152,20 @@ def _pieces(source: Source) -> Iterator[_Piece]:
 def _continued(pieces: list[_Piece]) -> list[Source]:
     """Each statement with the lines that continue it."""
     runs: list[list[Source]] = []
+    before = ""
     for k, piece in enumerate(pieces):
         is_left_side = k + 1 < len(pieces) and pieces[k + 1].code.text.startswith("=")
-        if runs and not is_left_side and _continues(runs[-1], piece):
+        if runs and not is_left_side and _continues(before, piece):
             runs[-1] += [piece.code[:0].written_as(" "), piece.code]
+            before += piece.code.text
         else:
             runs.append([piece.code])
+            before = piece.code.text
     return [run[0].joined(run) for run in runs]
 
 
-def _continues(run: list[Source], piece: _Piece) -> bool:
-    before, text = "".join(part.text for part in run), piece.code.text
+def _continues(before: str, piece: _Piece) -> bool:
+    text = piece.code.text
     if ";" in piece.breaks:
         return False
     if text.startswith("="):
@@ -184,7 +193,7 @@ def _parted(whole: Source) -> Iterator[Source]:
     statements: list[list[Source]] = []
     for mark, stop in pairwise([-1, *marks, len(whole)]):
         part = _undecorated(whole[mark + 1 : stop])
-        is_term = mark >= 0 and re.fullmatch(r"\(.*", part.text) and _awaits_term(statements)
+        is_term = part.text.startswith("(") and _awaits_term(statements)
         if _ONLY_DECORATION.fullmatch(part.text) and not is_term:
             continue
         if statements and not _starts_another(statements[-1], part):
@@ -192,7 +201,7 @@ def _parted(whole: Source) -> Iterator[Source]:
         else:
             statements.append([part.replaced(_LINKING_WORD, [])])
     for parts in statements:
-        code = whole.joined(parts).replaced(re.compile(f"[ {GAP}]+"), [" "])
+        code = whole.joined(parts).replaced(_GAPS, [" "])
         _refuse_conditions(code)
         yield from _unchained(code)
 
@@ -209,15 +218,15 @@ def _starts_another(parts: list[Source], part: Source) -> bool:
 
 def _undecorated(part: Source) -> Source:
     part = part.stripped()
-    if (stop := _FULL_STOP.search(part.text)) and not _NUMBER_WITH_POINT.search(part.text[-70:]):
+    if (stop := _FULL_STOP.search(part.text)) and not _NUMBER_WITH_POINT.search(part.text):
         part = part[: stop.start() + stop[0].split(" (")[0].rindex(".")].stripped()
-    while domain := _DOMAIN.search(part.text, max(0, len(part) - 80)):
+    while domain := _DOMAIN.search(part.text, max(0, len(part) - _LONGEST_DOMAIN)):
         part = part[: domain.start()].stripped()
     return part
 
 
 def _refuse_conditions(code: Source) -> None:
-    if found := re.search(r"(?<!\w)(?:[xt] ?(?:[<>≤≥]|∈ ?(?!\[))|[ijn] ?∈ ?[ℤZ])", code.text):
+    if found := _RESTRICTION.search(code.text):
         raise code.place(found.start()).error(
             "an equation must hold at every place and time.",
             hints.for_condition(code.text[found.start() :]),
