@@ -223,7 +223,8 @@ def _check_movement(rate: Formula, owner: str, line: Statement, translator: Tran
         if moved != owner:
             raise line.place.error(
                 f"the dispersal of {moved} stands outside its own equation.",
-                f"Move it to the line {moved}' = … {hints.NONLINEAR_DIFFUSION}",
+                f"{hints.NONLINEAR_DIFFUSION} If it is {moved} that moves, put this term on the "
+                f"line {moved}' = …",
             )
         if derivatives([rate], movement)[0].reads(translator.varying):
             raise line.place.error(
