@@ -104,13 +104,13 @@ def read_or_refused(text: str) -> solvers.Scenario | None:
         if not (error.line and error.column and error.hint):
             raise
         return None
-    equations = model_in(scenario).equations
-    latex_rows(equations)
-    _check_values_written_in(equations)
+    latex_rows(model_in(scenario).equations)
     return scenario
 
 
-def _check_values_written_in(equations: Equations) -> None:
+def check_values_written_in(scenario: solvers.Scenario) -> None:
+    """Raises unless other values, once written into the text, are read back from it."""
+    equations = model_in(scenario).equations
     values = {each.name: each.default / 2 for each in equations.parameters}
     written = equations.with_values(values)
     if len(written) <= MAX_CHARACTERS:
@@ -151,6 +151,8 @@ def main() -> int:
         try:
             scenario = read_or_refused(text)
             slowest, read = max(slowest, time.process_time() - started), read + bool(scenario)
+            if scenario:
+                check_values_written_in(scenario)
             for solver in (
                 solvers.equilibria,
                 solvers.minimal_speed,

@@ -48,9 +48,11 @@ def written(scenario: Scenario, *, short: bool = False) -> dict[str, str]:
 def _shortened(scenario: Scenario, fields: dict[str, str]) -> dict[str, str]:
     model = model_in(scenario)
     kernel_numbers = [name for name in fields if name.startswith(tuple(f"{k}." for k in KINDS))]
-    bare = written(
-        read({k: v for k, v in fields.items() if k not in kernel_numbers or k in _LISTS})
-    )
+    plain = {k: v for k, v in fields.items() if k not in kernel_numbers or k in _LISTS}
+    if scenario.equations and scenario.delay == "fixed":
+        # This is the default, but left unsaid it would draw a warning of no lag.
+        plain["delay.tau"] = "0"
+    bare = written(read(plain))
     implied = {name: bare[name] for name in kernel_numbers if name not in _LISTS}
     implied |= {group: default["kind"] for group, default in model.defaults.items()}
     # `parameters.time` stays, so that `time` cannot be taken for it.

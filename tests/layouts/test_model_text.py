@@ -22,6 +22,7 @@ def remarks(scenario):
 def test_the_warning_of_no_lag_goes_once_tau_is_set():
     lagged = scenario_fields.read({"equations": LAGGED, "delay.tau": "0.5"})
     assert "no lag" not in remarks(lagged)
+    assert scenario_fields.read(scenario_fields.written(lagged, short=True)) == lagged
     assert "no lag" in remarks(lagged.replace({"delay.tau": 0}))
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import solvers
-from benchmarks.fuzz import mutated, read_or_refused
+from benchmarks.fuzz import check_values_written_in, mutated, read_or_refused
 from solvers import Scenario, ScenarioError
 from solvers.model.scenario import editable_copy, model_in
 from solvers.model.system import System
@@ -219,3 +219,5 @@ def test_values_slopes_and_gains_match_numpy(formula):
 def test_mangled_models_are_read_or_refused_with_a_line():
     read = [read_or_refused(mutated(np.random.default_rng(seed))) for seed in range(300)]
     assert 20 < sum(case is not None for case in read) < 280
+    for case in filter(None, read):
+        check_values_written_in(case)
