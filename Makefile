@@ -34,7 +34,8 @@ fuzz: $(VENV)/.has-app
 	$(BIN)/python -m benchmarks.fuzz $(ARGS)
 
 sweep: $(VENV)/.has-app
-	$(BIN)/python -m benchmarks.sweep $(ARGS)
+	$(BIN)/python -m benchmarks.sweep $(ARGS); drawn=$$?; \
+	  $(BIN)/python -m benchmarks.communities $(ARGS) && exit $$drawn
 
 fits: $(VENV)/.has-app
 	$(BIN)/python -m benchmarks.fits $(ARGS)

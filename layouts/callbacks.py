@@ -27,6 +27,7 @@ from layouts.views import VIEW, VIEWS, lessons
 from layouts.views.lessons.panels import LESSON
 from solvers import ScenarioError
 from solvers.model.scenario import ModelWarning
+from solvers.model.suggestions import MendableError
 
 Request = Mapping[str, Any]
 Answer = dict[str, Any]
@@ -204,7 +205,8 @@ def _problem(error: ScenarioError, state: State, request: Request) -> Answer:
     changes = _group(request, "changes")
     if "equations" in changes and "model" not in changes:
         text = error.problem[:1].upper() + error.problem[1:] if error.line else str(error)
-        return {"text": text, "field": "equations", "line": error.line, "column": error.column}
+        problem = {"text": text, "field": "equations", "line": error.line, "column": error.column}
+        return problem | ({"mended": error.ahead.text} if isinstance(error, MendableError) else {})
     if error.field == "equations" and len(changes) == 1:
         text = f"The equations do not allow that, so nothing was changed. In {error.problem}"
         return {"text": text, "field": next(iter(changes))}

@@ -31,6 +31,7 @@ class Reason(StrEnum):
     NEGATIVE_FEEDBACK = "negative-feedback"
     SEVERAL_BLOCKS = "several-growing-blocks"
     NEGATIVE_DENSITY = "negative-density"
+    FED_BY_RESIDENTS = "fed-by-residents"
     NOT_SMOOTH = "not-smooth"
     UNSTABLE_AHEAD = "unstable-ahead"
     NO_LINEAR_GROWTH = "no-linear-growth"
@@ -48,6 +49,7 @@ class Front(StrEnum):
     PULLED = "pulled"
     PUSHED = "pushed"
     BISTABLE = "bistable"
+    CARRIED = "carried"
 
 
 class FrozenDict(dict[Any, Any]):

@@ -51,6 +51,7 @@ epifront.actions = (() => {
       epifront.state.restartScales(true);
       epifront.parts.refresh();
     },
+    "write-text": (button) => epifront.editor.write(button.value),
     explain: (button) => epifront.notices.explain(button.value),
     play: () => epifront.player.toggle(),
   };

@@ -4,6 +4,8 @@ epifront.editor = (() => {
   const PAUSE_MS = 500;
   const KEY = "epifront.drafts";
   const MOST_DRAFTS = 12;
+  // The sliders are drawn a little after the answer that brings them.
+  const REVEAL_MS = 3000;
   // `base` is the text of the scenario that the draft was typed over, or last became, and `settings`
   // are that scenario's sliders, kernels and units.
   let draft = null;
@@ -11,6 +13,7 @@ epifront.editor = (() => {
   let shown = {};
   let mistake = null;
   let pause = null;
+  let proposedOver = "";
 
   const byId = (id) => document.getElementById(id);
   const accepted = () => epifront.state.get("equations");
@@ -50,6 +53,13 @@ epifront.editor = (() => {
     byId("editor-lines").replaceChildren(...lines);
     byId("editor").setAttribute("aria-invalid", Boolean(mistake));
     byId("editor-problem").textContent = mistake?.text ?? "";
+    if (mistake?.mended) byId("editor-problem").append(" ", mendingButton(mistake.mended));
+  }
+
+  function mendingButton(text) {
+    const button = Object.assign(document.createElement("button"), { textContent: "Write it in", value: text });
+    button.dataset.action = "write-text";
+    return button;
   }
 
   function listDrafts(text) {
@@ -69,6 +79,7 @@ epifront.editor = (() => {
   function propose() {
     clearTimeout(pause);
     pause = null;
+    proposedOver = epifront.state.link();
     epifront.state.propose({ changes: { equations: draft.text } }, (shown.gesture ??= { ended: true }));
   }
 
@@ -78,6 +89,32 @@ epifront.editor = (() => {
     drawLines(text);
     clearTimeout(pause);
     pause = setTimeout(propose, PAUSE_MS);
+  }
+
+  // A text that the page offers. Whatever was typed before stays in the list of drafts.
+  function write(text) {
+    [draft, mistake] = [null, null];
+    typed(text);
+    put(text);
+    propose();
+    byId("editor").focus();
+  }
+
+  // A new parameter's slider may be folded away, or below the end of the sidebar.
+  function revealNewSliders(link) {
+    const before = new URLSearchParams(link);
+    const added = [...new URLSearchParams(epifront.state.link()).keys()].filter((name) => !before.has(name));
+    const giveUpAt = performance.now() + REVEAL_MS;
+    (function look() {
+      const slider = [...document.querySelectorAll(".controls .slider")].find((each) => added.includes(each.dataset.field));
+      if (!slider) return added.length && performance.now() < giveUpAt && requestAnimationFrame(look);
+      if (slider.closest("details")) slider.closest("details").open = true;
+      // Only the sidebar scrolls, so that the line being typed stays where it is.
+      const sidebar = slider.closest(".controls");
+      const [own, frame] = [slider.getBoundingClientRect(), sidebar.getBoundingClientRect()];
+      if (own.top < frame.top || own.bottom > frame.bottom) sidebar.scrollTop += own.top - frame.top - frame.height / 2;
+      slider.classList.add("new");
+    })();
   }
 
   // With its own settings, not those of whatever scenario has come since.
@@ -94,6 +131,7 @@ epifront.editor = (() => {
       shown.source = draft.base = accepted();
       save(draft);
       if (byId("editor")) drawLines(byId("editor").value);
+      if (!problem) revealNewSliders(proposedOver);
     } else if (!problem && (changes?.model || changes?.copy)) {
       // A model that is asked for by name opens as it is. Any draft stays in the list.
       shown = { isAskedFor: true, takesFocus: Boolean(changes.copy) };
@@ -136,5 +174,5 @@ epifront.editor = (() => {
     epifront.state.onChange(() => accepted() && !epifront.state.isWaiting() && save());
   }
 
-  return { start };
+  return { start, write };
 })();

@@ -16,7 +16,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Status
-from solvers.results import Front, Reason
+from solvers.results import Front, Reason, Simulation
 
 _LONGEST_NUMBER = 8
 _NO_SPEED = {
@@ -60,8 +60,8 @@ class Readout:
 
 
 def _digits(state: State, most: int) -> int:
-    """A pushed or bistable front's speed comes from a profile, which is less exact than a root."""
-    return 4 if results.speed(state).front in (Front.PUSHED, Front.BISTABLE) else most
+    """Only a pulled front's speed is an exact root. The others rest on a profile or a run."""
+    return most if results.speed(state).front in (None, Front.PULLED) else 4
 
 
 def _r0(state: State) -> Reading:
@@ -77,10 +77,13 @@ def _r0(state: State) -> Reading:
 def _c_star(state: State) -> Reading:
     speed = results.speed(state)
     if math.isfinite(speed.c_star):
-        kind = str(speed.front) if speed.front in (Front.PUSHED, Front.BISTABLE) else ""
+        kind = str(speed.front) if speed.front not in (None, Front.PULLED) else ""
         kind = "edge only" if speed.reason is Reason.UNBOUNDED else kind
         text = rounded(speed.c_star, _digits(state, 6), zeros=speed.c_star != 0)
         return text, ", ".join(filter(None, (units(state).speed, kind)))
+    if run := results.measured_speed(state):
+        text = f"≈ {rounded(run.front_speed, 3, zeros=True)}"
+        return text, ", ".join(filter(None, (units(state).speed, "measured")))
     if speed.status in DOUBTFUL:
         return "unknown", DOUBTFUL[speed.status].lower()
     return "none", _NO_SPEED.get(speed.status, "no wave")
@@ -95,18 +98,25 @@ def _lambda_star(state: State) -> Reading:
 
 def _front_speed(state: State) -> Reading:
     run = results.simulation(state)
-    speed, error = run.front_speed, run.front_speed_error
+    speed = run.front_speed
     measured = math.isfinite(speed) and speed != 0
     if run.reason is Reason.UNBOUNDED:
         return "none", "unbounded"
     if run.reason is Reason.DISAGREES:
         return f"≈ {rounded(speed, 3)}", "disagrees with theory"
+    if results.measured_speed(state):
+        return _with_margin(state, run)
     if run.status in DOUBTFUL:
         text = f"≈ {rounded(speed, 2)}" if measured else "unknown"
         return text, DOUBTFUL[run.status].lower()
     if run.status is not Status.OK or not measured:
         return "none", _NO_SPEED.get(run.status, "no front")
-    # The last digit shown is the first uncertain one.
+    return _with_margin(state, run)
+
+
+def _with_margin(state: State, run: Simulation) -> Reading:
+    """The last digit shown is the first uncertain one."""
+    speed, error = run.front_speed, run.front_speed_error
     digits = (
         math.floor(math.log10(abs(speed)))
         - math.floor(math.log10(max(error, abs(speed) * 1e-9)))

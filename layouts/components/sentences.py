@@ -7,6 +7,8 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Status
+from solvers.fronts.wording import remarks
+from solvers.model.system import system_of
 from solvers.results import Front, Reason
 
 # Below this share of the peak, what a wave leaves behind counts as nothing.
@@ -19,8 +21,16 @@ def speed_text(state: State, speed: float) -> str:
 
 def about_speed(state: State) -> str:
     speed = results.speed(state)
+    if run := results.measured_speed(state):
+        measured = speed_text(state, run.front_speed)
+        return f"Measured in a simulation, the front travels at {measured}. {speed.message}"
     if speed.status is not Status.OK:
         return speed.message
+    return _about_the_front(state) + remarks(system_of(state.scenario), speed.status)
+
+
+def _about_the_front(state: State) -> str:
+    speed = results.speed(state)
     c_star = f"c* = {speed_text(state, speed.c_star)}"
     linear = speed_text(state, speed.linear_speed) if speed.linear_speed > 0 else ""
     if speed.reason is Reason.UNBOUNDED:
@@ -33,6 +43,11 @@ def about_speed(state: State) -> str:
     if speed.front is Front.PUSHED:
         edge = f"faster than the linear speed of {linear}" if linear else "with no linear speed"
         return f"The front is pushed by the bulk of the outbreak. It travels at {c_star}, {edge}."
+    if speed.front is Front.CARRIED:
+        return (
+            f"The few who roam far ahead carry the front along at {c_star}, faster than the "
+            f"linear speed of {linear}."
+        )
     if state[results.START] == "spot":
         return (
             f"The slowest wave travels at {c_star}. In simulations, a small outbreak settles on it."

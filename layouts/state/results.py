@@ -18,7 +18,8 @@ from solvers.model.system import System, system_of
 from solvers.model.translation import Over
 from solvers.numerics.memo import per_scenario
 from solvers.parameter import Parameter
-from solvers.results import Front
+from solvers.results import Reason
+from solvers.simulation.experiment import TOLERANCE
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import Edge, edge_of
 from solvers.speed.terms import Terms
@@ -39,19 +40,17 @@ OUTBREAK = Number(replace(_OUTBREAK, meaning="outbreak, as a share of S"), optio
 
 
 def speed(state: State, scenario: Scenario | None = None) -> Speed:
-    return state.once(_true_speed, scenario or state.scenario)
+    return state.once(cache.minimal_speed, scenario or state.scenario)
 
 
-def _true_speed(scenario: Scenario) -> Speed:
-    """With sigmoidal incidence `minimal_speed` is linear theory's, and the profile has c*."""
-    found = cache.minimal_speed(scenario)
-    if not is_sigmoidal(scenario):
-        return found
-    wave = cache.wave_profile(scenario, 1.0)
-    if wave.status is not Status.OK:
-        return replace(found, status=wave.status, reason=wave.reason, message=wave.message)
-    true = {"c_star": wave.c, "lambda_star": wave.decay, "message": wave.message}
-    return replace(found, status=Status.OK, reason=None, front=Front.BISTABLE, **true)  # type: ignore[arg-type]
+def measured_speed(state: State) -> Simulation | None:
+    """Where theory gives no c*: the run from a spot, if its front's speed has settled."""
+    found = speed(state)
+    is_silent = found.status is Status.OUTSIDE_THEORY or found.reason is Reason.NOT_FOUND
+    if not is_silent or found.reason is Reason.NEGATIVE_DENSITY or state[START] != "spot":
+        return None
+    run = simulation(state)
+    return run if run.front_speed_error < TOLERANCE * abs(run.front_speed) else None
 
 
 def edge(scenario: Scenario) -> Edge:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from layouts.state.options import OPTIONS, Option
 from solvers import Scenario
+from solvers.fronts.least import front_compartment
 from solvers.model.library import Model
 from solvers.model.scenario import model_in
 
@@ -73,7 +74,7 @@ class State:
     @property
     def shown(self) -> str:
         """The compartment that the peak and the front refer to."""
-        return self.model.shown
+        return front_compartment(self.scenario) if self.scenario.equations else self.model.shown
 
     def without(self, *names: str) -> "State":
         """With these options at their defaults."""

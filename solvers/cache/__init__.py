@@ -11,6 +11,7 @@ import solvers
 from solvers import Scenario, Speed, SpeedCurve
 from solvers.cache import keys
 from solvers.cache._store import Busy, ResultStore
+from solvers.fronts.speeds import is_sigmoidal
 from solvers.model.system import system_of
 from solvers.numerics.jit import CODE_VERSION
 from solvers.speed.determinacy import is_linearly_determined
@@ -51,8 +52,9 @@ def configure(
 def minimal_speed(scenario: Scenario) -> Speed:
     """`solvers.minimal_speed`, cached."""
     key = keys.of_speed(scenario)
-    # A typed model whose front may be pushed or bistable can take seconds.
-    cheap = not scenario.equations or is_linearly_determined(system_of(scenario))
+    # A front that may be pushed or bistable can take seconds.
+    is_plain = not scenario.equations and not is_sigmoidal(scenario)
+    cheap = is_plain or is_linearly_determined(system_of(scenario))
     return _store.fetch(key, lambda: solvers.minimal_speed(scenario), cheap=cheap)
 
 

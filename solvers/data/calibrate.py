@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solvers.data.arrivals import ObservedSpeed
-from solvers.fronts.speeds import is_sigmoidal, minimal_speed
+from solvers.fronts.speeds import minimal_speed
 from solvers.model.scenario import Scenario
 from solvers.parameter import Parameter, ScenarioError
 from solvers.results import Status
@@ -25,8 +25,6 @@ def front_speed(scenario: Scenario) -> float:
     found = minimal_speed(scenario)
     if found.status is Status.ACCELERATING:
         return math.inf
-    if is_sigmoidal(scenario):  # a large outbreak may spread, but minimal_speed does not say
-        return math.nan
     if found.status in (Status.NO_OUTBREAK, Status.NO_SPREAD):
         return 0.0
     return found.c_star if found.status is Status.OK else math.nan

@@ -1,36 +1,28 @@
-"""The slowest front that a model has: whether it is pulled, pushed or bistable, and its speed."""
+"""The slowest front that a model has: whether it is pulled, pushed, carried or bistable.
+
+Where an outbreak parts into several fronts, it is the leading one.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
+from solvers.fronts.bistable import without_an_edge
+from solvers.fronts.pushed import pulled_or_pushed
+from solvers.fronts.verdict import NOT_FOUND, Least, pulled
 from solvers.local.outbreak import outbreak_of
-from solvers.model.system import System
+from solvers.model.scenario import Scenario
+from solvers.model.system import System, system_of
 from solvers.numerics.memo import per_scenario
-from solvers.profile.problem import Problem
-from solvers.profile.search import TOLERANCE, Found, Search
-from solvers.profile.wave import Wave
 from solvers.results import Front, Reason, Status
-from solvers.simulation.experiment import Experiment, Outcome
-from solvers.simulation.plan import Plan, Request, invaders_move
-from solvers.simulation.run import Run
+from solvers.simulation.plan import invaders_move
+from solvers.speed.carrying import carried_front
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
 
-
-@dataclass(frozen=True)
-class Least:
-    """`found` is its profile, unless it is pulled. `start` is an outbreak that leads to it."""
-
-    status: Status
-    reason: Reason | None = None
-    front: Front | None = None
-    speed: float = math.nan
-    decay: float = math.nan
-    found: Found | None = None
-    start: Request = Request()  # noqa: RUF009
-    negative: int | None = None
+# Two fronts whose speeds differ by less than this share travel together, as far as we can tell.
+_SAME_SPEED = 1e-3
 
 
 @per_scenario
@@ -41,125 +33,73 @@ def least_front(system: System) -> Least:
     with np.errstate(all="ignore"):
         outbreak = outbreak_of(system)
         if outbreak.grows and outbreak.negative is not None:
-            return Least(Status.OUTSIDE_THEORY, Reason.NEGATIVE_DENSITY, negative=outbreak.negative)
+            return Least(Status.OUTSIDE_THEORY, Reason.NEGATIVE_DENSITY, culprit=outbreak.negative)
         if edge.status is Status.OK and outbreak.is_unbounded:
             return Least(Status.OK, Reason.UNBOUNDED, None, edge.speed, edge.decay)
         if edge.status is Status.ACCELERATING or is_linearly_determined(system):
-            return _pulled(system)
+            return pulled(system)
         if edge.status is Status.OK:
-            return _pulled_or_pushed(system)
-        return _without_an_edge(system) if invaders_move(system) else _pulled(system)
+            return _with_an_edge(system)
+        if not invaders_move(system):
+            return pulled(system)
+        if system.model.has_exit:
+            return replace(NOT_FOUND, reason=Reason.NO_LINEAR_GROWTH)
+        least = without_an_edge(system)
+        return _outrun_by_a_large_seed(system, least) or least
 
 
-def _pulled(system: System) -> Least:
-    edge = edge_of(system)
-    front = Front.PULLED if edge.status in (Status.OK, Status.ACCELERATING) else None
-    return Least(edge.status, None, front, edge.speed, edge.decay)
+def front_of(system: System) -> int:
+    """The compartment that marks the leading front. It is found at once for a single invader."""
+    has_rivals = len(edge_of(system).parties) > 1
+    with np.errstate(all="ignore"):
+        return outbreak_of(least_front(system).followed(system) if has_rivals else system).shown
 
 
-def _pulled_or_pushed(system: System) -> Least:
-    """A wave at the linear speed, with the tail −ξ·e^{λξ}, shows that the front is pulled."""
-    edge = edge_of(system)
-    search = Search(Problem(system, Front.PULLED, edge.speed))
-    if (wave := search.direct()) and (judged := _judged_by_its_tail(wave)):
-        return judged
-    outcome = _tried(system, Request())
-    if outcome.reason is Reason.NEGATIVE_DENSITY and outcome.run:
-        return Least(outcome.status, outcome.reason, negative=outcome.run.negative)
-    speed = outcome.measured.speed
-    if outcome.run and speed > edge.speed:
-        pushed = Search(Problem(system, Front.PUSHED, edge.linear.larger_root(speed)))
-        wave = _from_run(pushed, outcome.run)
-        if wave and (judged := _judged_as_pushed(pushed, wave)):
-            return judged
-    if not speed > 1.05 * edge.speed:
-        if (wave := search.walked()) and (judged := _judged_by_its_tail(wave)):
-            return judged
-        # A wake that never settles has no profile, yet its front may plainly keep to the edge.
-        careful = Experiment(Plan(system, Request()), None, None).outcome()
-        if (
-            careful.status is Status.OK
-            and careful.measured.speed < edge.speed + careful.measured.error
-        ):
-            return _pulled(system)
-    return Least(Status.NOT_CONVERGED, Reason.NOT_FOUND)
+def front_compartment(scenario: Scenario) -> str:
+    system = system_of(scenario)
+    return system.equations.compartments[front_of(system)]
 
 
-def _judged_by_its_tail(wave: Wave) -> Least | None:
-    """On a finite window the tail (k + ξ)·e^{λξ} also passes, which means a slight push."""
-    problem, (far, near) = wave.problem, wave.xi.searchsorted(wave.xi[0] * np.array([0.8, 0.6]))
-    slope = float((wave.height[near] - wave.height[far]) / (wave.xi[near] - wave.xi[far]))
-    if slope < problem.decay:
-        return _pulled(problem.system)
-    pushed = Search(Problem(problem.system, Front.PUSHED, min(slope, 1.3 * problem.decay)))
-    steeper = pushed.solved(Wave(wave.xi, wave.y, pushed.problem))
-    return _judged_as_pushed(pushed, steeper) if steeper else None
+def _with_an_edge(system: System) -> Least:
+    """No front is slower than the linear one, or a carried one."""
+    edge, floor = edge_of(system), pulled(system)
+    if carried := carried_front(edge):
+        if carried.speed == math.inf:
+            return Least(Status.ACCELERATING, None, Front.CARRIED)
+        company = tuple(carried.block.tolist()) if floor.company else ()
+        floor = Least(Status.OK, None, Front.CARRIED, carried.speed, carried.decay)
+        floor = replace(floor, company=company, culprit=carried.carrier)
+    floors = [floor]
+    for party, own in _parties_alone(system, growing=True):
+        if own.status is Status.OK and own.speed > floor.speed * (1 + 1e-9):
+            floors.append(replace(own, company=own.company or party))
+    # A pushed front that would lead by itself may be held back by a rival, so each is tried.
+    for each in sorted(floors, key=lambda each: -each.speed):
+        least = pulled_or_pushed(system, each)
+        if least.reason is not Reason.NOT_FOUND:
+            break
+    return _outrun_by_a_large_seed(system, least) or least
 
 
-def _judged_as_pushed(search: Search, wave: Wave) -> Least | None:
-    """A pure exponential tail that is shallower than λ* belongs to an ordinary, faster wave."""
-    found = search.finished(wave)
-    problem = found.wave.problem
-    if problem.decay <= problem.edge.decay:
-        return _pulled(problem.system)
-    if not found.error <= TOLERANCE:
+def _outrun_by_a_large_seed(system: System, least: Least) -> Least | None:
+    """If a party needs a large start, and would then lead, the speed depends on the start."""
+    if least.reason is Reason.NOT_FOUND and edge_of(system).growing:
         return None
-    return Least(Status.OK, None, Front.PUSHED, problem.c, problem.decay, found)
-
-
-def _without_an_edge(system: System) -> Least:
-    """Nothing grows and spreads from a trace, so try large outbreaks until one travels."""
-    outbreak, edge = outbreak_of(system), edge_of(system)
-    if outbreak.endemic is None and outbreak.is_unbounded:
-        return Least(edge.status, Reason.UNBOUNDED, None, edge.speed)
-    starts = [Request(outbreak=0.5), Request(outbreak=2.0)] if not system.invaders.all() else []
-    starts += [Request("plateau")] if outbreak.endemic is not None else []
-    verdict = Least(edge.status, Reason.NO_LINEAR_GROWTH, None, edge.speed)
-    for start in starts or [Request(outbreak=0.5)]:
-        outcome = _tried(system, start)
-        if outcome.reason is Reason.NEGATIVE_DENSITY and outcome.run:
-            return Least(outcome.status, outcome.reason, negative=outcome.run.negative)
-        if outcome.status is Status.NO_OUTBREAK:
-            continue
-        if outcome.status is Status.NO_SPREAD:
-            verdict = Least(Status.NO_SPREAD, Reason.STALLED, Front.BISTABLE, 0.0, start=start)
-            continue
-        return _solved_for(system, start, outcome) or Least(
-            Status.NOT_CONVERGED, Reason.NOT_FOUND, start=start
-        )
-    return verdict
-
-
-def _solved_for(system: System, start: Request, outcome: Outcome) -> Least | None:
-    """The steady wave that a simulated front was on its way to."""
-    (speed, error), edge = outcome.measured, edge_of(system)
-    if outcome.run is None or not math.isfinite(speed):
+    speed, culprit = least.speed if math.isfinite(least.speed) else 0.0, None
+    for party, own in _parties_alone(system, growing=False):
+        if own.status is Status.OK and own.speed > speed + _SAME_SPEED * abs(speed):
+            speed, culprit = own.speed, party[0]
+    if culprit is None:
         return None
-    scale = outcome.run.stepping.scheme.decay
-    search = Search(Problem(system, Front.BISTABLE, speed, scale))
-    if (wave := _from_run(search, outcome.run)) is None:
-        return None
-    found = search.finished(wave)
-    c = found.wave.problem.c
-    # Newton's method can also land on an unstable wave, which no outbreak leads to.
-    if not (
-        found.error <= TOLERANCE and abs(c - speed) < 0.1 * search.problem.knob_scale + 2 * error
-    ):
-        return None
-    decay = float(edge.fades(c, scale)[edge.pivot])
-    front = Front.BISTABLE if edge.sign < 0 else Front.PUSHED
-    reason = Reason.RETREATS if c < 0 else None
-    return Least(Status.OK, reason, front, c, decay if decay < math.inf else math.nan, found, start)
+    return Least(Status.OUTSIDE_THEORY, Reason.SEVERAL_BLOCKS, culprit=culprit)
 
 
-def _from_run(search: Search, run: Run) -> Wave | None:
-    """From the last frame or, where a lattice is too coarse for that, from one site's history."""
-    wave, c = search.from_field(run.last, run.stepping.scheme.dx), search.problem.c
-    halfway = run.track.front[len(run.t) // 2]
-    if wave or not (search.problem.system.dispersal.sites and c > 0 and halfway < run.x[-1]):
-        return wave
-    return search.from_field(run.fields[:, ::-1, run.x.searchsorted(halfway)], c * run.t[1])
-
-
-def _tried(system: System, start: Request) -> Outcome:
-    return Experiment(Plan(system, start), None, None).outcome(rough=True)
+def _parties_alone(system: System, *, growing: bool) -> list[tuple[tuple[int, ...], Least]]:
+    """The front of each party that grows, or of each that does not, without the others."""
+    edge, found = edge_of(system), []
+    for block in edge.parties if len(edge.parties) > 1 else ():
+        party = tuple(block.tolist())
+        is_growing = any(block is each for each in edge.growing)
+        if is_growing == growing and system.reached_from(party).sum() < edge.reached.sum():
+            found.append((party, least_front(system.seeded(brought=party))))
+    return found

@@ -2,15 +2,17 @@
 
 import math
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
-from solvers.fronts.least import Least, least_front
+from solvers.fronts.least import least_front
 from solvers.fronts.speeds import is_sigmoidal
+from solvers.fronts.verdict import Least
 from solvers.fronts.waves import SPEED_RATIO, solved_wave
-from solvers.fronts.wording import UNBOUNDED, describe, negative
+from solvers.fronts.wording import UNBOUNDED, describe, negative, remarks, share_text
 from solvers.model.scenario import Scenario
-from solvers.model.system import system_of
+from solvers.model.system import System, system_of
 from solvers.parameter import Parameter, ScenarioError, quoted
 from solvers.results import Front, Reason, Simulation, Status
 from solvers.simulation.experiment import Experiment, Outcome
@@ -70,32 +72,52 @@ def simulate(
         if profile.status is not Status.OK:
             message = f"There is no wave to start from. {profile.message}"
             return Simulation(status=profile.status, reason=profile.reason, message=message)
-    if least.reason is Reason.OUT_OF_RANGE or not np.isfinite(system.jacobian_ahead).all():
+    # The cases in a timed stage need a past in which they came in. Only growth gives them one.
+    has_no_past = system.model.has_exit and edge_of(system).sign <= 0
+    if (
+        has_no_past
+        or least.reason is Reason.OUT_OF_RANGE
+        or not np.isfinite(system.jacobian_ahead).all()
+    ):
         return Simulation(status=least.status, reason=least.reason, message=describe(system, least))
 
-    speed = least.speed if least.front in (Front.PUSHED, Front.BISTABLE) else None
     if outbreak is None and is_sigmoidal(scenario):
         outbreak = OUTBREAK.default
     elif outbreak is None and not edge_of(system).growing and least.start != Request():
         # Only a large outbreak leads to this model's front: take the one that did.
         outbreak = least.start.outbreak or OUTBREAK.default
         start = least.start.start if start == "spot" else start
-    request = Request(start, decay, outbreak, wave, length, speed)
+    request = replace(
+        least.request, start=start, decay=decay, outbreak=outbreak, wave=wave, length=length
+    )
     with np.errstate(all="ignore"):
-        plan = Plan(system, request)
+        plan = Plan(least.alone(system) if wave else least.followed(system), request)
         experiment = Experiment(plan, duration, length)
-        return _result(plan, least, experiment.outcome(), experiment.free)
+        return _result(system, plan, least, experiment.outcome(), experiment.free)
 
 
-def _result(plan: Plan, least: Least, outcome: Outcome, free: bool) -> Simulation:
+def _result(system: System, plan: Plan, least: Least, outcome: Outcome, free: bool) -> Simulation:
     run, (speed, error) = outcome.run, outcome.measured
-    status, reason, message = outcome.status, outcome.reason, _message(plan, least, outcome, free)
+    status, reason, message = (
+        outcome.status,
+        outcome.reason,
+        _message(system, plan, least, outcome, free),
+    )
+    if run is None and least.status is Status.OUTSIDE_THEORY:
+        status, reason, message = least.status, least.reason, f"{describe(system, least)} {message}"
     if run is None:
         return Simulation(status=status, reason=reason, message=message)
     expected = plan.expected if least.status is Status.OK else math.nan
     agrees, peak = None, run.track.peak
     if status is Status.OK and math.isfinite(expected):
         agrees = abs(speed - expected) <= max(3 * error, _AGREEMENT * abs(expected))
+    if agrees is False and plan.is_carried and speed < expected:
+        # A faint carrier takes over only after the run has ended, and the theory is a lower bound.
+        status, reason, agrees = Status.NOT_CONVERGED, Reason.UNSETTLED, None
+        message = (
+            f"The front is at {speed:.4g} when the run ends, but has yet to be carried up to the "
+            f"{expected:.5g} that theory gives."
+        )
     if agrees is False:
         reason = Reason.DISAGREES
         message += (
@@ -103,12 +125,14 @@ def _result(plan: Plan, least: Least, outcome: Outcome, free: bool) -> Simulatio
         )
     if least.status is Status.OUTSIDE_THEORY:
         seen = f" In this run: {message[0].lower()}{message[1:]}" if status is Status.OK else ""
-        status, reason, message = least.status, least.reason, describe(plan.system, least) + seen
+        status, reason, message = least.status, least.reason, describe(system, least) + seen
     settled = outcome.status is Status.OK and outcome.followed_to is None and run.track.steady
     if outcome.status in (Status.OK, Status.NOT_CONVERGED) and not settled:
         peak = math.nan
         if status is Status.OK and outcome.followed_to is None:
             message += " The wave's height has not settled yet."
+    if status in (Status.OK, Status.NOT_CONVERGED):
+        message += remarks(system, least.status)
     return Simulation(
         status=status,
         reason=reason,
@@ -129,7 +153,7 @@ def _result(plan: Plan, least: Least, outcome: Outcome, free: bool) -> Simulatio
     )
 
 
-def _message(plan: Plan, least: Least, outcome: Outcome, free: bool) -> str:
+def _message(system: System, plan: Plan, least: Least, outcome: Outcome, free: bool) -> str:
     run, (speed, error) = outcome.run, outcome.measured
     measured = f"{speed:.5g} ± {error:.1g}"
     if run is None:
@@ -149,6 +173,11 @@ def _message(plan: Plan, least: Least, outcome: Outcome, free: bool) -> str:
                 f"The outbreak changes too sharply to follow past t = {run.t[-1]:.4g} within the "
                 "work limit; this is the part before. Choose less extreme rates."
             )
+        case Reason.UNSETTLED if outcome.is_gained_on:
+            return (
+                f"Another invader is still gaining on this front at t = {run.t[-1]:.4g}, and may "
+                "change its speed, so none is given. Ask for a longer run."
+            )
         case Reason.UNSETTLED:
             return (
                 f"The front has not settled to a steady speed by t = {run.t[-1]:.4g}, so any speed "
@@ -162,8 +191,12 @@ def _message(plan: Plan, least: Least, outcome: Outcome, free: bool) -> str:
     if plan.outlook is Outlook.NO_FRONT and is_sigmoidal(plan.system.scenario):
         return "Nothing carries the infection, so whatever it does, it stays where it starts."
     if outcome.status is not Status.OK:
-        off = f" The front drawn may be off by {outcome.error:.1%}." if outcome.error >= 0 else ""
-        return describe(plan.system, least) + off
+        off = (
+            f" The front drawn may be off by {share_text(outcome.error)}."
+            if outcome.error >= 0
+            else ""
+        )
+        return describe(system, least) + off
     if outcome.followed_to:
         return (
             "The front is still settling when the picture ends. Followed on to "
@@ -171,6 +204,8 @@ def _message(plan: Plan, least: Least, outcome: Outcome, free: bool) -> str:
         )
     if speed < 0:
         return f"The front retreats, at {measured}."
+    if plan.is_carried and plan.expected == least.speed:
+        return f"The front is carried along at {measured}."
     if least.front in (Front.PUSHED, Front.BISTABLE) and plan.expected == least.speed:
         return f"The bulk of the outbreak pushes the front along at {measured}."
     return f"The front travels at {measured}."

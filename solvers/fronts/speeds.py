@@ -3,15 +3,16 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.fronts.least import Least, least_front
-from solvers.fronts.wording import describe
+from solvers.fronts.least import least_front
+from solvers.fronts.verdict import Least
+from solvers.fronts.wording import describe, verdict_text
 from solvers.kernels import INCIDENCE
 from solvers.local.outbreak import Outbreak
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.numerics.arrays import Array, Mask
 from solvers.parameter import SMALLEST, ScenarioError
-from solvers.results import Front, Reason, Speed, SpeedCurve, Status
+from solvers.results import Reason, Speed, SpeedCurve, Status
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import RANK, VERDICTS, Findings, edge_of, findings
 from solvers.speed.terms import Terms
@@ -23,7 +24,7 @@ MAX_RESHAPED_POINTS = 5_000
 _TERMS_AT_A_TIME = 500_000
 _SIGMOIDAL = (
     "With sigmoidal incidence a few cases infect almost nobody, so R₀ = 0 and linear theory is "
-    "silent: it gives no c*. A large outbreak may still spread."
+    "silent: it gives no curve. A large outbreak may still spread, at the c* of minimal_speed."
 )
 
 
@@ -31,16 +32,11 @@ def minimal_speed(scenario: Scenario) -> Speed:
     """The least speed c* at which a wave can travel, with λ* and R₀."""
     system = system_of(scenario)
     edge = edge_of(system)
-    if is_sigmoidal(scenario):
-        # Released programs count on linear theory's answer here. The profile has the true speed.
-        least, message = Least(edge.status, Reason.NO_LINEAR_GROWTH, Front.BISTABLE), _SIGMOIDAL
-    else:
-        least = least_front(system)
-        message = describe(system, least)
+    least = least_front(system)
     return Speed(
         status=least.status,
         reason=least.reason,
-        message=message,
+        message=describe(system, least),
         r0=edge.r0,
         c_star=least.speed,
         lambda_star=least.decay,
@@ -154,7 +150,7 @@ def _verdict(
             None,
             f"R₀ is not above 1 at any of these values of {field}, so no wave forms.",
         )
-    return status, reason, describe(system, Least(status, reason))
+    return status, reason, verdict_text(system, Least(status, reason))
 
 
 def _goes_negative(scenario: Scenario, field: str, swept: Array) -> Mask:

@@ -5,17 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.fronts.least import Least, least_front
-from solvers.fronts.wording import UNBOUNDED, describe, negative
+from solvers.fronts.least import least_front
+from solvers.fronts.verdict import Least, tried, wave_from
+from solvers.fronts.wording import UNBOUNDED, describe, negative, remarks, share_text
+from solvers.local.outbreak import outbreak_of
 from solvers.local.steady import imbalance
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.parameter import Parameter
-from solvers.profile import search
 from solvers.profile.problem import Problem
 from solvers.profile.sampling import Sampled, sampled
-from solvers.profile.search import Found, Search
+from solvers.profile.search import TOLERANCE, Found, Search
 from solvers.results import Front, Profile, Reason, Status
+from solvers.speed.edge import edge_of
 
 SPEED_RATIO = Parameter(
     "speed_ratio", "c/c*", "the wave's speed over c*", 1, 0.5, 10, zero_allowed=True, most=1e6
@@ -39,13 +41,13 @@ def solved_wave(system: System, ratio: float) -> tuple[Profile, Sampled | None]:
 
     if least.status is not Status.OK:
         return none(least.status, least.reason, describe(system, least))
-    if not slowest and (ratio < 1 or not _has_faster_waves(least)):
+    if not slowest and (ratio < 1 or least.front is Front.BISTABLE):
         return none(Status.TOO_SLOW if ratio < 1 else Status.TOO_FAST, None, _other_speed(least))
     if least.reason is Reason.UNBOUNDED:
         message = f"There is no bounded wave: behind the front {UNBOUNDED}."
         return none(Status.NOT_CONVERGED, least.reason, message)
     with np.errstate(all="ignore"):
-        found = (slowest and least.found) or _searched(system, c)
+        found = (slowest and least.found) or _searched(least.alone(system), c, least)
         if found is None:
             message = (
                 "No wave was found within the work limit. Try a faster wave or less extreme rates."
@@ -55,12 +57,8 @@ def solved_wave(system: System, ratio: float) -> tuple[Profile, Sampled | None]:
         return _result(system, least, found, wave), wave
 
 
-def _has_faster_waves(least: Least) -> bool:
-    return least.found is None or least.found.wave.problem.front is not Front.BISTABLE
-
-
 def _other_speed(least: Least) -> str:
-    if not _has_faster_waves(least):
+    if least.front is Front.BISTABLE:
         return (
             f"No leading edge grows here, so an outbreak's front has the one speed c* = "
             f"{least.speed:.4g}. Set c/c* to 1."
@@ -71,18 +69,35 @@ def _other_speed(least: Least) -> str:
     )
 
 
-def _searched(system: System, c: float) -> Found | None:
+def _searched(system: System, c: float, least: Least) -> Found | None:
+    edge, outbreak = edge_of(system), outbreak_of(system)
+    if not (edge.has_wave or (outbreak.creeps and len(edge.parties) == 1)):
+        return None
     search = Search(Problem(system, Front.PULLED, c))
     wave = search.direct() or search.walked()
+    found = search.finished(wave) if wave else None
+    if system.scenario.equations and edge.has_wave and not (found and found.error <= TOLERANCE):
+        return _from_an_outbreak(system, c, least) or found
+    return found
+
+
+def _from_an_outbreak(system: System, c: float, least: Least) -> Found | None:
+    """Where the outbreak without space is a poor guide, start from a simulated front."""
+    run = tried(system, least.request).run
+    if run is None or not run.resolved:
+        return None
+    search = Search(Problem(system, Front.PULLED, c))
+    slowest = search if c == least.speed else Search(search.problem.turned(least.speed))
+    wave = wave_from(run, slowest)
+    wave = search.brought(wave) if wave else None
     return search.finished(wave) if wave else None
 
 
-def _result(system: System, least: Least, found: Found, wave: Sampled) -> Profile:
-    problem, endemic = wave.problem, wave.problem.outbreak.endemic
+def _result(whole: System, least: Least, found: Found, wave: Sampled) -> Profile:
+    """The wave's own system may bring less than the `whole` one does."""
+    problem, system, endemic = wave.problem, wave.problem.system, wave.problem.outbreak.endemic
     u = problem.coding.decode(wave.y)
-    below = (
-        u.min(axis=1) < -20 * search.TOLERANCE * np.abs(u).max(axis=1) - 1e-12 * problem.coding.size
-    )
+    below = u.min(axis=1) < -20 * TOLERANCE * np.abs(u).max(axis=1) - 1e-12 * problem.coding.size
     u, error, behind = np.maximum(u, 0), found.error, {}
     if found.settled:
         state = u[:, -1].copy() if endemic is None else endemic
@@ -92,19 +107,19 @@ def _result(system: System, least: Least, found: Found, wave: Sampled) -> Profil
         if endemic is None:
             state[problem.outbreak.seeds > 0] = 0.0
         behind = system.levels(state)
-    goes_on = endemic is not None or system.model.is_renewed
-    trusted = error <= search.TOLERANCE and (found.settled or goes_on)
+    goes_on = endemic is not None or system.model.wake_may_go_on
+    trusted = error <= TOLERANCE and (found.settled or goes_on)
     profile = Profile(
         status=Status.OK if trusted else Status.NOT_CONVERGED,
         reason=Reason.INACCURATE if not trusted else None if found.settled else Reason.UNSETTLED,
-        message=_message(problem.c, found, error, trusted, endemic is not None),
+        message=_message(found, error, trusted) + remarks(whole, least.status),
         c=problem.c,
         xi=wave.xi,
         values=system.named(u),
         log_infected=wave.log_shown,
         residual=found.wave.residual,
         error=error,
-        decay=problem.decay if problem.has_leaders else least.decay,
+        decay=0.0 if problem.creeps else problem.decay if problem.has_leaders else least.decay,
         critical=wave.critical,
         peak=math.exp(wave.log_shown.max()),
         ahead=system.levels(system.ahead),
@@ -118,14 +133,19 @@ def _result(system: System, least: Least, found: Found, wave: Sampled) -> Profil
     return profile
 
 
-def _message(c: float, found: Found, error: float, trusted: bool, endemic: bool) -> str:
+def _message(found: Found, error: float, trusted: bool) -> str:
+    problem = found.wave.problem
+    c, endemic = problem.c, problem.outbreak.endemic is not None
     if not trusted:
-        known = search.TOLERANCE < error < math.inf
-        doubt = f"may be off by {error:.2%}" if known else "could not be checked"
+        doubt = "could not be checked"
+        if TOLERANCE < error < math.inf:
+            doubt = f"may be off by {share_text(error)}"
         return (
             f"This wave is only a sketch: within the work limit it {doubt}. "
             "Try a faster wave or less extreme rates."
         )
+    if not (found.settled or endemic or problem.system.model.is_renewed):
+        return f"A pulse of infection passes at c = {c:.4g}. It is drawn until it has nearly gone."
     if not found.settled:
         return (
             f"A front passes at c = {c:.4g}. Its wake has not settled by the end of the part "

@@ -2,8 +2,9 @@
 
 import math
 
-from solvers.fronts.least import Least
-from solvers.local.outbreak import outbreak_of
+from solvers.fronts.least import front_of, least_front
+from solvers.fronts.verdict import Least
+from solvers.model.formula import ZERO
 from solvers.model.names import symbol
 from solvers.model.system import System
 from solvers.results import Front, Reason, Status
@@ -19,6 +20,10 @@ _REASONS = {
         "There is negative feedback among the infected: some lower the growth of others, at once "
         "or after a delay. That is outside the theory of c*, so none is given."
     ),
+    Reason.FED_BY_RESIDENTS: (
+        "An invader is made in proportion to a change in those who are there ahead, as by 1 − S. "
+        "That is outside the theory of c*, so none is given. Write that shortfall as a compartment."
+    ),
     Reason.NOT_SMOOTH: (
         "The rates have no slope at the state ahead of the wave, as with a root, or the min of two "
         "compartments. That is outside the theory of c*, so none is given."
@@ -28,45 +33,93 @@ _REASONS = {
         "for them. That is outside the theory of c*: give `ahead` a stable state."
     ),
     Reason.NOT_FOUND: (
-        "The bulk of an outbreak may push this front, and no steady wave was found to give its "
-        "speed. Compare the simulation."
+        "Linear theory may not give this front's speed, and no steady wave was found that does. "
+        "Only the simulation can measure it."
     ),
     Reason.STALLED: "A large outbreak persists but does not advance, so c* = 0.",
 }
 
 
 def describe(system: System, least: Least) -> str:
-    sentence, names, usual = (
-        _verdict(system, least),
-        system.equations.compartments,
-        system.model.shown,
-    )
-    if least.status is Status.OK and (shown := outbreak_of(system).shown) != usual:
-        return (
-            f"{sentence} This is the front of {names[shown]}, which does not bring {names[usual]}."
-        )
-    return sentence
+    return verdict_text(system, least) + remarks(system, least.status)
 
 
-def _verdict(system: System, least: Least) -> str:
+def remarks(system: System, status: Status) -> str:
+    """Whose front a result is about, if that is not plain. Each sentence starts with a space."""
+    if not system.scenario.equations or status is Status.OUTSIDE_THEORY:
+        return ""
+    names, found = system.equations.compartments, ""
+    if status is Status.OK and (behind := _left_behind(system)):
+        leader = names[front_of(system)]
+        found += f" This is the front of {leader}, which leads; {listed(behind)} "
+        found += "falls behind it." if len(behind) == 1 else "fall behind it."
+    if absent := never_reached(system):
+        if status is Status.OK and not found and names[system.model.shown] in absent:
+            found += f" This is the front of {names[front_of(system)]}."
+        stay = "stays" if len(absent) == 1 else "stay"
+        found += f" The outbreak never reaches {listed(absent)}, which {stay} at 0."
+        if line := seed_line(system):
+            found += f" To bring more, write “{line}”."
+    return found
+
+
+def _left_behind(system: System) -> list[str]:
+    """What the outbreak brings, but its leading front does not."""
+    if len(edge_of(system).parties) == 1:
+        return []
+    in_front = edge_of(least_front(system).alone(system)).reached
+    names = system.equations.compartments
+    return [names[k] for k in edge_of(system).brought if not in_front[k]]
+
+
+def never_reached(system: System) -> list[str]:
+    """The invaders that stay 0 for ever. A resident whose level is now 0 is no invader."""
+    equations, reached = system.equations, edge_of(system).reached
+    levels = zip(equations.compartments, equations.ahead, reached, strict=True)
+    return [name for name, level, is_reached in levels if level is ZERO and not is_reached]
+
+
+def seed_line(system: System) -> str:
+    """The line that also brings those never reached which could keep themselves going; or ""."""
+    names, edge = system.equations.compartments, edge_of(system)
+    more = [k for k in system.model.infectious if not edge.reached[k]]
+    brought = sorted({*(system.brought or edge.brought), *more})
+    return "seed: " + ", ".join(names[k] for k in brought) if more else ""
+
+
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def share_text(share: float) -> str:
+    """A relative error. Past the whole, its size says nothing more."""
+    return f"{100 * share:.2g}%" if share < 0.99 else "more than its own size"
+
+
+def verdict_text(system: System, least: Least) -> str:
     edge, c = edge_of(system), least.speed
     if least.reason in _REASONS:
         return _REASONS[least.reason]
+    culprit = "" if least.culprit is None else system.equations.compartments[least.culprit]
     if least.reason is Reason.SEVERAL_BLOCKS:
-        names = system.equations.compartments
-        groups = "; ".join(", ".join(names[k] for k in block) for block in edge.growing)
         return (
-            f"Several blocks of compartments grow by themselves{f' ({groups})' if groups else ''}, "
-            "and may race or carry one another. That is outside the theory of c*, so none is given."
+            f"{culprit} dies out when rare, but would outrun the others if enough of it were "
+            "brought. The speed then depends on the start, so no c* is given. Bring one invader "
+            f"at a time, as in “seed: {culprit}”."
         )
     if least.reason is Reason.NEGATIVE_DENSITY:
-        return negative(system, least.negative)
+        return negative(system, least.culprit)
     if least.reason is Reason.UNBOUNDED and least.status is Status.OK:
         return (
             f"The leading edge spreads at c* = {c:.4g}, but behind it {UNBOUNDED}. No wave forms."
         )
     if least.reason is Reason.RETREATS:
         return f"The front is bistable, and retreats: the state ahead wins, so c* = {c:.4g}."
+    if least.status is Status.NOT_CONVERGED and least.reason is Reason.NO_LINEAR_GROWTH:
+        return (
+            "A small outbreak dies out. A large one may spread, but it cannot be started in a "
+            "stage that is left after a delay. Write that stage with a rate of leaving."
+        )
     if least.status is Status.NO_OUTBREAK:
         return _no_outbreak(system, least)
     if least.status is Status.NO_SPREAD:
@@ -83,6 +136,12 @@ def _verdict(system: System, least: Least) -> str:
         return (
             "The front is bistable: a small outbreak dies, and a large one travels at "
             f"c* = {c:.4g}."
+        )
+    if least.front is Front.CARRIED:
+        carrier = f"{culprit} roams far ahead, and carries" if culprit else "Long jumps carry"
+        return (
+            f"{carrier} the front along at c* = {c:.4g}. Its leading edge alone would travel at "
+            f"{edge.speed:.4g}."
         )
     if least.front is Front.PUSHED:
         edge_alone = f"at {edge.speed:.4g}" if edge.speed > 0 else "not at all"
@@ -110,7 +169,7 @@ def _no_outbreak(system: System, least: Least) -> str:
         f"R₀ = {r0:.4g} is not above 1" if math.isfinite(r0) else "The growth rate is not above 0"
     )
     advice = "Raise transmission or slow recovery to start one."
-    if system.invaders.all() and system.count > 1:
+    if system.invaders.all() and system.count > 1 and not system.brought:
         advice = "Every compartment is 0 ahead of the wave; say who lives there: ahead: S = 1."
     if least.reason is Reason.UNBOUNDED:
         return f"{cause}, so a small outbreak dies out. In a large one {UNBOUNDED}."

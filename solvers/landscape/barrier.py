@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from solvers.fronts.least import least_front
+from solvers.fronts.least import front_of, least_front
 from solvers.fronts.waves import solved_wave
 from solvers.landscape.grid import Grid
 from solvers.landscape.land import Patch, Scale, checked_scale
@@ -15,7 +15,6 @@ from solvers.landscape.results import Barrier
 from solvers.landscape.scheme import Scheme, Space, Timing, stages_for
 from solvers.landscape.shapes import Rectangle
 from solvers.landscape.terrain import Terrain, check_names
-from solvers.local.outbreak import outbreak_of
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.numerics.arrays import Array
@@ -62,6 +61,13 @@ def barrier_within(work: float, system: System, factors: Scale, threshold: float
         return none(profile.status, profile.reason, f"There is no wave to stop. {profile.message}")
     if profile.c < 0:
         return none(Status.NO_SPREAD, Reason.RETREATS, "The front retreats by itself.")
+    if not (edge_of(wave.problem.system).reached == edge_of(system).reached).all():
+        message = (
+            "This outbreak parts into several fronts, and a strip that holds the first may not "
+            "hold the next. Bring one invader at a time, with a line such as “seed: "
+            f"{system.equations.compartments[front_of(system)]}”."
+        )
+        return none(Status.OUTSIDE_THEORY, Reason.SEVERAL_BLOCKS, message)
     if system.dispersal.fat_tailed and system.dispersal_rates.any():
         message = "A barrier needs a thin-tailed kernel, such as laplace."
         return none(Status.OUTSIDE_THEORY, None, message)
@@ -216,4 +222,4 @@ def _meeting(
     def past(time: float) -> Array:
         return travelling(np.array([time]), grid.x)[:, 0] * weights
 
-    return Scheme(terrain, space, timing, past, False, outbreak_of(system).shown, math.inf)
+    return Scheme(terrain, space, timing, past, False, front_of(system), math.inf)

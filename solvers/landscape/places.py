@@ -54,7 +54,7 @@ def place_of(base: System, scale: Scale = ()) -> Place:
 
     least = None if scale else least_front(system)
     pushed = least is not None and least.front in (Front.PUSHED, Front.BISTABLE)
-    plan = Plan(system, Request(speed=least.speed if least and pushed else None))
+    plan = Plan(system, least.request if least else Request())
     spreads = plan.outlook is Outlook.FRONT or (
         plan.outlook is Outlook.OPEN and (least is None or least.status is not Status.NO_OUTBREAK)
     )
@@ -72,7 +72,7 @@ def place_of(base: System, scale: Scale = ()) -> Place:
 
 def scaled(base: System, scale: Scale) -> System:
     changes = {name: base.numbers[name] * factor for name, factor in scale}
-    return System(base.scenario, changes) if scale else base
+    return base.changed(changes) if scale else base
 
 
 def fading_rate(system: System, guess: float) -> float:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.fronts.least import least_front
-from solvers.fronts.wording import UNBOUNDED, describe, negative
+from solvers.fronts.least import front_of, least_front
+from solvers.fronts.wording import UNBOUNDED, describe, negative, remarks
 from solvers.landscape.land import LENGTH, Landscape
 from solvers.landscape.places import wave_peak
 from solvers.landscape.plan import LARGEST_ERROR, OVERTIME, Design, Limits, MapPlan, on_sites
@@ -97,7 +97,7 @@ class MapRun:
         duration = None if duration is None else DURATION.checked(duration)
         cell = None if cell is None else LENGTH.checked(cell, "cell")
         refuse_what_has_no_scales(system)
-        self._free, self.shown = duration is None, outbreak_of(system).shown
+        self._free, self.shown = duration is None, front_of(system)
         with np.errstate(all="ignore"):
             self.plan = MapPlan(system, land, duration)
             self.design = self._design(cell, limits, frames)
@@ -149,7 +149,7 @@ class MapRun:
         population, seeded = start.sum(axis=0), outbreak_of(system).first_cases
         if system.invaders.all():
             behind = outbreak_of(system).endemic
-            population[:] = 1.0 if behind is None else behind[seeded]
+            population[:] = 1.0 if behind is None else behind[seeded].max()
         cases = population * terrain.first_cases(self.plan.land.outbreaks, on_sites(system)).ravel()
         start[seeded] += cases
         self._seeded = bool(cases.any())
@@ -218,7 +218,8 @@ class MapRun:
         reached = np.isfinite(self.arrival).sum() / self.terrain.land.sum()
         share = "all" if reached == 1 else f"{math.floor(1000 * reached) / 10:g}%"
         message = f"By t = {self.scheme.time:.4g} the outbreak has reached {share} of the land."
-        return Status.OK, None, message + " It is still spreading." * self._cut_short
+        message += " It is still spreading." * self._cut_short
+        return Status.OK, None, message + remarks(self.system, least.status)
 
     def doubt(self) -> str:
         """What the grid fails to resolve, if anything."""

@@ -9,7 +9,7 @@ from solvers.local.coding import Coding
 from solvers.local.path import Ending, Path, continued
 from solvers.local.steady import steady_states
 from solvers.model.system import System
-from solvers.numerics.arrays import Array, Mask
+from solvers.numerics.arrays import Array
 from solvers.numerics.memo import per_scenario
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
@@ -17,6 +17,14 @@ from solvers.speed.edge import edge_of
 _STEPS = 600
 # This many times the level at which growth should turn, rounding alone can pass for a balance.
 _RUNAWAY = 1e10
+# As a share of their level ahead: the few residents who are left when invaders get in first.
+_REMNANT = 1e-5
+# In e-foldings: how far the rough path can follow a timed stage down.
+_TIMED_DEPTH = 2.5
+# A resident that changes by less than this share of what another does is a bystander.
+_BYSTANDER = 0.02
+# As a share of the population: where a wave's tail is cut if it falls only as a power of ξ.
+_FOOT = 3e-4
 _DECADES = 10.0 ** np.arange(-40, 21)
 
 
@@ -33,38 +41,30 @@ class Outbreak:
         self.pivot, self.grows = self.edge.pivot, bool(self.edge.growing)
         # Where each invader starts, against the pivot.
         self.seeds = np.zeros(system.count)
-        self.seeds[[self.pivot, *system.model.infectious]] = not self.grows
+        self.seeds[self.edge.brought] = 1.0
         for block in self.edge.growing:
             linear = self.edge.linearised(block)
             self.seeds[block] = linear.mode(0.0, linear.growth_rate(0.0) if len(block) > 1 else 0)
         self.seeds /= self.seeds[self.pivot]
-        self.reached = self._reached()
-        # The compartment that the model shows, unless this outbreak never brings it.
+        self.reached = in_front = self.edge.reached
+        if self.grows and len(self.edge.parties) > 1:
+            in_front = system.reached_from(system.front or self.edge.leaders)
+        # The compartment that the model shows, unless the leading front never brings it.
         shown = system.model.shown
-        self.shown = shown if self.reached[shown] and system.invaders[shown] else self.pivot
+        self.shown = shown if in_front[shown] and system.invaders[shown] else self.pivot
 
     @property
-    def first_cases(self) -> int:
-        """The compartment shown, unless that cannot start an outbreak, as the removed cannot."""
-        leads_on = self.edge.blocks.reaches[self.pivot, self.shown]
-        return self.shown if leads_on or self.shown in self.system.model.infectious else self.pivot
+    def first_cases(self) -> list[int]:
+        """What a spot on a map starts with: what the text brings, or else the compartment shown.
 
-    def _reached(self) -> Mask:
-        """All but the compartments that stay 0 for ever."""
-        system, reached = self.system, ~self.system.invaders | (self.seeds > 0)
-        while not reached.all():
-            u = np.where(system.invaders, reached * system.size, system.ahead)[:, None] * [
-                1e-3,
-                0.3,
-                1,
-            ]
-            with np.errstate(all="ignore"):
-                gains, losses, _ = system.balance(u)
-            more = ((gains != 0) | (losses != 0)).any(axis=1) & ~reached
-            if not more.any():
-                break
-            reached |= more
-        return reached
+        If that cannot start an outbreak, as the removed cannot, it is the pivot. Rivals come too.
+        """
+        system, edge = self.system, self.edge
+        if system.brought:
+            return list(system.brought)
+        leads_on = edge.blocks.reaches[self.pivot, self.shown]
+        first = self.shown if leads_on or self.shown in system.model.infectious else self.pivot
+        return [first, *(int(block[0]) for block in edge.growing if first not in block)]
 
     @cached_property
     def size(self) -> float:
@@ -87,12 +87,24 @@ class Outbreak:
         level = 1e-6 * self._turning_level * min(1, rate / self.edge.turnover)
         return self._from(level * np.array([math.exp(-0.5), 1]), 0.5 / rate)
 
+    @cached_property
+    def rise(self) -> Path:
+        """The path from a trace. One that `creeps` takes ever longer the smaller it starts."""
+        if self.grows:
+            return self.path
+        t, y, ending = self._large_outbreak(_FOOT * self.size)
+        return Path(t[1:], y[:, 1:], ending)
+
     def _large_outbreak(self, level: float) -> Path:
-        u = self._states(np.array([level]))
-        rates = np.abs(self.system.reaction(u)[self.seeds > 0] / u[self.seeds > 0])
-        return self._from(
-            np.full(2, level), 0.01 / (float(rates.max()) + self.edge.turnover + 1e-30)
-        )
+        return self._from_state(self._states(np.array([level]))[:, 0])
+
+    def _from_state(self, state: Array) -> Path:
+        """The state had been held there until now."""
+        u, seeded = state[:, None], self.seeds > 0
+        rates = np.abs(self.system.reaction(u)[seeded] / u[seeded])
+        pause = 0.01 / (float(rates.max()) + self.edge.turnover + 1e-30)
+        start = Path(np.array([-pause, 0]), self.coding.encode(u.repeat(2, axis=1)))
+        return self.continued(start, _STEPS)
 
     def _from(self, levels: Array, pause: float) -> Path:
         start = Path(np.array([-pause, 0]), self.coding.encode(self._states(levels)))
@@ -102,8 +114,9 @@ class Outbreak:
         """Cut short once it is within 10⁻⁵ of rest."""
         rate = self.edge.growth_rate if self.grows else 0.0
         with np.errstate(all="ignore"):
-            path = continued(self.system, self.coding, self.pivot, rate, past, steps)
-        path.y[~self.reached] = 0.0
+            path = continued(self.system, self.coding, self.reached, self.pivot, rate, past, steps)
+        if self.system.model.has_exit and not self.system.model.is_renewed:
+            return self._before_rounding(path)
         if path.ending is not Ending.AT_REST:
             return path
         u = self.coding.decode(path.y[:, len(past.t) - 1 :])
@@ -114,6 +127,14 @@ class Outbreak:
         ]
         count = len(past.t) + 1 + int(np.flatnonzero(away.any(axis=0)).max(initial=0))
         return Path(path.t[:count], path.y[:, :count], path.ending)
+
+    def _before_rounding(self, path: Path) -> Path:
+        """A timed stage is entry less exit, so in the end it holds only the error in those."""
+        v = path.y[self.pivot]
+        (fallen,) = np.nonzero(v < np.maximum.accumulate(v) - _TIMED_DEPTH)
+        if not len(fallen):
+            return path
+        return Path(path.t[: fallen[0]], path.y[:, : fallen[0]], Ending.BURNT_OUT)
 
     def _states(self, levels: Array) -> Array:
         return self.system.ahead[:, None] + self.seeds[:, None] * levels
@@ -156,6 +177,29 @@ class Outbreak:
         return self._far_state
 
     @cached_property
+    def least_ranges(self) -> Array:
+        """As a share of its level, the least range that each compartment is taken to have.
+
+        Errors are measured against a compartment's range. A bystander, such as the larvae of a
+        vector, has none but the error itself, so it borrows that of the residents who do change.
+        """
+        system, found = self.system, np.zeros(self.system.count)
+        residents = ~system.invaders
+        if system.scenario.equations and residents.sum() > 1:
+            ranges = np.minimum(np.ptp(self.path.y, axis=1), 1.0)
+            largest = ranges[residents].max()
+            found[residents & (ranges < _BYSTANDER * largest)] = 0.1 * largest
+        return found
+
+    @cached_property
+    def creeps(self) -> bool:
+        """Whether a trace with no linear growth grows all the same, as under u′ = u²."""
+        if self.edge.sign != 0:
+            return False
+        v = self.rise.y[self.pivot]
+        return bool(v.max() > v[0] + math.log(10))
+
+    @cached_property
     def _far_state(self) -> Array | None:
         """The steady state with the most invaders, looked for from starts of every size."""
         system = self.system
@@ -165,7 +209,28 @@ class Outbreak:
             found = steady_states(
                 system, system.ahead[:, None] + np.outer(reached, levels), self.pivot, isolated=True
             )
+            if not (found or self.grows) and system.scenario.equations:
+                found = self._takeovers()
         return max(found, key=lambda state: state[self.pivot], default=None)
+
+    def _takeovers(self) -> list[Array]:
+        """Where the invaders come to rest if they get in first, and keep the residents out."""
+        system = self.system
+        if system.invaders.all() or not system.model.is_renewed:
+            return []
+        for share in (1.0, 30.0, 0.03):
+            state = _REMNANT * system.ahead + share * system.size * self.seeds
+            path = self._from_state(state)
+            if found := self._rest_of(path):
+                return found
+        return []
+
+    def _rest_of(self, path: Path) -> list[Array]:
+        if path.ending is not Ending.AT_REST:
+            return []
+        u = np.maximum(self.coding.decode(path.y), 0)
+        is_there = (u[:, -1] > 2e-5 * u.max(axis=1)) & (u[:, -1] > _REMNANT * self.system.ahead)
+        return steady_states(self.system, (u[:, -1] * is_there)[:, None], self.pivot)
 
     @cached_property
     def _runs_away(self) -> bool:

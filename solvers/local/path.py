@@ -37,9 +37,12 @@ class Path(NamedTuple):
 
 
 def continued(
-    system: System, coding: Coding, pivot: int, rate: float, past: Path, steps: int
+    system: System, coding: Coding, reached: Mask, pivot: int, rate: float, past: Path, steps: int
 ) -> Path:
-    """Go on from `past` for at most `steps` steps. `rate` is how fast an outbreak grows."""
+    """Go on from `past` for at most `steps` steps. `rate` is how fast an outbreak grows.
+
+    What is not `reached` is held at 0, since rounding alone could seed a rival there.
+    """
     known, n = len(past.t), system.count
     t, table = np.empty(known + steps), np.empty((known + steps, n + len(system.averages)))
     t[:known], table[:known, :n] = past.t, past.y.T
@@ -56,7 +59,7 @@ def continued(
     program, watched = system.model.rates, system.model.acts_on[pivot, :n].copy()
     count, ending = _integrate(
         program.code, program.marks, program.outputs, system.rates_column.repeat(n + 1, axis=1),
-        coding.logged, coding.size, watched, pivot, lags, counts.cumsum(), t, table, known,
+        coding.logged, coding.size, watched, reached, pivot, lags, counts.cumsum(), t, table, known,
     )  # fmt: skip
     return Path(t[:count], table[:count, :n].T.copy(), Ending(ending))
 
@@ -81,8 +84,8 @@ def _between(before: float, after: float, share: float) -> float:
 @compiled
 def _integrate(
     code: Indices, marks: Indices, outputs: Indices, rows: Array,
-    logged: Mask, size: float, watched: Mask, pivot: int, lags: Array, starts: Indices,
-    t: Array, table: Array, known: int,
+    logged: Mask, size: float, watched: Mask, reached: Mask, pivot: int, lags: Array,
+    starts: Indices, t: Array, table: Array, known: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Extend the `known` rows of t and of the table, which has coded states and then sources.
 
@@ -148,6 +151,7 @@ def _integrate(
             _eliminate(work)
             change = 0.0
             for k in range(n):
+                work[k, n] *= reached[k]
                 table[now, k] += work[k, n]
                 change += abs(work[k, n]) / (1.0 if logged[k] else work[k, n + 3])
             if not change > 1e-5:

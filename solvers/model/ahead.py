@@ -60,11 +60,14 @@ def uniform(reactions: Mapping[str, Formula], averages: Sequence[Average]) -> di
     return dict(zip(reactions, substituted(reactions.values(), sources), strict=True))
 
 
+def arbitrary_numbers(names: Sequence[str], shift: float = 0.0) -> dict[str, Formula]:
+    """Numbers with no meaning, between 0 and 1: what holds at them holds at any others."""
+    return {name: number(0.3 + (0.4 + shift) / (k + 2) ** 0.5) for k, name in enumerate(names)}
+
+
 def with_those_fed(reactions: Mapping[str, Formula], present: Collection[str]) -> tuple[str, ...]:
     """The compartments that are present, and all that they or a constant inflow would fill."""
-    # Numbers with no meaning, so that a rate is 0 only if it is so at any parameters.
-    names = sorted({name for formula in reactions.values() for name in formula.inputs})
-    arbitrary = {name: number(0.3 + 0.4 / (k + 2) ** 0.5) for k, name in enumerate(names)}
+    arbitrary = arbitrary_numbers(sorted({n for rate in reactions.values() for n in rate.inputs}))
     filled = set(present)
     while True:
         state = arbitrary | {name: ZERO for name in reactions if name not in filled}

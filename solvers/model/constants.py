@@ -102,7 +102,7 @@ def _explain(equations: Equations, constants: Constants, change: Array) -> None:
         place = own[0].place if own else equations.place_of("equation", name)
         raise place.error(
             f"the state ahead of the wave is not steady: there {name}' = {change[k, point]:.4g}.",
-            "Give levels at which nothing changes, in terms of the parameters, as in "
+            "Name who is there, as in ahead: S, V, or give levels at which nothing changes, as in "
             "ahead: S = Lambda/mu. Compartments left out are 0.",
         )
 

@@ -1,14 +1,16 @@
 """All that follows from a model's equations before any number is known: programs and structure."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.model.ahead import unknown_level
+from solvers.model.couplings import Coupling, couplings_of
 from solvers.model.equations import Equations
 from solvers.model.formula import (
-    ONE,
     TWO,
     ZERO,
     Formula,
@@ -19,30 +21,12 @@ from solvers.model.formula import (
     numerator_inputs,
     substituted,
     total,
-    with_and_without,
 )
+from solvers.model.infections import Part, Role, Split, split
 from solvers.model.program import Program
 from solvers.model.translation import Over
-from solvers.numerics.arrays import Indices, Mask
+from solvers.numerics.arrays import Array, Indices, Mask
 from solvers.numerics.interpreter import LOG, MAX, MIN, SUBTRACT
-
-MAX_COUPLINGS = 2000
-
-
-# Averages one after another, each as its kind and size.
-Route = tuple[tuple[Over, Formula], ...]
-_Response = dict[tuple[int, Route], Formula]
-
-
-class Coupling(NamedTuple):
-    """A term of the linearised equations: how `column`, averaged along `route`, acts on `row`."""
-
-    row: int
-    column: int
-    route: Route
-    new_infection: Formula
-    other_gain: Formula
-    loss: Formula
 
 
 class Slopes(NamedTuple):
@@ -75,8 +59,8 @@ class Derived:
         # Those whose levels ahead are solved for. Programs take these levels after the constants.
         self.solved = [equations.compartments.index(name) for name in equations.solved_ahead]
         self._given = (*equations.constants, *map(unknown_level, equations.solved_ahead))
-        split = gains_and_losses(equations.reactions, equations.inputs)
-        self.gains, self.losses = ([pair[side] for pair in split] for side in (0, 1))
+        pairs = gains_and_losses(equations.reactions, equations.inputs)
+        self.gains, self.losses = ([pair[side] for pair in pairs] for side in (0, 1))
 
     @cached_property
     def constants(self) -> Program:
@@ -161,6 +145,14 @@ class Derived:
         gains = [gain for level, gain in pairs if level is not ZERO]
         return not gains or any(gain is not ZERO for gain in gains)
 
+    @property
+    def wake_may_go_on(self) -> bool:
+        """Whether a wave may have more behind it than a profile can follow.
+
+        With births more outbreaks may come. A timed stage's last cases are lost in rounding.
+        """
+        return self.is_renewed or self.has_exit
+
     @cached_property
     def may_go_negative(self) -> bool:
         """Whether a loss goes on when its compartment is empty, or a gain could be a loss."""
@@ -181,51 +173,34 @@ class Derived:
         return False
 
     @cached_property
-    def _infections_and_other_gains(self) -> list[tuple[Formula, Formula]]:
-        """New infections are the gains that contain a compartment which is there ahead."""
-        e = self.equations
-        there = {k for k, level in zip(e.compartments, e.ahead, strict=True) if level is not ZERO}
-        for average in e.averages:
-            if average.source.reads(there):
-                there.add(average.name)
-        return with_and_without(self.gains, there)
+    def infections(self) -> Split:
+        return split(self.equations, self.infectious, self._at_rest)
+
+    def _at_rest(self, formula: Formula) -> Formula:
+        return substituted([formula], self._ahead)[0]
 
     @cached_property
     def counts_infections(self) -> bool:
-        """Whether there are any, so that R₀ has a meaning."""
-        return any(self._infections_and_other_gains[k][0] is not ZERO for k in self.infectious)
+        """Whether any term could be one, so that R₀ may have a meaning."""
+        parts = self.infections.parts
+        return any(part.role is Role.INFECTION and part.row in self.infectious for part in parts)
 
     @cached_property
     def couplings(self) -> list[Coupling]:
-        e, n = self.equations, self.count
-        infections, other_gains = zip(*self._infections_and_other_gains, strict=True)
-        formulas = [*infections, *other_gains, *self.losses, *self.sources]
-        slopes = [substituted(derivatives(formulas, name), self._ahead) for name in e.inputs]
-        responses: list[_Response] = [{(k, ()): ONE} for k in range(n)]
+        return couplings_of(self.equations, self._ahead, self.gains, self.losses, self.infections)
 
-        def response(formula: int, then: Route = ()) -> _Response:
-            found: _Response = {}
-            for known, by_input in zip(responses, slopes, strict=False):
-                for (column, route), factor in (
-                    known.items() if by_input[formula] is not ZERO else ()
-                ):
-                    key = column, route + then
-                    found[key] = found.get(key, ZERO) + by_input[formula] * factor
-            return found
+    @cached_property
+    def has_exit(self) -> bool:
+        """Whether some stage is left after a delay, as a fixed infectious period is."""
+        return any(coupling.is_exit for coupling in self.couplings)
 
-        for j, average in enumerate(e.averages):
-            responses.append(response(3 * n + j, ((average.over, average.size),)))
-        found = []
-        for row in range(n):
-            parts = [response(part * n + row) for part in range(3)]
-            for key in parts[0] | parts[1] | parts[2]:
-                found.append(Coupling(row, *key, *(part.get(key, ZERO) for part in parts)))
-            if len(found) > MAX_COUPLINGS:
-                raise e.place_of("equation", e.compartments[row]).error(
-                    f"the compartments are coupled in more than {MAX_COUPLINGS:,} ways.",
-                    "Use fewer delayed or nearby terms inside one another.",
-                )
-        return found
+    @cached_property
+    def without_exits(self) -> Equations:
+        """A timed stage holds a sum of its past entries, so only those can push a front."""
+        kept = [part for part in self.infections.parts if part.role is not Role.EXIT]
+        rows = range(self.count)
+        reactions = (total(part.term.formula for part in kept if part.row == k) for k in rows)
+        return replace(self.equations, reactions=tuple(reactions))
 
     @cached_property
     def coupling_numbers(self) -> Program:
@@ -233,12 +208,28 @@ class Derived:
         gain plus loss, its lag and half its variance.
         """
         formulas = []
-        for _, _, route, new, other, loss in self.couplings:
+        for coupling in self.couplings:
+            route = coupling.route
             lag = total(size for over, size in route if over is Over.LAG)
             spread = total(size * size / TWO for over, size in route if over is Over.GAUSSIAN)
-            turnover = total(apply(MAX, part, ZERO - part) for part in (new, other, loss))
-            formulas += [new, other - loss, turnover, lag, spread]
+            turnover = total(
+                apply(MAX, part, ZERO - part) for part in (coupling.gain, coupling.loss)
+            )
+            formulas += [coupling.new, coupling.rest, turnover, lag, spread]
         return Program(self._given, (), [formulas])
+
+    def counted_terms(self, given: Array, members: Collection[int]) -> list[Part]:
+        """The terms that add to the members' new infections, or lower them, at these numbers."""
+        shares = [
+            share
+            for coupling in self.couplings
+            if coupling.row in members and coupling.column in members
+            for share in coupling.counted
+        ]
+        program = Program(self._given, (), [[slope for _, slope in shares]])
+        slopes = program.evaluate(program.plain_column, given[:, None])[:, 0]
+        counted = {part for (part, _), slope in zip(shares, slopes, strict=True) if slope != 0}
+        return [part for part in self.infections.parts if part in counted]
 
     @cached_property
     def infectious(self) -> list[int]:

@@ -228,23 +228,3 @@ def numerator_inputs(roots: Iterable[Formula]) -> list[frozenset[str]]:
         return frozenset[str]().union(*parts) if parts else f.inputs
 
     return _fold(roots, rule)
-
-
-def with_and_without(
-    roots: Iterable[Formula], names: Collection[str]
-) -> list[tuple[Formula, Formula]]:
-    """Of each sum of products, the products that contain one of the names, and the others."""
-
-    def rule(f: Formula, *parts: tuple[Formula, Formula]) -> tuple[Formula, Formula]:
-        if not f.reads(names):
-            return ZERO, f
-        if f.operation == op.ADD:
-            return parts[0][0] + parts[1][0], parts[0][1] + parts[1][1]
-        if f.operation == op.MULTIPLY:
-            (a_with, a_without), (b_with, b_without) = parts
-            return a_with * f.parts[1] + a_without * b_with, a_without * b_without
-        if f.operation == op.DIVIDE and not f.parts[1].reads(names):
-            return parts[0][0] / f.parts[1], parts[0][1] / f.parts[1]
-        return f, ZERO
-
-    return _fold(roots, rule)

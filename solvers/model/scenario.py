@@ -14,6 +14,7 @@ from solvers.kernels.sample import condensed
 from solvers.model.constants import check_r0, constants_of
 from solvers.model.library import CUSTOM, LIBRARY, MODELS, Model, model_of
 from solvers.model.names import canonical, nearest
+from solvers.model.suggestions import with_a_steady_ahead
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter, ScenarioError, quoted
@@ -175,7 +176,10 @@ class Scenario:
 
     def _check_equations(self) -> None:
         equations, values = self._model.equations, self._constants(self._values())[:, None]
-        constants = constants_of(equations, values)
+        try:
+            constants = constants_of(equations, values)
+        except ScenarioError as error:
+            raise with_a_steady_ahead(error, equations, values) from None
         if equations.r0:
             check_r0(equations, values, constants)
         for average in equations.averages:

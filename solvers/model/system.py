@@ -1,6 +1,7 @@
 """A scenario as the solvers see it: arrays of numbers, kernels, and programs to run."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +9,16 @@ import numpy as np
 from solvers.kernels import DELAY
 from solvers.model.constants import constants_of
 from solvers.model.derived import derived
+from solvers.model.equations import Equations
+from solvers.model.infections import Part
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array, Mask
 from solvers.numerics.interpreter import run
 from solvers.numerics.memo import per_scenario
 from solvers.parameter import ScenarioError, quoted
+
+# A feed may be 0 at one level, as u·(1 − u) is, or below some threshold.
+_SHARES_TRIED = np.array([1e-3, 0.3, 1, 30])
 
 
 def checked_scenario(scenario: object) -> Scenario:
@@ -33,13 +39,29 @@ def _remembered(scenario: Scenario) -> "System":
     return System(scenario)
 
 
-class System:
-    """A state has a row for each compartment. Its inputs go on with a row for each average."""
+@per_scenario
+def _reseeded(system: "System", brought: tuple[int, ...], front: tuple[int, ...]) -> "System":
+    other = copy.copy(system)
+    other.brought, other.front = brought, front
+    return other
 
-    def __init__(self, scenario: Scenario, changes: Mapping[str, float] | None = None) -> None:
-        """`changes` overrides numeric fields without the limits on them."""
+
+class System:
+    """A state has a row for each compartment. Its inputs go on with a row for each average.
+
+    The outbreak brings the compartments `brought` or, if that is empty, whatever grows. Where it
+    parts into several fronts, the one that is followed is made by `front`, or else by the fastest.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        changes: Mapping[str, float] | None = None,
+        equations: Equations | None = None,
+    ) -> None:
+        """`changes` overrides numeric fields, with no limits, and `equations` the model's own."""
         self.scenario, self.numbers = scenario, scenario._values() | dict(changes or {})
-        self.equations = equations = scenario._model.equations
+        self.equations = equations = equations or scenario._model.equations
         self.model = derived(equations)
         self.count, self.averages = self.model.count, equations.averages
         self.values = scenario._constants(self.numbers)
@@ -55,6 +77,32 @@ class System:
             self.diffusivities += self.dispersal_rates
             self.dispersal_rates[:] = 0.0
         self.invaders: Mask = self.ahead == 0
+        self.brought = tuple(map(equations.compartments.index, equations.seeded))
+        self.front: tuple[int, ...] = ()
+
+    def seeded(self, brought: tuple[int, ...] = (), front: tuple[int, ...] = ()) -> "System":
+        """The same equations and numbers, with another outbreak."""
+        return _reseeded(self, brought or self.brought, front)
+
+    def changed(self, changes: Mapping[str, float]) -> "System":
+        """The same outbreak, with other numbers."""
+        other = System(self.scenario, self.numbers | dict(changes))
+        other.brought, other.front = self.brought, self.front
+        return other
+
+    def reached_from(self, seeds: Iterable[int]) -> Mask:
+        """All but the compartments that stay 0 for ever when only these are brought."""
+        reached = ~self.invaders
+        reached[list(seeds)] = True
+        while not reached.all():
+            filled = np.where(self.invaders, reached * self.size, self.ahead)
+            with np.errstate(all="ignore"):
+                gains, losses, _ = self.balance(np.outer(filled, _SHARES_TRIED))
+            more = ((gains != 0) | (losses != 0)).any(axis=1) & ~reached
+            if not more.any():
+                break
+            reached |= more
+        return reached
 
     @cached_property
     def rates_column(self) -> Array:
@@ -127,6 +175,11 @@ class System:
     def size(self) -> float:
         """The largest population ahead, or 1 if there is none."""
         return float(self.ahead.max()) or 1.0
+
+    def counted_terms(self, members: Collection[int]) -> list[Part]:
+        """The terms that R₀ counts as new infections among these compartments."""
+        given = np.concatenate([self.values, self.ahead[self.model.solved]])
+        return self.model.counted_terms(given, members)
 
     def named(self, state: Array) -> dict[str, Array]:
         return dict(zip(self.equations.compartments, state, strict=True))

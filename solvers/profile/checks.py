@@ -15,7 +15,8 @@ _CONSERVED = 5e-3
 def is_settled(wave: Wave, endemic: Array | None) -> bool:
     """Whether the window's last part is at the endemic state or, without one, at rest and free."""
     u, problem = wave.u, wave.problem
-    limit, scale = u[:, -1].copy(), u.max(axis=1) - u.min(axis=1)
+    limit = u[:, -1].copy()
+    scale = np.maximum(u.max(axis=1) - u.min(axis=1), problem.outbreak.least_ranges * limit)
     if endemic is None:
         limit[problem.pivot] = 0.0
     else:
@@ -39,13 +40,14 @@ def disagreement(coarse: Wave, fine: Wave) -> tuple[Array, Array]:
     """The coarse mesh, and the largest relative difference so far along it."""
     problem, xi, u, y = coarse.problem, coarse.xi[2:-2], coarse.u[:, 2:-2], coarse.y[:, 2:-2]
     other, low, high = fine.at(xi), u.min(axis=1), u.max(axis=1)
-    span = np.maximum(high - low, 1e-9 * np.maximum(high, -low) + 1e-300)
+    least = np.maximum(problem.outbreak.least_ranges, 1e-9)
+    span = np.maximum(high - low, least * np.maximum(high, -low) + 1e-300)
     gaps = (np.abs(u - problem.coding.decode(other)) / span[:, None]).max(axis=0)
     # The speed is wanted to five times the accuracy of the shape.
     speeds = max(abs(problem.c), problem.knob_scale if not problem.has_leaders else 0.0)
     gaps[0] = max(gaps[0], 5 * abs(fine.problem.c - problem.c) / speeds)
     # Residents left behind are often few, and are wanted to the same relative accuracy.
-    few = ~problem.system.invaders & ~problem.falling
+    few = problem.coding.logged & ~problem.falling
     lags = np.abs(y - other)[few, -1] / np.maximum(1.0, np.ptp(y[few], axis=1) / 5)
     gaps[-1] = lags.max(initial=gaps[-1])
     return xi, np.maximum.accumulate(np.where(np.isnan(gaps), np.inf, gaps))

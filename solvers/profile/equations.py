@@ -112,7 +112,7 @@ class Equations:
         self._old_sources: dict[int, Array] = {}
         if self.step:
             self._old_sources = self._reacted(self.step.old, problem.coupled).sources
-        elif problem.has_leaders:
+        elif problem.has_leaders and not problem.creeps:
             inexact = not all(is_exact_on_lines(system, over) for over in used)
             if inexact or self.xi[0] * problem.decay < -_FAR:
                 self._defect = self._tail_defect()

@@ -2,23 +2,23 @@
 
 import numpy as np
 
+from solvers.local.coding import Coding
 from solvers.local.path import Ending, Path
 from solvers.numerics.arrays import Array
 from solvers.profile.mesh import mesh, wanted_spacing
-from solvers.profile.problem import Problem
+from solvers.profile.problem import FADES_AHEAD, Problem
 from solvers.profile.wave import Wave
 
-# The window reaches this many e-foldings of the slowest tail ahead.
-FADES_AHEAD = 15.0
 STEPS_A_CELL = 1.8
 
 
 def from_outbreak(problem: Problem, *, bold: bool) -> Wave:
     """With ξ = ct. A `bold` guess goes on through two later peaks, or far into a dying wake."""
-    path, system = problem.outbreak.path, problem.system
+    path, system = problem.outbreak.rise, problem.system
     v = path.y[problem.pivot]
     count = _before_wide_swings(v, 4 if bold else 0)
-    xi, y = problem.c * path.t[:count], path.y[:, :count].copy()
+    xi = problem.c * path.t[:count]
+    y = _recoded(path.y[:, :count], problem.outbreak.coding, problem.coding)
     slope = float((v[1] - v[0]) / (xi[1] - xi[0]))
     # Jumps from ahead of the front keep the residents from ever falling that low.
     for k in np.flatnonzero(~system.invaders & (system.dispersal_rates > 0)):
@@ -36,6 +36,8 @@ def from_outbreak(problem: Problem, *, bold: bool) -> Wave:
     right = rough.xi[-1] * (longer.get(path.ending, 1.0) if count == len(v) else 1.0)
     points = mesh(rough.xi[near:], spacing[near:], -FADES_AHEAD / problem.slowest_decay, right)
     y = rough.roughly_at(points)
+    if problem.creeps:
+        return rough.on(points, y)
     y[problem.leaders] += (slope - problem.decay) * np.minimum(points - rough.xi[0], 0)
     return rough.on(points, y).tilted(slope)
 
@@ -44,12 +46,9 @@ def continued(wave: Wave, spacing: Array, steps: int) -> Wave:
     """The wave, followed by the outbreak without space that starts from its end."""
     keep, problem = len(wave.xi) - 2, wave.problem
     coding = problem.outbreak.coding
-    past = coding.encode(wave.u[:, :keep])
-    both = coding.logged & problem.coding.logged
-    past[both] = wave.y[both, :keep]
+    past = _recoded(wave.y[:, :keep], problem.coding, coding)
     path = problem.outbreak.continued(Path(wave.xi[:keep] / problem.c, past), steps)
-    y = problem.coding.encode(coding.decode(path.y))
-    y[both] = path.y[both]
+    y = _recoded(path.y, coding, problem.coding)
     joined = wave.on(path.t * problem.c, y)
     cells = STEPS_A_CELL * joined.spacing
     cells[:keep], cells[keep : keep + 4] = spacing[:keep], spacing[keep - 1]
@@ -90,6 +89,12 @@ def smoothed(wave: Wave, tolerance: float, left: float, right: float) -> Wave:
         points = mesh(wave.xi, wanted_spacing(wave, tolerance), left, right)
         wave = wave.on(points, wave.safely_at(points))
     return wave
+
+
+def _recoded(y: Array, old: Coding, new: Coding) -> Array:
+    """Logarithms are copied, since they may lie far below the smallest double."""
+    changed = old.logged != new.logged
+    return np.where(changed[:, None], new.encode(old.decode(y)), y) if changed.any() else y.copy()
 
 
 def _before_wide_swings(v: Array, allowed: int) -> int:

@@ -9,10 +9,9 @@ from solvers.local.path import DEEP
 from solvers.numerics.arrays import Array
 from solvers.profile import guesses
 from solvers.profile.checks import disagreement, has_burnt_out, is_settled
-from solvers.profile.guesses import FADES_AHEAD
 from solvers.profile.mesh import EDGE, GRADING, mesh, wanted_spacing
 from solvers.profile.newton import Budget, solve
-from solvers.profile.problem import Problem
+from solvers.profile.problem import FADES_AHEAD, Problem
 from solvers.profile.wave import Wave
 
 TOLERANCE = 5e-4
@@ -21,6 +20,7 @@ WORK = 1e9
 
 _SMOOTHNESS = 4e-3
 _WAKE_POINTS = 700
+_SHARES_OF_WAKE = (0.6, 0.35, 0.15)
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,22 @@ class Search:
         return wave
 
     def finished(self, wave: Wave) -> Found:
-        return self._verified(self._with_wake(wave))
+        wave = self._with_wake(wave)
+        found = self._verified(wave)
+        system = self.problem.system
+        if system.scenario.equations and system.model.wake_may_go_on:
+            for share in _SHARES_OF_WAKE:
+                if found.error <= TOLERANCE:
+                    break
+                found = self._with_less_wake(wave, share) or found
+        return found
+
+    def _with_less_wake(self, wave: Wave, share: float) -> Found | None:
+        """The far wake can be too faint or too stiff for a finer mesh, while the front is not."""
+        self.budget.left = max(self.budget.left, self._work / 4)
+        peak = wave.first_reaching(wave.first_peak() - 1e-3)
+        shorter = self.solved(self._remeshed(wave, peak + share * (wave.xi[-1] - peak)))
+        return self._verified(shorter) if shorter else None
 
     def _remeshed(self, wave: Wave, right: float = 0.0) -> Wave:
         """On a new mesh, with ξ = 0 moved to the rise of the first peak."""
@@ -143,7 +158,7 @@ class Search:
         """Compare with a finer mesh on a wider window until the two agree."""
         settled = is_settled(wave, self.endemic)
         found = Found(wave, wave.xi[-EDGE], math.inf, settled)
-        may_go_on = self.endemic is not None or wave.problem.system.model.is_renewed
+        may_go_on = self.endemic is not None or wave.problem.system.model.wake_may_go_on
         for level in range(1, 8):
             refinement = 1.35**level
             spacing = np.minimum(

@@ -120,17 +120,18 @@ class Wave:
     def weights(self) -> Array:
         """How much a change of each coded value matters: little where it is deep or far."""
         y, weights = np.ascontiguousarray(self.y), np.empty(self.y.shape)
-        _weigh(y, self.problem.coding.logged, self.problem.leaders, weights)
+        problem = self.problem
+        _weigh(y, problem.coding.logged, problem.leaders, problem.outbreak.least_ranges, weights)
         return weights
 
 
 @compiled
-def _weigh(y: Array, logged: Mask, leaders: Mask, weights: Array) -> None:
+def _weigh(y: Array, logged: Mask, leaders: Mask, least_ranges: Array, weights: Array) -> None:
     for k in range(len(y)):
         low = high = y[k, 0]
         for i in range(y.shape[1]):
             low, high = min(low, y[k, i]), max(high, y[k, i])
-        span = 1.0 if leaders[k] else min(max(high - low, 1e-7), 1.0)
+        span = 1.0 if leaders[k] else min(max(high - low, least_ranges[k], 1e-7), 1.0)
         for i in range(y.shape[1]):
             scale = (1 + (high - y[k, i]) / 3) * span if logged[k] else max(high, -low, 1e-30)
             weights[k, i] = 1 / scale

@@ -13,6 +13,7 @@ from solvers.simulation import fit
 from solvers.simulation.fit import Measured
 from solvers.simulation.follow import follow
 from solvers.simulation.plan import Outlook, Plan
+from solvers.simulation.rivals import is_gained_on
 from solvers.simulation.run import Grid, Run, Runner
 from solvers.simulation.tracking import crossings
 
@@ -29,7 +30,10 @@ _STANDS = Measured(0.0, 0.0)
 
 @dataclass(frozen=True)
 class Outcome:
-    """`followed_to` is the time to which the front was carried on past the run, if it was."""
+    """`followed_to` is the time to which the front was carried on past the run, if it was.
+
+    The front `is_gained_on` if another invader's was faster at the end, and may yet change it.
+    """
 
     status: Status
     reason: Reason | None = None
@@ -37,6 +41,7 @@ class Outcome:
     measured: Measured = _NOTHING
     followed_to: float | None = None
     error: float = math.nan
+    is_gained_on: bool = False
 
 
 class Experiment:
@@ -93,6 +98,8 @@ class Experiment:
         return run
 
     def _longer(self) -> Run | None:
+        if self.free:
+            self.plan.make_room(2 * self.duration)
         if not self.free or self.runner.prepare(2 * self.duration, None)[1] is None:
             return None
         run = self.runner.run(2 * self.duration, None)
@@ -119,15 +126,18 @@ class Experiment:
                 to_come, lagging = abs(measured.speed - lagging) / 4, measured.speed
                 if to_come > measured.error:
                     measured = Measured(measured.speed, to_come)
-            if _within(measured, wanted) or (plan.precursor > 25 and plan.may_lag):
+            chased = plan.may_be_overtaken and is_gained_on(plan, run)
+            if not chased and (_within(measured, wanted) or (plan.precursor > 25 and plan.may_lag)):
                 break
             if (longer := self._longer()) is None:
                 break
             run = longer
+        if chased:
+            return Outcome(Status.NOT_CONVERGED, Reason.UNSETTLED, run, is_gained_on=True)
         if wanted > TOLERANCE:
             return Outcome(Status.OK, None, run, measured)
         if _within(measured, TOLERANCE):
-            if plan.has_edge and (lags or not plan.may_lag):
+            if plan.has_edge and not plan.is_carried and (lags or not plan.may_lag):
                 shift = run.stepping.speed_error()
                 measured = Measured(
                     measured.speed, measured.error + 2 * shift * abs(measured.speed)

@@ -14,7 +14,7 @@ from solvers.local.outbreak import outbreak_of
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
 from solvers.profile.sampling import Sampled
-from solvers.results import Status
+from solvers.results import Front, Status
 from solvers.simulation import scales, starts
 from solvers.simulation.starts import Start
 from solvers.speed import characteristic as table
@@ -26,6 +26,8 @@ CELL = 0.6
 STEP = 0.14
 _DURATION = 115.0
 _CLEARANCE = 25.0
+# How far below the edge a carrier's tail may start, for the run to see it take over.
+_FAINTEST = 15.0
 
 
 class Outlook(Enum):
@@ -39,7 +41,7 @@ class Outlook(Enum):
 
 @dataclass(frozen=True)
 class Request:
-    """`start` may also be `plateau`. `speed` is the least speed, if not the linear one."""
+    """`start` may also be `plateau`. `speed` is the least `front`'s, if not the linear one."""
 
     start: str = "spot"
     decay: float | None = None
@@ -47,6 +49,7 @@ class Request:
     wave: Sampled | None = None
     length: float | None = None
     speed: float | None = None
+    front: Front | None = None
 
 
 class Plan:
@@ -65,6 +68,7 @@ class Plan:
         self.lambda_star, self.speed = self.linear.tangency
         self.decay, self.may_lag = self.lambda_star, self.has_edge
         self.expected = self.speed if edge.status is Status.OK else math.nan
+        self.is_carried = request.front is Front.CARRIED and request.wave is None
         tail = request.decay or self.lambda_star / 2
         self._follow_request(request, tail)
         self.rate = self.decay * self.speed
@@ -91,7 +95,23 @@ class Plan:
         self.length: float | None = None
         if self.outlook is Outlook.ACCELERATING:
             self._fit_acceleration()
+        self._request, self._tail = request, tail
         self.start = self._start(request, tail)
+
+    def make_room(self, duration: float) -> None:
+        """Start a front that retreats from farther out, so that it lasts a longer run."""
+        if self.speed < 0 and duration > self.duration:
+            self.duration = duration
+            self.start = self._start(self._request, self._tail)
+
+    @property
+    def may_be_overtaken(self) -> bool:
+        """Whether another invader's front could catch up with the one that is followed."""
+        system = self.system
+        is_one_invader = np.count_nonzero(system.invaders & self.outbreak.reached) == 1
+        return bool(system.scenario.equations) and not (
+            is_one_invader or is_linearly_determined(system)
+        )
 
     def _outlook(self) -> Outlook:
         if self.has_edge:
@@ -109,7 +129,9 @@ class Plan:
             return
         if request.speed is not None:
             self.expected = request.speed
-            if self.has_edge and request.speed > self.speed:
+            if self.is_carried:
+                self.speed, self.may_lag = request.speed, False
+            elif self.has_edge and request.speed > self.speed:
                 self.decay, self.speed = self.linear.larger_root(request.speed), request.speed
         if request.start == "tail" and tail < self.linear.smaller_root(self.speed):
             self.decay, self.speed = tail, self.linear.growth_rate(tail) / tail
@@ -129,6 +151,9 @@ class Plan:
         self.swings, turning, self._stiffness, self._lasts = scales.course(outbreak)
         self.turning = float(turning[outbreak.shown])
         self.seed = float(turning[outbreak.pivot]) / 30
+        if outbreak.edge.has_partners:
+            # They can only live on the growing invaders, so those start out established.
+            self.seed = float(turning[outbreak.pivot])
         if request.outbreak:
             self.seed = request.outbreak * outbreak.size
 
@@ -144,7 +169,12 @@ class Plan:
         foldings = _DURATION * min(max(1.0, spreading / 8), 4) + 15 * min(self.precursor - 1, 40)
         if self.system.dispersal.sites:
             foldings = max(foldings, 25 * self.decay)
-        if self.has_edge and not self.may_lag:
+        if self.is_carried:
+            # The carrier's tail may start very faint, and must first catch up with the edge.
+            lead = self.speed - self.linear.tangency[1]
+            overtaking = _FAINTEST * rate / (lead * self.linear.smaller_root(self.speed))
+            foldings = min(max(foldings, 3 * overtaking), 1000)
+        elif self.has_edge and not self.may_lag:
             # The nearer the tail is to λ*, the longer its front takes to part from the minimal one.
             parting = 8 * rate / (self.diffusivity * (self.lambda_star - self.decay) ** 2)
             foldings = max(foldings / 1.5, min(parting, 400))
@@ -238,7 +268,7 @@ class Plan:
         end = centre[-1] + jump
         needed = np.minimum(centre + jump + 4.5 * np.sqrt(self.diffusivity * t), end)
         needed = np.maximum(needed, min(self.start.extent, end))
-        if self.outlook is Outlook.OPEN:
+        if self.outlook is Outlook.OPEN or self.is_carried:
             needed[:] = end
         step = system.dispersal.variance(system.width) * (not system.dispersal.diffuses)
         variances = system.dispersal_rates * step + 2 * system.diffusivities

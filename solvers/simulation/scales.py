@@ -6,12 +6,16 @@ import numpy as np
 
 from solvers.kernels import DISPERSAL
 from solvers.local.outbreak import Outbreak
+from solvers.model.system import System
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array, Indices
 from solvers.speed import characteristic as table
 from solvers.speed.characteristic import Block
 from solvers.speed.linearisation import Linearisation
 from solvers.speed.transforms import transforms
+
+# A share of a compartment's swing, and a factor in a rate.
+_NEXT_TO_NOBODY, _SOARS = 1e-5, 1e4
 
 
 class Course(NamedTuple):
@@ -40,15 +44,27 @@ def course(outbreak: Outbreak) -> Course:
     else:
         top = int((v > v.max() - 0.01).argmax())
         last = top + int((v[top:] < v.max() - 2).argmax())
-    entries = system.model.slopes
-    own = (entries.rows == entries.columns) & (entries.rows < system.count)
-    slopes = system.slopes(system.inputs(np.column_stack([system.ahead, np.maximum(u, 0)])))[own]
+    swings = np.maximum(np.abs(u - system.ahead[:, None]).max(axis=1), 1e-12 * outbreak.size)
     return Course(
-        swings=np.maximum(np.abs(u - system.ahead[:, None]).max(axis=1), 1e-12 * outbreak.size),
+        swings=swings,
         turning=u[:, slowed],
-        stiffness=float(np.nanmax(np.abs(slopes - slopes[:, :1]), initial=0)) + 1e-300,
+        stiffness=_stiffness(system, np.column_stack([system.ahead, np.maximum(u, 0)]), swings),
         lasts=float(path.t[last] - path.t[slowed]),
     )
+
+
+def _stiffness(system: System, states: Array, swings: Array) -> float:
+    """The most by which a compartment's own rate differs from that in the first of the states."""
+    entries = system.model.slopes
+    own = (entries.rows == entries.columns) & (entries.rows < system.count)
+    slopes = system.slopes(system.inputs(states))[own]
+    added = np.nan_to_num(np.abs(slopes - slopes[:, :1]), posinf=np.inf)
+    fastest = float(added.max(initial=0))
+    # A rate such as I/N soars as the hosts die out. No step could follow it, and next to nobody is
+    # left for it to act on. The run shortens its step if that is not so.
+    is_there = (states > _NEXT_TO_NOBODY * swings[:, None])[entries.rows[own]]
+    felt = float(added[is_there].max(initial=0))
+    return (felt if fastest > _SOARS * felt > 0 else fastest) + 1e-300
 
 
 def stand_in(outbreak: Outbreak) -> Linearisation:

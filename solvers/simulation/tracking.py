@@ -35,8 +35,10 @@ def tracked(plan: Plan, record: Record, good: int, dx: float) -> Track:
     if plan.outlook is Outlook.NO_FRONT and tops[-1] < plan.turning * _LEVELS[0]:
         reached = 0
     way = max(reached - plan.origin / dx, 0.0)
-    peak = float(highest[int(way / 2) :].max())
-    earlier = highest[int(0.25 * way) : int(0.35 * way) + 2].max()
+    peak, steady = _height(highest, way)
+    if not steady and way > 0 and plan.origin > 0:
+        # The first cells lie in the wake that the run started with, and never saw the crest.
+        peak, steady = _height(highest[int(plan.origin / dx) :], way)
 
     levels = plan.turning * _LEVELS
     if plan.outlook in (Outlook.NO_FRONT, Outlook.OPEN):
@@ -54,7 +56,14 @@ def tracked(plan: Plan, record: Record, good: int, dx: float) -> Track:
         # Near the grid's end a front is held back.
         held = ~(front <= record.active[:good] * dx - 12 / plan.decay) & (tops >= level)
         front[held], outran = np.nan, bool(held.any())
-    return Track(front, float(level), outran, peak, bool(abs(earlier - peak) <= _SETTLED * peak))
+    return Track(front, float(level), outran, peak, steady)
+
+
+def _height(highest: Array, way: float) -> tuple[float, bool]:
+    """The greatest over the later half of so many cells, and whether it was the same earlier."""
+    peak = float(highest[int(way / 2) :].max())
+    earlier = highest[int(0.25 * way) : int(0.35 * way) + 2].max()
+    return peak, bool(abs(earlier - peak) <= _SETTLED * peak)
 
 
 def crossings(frames: Array, level: float) -> Array:

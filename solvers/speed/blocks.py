@@ -14,8 +14,11 @@ from solvers.speed.terms import Shapes, Terms
 
 
 def patterns(terms: Terms) -> Array:
-    """For each point, the signs of its terms and of its levels ahead, which decide its blocks."""
-    return np.sign(np.concatenate([terms.numbers[..., table.FACTOR], terms.ahead.T], axis=1))
+    """For each point, what decides its blocks: the signs of its terms and of its levels ahead, and
+    where the outbreak could get.
+    """
+    columns = [terms.numbers[..., table.FACTOR], terms.ahead.T, terms.possible]
+    return np.sign(np.concatenate(columns, axis=1))
 
 
 def blocks_of(terms: Terms, pattern: Array) -> "Blocks":
@@ -32,7 +35,8 @@ class Blocks:
 
     def __init__(self, shapes: Shapes, pattern: Array) -> None:
         model = shapes.model
-        signs, self.invaders = pattern[: -model.count], pattern[-model.count :] == 0
+        signs, levels, possible = np.split(pattern, [-2 * model.count, -model.count])
+        self.invaders = levels == 0
         rows, columns, movement, _, kernels = shapes.table.T
         direct = np.eye(model.count, dtype=bool)
         direct[rows[signs != 0], columns[signs != 0]] = True
@@ -43,9 +47,12 @@ class Blocks:
         ]
         still = movement == table.STILL
         gains = shapes.gains | ((signs > 0) & still)
-        self.candidates: list[Indices] = [
-            block for block in self.all if (gains & shapes.among(block)).any()
-        ] or [block for block in self.all if model.infectious[0] in block]
+        in_reach = [block for block in self.all if possible[block[0]]]
+        self.candidates: list[Indices] = (
+            [block for block in in_reach if (gains & shapes.among(block)).any()]
+            or [block for block in in_reach if model.infectious[0] in block]
+            or in_reach[:1]
+        )
         self.members = np.sort(np.concatenate(self.candidates))
 
         self.within: list[Mask] = [shapes.among(block) & (signs != 0) for block in self.candidates]
@@ -55,10 +62,18 @@ class Blocks:
         jumps = (movement == table.JUMPING) | (kernels > 0)
         self.use_kernel = [bool((within & jumps).any()) for within in self.within]
         # Losses within a block that come from another compartment, or from another time or place.
-        losses = np.any(self.within, axis=0) & (signs < 0)
+        # Leaving a stage after a delay is no such loss, as it takes only those who came in.
+        losses = np.any(self.within, axis=0) & (signs < 0) & ~shapes.exits
         self.opposed = bool((losses & (rows != columns)).any())
         self.averaged_losses = np.flatnonzero(losses & shapes.averaged)
         self.residents = np.flatnonzero(~self.invaders)
+        # A resident's shortfall, as in I' = β·S·(1 − S), would be part of the leading edge too.
+        feeds_members = np.asarray(self.reaches[self.members].any(axis=0))
+        from_residents = (signs != 0) & feeds_members[rows] & ~self.invaders[columns]
+        self.fed_by_residents = bool(from_residents.any())
+        # One block that feeds another can carry it along: see carrying.py.
+        firsts = [block[0] for block in self.candidates]
+        self.feed_each_other = self.reaches[np.ix_(firsts, firsts)].sum() > len(firsts)
         between = (signs > 0) | ((signs != 0) & (rows != columns))
         self.residents_may_grow = bool((shapes.among(self.residents) & still & between).any())
         # What sets how steeply each fades ahead. Others may hold a resident in check, so of its

@@ -25,12 +25,17 @@ Jet = tuple[float, float, float, float, float, float]
 
 
 class Block(NamedTuple):
-    """`numbers` is (term, column of numbers); a term's WIDTH and TAU are the scenario's."""
+    """`numbers` is (term, column of numbers); a term's WIDTH and TAU are the scenario's.
+
+    It `has_exit` if a stage is left after a delay. Δ then has a second, lower root, at which the
+    stage merely keeps those who are in it, and is negative again below that.
+    """
 
     size: int
     shapes: Indices
     numbers: Array
     transforms: Transforms
+    has_exit: bool = False
 
 
 @compiled

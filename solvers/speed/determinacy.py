@@ -1,7 +1,8 @@
 """Whether the leading edge is sure to set the speed.
 
 It is if the invaders nowhere gain more than their linearised equations give them. That is tried on
-a fixed sample of states. A model that fails may still be pulled; only solving for its front tells.
+a fixed sample of states. No block may feed another, as it could then carry it along.
+A model that fails may still be pulled; only solving for its front tells.
 """
 
 from functools import lru_cache
@@ -28,8 +29,12 @@ def _sample(count: int) -> tuple[Array, Array]:
 @per_scenario
 def is_linearly_determined(system: System) -> bool:
     edge, n = edge_of(system), system.count
+    if edge.blocks.feed_each_other or edge.has_partners:
+        return False
+    if system.model.has_exit:
+        system = System(system.scenario, system.numbers, system.model.without_exits)
     invaders, shares = _sample(n)
-    small = np.where(system.invaders[:, None], system.size * invaders, 0.0)
+    small = np.where((system.invaders & edge.reached)[:, None], system.size * invaders, 0.0)
     u = small + system.ahead[:, None] * shares
     with np.errstate(all="ignore"):
         rates = _rates(system, u)

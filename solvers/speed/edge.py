@@ -1,6 +1,5 @@
 """The leading edge: which compartments grow ahead of the front, and how fast that edge travels."""
 
-import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,7 +21,7 @@ VERDICTS: tuple[tuple[Status, Reason | None], ...] = (
     (Status.OK, None),
     (Status.OUTSIDE_THEORY, Reason.NOT_SMOOTH),
     (Status.OUTSIDE_THEORY, Reason.NEGATIVE_FEEDBACK),
-    (Status.OUTSIDE_THEORY, Reason.SEVERAL_BLOCKS),
+    (Status.OUTSIDE_THEORY, Reason.FED_BY_RESIDENTS),
     (Status.OUTSIDE_THEORY, Reason.UNSTABLE_AHEAD),
     (Status.OUTSIDE_THEORY, Reason.NEGATIVE_DENSITY),
     (Status.ACCELERATING, None),
@@ -73,19 +72,15 @@ def _judged(terms: Terms, blocks: Blocks, points: Mask | slice) -> tuple[Finding
         block = terms.block(members, within)
         # The block's size times the least that a member gains and loses by itself.
         turnover = len(members) * (terms.turnover[points] @ diagonal).min(axis=1)
+        if block.has_exit:
+            turnover = terms.turnover[points] @ within[: len(diagonal)]
         tables.append(tangencies(block, own, turnover, not fat))
         own_sign, lam, omega = tables[-1].T
         own_speed = np.where(lam == 0, 0.0, np.inf if fat else omega / lam)
         faster = (own_sign > 0) & ~(own_speed <= speed)
         speed, decay = np.where(faster, own_speed, speed), np.where(faster, lam, decay)
         sign, growing = np.fmax(sign, own_sign), growing + (own_sign > 0)
-    if system.equations.r0:
-        # The author's formula was checked for the scenario, and may fail elsewhere along a curve.
-        r0 = terms.own_r0[points]
-        r0 = np.where(sign * (r0 - 1) < -1e-6, np.nan, r0)
-    elif system.model.counts_infections:
-        _, infections, transitions = generations(terms, blocks.members)
-        r0 = spectral_radius(Generations(blocks.members, infections[points], transitions[points]))
+    r0 = _r0(terms, blocks, points, sign)
 
     rank = np.where(growing, RANK[Reason.OUT_OF_RANGE], RANK[Status.NO_OUTBREAK])
     rank[speed > 0] = RANK[Status.OK]
@@ -94,17 +89,45 @@ def _judged(terms: Terms, blocks: Blocks, points: Mask | slice) -> tuple[Finding
         rank[speed == np.inf] = RANK[Status.ACCELERATING]
         speed[speed == np.inf] = np.nan
         decay[~(speed > 0)] = np.nan
-    rank[growing > 1] = RANK[Reason.SEVERAL_BLOCKS]
     if blocks.residents_may_grow:
         _, new, leaving = generations(terms, blocks.residents)
         top = np.linalg.eigvals((new - leaving)[points]).real.max(axis=1)
         rank[top > 1e-9 * terms.turnover[points].max(axis=1)] = RANK[Reason.UNSTABLE_AHEAD]
+    silenced = np.zeros(count, dtype=bool)
     if blocks.opposed or len(blocks.averaged_losses):
-        opposed = terms.reach_afar(blocks.averaged_losses)[points].any(axis=1) | blocks.opposed
-        rank[opposed] = RANK[Reason.NEGATIVE_FEEDBACK]
-        for column in (r0, sign, speed, decay):
-            column[opposed] = np.nan
+        silenced |= terms.reach_afar(blocks.averaged_losses)[points].any(axis=1) | blocks.opposed
+    if system.model.has_exit:
+        silenced |= _exits_too_many(terms, blocks)[points]
+    rank[silenced] = RANK[Reason.NEGATIVE_FEEDBACK]
+    if blocks.fed_by_residents:
+        silenced[:], rank[:] = True, RANK[Reason.FED_BY_RESIDENTS]
+    for column in (r0, sign, speed, decay) if silenced.any() else ():
+        column[silenced] = np.nan
     return Findings(rank, r0, sign, speed, decay), tables
+
+
+def _r0(terms: Terms, blocks: Blocks, points: Mask | slice, sign: Array) -> Array:
+    """NaN where it has no meaning, or would be on the wrong side of 1 for the growth's `sign`."""
+    model = terms.system.model
+    if model.equations.r0:
+        r0 = terms.own_r0[points]
+    elif model.counts_infections:
+        _, infections, transitions = generations(terms, blocks.members)
+        r0 = spectral_radius(Generations(blocks.members, infections[points], transitions[points]))
+        if not model.infections.by_residents:
+            # With no infection or no removal it is plain growth, as in Fisher's equation.
+            r0[(r0 == 0) | (r0 == np.inf)] = np.nan
+    else:
+        return np.full(len(sign), np.nan)
+    return np.where(sign * (r0 - 1) < -1e-6, np.nan, r0)
+
+
+def _exits_too_many(terms: Terms, blocks: Blocks) -> Mask:
+    """At each point: whether a delayed exit takes out more than came in, or before they did."""
+    _, infections, transitions = generations(terms, blocks.members)
+    between = 1 - np.eye(len(blocks.members))
+    least = np.minimum(infections, -transitions * between).min(axis=(1, 2))
+    return np.asarray(least < -1e-12 * terms.turnover.max(axis=1))
 
 
 @per_scenario
@@ -127,23 +150,64 @@ class Edge:
         self.r0, self.sign, self.speed, self.decay = (float(column[0]) for column in found[1:])
         rows = [own[0] for own in tables]
         self.growing = [b for b, row in zip(blocks.candidates, rows, strict=False) if row[0] > 0]
-        if self.reason is Reason.NEGATIVE_FEEDBACK:
+        if self.reason in (Reason.NEGATIVE_FEEDBACK, Reason.FED_BY_RESIDENTS):
             self.growing = []
-        # λ* and ω* of each block that has a wave of its own.
-        self.edges = [(float(lam), float(omega)) for _, lam, omega in rows if lam > 0]
+        # λ* and c* of each block that has a wave of its own, by its first compartment.
+        self._tangencies = {
+            int(block[0]): (float(lam), float(omega / lam))
+            for block, (_, lam, omega) in zip(blocks.candidates, rows, strict=False)
+            if lam > 0 and self.growing
+        }
+        self.edges = [(lam, lam * speed) for lam, speed in self._tangencies.values()]
+        self.leaders = self._leaders()
         shown = system.model.shown
-        # Of several that grow, the one that holds the compartment shown, or else feeds it.
-        self.leaders = max(
-            self.growing or blocks.candidates,
-            key=lambda block: (shown in block, blocks.reaches[shown, block[0]]),
-        )
         self.pivot = shown if shown in self.leaders else int(self.leaders[0])
-        own = [row for b, row in zip(blocks.candidates, rows, strict=False) if b is self.leaders]
-        _, lam, omega = own[0].tolist() if own and self.growing else (math.nan,) * 3
         # Whether the leaders, left to themselves, would spread at a finite speed.
-        self.has_wave = lam > 0
-        tangency = (lam, omega / lam) if self.has_wave else None
-        self.linear = Linearisation(self.terms.block(self.leaders), tangency)
+        self.has_wave = int(self.leaders[0]) in self._tangencies
+        self.linear = self._linearised(self.leaders)
+
+    def _leaders(self) -> Indices:
+        """The fastest block. Of equals, the one that holds the compartment shown, or feeds it."""
+        system, choices = self.system, self.growing or self.blocks.candidates
+        if len(choices) == 1:
+            return choices[0]
+        if system.front:
+            in_front = system.reached_from(system.front)
+            choices = [block for block in choices if in_front[block[0]]] or choices
+
+        def rank(block: Indices) -> tuple[float, bool, bool]:
+            _, speed = self._tangencies.get(int(block[0]), (0.0, 0.0))
+            shown = system.model.shown
+            return float(f"{speed:.9g}"), shown in block, self.blocks.reaches[shown, block[0]]
+
+        return max(choices, key=rank)
+
+    @cached_property
+    def brought(self) -> list[int]:
+        """What grows from a trace, and what the text adds. If nothing grows, all that might."""
+        system = self.system
+        growing = [k for block in self.growing for k in block.tolist()]
+        if not growing:
+            return sorted({self.pivot, *(system.brought or system.model.infectious)})
+        if not system.brought:
+            return growing
+        reached = system.reached_from(growing)
+        return growing + [k for k in system.brought if not reached[k]]
+
+    @property
+    def has_partners(self) -> bool:
+        """Whether something that would not grow by itself is brought beside what does."""
+        return len(self.brought) > sum(map(len, self.growing)) > 0
+
+    @cached_property
+    def reached(self) -> Mask:
+        """All but the compartments that stay 0 for ever."""
+        return self.system.reached_from(self.brought)
+
+    @cached_property
+    def parties(self) -> list[Indices]:
+        """The blocks that are brought, each of which might make a front of its own."""
+        return [block for block in self.blocks.all if not set(block).isdisjoint(self.brought)]
 
     @cached_property
     def growth_rate(self) -> float:
@@ -154,7 +218,10 @@ class Edge:
         return max(self.linearised(block).growth_rate(0.0) for block in blocks)
 
     def linearised(self, block: Indices) -> Linearisation:
-        return self.linear if block is self.leaders else Linearisation(self.terms.block(block))
+        return self.linear if block is self.leaders else self._linearised(block)
+
+    def _linearised(self, block: Indices) -> Linearisation:
+        return Linearisation(self.terms.block(block), self._tangencies.get(int(block[0])))
 
     @cached_property
     def turnover(self) -> float:
@@ -179,6 +246,10 @@ class Edge:
         for members, chosen in self.blocks.fading:
             stands = c > 0 and len(members) == 1 and not moves[members[0]]
             stands = stands and not self.terms.shapes.averaged[chosen].any()
-            if not stands and not any(members is block for block in self.growing):
+            if (
+                self.reached[members[0]]
+                and not stands
+                and not any(members is block for block in self.growing)
+            ):
                 found[members] = Linearisation(self.terms.block(members, chosen)).fade(c, guess)
         return found

@@ -19,8 +19,15 @@ class Linearisation:
     @cached_property
     def tangency(self) -> tuple[float, float]:
         """λ* and c*, for a block that grows and moves."""
-        _, lam, omega = roots.tangencies(self.block, self.block.numbers[None], np.zeros(1), True)[0]
+        block = self.block
+        turnover = np.full(1, self.growth_rate(0.0) if block.has_exit else 0.0)
+        _, lam, omega = roots.tangencies(block, block.numbers[None], turnover, True)[0]
         return float(lam), float(omega / lam)
+
+    @cached_property
+    def moves(self) -> bool:
+        """Whether a block that grows has a wave of its own."""
+        return self.tangency[0] > 0
 
     def matrix(self, lam: float, omega: float) -> Array:
         return matrix(self.block, float(lam), float(omega))[:, :, 0]

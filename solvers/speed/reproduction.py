@@ -24,7 +24,28 @@ class Generations(NamedTuple):
 def generations(terms: Terms, members: Indices) -> Generations:
     size, spread = len(members), _places(terms.shapes, tuple(members.tolist()))
     new, rest = ((part @ spread).reshape(-1, size, size) for part in (terms.new, terms.rest))
-    return Generations(members, new, 0 - rest)
+    found = Generations(members, new, 0 - rest)
+    return _with_timed_stages(found, terms, spread) if terms.system.model.has_exit else found
+
+
+def _with_timed_stages(found: Generations, terms: Terms, spread: Array) -> Generations:
+    """In a stage that is left only after a delay, entry and exit cancel: its rows of F and V are 0.
+
+    Their limit as deaths vanish takes their place. The stage holds its entries times their stay.
+    """
+    members, infections, transitions = found
+    size, lags = len(members), terms.mean_lags()
+    left = np.abs(infections).sum(axis=2) + np.abs(transitions).sum(axis=2)
+    turnover = (terms.turnover @ spread).reshape(-1, size, size).sum(axis=2)
+    is_timed = ((left <= 1e-13 * turnover) & (turnover > 0))[:, :, None]
+    new, rest = (
+        ((part * lags) @ spread).reshape(-1, size, size) for part in (terms.new, terms.rest)
+    )
+    return Generations(
+        members,
+        np.where(is_timed, 0 - new, infections),
+        np.where(is_timed, np.eye(size) + rest, transitions),
+    )
 
 
 @lru_cache(maxsize=128)

@@ -3,24 +3,51 @@
 import math
 
 import numpy as np
+from scipy.optimize import brentq
 
 from solvers.numerics.arrays import Array
 from solvers.numerics.jit import compiled
-from solvers.speed.characteristic import Block, characteristic
+from solvers.speed.characteristic import Block, characteristic, matrix
 
 # R₀ = 1 typed in decimals can come out a few roundings above 1.
 _ROUNDING = 1e-14
+# With a delayed exit, Δ can be 0 at ω = 0 whatever R₀ is. Its sign is then read this far above,
+# as a share of the gains and losses.
+_JUST_ABOVE_ZERO = 1e-7
 # The columns of a table of tangencies.
 SIGN, DECAY, RATE = range(3)
 
 
 def growth_rate(block: Block, lam: float) -> float:
     """The root ω of Δ. Δ falls at least as fast as ω rises, which bounds the root."""
+    if block.has_exit:
+        return _upper_root(block, lam)
     excess = characteristic(block, lam, 0.0)[0]
     if excess == 0:
         return 0.0
     sign = math.copysign(1.0, excess)
     return sign * _root(block, lam, 0.0, sign, -sign, abs(excess) if excess < math.inf else 1.0)
+
+
+def _upper_root(block: Block, lam: float) -> float:
+    """By Newton's method from above, which cannot step over both of two roots."""
+
+    def delta(omega: float) -> float:
+        return min(characteristic(block, lam, omega)[0], 1e300)
+
+    sizes = block._replace(numbers=np.abs(block.numbers))
+    omega = scale = 2 * float(matrix(sizes, lam, 0.0)[:, :, 0].sum(axis=1).max())
+    if not 0 < scale < math.inf:
+        return scale
+    for _ in range(200):
+        value, _, slope, _, _, _ = characteristic(block, lam, omega)
+        step = value / slope if slope < 0 else 0.0
+        if not step > _ROUNDING * max(abs(omega), 1e-3 * scale):
+            break
+        if delta(omega - step) > 0:
+            return float(brentq(delta, omega - step, omega, xtol=1e-300, rtol=1e-15))
+        omega -= step
+    return omega
 
 
 def root_at_speed(block: Block, c: float, start: float, sign: float) -> float:
@@ -66,11 +93,11 @@ def _searched(block: Block) -> tuple[float, float]:
     if g_ll == 0:
         return 0.0, omega
     lam = float(np.sqrt(np.float64(-2 * omega * g_w) / g_ll))
-    slowest = math.nan, math.nan
+    slowest, noise = (math.nan, math.nan), np.full(1, _ROUNDING * omega * block.has_exit)
     for _ in range(300 if 0 < lam < math.inf else 0):
         omega = growth_rate(block, lam)
         guess = np.array([[1.0, lam, omega]])
-        if _follow(block, block.numbers[None], np.zeros(1), True, guess, 0):
+        if _follow(block, block.numbers[None], noise, True, guess, 0):
             return guess[0, DECAY], guess[0, RATE]
         slowest = slowest if slowest[1] / slowest[0] < omega / lam else (lam, omega)
         _, g_l, g_w, _, _, _ = characteristic(block, lam, omega)
@@ -96,8 +123,9 @@ def _follow(
     Each row starts from its own guess, if it has one, or else from the rows before it.
     """
     for i in range(first, len(table)):
-        point = Block(block.size, block.shapes, numbers[i], block.transforms)
-        excess = characteristic(point, 0.0, 0.0)[0]
+        point = Block(block.size, block.shapes, numbers[i], block.transforms, block.has_exit)
+        least_rate = noise[i] * (_JUST_ABOVE_ZERO / _ROUNDING) if block.has_exit else 0.0
+        excess = characteristic(point, 0.0, least_rate)[0]
         table[i, SIGN] = 1.0 if excess > noise[i] else -1.0 if excess < -noise[i] else 0.0
         if table[i, SIGN] <= 0 or not thin_tailed:
             continue

@@ -18,7 +18,7 @@ from solvers.speed.transforms import transforms
 class Shapes:
     """Where a model's terms stand: its couplings, then each compartment's dispersal and diffusion.
 
-    `table` has the columns of `characteristic`. `gains` and `averaged` mark the terms written so.
+    `table` has the columns of `characteristic`. `gains`, `exits` and `averaged` mark such terms.
     """
 
     def __init__(self, model: Derived, diffuses: bool, fixed_delay: bool) -> None:
@@ -34,8 +34,9 @@ class Shapes:
         self.lags = self.table[:, table.DELAYS] * fixed_delay
         self.table[:, table.DELAYS] -= self.lags
         moves = [False] * 2 * model.count
-        gains = [c.new_infection is not ZERO or c.other_gain is not ZERO for c in couplings]
+        gains = [coupling.gain is not ZERO for coupling in couplings]
         self.gains = np.array(gains + moves)
+        self.exits = np.array([coupling.is_exit for coupling in couplings] + moves)
         self.averaged = np.array([bool(coupling.route) for coupling in couplings] + moves)
 
     def among(self, members: Indices) -> Mask:
@@ -52,7 +53,7 @@ class Terms:
     """`numbers` is (point, term, column), with the columns of `characteristic`.
 
     Each coupling's `new` infections, the `rest` of it, and its gain plus loss, or `turnover`, are
-    (point, coupling).
+    (point, coupling). `possible` is (point, compartment): whether the outbreak could get there.
     """
 
     def __init__(self, system: System, field: str = "", values: Array | None = None) -> None:
@@ -64,6 +65,7 @@ class Terms:
         if count > 1 or field:
             constants = constants_of(system.equations, given)
         self.ahead, self.own_r0 = constants.ahead, constants.r0
+        self.possible = _possible(system, field, values)
         self.shapes = _shapes(model, system.dispersal.diffuses, system.delay.family is None)
 
         program, coupled = model.coupling_numbers, len(model.couplings)
@@ -103,4 +105,25 @@ class Terms:
         chosen = self.shapes.among(members) if chosen is None else chosen
         shapes = self.shapes.table[chosen]
         shapes[:, :2] = members.searchsorted(shapes[:, :2])
-        return Block(len(members), shapes, self.numbers[0][chosen], self.transforms)
+        has_exit = self.system.model.has_exit and bool(self.shapes.exits[chosen].any())
+        return Block(len(members), shapes, self.numbers[0][chosen], self.transforms, has_exit)
+
+    def mean_lags(self) -> Array:
+        """At [point, coupling]: how far back it looks, on average."""
+        system, coupled = self.system, self.new.shape[1]
+        numbers, delays = self.numbers[:, :coupled], self.shapes.table[:coupled, table.DELAYS]
+        mean_delay = numbers[..., table.TAU] * system.delay.mean(system.delay_shape)
+        return np.asarray(numbers[..., table.LAG] + delays * mean_delay)
+
+
+def _possible(system: System, field: str, values: Array | None) -> Mask:
+    """Everywhere, unless the outbreak brings only some compartments."""
+    found = np.ones((1 if values is None else len(values), system.count), dtype=bool)
+    if system.brought and values is None:
+        found[:] = system.reached_from(system.brought)
+    elif system.brought and values is not None:
+        # A feed, such as mutation, is cut only where its rate is 0.
+        for alike in filter(np.any, (values == 0, values != 0)):
+            changed = system.changed({field: float(values[alike][0])})
+            found[alike] = changed.reached_from(system.brought)
+    return found

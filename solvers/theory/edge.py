@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.fronts.least import least_front
-from solvers.fronts.speeds import is_sigmoidal
+from solvers.fronts.verdict import Least
 from solvers.fronts.waves import SPEED_RATIO
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
@@ -16,6 +16,7 @@ from solvers.profile.newton import Budget, solve
 from solvers.profile.problem import Problem
 from solvers.profile.wave import Wave
 from solvers.results import Front, Profile, Status
+from solvers.speed.carrying import carried_front
 from solvers.speed.edge import Edge, edge_of
 from solvers.speed.linearisation import Linearisation
 
@@ -52,7 +53,7 @@ def characteristic(scenario: Scenario, speed_ratio: float = 1.0) -> Characterist
         return None
     lambda_star, c_star = linear.tangency
     least = least_front(system_of(scenario))
-    c = ratio * (least.speed if least.front is Front.PUSHED else c_star)
+    c = ratio * (least.speed if least.outruns_its_edge and least.speed > c_star else c_star)
     roots = (linear.smaller_root(c), linear.larger_root(c)) if c >= c_star else ()
     # End where Δ has climbed back to its value at λ = 0; beyond, it soars or meets a pole.
     low, height = max([lambda_star, *roots]), linear.delta(0.0, c)
@@ -71,39 +72,44 @@ def characteristic(scenario: Scenario, speed_ratio: float = 1.0) -> Characterist
 
 def elasticities(scenario: Scenario) -> dict[str, float]:
     """(p/c*)·dc*/dp for each field p that can vary smoothly by itself."""
-    if (
-        is_sigmoidal(scenario)
-        or (least := least_front(system_of(scenario))).status is not Status.OK
-    ):
+    base = system_of(scenario)
+    least = least_front(base)
+    if least.status is not Status.OK:
         return {}
     wave = least.found.wave if least.found else None
+    own = wave.problem.system if wave else base
     nudge, found = _WAVE_NUDGE if wave else _NUDGE, {}
     for field, parameter in scenario.fields().items():
         if parameter.whole:
             continue
         try:
             systems = [
-                System(scenario, {field: scenario.value(field) * (1 + s)}) for s in (nudge, -nudge)
+                own.changed({field: scenario.value(field) * (1 + s)}) for s in (nudge, -nudge)
             ]
         except ScenarioError:  # alone it would unsettle the state ahead
             continue
-        # c* is a minimum over λ, so to first order λ* may stay where it is.
         above, below = (
-            _speed_of(wave, system)
-            if wave
-            else Edge(system).linear.growth_rate(least.decay) / least.decay
-            for system in systems
+            _speed_of(wave, system) if wave else _linear_speed(least, system) for system in systems
         )
         if math.isfinite(above - below):
             found[field] = (above - below) / (2 * nudge * least.speed) + 0.0
     return found
 
 
+def _linear_speed(least: Least, system: System) -> float:
+    edge = Edge(system)
+    if least.front is Front.CARRIED:
+        carried = carried_front(edge)
+        return carried.speed if carried else edge.speed
+    # c* is a minimum over λ, so to first order λ* may stay where it is.
+    return edge.linear.growth_rate(least.decay) / least.decay
+
+
 def _speed_of(wave: Wave, system: System) -> float:
     """Solved again on the same mesh, so that the mesh's error cancels."""
     old, y = wave.problem, wave.y.copy()
     with np.errstate(all="ignore"):
-        problem = Problem(system, old.front, old.knob, old.decay)
+        problem = Problem(system, old.front, old.knob, old.decay, old.carrier)
         y[~old.coding.logged] *= old.coding.size / problem.coding.size
         again = solve(Wave(wave.xi, y, problem), Budget(1e9), 1e-7)
     return again.problem.c if again else math.nan
@@ -130,7 +136,7 @@ def predicted_front_speed(scenario: Scenario, t: Array) -> Array:
     From Ebert & van Saarloos, arXiv cond-mat/0003181. It holds once t ≫ 1/(Dλ*²).
     """
     linear = linearised(scenario)
-    if linear is None or least_front(system_of(scenario)).front is Front.PUSHED:
+    if linear is None or least_front(system_of(scenario)).front is not Front.PULLED:
         return np.full(len(t), np.nan)
     lam, c = linear.tangency
     later = np.where(t > 0, t, np.nan)

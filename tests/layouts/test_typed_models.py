@@ -57,7 +57,11 @@ CASES = {
     "dying": typed("u' = D[u] - u"),
     "retreating": "model=bistable&a=0.7&overlay=on",
     "signed": typed("u' = D[u] + (1 + k)*u*(1 - u)\nk = -0.5"),
-    "outside the theory": typed("u' = D[u] + u*(1 - u)\nv' = D[v] + v*(1 - v)"),
+    "outside the theory": typed("u' = D[u] + u*(1 - u) - u(t - 1)/4"),
+    "two strains": typed("u' = D[u] + u*(1 - u - v)\nv' = D[v] + v*(2 - u - v)"),
+    "carried": typed("u' = D[u] + u*(1 - u) + v/100\nv' = 4*D[v] + u^2/1000 - v/9"),
+    "a timed stage": typed("S' = -q\nI' = D[I] + q - q(t - 1)\nq = 2*S*I\nahead: S = 1"),
+    "no linear growth": typed("u' = D[u] + u^2*(1 - u)"),
     "steady at one value": typed(
         "S' = a - b*S - 3*S*I\nI' = D[I] + 3*S*I - I\nahead: S = 1\na = 1\nb = 1"
     ),

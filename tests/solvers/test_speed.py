@@ -136,9 +136,11 @@ def test_a_fat_tail_has_no_speed(kind):
 
 
 def test_linear_theory_is_silent_on_sigmoidal_incidence():
-    speed = solvers.minimal_speed(scenario("endemic", incidence="sigmoidal"))
-    assert speed.r0 == 0
-    assert "silent" in speed.message
+    case = scenario("endemic", incidence="sigmoidal")
+    speed = solvers.minimal_speed(case)
+    assert (speed.r0, speed.front) == (0, "bistable")
+    assert math.isnan(speed.linear_speed)
+    assert "silent" in solvers.speed_curve(case, "beta", [0.1, 0.2]).message
 
 
 def test_too_long_a_curve_is_over_budget():

@@ -107,7 +107,7 @@ def test_the_bistable_front(a):
     assert wave.values["u"] == approx(1 / (1 + np.exp(-wave.xi / math.sqrt(2))), abs=1e-4)
     assert_simulated(case, c)
     assert solvers.simulate(case, "wave").front_speed == approx(c, rel=1e-3)
-    assert solvers.wave_profile(case, 1.5).status == "too-fast"
+    assert solvers.wave_profile(case, 1.5).status == ("too-fast" if a else "ok")
 
 
 def test_a_bistable_front_in_other_units_balanced_or_pinned():
@@ -120,17 +120,17 @@ def test_a_bistable_front_in_other_units_balanced_or_pinned():
         assert (speed.status, speed.reason, speed.c_star) == ("no-spread", "stalled", 0)
 
 
-def test_sigmoidal_keeps_its_linear_answer_and_gains_its_wave():
+def test_sigmoidal_incidence_has_the_speed_of_its_wave():
     """With almost no recovery and d1 = d2, I′ = I″ + βI²(1 − I), whose speed is √(β/2)."""
     case = scenario("vector", incidence="sigmoidal", incidence__k=0, gamma=1e-12, delay__tau=0)
     speed = solvers.minimal_speed(case)
-    assert (speed.status, speed.r0, math.isnan(speed.c_star)) == ("no-outbreak", 0, True)
+    assert (speed.status, speed.r0, speed.c_star) == ("ok", 0, approx(1, rel=1e-4))
     assert solvers.wave_profile(
         typed("S' = D[S] - 2S I^2;I' = D[I] + 2S I^2;ahead: S = 1")
     ).c == approx(1, rel=5e-5)
     endemic = scenario("endemic", incidence="sigmoidal")
     wave = solvers.wave_profile(endemic)
-    assert wave.status == "ok"
+    assert (wave.status, solvers.minimal_speed(endemic).c_star) == ("ok", wave.c)
     assert_simulated(endemic, wave.c)
 
 
@@ -144,18 +144,20 @@ def test_the_simulation_reveals_a_pushed_front_that_theory_has_missed(monkeypatc
 @pytest.mark.parametrize(
     ("d", "alpha", "beta", "c"), [(0.5, 2, 1, 1.5 * math.sqrt(2)), (0.5, 2, 0, 2), (3, 1 / 3, 1, 2)]
 )
-def test_holzers_two_growing_blocks_get_no_c_star_but_can_be_simulated(d, alpha, beta, c):
+def test_holzers_two_growing_blocks(d, alpha, beta, c):
     case = typed(HOLZER, d=d, alpha=alpha, beta=beta)
-    speed, run = solvers.minimal_speed(case), solvers.simulate(case)
-    assert (speed.linear_speed, math.isnan(speed.c_star)) == (approx(2), True)
-    assert (run.status, run.reason) == ("outside-theory", "several-growing-blocks")
-    assert run.front_speed == approx(c, rel=3e-3)
+    speed = solvers.minimal_speed(case)
+    assert (speed.linear_speed, speed.c_star) == (approx(2), approx(c, rel=1e-10))
+    assert speed.front == ("carried" if c > 2 else "pulled")
+    assert solvers.wave_profile(case).status == "ok"
+    assert_simulated(case, c)
 
 
 @pytest.mark.parametrize(
     ("text", "reason"),
     [
-        ("S' = -2S I;I' = D[I] + 2S I - 2S(t - 1) I(t - 1);ahead: S = 1", "negative-feedback"),
+        ("S' = -2S I;I' = D[I] + 2S I - 3S(t - 1) I(t - 1);ahead: S = 1", "negative-feedback"),
+        ("S' = D[S] - 2S I;I' = D[I] + 2S (1 - S) - I;ahead: S = 1", "fed-by-residents"),
         ("u' = D[u] + u(1 - u) - u(t - 1)/4", "negative-feedback"),
         ("S' = -2I;I' = D[I] + 2S I - I/2 + 0.6I/(1 + I);ahead: S = 1", "negative-density"),
         (SIR + ";R' = -I", "negative-density"),

@@ -7,6 +7,7 @@ from layouts.components.parts import Children, View
 from layouts.state.state import State
 from layouts.views.model import editor
 from layouts.views.model.equations import EQUATIONS, KERNELS, REPRODUCTION, SOURCE
+from layouts.views.model.remarks import REMARKS
 from layouts.views.waves import profile
 
 _BESIDE = (EQUATIONS, REPRODUCTION, profile.GRAPH, KERNELS, SOURCE)
@@ -20,7 +21,7 @@ def _layout(state: State) -> Children:
 VIEW = View(
     "equations",
     "Model",
-    (editor.REMARKS, *_BESIDE),
+    (REMARKS, *_BESIDE),
     _layout,
     regions=lambda state: {"editor": editor.tools(state)},
 )

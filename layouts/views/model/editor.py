@@ -4,29 +4,11 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import widgets
-from layouts.components.parts import Children, Text
-from layouts.state.numbers import exact
+from layouts.components.parts import Children
 from layouts.state.state import State
 from layouts.views.model import guide
+from layouts.views.model.remarks import REMARKS
 from solvers.model.library import LIBRARY
-from solvers.model.scenario import warnings_about
-
-
-def _remarks(state: State) -> Children:
-    """What the text alone would not tell its reader."""
-    scenario, model = state.scenario, state.model
-    remarks = [
-        html.P(text[0].upper() + text[1:], className="unmet") for text in warnings_about(scenario)
-    ]
-    moved = [p for p in model.parameters if scenario.value(p.name) != p.default]
-    if moved:
-        values = ", ".join(f"{p.symbol} = {exact(scenario.value(p.name))}" for p in moved)
-        write = widgets.edit_button("Write them in", {"copy": "on"}) if scenario.equations else None
-        remarks.append(html.P([f"The sliders have {values}. ", write], className="muted"))
-    return remarks
-
-
-REMARKS = Text(id="remarks", lane="speed", write=_remarks)
 
 
 def is_from_library(state: State) -> bool:

@@ -13,7 +13,9 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import matching_preset
 from solvers.model.scenario import kinds_of
-from solvers.model.typeset import latex_rows
+from solvers.model.system import system_of
+from solvers.model.typeset import latex_name, latex_rows
+from solvers.model.typeset_terms import latex_sum
 from solvers.numerics.arrays import Array
 
 # MathJax refuses a longer formula, and would take seconds over it.
@@ -93,7 +95,29 @@ def _reproduction(state: State) -> Children:
     formulas = (
         widgets.typeset("$$\n" + r"\qquad ".join(rows) + "\n$$") if in_line else _displayed(rows)
     )
-    return [html.Div(formulas, id="matrices"), html.P(words, className="muted")]
+    return [
+        html.Div(formulas, id="matrices"),
+        html.P(words, className="muted"),
+        *_counted(state, members.tolist()),
+    ]
+
+
+def _counted(state: State, members: list[int]) -> Children:
+    """Which terms are new infections is a convention, so the reader must be able to check it."""
+    system = system_of(state.scenario)
+    parts = system.counted_terms(members)
+    if not parts:
+        return []
+    rows = [
+        rf"\mathcal{{F}}_{{{latex_name(name)}}} = {latex_sum(terms, system.equations)}"
+        for k, name in enumerate(state.model.compartments)
+        if (terms := [part.term for part in parts if part.row == k])
+    ]
+    rule = "hold someone who is there ahead"
+    if not system.model.infections.by_residents:
+        rule = "no other invader loses"
+    words = f"Counted as new infections, being gains that {rule}:"
+    return [html.P(words, className="muted"), html.Div(_displayed(rows), id="counted")]
 
 
 def _kernels(state: State) -> Children:

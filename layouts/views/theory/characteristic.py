@@ -11,7 +11,7 @@ from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.theory.drawing import ZERO_LINE, speed_text, tag, without_speed
+from layouts.views.theory.drawing import ZERO_LINE, outruns_its_edge, speed_text, tag, without_speed
 from solvers import theory
 from solvers.numerics.arrays import Array
 from solvers.results import Front
@@ -35,10 +35,10 @@ def _draw(state: State) -> Drawing:
         return figures.line(curves.decays, drawn, name, colour, dash)
 
     star = curves.lambda_star
-    is_pushed = results.speed(state).front is Front.PUSHED
-    critical = state[results.SPEED_RATIO] == 1 and not is_pushed
-    at_c_star = f"{'linear speed' if is_pushed else 'c*'} = {rounded(curves.c_star)}"
-    touch = "λ₀" if is_pushed else "λ*"
+    is_faster = outruns_its_edge(state)
+    critical = state[results.SPEED_RATIO] == 1 and not is_faster
+    at_c_star = f"{'linear speed' if is_faster else 'c*'} = {rounded(curves.c_star)}"
+    touch = "λ₀" if is_faster else "λ*"
     if critical:
         traces = [line(curves.delta, f"c = {at_c_star}", figures.ACCENT, "solid")]
     else:
@@ -78,18 +78,23 @@ def _note(state: State, curves: Characteristic, critical: bool) -> str:
             f"Roots λ₁ = {first} and λ₂ = {second}. This front is pushed: its slowest wave has the "
             f"steeper root, and none goes down to the linear speed, where they meet at λ₀ = {star}."
         )
+    if results.speed(state).front is Front.CARRIED:
+        return (
+            f"Roots λ₁ = {first} and λ₂ = {second}. This front is carried: the tail of what feeds "
+            "it falls away too slowly for any wave below c*."
+        )
     return f"Roots λ₁ = {first} and λ₂ = {second}. As c falls to c*, they meet at λ* = {star}."
 
 
 def _table(state: State) -> Table:
     curves = _curves(state)
     assert curves is not None
-    is_pushed = results.speed(state).front is Front.PUSHED
+    is_faster = outruns_its_edge(state)
     table: dict[str, Any] = {
         "lambda": curves.decays,
         "delta": curves.delta,
-        f"delta_at_{results.speed_column(state.scenario, is_pushed)}": curves.delta_at_c_star,
-        results.decay_column(state.scenario, is_pushed): curves.lambda_star,
+        f"delta_at_{results.speed_column(state.scenario, is_faster)}": curves.delta_at_c_star,
+        results.decay_column(state.scenario, is_faster): curves.lambda_star,
     }
     return table | dict(zip(("lambda_1", "lambda_2"), curves.roots or (), strict=False))
 

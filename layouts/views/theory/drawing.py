@@ -9,7 +9,7 @@ from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from solvers import Status
-from solvers.results import Front
+from solvers.results import Front, Reason
 
 __all__ = ["ZERO_LINE", "only_linear", "speed_text", "tag", "without_speed"]
 
@@ -19,9 +19,8 @@ ZERO_LINE = {"zeroline": True, "zerolinecolor": figures.INK}
 def without_speed(state: State, missing: str) -> Drawing:
     """Says why there is no positive c*, and so no `missing`."""
     speed = results.speed(state)
-    if speed.front is Front.BISTABLE or (
-        speed.front is Front.PUSHED and not speed.linear_speed > 0
-    ):
+    needs_its_bulk = speed.front is Front.PUSHED and not speed.linear_speed > 0
+    if speed.front is Front.BISTABLE or speed.reason is Reason.NO_LINEAR_GROWTH or needs_its_bulk:
         reason = "Linear theory gives no c* where nothing grows at the leading edge"
     elif speed.status is Status.NO_OUTBREAK and speed.r0 <= 1 + 1e-9:
         reason = f"R₀ = {rounded(speed.r0)} is not above 1 and a small outbreak dies out"
@@ -34,10 +33,14 @@ def without_speed(state: State, missing: str) -> Drawing:
     return Drawing(None, f"{reason}, so there is no {missing}.")
 
 
+def outruns_its_edge(state: State) -> bool:
+    return results.speed(state).front in (Front.PUSHED, Front.CARRIED)
+
+
 def only_linear(state: State) -> str:
     """To follow the note of a graph of linear speeds."""
-    if results.speed(state).front is Front.PUSHED:
-        return " These are linear speeds: this front is pushed, and faster."
+    if outruns_its_edge(state):
+        return f" These are linear speeds: this front is {results.speed(state).front}, and faster."
     return " These are linear speeds: a pushed front would be faster."
 
 

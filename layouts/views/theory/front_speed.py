@@ -53,6 +53,8 @@ def expectation(state: State) -> Expectation:
     expected = run.expected_speed
     name = "c(λ)" if expected > speed.c_star else "c*"
     outruns = run.status is Status.OK and run.front_speed > expected + 3 * run.front_speed_error
+    if speed.front is Front.CARRIED and name == "c*":
+        return Expectation("This front is carried, so the lag does not apply.", name, expected)
     if outruns or (speed.front != "pulled" and name == "c*"):
         return Expectation("The bulk pushes this front, so the lag does not apply.", name, expected)
     if steepness < 1:

@@ -14,12 +14,11 @@ from layouts.state.numbers import round_up, rounded
 from layouts.state.options import Number
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.theory.drawing import only_linear, speed_text, without_speed
+from layouts.views.theory.drawing import only_linear, outruns_its_edge, speed_text, without_speed
 from solvers import Status, theory
 from solvers.kernels import DELAY, DISPERSAL
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
-from solvers.results import Front
 from solvers.theory.comparison import Matched
 
 JUMP = Number(Parameter("jump", "ℓ", "length of a jump", 1, 0.01, 100), optional=True)
@@ -174,7 +173,7 @@ def _draw_dispersals(state: State) -> Drawing:
         return _noted(state, figure, "Here the kernel makes no difference to the speed.")
     if chosen == "diffusion":
         length = f"{rounded(_jump(state), 3)} {units(state).length}".strip()
-        decay = "λ₀" if results.speed(state).front is Front.PUSHED else "λ*"
+        decay = "λ₀" if outruns_its_edge(state) else "λ*"
         whose = "" if state[JUMP] > 0 else f", half of 1/{decay}"
         note = (
             f"Diffusion has no jump length of its own. These jumps have a root mean square of "

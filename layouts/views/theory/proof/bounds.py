@@ -14,6 +14,7 @@ from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.views.theory.proof import shared
 from layouts.views.theory.proof.shared import LN10
+from solvers.fronts.wording import share_text
 from solvers.numerics.arrays import Array
 from solvers.theory.proofs import Pair, Trapped
 from solvers.theory.proofs.properties import TOLERANCE
@@ -112,9 +113,8 @@ def _placing(state: State, found: Trapped | None) -> str:
         return f"There is no accurate wave to place. {results.profile(state).message}"
     shifted = f"Shifted by {rounded(found.shift)}, the computed wave"
     if found.escape > TOLERANCE:
-        return (
-            f"{shifted} leaves its bounds by {found.escape:.1%}: too little of its edge is known."
-        )
+        escape = share_text(found.escape)
+        return f"{shifted} leaves its bounds by {escape}: too little of its edge is known."
     return f"{shifted} is seen to lie between the bounds."
 
 

@@ -1,0 +1,74 @@
+"""Under the editor: what the text alone would not tell its reader, and clicks that act on it."""
+
+from collections.abc import Iterator
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.components import widgets
+from layouts.components.parts import Children, Text
+from layouts.state.numbers import exact, rounded
+from layouts.state.state import State
+from solvers.fronts.wording import listed, never_reached, seed_line
+from solvers.model.scenario import warnings_about
+from solvers.model.suggestions import steady_ahead, with_line
+from solvers.model.system import System, system_of
+from solvers.speed.edge import edge_of
+
+
+def _remarks(state: State) -> Children:
+    system = system_of(state.scenario)
+    remarks: list[Component] = [
+        html.P(text[0].upper() + text[1:], className="unmet")
+        for text in warnings_about(state.scenario)
+    ]
+    if state.scenario.equations:
+        remarks += [*_about_the_unreached(system), *_about_the_state_ahead(system)]
+    return [*remarks, *_about_the_sliders(state)]
+
+
+def _write(label: str, text: str) -> Component:
+    return widgets.action_button(label, "write-text", text)
+
+
+def _about_the_unreached(system: System) -> Iterator[Component]:
+    if not (absent := never_reached(system)):
+        return
+    equations, edge = system.equations, edge_of(system)
+    stay = "it stays" if len(absent) == 1 else "they stay"
+    words: list[str | Component] = [f"The outbreak never reaches {listed(absent)}, so {stay} at 0."]
+    if line := seed_line(system):
+        words += [" To bring more, write ", _write(line, with_line(equations.text, line)), "."]
+        hosts = [equations.compartments[k] for k in edge.brought]
+        if edge.growing and (ahead := steady_ahead(equations, system.values[:, None], hosts)):
+            words += [
+                f" To start from {ahead.in_words}, write ",
+                _write(ahead.line, ahead.text),
+                ".",
+            ]
+    yield html.P(words, className="unmet")
+
+
+def _about_the_state_ahead(system: System) -> Iterator[Component]:
+    equations, levels = system.equations, system.levels(system.ahead)
+    if not equations.solved_ahead:
+        return
+    found = ", ".join(f"{name} = {rounded(levels[name], 6)}" for name in equations.solved_ahead)
+    words: list[str | Component] = [f"The state ahead is worked out: {found}."]
+    if equations.fills_up:
+        words = [f"With no ahead line, the empty land fills up to {found}. "]
+        if ahead := steady_ahead(equations, system.values[:, None]):
+            words.append(_write("Write it in", ahead.text))
+    yield html.P(words, className="muted")
+
+
+def _about_the_sliders(state: State) -> Iterator[Component]:
+    scenario = state.scenario
+    moved = [p for p in state.model.parameters if scenario.value(p.name) != p.default]
+    if moved:
+        values = ", ".join(f"{p.symbol} = {exact(scenario.value(p.name))}" for p in moved)
+        write = widgets.edit_button("Write them in", {"copy": "on"}) if scenario.equations else None
+        yield html.P([f"The sliders have {values}. ", write], className="muted")
+
+
+REMARKS = Text(id="remarks", lane="speed", write=_remarks)

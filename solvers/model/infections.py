@@ -1,0 +1,189 @@
+"""Which terms of the invaders' equations count as new infections in R₀.
+
+The split is a convention (van den Driessche & Watmough 2002). Ours:
+
+- New infections are the gains that hold a compartment which is there ahead.
+- If there are none, as when S is written 1 − I − R, they are those that no other invader loses.
+- A product is one term. A bracket is split only where it is the whole rate per head.
+- A loss that does not hold its own compartment removes nobody, and lowers the gain instead.
+
+Whether a product gains or loses depends on its value ahead, which `derived.py` sees to.
+"""
+
+import math
+from collections.abc import Callable, Collection
+from enum import Enum, auto
+from typing import NamedTuple
+
+from solvers.model.ahead import arbitrary_numbers, uniform
+from solvers.model.equations import Equations
+from solvers.model.formula import (
+    NUMBER,
+    ZERO,
+    Formula,
+    derivatives,
+    named,
+    number,
+    substituted,
+    total,
+)
+from solvers.model.summands import Term, is_sum, terms_of
+
+
+class Role(Enum):
+    # Counted, unless its value makes it a loss from its own compartment.
+    INFECTION = auto()
+    # Those who came in by another term leave after a delay, as from a fixed infectious period.
+    EXIT = auto()
+    OTHER = auto()
+
+
+class Part(NamedTuple):
+    """A term of the equation of compartment `row`."""
+
+    row: int
+    term: Term
+    role: Role
+
+
+class Split(NamedTuple):
+    """`by_residents` says that the new infections were found by the first rule."""
+
+    parts: list[Part]
+    by_residents: bool
+
+
+def split(
+    equations: Equations, infectious: Collection[int], at_rest: Callable[[Formula], Formula]
+) -> Split:
+    """`at_rest` gives a formula's value in the state ahead."""
+    reader = _Reader(equations, at_rest)
+    terms = {row: reader.terms(row) for row in range(len(equations.compartments))}
+    exits = {row: reader.exits(row) if row in infectious else [] for row in terms}
+    by_residents = any(
+        term.sign > 0 and reader.holds_resident(term) for row in infectious for term in terms[row]
+    )
+
+    def role(row: int, term: Term) -> Role:
+        if term in exits[row]:
+            return Role.EXIT
+        if equations.ahead[row] is not ZERO:
+            return Role.OTHER
+        if by_residents:
+            return Role.INFECTION if reader.holds_resident(term) else Role.OTHER
+        others = {k: terms[k] for k in infectious if k != row}
+        is_new = term.sign > 0 and not reader.is_lost_by(others, term)
+        return Role.INFECTION if is_new else Role.OTHER
+
+    parts = [Part(row, term, role(row, term)) for row in terms for term in terms[row]]
+    return Split(parts, by_residents)
+
+
+class _Reader:
+    def __init__(self, equations: Equations, at_rest: Callable[[Formula], Formula]) -> None:
+        self._equations, self._at_rest, self._varying = equations, at_rest, set(equations.inputs)
+        pairs = zip(equations.compartments, equations.ahead, strict=True)
+        self._residents = {name for name, level in pairs if level is not ZERO}
+        self._defaults = {each.name: number(each.default) for each in equations.parameters}
+        self._delayed: set[str] = set()
+        for average in equations.averages:
+            if average.source.reads(self._residents):
+                self._residents.add(average.name)
+            if average.over.in_time or average.source.reads(self._delayed):
+                self._delayed.add(average.name)
+
+    def holds_resident(self, term: Term) -> bool:
+        return term.size.reads(self._residents)
+
+    def terms(self, row: int) -> list[Term]:
+        written = self._as_written(row)
+        if self._equations.ahead[row] is not ZERO:
+            return written
+        own = named(self._equations.compartments[row])
+        has_loss = any(self._removes(own, term) for term in written)
+        terms = [piece for term in written for piece in self._per_head(own, term, has_loss)]
+        if any(self._removes(own, term) for term in terms):
+            return terms
+        # Nobody would ever leave, so the loss must be in a bracket: γ·(R₀·S − 1)·I.
+        return [piece for term in terms for piece in self._with_loss_apart(own, term)]
+
+    def _as_written(self, row: int) -> list[Term]:
+        terms = terms_of(self._equations.reactions[row])
+        return [self._upright(piece) for t in terms for piece in self._without_common_factor(t)]
+
+    def _upright(self, term: Term) -> Term:
+        """−(ε·V − 1)·S·I as the gain that it is, at the values in the text."""
+        if term.sign > 0:
+            return term
+        for place, factor in enumerate(term.above):
+            if is_sum(factor) and substituted([self._at_rest(factor)], self._defaults)[0].value < 0:
+                turned = total(ZERO - inner.formula for inner in terms_of(factor))
+                return Term(1, (*term.above[:place], turned, *term.above[place + 1 :]), term.below)
+        return term
+
+    def _without_common_factor(self, term: Term) -> list[Term]:
+        """(β·S·I − γ·I)/ε is two terms, but β·(S·I − ε·V·S·I) is one."""
+        varying = [f for f in (*term.above, *term.below) if f.reads(self._varying)]
+        if len(varying) != 1 or varying[0] not in term.above or not is_sum(varying[0]):
+            return [term]
+        pieces = term.split_at(varying[0])
+        is_timed = varying[0].reads(self._delayed)
+        return pieces if is_timed or not all(map(self.holds_resident, pieces)) else [term]
+
+    def _removes(self, own: Formula, term: Term) -> bool:
+        """Whether it is written as a loss that goes on when the compartment is nearly empty."""
+        slope = derivatives([term.size], own.name)[0]
+        return term.sign < 0 and self._at_rest(slope) is not ZERO
+
+    def _per_head(self, own: Formula, term: Term, has_loss: bool) -> list[Term]:
+        """Split (β·S − γ)·I."""
+        others = [factor for factor in term.above if factor is not own]
+        if term.below or len(term.above) != 2 or len(others) != 1 or not is_sum(others[0]):
+            return [term]
+        pieces = term.split_at(others[0])
+        # In (1 − I − R)·I − γ·I the bracket is the susceptible share, and not the whole rate.
+        is_share = not any(piece.sign > 0 and self.holds_resident(piece) for piece in pieces)
+        gains = [piece for piece in pieces if piece.sign > 0]
+        is_share = is_share and len(gains) == 1 and gains[0].above == (own,)
+        return [term] if is_share and has_loss else pieces
+
+    def _with_loss_apart(self, own: Formula, term: Term) -> list[Term]:
+        for bracket in filter(is_sum, term.above) if own in term.above else ():
+            pieces = term.split_at(bracket)
+            if any(self._removes(own, piece) for piece in pieces):
+                return pieces
+        return [term]
+
+    def exits(self, row: int) -> list[Term]:
+        """The delayed losses that are a gain of the same equation, times parameters."""
+        terms = self._as_written(row)
+        delayed = [term for term in terms if term.sign < 0 and term.size.reads(self._delayed)]
+        gains = [term for term in terms if term.sign > 0]
+        return [loss for loss in delayed if any(self._in_proportion(loss, gain) for gain in gains)]
+
+    def _in_proportion(self, first: Term, second: Term) -> bool:
+        """Once the averages are taken away. Tried at two arbitrary states."""
+        equations, ratios = self._equations, []
+        ratio = uniform({"": first.size / second.size}, equations.averages)[""]
+        for shift in (0.0, 0.25):
+            state = arbitrary_numbers(equations.compartments, shift)
+            values = arbitrary_numbers(equations.constants) | state
+            ratios.append(substituted([ratio], values)[0].value)
+        return ratios[0] > 0 and math.isclose(*ratios, rel_tol=1e-9)
+
+    def is_lost_by(self, others: dict[int, list[Term]], gain: Term) -> bool:
+        """Whether another invader loses it, alone or within a total: σ·E within (σ + μ)·E."""
+        size = uniform({"": gain.size}, self._equations.averages)[""]
+        for row, terms in others.items():
+            name = self._equations.compartments[row]
+            losses = [term.size for term in terms if term.sign < 0]
+            if gain.size in losses or size in losses:
+                return True
+            rate = derivatives([size], name)[0]
+            if rate is ZERO or rate.reads(self._varying):
+                continue
+            for leaving in map(self._at_rest, derivatives(losses, name)):
+                both_plain = rate.operation == leaving.operation == NUMBER
+                if rate.reads(leaving.inputs) or (both_plain and rate.value <= leaving.value):
+                    return True
+        return False

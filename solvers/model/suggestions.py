@@ -1,0 +1,85 @@
+"""Lines that one click can write into a text, each tried before it is offered."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+from typing import NamedTuple
+
+from solvers.model.ahead import uniform, with_those_fed
+from solvers.model.constants import constants_of
+from solvers.model.equations import Equations, read_equations
+from solvers.model.formula import ZERO
+from solvers.model.statements import lines_of
+from solvers.numerics.arrays import Array
+from solvers.parameter import ScenarioError
+
+
+class Ahead(NamedTuple):
+    """An `ahead:` line, the whole `text` with it, and the `levels` that it gives."""
+
+    line: str
+    text: str
+    levels: dict[str, float]
+
+    @property
+    def in_words(self) -> str:
+        return ", ".join(f"{name} = {level:.6g}" for name, level in self.levels.items())
+
+
+def steady_ahead(equations: Equations, values: Array, also: Collection[str] = ()) -> Ahead | None:
+    """A steady state of those who are ahead now, of those named `also`, and of all that they feed.
+
+    The values that the text gives are kept if they can be. `values` is one column of constants.
+    """
+    names = equations.compartments
+    ahead = [name for name, level in zip(names, equations.ahead, strict=True) if level is not ZERO]
+    reactions = uniform(dict(zip(names, equations.reactions, strict=True)), equations.averages)
+    present = with_those_fed(reactions, [*ahead, *also])
+    written = _statements(equations.text, "ahead")
+    added = [name for name in present if name not in ahead or not written]
+    for items in ([*written, *added], present) if present else ():
+        line = "ahead: " + ", ".join(items)
+        with suppress(ScenarioError):
+            text = with_line(equations.text, line)
+            found = constants_of(read_equations(text), values).ahead[:, 0].tolist()
+            levels = {name: found[names.index(name)] for name in present}
+            if all(levels.values()):
+                return Ahead(line, text, levels)
+    return None
+
+
+class MendableError(ScenarioError):
+    """A mistake that writing the line `ahead` would mend."""
+
+    ahead: Ahead
+
+
+def with_a_steady_ahead(error: ScenarioError, equations: Equations, values: Array) -> ScenarioError:
+    """The error, with a better hint if another `ahead:` line is all that the text needs."""
+    if (ahead := steady_ahead(equations, values)) is None:
+        return error
+    hint = f"With “{ahead.line}” it is worked out, as {ahead.in_words}."
+    problem = error.problem.removesuffix(error.hint) + hint
+    mendable = MendableError(error.field, problem, line=error.line, column=error.column, hint=hint)
+    mendable.ahead = ahead
+    return mendable
+
+
+def with_line(text: str, line: str) -> str:
+    """The text, with this line in place of those that start with its word, or else at the end."""
+    pattern, rows, waiting = _pattern(line.partition(":")[0]), [], [line]
+    for row in lines_of(text):
+        code, mark, comment = row.partition("#")
+        code = pattern.sub(lambda found: found["lead"] + (waiting.pop() if waiting else ""), code)
+        rows.append(code + mark + comment)
+    return "\n".join(rows).rstrip("\n") + f"\n{line}" * bool(waiting) + "\n"
+
+
+def _statements(text: str, word: str) -> list[str]:
+    """What follows the colon, in each statement that starts with the word."""
+    codes = (row.partition("#")[0] for row in lines_of(text))
+    return [found["rest"].strip() for code in codes for found in _pattern(word).finditer(code)]
+
+
+def _pattern(word: str) -> re.Pattern[str]:
+    return re.compile(rf"(?P<lead>(?:^|;)\s*){word}\s*:(?P<rest>[^;]*[^;\s])", re.IGNORECASE)

@@ -1,0 +1,195 @@
+"""Fronts with rivals, partners, carriers and timed stages, against closed forms and plain runs."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.optimize import brentq, minimize_scalar
+
+import solvers
+from benchmarks.communities.check import check
+from benchmarks.communities.draw import Community, Term
+from benchmarks.communities.plain import leading_speed
+from solvers import theory
+from solvers.fronts.wording import share_text
+from tests.solvers.helpers import scenario, typed
+
+# Models as papers write them, with answers from closed forms or a separate finite-difference run.
+BROUGHT = json.loads(Path(__file__).with_name("brought_cases.json").read_text())
+STRAINS = (
+    "S' = S_xx + 0.1 - (2*I1 + 3*I2)*S - 0.1*S;"
+    "I1' = d*I1_xx + 2*S*I1 - I1 - m*I1;I2' = I2_xx + 3*S*I2 - I2 + m*I1;ahead: S = 1;d = 1;m = 0"
+)
+PARTNERS = "u_t = u_xx + u*(0.1 + 5*v/(1 + v) - u);v_t = v_xx + v*(10*u - 0.1 - v)"
+CROWDING = "u_t = u_xx + u*(1 - u) - k*u^2 + v/100;v_t = d*v_xx + k*u^2 - 0.11*v;k = 1e-3;d = 4"
+GAUSSIAN = {"kind": "gaussian", "width": 1}
+
+
+def assert_all_three(case, c, rel):
+    speed, wave, run = (
+        f(case) for f in (solvers.minimal_speed, solvers.wave_profile, solvers.simulate)
+    )
+    assert (speed.status, wave.status, run.status, run.agrees) == ("ok", "ok", "ok", True)
+    assert speed.c_star == wave.c == approx(c, rel=rel)
+    assert run.front_speed == approx(c, rel=max(rel, 3e-3))
+    return speed, wave, run
+
+
+@pytest.mark.parametrize("case", BROUGHT, ids=lambda case: case["name"])
+def test_the_models_that_people_brought(case):
+    loaded = solvers.Scenario.from_dict(case["scenario"])
+    if case["kind"] == "r0":
+        assert solvers.minimal_speed(loaded).r0 == approx(case["r0"])
+    else:
+        assert_all_three(loaded, case["c_star"], case["within"])
+
+
+@pytest.mark.parametrize(
+    ("lines", "changes", "leader", "c"),
+    [
+        ("", {}, "I2", 2 * math.sqrt(2)),
+        ("", {"d": 4}, "I1", 4),
+        (";show: I1", {}, "I2", 2 * math.sqrt(2)),
+        (";seed: I1", {}, "I1", 2),
+        (";seed: I1", {"m": 0.01}, "I2", 2 * math.sqrt(2)),
+    ],
+)
+def test_the_fastest_strain_that_is_brought_leads_and_is_named(lines, changes, leader, c):
+    speed, wave, run = assert_all_three(typed(STRAINS + lines, **changes), c, 1e-10)
+    other = "I1" if leader == "I2" else "I2"
+    assert all(other in result.message for result in (speed, wave, run))
+    assert wave.values[leader].max() == approx(wave.peak) == approx(run.peak, rel=0.01)
+    assert not wave.values[other].any()
+
+
+def test_a_curve_follows_the_leading_strain_and_what_the_seed_reaches():
+    assert solvers.speed_curve(typed(STRAINS), "d", [1, 4]).c_star == approx([math.sqrt(8), 4])
+    mutating = solvers.speed_curve(typed(STRAINS + ";seed: I1"), "m", [0, 0.01])
+    assert mutating.c_star == approx([2, math.sqrt(8)])
+
+
+def test_a_compartment_that_is_never_reached_is_named_with_the_line_that_brings_it():
+    case = typed(PARTNERS)
+    for result in assert_all_three(case, 2 * math.sqrt(0.1), 1e-10):
+        assert "never reaches v" in result.message
+        assert "seed: u, v" in result.message
+    assert "never" not in solvers.minimal_speed(typed(PARTNERS + ";seed: u, v")).message
+
+
+@pytest.mark.parametrize("k", [1e-3, 1e-9])
+def test_a_faint_carrier_sets_the_speed_where_the_two_tails_meet(k):
+    lam = math.sqrt(1.11 / 3)
+    speed, _, _ = assert_all_three(typed(CROWDING, k=k), lam + 1 / lam, 1e-4)
+    assert (speed.front, speed.linear_speed) == ("carried", approx(2))
+    by_d = -(lam - 1 / lam) / (lam + 1 / lam) * 4 / 6
+    assert theory.elasticities(typed(CROWDING, k=k))["d"] == approx(by_d, rel=2e-2)
+
+
+@pytest.mark.slow
+def test_a_strong_carrier_pushes_too():
+    u = [Term(0.55, "u"), Term(-1.0, "uu"), Term(0.2, "v")]
+    model = Community(
+        {"u": u, "v": [Term(0.45, "uu"), Term(-0.35, "v")]}, "", False, {"u": 0.3, "v": 5.0}
+    )
+    assert_all_three(typed(model.text()), leading_speed(model).speed, 1e-3)
+
+
+def test_long_jumps_from_the_crowd_leave_no_linear_speed_as_the_answer():
+    text = "u' = u_xx + u*(1 - u) + 0.1*nearby(u^2)*(1 - u)"
+    wide = solvers.minimal_speed(typed(text, {"kind": "laplace", "width": 3}))
+    assert wide.status != "ok" or wide.c_star >= 3 + 1 / 3
+    assert solvers.minimal_speed(typed(text, {"kind": "power-law"})).status == "accelerating"
+
+
+def test_a_speed_that_depends_on_how_much_is_brought_is_not_given():
+    text = "u_t = u_xx + u*(0.01 - u);v_t = v_xx + v*(1 - v)*(v - 0.1);seed: "
+    speed = solvers.minimal_speed(typed(text + "u, v"))
+    assert (speed.reason, "seed: v" in speed.message) == ("several-growing-blocks", True)
+    assert solvers.minimal_speed(typed(text + "v")).c_star == approx(0.8 / math.sqrt(2), rel=1e-4)
+
+
+def test_competition_reverses_with_the_roles_in_any_units():
+    text = "u_t = 9*u_xx + u*(1 - u/K - a*v/L)/4;v_t = 9*v_xx + v*(1 - b*u/K - v/L)/4;ahead: v = L"
+    text += ";K = 1e3;L = 1e6;a = 1.5;b = 6"
+    advancing = solvers.minimal_speed(typed(text)).c_star
+    speed, _, _ = assert_all_three(typed(text, a=6, b=1.5), -advancing, 2e-4)
+    assert (advancing > 0, speed.reason) == (True, "retreats")
+
+
+@pytest.mark.parametrize("ratio", [1.05, 1.5, 4])
+def test_with_no_linear_growth_faster_waves_have_a_tail_that_falls_as_a_power(ratio):
+    wave = solvers.wave_profile(typed("u_t = u_xx + u^2*(1 - u)"), ratio)
+    assert (wave.status, wave.c) == ("ok", approx(ratio / math.sqrt(2), rel=1e-4))
+    u, xi = wave.values["u"], wave.xi
+    # Integrating the wave's equation gives c = ∫u²(1 − u), and far ahead c·u′ = u².
+    assert np.trapezoid(u * u * (1 - u), xi) == approx(wave.c * (1 - u[0]), rel=1e-3)
+    assert np.ptp(np.interp([-900, -500], xi, 1 / u)) == approx(400 / wave.c, rel=0.01)
+
+
+def test_a_threshold_above_a_flat_edge_leaves_one_speed():
+    case = typed("u_t = u_xx + u^2*(1 - u)*(u - 0.3)")
+    assert solvers.wave_profile(case, 1.5).status == "too-fast"
+
+
+@pytest.mark.parametrize(
+    ("stages", "infectivity"),
+    [
+        ("I' = q - q(t - 1)", lambda w: -math.expm1(-w) / w),
+        ("I' = q - exp(-0.2)*q(t - 1) - 0.2*I", lambda w: -math.expm1(-w - 0.2) / (w + 0.2)),
+        ("I' = q(t - 2) - q(t - 3)", lambda w: -math.exp(-2 * w) * math.expm1(-w) / w),
+        ("E' = q - E;I' = E - E(t - 1)", lambda w: -math.expm1(-w) / w / (1 + w)),
+        ("I' = q - delayed(q)", lambda w: (1 - (1 + w / 3) ** -3) / w),
+    ],
+)
+def test_a_timed_infectious_period_against_its_renewal_equation(stages, infectivity):
+    text = f"S' = -q;{stages};q = beta*S*nearby(I);ahead: S = 1e6;beta = 2e-6"
+    case = typed(text, GAUSSIAN, {"kind": "gamma", "tau": 1, "shape": 3})
+
+    def speed(lam):
+        return brentq(lambda w: 2 * math.exp(lam**2 / 2) * infectivity(w) - 1, 1e-6, 1e3) / lam
+
+    exact = minimize_scalar(speed, bounds=(0.1, 3), options={"xatol": 1e-10}).fun
+    found, wave, run = assert_all_three(case, exact, 1e-9)
+    r0 = 2 * infectivity(1e-7)
+    assert (found.r0, run.peak) == (approx(r0, rel=1e-5), approx(wave.peak, rel=0.01))
+    survivors = brentq(lambda s: math.log(s) + r0 * (1 - s), 1e-3, 0.9)
+    assert wave.values["S"][-1] == approx(1e6 * survivors, rel=0.01)
+    assert solvers.minimal_speed(case.replace({"beta": 0.9e-6})).status == "no-outbreak"
+
+
+@pytest.mark.parametrize("ratio", [1, 1.5, 3])
+def test_a_run_from_a_wave_keeps_the_waves_peak(ratio):
+    case = scenario("endemic")
+    run = solvers.simulate(case, start="wave", speed_ratio=ratio)
+    assert (
+        run.peak
+        == approx(solvers.wave_profile(case, ratio).peak, rel=2e-3)
+        == approx(6.35, abs=0.01)
+    )
+
+
+def test_an_error_past_the_whole_is_put_in_words():
+    assert [share_text(share) for share in (0.00123, 0.5, 1e128)] == [
+        "0.12%",
+        "50%",
+        "more than its own size",
+    ]
+
+
+@pytest.mark.slow
+def test_the_plain_run_has_the_known_speeds():
+    cubic = [Term(-0.7, "u"), Term(1.7, "uu"), Term(-1.0, "uuu")]
+    for terms, c in (([Term(1.0, "u"), Term(-1.0, "uu")], 2), (cubic, -0.4 / math.sqrt(2))):
+        found = leading_speed(Community({"u": terms}, diffusivities={"u": 1.0}))
+        assert found.speed == approx(c, rel=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("index", range(8))
+def test_a_random_community_of_each_family_against_the_plain_run(index):
+    case = check(7, index)
+    assert (case.checked, case.faults) == (True, [])
+    assert case.speed == ("ok" if math.isfinite(case.reference.speed) else "no-outbreak")
