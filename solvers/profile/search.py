@@ -20,7 +20,9 @@ WORK = 1e9
 
 _SMOOTHNESS = 4e-3
 _WAKE_POINTS = 700
+# Where a wake that fails its check is cut: as shares of it, or in e-foldings below a timed pulse.
 _SHARES_OF_WAKE = (0.6, 0.35, 0.15)
+_TIMED_DEPTHS = (9.0, 7.5, 6.0, 4.5)
 
 
 @dataclass(frozen=True)
@@ -105,22 +107,33 @@ class Search:
         return wave
 
     def finished(self, wave: Wave) -> Found:
-        wave = self._with_wake(wave)
+        wave, system = self._with_wake(wave), self.problem.system
         found = self._verified(wave)
-        system = self.problem.system
         if system.scenario.equations and system.model.wake_may_go_on:
-            for share in _SHARES_OF_WAKE:
-                if found.error <= TOLERANCE:
+            for right in self._nearer_ends(wave):
+                if self._is_enough(found):
                     break
-                found = self._with_less_wake(wave, share) or found
+                # The far wake can be too faint or stiff for a finer mesh, while the front is not.
+                self.budget.left = max(self.budget.left, self._work / 4)
+                if shorter := self.solved(self._remeshed(wave, right)):
+                    found = max(found, self._verified(shorter), key=_trusted_length)
         return found
 
-    def _with_less_wake(self, wave: Wave, share: float) -> Found | None:
-        """The far wake can be too faint or too stiff for a finer mesh, while the front is not."""
-        self.budget.left = max(self.budget.left, self._work / 4)
-        peak = wave.first_reaching(wave.first_peak() - 1e-3)
-        shorter = self.solved(self._remeshed(wave, peak + share * (wave.xi[-1] - peak)))
-        return self._verified(shorter) if shorter else None
+    @property
+    def _is_timed_pulse(self) -> bool:
+        model = self.problem.system.model
+        return model.has_exit and not model.is_renewed
+
+    def _is_enough(self, found: Found) -> bool:
+        v = found.wave.height
+        has_ebbed = np.interp(found.end, found.wave.xi, v) < v.max() - _TIMED_DEPTHS[-1]
+        return found.error <= TOLERANCE and bool(has_ebbed or not self._is_timed_pulse)
+
+    def _nearer_ends(self, wave: Wave) -> list[float]:
+        v, peak = wave.height, wave.first_reaching(wave.first_peak() - 1e-3)
+        if self._is_timed_pulse:
+            return [float(wave.xi[v > v.max() - depth][-1]) for depth in _TIMED_DEPTHS]
+        return [peak + share * (wave.xi[-1] - peak) for share in _SHARES_OF_WAKE]
 
     def _remeshed(self, wave: Wave, right: float = 0.0) -> Wave:
         """On a new mesh, with ξ = 0 moved to the rise of the first peak."""
@@ -186,10 +199,15 @@ class Search:
             found = Found(finer, xi[-1], float(gaps[-1]), settled)
             if may_go_on and agreed > _past_first_peak(wave, xi):
                 found = Found(finer, xi[agreed - 1], float(gaps[agreed - 1]), False)
-                if not settled and agreed - np.sum(xi < 0) > 0.6 * np.sum(xi > 0):
+                has_most = agreed - np.sum(xi < 0) > 0.6 * np.sum(xi > 0)
+                if not settled and has_most and self._is_enough(found):
                     break
             wave = finer
         return found
+
+
+def _trusted_length(found: Found) -> float:
+    return found.end if found.error <= TOLERANCE else -math.inf
 
 
 def _past_first_peak(wave: Wave, xi: Array) -> int:

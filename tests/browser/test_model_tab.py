@@ -110,3 +110,26 @@ def test_a_long_number_can_be_read_in_its_box(visit, value, shown):
     box = visit(typed(FISHER, d=value)).box("d")
     expect(box).to_have_value(shown)
     assert box.evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_one_click_works_out_the_state_ahead_and_the_new_slider_comes_into_view(visit):
+    visitor = visit("model=fox-rabies-latency&view=equations")
+    page, editor = visitor.page, visitor.page.locator("#editor")
+    text = editor.input_value().replace("(a - death)*S", "a*(S + V) - (death + phi)*S")
+    text = text.replace("N = S + E + I", "N = S + E + I + V\nV' = phi*S - death*V")
+    type_in(visitor, text + "phi = 0.25")
+    assert "S = 1.6, V = 0.4" in visitor.text("editor-problem")
+
+    visitor.click("Write it in")
+    assert "worked out: S = 1.6, V = 0.4" in visitor.text("remarks")
+    assert "\nahead: S, V\n" in editor.input_value() == visitor.scenario.equations
+    assert visitor.text("editor-problem") == ""
+    expect(visitor.slider("phi")).to_be_in_viewport()
+
+
+def test_a_partner_that_is_left_out_is_named_and_one_click_brings_it(visit):
+    text = "u_t = u_xx + u*(0.1 + 5*v/(1 + v) - u)\nv_t = v_xx + v*(10*u - 0.1 - v)"
+    visitor = visit(typed(text) + "&view=equations")
+    assert "never reaches v" in visitor.text("sentence")
+    visitor.click("seed: u, v")
+    assert visitor.text("c-star") == "3.001"

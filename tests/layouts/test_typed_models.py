@@ -11,7 +11,7 @@ from plotly.io.json import to_json_plotly
 import solvers
 from layouts import lanes
 from layouts.callbacks import edit
-from layouts.components import compartments, sidebar, theme
+from layouts.components import compartments, headline, sentences, sidebar, theme
 from layouts.components.parts import Graph
 from layouts.export import files, script
 from layouts.state import edits, links
@@ -270,3 +270,16 @@ def test_tables_name_the_linear_decay_and_the_compartment_shown():
     pushed = table("characteristic", typed(PUSHED_ABOVE_TWO, a=8))[0]
     assert {"delta_at_linear_speed", "linear_decay"} < set(pushed)
     assert table("leading-edge", typed(SIR + "\nshow: R"))[0][1] == "ln_R"
+
+
+def test_where_theory_is_silent_the_headline_has_the_measured_speed():
+    state = links.read(CASES["outside the theory"])
+    number, detail = headline.READOUTS[1].read(state)
+    assert (number, detail) == ("≈ 1.96", "measured")
+    assert sentences.about_speed(state).startswith("Measured in a simulation")
+
+
+def test_the_page_follows_the_strain_that_leads():
+    state = links.read(CASES["two strains"])
+    assert state.shown == "v"
+    assert "This is the front of v, which leads; u falls behind it." in sentences.about_speed(state)
