@@ -36,17 +36,13 @@ def _about_the_unreached(system: System) -> Iterator[Component]:
         return
     equations, edge = system.equations, edge_of(system)
     stay = "it stays" if len(absent) == 1 else "they stay"
-    words: list[str | Component] = [f"The outbreak never reaches {listed(absent)}, so {stay} at 0."]
-    if line := seed_line(system):
-        words += [" To bring more, write ", _write(line, with_line(equations.text, line)), "."]
-        hosts = [equations.compartments[k] for k in edge.brought]
-        if edge.growing and (ahead := steady_ahead(equations, system.values[:, None], hosts)):
-            words += [
-                f" To start from {ahead.in_words}, write ",
-                _write(ahead.line, ahead.text),
-                ".",
-            ]
-    yield html.P(words, className="unmet")
+    yield html.P(f"The outbreak never reaches {listed(absent)}, so {stay} at 0.", className="unmet")
+    if not (line := seed_line(system)):
+        return
+    yield html.P(["To bring more, write ", _write(line, with_line(equations.text, line))])
+    hosts = [equations.compartments[k] for k in edge.brought]
+    if edge.growing and (ahead := steady_ahead(equations, system.values[:, None], hosts)):
+        yield html.P([f"To invade {ahead.in_words}, write ", _write(ahead.line, ahead.text)])
 
 
 def _about_the_state_ahead(system: System) -> Iterator[Component]:
