@@ -9,14 +9,12 @@ from numpy.typing import ArrayLike
 
 from solvers.data.fits import Fit, Fits, Kernel, fitted, notes_on_size, ranked
 from solvers.data.likelihood import Family, Likelihood, distinct
-from solvers.data.measured import as_kernel, measured, sample_kernel
+from solvers.data.measured import measured, sample_kernel
 from solvers.data.rows import Pair, Rows, interval_rows
 from solvers.kernels import DISPERSAL
 from solvers.kernels.radial import RADIAL_KINDS, radial
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter, ScenarioError
-
-__all__ = ["DispersalFits", "as_kernel", "fit_dispersal"]
 
 RESOLUTION = Parameter("resolution", "", "", 0, 0, 1, zero_allowed=True)
 # A bin narrower than this share of its distance is a point; differences across it would cancel.

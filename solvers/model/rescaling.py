@@ -64,7 +64,11 @@ def rescaled(scenario: Scenario, scale: Scale) -> Rescaled:
         group[name] = times(group[name], factor)
     if scenario.equations:
         data["equations"] = _rewritten(equations, factors)
-    return Rescaled(Scenario._validated(data), tuple(dict.fromkeys(tied)))
+    converted = Scenario._validated(data)
+    for field in scenario.fields():
+        if scenario.value(field) and not converted.value(field):
+            raise ScenarioError(field, "would be too small to tell from 0.")
+    return Rescaled(converted, tuple(dict.fromkeys(tied)))
 
 
 def with_kernels_rescaled(scenario: Scenario, scale: Scale) -> Scenario:

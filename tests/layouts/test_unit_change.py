@@ -146,6 +146,11 @@ def test_what_cannot_be_converted_is_only_offered_renaming(link, new, reason):
     assert (renamed.scenario, renamed.options) == (links.read(link).scenario, {"units": new})
 
 
+def test_a_number_is_not_converted_into_nothing():
+    with pytest.raises(ScenarioError, match="d1: would be too small"):
+        rescaled(links.read("model=saturated&d1=1e-4").scenario, Scale(length=1e-6))
+
+
 def test_a_built_in_rate_does_not_stop_lengths_from_converting():
     state = changed(links.read("model=bistable&units=km-day"), "m-day", "convert")
     assert state.scenario.value("d") == 1e6

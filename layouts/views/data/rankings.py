@@ -130,7 +130,7 @@ def fit_table(kind: str, summary: Summary, state: State) -> Component:
 
 def doubt_beside(fit: Summary | None) -> list[Component | str]:
     """A few words beside a c*. The sample itself has no `fit`."""
-    caution = fit.get("caution", "") if fit else BIASED_LOW
+    caution = fit["caution"] if fit else BIASED_LOW
     if caution not in IN_BRIEF:
         return []
     return [" ", html.Small(IN_BRIEF[caution], className="caution", title=caution)]

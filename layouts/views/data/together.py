@@ -49,7 +49,7 @@ def adopted(summaries: Summaries, state: State) -> dict[str, Adopted]:
     for kind, group in GROUPS.items():
         if summary := summaries[kind]:
             size = conversion(kind, summary, state).factor
-            cautions = {fit["kernel"]["kind"]: fit.get("caution", "") for fit in summary["fits"]}
+            cautions = {fit["kernel"]["kind"]: fit["caution"] for fit in summary["fits"]}
             for kernel in kernels(summary, size):
                 if is_adopted(state.scenario, group, kernel):
                     caution = cautions.get(kernel["kind"], "")
