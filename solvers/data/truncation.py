@@ -78,9 +78,10 @@ def with_doubts(fit: Fit, longest_seen: float) -> Fit:
 
 def note_on_truncation(best: Fit, longest_seen: float) -> str:
     note = (
-        "The fits allow for onsets after the table's end. It can show no period longer than "
-        f"{longest_seen:.3g}, and few near that if the outbreak grew fast, so the tail comes from "
-        f"the kind of kernel: the best puts {share_beyond(best, longest_seen):.1%} beyond."
+        "The fits allow for onsets after the table's end, so they run longer than the periods "
+        f"seen. The table can show no period over {longest_seen:.3g}, and few near that if the "
+        "outbreak grew fast. The tail therefore comes from the kind of kernel: the best puts "
+        f"{share_beyond(best, longest_seen):.1%} of periods beyond that."
     )
     return f"{note} {best.caution} A later table would help." if best.caution else note
 

@@ -104,6 +104,13 @@ def test_powers_follow_from_the_formulas():
     assert found("length", True) == {"v": 2, "s": 1, "d": 2}
 
 
+def test_a_pasted_text_with_a_tau_of_its_own_converts():
+    text = "eps*u_t - d*u_xx = u*(1 - u(t - tau)); eps = 2 in [1, 4]; d = 3; tau = 0.7"
+    after = rescaled(typed(text), TO_M_AND_WEEK).scenario
+    assert [after.value(name) for name in ("eps", "d", "tau")] == approx([2 / 7, 3e6, 0.1])
+    assert (after.fields()["eps"].low, after.fields()["eps"].high) == (0.143, 0.571)
+
+
 def test_of_a_product_the_rate_takes_the_unit_and_the_question_says_so():
     text = "u' = d*D[u] + p*c*u*(1 - u)\np = 0.1\nc = 5  # contacts per day\nd = 1"
     found = rescaled(typed(text), Scale(time=1 / 7))

@@ -15,6 +15,7 @@ from layouts.state.state import State
 from layouts.state.units import observed, units
 from layouts.views.data.analysis import Summary
 from layouts.views.data.conversion import (
+    DIGITS,
     GROUPS,
     conversion,
     is_adopted,
@@ -140,9 +141,14 @@ def parameters(group: str, fit: Summary) -> str:
     kernel = fit["kernel"]
     ends = {name: (float(low), float(high)) for name, (low, high) in fit["intervals"].items()}
     return ", ".join(
-        f"{p.symbol} = {with_interval(kernel[p.name], *ends[p.name])}"
+        f"{p.symbol} = {with_interval(kernel[p.name], *ends[p.name], digits_apart(*ends[p.name]))}"
         for p in KINDS[group][kernel["kind"]].parameters
     )
+
+
+def digits_apart(low: float, high: float) -> int:
+    """Enough that a narrow interval does not look like a point."""
+    return next((n for n in range(3, DIGITS) if plain(low, n) != plain(high, n)), DIGITS)
 
 
 def median(kernel: Kernel) -> float:
