@@ -137,7 +137,7 @@ class Profile(_Result):
     """A travelling wave u(ξ), ξ = x + ct, on an uneven grid. It moves towards negative ξ.
 
     I, the compartment shown, first reaches half its peak at ξ = 0. `log_infected` is ln I, which
-    stays exact where I underflows.
+    stays exact where I underflows. Far ahead of a bistable front it goes on as a straight line.
     `residual` is what is left of the discrete equations, and `error` estimates the
     distance from the true wave, relative to each compartment's largest value. The leading edge is
     e^{decay·ξ}, times −ξ for the `critical` wave at c*. `behind` is the state far behind the

@@ -40,14 +40,11 @@ def _about_the_front(state: State) -> str:
         fate = "it retreats, at" if speed.c_star < 0 else "a large one can travel, at"
         small = "A small outbreak dies, so there is no linear speed"
         return f"The front is bistable. {small}; {fate} {c_star}."
+    edge = f"faster than the linear speed of {linear}" if linear else "with no linear speed"
     if speed.front is Front.PUSHED:
-        edge = f"faster than the linear speed of {linear}" if linear else "with no linear speed"
         return f"The front is pushed by the bulk of the outbreak. It travels at {c_star}, {edge}."
     if speed.front is Front.CARRIED:
-        return (
-            f"The few who roam far ahead carry the front along at {c_star}, faster than the "
-            f"linear speed of {linear}."
-        )
+        return f"The few who roam far ahead carry the front along at {c_star}, {edge}."
     if state[results.START] == "spot":
         return (
             f"The slowest wave travels at {c_star}. In simulations, a small outbreak settles on it."

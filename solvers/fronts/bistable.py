@@ -1,10 +1,11 @@
-"""A front with no growing edge: only a large outbreak can make one."""
+"""A front with no edge that grows and moves: only the bulk of an outbreak can make one."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
+from solvers.fronts.pushed import carried_from
 from solvers.fronts.verdict import NOT_FOUND, Least, gone_negative, tried, wave_from
 from solvers.local.outbreak import outbreak_of
 from solvers.model.system import System
@@ -13,6 +14,7 @@ from solvers.profile.search import TOLERANCE, Search
 from solvers.results import Front, Reason, Status
 from solvers.simulation.experiment import Outcome
 from solvers.simulation.plan import Request
+from solvers.simulation.rivals import survivors_of
 from solvers.speed.edge import edge_of
 
 # The spots that are tried, as shares of the population.
@@ -36,9 +38,12 @@ def without_an_edge(system: System) -> Least:
         if outcome.status is Status.NO_SPREAD:
             verdict = Least(Status.NO_SPREAD, Reason.STALLED, Front.BISTABLE, 0.0, start=start)
             continue
+        survivors = survivors_of(outcome.run) if outcome.run and not outcome.is_gained_on else ()
         if solved := _solved_for(system, start, outcome):
-            return solved
-        verdict = replace(NOT_FOUND, start=start)
+            lasted = tuple(k for k in edge.brought if k in survivors)
+            company = lasted if len(lasted) < len(edge.brought) else ()
+            return replace(solved, start=start, survivors=survivors, company=company)
+        verdict = replace(NOT_FOUND, start=start, survivors=survivors)
         # Failing again from a larger start would double what a built-in model costs.
         if not system.scenario.equations:
             break
@@ -64,6 +69,8 @@ def _solved_for(system: System, start: Request, outcome: Outcome) -> Least | Non
     (speed, error), edge = outcome.measured, edge_of(system)
     if outcome.run is None or not math.isfinite(speed) or outcome.is_gained_on:
         return None
+    if edge.growing and (carried := carried_from(system, outcome)):
+        return carried
     scale = outcome.run.stepping.scheme.decay
     search = Search(Problem(system, Front.BISTABLE, speed, scale))
     if (wave := wave_from(outcome.run, search)) is None:

@@ -14,7 +14,7 @@ def equilibria(scenario: Scenario) -> Equilibria:
     system = system_of(scenario)
     with np.errstate(all="ignore"):
         outbreak = outbreak_of(system)
-        state, unbounded = outbreak.endemic, outbreak.grows and outbreak.is_unbounded
+        state, unbounded = outbreak.lasting, outbreak.grows and outbreak.is_unbounded
     status, reason = Status.OK, None
     if state is not None:
         message = "The disease can persist at the endemic state."

@@ -85,13 +85,15 @@ def _outrun_by_a_large_seed(system: System, least: Least) -> Least | None:
     """If a party needs a large start, and would then lead, the speed depends on the start."""
     if least.reason is Reason.NOT_FOUND and edge_of(system).growing:
         return None
-    speed, culprit = least.speed if math.isfinite(least.speed) else 0.0, None
+    speed, verdict = least.speed if math.isfinite(least.speed) else 0.0, None
     for party, own in _parties_alone(system, growing=False):
-        if own.status is Status.OK and own.speed > speed + _SAME_SPEED * abs(speed):
-            speed, culprit = own.speed, party[0]
-    if culprit is None:
-        return None
-    return Least(Status.OUTSIDE_THEORY, Reason.SEVERAL_BLOCKS, culprit=culprit)
+        # One that was brought in force, and lasted, has had its chance to run ahead.
+        if party[0] in least.survivors or own.status is not Status.OK:
+            continue
+        if own.speed > speed + _SAME_SPEED * abs(speed):
+            speed = own.speed
+            verdict = Least(Status.OUTSIDE_THEORY, Reason.SEVERAL_BLOCKS, culprit=party[0])
+    return verdict
 
 
 def _parties_alone(system: System, *, growing: bool) -> list[tuple[tuple[int, ...], Least]]:

@@ -90,6 +90,18 @@ def _pushed_past(best: Least, system: System, outcome: Outcome) -> Least | None:
     return best if found.front is Front.PULLED else replace(found, company=company)
 
 
+def carried_from(system: System, outcome: Outcome) -> Least | None:
+    """The front of those who grow but stay put, while those whom they make when crowded roam."""
+    assert outcome.run
+    tail = shallower_tail(edge_of(system), outcome.measured.speed)
+    if tail is None:
+        return None
+    search = Search(Problem(system, Front.PUSHED, tail.decay, carrier=tail.carrier))
+    wave = wave_from(outcome.run, search)
+    found = _judged_as_pushed(search, wave) if wave else None
+    return found if found and not _contradicts(outcome, found) else None
+
+
 def _steepest(system: System, c: float) -> Problem:
     """A pushed front has the steepest tail that it can: its own, or that of what feeds it."""
     edge = edge_of(system)
@@ -125,6 +137,7 @@ def _judged_as_pushed(search: Search, wave: Wave) -> Least | None:
     if problem.carrier is None:
         return Least(Status.OK, None, Front.PUSHED, problem.c, problem.decay, found)
     # If the tail were steeper than λ*, the carrier alone could not have outrun the edge.
-    front = Front.CARRIED if problem.decay < problem.edge.linear.tangency[0] else Front.PUSHED
+    linear = problem.edge.linear
+    front = Front.PUSHED if linear.moves and problem.decay > linear.tangency[0] else Front.CARRIED
     culprit = int(problem.carrier[0])
     return Least(Status.OK, None, front, problem.c, problem.decay, found, culprit=culprit)

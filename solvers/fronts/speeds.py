@@ -12,7 +12,7 @@ from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.numerics.arrays import Array, Mask
 from solvers.parameter import SMALLEST, ScenarioError
-from solvers.results import Reason, Speed, SpeedCurve, Status
+from solvers.results import Front, Reason, Speed, SpeedCurve, Status
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import RANK, VERDICTS, Findings, edge_of, findings
 from solvers.speed.terms import Terms
@@ -42,7 +42,7 @@ def minimal_speed(scenario: Scenario) -> Speed:
         lambda_star=least.decay,
         linear_speed=edge.speed,
         growth_rate=edge.growth_rate,
-        front=least.front,
+        front=least.front or (Front.BISTABLE if is_sigmoidal(scenario) else None),
     )
 
 

@@ -20,7 +20,7 @@ class Least:
     `found` is its profile, if that is what gave the speed. `start` is an outbreak that leads to it.
     `company` is set where the outbreak parts into several fronts: it is what must be brought to
     make the leading one. `culprit` is the compartment that goes negative, carries the front, or
-    could outrun it, as the `reason` or `front` has it.
+    could outrun it, as the `reason` or `front` has it. `survivors` outlasted a large `start`.
     """
 
     status: Status
@@ -32,6 +32,7 @@ class Least:
     start: Request = Request()  # noqa: RUF009
     company: tuple[int, ...] = ()
     culprit: int | None = None
+    survivors: tuple[int, ...] = ()
 
     @property
     def outruns_its_edge(self) -> bool:

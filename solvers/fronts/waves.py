@@ -7,15 +7,16 @@ import numpy as np
 
 from solvers.fronts.least import least_front
 from solvers.fronts.verdict import Least, tried, wave_from
-from solvers.fronts.wording import UNBOUNDED, describe, negative, remarks, share_text
+from solvers.fronts.wording import UNBOUNDED, describe, listed, negative, remarks, share_text
 from solvers.local.outbreak import outbreak_of
 from solvers.local.steady import imbalance
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.parameter import Parameter
+from solvers.profile import search
 from solvers.profile.problem import Problem
 from solvers.profile.sampling import Sampled, sampled
-from solvers.profile.search import TOLERANCE, Found, Search
+from solvers.profile.search import Found, Search
 from solvers.results import Front, Profile, Reason, Status
 from solvers.speed.edge import edge_of
 
@@ -73,10 +74,14 @@ def _searched(system: System, c: float, least: Least) -> Found | None:
     edge, outbreak = edge_of(system), outbreak_of(system)
     if not (edge.has_wave or (outbreak.creeps and len(edge.parties) == 1)):
         return None
-    search = Search(Problem(system, Front.PULLED, c))
-    wave = search.direct() or search.walked()
-    found = search.finished(wave) if wave else None
-    if system.scenario.equations and edge.has_wave and not (found and found.error <= TOLERANCE):
+    seeker = Search(Problem(system, Front.PULLED, c))
+    wave = seeker.direct() or seeker.walked()
+    found = seeker.finished(wave) if wave else None
+    if (
+        system.scenario.equations
+        and edge.has_wave
+        and not (found and found.error <= search.TOLERANCE)
+    ):
         return _from_an_outbreak(system, c, least) or found
     return found
 
@@ -86,18 +91,20 @@ def _from_an_outbreak(system: System, c: float, least: Least) -> Found | None:
     run = tried(system, least.request).run
     if run is None or not run.resolved:
         return None
-    search = Search(Problem(system, Front.PULLED, c))
-    slowest = search if c == least.speed else Search(search.problem.turned(least.speed))
+    seeker = Search(Problem(system, Front.PULLED, c))
+    slowest = seeker if c == least.speed else Search(seeker.problem.turned(least.speed))
     wave = wave_from(run, slowest)
-    wave = search.brought(wave) if wave else None
-    return search.finished(wave) if wave else None
+    wave = seeker.brought(wave) if wave else None
+    return seeker.finished(wave) if wave else None
 
 
 def _result(whole: System, least: Least, found: Found, wave: Sampled) -> Profile:
     """The wave's own system may bring less than the `whole` one does."""
     problem, system, endemic = wave.problem, wave.problem.system, wave.problem.outbreak.endemic
     u = problem.coding.decode(wave.y)
-    below = u.min(axis=1) < -20 * TOLERANCE * np.abs(u).max(axis=1) - 1e-12 * problem.coding.size
+    below = (
+        u.min(axis=1) < -20 * search.TOLERANCE * np.abs(u).max(axis=1) - 1e-12 * problem.coding.size
+    )
     u, error, behind = np.maximum(u, 0), found.error, {}
     if found.settled:
         state = u[:, -1].copy() if endemic is None else endemic
@@ -105,14 +112,14 @@ def _result(whole: System, least: Least, found: Found, wave: Sampled) -> Profile
         lost = float(np.abs(imbalance(system, u[:, -1])).max(initial=0))
         error = max(error, lost) if lost > _CONSERVED else error
         if endemic is None:
-            state[problem.outbreak.seeds > 0] = 0.0
+            state[(problem.outbreak.seeds > 0) & (state < search.TOLERANCE * u.max(axis=1))] = 0.0
         behind = system.levels(state)
     goes_on = endemic is not None or system.model.wake_may_go_on
-    trusted = error <= TOLERANCE and (found.settled or goes_on)
+    trusted = error <= search.TOLERANCE and (found.settled or goes_on)
     profile = Profile(
         status=Status.OK if trusted else Status.NOT_CONVERGED,
         reason=Reason.INACCURATE if not trusted else None if found.settled else Reason.UNSETTLED,
-        message=_message(found, error, trusted) + remarks(whole, least.status),
+        message=_message(found, error, trusted, behind) + remarks(whole, least.status),
         c=problem.c,
         xi=wave.xi,
         values=system.named(u),
@@ -133,12 +140,12 @@ def _result(whole: System, least: Least, found: Found, wave: Sampled) -> Profile
     return profile
 
 
-def _message(found: Found, error: float, trusted: bool) -> str:
+def _message(found: Found, error: float, trusted: bool, behind: dict[str, float]) -> str:
     problem = found.wave.problem
     c, endemic = problem.c, problem.outbreak.endemic is not None
     if not trusted:
         doubt = "could not be checked"
-        if TOLERANCE < error < math.inf:
+        if search.TOLERANCE < error < math.inf:
             doubt = f"may be off by {share_text(error)}"
         return (
             f"This wave is only a sketch: within the work limit it {doubt}. "
@@ -155,4 +162,8 @@ def _message(found: Found, error: float, trusted: bool) -> str:
         return f"The front retreats, at c = {c:.4g}, and the state ahead takes over."
     if endemic:
         return f"A front passes at c = {c:.4g} and leaves the endemic state behind it."
+    names = problem.system.equations.compartments
+    if left := [names[k] for k in problem.edge.blocks.members if behind[names[k]] > 0]:
+        pulse = names[problem.pivot]
+        return f"A pulse of {pulse} passes at c = {c:.4g}, and leaves {listed(left)} behind it."
     return f"A pulse of infection passes at c = {c:.4g} and burns out."

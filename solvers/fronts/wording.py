@@ -6,6 +6,7 @@ from solvers.fronts.least import front_of, least_front
 from solvers.fronts.verdict import Least
 from solvers.model.formula import ZERO
 from solvers.model.names import symbol
+from solvers.model.suggestions import Ahead, steady_ahead
 from solvers.model.system import System
 from solvers.results import Front, Reason, Status
 from solvers.speed.edge import edge_of
@@ -54,13 +55,31 @@ def remarks(system: System, status: Status) -> str:
         found += f" This is the front of {leader}, which leads; {listed(behind)} "
         found += "falls behind it." if len(behind) == 1 else "fall behind it."
     if absent := never_reached(system):
-        if status is Status.OK and not found and names[system.model.shown] in absent:
-            found += f" This is the front of {names[front_of(system)]}."
+        if edge_of(system).growing and not found and names[system.model.shown] in absent:
+            found += f" This is about {names[front_of(system)]} alone."
         stay = "stays" if len(absent) == 1 else "stay"
         found += f" The outbreak never reaches {listed(absent)}, which {stay} at 0."
         if line := seed_line(system):
             found += f" To bring more, write “{line}”."
+        if ahead := hosts_ahead(system):
+            found += f" To invade {ahead.in_words}, write “{ahead.line}”."
+    elif status is not Status.OK and _may_lack_hosts(system):
+        found += " Every compartment is 0 ahead. If some live there, name them, as in “ahead: S”."
     return found
+
+
+def _may_lack_hosts(system: System) -> bool:
+    is_empty = bool(system.invaders.all()) and system.count > 1
+    return is_empty and not (system.brought or edge_of(system).growing)
+
+
+def hosts_ahead(system: System) -> Ahead | None:
+    """Where hosts were taken for the invaders: the line that puts them ahead of the wave."""
+    edge = edge_of(system)
+    if not (edge.growing and seed_line(system)):
+        return None
+    hosts = [system.equations.compartments[k] for k in edge.brought]
+    return steady_ahead(system.equations, system.values[:, None], hosts)
 
 
 def _left_behind(system: System) -> list[str]:
@@ -137,14 +156,14 @@ def verdict_text(system: System, least: Least) -> str:
             "The front is bistable: a small outbreak dies, and a large one travels at "
             f"c* = {c:.4g}."
         )
+    edge_alone = f"at {edge.speed:.4g}" if edge.speed > 0 else "not at all"
     if least.front is Front.CARRIED:
         carrier = f"{culprit} roams far ahead, and carries" if culprit else "Long jumps carry"
         return (
-            f"{carrier} the front along at c* = {c:.4g}. Its leading edge alone would travel at "
-            f"{edge.speed:.4g}."
+            f"{carrier} the front along at c* = {c:.4g}. "
+            f"Its leading edge alone would travel {edge_alone}."
         )
     if least.front is Front.PUSHED:
-        edge_alone = f"at {edge.speed:.4g}" if edge.speed > 0 else "not at all"
         return (
             f"The bulk of the outbreak pushes the front along at c* = {c:.4g}. "
             f"Its leading edge alone would travel {edge_alone}."
@@ -169,8 +188,6 @@ def _no_outbreak(system: System, least: Least) -> str:
         f"R₀ = {r0:.4g} is not above 1" if math.isfinite(r0) else "The growth rate is not above 0"
     )
     advice = "Raise transmission or slow recovery to start one."
-    if system.invaders.all() and system.count > 1 and not system.brought:
-        advice = "Every compartment is 0 ahead of the wave; say who lives there: ahead: S = 1."
     if least.reason is Reason.UNBOUNDED:
         return f"{cause}, so a small outbreak dies out. In a large one {UNBOUNDED}."
     if least.reason is Reason.NO_LINEAR_GROWTH:

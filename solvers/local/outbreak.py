@@ -25,6 +25,10 @@ _TIMED_DEPTH = 2.5
 _BYSTANDER = 0.02
 # As a share of the population: where a wave's tail is cut if it falls only as a power of ξ.
 _FOOT = 3e-4
+# Less than this share of its own peak counts as gone.
+_REMAINS = 1e-4
+# In e-foldings of its growth: how long the leader is given before a faster-growing rival matters.
+_HEAD_START = 16.0
 _DECADES = 10.0 ** np.arange(-40, 21)
 
 
@@ -83,9 +87,11 @@ class Outbreak:
     def path(self) -> Path:
         if not self.grows:
             return self._large_outbreak(self.size)
-        rate = self.edge.growth_rate
+        rate = self._own_growth
         level = 1e-6 * self._turning_level * min(1, rate / self.edge.turnover)
-        return self._from(level * np.array([math.exp(-0.5), 1]), 0.5 / rate)
+        seeds = np.outer(self.seeds * self.handicaps(_HEAD_START), [level * math.exp(-0.5), level])
+        past = self.coding.encode(self.system.ahead[:, None] + seeds)
+        return self.continued(Path(np.array([-0.5 / rate, 0]), past), _STEPS)
 
     @cached_property
     def rise(self) -> Path:
@@ -94,6 +100,24 @@ class Outbreak:
             return self.path
         t, y, ending = self._large_outbreak(_FOOT * self.size)
         return Path(t[1:], y[:, 1:], ending)
+
+    @property
+    def _own_growth(self) -> float:
+        """The leaders' growth rate, which a rival's may exceed."""
+        edge = self.edge
+        return edge.linear.growth_rate(0.0) if len(edge.growing) > 1 else edge.growth_rate
+
+    def handicaps(self, foldings: float) -> Array:
+        """Factors on the seeds that hold faster-growing rivals back while the leader grows so much.
+
+        Such a rival would use up the hosts before the leading front has formed. That front's speed
+        is the same either way, but would take far longer to show.
+        """
+        found, edge = np.ones(self.system.count), self.edge
+        for block in edge.growing if len(edge.growing) > 1 else ():
+            excess = max(edge.linearised(block).growth_rate(0.0) / self._own_growth - 1, 0.0)
+            found[block] = math.exp(-min(excess * foldings, 200))
+        return found
 
     def _large_outbreak(self, level: float) -> Path:
         return self._from_state(self._states(np.array([level]))[:, 0])
@@ -104,10 +128,6 @@ class Outbreak:
         rates = np.abs(self.system.reaction(u)[seeded] / u[seeded])
         pause = 0.01 / (float(rates.max()) + self.edge.turnover + 1e-30)
         start = Path(np.array([-pause, 0]), self.coding.encode(u.repeat(2, axis=1)))
-        return self.continued(start, _STEPS)
-
-    def _from(self, levels: Array, pause: float) -> Path:
-        start = Path(np.array([-pause, 0]), self.coding.encode(self._states(levels)))
         return self.continued(start, _STEPS)
 
     def continued(self, past: Path, steps: int) -> Path:
@@ -175,6 +195,20 @@ class Outbreak:
                 if found := steady_states(self.system, guess[:, None], self.pivot):
                     return found[0]
         return self._far_state
+
+    @cached_property
+    def lasting(self) -> Array | None:
+        """The steady state with some infection in it, even if the pivot itself has died out."""
+        if self.endemic is not None or not self.grows or self.is_unbounded:
+            return self.endemic
+        u = np.maximum(self.coding.decode(self.path.y), 0)
+        remains = u[:, -1] > _REMAINS * u.max(axis=1)
+        for k in self.edge.blocks.members.tolist():
+            with np.errstate(all="ignore"):
+                found = remains[k] and steady_states(self.system, u[:, -1:] * remains[:, None], k)
+            if found:
+                return found[0]
+        return None
 
     @cached_property
     def least_ranges(self) -> Array:

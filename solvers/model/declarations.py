@@ -104,7 +104,9 @@ def _names(found: list[Statement]) -> tuple[dict[str, Statement], dict[str, Stat
         if kind != "flow" and seen.setdefault(key, line) is not line:
             raise line.place.error(
                 f"{key[1] or kind} is given twice.",
-                f"Keep either this or the one on line {seen[key].place.line}.",
+                hints.NUMBERED
+                if key[1] in hints.PROGRAM_NAMES
+                else f"Keep either this or the one on line {seen[key].place.line}.",
             )
     if not compartments:
         for line in found:

@@ -61,12 +61,15 @@ class Derived:
         self._given = (*equations.constants, *map(unknown_level, equations.solved_ahead))
         pairs = gains_and_losses(equations.reactions, equations.inputs)
         self.gains, self.losses = ([pair[side] for pair in pairs] for side in (0, 1))
+        # All the gains and then all the losses, for the steady states, where they must balance.
+        pairs = gains_and_losses(equations.reactions, equations.inputs, by_value=True)
+        self._flows = [pair[side] for side in (0, 1) for pair in pairs]
 
     @cached_property
     def constants(self) -> Program:
         """From the parameters: six rows for each compartment, then the averages' sizes, then R0."""
         e = self.equations
-        balance = substituted([*self.gains, *self.losses, *e.reactions], self._ahead)
+        balance = substituted([*self._flows, *e.reactions], self._ahead)
         sizes = [average.size for average in e.averages]
         formulas = [*e.ahead, *e.dispersal_rates, *e.diffusivities, *balance, *sizes, e.r0 or ZERO]
         return Program(self._given, (), [formulas])
@@ -81,7 +84,7 @@ class Derived:
     def balance(self) -> Program:
         """From a state that is the same everywhere and always: gains, losses, then the averages."""
         e = self.equations
-        formulas = substituted([*self.gains, *self.losses], self._uniform)
+        formulas = substituted(self._flows, self._uniform)
         return Program(e.compartments, e.constants, [[*formulas, *self._uniform.values()]])
 
     @cached_property

@@ -6,7 +6,7 @@ from itertools import pairwise
 from solvers.model import hints
 from solvers.model.calculus import nodes
 from solvers.model.declarations import Declarations
-from solvers.model.notation import SIDE_BY_SIDE, words
+from solvers.model.notation import SIDE_BY_SIDE, UNSEEN, words
 from solvers.model.pasted.rates import RATE_NAME
 from solvers.model.source import Place
 from solvers.model.syntax import Expression
@@ -45,6 +45,8 @@ def _doubts(declarations: Declarations) -> Iterator[tuple[Place, str]]:
                 yield constant.place, _FORGOTTEN[constant.text]
         for node in nodes(line.expression):
             if doubt := _about_power(node, declarations.compartments):
+                yield node.place, doubt
+            if doubt := _about_false_call(node, declarations):
                 yield node.place, doubt
             if node.kind == "inverse" and _is_zero(node.parts[0], declarations):
                 divisor = node.parts[0].text
@@ -90,6 +92,23 @@ def _unit_in(value: Expression) -> str | None:
     base, exponent = value.parts[-1].parts
     is_inverse = any(node.kind == "negated" or node.text == "-1" for node in nodes(exponent))
     return base.text if is_inverse and base.text in ("d", "h", "s", "y") else None
+
+
+def _about_false_call(node: Expression, declarations: Declarations) -> str | None:
+    """β(N) is a function in a paper, but a product if the text makes β a number."""
+    if node.kind != "product" or node.text != SIDE_BY_SIDE:
+        return None
+    for first, second in pairwise(node.parts):
+        if first.kind != "name" or second.kind != "group" or second.text == UNSEEN:
+            continue
+        inside = second.parts[0]
+        if inside.kind == "name" and first.text not in declarations.compartments:
+            call = f"{first.text}({inside.text})"
+            return (
+                f"{call} is read as {first.text} times {inside.text}. If it is a function, write "
+                f"{call} = …, and if a constant, leave out the brackets."
+            )
+    return None
 
 
 def _is_zero(divisor: Expression, declarations: Declarations) -> bool:

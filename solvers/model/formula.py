@@ -194,11 +194,12 @@ def derivatives(roots: Iterable[Formula], name: str) -> list[Formula]:
 
 
 def gains_and_losses(
-    roots: Iterable[Formula], varying: Collection[str]
+    roots: Iterable[Formula], varying: Collection[str], *, by_value: bool = False
 ) -> list[tuple[Formula, Formula]]:
     """Each formula as gain − loss, by the signs that it is written with once multiplied out.
 
-    A factor made of parameters alone counts as positive, whatever its value.
+    A factor made of parameters alone counts as positive, whatever its value. But `by_value`, a
+    difference of parameters, such as births less deaths, goes to the side that its value says.
     """
 
     def rule(f: Formula, *parts: tuple[Formula, Formula]) -> tuple[Formula, Formula]:
@@ -206,6 +207,8 @@ def gains_and_losses(
             return ZERO, number(-f.value)
         negation = f.operation == op.SUBTRACT and f.parts[0] is ZERO
         signed = f.reads(varying) or negation or f.operation in (op.MULTIPLY, op.DIVIDE)
+        if by_value and not signed and f.operation == op.SUBTRACT:
+            return apply(op.MAX, f, ZERO), apply(op.MAX, ZERO - f, ZERO)
         if not signed or not op.ADD <= f.operation <= op.DIVIDE:
             return f, ZERO
         (gain, loss), (other_gain, other_loss) = parts

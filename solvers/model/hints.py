@@ -38,6 +38,9 @@ STARTING_STATE = (
     "Initial and boundary conditions are not needed, so leave them out. For the levels before the "
     "wave arrives, write ahead: S = 1."
 )
+# What programs call all their compartments, or their rates, at once.
+PROGRAM_NAMES = ("y", "dy", "dydt", "deriv")
+NUMBERED = "Give each compartment a name and an equation of its own, as in S' = -beta*S*I."
 _OVER_SPACE = (
     "Write ∫J(x - y)u(y, t)dy or J*u as nearby(u), and J*u - u as D[u]. Then choose the kernel J "
     "as the dispersal."
@@ -81,7 +84,7 @@ _WORDS = {
     **dict.fromkeys(("log10", "log_10"), "Write it as log(…)/log(10)."),
     "pow": "Write a power as a^b.",
 }
-_UNIT = re.compile(r"per|(day|week|month|year|yr|hour|mile)s?|km|cm|mm")
+_UNIT = re.compile(r"per|(day|week|month|year|yr|hour|mile)s?|km|cm|mm|mi|ha")
 
 
 def for_condition(condition: str) -> str:
@@ -124,6 +127,14 @@ def for_line(text: str) -> str:
         )
     if equals and re.fullmatch(r"\w+ ?\^.*", left):
         return "A name has no superscript. Write S^0 as S_0, wherever it stands."
+    if equals and (inverse := re.fullmatch(r"1 ?/ ?(\w+) ?", left)):
+        return f"Give the rate itself, as in {inverse[1]} = 1/{right.strip()[:20]}."
+    if equals and "+" in left and re.fullmatch(r" ?[^\W\d]\w*", right):
+        return f"Put the name that is defined on the left:{right} = {left.strip()[:40]}."
+    if re.match(r"(def|function|return|import|from) ", text):
+        return "Of a program, keep only the lines with the rates and the parameters' values."
+    if equals and re.fullmatch(r"\w+ ?[(\[]\d+[)\]] ?", left):
+        return NUMBERED
     if equals and "," in left:
         return _OWN_LINE
     return "Write I' = …, or S -> I: …, or beta = 0.5, or ahead: S = 1. A comment starts with #."

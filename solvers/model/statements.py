@@ -37,6 +37,10 @@ _RATE_AT_A_TIME = re.compile(
 )
 _BARE_NAME = re.compile(_N)
 _RANGE = re.compile(r"(?<!\w)(?:in|∈)\s*(?=\[)")
+# A PDF has 3 × 10−7 and 1 × 106 for powers of ten.
+_LOST_POWER = re.compile(
+    r"(?:[×·] ?10|= ?10(?=[−–]))( ?[-−–] ?\d\d?|(?<=[×·] 10)[1-9]\d?|(?<=[×·]10)[1-9]\d?)(?![\w.])"
+)
 _FACTOR_OR_LABEL = re.compile(rf"(?<!\w)(\w+|[)\]}}]) ?({EQUATION_NUMBER})(?![^ ])")
 
 
@@ -140,6 +144,11 @@ def _doubts(code: Source, defined: Mapping[str, str]) -> Iterator[str]:
         yield "the text defines dx, so d^2u/dx^2 is read as a fraction. For diffusion write u_xx."
     if derivatives.has_lost_a_bar(code):
         yield hints.FROM_A_PDF
+    if found := _LOST_POWER.search(code.text):
+        yield (
+            f"{found[0].strip('×=· ')} is read as it stands. If it is a power of ten that was "
+            f"copied from a PDF, write 10^{found[1].strip().replace('−', '-')}."
+        )
     for found in _FACTOR_OR_LABEL.finditer(code.text):
         word, label, end = found[1], found[2], found.end()
         ends_line = end == len(code) or code.place(end + 1).line > code.place(end - 1).line

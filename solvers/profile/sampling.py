@@ -13,6 +13,8 @@ from solvers.profile.search import Found
 
 # Enough that straight lines between the points are as accurate as the wave.
 _POINTS_A_CELL = 8
+# In e-foldings below its peak, a compartment that is not stored as a log is still accurate.
+_ACCURATE = 11.0
 
 
 class Sampled(NamedTuple):
@@ -46,6 +48,17 @@ def sampled(found: Found, critical: bool) -> Sampled:
         around = spline(near)
         xi[top], y[:, top] = near[around[shown].argmax()], around[:, around[shown].argmax()]
     v = log_shown(y)
+    if not problem.has_leaders and not problem.coding.logged[shown]:
+        v = _with_straight_tail(xi, v)
     half = max(1, int(np.argmax(v > v.max() - math.log(2))))
     origin = np.interp(v.max() - math.log(2), v[half - 1 : half + 1], xi[half - 1 : half + 1])
     return Sampled(xi - origin, y, v, problem, critical)
+
+
+def _with_straight_tail(xi: Array, v: Array) -> Array:
+    """Farther ahead the mesh does not resolve it, so its log goes on at the slope that it had."""
+    first, later = (int(np.argmax(v > v.max() - depth)) for depth in (_ACCURATE, _ACCURATE - 2))
+    if not 0 < first < later:
+        return v
+    slope = (v[later] - v[first]) / (xi[later] - xi[first])
+    return np.where(xi < xi[first], v[first] + slope * (xi - xi[first]), v)

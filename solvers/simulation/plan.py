@@ -26,6 +26,8 @@ CELL = 0.6
 STEP = 0.14
 _DURATION = 115.0
 _CLEARANCE = 25.0
+# How much the leader grows from its start before a rival may draw level.
+_HEAD_START = 7.0
 # How far below the edge a carrier's tail may start, for the run to see it take over.
 _FAINTEST = 15.0
 
@@ -68,7 +70,7 @@ class Plan:
         self.lambda_star, self.speed = self.linear.tangency
         self.decay, self.may_lag = self.lambda_star, self.has_edge
         self.expected = self.speed if edge.status is Status.OK else math.nan
-        self.is_carried = request.front is Front.CARRIED and request.wave is None
+        self.is_carried = request.front is Front.CARRIED and request.wave is None and self.has_edge
         tail = request.decay or self.lambda_star / 2
         self._follow_request(request, tail)
         self.rate = self.decay * self.speed
@@ -226,6 +228,7 @@ class Plan:
         exact = shallow and self.has_edge and not self.may_lag
         rate = self.linear.growth_rate(tail if shallow else 0.0) * grows
         heights = self.seed * self._proportions(tail if exact else 0.0, rate)
+        heights *= self.outbreak.handicaps(_HEAD_START)
         if request.start == "tail":
             return starts.tail(ahead, heights, tail, rate, exact)
         # As wide as it would spread in a few e-foldings, so it is no sharper than the wave.

@@ -39,6 +39,11 @@ def has_kept_up(run: Run, k: int) -> bool:
     return bool(now - before > (1 - _GAIN_SHARE) * own)
 
 
+def survivors_of(run: Run) -> tuple[int, ...]:
+    """The compartments that have not died out by the end."""
+    return tuple(k for k in range(len(run.fields)) if not np.isnan(_front_of(run, k)[0]))
+
+
 def _last_third(run: Run) -> list[int]:
     """Its first frame and its last."""
     return [2 * len(run.t) // 3, len(run.t) - 1]

@@ -64,10 +64,11 @@ def shallower_tail(edge: Edge, c: float) -> Tail | None:
         for block in edge.blocks.all
         if edge.reached[block[0]] and edge.blocks.reaches[edge.pivot, block[0]]
     ]
-    fades = edge.fades(c, edge.decay)
+    own = edge.linear.larger_root(c) if edge.has_wave else math.inf
+    fades = edge.fades(c, edge.linear.growth_rate(0.0) / c)
     tails = [Tail(float(fades[block[0]]), block) for block in feeding]
     shallowest = min(tails, key=lambda tail: tail.decay)
-    return shallowest if shallowest.decay < edge.linear.larger_root(c) else None
+    return shallowest if shallowest.decay < own else None
 
 
 class _Tails:

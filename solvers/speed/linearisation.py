@@ -22,7 +22,7 @@ class Linearisation:
         block = self.block
         turnover = np.full(1, self.growth_rate(0.0) if block.has_exit else 0.0)
         _, lam, omega = roots.tangencies(block, block.numbers[None], turnover, True)[0]
-        return float(lam), float(omega / lam)
+        return float(lam), float(omega / lam) if lam else 0.0
 
     @cached_property
     def moves(self) -> bool:

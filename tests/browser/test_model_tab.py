@@ -114,7 +114,7 @@ def test_a_long_number_can_be_read_in_its_box(visit, value, shown):
 
 def test_one_click_works_out_the_state_ahead_and_the_new_slider_comes_into_view(visit):
     visitor = visit("model=fox-rabies-latency&view=equations")
-    page, editor = visitor.page, visitor.page.locator("#editor")
+    editor = visitor.page.locator("#editor")
     text = editor.input_value().replace("(a - death)*S", "a*(S + V) - (death + phi)*S")
     text = text.replace("N = S + E + I", "N = S + E + I + V\nV' = phi*S - death*V")
     type_in(visitor, text + "phi = 0.25")

@@ -193,3 +193,55 @@ def test_a_random_community_of_each_family_against_the_plain_run(index):
     case = check(7, index)
     assert (case.checked, case.faults) == (True, [])
     assert case.speed == ("ok" if math.isfinite(case.reference.speed) else "no-outbreak")
+
+
+@pytest.mark.parametrize(
+    ("text", "behind"),
+    [
+        (
+            "S' = -3*S*(I + C/10);I' = I_xx + 3*S*(I + C/10) - I;C' = I;ahead: S = 1",
+            {"S": 0, "I": 0, "C": 1},
+        ),
+        (
+            "F' = F_xx + 4*F*(1 - F - C);C' = C_xx + C*(1 - F - C) + (F + C)*H/2;"
+            "H' = H_xx + H*(1 - H) - 0.7*(F + C)*H;ahead: H = 1",
+            {"F": 0, "C": 10 / 9, "H": 2 / 9},
+        ),
+    ],
+)
+def test_a_pulse_may_leave_another_invader_behind(text, behind):
+    wave = solvers.wave_profile(typed(text))
+    assert wave.behind == approx(behind, abs=1e-4) == solvers.equilibria(typed(text)).endemic
+    assert "leaves C behind" in wave.message
+
+
+def test_a_net_rate_that_is_negative_is_a_loss_in_the_steady_state():
+    cholera = "S' = (1e4 - S)/1e4 - q;I' = q - I/5;B' = B_xx + B*(nb - mb) + 10*I"
+    steady = solvers.equilibria(typed(cholera + ";q = S*B/(1e6 + B);nb = 0.1;mb = 0.43")).endemic
+    assert steady["B"] == approx(10 * steady["I"] / 0.33) == approx(51.51, rel=1e-4)
+
+
+def test_a_strain_that_grows_faster_does_not_smother_the_one_that_leads():
+    text = "S' = -4*S*A - 1.5*S*B;A' = 0.2*A_xx + 4*S*A - A;B' = 3*B_xx + 1.5*S*B - B;ahead: S = 1"
+    _, wave, run = assert_all_three(typed(text), math.sqrt(6), 1e-10)
+    assert run.peak == approx(wave.peak, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "c"),
+    [
+        # A predator slows its prey; and cells either divide or move. From finite differences.
+        ("u' = u_xx + 4*u*(1 - u)*(u - 0.2) - u*v;v' = 5*v_xx + v*(u - 0.6);seed: u, v", 0.513),
+        ("p' = p*(1 - p - m) - p*(p + m) + m/10;m' = m_xx + p*(p + m) - m/10", 0.976),
+    ],
+)
+def test_fronts_with_no_linear_speed_that_take_two(text, c):
+    assert_all_three(typed(text), c, 5e-3)
+
+
+def test_the_tail_of_a_retreating_front_has_no_cliff():
+    wave = solvers.wave_profile(
+        typed("u' = u_xx + u*(1 - u - 3*v);v' = v_xx + v*(1 - 1.5*u - v);ahead: v = 1")
+    )
+    far = wave.xi < -9
+    assert np.gradient(wave.log_infected, wave.xi)[far] == approx(wave.decay, rel=0.05)

@@ -395,3 +395,37 @@ def test_tau_is_an_ordinary_parameter_where_nothing_is_delayed():
     curve = solvers.speed_curve(own, "tau", [0, 3]).c_star
     assert curve == approx(solvers.speed_curve(scenario(text.format("T")), "T", [0, 3]).c_star)
     assert editable_copy(own.replace({"tau": 3})).equations.endswith("τ = 3")
+
+
+@pytest.mark.parametrize(
+    ("value", "meant"), [("3 × 10−7", "10^-7"), ("10−2", "10^-2"), ("1×106", "10^6")]
+)
+def test_a_power_of_ten_that_a_pdf_has_flattened_is_warned_of(value, meant):
+    (warning,) = warnings_of(f"u_t = u_xx + r*u*(1 - u)\nr = {value}")
+    assert warning.endswith(f"write {meant}.")
+
+
+@pytest.mark.parametrize("value", ["3 × 10^-7", "3×10⁻⁷", "2 × 100", "10 - 2", "2 × 10.5"])
+def test_plain_arithmetic_with_a_ten_is_not(value):
+    assert warnings_of(f"u_t = u_xx + r*u*(1 - u)\nr = {value}") == []
+
+
+def test_a_number_written_as_a_function_is_warned_of():
+    (warning,) = warnings_of("u_t = u_xx + beta(u)*u - u^3\nbeta = 2")
+    assert "beta(u) is read as beta times u" in warning
+    assert warnings_of("u_t = u_xx + beta(1 - u)*u\nbeta = 2") == []
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("dydt(1) = -y(1)*y(2)\ndydt(2) = y(1)*y(2)", "Give each compartment a name"),
+        ("deriv(S) <- -S*I\nderiv(I) <- S*I", "Give each compartment a name"),
+        ("u' = -mu*u\n1/mu = 20", "mu = 1/20"),
+        ("S' = -S\nI' = S\nS + I = N", "N = S + I"),
+    ],
+)
+def test_lines_from_programs_and_tables_get_a_hint_that_fits(text, hint):
+    with pytest.raises(ScenarioError) as raised:
+        scenario(text)
+    assert hint in raised.value.hint

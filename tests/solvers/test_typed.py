@@ -268,7 +268,9 @@ def test_a_compartment_that_stays_empty_does_no_harm():
 
 def test_without_an_ahead_line_the_hosts_own_front_is_named_as_that():
     case = typed("S' = D[S] + S(1 - S) - 2S I;I' = D[I] + 2S I - I/2")
-    assert "the front of S" in solvers.minimal_speed(case).message
+    message = solvers.minimal_speed(case).message
+    assert "about S alone" in message
+    assert "To invade S = 1, write “ahead: S”" in message
     assert assert_simulated(case, 2).peak == approx(1, rel=1e-3)
 
 

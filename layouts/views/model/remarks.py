@@ -9,11 +9,10 @@ from layouts.components import widgets
 from layouts.components.parts import Children, Text
 from layouts.state.numbers import exact, rounded
 from layouts.state.state import State
-from solvers.fronts.wording import listed, never_reached, seed_line
+from solvers.fronts.wording import hosts_ahead, listed, never_reached, seed_line
 from solvers.model.scenario import warnings_about
 from solvers.model.suggestions import steady_ahead, with_line
 from solvers.model.system import System, system_of
-from solvers.speed.edge import edge_of
 
 
 def _remarks(state: State) -> Children:
@@ -34,14 +33,13 @@ def _write(label: str, text: str) -> Component:
 def _about_the_unreached(system: System) -> Iterator[Component]:
     if not (absent := never_reached(system)):
         return
-    equations, edge = system.equations, edge_of(system)
+    equations = system.equations
     stay = "it stays" if len(absent) == 1 else "they stay"
     yield html.P(f"The outbreak never reaches {listed(absent)}, so {stay} at 0.", className="unmet")
     if not (line := seed_line(system)):
         return
     yield html.P(["To bring more, write ", _write(line, with_line(equations.text, line))])
-    hosts = [equations.compartments[k] for k in edge.brought]
-    if edge.growing and (ahead := steady_ahead(equations, system.values[:, None], hosts)):
+    if ahead := hosts_ahead(system):
         yield html.P([f"To invade {ahead.in_words}, write ", _write(ahead.line, ahead.text)])
 
 

@@ -19,7 +19,7 @@ ZERO_LINE = {"zeroline": True, "zerolinecolor": figures.INK}
 def without_speed(state: State, missing: str) -> Drawing:
     """Says why there is no positive c*, and so no `missing`."""
     speed = results.speed(state)
-    needs_its_bulk = speed.front is Front.PUSHED and not speed.linear_speed > 0
+    needs_its_bulk = outruns_its_edge(state) and not speed.linear_speed > 0
     if speed.front is Front.BISTABLE or speed.reason is Reason.NO_LINEAR_GROWTH or needs_its_bulk:
         reason = "Linear theory gives no c* where nothing grows at the leading edge"
     elif speed.status is Status.NO_OUTBREAK and speed.r0 <= 1 + 1e-9:

@@ -81,6 +81,8 @@ def draw(state: State) -> Drawing:
     top = 1.06 * max(
         np.nanmax(heights), observed.highest(state), np.nan_to_num(results.speed(state).c_star)
     )
+    # A front that retreats lies below the curve's 0.
+    bottom = min(0.0, 1.15 * np.nan_to_num(results.speed(state).c_star))
     shapes = observed.shapes(state, top)
     for start, end in _below_threshold(axis, curve.r0):
         shapes.append(_shade(start, end))
@@ -95,7 +97,7 @@ def draw(state: State) -> Drawing:
         traces,
         axis.layout(),
         figures.axis(
-            "speed" if linear else "c*", units(state).speed, range=[0, top], fixedrange=True
+            "speed" if linear else "c*", units(state).speed, range=[bottom, top], fixedrange=True
         ),
         shapes=shapes,
         showlegend=pinned is not None,
