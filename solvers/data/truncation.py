@@ -27,7 +27,7 @@ CROWDED = (
 TOO_SHORT = "The delay's table looks truncated. If it is, the delay is too short and c* too high."
 UNSETTLED = (
     "The data do not settle how long the delay is, so its fit, and any c* from it, hang on the "
-    "kind of kernel. Its interval may cover less often than it says."
+    "kind of kernel. Each interval takes its own kind as right."
 )
 
 
