@@ -14,6 +14,7 @@ from solvers import (
     fit_dispersal,
     minimal_speed,
     observed_speed,
+    simulate,
     speed_interval,
 )
 from solvers.data.fits import rescaled
@@ -50,15 +51,19 @@ def test_a_kernel_can_be_solved_for_too():
         ({}, "d1", 3, "does not depend on it"),
         ({"beta": 0.1}, "d2", 3, "No wave advances"),
         ({"dispersal": "power-law"}, "beta", 3, "accelerates"),
-        ({"model": "endemic", "incidence": "sigmoidal"}, "d2", 1, "is not known"),
         ({}, "d2", -1, "speed: must be positive"),
         ({}, "betta", 1, "Did you mean beta"),
     ],
 )
 def test_it_says_when_no_value_can(changes, parameter, speed, message):
-    scenario = Scenario.from_dict({"model": changes.pop("model")}) if "model" in changes else PLAIN
     with pytest.raises(ScenarioError, match=message):
-        calibrate(scenario.replace(changes), parameter, speed)
+        calibrate(PLAIN.replace(changes), parameter, speed)
+
+
+@pytest.mark.slow
+def test_a_bistable_front_is_matched_at_the_speed_that_a_simulation_finds():
+    scenario = Scenario.from_dict({"model": "endemic"}).replace({"incidence": "sigmoidal"})
+    assert simulate(calibrate(scenario, "d2", 0.05)).front_speed == approx(0.05, rel=1e-3)
 
 
 def typed(text):
