@@ -12,7 +12,7 @@ from layouts.components.parts import Children
 from layouts.state import results
 from layouts.state.numbers import exact, rounded
 from layouts.state.state import State
-from layouts.state.units import OBSERVED, matching_preset, observed, units
+from layouts.state.units import OBSERVED, matching_preset, observed, observed_doubt, units
 from solvers import Scenario
 from solvers.model.scenario import kinds_of, model_in
 from solvers.presets import PRESETS, Preset
@@ -36,6 +36,8 @@ def aside(state: State) -> Children:
         ends = f"{rounded(seen.low)}–{rounded(seen.high)}"
         ends = ends if math.isfinite(seen.high) else f"at least {rounded(seen.low)}"
         words.append(f"{what}: {ends} {units(state).speed}".strip() + ". ")
+        if doubt := observed_doubt(state):
+            words.append(f"{doubt} ")
     if preset and preset.printed:
         words.append(widgets.menu("Compare", published(state, preset)))
     if not words:

@@ -42,7 +42,7 @@ def passed_on(weights: Array, goes_on: NDArray[np.bool_]) -> Array:
 
     Those with no longer jump of known length stay where they were last seen.
     """
-    goes_on = goes_on & (np.arange(len(weights)) < np.flatnonzero(~goes_on)[-1])
+    goes_on = goes_on & (np.arange(len(weights)) < np.flatnonzero(~goes_on).max(initial=0))
     longer = np.cumsum(weights[::-1])[::-1] - weights
     growth = np.ones(len(weights))
     growth[goes_on] += weights[goes_on] / longer[goes_on]
