@@ -2,7 +2,7 @@
 
 import dash
 
-import serving
+from epifront import serving
 from layouts import callbacks, page
 
 app = dash.Dash(

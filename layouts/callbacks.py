@@ -99,7 +99,7 @@ def register(app: Dash) -> None:
             ClientsideFunction("epifront", name), trigger, prevent_initial_call=True
         )
 
-    # Callbacks that take a whole file may be larger than others. serving/ enforces it.
+    # Callbacks that take a whole file may be larger than others. The server enforces it.
     limits = dict.fromkeys(("open-scenario", "save-scenario"), 2 * files.MAX_BYTES)
     for view in VIEWS.values():
         limits |= view.uploads

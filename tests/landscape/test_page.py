@@ -12,10 +12,10 @@ from flask import Flask
 from pytest import approx
 
 import solvers
+from epifront.serving._errors import explain_errors
 from layouts.export import files
 from layouts.state import edits, links
 from layouts.views.map import barrier, drawing, stream
-from serving._errors import explain_errors
 from solvers import Landscape, ScenarioError
 from solvers.landscape.scheme import Scheme
 from solvers.model.library import LIBRARY, MODELS

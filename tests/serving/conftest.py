@@ -5,9 +5,9 @@ import dash
 import pytest
 from dash import Input, Output, html
 
-import serving
 from benchmarks.harness.processes import environment
 from benchmarks.harness.services import find_program
+from epifront import serving
 from solvers import Scenario, cache, warm
 
 

@@ -12,14 +12,14 @@ from werkzeug.test import Client
 
 from benchmarks.harness.browser import chromium
 from benchmarks.harness.processes import environment, free_port, listening
-from serving.waiting import WaitingPage
+from epifront.serving.waiting import WaitingPage
 
 # A small app, whose compile lasts until the file named on the command line exists.
 PROGRAM = """
 import pathlib, sys, time
 import dash
-import serving
-from serving import _local, _readiness
+from epifront import serving
+from epifront.serving import _local, _readiness
 from solvers import warm
 
 def compile_slowly(report):

@@ -24,6 +24,15 @@ def server():
 def test_it_is_healthy_as_soon_as_it_listens(server):
     assert requests.get(f"{server.url}/healthz", timeout=30).text == "ok"
     assert len(server.family()) == 2
+    assert "without epifront's settings" not in server.log()
+
+
+def test_without_its_settings_it_says_how_to_get_them(tmp_path):
+    port = free_port()
+    command = [sys.executable, "-m", "gunicorn", "--preload", f"--bind={LOOPBACK}:{port}"]
+    env = environment(PYTHONPATH=str(ROOT))
+    with listening([*command, "app:server"], port, env=env, cwd=tmp_path) as server:
+        assert "`gunicorn -c python:epifront.serving.gunicorn`" in server.log()
 
 
 @pytest.mark.skipif(not hasattr(socket, "TCP_DEFER_ACCEPT"), reason="only Linux defers")

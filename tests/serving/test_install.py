@@ -18,7 +18,7 @@ from benchmarks.harness.processes import LOOPBACK, ROOT, environment, free_port,
 
 pytestmark = pytest.mark.slow
 
-PRODUCT = ("app.py", "assets", "layouts", "serving", "solvers")
+PRODUCT = ("app.py", "assets", "epifront", "layouts", "solvers")
 LINK = "v=1&model=saturated"
 
 
@@ -111,10 +111,24 @@ def test_the_command_from_a_wheel_serves_the_checkouts_page_and_compiles_once(so
     assert first == second == what_it_serves([sys.executable, "app.py"], ROOT)[0]
 
 
-def test_a_git_url_installs_the_same_files_and_command(source, tmp_path):
+def test_a_git_url_installs_the_same_files_command_and_gunicorn_settings(source, tmp_path):
     command, site = install(f"git+{source.as_uri()}", tmp_path / "environment")
     assert files_of(site) == files_of(source)
     assert re.fullmatch(r"epifront \d+\.\d+\.\d+\n", run(command, "--version", cwd=tmp_path))
+
+    def gunicorns_settings(folder, *arguments):
+        gunicorn = (command.with_name("python"), "-m", "gunicorn", "--print-config", *arguments)
+        printed = run(*gunicorn, cwd=folder, env=environment(PYTHONPATH=str(tmp_path)))
+        pairs = re.findall(r"^(\w+) *= (.*)", printed, re.MULTILINE)
+        return {name: value for name, value in pairs if name not in ("chdir", "config")}
+
+    # Printing the settings loads the app, so a small one stands in for it.
+    (tmp_path / "tiny.py").write_text("def server(environ, start_response): ...")
+    installed = gunicorns_settings(
+        tmp_path, "-c", "python:epifront.serving.gunicorn", "tiny:server"
+    )
+    assert (installed["worker_class"], installed["workers"]) == ("gthread", "4")
+    assert installed == gunicorns_settings(source, "tiny:server")
 
 
 def test_a_port_in_use_is_explained():

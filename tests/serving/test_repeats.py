@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from serving import _repeats
+from epifront.serving import _repeats
 
 
 def test_a_repeated_request_gets_the_same_answer_for_nothing(build_app, monkeypatch):

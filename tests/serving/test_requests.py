@@ -10,7 +10,7 @@ import pytest
 import threadpoolctl
 
 import solvers
-from serving._admission import MAX_CALLBACKS, MAX_REQUEST_BYTES
+from epifront.serving._admission import MAX_CALLBACKS, MAX_REQUEST_BYTES
 
 JSON = "application/json"
 

@@ -53,7 +53,7 @@ def imported_by(file):
 
 @pytest.mark.slow
 def test_every_library_that_the_product_imports_is_declared():
-    ours = {"app", "layouts", "serving", "solvers"}
+    ours = {"app", "epifront", "layouts", "solvers"}
     files = [ROOT / "app.py", *(file for name in ours for file in (ROOT / name).rglob("*.py"))]
     modules = {name for file in files for name in imported_by(file)}
     providers = packages_distributions()

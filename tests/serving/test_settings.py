@@ -1,6 +1,6 @@
 import pytest
 
-from serving._settings import SettingError, Settings, read_settings
+from epifront.serving._settings import SettingError, Settings, read_settings
 
 
 def test_defaults(settings):

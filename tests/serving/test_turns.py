@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from serving import _admission, _turns
-from serving._turns import Turns
+from epifront.serving import _admission, _turns
+from epifront.serving._turns import Turns
 
 only_linux = pytest.mark.skipif(sys.platform != "linux", reason="threads have no clock or priority")
 

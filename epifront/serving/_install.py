@@ -1,23 +1,27 @@
 """Fit a Dash app with everything in this package."""
 
 import mimetypes
+import os
+import sys
 from pathlib import Path
 from typing import Any
 
 from dash import Dash
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
-from serving._admission import limit_callbacks
-from serving._compression import compress_responses
-from serving._errors import explain_errors, pass_on
-from serving._policy import set_security_headers
-from serving._readiness import add_health_check
-from serving._repeats import RepeatAnswers
-from serving._settings import read_settings
-from serving.inlining import INLINED, inline_assets
+from epifront.serving._admission import limit_callbacks
+from epifront.serving._compression import compress_responses
+from epifront.serving._errors import explain_errors, pass_on
+from epifront.serving._policy import set_security_headers
+from epifront.serving._readiness import add_health_check
+from epifront.serving._repeats import RepeatAnswers
+from epifront.serving._settings import read_settings
+from epifront.serving.inlining import INLINED, inline_assets
 from solvers import cache
 
-_ASSETS = Path(__file__).resolve().parent.parent / "assets"
+_ASSETS = Path(__file__).resolve().parents[2] / "assets"
+
+_GUNICORN_SETTINGS = "epifront.serving.gunicorn"
 
 # Only heavy computations outlast their turns and so pile up. With more, none would finish soon.
 _MAX_COMPUTATIONS = 6
@@ -48,6 +52,7 @@ def dash_options() -> dict[str, Any]:
 
 def install(app: Dash) -> None:
     """Make `app` ready to serve. Call it once its layout and callbacks are in place."""
+    _warn_of_gunicorns_defaults()
     settings = read_settings()
     cache.configure(
         max_bytes=settings.cache_bytes,
@@ -69,3 +74,15 @@ def install(app: Dash) -> None:
         server.wsgi_app = DispatcherMiddleware(server.wsgi_app, {prefix: server.wsgi_app})
     if settings.cache_bytes and not settings.debug:
         server.wsgi_app = RepeatAnswers(server.wsgi_app)
+
+
+def _warn_of_gunicorns_defaults() -> None:
+    """Outside a checkout gunicorn finds no settings, and serves one request at a time."""
+    is_under_gunicorn = os.environ.get("SERVER_SOFTWARE", "").startswith("gunicorn")
+    if is_under_gunicorn and _GUNICORN_SETTINGS not in sys.modules:
+        print(
+            "epifront: gunicorn was started without epifront's settings, which a class needs. "
+            f"Start it as `gunicorn -c python:{_GUNICORN_SETTINGS}`.",
+            file=sys.stderr,
+            flush=True,
+        )

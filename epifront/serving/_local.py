@@ -8,9 +8,9 @@ from contextlib import suppress
 from dash import Dash
 from werkzeug.serving import is_running_from_reloader, make_server, select_address_family
 
-from serving._readiness import must_compile, prepare_solvers
-from serving._settings import Settings, read_settings
-from serving.waiting import WaitingPage
+from epifront.serving._readiness import must_compile, prepare_solvers
+from epifront.serving._settings import Settings, read_settings
+from epifront.serving.waiting import WaitingPage
 
 # Loading compiled solvers is so brief that a visitor may as well wait for the dashboard itself.
 _LOADING_SECONDS = 10.0

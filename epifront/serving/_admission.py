@@ -8,7 +8,7 @@ from dash.exceptions import CallbackException
 from flask import request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
 
-from serving._turns import Turns
+from epifront.serving._turns import Turns
 from solvers.cache import Busy
 
 MAX_REQUEST_BYTES = 400_000

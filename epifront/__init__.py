@@ -1,0 +1,1 @@
+"""Travelling epidemic waves with delay and nonlocal dispersal."""
