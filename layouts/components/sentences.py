@@ -7,7 +7,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Status
-from solvers.fronts.wording import remarks
+from solvers.fronts.wording import has_rivals, remarks
 from solvers.model.system import system_of
 from solvers.results import Front, Reason
 
@@ -59,6 +59,9 @@ def about_wake(state: State) -> str:
     """Empty unless there is a wave, and it is known how it ends."""
     wave = results.profile(state)
     if wave.status is not Status.OK or not wave.behind or not wave.c > 0:
+        return ""
+    # What a leading front leaves is not what is found far behind it, once its rivals have passed.
+    if has_rivals(system_of(state.scenario)):
         return ""
     left = wave.behind[state.shown]
     if left > _GONE * wave.peak:

@@ -19,6 +19,8 @@ from solvers.speed.edge import edge_of
 
 # The spots that are tried, as shares of the population.
 _SPOTS = (0.5, 2.0)
+# At this many times the linear speed, a front's tail is far from any other that it could have.
+_FAR_FASTER = 1.5
 
 
 def without_an_edge(system: System) -> Least:
@@ -50,6 +52,17 @@ def without_an_edge(system: System) -> Least:
     return verdict
 
 
+def by_its_bulk(system: System) -> Least | None:
+    """A front so much faster than its edge that a run on the edge's scales cannot follow it."""
+    edge = edge_of(system)
+    has_plateau = outbreak_of(system).endemic is not None
+    start = Request("plateau", by_bulk=True) if has_plateau else Request(outbreak=2.0, by_bulk=True)
+    outcome = tried(system, start)
+    if not outcome.measured.speed > _FAR_FASTER * edge.speed:
+        return None
+    return _solved_for(system, start, outcome) or replace(NOT_FOUND, start=start)
+
+
 def _tried_with_room(system: System, start: Request) -> Outcome:
     """A plateau that shrinks away before its front is measured is laid again, wider."""
     outcome = tried(system, start)
@@ -69,7 +82,7 @@ def _solved_for(system: System, start: Request, outcome: Outcome) -> Least | Non
     (speed, error), edge = outcome.measured, edge_of(system)
     if outcome.run is None or not math.isfinite(speed) or outcome.is_gained_on:
         return None
-    if edge.growing and (carried := carried_from(system, outcome)):
+    if edge.growing and not start.by_bulk and (carried := carried_from(system, outcome)):
         return carried
     scale = outcome.run.stepping.scheme.decay
     search = Search(Problem(system, Front.BISTABLE, speed, scale))
@@ -82,6 +95,8 @@ def _solved_for(system: System, start: Request, outcome: Outcome) -> Least | Non
     if not (found.error <= TOLERANCE and is_the_one_seen):
         return None
     decay = float(edge.fades(c, scale)[edge.pivot])
+    if start.by_bulk:
+        decay = edge.linear.larger_root(c)
     takes_hold = edge.sign > 0 or outbreak_of(system).creeps
     front = Front.PUSHED if takes_hold else Front.BISTABLE
     reason = Reason.RETREATS if c < 0 else None

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.fronts.bistable import without_an_edge
+from solvers.fronts.bistable import by_its_bulk, without_an_edge
 from solvers.fronts.pushed import pulled_or_pushed
 from solvers.fronts.verdict import NOT_FOUND, Least, pulled
 from solvers.local.outbreak import outbreak_of
@@ -17,12 +17,15 @@ from solvers.model.system import System, system_of
 from solvers.numerics.memo import per_scenario
 from solvers.results import Front, Reason, Status
 from solvers.simulation.plan import invaders_move
+from solvers.simulation.scales import quickening
 from solvers.speed.carrying import carried_front
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
 
 # Two fronts whose speeds differ by less than this share travel together, as far as we can tell.
 _SAME_SPEED = 1e-3
+# An outbreak that quickens this many times has little to do with its leading edge.
+_IGNITES = 20.0
 
 
 @per_scenario
@@ -69,6 +72,9 @@ def _with_an_edge(system: System) -> Least:
         company = tuple(carried.block.tolist()) if floor.company else ()
         floor = Least(Status.OK, None, Front.CARRIED, carried.speed, carried.decay)
         floor = replace(floor, company=company, culprit=carried.carrier)
+    is_plain = floor.front is Front.PULLED and not floor.company and bool(system.scenario.equations)
+    if is_plain and quickening(outbreak_of(system)) > _IGNITES and (bulk := by_its_bulk(system)):
+        return bulk
     floors = [floor]
     for party, own in _parties_alone(system, growing=True):
         if own.status is Status.OK and own.speed > floor.speed * (1 + 1e-9):

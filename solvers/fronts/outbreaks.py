@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from dataclasses import replace
 
 import numpy as np
 
@@ -81,17 +80,19 @@ def simulate(
     ):
         return Simulation(status=least.status, reason=least.reason, message=describe(system, least))
 
+    by_bulk = least.start.by_bulk and outbreak is None and start != "tail"
     if outbreak is None and is_sigmoidal(scenario):
         outbreak = OUTBREAK.default
-    elif outbreak is None and not edge_of(system).growing and least.start != Request():
+    elif outbreak is None and least.start != Request() and (by_bulk or not edge_of(system).growing):
         # Only a large outbreak leads to this model's front: take the one that did.
         outbreak = least.start.outbreak or OUTBREAK.default
         start = least.start.start if start == "spot" else start
-    request = replace(
-        least.request, start=start, decay=decay, outbreak=outbreak, wave=wave, length=length
-    )
+    sized = least.request
+    request = Request(start, decay, outbreak, wave, length, sized.speed, sized.front, by_bulk)
+    # A rival with a tail as shallow would not fall behind, so these starts leave rivals out.
+    simulated = least.alone(system) if start in ("wave", "tail") else least.followed(system)
     with np.errstate(all="ignore"):
-        plan = Plan(least.alone(system) if wave else least.followed(system), request)
+        plan = Plan(simulated, request)
         experiment = Experiment(plan, duration, length)
         return _result(system, plan, least, experiment.outcome(), experiment.free)
 

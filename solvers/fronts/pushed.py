@@ -32,7 +32,7 @@ def pulled_or_pushed(system: System, floor: Least) -> Least:
     """
     is_one_front = floor.front is Front.PULLED and not floor.company
     search = Search(Problem(system, Front.PULLED, floor.speed)) if is_one_front else None
-    by_wave = _judged_by_its_tail(search.direct()) if search else None
+    by_wave = _judged_by_its_tail(search, search.direct()) if search else None
     if by_wave and (system.count == 1 or not system.scenario.equations):
         return by_wave
 
@@ -45,14 +45,14 @@ def pulled_or_pushed(system: System, floor: Least) -> Least:
     if pushed := _pushed_past(best, system, outcome):
         return pushed
     if search and not by_wave and not _contradicts(outcome, floor):
-        by_wave = _judged_by_its_tail(search.walked())
+        by_wave = _judged_by_its_tail(search, search.walked())
         if by_wave and not _contradicts(outcome, by_wave):
             return by_wave
 
     # A wake that never settles has no profile, yet its front may plainly keep to a known speed.
     outcome = tried(best.followed(system), best.request, rough=False)
     if _bears_out(outcome, best):
-        return best
+        return _with_those_who_kept_up(best, system, outcome)
     return _pushed_past(best, system, outcome) or replace(NOT_FOUND, company=best.company)
 
 
@@ -71,17 +71,27 @@ def _bears_out(outcome: Outcome, least: Least) -> bool:
     return is_measured and not _contradicts(outcome, least)
 
 
+def _with_those_who_kept_up(least: Least, system: System, outcome: Outcome) -> Least:
+    """A partner that rides on the front is part of its wave, even if it does not speed it up."""
+    if not least.company or outcome.run is None:
+        return least
+    edge, run = edge_of(system), outcome.run
+    growing = {k for block in edge.growing for k in block.tolist()}
+    is_pushed = outcome.measured.speed > least.speed * (1 + _LEEWAY)
+    # A rival that grows by itself can be nearly as fast, and still be no part of this front.
+    joins = (k for k in edge.brought if (is_pushed or k not in growing) and has_kept_up(run, k))
+    return replace(least, company=tuple(sorted({*least.company, *joins})))
+
+
 def _pushed_past(best: Least, system: System, outcome: Outcome) -> Least | None:
     """The steady wave that a run faster than `best` was on its way to."""
     speed = outcome.measured.speed
     if outcome.run is None or not speed > best.speed or math.isinf(speed):
         return None
     # Whatever has kept up with the front helps to push it.
-    company: tuple[int, ...] = ()
-    if best.company:
-        brought = edge_of(system).brought
-        company = tuple(k for k in brought if k in best.company or has_kept_up(outcome.run, k))
-    together = system.seeded(brought=company) if company else system
+    best = _with_those_who_kept_up(best, system, outcome)
+    company = best.company
+    together = best.alone(system)
     search = Search(_steepest(together, speed))
     wave = wave_from(outcome.run, search)
     found = _judged_as_pushed(search, wave) if wave else None
@@ -110,7 +120,7 @@ def _steepest(system: System, c: float) -> Problem:
     return Problem(system, Front.PUSHED, edge.linear.larger_root(c))
 
 
-def _judged_by_its_tail(wave: Wave | None) -> Least | None:
+def _judged_by_its_tail(search: Search, wave: Wave | None) -> Least | None:
     """A wave at the linear speed with the tail −ξ·e^{λξ} shows that the front is pulled.
 
     On a finite window the tail (k + ξ)·e^{λξ} also passes, which means a slight push.
@@ -120,7 +130,9 @@ def _judged_by_its_tail(wave: Wave | None) -> Least | None:
     problem, (far, near) = wave.problem, wave.xi.searchsorted(wave.xi[0] * np.array([0.8, 0.6]))
     slope = float((wave.height[near] - wave.height[far]) / (wave.xi[near] - wave.xi[far]))
     if slope < problem.decay:
-        return pulled(problem.system)
+        # On a mesh that is too coarse for a steep bulk, Newton's method finds waves that are none.
+        is_sound = not problem.system.scenario.equations or search.finished(wave).error <= TOLERANCE
+        return pulled(problem.system) if is_sound else None
     pushed = Search(Problem(problem.system, Front.PUSHED, min(slope, 1.3 * problem.decay)))
     steeper = pushed.solved(Wave(wave.xi, wave.y, pushed.problem))
     return _judged_as_pushed(pushed, steeper) if steeper else None
@@ -130,9 +142,10 @@ def _judged_as_pushed(search: Search, wave: Wave) -> Least | None:
     """A pure exponential tail that is shallower than λ* belongs to an ordinary, faster wave."""
     found = search.finished(wave)
     problem = found.wave.problem
+    is_sound = found.error <= TOLERANCE
     if problem.carrier is None and problem.decay <= problem.edge.linear.tangency[0]:
-        return pulled(problem.system)
-    if not found.error <= TOLERANCE:
+        return pulled(problem.system) if is_sound or not problem.system.scenario.equations else None
+    if not is_sound:
         return None
     if problem.carrier is None:
         return Least(Status.OK, None, Front.PUSHED, problem.c, problem.decay, found)

@@ -43,11 +43,13 @@ class Least:
     def request(self) -> Request:
         """A small outbreak, in a run that is sized for this front."""
         is_sized = self.outruns_its_edge and math.isfinite(self.speed)
-        return Request(speed=self.speed, front=self.front) if is_sized else Request()
+        if not is_sized:
+            return Request()
+        return Request(speed=self.speed, front=self.front, by_bulk=self.start.by_bulk)
 
     def alone(self, system: System) -> System:
         """The system with nothing brought but the leading front, which has a steady profile."""
-        return system.seeded(brought=self.company) if self.company else system
+        return system.seeded(self.company, self.company) if self.company else system
 
     def followed(self, system: System) -> System:
         """The whole system, in which a run follows the leading front."""

@@ -77,13 +77,26 @@ def _searched(system: System, c: float, least: Least) -> Found | None:
     seeker = Search(Problem(system, Front.PULLED, c))
     wave = seeker.direct() or seeker.walked()
     found = seeker.finished(wave) if wave else None
-    if (
-        system.scenario.equations
-        and edge.has_wave
-        and not (found and found.error <= search.TOLERANCE)
-    ):
-        return _from_an_outbreak(system, c, least) or found
+    if system.scenario.equations and edge.has_wave and not _is_whole(found):
+        found = _from_an_outbreak(system, c, least) or found
+        return found if found is None or _has_all(found) else None
     return found
+
+
+def _is_whole(found: Found | None) -> bool:
+    return found is not None and found.error <= search.TOLERANCE and _has_all(found)
+
+
+def _has_all(found: Found) -> bool:
+    """The equations also have waves with no partners, or fewer than none, which are not wanted."""
+    problem = found.wave.problem
+    if not problem.edge.has_partners:
+        return True
+    u = found.wave.u[problem.edge.brought]
+    highest = u.max(axis=1)
+    return bool(
+        (highest > 1e-6 * problem.coding.size).all() and (u.min(axis=1) > -highest / 100).all()
+    )
 
 
 def _from_an_outbreak(system: System, c: float, least: Least) -> Found | None:
@@ -109,7 +122,7 @@ def _result(whole: System, least: Least, found: Found, wave: Sampled) -> Profile
     if found.settled:
         state = u[:, -1].copy() if endemic is None else endemic
         # Two meshes can agree and both be wrong, so what the model conserves gets a say too.
-        lost = float(np.abs(imbalance(system, u[:, -1])).max(initial=0))
+        lost = float(np.abs(imbalance(system, u[:, -1], passing=u)).max(initial=0))
         error = max(error, lost) if lost > _CONSERVED else error
         if endemic is None:
             state[(problem.outbreak.seeds > 0) & (state < search.TOLERANCE * u.max(axis=1))] = 0.0

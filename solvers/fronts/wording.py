@@ -13,6 +13,8 @@ from solvers.speed.edge import edge_of
 
 UNBOUNDED = "infection is unbounded: it grows without limit"
 
+_NO_HOSTS = " Every compartment is 0 ahead. If some live there, name them, as in “ahead: S”."
+
 _REASONS = {
     Reason.OUT_OF_RANGE: (
         "c* is beyond the range of floating point. Choose less extreme parameters or units."
@@ -26,8 +28,8 @@ _REASONS = {
         "That is outside the theory of c*, so none is given. Write that shortfall as a compartment."
     ),
     Reason.NOT_SMOOTH: (
-        "The rates have no slope at the state ahead of the wave, as with a root, or the min of two "
-        "compartments. That is outside the theory of c*, so none is given."
+        "The rates have no slope at the state ahead of the wave, as with a root, or the min or the "
+        "harmonic mean of two invaders. That is outside the theory of c*, so none is given."
     ),
     Reason.UNSTABLE_AHEAD: (
         "The state ahead of the wave is unstable even without the invaders, so it would not wait "
@@ -47,13 +49,13 @@ def describe(system: System, least: Least) -> str:
 
 def remarks(system: System, status: Status) -> str:
     """Whose front a result is about, if that is not plain. Each sentence starts with a space."""
-    if not system.scenario.equations or status is Status.OUTSIDE_THEORY:
+    if not system.scenario.equations:
         return ""
+    if status is Status.OUTSIDE_THEORY:
+        return _NO_HOSTS * (edge_of(system).reason is Reason.NOT_SMOOTH and _may_lack_hosts(system))
     names, found = system.equations.compartments, ""
-    if status is Status.OK and (behind := _left_behind(system)):
-        leader = names[front_of(system)]
-        found += f" This is the front of {leader}, which leads; {listed(behind)} "
-        found += "falls behind it." if len(behind) == 1 else "fall behind it."
+    if status is Status.OK and (others := _outside_the_front(system)):
+        found += _about_rivals(system, others)
     if absent := never_reached(system):
         if edge_of(system).growing and not found and names[system.model.shown] in absent:
             found += f" This is about {names[front_of(system)]} alone."
@@ -64,12 +66,13 @@ def remarks(system: System, status: Status) -> str:
         if ahead := hosts_ahead(system):
             found += f" To invade {ahead.in_words}, write “{ahead.line}”."
     elif status is not Status.OK and _may_lack_hosts(system):
-        found += " Every compartment is 0 ahead. If some live there, name them, as in “ahead: S”."
+        found += _NO_HOSTS
     return found
 
 
 def _may_lack_hosts(system: System) -> bool:
-    is_empty = bool(system.invaders.all()) and system.count > 1
+    names = system.equations.compartments
+    is_empty = bool(system.invaders.all()) and any(name.startswith("S") for name in names)
     return is_empty and not (system.brought or edge_of(system).growing)
 
 
@@ -82,13 +85,36 @@ def hosts_ahead(system: System) -> Ahead | None:
     return steady_ahead(system.equations, system.values[:, None], hosts)
 
 
-def _left_behind(system: System) -> list[str]:
+def _outside_the_front(system: System) -> list[int]:
     """What the outbreak brings, but its leading front does not."""
     if len(edge_of(system).parties) == 1:
         return []
     in_front = edge_of(least_front(system).alone(system)).reached
-    names = system.equations.compartments
-    return [names[k] for k in edge_of(system).brought if not in_front[k]]
+    return [k for k in edge_of(system).brought if not in_front[k]]
+
+
+def has_rivals(system: System) -> bool:
+    return bool(_outside_the_front(system))
+
+
+def _about_rivals(system: System, others: list[int]) -> str:
+    edge, least, names = edge_of(system), least_front(system), system.equations.compartments
+    leader = names[front_of(system)]
+    level = [k for k in others if math.isclose(edge.speed_of(k), least.speed, rel_tol=1e-6)]
+    behind = [names[k] for k in others if k not in level]
+    found = f" This is the front of {leader}"
+    if behind:
+        found += (
+            f", which leads; {listed(behind)} {'falls' if len(behind) == 1 else 'fall'} behind it"
+        )
+    found += "."
+    if level:
+        as_fast = listed([names[k] for k in level])
+        found += f" The profile leaves out {as_fast}, whose own front is just as fast."
+    own = edge_of(least.alone(system)).r0
+    if own < edge.r0 * (1 - 1e-9):
+        found += f" R₀ is a rival's: that of {leader} is {own:.4g}."
+    return found
 
 
 def never_reached(system: System) -> list[str]:

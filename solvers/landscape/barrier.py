@@ -44,8 +44,9 @@ SETTLED = 2e-4
 def barrier(scenario: Scenario, scale: Mapping[str, float], threshold: float = 1e-4) -> Barrier:
     """The width of a strip, on which `scale` multiplies the parameters, that holds the wave back.
 
-    Beyond that width the compartment shown never passes `threshold` times the wave's peak. A
-    continuous density always leaks, so no width holds it back altogether.
+    Beyond that width the compartment shown never passes `threshold` times the wave's peak. If
+    it does not move, the one that carries the infection is watched instead. A continuous density
+    always leaks, so no width holds it back altogether.
     """
     system, factors = system_of(scenario), checked_scale(scale, "scale")
     check_names(system, factors, "scale")
@@ -71,23 +72,32 @@ def barrier_within(work: float, system: System, factors: Scale, threshold: float
     if system.dispersal.fat_tailed and system.dispersal_rates.any():
         message = "A barrier needs a thin-tailed kernel, such as laplace."
         return none(Status.OUTSIDE_THEORY, None, message)
+    watched = leaking(system)
+    name = system.equations.compartments[watched]
+    is_shown = watched == front_of(system)
+    peak = profile.peak if is_shown else float(profile.values[name].max())
     with np.errstate(all="ignore"):
         inside = place_of(system, factors)
         if spreads_in(inside.system):
             message = "The disease still spreads inside the strip, so no width is enough."
             return none(Status.NO_BARRIER, None, message)
-        depth, share, settled = _highest(
-            place_of(system), inside, wave, profile.peak, threshold, work
-        )
+        depth, share, settled = _highest(place_of(system), inside, wave, peak, threshold, work)
     if not settled:
         message = (
             "Infection fades so slowly in this strip, or so abruptly, that its depth was not found "
             "within the work limit. Try other factors."
         )
         return none(Status.NOT_CONVERGED, Reason.UNSETTLED, message)
+    if not share.any() and any(not average.over.in_time for average in system.averages):
+        message = (
+            "Nobody is infected inside this strip, so it shows no depth, yet infection can act "
+            "across it from nearby. Try a strip that lets a little through."
+        )
+        return none(Status.OUTSIDE_THEORY, None, message)
     width, thinned = width_at(depth, share, threshold), refills(system, factors)
     message = (
-        f"Beyond a depth of {width:.4g}, infection stays below {threshold:g} of the wave's peak. "
+        f"Beyond a depth of {width:.4g}, {'infection' if is_shown else name} stays below "
+        f"{threshold:g} of the wave's peak. "
         "What does leak through can start the wave again."
     )
     if thinned:
@@ -101,9 +111,21 @@ def barrier_within(work: float, system: System, factors: Scale, threshold: float
         width=width,
         depth=depth,
         share=share,
-        peak=profile.peak,
+        peak=peak,
         refills=bool(thinned),
     )
+
+
+def leaking(system: System) -> int:
+    """The compartment shown or, if that stays put, the one that carries infection farthest.
+
+    A strip with no infected cells in it is still crossed by their virus.
+    """
+    shown, rates = front_of(system), system.dispersal_rates + system.diffusivities
+    carriers = edge_of(system).leaders
+    if rates[shown] > 0 or not rates[carriers].any():
+        return shown
+    return int(carriers[rates[carriers].argmax()])
 
 
 def least_coverage(system: System, names: Sequence[str]) -> float:
@@ -222,4 +244,4 @@ def _meeting(
     def past(time: float) -> Array:
         return travelling(np.array([time]), grid.x)[:, 0] * weights
 
-    return Scheme(terrain, space, timing, past, False, front_of(system), math.inf)
+    return Scheme(terrain, space, timing, past, False, leaking(system), math.inf)

@@ -70,6 +70,11 @@ class Outbreak:
         first = self.shown if leads_on or self.shown in system.model.infectious else self.pivot
         return [first, *(int(block[0]) for block in edge.growing if first not in block)]
 
+    @property
+    def is_timed_pulse(self) -> bool:
+        """Whether it burns out, through a stage that is left after a delay."""
+        return self.system.model.has_exit and not self.system.model.is_renewed
+
     @cached_property
     def size(self) -> float:
         """The population ahead or, if there is none, the level that the invaders reach."""
@@ -135,7 +140,7 @@ class Outbreak:
         rate = self.edge.growth_rate if self.grows else 0.0
         with np.errstate(all="ignore"):
             path = continued(self.system, self.coding, self.reached, self.pivot, rate, past, steps)
-        if self.system.model.has_exit and not self.system.model.is_renewed:
+        if self.is_timed_pulse:
             return self._before_rounding(path)
         if path.ending is not Ending.AT_REST:
             return path
@@ -199,7 +204,7 @@ class Outbreak:
     @cached_property
     def lasting(self) -> Array | None:
         """The steady state with some infection in it, even if the pivot itself has died out."""
-        if self.endemic is not None or not self.grows or self.is_unbounded:
+        if self.endemic is not None or not self.grows or self.is_unbounded or self.is_timed_pulse:
             return self.endemic
         u = np.maximum(self.coding.decode(self.path.y), 0)
         remains = u[:, -1] > _REMAINS * u.max(axis=1)

@@ -41,12 +41,19 @@ def _shares(count: int) -> Array:
     return np.random.default_rng(0).uniform(0.1, 1, (count, count + 4))
 
 
-def imbalance(system: System, u: Array) -> Array:
-    """How far each conserved quantity is from its value ahead, as a share of what it adds up."""
+def imbalance(system: System, u: Array, passing: Array | None = None) -> Array:
+    """How far each conserved quantity is from its value ahead, as a share of what it adds up.
+
+    A timed stage is empty at both ends of a wave, so what is `passing` in between counts too.
+    """
     laws = conserved(system)
     inputs = system.inputs(np.column_stack([system.ahead, u]))
     change = laws @ (inputs[:, 1:] - inputs[:, :1])
-    return change / (np.abs(laws) @ (np.abs(inputs[:, 1:]) + np.abs(inputs[:, :1])) + 1e-300)
+    sizes = np.abs(laws) @ (np.abs(inputs[:, 1:]) + np.abs(inputs[:, :1]))
+    if passing is not None and len(laws):
+        most = (np.abs(laws) @ np.abs(system.inputs(passing))).max(axis=1, keepdims=True)
+        sizes = np.where(sizes < most / 100, most, sizes)
+    return change / (sizes + 1e-300)
 
 
 def steady_states(

@@ -26,7 +26,7 @@ from solvers.model.infections import Part, Role, Split, split
 from solvers.model.program import Program
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array, Indices, Mask
-from solvers.numerics.interpreter import LOG, MAX, MIN, SUBTRACT
+from solvers.numerics.interpreter import DIVIDE, LOG, MAX, MIN, SUBTRACT
 
 
 class Slopes(NamedTuple):
@@ -174,6 +174,14 @@ class Derived:
                 if first is second:
                     return True
         return False
+
+    @cached_property
+    def divisors(self) -> Program:
+        """From a state that is the same everywhere and always: all that the rates divide by."""
+        e = self.equations
+        quotients = (f for f in in_order([*e.reactions, *self.sources]) if f.operation == DIVIDE)
+        divisors = [f.parts[1] for f in quotients if f.parts[1].reads(e.inputs)]
+        return Program(e.compartments, e.constants, [substituted(divisors, self._uniform)])
 
     @cached_property
     def infections(self) -> Split:

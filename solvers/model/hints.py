@@ -18,6 +18,7 @@ SEASONS = (
 PLACE = (
     "The land is the same everywhere. To let a parameter vary by place, paint it on the Map tab."
 )
+LETTER_X = "If x means times, write *, as in 1.2*10^-2. If it is a number, write x = 1."
 IN_STEPS = "Write a rate of change instead, as in u_t = u_xx + u*(1 - u)."
 OTHER_PLACE = (
     "For an average over space write nearby(u), and for movement D[u]. With the dispersal "
@@ -135,6 +136,10 @@ def for_line(text: str) -> str:
         return "Of a program, keep only the lines with the rates and the parameters' values."
     if equals and re.fullmatch(r"\w+ ?[(\[]\d+[)\]] ?", left):
         return NUMBERED
+    if equals and re.search(r"\w\* ?(/ ?[d∂] ?t|_t|')", left):
+        return "A bare star multiplies. Write T* as T_star, wherever it stands."
+    if equals and re.search(r"\[\w+\]", left):
+        return "Write a concentration [A] as A, wherever it stands."
     if equals and "," in left:
         return _OWN_LINE
     return "Write I' = …, or S -> I: …, or beta = 0.5, or ahead: S = 1. A comment starts with #."

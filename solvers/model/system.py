@@ -19,6 +19,8 @@ from solvers.parameter import ScenarioError, quoted
 
 # A feed may be 0 at one level, as u·(1 − u) is, or below some threshold.
 _SHARES_TRIED = np.array([1e-3, 0.3, 1, 30])
+# A share of the population at which smooth rates are linear to many digits.
+_TRACE = 1e-12
 
 
 def checked_scenario(scenario: object) -> Scenario:
@@ -148,7 +150,29 @@ class System:
 
     @cached_property
     def jacobian_ahead(self) -> Array:
-        return self.jacobians(self.ahead[:, None])[0]
+        """The slope of exp(−1/u) comes out as 0·∞ at u = 0, and is 0."""
+        found = self.jacobians(self.ahead[:, None])[0]
+        found[np.isnan(found)] = 0.0
+        return found
+
+    @cached_property
+    def has_kink(self) -> bool:
+        """Whether the rates have no one slope at the state ahead.
+
+        Besides a min or max, a quotient 0/0 can do that: M·F/(M + F) is 0 along M and along F, yet
+        of the first order between them.
+        """
+        if self.model.has_kink or not self.scenario.equations:
+            return self.model.has_kink
+        divisors = self.model.divisors
+        if divisors.evaluate(divisors.column(self.values), self.ahead[:, None]).all():
+            return False
+        trace = self.invaders * self.size * _TRACE * np.linspace(1, 2, self.count)
+        slopes = self.chained(self.jacobian_ahead, np.ones(len(self.averages)))
+        excess = self.reaction((self.ahead + trace)[:, None])[:, 0] - slopes @ trace
+        return bool(
+            (np.abs(excess) > 1e-4 * np.abs(slopes).max() * trace.max())[self.invaders].any()
+        )
 
     def chained(self, jacobians: Array, factors: Array) -> Array:
         """∂F/∂u when each average is its source times a factor, at [..., average]."""

@@ -111,7 +111,7 @@ class Vocabulary:
             hint = f"{hints.DRIFT} If x is a number, write x = 1."
             return word.place.error(f"{word.text} looks like a drift.", hint)
         if "x" in used:
-            hint = f"{hints.PLACE} If x is a number, write x = 1."
+            hint = f"{hints.PLACE} {hints.LETTER_X}"
             return word.place.error("a rate cannot depend on the place itself.", hint)
         hint = hints.for_name(
             word.text, self._known, has_brackets=has_brackets, has_power=has_power

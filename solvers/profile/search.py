@@ -119,19 +119,16 @@ class Search:
                     found = max(found, self._verified(shorter), key=_trusted_length)
         return found
 
-    @property
-    def _is_timed_pulse(self) -> bool:
-        model = self.problem.system.model
-        return model.has_exit and not model.is_renewed
-
     def _is_enough(self, found: Found) -> bool:
         v = found.wave.height
         has_ebbed = np.interp(found.end, found.wave.xi, v) < v.max() - _TIMED_DEPTHS[-1]
-        return found.error <= TOLERANCE and bool(has_ebbed or not self._is_timed_pulse)
+        return found.error <= TOLERANCE and bool(
+            has_ebbed or not self.problem.outbreak.is_timed_pulse
+        )
 
     def _nearer_ends(self, wave: Wave) -> list[float]:
         v, peak = wave.height, wave.first_reaching(wave.first_peak() - 1e-3)
-        if self._is_timed_pulse:
+        if self.problem.outbreak.is_timed_pulse:
             return [float(wave.xi[v > v.max() - depth][-1]) for depth in _TIMED_DEPTHS]
         return [peak + share * (wave.xi[-1] - peak) for share in _SHARES_OF_WAKE]
 

@@ -43,7 +43,10 @@ class Outlook(Enum):
 
 @dataclass(frozen=True)
 class Request:
-    """`start` may also be `plateau`. `speed` is the least `front`'s, if not the linear one."""
+    """`start` may also be `plateau`. `speed` is the least `front`'s, if not the linear one.
+
+    With `by_bulk` the run is sized as if no edge grew, for a front that its bulk drives far faster.
+    """
 
     start: str = "spot"
     decay: float | None = None
@@ -52,6 +55,7 @@ class Request:
     length: float | None = None
     speed: float | None = None
     front: Front | None = None
+    by_bulk: bool = False
 
 
 class Plan:
@@ -64,12 +68,14 @@ class Plan:
     def __init__(self, system: System, request: Request) -> None:
         self.system, self.outbreak = system, outbreak_of(system)
         self.edge = edge = self.outbreak.edge
-        self.has_edge = edge.has_wave
+        self.has_edge = edge.has_wave and not request.by_bulk
+        self._grows = self.outbreak.grows and not request.by_bulk
+        self.starts_from_wave = request.wave is not None
         self.outlook = self._outlook()
-        self.linear = edge.linear if self.has_edge else scales.stand_in(self.outbreak)
+        self.linear = edge.linear if self.has_edge else scales.stand_in(self.outbreak, self._grows)
         self.lambda_star, self.speed = self.linear.tangency
         self.decay, self.may_lag = self.lambda_star, self.has_edge
-        self.expected = self.speed if edge.status is Status.OK else math.nan
+        self.expected = self.speed if edge.status is Status.OK and self._grows else math.nan
         self.is_carried = request.front is Front.CARRIED and request.wave is None and self.has_edge
         tail = request.decay or self.lambda_star / 2
         self._follow_request(request, tail)
@@ -144,7 +150,7 @@ class Plan:
         """Set `swings`, the pivot's `seed`, and the `turning` level of the compartment shown."""
         outbreak = self.outbreak
         self._stiffness, self._lasts = 1e-300, 0.0
-        if not outbreak.grows:
+        if not self._grows:
             self.seed = self.turning = (request.outbreak or 1e-3) * outbreak.size
             if request.start == "plateau" and outbreak.endemic is not None:
                 self.seed = self.turning = float(outbreak.endemic[outbreak.shown])
@@ -209,7 +215,7 @@ class Plan:
         self.dt = min(STEP / growth, 0.5 / self._stiffness, self.duration / 400)
 
     def _start(self, request: Request, tail: float) -> Start:
-        ahead, grows = self.system.ahead, self.outbreak.grows
+        ahead, grows = self.system.ahead, self._grows
         retreat = max(-self.speed, 0.0) * self.duration
         if request.wave is not None:
             reach = min(request.wave.xi[-1], 2000 * self.dx, (request.length or math.inf) / 3)

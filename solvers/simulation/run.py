@@ -184,7 +184,8 @@ class Runner:
             record.limits[:, 1] = np.inf
         good, last = stepping.run(record)
 
-        drains = record.roughness[:good, DRAIN:].max(axis=0)
+        # A wave is known not to go negative. What drains at its mirrored end is the start's fault.
+        drains = record.roughness[:good, DRAIN:].max(axis=0) * (not plan.starts_from_wave)
         x: Array = np.arange(layout.columns, dtype=np.float64) * layout.every * layout.dx
         run = Run(
             x=x.round() if layout.on_sites else x,

@@ -67,10 +67,10 @@ def _stiffness(system: System, states: Array, swings: Array) -> float:
     return (felt if fastest > _SOARS * felt > 0 else fastest) + 1e-300
 
 
-def stand_in(outbreak: Outbreak) -> Linearisation:
+def stand_in(outbreak: Outbreak, grows: bool) -> Linearisation:
     """A single equation that does have a wave, to borrow scales from where the model has none."""
     system, edge = outbreak.system, outbreak.edge
-    if outbreak.grows:
+    if grows:
         block = edge.linear.block
         shapes, numbers = block.shapes.copy(), block.numbers.copy()
     else:
@@ -90,15 +90,27 @@ def stand_in(outbreak: Outbreak) -> Linearisation:
     kernels = edge.terms.transforms
     if system.dispersal.fat_tailed:
         kernels = transforms(DISPERSAL["diffusion"], 1.0, system.delay, system.delay_shape)
-    return Linearisation(
-        Block(len(edge.leaders) if outbreak.grows else 1, shapes, numbers, kernels)
-    )
+    return Linearisation(Block(len(edge.leaders) if grows else 1, shapes, numbers, kernels))
+
+
+def _highest_level(outbreak: Outbreak) -> float:
+    """Where a trace grows, its `size` is only the level at which that growth first changes."""
+    if outbreak.grows and outbreak.endemic is not None:
+        return float(outbreak.endemic[outbreak.pivot])
+    return outbreak.size
+
+
+def quickening(outbreak: Outbreak) -> float:
+    """How many times faster than a trace an outbreak grows at its fastest, as a flame does."""
+    path = outbreak.path
+    growth = np.diff(path.y[outbreak.pivot]) / np.diff(path.t)
+    return float(growth.max() / growth[0])
 
 
 def _one_equation(outbreak: Outbreak) -> tuple[Indices, Array]:
     """The most gain per head at any level, through all the averages, less the pivot's loss."""
     system, terms, seeded = outbreak.system, outbreak.edge.terms, outbreak.seeds > 0
-    levels = outbreak.size * np.logspace(-9, 0, 60)
+    levels = _highest_level(outbreak) * np.logspace(-9, 0, 60)
     u = system.ahead[:, None] + np.outer(seeded, levels)
     loss = float(np.nan_to_num(system.balance(u[:, :1])[1][outbreak.pivot, 0] / levels[0]))
     net = float(np.nanmax(system.reaction(u)[seeded] / levels, initial=0))

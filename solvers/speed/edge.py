@@ -61,7 +61,7 @@ def _judged(terms: Terms, blocks: Blocks, points: Mask | slice) -> tuple[Finding
     system, numbers, tables = terms.system, terms.numbers[points], []
     count = len(numbers)
     r0, sign, speed, decay = np.full((4, count), np.nan)
-    if system.model.has_kink or not np.isfinite(numbers).all():
+    if system.has_kink or not np.isfinite(numbers).all():
         return Findings(np.full(count, RANK[Reason.NOT_SMOOTH]), r0, sign, speed, decay), []
 
     growing = np.zeros(count)
@@ -181,6 +181,11 @@ class Edge:
             return float(f"{speed:.9g}"), shown in block, self.blocks.reaches[shown, block[0]]
 
         return max(choices, key=rank)
+
+    def speed_of(self, compartment: int) -> float:
+        """The linear speed of its block, or 0 if that has none."""
+        first = next(int(block[0]) for block in self.blocks.all if compartment in block)
+        return self._tangencies.get(first, (0.0, 0.0))[1]
 
     @cached_property
     def brought(self) -> list[int]:

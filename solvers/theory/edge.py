@@ -57,6 +57,8 @@ def characteristic(scenario: Scenario, speed_ratio: float = 1.0) -> Characterist
     roots = (linear.smaller_root(c), linear.larger_root(c)) if c >= c_star else ()
     # End where Δ has climbed back to its value at λ = 0; beyond, it soars or meets a pole.
     low, height = max([lambda_star, *roots]), linear.delta(0.0, c)
+    if linear.block.has_exit:  # Δ then rises from about 0 before it falls
+        height = max(linear.delta(lam, c) for lam in np.linspace(0, lambda_star, 20))
     high = 1.5 * max(low, 1.5 * lambda_star)
     for _ in range(50):
         middle = (low + high) / 2

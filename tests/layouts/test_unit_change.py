@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from layouts import callbacks
+from layouts.components import comparisons
 from layouts.components import observed as band
 from layouts.export import files
 from layouts.state import edits, links
@@ -260,6 +261,7 @@ def test_an_unsteady_front_is_named_wherever_its_speed_goes(note, words):
     assert band.columns(state)["observed_note"] == words
     assert words in str(together.observed_text(state))
     assert words in together.match(state)[1]
+    assert words in str(comparisons.aside(state))
     assert "observed.steady" in edits.saved_options(state)
     assert "observed_note" not in band.columns(edits.apply(state, {"observed": "1,2,3"}))
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, minimize_scalar
 
 import solvers
@@ -245,3 +246,67 @@ def test_the_tail_of_a_retreating_front_has_no_cliff():
     )
     far = wave.xi < -9
     assert np.gradient(wave.log_infected, wave.xi)[far] == approx(wave.decay, rel=0.05)
+
+
+@pytest.mark.parametrize("steepness", [10, pytest.param(20, marks=pytest.mark.slow)])
+def test_a_flame_travels_far_faster_than_its_cold_edge(steepness):
+    """By shooting in the phase plane, from the hot end to the steep direction at the cold end."""
+
+    def heat(u):
+        return steepness**2 / 2 * u * (1 - u) * math.exp(-steepness * (1 - u))
+
+    def miss(c):
+        start = [1e-7 * (math.sqrt(c * c + 2 * steepness**2) - c) / 2]
+        path = solve_ivp(
+            lambda u, p: c - heat(u) / p,
+            (1 - 1e-7, 0.3),
+            start,
+            rtol=1e-9,
+            atol=1e-13,
+            method="LSODA",
+        )
+        cold = solve_ivp(
+            lambda u, p: c - heat(u) / p, (1e-6, 0.3), [c * 1e-6], rtol=1e-9, atol=1e-13
+        )
+        return path.y[0, -1] - cold.y[0, -1]
+
+    case = typed("u' = u_xx + B^2/2*u*(1 - u)*exp(-B*(1 - u));B = 1", B=steepness)
+    speed, _, _ = assert_all_three(case, brentq(miss, 0.9, 1.2), 2e-4)
+    assert (speed.front, speed.linear_speed < 0.1) == ("pushed", True)
+
+
+def test_a_harmonic_mean_of_two_invaders_has_no_linear_theory_but_a_measured_speed():
+    sexes = "M' = M_xx + 4*M*F/(M + F) - M*(1 + M + F);F' = F_xx + 4*M*F/(M + F) - F*(1 + M + F)"
+    assert solvers.minimal_speed(typed(sexes)).reason == "not-smooth"
+    sterile = typed(sexes.replace("(M + F) -", "(M + F + Z) -") + ";Z = 0")
+    assert solvers.minimal_speed(sterile).reason == "not-smooth"
+    assert solvers.simulate(typed(sexes)).front_speed == approx(2, rel=3e-3)
+
+
+def test_a_partner_that_rides_on_the_front_is_in_its_profile():
+    text = "U' = U_xx/10 + 0.3U(1 - U - I) - U*V;I' = I_xx/10 + U*V - I;V' = V_xx + 5I - U*V - V"
+    speed, wave, run = assert_all_three(typed(text + ";seed: U, I, V"), 2 * math.sqrt(0.03), 1e-10)
+    assert "behind" not in speed.message
+    assert (wave.peak, wave.behind["U"]) == (approx(run.peak, rel=0.01), approx(0.25))
+
+
+def test_a_rival_that_is_just_as_fast_is_not_said_to_fall_behind():
+    case = typed("u' = u_xx + u*(1 - u - v/2);v' = v_xx + v*(1 - v - u/2)")
+    assert "v, whose own front is just as fast" in solvers.minimal_speed(case).message
+
+
+def test_timed_stages_that_infect_nobody_leave_no_endemic_state_and_spoil_no_wave():
+    stages = "E' = q - q(t - 1);I' = q(t - 1) - q(t - 3);R' = q(t - 3);q = S*nearby(I, 1)"
+    case = typed(f"S' = -q;{stages};ahead: S = 1")
+    assert solvers.equilibria(case).endemic == {}
+    assert solvers.simulate(case, "wave").agrees
+    immune = "S' = -2*S*I;I' = I_xx + 2*S*I - I;R' = I - I(t - 5);ahead: S = 1"
+    assert_all_three(typed(immune), 2, 1e-10)
+
+
+def test_a_strip_is_measured_by_the_virus_where_the_cells_stay_put():
+    case = typed("T' = -b*T*V;I' = b*T*V - 2*I;V' = 0.1*V_xx + 20*I - 5*V;ahead: T = 1;b = 2")
+    wide, wider = (solvers.barrier(case, {"b": 0}, threshold) for threshold in (1e-3, 1e-4))
+    # Between two thresholds the virus falls tenfold, no more steeply than it does at rest.
+    assert wider.width - wide.width == approx(math.log(10) * math.sqrt(0.1 / 5), rel=0.25)
+    assert "V stays below" in wide.message

@@ -26,7 +26,7 @@ def _draw(state: State) -> Drawing:
     curves = _curves(state)
     if curves is None:
         return without_speed(state, "tangency to show")
-    top = 1.25 * curves.delta[0]
+    top = 1.25 * curves.delta[curves.decays <= curves.lambda_star].max()
     bottom = min(1.15 * curves.delta.min(), -0.25 * top)
 
     def line(delta: Array, name: str, colour: str, dash: str) -> dict[str, Any]:
