@@ -1,10 +1,11 @@
 """The other parts of compose.yaml, as plain processes on loopback."""
 
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import yaml
@@ -28,14 +29,30 @@ def redis_server(port: int | None = None) -> Iterator[Server]:
         yield server
 
 
-@contextmanager
-def nginx(replicas: Sequence[Server]) -> Iterator[Server]:
-    """nginx with deploy/nginx.conf, in which only the addresses are changed."""
-    port = free_port()
+def nginx(replicas: Sequence[Server], time_scale: float = 1) -> AbstractContextManager[Server]:
+    """nginx with deploy/nginx.conf, in front of `replicas`.
+
+    `time_scale` multiplies its waits for an answer, so that a test of them can be short.
+    """
+
+    def for_each_replica(line: re.Match[str]) -> str:
+        addresses = (f"{LOOPBACK}:{replica.port}" for replica in replicas)
+        return "\n".join(line[0].replace("app:8050", address) for address in addresses)
+
+    def scaled(wait: re.Match[str]) -> str:
+        return f"{wait['name']} {round(1000 * time_scale * int(wait['seconds']))}ms;"
+
     site = (ROOT / "deploy" / "nginx.conf").read_text()
-    (upstream,) = (line for line in site.splitlines() if "app:8050" in line)
-    upstreams = [upstream.replace("app:8050", f"{LOOPBACK}:{each.port}") for each in replicas]
-    before, after = site.replace(upstream, "\n".join(upstreams)).split("listen 8080")
+    site = re.sub(r"server app:8050.*", for_each_replica, site)
+    site = re.sub(r"(?P<name>proxy_(read|next_upstream)_timeout) (?P<seconds>\d+)s;", scaled, site)
+    return nginx_with(site)
+
+
+@contextmanager
+def nginx_with(site: str) -> Iterator[Server]:
+    """nginx with `site` in its http block. Its `listen 8080` becomes a free port on loopback."""
+    port = free_port()
+    before, after = site.split("listen 8080")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder).chmod(0o755)  # started by root, nginx works as nobody
         temporary = "".join(f"{kind}_temp_path {kind};" for kind in _TEMPORARY_KINDS)

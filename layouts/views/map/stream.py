@@ -10,8 +10,9 @@ import os
 import sys
 import threading
 import zlib
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from types import ModuleType
 from typing import Any
 
 from flask import Flask, Response, request
@@ -26,11 +27,24 @@ from solvers.cache import Busy
 from solvers.landscape.plan import Limits
 from solvers.landscape.run import MapRun, Refusal
 
+# ISA-L packs a file in a tenth of zlib's time. It is not installed on Windows.
+if sys.platform == "win32":
+    quick_zlib = zlib
+else:
+    from isal import isal_zlib as quick_zlib
+
 LIMITS = Limits(cells=120_000, work=8e9, bytes=50e6)
 MAX_RUNS = 6
 MAX_REQUEST_BYTES = 600_000
 FILE_BYTES = 40e6
 NICENESS = 10
+# Proxies give up on an answer after 30 to 60 s of silence. This is also how soon a save is found
+# to have been abandoned.
+SIGN_OF_LIFE_SECONDS = 1.0
+
+# The second asks nginx to pass each part on as it comes.
+_STREAM_HEADERS = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
+_GZIP_FORMAT = 31  # zlib's `wbits` for a gzip header and the largest window
 
 
 def _give_way() -> None:
@@ -93,33 +107,62 @@ def _frames() -> Response:
     if not _places.acquire(blocking=False):
         raise Busy
     lines = (json.dumps(each).encode() + b"\n" for each in run_messages(state, image))
-    headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
-    if request.accept_encodings["gzip"] > 0:
-        lines, headers["Content-Encoding"] = (part for part in _gzipped(lines)), "gzip"
-    response = Response(lines, headers=headers, mimetype="application/x-ndjson")
+    response = _streamed(lines, "application/x-ndjson", zlib)
     response.call_on_close(_places.release)
     return response
 
 
-def _gzipped(lines: Iterator[bytes]) -> Iterator[bytes]:
-    packer = zlib.compressobj(1, wbits=31)
-    for line in lines:
-        yield packer.compress(line) + packer.flush(zlib.Z_SYNC_FLUSH)
-    yield packer.flush()
-
-
 def _fields() -> Response:
+    """The NetCDF file. A run that cannot start is refused before any of it is sent."""
     state, image = _asked()
     if not _places.acquire(blocking=False):
         raise Busy
-    try:
-        run = _started(state, drawing.drawn(state), image)
-        content = netcdf.written(run.result(FILE_BYTES, _in_turn), state, run.plan.land)
-    except Refusal as refusal:
-        raise BadRequest(str(refusal)) from None
-    finally:
-        _places.release()
-    response = Response(content, mimetype="application/x-netcdf")
-    name = pictures.file_name("map", state)
-    response.headers.set("Content-Disposition", "attachment", filename=f"{name}.nc")
+    with contextlib.ExitStack() as place:
+        place.callback(_places.release)
+        try:
+            run = _started(state, drawing.drawn(state), image)
+        except Refusal as refusal:
+            raise BadRequest(str(refusal)) from None
+        parts = _file_when_ready(run, state)
+        response = _streamed(parts, "application/x-netcdf", quick_zlib)
+        name = pictures.file_name("map", state)
+        response.headers.set("Content-Disposition", "attachment", filename=f"{name}.nc")
+        # From here the response ends the run and gives the place back, when it is closed.
+        place.callback(parts.close)
+        response.call_on_close(place.pop_all().close)
     return response
+
+
+def _file_when_ready(run: MapRun, state: State) -> Generator[bytes, None, None]:
+    """Empty parts while the map runs, then the whole file. Closing this ends the run."""
+    abandoned = threading.Event()
+
+    def unless_abandoned(advance: Callable[[int], None], steps: int) -> None:
+        if abandoned.is_set():
+            raise CancelledError
+        _in_turn(advance, steps)
+
+    with ThreadPoolExecutor(1, "map-file") as thread:
+        running = thread.submit(run.result, FILE_BYTES, unless_abandoned)
+        try:
+            while not wait([running], SIGN_OF_LIFE_SECONDS).done:
+                yield b""
+        finally:
+            abandoned.set()
+    yield netcdf.written(running.result(), state, run.plan.land)
+
+
+def _streamed(parts: Iterator[bytes], mimetype: str, library: ModuleType) -> Response:
+    """Sends each part as it comes, packed by `library` for a client that takes gzip."""
+    if request.accept_encodings["gzip"] > 0:
+        headers = _STREAM_HEADERS | {"Content-Encoding": "gzip"}
+        return Response(_gzipped(parts, library), headers=headers, mimetype=mimetype)
+    return Response(parts, headers=_STREAM_HEADERS, mimetype=mimetype)
+
+
+def _gzipped(parts: Iterator[bytes], library: ModuleType) -> Iterator[bytes]:
+    """An empty part becomes a few bytes that unpack to nothing, which keep a proxy waiting."""
+    packer = library.compressobj(1, wbits=_GZIP_FORMAT)
+    for part in parts:
+        yield packer.compress(part) + packer.flush(library.Z_SYNC_FLUSH)
+    yield packer.flush()
