@@ -97,16 +97,56 @@ def test_a_bad_request_is_refused(client, body, status):
     assert client.post("/map/frames", json=body).status_code == status
 
 
+def saved(client, link):
+    with client.post("/map/fields", json={"link": link}) as response:
+        return xarray.open_dataset(io.BytesIO(response.data))
+
+
 def test_xarray_opens_the_fields(client):
     link = link_to(SMALL)
-    response = client.post("/map/fields", json={"link": link})
-    with xarray.open_dataset(io.BytesIO(response.data)) as data:
+    with saved(client, link) as data:
         scenario = solvers.Scenario.from_dict(json.loads(data.attrs["scenario"]))
         result = solvers.simulate_map(scenario, Landscape.from_dict(json.loads(data.landscape)))
         assert scenario == links.read(link).scenario
         assert (data["I"].dims, data["x"].units) == (("t", "y", "x"), "km")
         assert data["I"].to_numpy()[-1] == approx(result.values["I"][-1], rel=1e-6, abs=1e-30)
         assert data["arrival"].to_numpy() == approx(result.arrival, nan_ok=True)
+
+
+def test_the_file_follows_cf(client):
+    walled = land(60, 30, strip(30, 35, wall=True), at=(10, 10), spread=4).to_dict()
+    with saved(client, link_to(walled)) as data:
+        assert set(data.variables) == {"t", "y", "x", "S", "I", "R", "arrival", "wall"}
+        assert data.attrs["Conventions"] == "CF-1.8"
+        assert [data[name].axis for name in "tyx"] == ["T", "Y", "X"]
+        assert data["x"].standard_name == "projection_x_coordinate"
+        fill = data["arrival"].encoding["_FillValue"]
+        assert np.isnan(fill)
+        assert fill.dtype == data["arrival"].dtype
+        assert data["arrival"].sel(x=slice(36, 60)).count() == 0 < data["arrival"].count()
+        meanings = dict(zip(data.wall.flag_values, data.wall.flag_meanings.split(), strict=True))
+        assert meanings[data["wall"].sel(x=32, y=5, method="nearest").item()] == "wall"
+
+
+@pytest.mark.parametrize(
+    ("units", "length", "time", "time_named"),
+    [
+        ("km-yr", "km", "yr", "time"),
+        ("Miles-Tage", "mi", "day", "time"),
+        ("paces-générations", "1", "1", "time, in générations"),
+        ("", "1", "1", "time"),
+    ],
+)
+def test_the_file_has_only_units_that_cf_knows(client, units, length, time, time_named):
+    with saved(client, link_to(SMALL, f"preset=fox-rabies&units={units}")) as data:
+        assert (data["x"].units, data["t"].units, data["arrival"].units) == (length, time, time)
+        assert data["t"].long_name == time_named
+
+
+def test_a_refused_save_says_why_and_gives_its_place_back(client):
+    for _ in range(stream.MAX_RUNS + 1):
+        response = client.post("/map/fields", json={"link": link_to(SMALL | {"width": 1e5})})
+        assert (response.status_code, "too large" in response.text) == (400, True)
 
 
 def test_a_drawing_survives_links_files_and_a_change_of_model():
