@@ -24,6 +24,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/oxlint assets
 	$(BIN)/hadolint Dockerfile
 
 bench: $(VENV)/.has-bench browser

@@ -62,8 +62,8 @@ epifront.editor = (() => {
     return button;
   }
 
-  function listDrafts(text) {
-    const others = drafts.filter((each) => each.text !== text && each.id !== draft?.id);
+  function listDrafts(inEditor) {
+    const others = drafts.filter((each) => each.text !== inEditor && each.id !== draft?.id);
     const option = ({ id, text }) =>
       new Option(`${new Date(id).toLocaleString()}: ${text.trim().split("\n")[0].slice(0, 40)}`, id);
     byId("drafts").replaceChildren(new Option("Bring back a text typed earlier…", ""), ...others.map(option));

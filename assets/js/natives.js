@@ -7,6 +7,7 @@
   const { trim } = String.prototype;
   addEventListener("DOMContentLoaded", () => {
     Object.assign(window, natives);
+    // oxlint-disable-next-line no-extend-native -- this is the browser's own function
     String.prototype.trim = trim;
   });
 })();

@@ -27,9 +27,9 @@ epifront.mapFilm = (() => {
   async function read(response, film, heard) {
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     for (let rest = ""; ; ) {
-      const { done, value } = await reader.read();
+      const { done, value: arrived } = await reader.read();
       if (done) return;
-      const lines = (rest + value).split("\n");
+      const lines = (rest + arrived).split("\n");
       rest = lines.pop();
       for (const line of lines) take(film, JSON.parse(line));
       heard(film);

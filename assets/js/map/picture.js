@@ -50,12 +50,12 @@ epifront.mapPicture = (() => {
     return { x, y, w, h, scale, em, at: ([east, north]) => [x + east * scale, y + h - north * scale] };
   }
 
-  function texture(paint, em) {
-    if (paint === "wall") return colour(PAINTS.wall);
+  function texture(kind, em) {
+    if (kind === "wall") return colour(PAINTS.wall);
     const side = Math.round(0.7 * em);
     const pen = blank(side, side);
-    pen.strokeStyle = pen.fillStyle = colour(PAINTS[paint]);
-    if (paint === "crowded") pen.fillRect(side / 3, side / 3, em / 7, em / 7);
+    pen.strokeStyle = pen.fillStyle = colour(PAINTS[kind]);
+    if (kind === "crowded") pen.fillRect(side / 3, side / 3, em / 7, em / 7);
     else {
       pen.lineWidth = em / 11;
       for (const shift of [-side, 0, side]) pen.stroke(new Path2D(`M${shift} ${side}l${side} ${-side}`));
@@ -64,20 +64,20 @@ epifront.mapPicture = (() => {
   }
 
   function paintShape(pen, box, patch, textures) {
-    const paint = epifront.mapDrawing.paintOf(patch);
+    const kind = epifront.mapDrawing.paintOf(patch);
     const path = new Path2D();
     if (patch.shape === "rectangle") {
       for (const [i, j] of [[0, 0], [1, 0], [1, 1], [0, 1]]) path.lineTo(...box.at([patch.x[i], patch.y[j]]));
     } else if (patch.shape === "disc") path.arc(...box.at(patch.centre), patch.radius * box.scale, 0, 7);
     else for (const point of [patch.points[0], ...patch.points]) path.lineTo(...box.at(point));
-    pen.fillStyle = pen.strokeStyle = textures[paint];
+    pen.fillStyle = pen.strokeStyle = textures[kind];
     if (patch.shape === "stroke") {
       pen.lineWidth = Math.max(2 * patch.radius * box.scale, 2);
       return pen.stroke(path);
     }
     path.closePath();
     pen.fill(path, "evenodd");
-    pen.strokeStyle = colour(PAINTS[paint]);
+    pen.strokeStyle = colour(PAINTS[kind]);
     pen.lineWidth = box.em / 10;
     pen.stroke(path);
   }
@@ -203,11 +203,11 @@ epifront.mapPicture = (() => {
     const { paintOf, nameOf } = epifront.mapDrawing;
     const patches = [...scene.drawn.patches, ...(scene.image?.wall ? [scene.image] : [])];
     let right = x + w;
-    for (const paint of new Set(patches.map(paintOf))) {
-      const name = nameOf(paint, patches);
+    for (const kind of new Set(patches.map(paintOf))) {
+      const name = nameOf(kind, patches);
       write(pen, name, right, y - em, "right");
       right -= pen.measureText(name).width + 1.7 * em;
-      Object.assign(pen, { fillStyle: textures[paint], strokeStyle: colour(PAINTS[paint]) });
+      Object.assign(pen, { fillStyle: textures[kind], strokeStyle: colour(PAINTS[kind]) });
       for (const how of ["fillRect", "strokeRect"]) pen[how](right, y - 1.5 * em, 1.4 * em, em);
       right -= 0.7 * em;
     }

@@ -181,7 +181,8 @@
         if (canvas) showProgress();
       };
       report(0);
-      while (!film.end && canvas) await new Promise((resolve) => setTimeout(resolve, 100));
+      const isRunning = () => canvas && !film.end;
+      while (isRunning()) await new Promise((resolve) => setTimeout(resolve, 100));
       if (film.frames.length && film.end) await epifront.mapFiles.save(ending, scene(), report);
       else epifront.notices.problem("There is no run to save.");
       report(undefined);
