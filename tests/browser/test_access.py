@@ -163,4 +163,5 @@ def test_long_numbers_in_the_headline_stay_apart(visit, window):
             return text.getBoundingClientRect().toJSON();
         })"""
     )
+    assert len(boxes) >= 3
     assert all(b["left"] - a["right"] > 6 or b["top"] > a["bottom"] for a, b in pairwise(boxes))

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.harness.services import find_program, nginx
+from benchmarks.harness.services import nginx
 from tests.browser.visitor import CALLBACKS
 from tests.layouts.test_typed_models import AWKWARD, FISHER, longest_text, typed
 
@@ -68,8 +68,8 @@ def test_labels_stay_text_and_any_name_gets_a_slider(visit):
     assert visitor.open(visitor.page.url).number("c-star") == pytest.approx(2 * 12**0.5, rel=1e-5)
 
 
-@pytest.mark.skipif(not find_program("nginx"), reason="nginx is not installed")
-def test_the_longest_text_passes_nginx_and_gunicorn_in_a_link(visit, server):
+def test_the_longest_text_passes_nginx_and_gunicorn_in_a_link(visit, server, require):
+    require("nginx")
     with nginx([server]) as proxy:
         visitor = visit(typed(longest_text(), r=4), url=proxy.url)
         assert visitor.text("c-star") == "4.00000"

@@ -25,7 +25,9 @@ def test_the_proof_follows_its_buttons_and_the_sliders(visit):
     visitor.type("speed_ratio", "1.01")
     assert corner() < 0
     visitor.click("Inequalities")
-    assert all(margin.min() > -1e-5 for _, margin in visitor.traces("margins").values())
+    margins = [margin for _, margin in visitor.traces("margins").values()]
+    assert len(margins) >= 3
+    assert all(margin.min() > -1e-5 for margin in margins)
     assert serious_violations(visitor, ".view") == []
     visitor.click("Far behind")
     assert np.all(np.diff(visitor.traces("lyapunov")["V"][1]) <= 0)

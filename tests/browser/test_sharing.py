@@ -111,9 +111,11 @@ def test_save_and_open_a_file(visit):
 
 def test_every_graph_leaves_as_svg_png_and_csv(visit):
     visitor = visit("model=saturated&delay.tau=2&theme=dark")
-    for view in ("waves", "play"):
+    for view, count in (("waves", 3), ("play", 2)):
         visitor.show(view)
-        for card in visitor.page.locator(".graph:visible").all():
+        cards = visitor.page.locator(".graph:visible").all()
+        assert len(cards) == count
+        for card in cards:
             graph = card.get_attribute("data-part")
             name, svg = visitor.export(graph, "svg")
             assert name == f"epifront_{graph}_saturated_tau=2.svg"

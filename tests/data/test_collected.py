@@ -38,7 +38,7 @@ def moment(kernel, power):
 
 def assert_same(one, other):
     assert (one.count, one.notes) == (other.count, other.notes)
-    assert list(one.fits) == list(other.fits)
+    assert list(one.fits) == list(other.fits) != []
     for kind, fit in one.fits.items():
         assert fit.kernel == near(other.fits[kind].kernel)
         assert fit.aic == approx(other.fits[kind].aic)
@@ -69,7 +69,7 @@ def test_a_count_is_so_many_rows(fit):
     repeated = fit(lambda column: np.repeat(column, COUNTS))
     assert_same(counted, repeated)
     assert (counted.count, counted.left_out) == (59, {})
-    if hasattr(counted, "measured"):
+    if "laplace" in counted.fits:  # a fit of dispersal
         assert moment(counted.measured.kernel, 4) == approx(moment(repeated.measured.kernel, 4))
 
 

@@ -34,6 +34,7 @@ def assert_on_the_profile(fit, log_likelihood, within):
     top, intervals = log_likelihood(tau, sigma), fit.intervals()
     losses = [(lambda s, t=t: -log_likelihood(t, s), sigma) for t in intervals["tau"]]
     losses += [(lambda t, s=s: -log_likelihood(t, s), tau) for s in intervals["sigma"]]
+    assert len(losses) == 4
     for loss, near in losses:
         least = optimize.minimize_scalar(loss, bounds=(near / 2, near * 2)).fun
         assert np.sqrt(2 * (top + least)) == approx(1.96, rel=within)
@@ -90,6 +91,7 @@ def test_every_interval_holds_its_estimate_and_has_width(rng):
         fit_delay(between=([1, 2, 2, 0], [4, 5, 3, np.inf])),
         fit_delay(exposure=exposure, onset=onset, until=8),
     ):
+        assert found.best.intervals()
         for fit in found.fits.values():
             for name, (low, high) in fit.intervals().items():
                 assert low <= fit.kernel[name] <= high

@@ -35,6 +35,7 @@ def test_a_closed_population_is_conserved(kind):
     people = sum(result.values.values()).sum(axis=(1, 2))
     assert people == approx(people[0], rel=1e-9)
     assert result.values["R"][-1].sum() > 0.05 * people[0]
+    assert result.wall.any()
     assert not any(values[:, result.wall].any() for values in result.values.values())
     assert np.isnan(result.arrival[result.wall]).all()
 
@@ -156,6 +157,7 @@ def test_a_fat_tail_is_refused(kind):
 def test_a_run_without_a_wave_says_why_and_keeps_its_picture(scenario, landscape, status):
     result = solvers.simulate_map(scenario, landscape)
     assert result.status == status
+    assert result.values
     assert all(np.isfinite(values).all() and len(values) > 1 for values in result.values.values())
 
 

@@ -12,6 +12,10 @@ from layouts.state import links
 from tests.layouts.test_parts import download, table
 
 PINNED = "preset=fox-rabies&delay.tau=0.02&pin.model=saturated&pin.beta=15&overlay=on"
+# These graphs are empty at c*, or for an epidemic that burns out.
+OF_THE_PROOF = dict.fromkeys(
+    ("bounds-infected", "bounds-others", "margins", "lyapunov"), "preset=wu-teng-1&speed_ratio=1.5"
+)
 
 
 def picture(graph, link):
@@ -33,12 +37,11 @@ def test_different_pictures_get_different_names():
 
 @pytest.mark.parametrize("graph", [id for id, part in PARTS.items() if isinstance(part, Graph)])
 def test_a_picture_has_its_link_and_speaks_to_nobody(graph):
-    if isinstance(export({"link": PINNED, "graph": graph, "format": "svg"})[2], str):
-        pytest.skip("this graph is empty for this scenario")
-    figure = picture(graph, f"{PINNED}&theme=dark")
+    link = OF_THE_PROOF.get(graph, PINNED)
+    figure = picture(graph, f"{link}&theme=dark")
     address = html.unescape(figure["layout"]["annotations"][-1]["text"].replace("<br>", ""))
     assert address.startswith("https://example.org/?v=1&")
-    assert links.read(address) == links.read(PINNED)
+    assert links.read(address) == links.read(link)
     assert not re.search(r"\byours?\b", re.sub(r"'bdata': '.*?'", "", repr(figure)), re.IGNORECASE)
 
 

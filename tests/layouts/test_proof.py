@@ -177,7 +177,7 @@ def test_the_lessons_answers_are_true():
 
     pair, inequalities = shared.checked_pair(steps[3].asked)
     assert pair.rate < pair.rate + pair.constants["η"] < first.lambda_2
-    assert all(each.holds for each in inequalities)
+    assert {each.holds for each in inequalities} == {True}
     assert shared.trapped(steps[3].revealed).escape < 1e-5
 
     slower, _ = shared.checked_pair(steps[4].revealed)

@@ -179,6 +179,7 @@ def test_labels_stay_text_in_figures_formulas_and_tables():
     link = CASES["awkward"]
     for graph in ("wave-profile", "speed-along", "speed-map", "elasticities", "phase-portrait"):
         figure = render(graph, link)["figure"]
+        assert figure["data"], graph
         shown = [figure["layout"], *({**trace, "meta": None} for trace in figure["data"])]
         assert not any(markup in json.dumps(shown) for markup in ("<b>", "<a ", "<img")), graph
     assert "bold" not in render("equations", link)["children"][0].children.children

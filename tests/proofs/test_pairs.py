@@ -69,7 +69,12 @@ def test_the_inequalities_hold_and_trap_the_wave_on_random_scenarios(model, seed
     pair, inequalities = proofs.checked_pair(case, ratio)
     assert min(inequality.least for inequality in inequalities) > -1e-9
     wave = solvers.wave_profile(case, ratio)
-    assert wave.status != "ok" or proofs.trap(pair, wave).escape < 1e-3
+    if model == "two-group" and case.value("gamma1") * case.value("sigma") > case.value("delta"):
+        # S never falls below σ, which is then enough for infection to grow without limit.
+        assert wave.reason == "unbounded"
+    else:
+        assert wave.status == "ok"
+        assert proofs.trap(pair, wave).escape < 1e-3
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -6,20 +6,8 @@ import pytest
 from dash import Input, Output, html
 
 from benchmarks.harness.processes import environment
-from benchmarks.harness.services import find_program
 from epifront import serving
 from solvers import Scenario, cache, warm
-
-
-@pytest.fixture(scope="session")
-def require():
-    """Skip a test that needs a missing program, except in CI, which must run them all."""
-
-    def check(program):
-        if not find_program(program):
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
-
-    return check
 
 
 @pytest.fixture

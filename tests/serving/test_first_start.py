@@ -105,4 +105,5 @@ def test_debug_mode_shows_a_callbacks_error_in_the_page(start, tmp_path):
         page.get_by_text("The dashboard", exact=True).click()
         page.locator(".dash-fe-error__title").first.click()
         page.frame_locator("iframe").get_by_text("a mistake of the developer").first.wait_for()
+        assert len(asked) > 5
         assert [url for url in asked if url.startswith("http") and server.url not in url] == []

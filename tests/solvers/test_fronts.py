@@ -101,7 +101,9 @@ def test_a_strong_carrier_pushes_too():
 def test_long_jumps_from_the_crowd_leave_no_linear_speed_as_the_answer():
     text = "u' = u_xx + u*(1 - u) + 0.1*nearby(u^2)*(1 - u)"
     wide = solvers.minimal_speed(typed(text, {"kind": "laplace", "width": 3}))
-    assert wide.status != "ok" or wide.c_star >= 3 + 1 / 3
+    # The jumps alone make the front faster than 3 + 1/3, so the linear speed would be wrong.
+    assert (wide.status, wide.linear_speed) == ("not-converged", approx(2))
+    assert math.isnan(wide.c_star)
     assert solvers.minimal_speed(typed(text, {"kind": "power-law"})).status == "accelerating"
 
 

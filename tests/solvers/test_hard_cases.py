@@ -16,7 +16,7 @@ from tests.solvers.helpers import MODEL_NAMES, infected_rate, scenario, with_r0
 def assert_right(case, peak_within=0.02):
     wave, run = solvers.wave_profile(case), solvers.simulate(case)
     assert (wave.status, run.status) == ("ok", "ok")
-    assert all(claim.holds for claim in theory.claims(case, wave) if not claim.bound)
+    assert {claim.holds for claim in theory.claims(case, wave) if not claim.bound} == {True}
     assert run.front_speed == approx(wave.c, rel=2e-3)
     height = run.peak if run.settled else run.values["I"][-1].max()
     assert height == approx(wave.peak, rel=peak_within)

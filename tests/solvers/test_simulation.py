@@ -54,7 +54,7 @@ def test_a_delayed_lattice_matches_a_separate_integration():
     first = [u[0] for u in run.values.values()]
     y0 = np.concatenate([*first, first[2] / (1 + 2 * omega)])
     exact = solve_ivp(rates, (0, 15), y0, t_eval=run.t, rtol=1e-9, atol=1e-14).y.reshape(4, 61, -1)
-    for ours, theirs in zip(run.values.values(), exact, strict=False):
+    for ours, theirs in zip(run.values.values(), exact[:3], strict=True):
         assert ours == approx(theirs.T, abs=2e-3 * np.ptp(theirs))
 
 
@@ -121,6 +121,8 @@ def test_a_wave_translates_rigidly(model, ratio):
     )
     xi = behind_front + run.front[-1] - run.x
     travelled = run.x > run.front[0]
+    assert travelled.sum() > 10
+    assert wave.values.keys() == run.values.keys()
     for name, u in wave.values.items():
         expected = np.interp(xi[travelled], wave.xi, u)
         assert run.values[name][-1, travelled] == approx(expected, abs=5e-3 * np.ptp(u))

@@ -19,7 +19,9 @@ def test_the_roots_of_a_quadratic_characteristic():
 @pytest.mark.parametrize("model", MODEL_NAMES)
 def test_elasticities_match_solving_again(model):
     case = scenario(model)
-    for field, elasticity in theory.elasticities(case).items():
+    elasticities = theory.elasticities(case)
+    assert elasticities.keys() == case.fields().keys()
+    for field, elasticity in elasticities.items():
         values = case.value(field) * np.exp([-1e-4, 1e-4])
         low, high = np.log(solvers.speed_curve(case, field, values).c_star)
         assert elasticity == approx((high - low) / 2e-4, abs=1e-6)
