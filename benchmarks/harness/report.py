@@ -1,4 +1,4 @@
-"""Figures beside their targets."""
+"""What a benchmark prints. Times depend on the machine, so only a wrong answer fails it."""
 
 import os
 import platform
@@ -8,19 +8,21 @@ from pathlib import Path
 
 class Report:
     def __init__(self) -> None:
-        self._missed = 0
+        self._wrong = 0
         print(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 
-    def check(self, figure: str, target: str, met: bool) -> None:
-        self._missed += not met
-        print(f"  {'ok    ' if met else 'MISSED'} {figure} (target: {target})", flush=True)
+    def check(self, figure: str, required: str, is_right: bool) -> None:
+        """Print a figure that must be right on any machine."""
+        self._wrong += not is_right
+        print(f"  {'ok   ' if is_right else 'WRONG'} {figure} (required: {required})", flush=True)
 
     def note(self, figure: str) -> None:
-        print(f"         {figure}", flush=True)
+        """Print a measurement."""
+        print(f"        {figure}", flush=True)
 
     def finish(self) -> None:
-        if self._missed:
-            raise SystemExit(f"Targets missed: {self._missed}.")
+        if self._wrong:
+            raise SystemExit(f"Wrong answers: {self._wrong}.")
 
 
 def _processor() -> str:

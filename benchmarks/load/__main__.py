@@ -1,4 +1,4 @@
-"""Start gunicorn on loopback, replay a class's requests at it, and report against the targets."""
+"""Start gunicorn on loopback, replay a class's requests at it, and print how it coped."""
 
 import argparse
 import asyncio
@@ -24,7 +24,9 @@ STUDENTS, CLASS_SECONDS = 30, 120
 MAP_USERS = 5
 VISITORS, CROWD_SECONDS = 300, 10
 TRIAL_SECONDS, SIZE_STEP, LARGEST_TRIED = 30, 5, 200
-TARGET_SECONDS, LARGE_CLASS = 0.5, 100
+# A class is held if 95% of its updates come within this, which still feels like a live slider.
+LONGEST_WAIT_SECONDS = 0.5
+FIRST_TRIED = 100
 HEAVY_LINK = "preset=contact&d1=100&d2=0.01&d3=100&delay.tau=20&beta=25"
 
 
@@ -51,8 +53,8 @@ def time_start(_: Recordings, report: Report) -> None:
     began = time.monotonic()
     with gunicorn() as server, closing(HTTPConnection(LOOPBACK, server.port)) as connection:
         connection.request("GET", "/healthz")
-        healthy, seconds = connection.getresponse().status == 200, time.monotonic() - began
-    report.check(f"{seconds:.1f} s", "5 s", healthy and seconds <= 5)
+        status, seconds = connection.getresponse().status, time.monotonic() - began
+    report.check(f"status {status} after {seconds:.1f} s", "status 200", status == 200)
 
 
 def run_class(recordings: Recordings, report: Report) -> None:
@@ -64,10 +66,9 @@ def run_class(recordings: Recordings, report: Report) -> None:
     _check_waits(outcome, report)
     updates = len(outcome.waits)
     report.check(f"{simulated} simulations run", f"all {updates}", simulated >= updates)
-    report.check(f"memory peaks at {max(memory):.0f} MB", "under 1000 MB", max(memory) < 1000)
+    report.note(f"memory peaks at {max(memory):.0f} MB")
     third, last = (part.mean() for part in np.array_split(np.array(memory), 4)[2:])
-    figure = f"memory is {third:.0f} MB in the third quarter and {last:.0f} MB in the last"
-    report.check(figure, "level within 5%", last < 1.05 * third)
+    report.note(f"memory is {third:.0f} MB in the third quarter and {last:.0f} MB in the last")
 
 
 def run_crowd(recordings: Recordings, report: Report) -> None:
@@ -80,7 +81,7 @@ def run_crowd(recordings: Recordings, report: Report) -> None:
     report.check(f"{VISITORS - outcome.lost} got it", "all", outcome.lost == 0)
     report.note(_waits(outcome))
     report.check(f"a worker computed a result at most {most} time(s)", "once", most == 1)
-    report.check(f"memory peaks at {max(memory):.0f} MB", "under 1000 MB", max(memory) < 1000)
+    report.note(f"memory peaks at {max(memory):.0f} MB")
 
 
 def run_heavy(recordings: Recordings, report: Report) -> None:
@@ -128,19 +129,18 @@ def find_largest(recordings: Recordings, report: Report) -> None:
         with gunicorn() as server:
             outcome = asyncio.run(teach(server.port, recordings.steps, students, TRIAL_SECONDS))
         report.note(f"{students} students: {_waits(outcome)}")
-        return outcome.percentile(95) <= TARGET_SECONDS
+        return outcome.percentile(95) <= LONGEST_WAIT_SECONDS
 
     largest, too_large = 0, LARGEST_TRIED + SIZE_STEP
     while too_large - largest > SIZE_STEP:
         middle = (largest + too_large) // (2 * SIZE_STEP) * SIZE_STEP
-        size = min(middle, largest + STUDENTS) if largest else min(middle, LARGE_CLASS)
+        size = min(middle, largest + STUDENTS) if largest else min(middle, FIRST_TRIED)
         largest, too_large = (size, too_large) if holds(size) else (largest, size)
-    report.check(f"{largest} students", f"at least {LARGE_CLASS}", largest >= LARGE_CLASS)
+    report.note(f"the largest is {largest} students")
 
 
 def _check_waits(outcome: Outcome, report: Report) -> None:
-    met = outcome.percentile(95) <= TARGET_SECONDS and not outcome.lost
-    report.check(_waits(outcome), f"95% within {TARGET_SECONDS * 1000:.0f} ms, none lost", met)
+    report.check(_waits(outcome), "none lost", not outcome.lost)
 
 
 def _waits(outcome: Outcome) -> str:

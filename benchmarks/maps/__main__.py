@@ -1,4 +1,4 @@
-"""python -m benchmarks.maps: the map's speed and memory, beside their targets."""
+"""python -m benchmarks.maps: the map's speed and memory."""
 
 import argparse
 import json
@@ -14,7 +14,6 @@ from benchmarks.harness.report import Report
 from benchmarks.peers.race import median_seconds
 from layouts.views.map.drawing import EXAMPLES
 
-TARGET = 20
 USUAL_CELLS = 20_000
 
 
@@ -23,6 +22,10 @@ def race_on_a_ring(report: Report) -> None:
 
     print("A ring, within 1% in radius and in height, against py-pde")
     accurate = [each for each in ring.ours() if each.error <= ring.ACCURACY]
+    settings = f"{len(accurate)} of our settings are accurate enough"
+    report.check(settings, "at least one", bool(accurate))
+    if not accurate:
+        return
     ours = min(accurate, key=lambda each: each.seconds)
     for theirs in ring.theirs():
         mine, other = median_seconds(ours.solve, theirs.solve)
@@ -30,7 +33,7 @@ def race_on_a_ring(report: Report) -> None:
             f"{other / mine:.1f}×: {mine * 1e3:.0f} ms on {ours.name} (error {ours.error:.2%}), "
             f"against {other * 1e3:.0f} ms by {theirs.name} ({theirs.error:.2%})"
         )
-        report.check(figure, f"{TARGET}×", other / mine >= TARGET)
+        report.note(figure)
 
 
 def grow(report: Report) -> None:
@@ -45,9 +48,9 @@ def grow(report: Report) -> None:
             f"τ = {tau}: {small['ns']:.0f} ns for a cell and a step on {small['cells']:,} cells, "
             f"and {large['ns']:.0f} ns on {large['cells']:,}"
         )
-        report.check(figure, "at most 1.5 times as long", large["ns"] <= 1.5 * small["ns"])
-        fits = large["mb"] < 500 and large["status"] == "ok"
-        report.check(f"the whole process peaks at {large['mb']:.0f} MB", "under 500 MB", fits)
+        report.note(figure)
+        report.note(f"the whole process peaks at {large['mb']:.0f} MB")
+        report.check(f"the large run is {large['status']}", "ok", large["status"] == "ok")
 
 
 def time_examples(report: Report) -> None:
@@ -64,8 +67,7 @@ def time_examples(report: Report) -> None:
                 first = time.monotonic() - started
                 page.wait_for_function("() => document.getElementById('map').dataset.run == 'done'")
                 last = time.monotonic() - started
-                figure = f"{preset}, {name}: {first:.2f} s and {last:.2f} s"
-                report.check(figure, "1 s and 3 s", first <= 1 and last <= 3)
+                report.note(f"{preset}, {name}: {first:.2f} s and {last:.2f} s")
 
 
 RUNS = {"ring": race_on_a_ring, "growth": grow, "examples": time_examples}

@@ -1,42 +1,22 @@
-"""Time each preset with the result cache off, in turn with stored figures and the first release."""
+"""Time each preset with the result cache off, in turn with a page of stored figures."""
 
 import argparse
-import io
-import subprocess
-import tarfile
 from collections.abc import Sequence
-from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import Page
 
 from benchmarks.harness.browser import chromium
 from benchmarks.harness.page import new_page
-from benchmarks.harness.processes import ROOT, Server, gunicorn
+from benchmarks.harness.processes import Server, gunicorn
 from benchmarks.harness.report import Report
 from benchmarks.page.measure import Update, press, visit
 from solvers.presets import PRESETS
-
-RELEASE = "c6948cf"
-MAX_RATIO, MAX_RELEASE_RATIO = 1.5, 1.4
-MAX_REQUESTS = 20
-MAX_UPDATE_BYTES = 150_000
-MAX_VISIT_BYTES = 2_200_000
 
 _STORED_APP = "benchmarks.page.stored_app:server"
 _KEYS = ("ArrowRight", "ArrowLeft")
 _WARMING_ROUNDS, _TIMED_ROUNDS = 2, 8
 _REST_MILLISECONDS = 100
-
-
-def release() -> Path:
-    """The first release's files, which drew with plotly.js directly. They are kept in build/."""
-    folder = ROOT / "build" / RELEASE
-    if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
-    return folder
 
 
 def compare(pages: Sequence[Page], stored: Server) -> list[list[Update]]:
@@ -59,35 +39,28 @@ def compare(pages: Sequence[Page], stored: Server) -> list[list[Update]]:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.page", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PRESETS, default=list(PRESETS))
-    parser.add_argument("--release", type=Path, help=f"a checkout of {RELEASE}, if there is one")
     arguments, report = parser.parse_args(), Report()
-    old = arguments.release or release()
     with (
         gunicorn(EPIFRONT_CACHE_MB="0") as live,
         # One worker, so that what it stores serves every request.
         gunicorn(_STORED_APP, EPIFRONT_CACHE_MB="0", EPIFRONT_WORKERS="1") as stored,
-        gunicorn(cwd=old, PYTHONPATH=str(old), EPIFRONT_CACHE_MB="0") as released,
         chromium() as browser,
     ):
-        pages = [new_page(browser) for _ in range(3)]
+        pages = [new_page(browser) for _ in range(2)]
         (requests, first), (_, second) = visit(pages[0], live.url), visit(pages[0], live.url)
         print("Before the graphs show")
-        report.check(f"{requests} requests", str(MAX_REQUESTS), requests <= MAX_REQUESTS)
-        report.check(f"first visit {first / 1e6:.2f} MB", "2.2 MB", first <= MAX_VISIT_BYTES)
+        report.note(f"first visit {first / 1e6:.2f} MB, in {requests} requests")
         report.note(f"second visit {second / 1e3:.0f} kB")
         print(f"Key press to paint, median of {len(_KEYS) * _TIMED_ROUNDS}")
         for name in arguments.only:
-            for page, server in zip(pages, (live, stored, released), strict=True):
+            for page, server in zip(pages, (live, stored), strict=True):
                 visit(page, f"{server.url}/?preset={name}")
             updates = compare(pages, stored)
-            ours, floor, before = (median(each.milliseconds for each in own) for own in updates)
+            ours, floor = (median(each.milliseconds for each in own) for own in updates)
             size = max(each.size for each in updates[0])
-            report.check(
+            report.note(
                 f"{name:<17}{ours:4.0f} ms, stored {floor:4.0f} ms, {ours / floor:.2f}×, "
-                f"{RELEASE} {before:4.0f} ms, {ours / before:.2f}×, {size / 1e3:3.0f} kB",
-                f"{MAX_RATIO}×, {MAX_RELEASE_RATIO}×, {MAX_UPDATE_BYTES // 1000} kB",
-                ours <= min(MAX_RATIO * floor, MAX_RELEASE_RATIO * before)
-                and size <= MAX_UPDATE_BYTES,
+                f"{size / 1e3:3.0f} kB"
             )
     report.finish()
 

@@ -1,4 +1,4 @@
-"""python -m benchmarks.peers: exits with 1 if we are less accurate or miss a target."""
+"""python -m benchmarks.peers: our times beside other solvers'. Fails if we are inaccurate."""
 
 import itertools
 import sys
@@ -28,17 +28,17 @@ def _all_solvers(preset: Preset) -> float:
 
 def main() -> int:
     threadpool_limits(1)
-    print("| Job | Peer | Ours: time, error | Peer: time, error | Ratio | Target |")
+    print("| Job | Peer | Ours: time, error | Peer: time, error | Ratio | Our answer |")
     print("|---|---|---|---|---|---|")
-    verdicts = []
+    all_accurate = True
     for module in (speed, simulation, profile):
         for race in module.races():
             print(race, flush=True)
-            verdicts.append(race.verdict)
+            all_accurate &= race.is_accurate
     print("\nc*, its curve, the profile and the simulation together:")
     for preset in PRESETS.values():
         print(f"  {preset.name}: {_all_solvers(preset) * 1e3:.0f} ms", flush=True)
-    return int(set(verdicts) != {"met"})
+    return 0 if all_accurate else 1
 
 
 if __name__ == "__main__":

@@ -62,4 +62,4 @@ def races() -> Iterator[Race]:
 
     tolerances = np.geomspace(1e-4, 1, 9)
     peers = [entrant("`solve_bvp`", partial(_peer, guess, c, t), error) for t in tolerances]
-    yield race("Profile, no delay", 3, entrant("", ours, error), fastest(peers))
+    yield race("Profile, no delay", entrant("", ours, error), fastest(peers))

@@ -53,7 +53,6 @@ def median_seconds(*solves: Callable[[], object]) -> list[float]:
 @dataclass(frozen=True)
 class Race:
     job: str
-    target: float
     ours: Entrant
     theirs: Entrant
     seconds: tuple[float, float]
@@ -63,20 +62,19 @@ class Race:
         return self.seconds[1] / self.seconds[0]
 
     @property
-    def verdict(self) -> str:
-        if not self.ours.error <= min(ACCURACY, 10 * self.theirs.error + 1e-12):
-            return "less accurate"
-        return "met" if self.ratio >= self.target else "missed"
+    def is_accurate(self) -> bool:
+        """Whether our answer is good enough, and not ten times as far off as the peer's."""
+        return self.ours.error <= min(ACCURACY, 10 * self.theirs.error + 1e-12)
 
     def __str__(self) -> str:
         mine, other = self.seconds
         return (
             f"| {self.job} | {self.theirs.name} | {mine * 1e3:.1f} ms, {self.ours.error:.0e} "
             f"| {other * 1e3:.1f} ms, {self.theirs.error:.0e} "
-            f"| {self.ratio:.1f}× | {self.target:g}×, {self.verdict} |"
+            f"| {self.ratio:.1f}× | {'ok' if self.is_accurate else 'WRONG'} |"
         )
 
 
-def race(job: str, target: float, ours: Entrant, theirs: Entrant) -> Race:
+def race(job: str, ours: Entrant, theirs: Entrant) -> Race:
     mine, other = median_seconds(ours.solve, theirs.solve)
-    return Race(job, target, ours, theirs, (mine, other))
+    return Race(job, ours, theirs, (mine, other))

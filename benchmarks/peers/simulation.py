@@ -18,7 +18,6 @@ from benchmarks.peers.race import ACCURACY, Entrant, Race, entrant, fastest, rac
 from solvers.numerics.arrays import Array
 from solvers.simulation.run import Grid, Runner
 
-TARGET = 50
 _TOLERANCES = (1e-5, 1e-4, 1e-3)
 # From a number of cells, a function from a tolerance to I at the end.
 _Peer = Callable[[int], Callable[[float], Array]]
@@ -132,4 +131,4 @@ def races() -> Iterator[Race]:
         else:
             other = _tuned(job, "py-pde Runge-Kutta", 4, partial(_py_pde, job))
         for theirs in (fastest(high), other, second):
-            yield race(job.name, TARGET, ours, theirs)
+            yield race(job.name, ours, theirs)

@@ -55,9 +55,9 @@ def races() -> Iterator[Race]:
 
     ours = entrant("", lambda: solvers.speed_curve(scenario, "delay.tau", TAUS).c_star, error)
     yield race(
-        "c*(τ), 200 points", 200, ours, entrant("`quad` + `fsolve`", lambda: _peer(1.49e-8), error)
+        "c*(τ), 200 points", ours, entrant("`quad` + `fsolve`", lambda: _peer(1.49e-8), error)
     )
     rough = fastest(
         [entrant("the same, loosely", partial(_peer, t), error) for t in (1e-2, 1e-3, 1e-4)]
     )
-    yield race("c*(τ), 200 points", 200, ours, rough)
+    yield race("c*(τ), 200 points", ours, rough)
