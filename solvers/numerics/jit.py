@@ -2,13 +2,15 @@
 
 numba's own key covers the processor's features and the function's file, but misses an edit to a
 callee or to an imported constant. So each function's name also carries a digest of all the source.
+The code is kept in NUMBA_CACHE_DIR if that is set, and else beside the source. But pip could not
+remove it from site-packages, so an installed copy uses numba's folder in the user's own cache.
 Set NUMBA_DISABLE_JIT=1 to run the same loops as plain Python, in a debugger say.
 """
 
 import contextlib
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -22,21 +24,41 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 unsigned = np.uint64
 
 
-def _digest_of_source() -> str:
-    package = Path(__file__).parent.parent
-    files = sorted(file for pattern in ("*.py", "*.txt") for file in package.rglob(pattern))
+_PACKAGE = Path(__file__).parent.parent
+_IS_INSTALLED = _PACKAGE.parent.name in ("site-packages", "dist-packages")
+# numba's own list, but for the one that writes beside the source.
+_LOCATORS_ELSEWHERE = "UserProvidedCacheLocator,UserWideCacheLocator"
+
+
+def _digest_of(pattern: str) -> str:
+    files = sorted(_PACKAGE.rglob(pattern))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
 
 
-CODE_VERSION = _digest_of_source()
+# A model's text is interpreted, so it can change a result but never the machine code.
+_SOURCE_VERSION = _digest_of("*.py")
+CODE_VERSION = _SOURCE_VERSION + _digest_of("*.txt")
+
+
+@contextlib.contextmanager
+def _outside_site_packages() -> Iterator[None]:
+    """Only for a moment, as the user's own numba functions share this setting."""
+    chosen = numba.config.CACHE_LOCATOR_CLASSES
+    if _IS_INSTALLED and not chosen:
+        numba.config.CACHE_LOCATOR_CLASSES = _LOCATORS_ELSEWHERE
+    try:
+        yield
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = chosen
 
 
 def compiled(function: _Function) -> _Function:
     """It releases the GIL, divides by zero as NumPy does, and keeps its arithmetic in order."""
-    function.__qualname__ += f"_{CODE_VERSION}"
+    function.__qualname__ += f"_{_SOURCE_VERSION}"
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        with _outside_site_packages():
+            return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder is writable
         return cast(_Function, numba.njit(**options)(function))
 
@@ -50,7 +72,7 @@ def _stamp() -> Path | None:
 def _build() -> str:
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     chosen = [os.environ.get(name) for name in ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES")]
-    return repr((CODE_VERSION, numba.__version__, processor, chosen))
+    return repr((_SOURCE_VERSION, numba.__version__, processor, chosen))
 
 
 def is_compiled() -> bool:
