@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 # Those that are imported must keep their bytecode, or every start compiles them again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test quick lint bench sweep fits load requirements compiled browser services
+.PHONY: run test quick lint docs bench sweep fits load requirements compiled browser services
 
 run: $(VENV)/.has-app
 	$(BIN)/python app.py
@@ -26,6 +26,10 @@ lint: $(VENV)/.has-lint
 	$(BIN)/mypy
 	$(BIN)/oxlint assets
 	$(BIN)/hadolint Dockerfile
+
+# Any warning fails it, and a link to a missing page or heading is one.
+docs: $(VENV)/.has-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs build/docs
 
 bench: $(VENV)/.has-bench browser
 	$(BIN)/python -m benchmarks.peers; peers=$$?; $(BIN)/python -m benchmarks.maps; maps=$$?; \
@@ -50,7 +54,7 @@ requirements:
 	build/pins/bin/python -m pip install --quiet .
 	{ echo '# What the image installs. `make requirements` writes this file.'; \
 	  build/pins/bin/python -m pip freeze --all --exclude epifront --exclude pip; } > requirements.txt
-	build/pins/bin/python -m pip install --quiet --constraint requirements.txt ".[test,lint,bench]"
+	build/pins/bin/python -m pip install --quiet --constraint requirements.txt ".[test,lint,bench,docs]"
 	{ echo '# What the checks install besides. `make requirements` writes this file.'; \
 	  build/pins/bin/python -m pip freeze --exclude epifront | grep -vxFf requirements.txt; \
 	} > .ci/requirements.txt
@@ -74,6 +78,7 @@ $(VENV)/.has-%: $(VENV)/.has-app .ci/requirements.txt
 
 # One pip at a time, also under `make -j`.
 $(VENV)/.has-lint $(VENV)/.has-bench: $(VENV)/.has-test
+$(VENV)/.has-docs: $(VENV)/.has-lint
 
 # Once here, instead of in every test process.
 compiled: $(VENV)/.has-test

@@ -2,7 +2,8 @@
 
 import argparse
 import runpy
-from importlib.metadata import version
+
+import epifront
 
 
 def main() -> None:
@@ -12,7 +13,7 @@ def main() -> None:
         epilog="The environment variables HOST (127.0.0.1) and PORT (8050) say where it listens. "
         "EPIFRONT_DEBUG=1 runs Dash's debug mode.",
     )
-    parser.add_argument("--version", action="version", version=f"epifront {version('epifront')}")
+    parser.add_argument("--version", action="version", version=f"epifront {epifront.__version__}")
     parser.parse_args()
     # Not `import app`, which compiles the solvers before there is a page to say so.
     runpy.run_module("app", run_name="__main__")

@@ -1,6 +1,6 @@
 """Travelling epidemic waves with delay and nonlocal dispersal.
 
-The names below are the public interface; the modules that hold them may change.
+The names below stay importable from here. `epifront` has them all, and is the name to use.
 """
 
 from solvers.data.arrivals import observed_speed

@@ -4,6 +4,7 @@ import math
 import numbers
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,27 @@ _RESIDUE = 1e-18
 
 
 class ScenarioError(ValueError):
-    """Bad input. `field` names the input at fault, and the message starts with it.
+    """Bad input. It is a ValueError, whose message starts with the name of the input at fault.
 
-    A mistake in a model's text also has its `line` and `column`, counted from 1, and a `hint`.
+    Attributes
+    ----------
+    field : str
+        That name.
+    problem : str
+        The rest of the message.
+    line, column : int or None
+        For a mistake in a model's text, its place, counted from 1.
+    hint : str
+        For such a mistake, how it might be mended.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> try:
+    ...     epifront.load("seir").replace({"beta": -1})
+    ... except epifront.ScenarioError as error:
+    ...     print(error.field)
+    beta
     """
 
     def __init__(
@@ -46,6 +65,17 @@ def quoted(value: object) -> str:
     return text if len(text) <= 40 else text[:39] + "…"
 
 
+def sole_item(value: Any) -> Any:
+    """What an array of one number holds, as fsolve and minimize pass it. Else the value itself."""
+    if isinstance(value, float) or not hasattr(value, "__array__"):
+        return value
+    array = np.asanyarray(value)
+    # Dates and spans of time would come out as counts of nanoseconds.
+    if array.size != 1 or array.dtype.kind in "mM":
+        return value
+    return math.nan if np.ma.is_masked(array) else array.item()
+
+
 @dataclass(frozen=True)
 class Parameter:
     """`low` and `high` are the slider's ends; valid values reach from `least` to `most`.
@@ -69,8 +99,7 @@ class Parameter:
     def checked(self, value: object, field: str | None = None) -> float:
         """The value as a float, or a ScenarioError that names the field."""
         field = field or self.name
-        if isinstance(value, np.ndarray) and value.ndim == 0:
-            value = value.item()
+        value = sole_item(value)
         if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
             raise ScenarioError(field, f"must be a number, not {quoted(value)}.")
         try:

@@ -16,20 +16,20 @@ def python(scenario: Scenario, speed_ratio: float, simulation: Mapping[str, Any]
         literals["equations"] = f"(\n{rows}    )"
     lines = "".join(f'    "{name}": {literal},\n' for name, literal in literals.items())
     start = ", ".join(f"{name}={json.dumps(value)}" for name, value in simulation.items())
-    return f"""import solvers  # installed with epifront
+    return f"""import epifront
 
-scenario = solvers.Scenario.from_dict({{
+scenario = epifront.Scenario.from_dict({{
 {lines}}})
 
-speed = solvers.minimal_speed(scenario)
+speed = epifront.minimal_speed(scenario)
 print("R0 =", speed.r0)
 print("c* =", speed.c_star, f"({{speed.status}})")
 print("lambda* =", speed.lambda_star)
 
-wave = solvers.wave_profile(scenario, speed_ratio={speed_ratio})
+wave = epifront.wave_profile(scenario, speed_ratio={speed_ratio})
 print("speed of the wave =", wave.c)
 print("peak of {model_in(scenario).shown} =", wave.peak, f"({{wave.status}})")
 
-run = solvers.simulate(scenario, {start})
+run = epifront.simulate(scenario, {start})
 print("simulated speed =", run.front_speed, "+/-", run.front_speed_error, f"({{run.status}})")
 """

@@ -10,9 +10,12 @@ from numpy.typing import ArrayLike
 from solvers.data.geography import centre_of, projected
 from solvers.data.origin import distances_from, flattened, from_better_origin, most_central
 from solvers.data.regression import Regression, regress
-from solvers.data.rows import Rows, as_floats
+from solvers.data.rows import Rows, are_dates, as_floats
+from solvers.labelled import Labelled
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter, ScenarioError
+from solvers.printing import brief
+from solvers.results import Result, Status
 
 CELL = Parameter("cell", "", "", 0, 0, 1, zero_allowed=True)
 LEAST_R2 = 0.5
@@ -41,14 +44,49 @@ class PlaneFront:
         return f"{abs(off)}° {towards} of {names[quarter % 4]}" if off else names[quarter % 4]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class ObservedSpeed:
-    """`speed` is 1/(slope of date on distance), and `reverse_speed` the slope of distance on date.
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ObservedSpeed(Result):
+    """A front's speed in the field, from `observed_speed`.
 
-    Intervals are 95%. `message` says whether the data look like a `steady` front. `times`,
-    `distances` and `places` (x and y, or km east and north of the centre) are the rows used.
+    Its status is `doubtful` unless the data look like a steady front. As a table it has the `row`,
+    `time` and `distance` of each row that was used.
+
+    Attributes
+    ----------
+    speed, interval : float, (float, float)
+        1/(slope of date on distance), with its 95% interval.
+    reverse_speed, reverse_interval : float, (float, float)
+        The slope of distance on date, with its 95% interval.
+    r2 : float
+        The share of the variance that either line explains.
+    plane : record or None
+        For places in two dimensions, the best straight front: its `speed`, `interval` and `r2`,
+        and its `bearing` in degrees clockwise from north, or from the y axis.
+    origin : tuple of float
+        The place from which distances were measured.
+    steady : bool
+        Whether the data look like a steady front. The message says why not.
+    count : int
+        The number of rows used.
+    left_out : mapping of int to str
+        By a row's index, why it was not used.
+    times, distances, places : array
+        The rows used. Dates are days since 1970. A place is x and y, or km east and north of the
+        centre.
+    origin_place : array
+        The origin in the same form as `places`.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> years, km = [0, 1.1, 1.9, 3.2, 3.9, 5, 6.1, 6.9], [0, 40, 80, 120, 160, 200, 240, 280]
+    >>> front = epifront.observed_speed(years, distance=km)
+    >>> low, high = front.interval
+    >>> front.steady, low < 40 < high
+    (True, True)
     """
 
+    status: Status = field(init=False)
     speed: float
     interval: tuple[float, float]
     reverse_speed: float
@@ -57,13 +95,29 @@ class ObservedSpeed:
     plane: PlaneFront | None
     origin: tuple[float, ...]
     steady: bool
-    message: str
     count: int
     left_out: Mapping[int, str] = field(repr=False)
     times: Array = field(repr=False)
     distances: Array = field(repr=False)
     places: Array = field(repr=False)
     origin_place: Array = field(repr=False)
+    _is_dated: bool = field(default=False, repr=False)
+    _is_backwards: bool = field(default=False, repr=False)
+
+    def __post_init__(self) -> None:
+        vars(self).update(status=Status.OK if self.steady else Status.DOUBTFUL)
+
+    def _rows(self) -> dict[str, str]:
+        rows = super()._rows()
+        if self.plane:
+            rows["plane"] = f"speed {brief(self.plane.speed)}, heading {self.plane.heading}"
+        if self.left_out:
+            rows["left_out"] = f"{len(self.left_out):,} of the rows"
+        return rows
+
+    def _labelled(self) -> Labelled:
+        rows = np.setdiff1d(np.arange(self.count + len(self.left_out)), list(self.left_out))
+        return Labelled({"row": rows}, {"time": self.times, "distance": self.distances})
 
 
 def observed_speed(
@@ -79,13 +133,43 @@ def observed_speed(
     cell: float | None = None,
     strict: bool = True,
 ) -> ObservedSpeed:
-    """Regress times of first arrival and distances from the origin on each other.
+    """Measure a front's speed from the times at which it first reached places.
 
-    Give `distance`, or `x` and perhaps `y`, or `latitude` and `longitude` (then speeds are in km).
-    Dates count in days. `origin` is a place in the same form, by default the earliest. With
-    `backwards`, a larger time is earlier. With `cell`, only the first case in each square of that
-    side is kept; 0 keeps the first at each place. Rows with a missing or masked value are left out,
-    and so, unless `strict`, are impossible ones.
+    Times and distances from the origin are regressed on each other. Give `distance`, or `x` and
+    perhaps `y`, or `latitude` and `longitude`.
+
+    Parameters
+    ----------
+    times : array_like
+        The time of first arrival at each place. Dates count in days.
+    distance : array_like, optional
+        Each place's distance from the origin.
+    x, y : array_like, optional
+        Each place's coordinates on a flat map.
+    latitude, longitude : array_like, optional
+        Each place in degrees. Distances are then in km.
+    origin : array_like, optional
+        A place in the same form. By default it is the earliest or, with `distance`, 0.
+    backwards : bool, optional
+        Whether a larger time is earlier, as with years before the present.
+    cell : float, optional
+        Keep only the first case in each square of this side. 0 keeps the first at each place.
+    strict : bool, optional
+        A row with an impossible value is an error or, if this is False, is left out. A row with a
+        missing or masked value is always left out.
+
+    Returns
+    -------
+    ObservedSpeed
+        The speed by both regressions, with their intervals.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> years, km = [0, 1.1, 1.9, 3.2, 3.9, 5, 6.1, 6.9], [0, 40, 80, 120, 160, 200, 240, 280]
+    >>> front = epifront.observed_speed(years, distance=km)
+    >>> print(front.status, round(front.speed), "km a year")
+    ok 40 km a year
     """
     named = {"distance": distance, "x": x, "y": y, "latitude": latitude, "longitude": longitude}
     given = {name: column for name, column in named.items() if column is not None}
@@ -149,6 +233,8 @@ def observed_speed(
         distances=distances,
         places=flat[:-1],
         origin_place=flat[-1],
+        _is_dated=are_dates(times),
+        _is_backwards=backwards,
     )
 
 

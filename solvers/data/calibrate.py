@@ -12,6 +12,7 @@ from solvers.data.arrivals import ObservedSpeed
 from solvers.fronts.speeds import minimal_speed
 from solvers.model.scenario import Scenario
 from solvers.parameter import Parameter, ScenarioError
+from solvers.progress import UNKNOWN, Progress, Report, reporting
 from solvers.results import Status
 
 SPEED = Parameter("speed", "c", "the speed to match", 1, 0.1, 10)
@@ -46,27 +47,70 @@ def timed(seconds: float) -> Callable[[Scenario], float]:
 
 
 def calibrate(
-    scenario: Scenario, parameter: str, speed: float | ObservedSpeed, *, seconds: float = math.inf
+    scenario: Scenario,
+    parameter: str,
+    speed: float | ObservedSpeed,
+    *,
+    seconds: float = math.inf,
+    progress: Progress = False,
 ) -> Scenario:
-    """The scenario whose c* is `speed`, with only `parameter` changed, and as little as may be.
+    """Find the value of one parameter at which c* is a given speed.
 
-    If no value gives that speed, a ScenarioError says which speeds the parameter can give.
-    `speed` may be what `observed_speed` gave, which warns again if that is not a steady front.
-    A search that outlasts `seconds` raises TimeoutError.
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its numbers.
+    parameter : str
+        The numeric field to change.
+    speed : float or ObservedSpeed
+        The speed to match, in the scenario's units. What `observed_speed` gave warns again if it
+        is not a steady front.
+    seconds : float, optional
+        The longest that the search may take.
+    progress : bool or callable, optional
+        True shows how far the call has got, on standard error. A function is called with a few
+        words on the stage, and the share of that stage which is done, or NaN if that is unknown.
+
+    Returns
+    -------
+    Scenario
+        A copy with only `parameter` changed, and by as little as may be.
+
+    Raises
+    ------
+    ScenarioError
+        If no value gives that speed. It says which speeds the parameter can give.
+    TimeoutError
+        If the search outlasts `seconds`.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> slower = epifront.calibrate(epifront.load("fox-rabies"), "d2", 40)
+    >>> round(slower.value("d2"), 6)
+    40.0
     """
-    from scipy import optimize  # slow to import
-
     if isinstance(speed, ObservedSpeed):
         if not speed.steady:
             warnings.warn(speed.message, stacklevel=2)
         speed = speed.speed
-    present, target = scenario.value(parameter), SPEED.checked(speed)
+    with reporting(progress) as report:
+        return matched(scenario, parameter, SPEED.checked(speed), seconds, report)
+
+
+def matched(
+    scenario: Scenario, parameter: str, target: float, seconds: float, report: Report
+) -> Scenario:
+    from scipy import optimize  # slow to import
+
+    present = scenario.value(parameter)
     speeds: dict[float, float] = {}
     speed_of = timed(seconds)
 
     def miss(value: float) -> float:
         """Bounded, so that a search can cross into fronts that accelerate."""
         if value not in speeds:
+            report(f"trying {parameter} = {value:.6g}", UNKNOWN)
             try:
                 speeds[value] = speed_of(scenario.replace({parameter: float(value)}))
             except ScenarioError:

@@ -10,16 +10,42 @@ from numpy.typing import NDArray
 from solvers.data import dates, numbers, quantities
 from solvers.data.column import Column, Question, Values
 from solvers.parameter import ScenarioError, quoted
+from solvers.printing import Printable
 
 TESTS = ("is", "is not", "contains", "is at least", "is at most")
+CELLS_PRINTED = 3
 
 
-class Table(dict[str, Values]):
-    """Columns by name, in any letter case. An unreadable cell is NaN or NaT.
+class Table(Printable, dict[str, Values]):
+    """Columns by name, in any letter case, from `read_table`.
 
-    `rows` numbers the rows as a spreadsheet does, and `skipped` gives the reason for each that is
-    not among them. `cells` is the text of each column, and `units` the unit that it states.
-    `notes` say how the file was read, and `cautions` are those of them that assume something.
+    It is a dict of arrays, so `pandas.DataFrame(table)` takes it. An unreadable cell is NaN or NaT.
+
+    Attributes
+    ----------
+    rows : list of int
+        The rows' numbers, as a spreadsheet has them.
+    skipped : dict of int to str
+        The reason for each row that is not among them.
+    cells : dict of str to list of str
+        The text of each column.
+    units : dict of str to str
+        The unit that a column states.
+    notes : list of str
+        How the file was read.
+    cautions : list of str
+        Those of the notes that assume something.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "cases.csv")
+    ...     _ = path.write_text("farm,days\\nA,3\\nB,5\\nC,8\\n")
+    ...     table = epifront.read_table(path)
+    >>> table.rows, table["DAYS"].tolist()
+    ([2, 3, 4], [3.0, 5.0, 8.0])
     """
 
     def __init__(self, columns: dict[str, Column], rows: list[int], skipped: dict[int, str]):
@@ -59,9 +85,29 @@ class Table(dict[str, Values]):
         }
 
     def bounds(self, name: str) -> tuple[Values, Values]:
-        """The least and the most that each cell allows: 5 and 7 for "5-7", 6 and inf for ">6".
+        """Give the least and the most that each cell allows.
 
-        For a range of dates, a week or a month, they are its first and last day.
+        Parameters
+        ----------
+        name : str
+            The column.
+
+        Returns
+        -------
+        (array, array)
+            5 and 7 for "5-7", and 6 and infinity for ">6". For a range of dates, a week or a
+            month, they are its first and last day.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "cases.csv")
+        ...     _ = path.write_text("farm,days\\nA,3\\nB,5\\nC,8\\n")
+        ...     table = epifront.read_table(path)
+        >>> [ends.tolist() for ends in table.bounds("days")]
+        [[3.0, 5.0, 8.0], [3.0, 5.0, 8.0]]
         """
         column = self.columns[self._name(name)]
         if column.low is None or column.high is None:
@@ -70,7 +116,29 @@ class Table(dict[str, Values]):
         return column.low, column.high
 
     def unreadable(self, name: str) -> dict[int, str]:
-        """By position, what is wrong with each cell of numbers or dates that could not be read."""
+        """Say what is wrong with each cell of numbers or dates that could not be read.
+
+        Parameters
+        ----------
+        name : str
+            The column.
+
+        Returns
+        -------
+        dict of int to str
+            The fault, by the cell's position in the column.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "cases.csv")
+        ...     _ = path.write_text("farm,days\\nA,3\\nB,NA\\nC,8\\n")
+        ...     table = epifront.read_table(path)
+        >>> table.unreadable("days")
+        {1: 'days is missing'}
+        """
         column = self.columns[self._name(name)]
         if column.low is None:
             return {}
@@ -89,10 +157,33 @@ class Table(dict[str, Values]):
         return {i: faults[column.cells[i]] for i in places}
 
     def matches(self, name: str, test: str, value: object) -> NDArray[np.bool_]:
-        """For each row, whether its cell passes the test, such as ("status", "is", "present").
+        """Test each cell of a column.
 
-        "is", "is not" and "contains" compare text, in any letter case, and "" stands for a missing
-        value. "is at least" and "is at most" compare numbers, or dates given as 2024-03-01.
+        Parameters
+        ----------
+        name : str
+            The column.
+        test : str
+            "is", "is not" and "contains" compare text, in any letter case. "is at least" and
+            "is at most" compare numbers, or dates given as 2024-03-01.
+        value : str or number
+            What the cells are compared with. "" stands for a missing value.
+
+        Returns
+        -------
+        array of bool
+            For each row, whether it passes.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "cases.csv")
+        ...     _ = path.write_text("farm,days\\nA,3\\nB,5\\nC,8\\n")
+        ...     table = epifront.read_table(path)
+        >>> table.matches("farm", "is", "b").tolist()
+        [False, True, False]
         """
         if test not in TESTS:
             raise ScenarioError("test", f"must be one of {', '.join(TESTS)}.")
@@ -113,12 +204,61 @@ class Table(dict[str, Values]):
         return np.array([cell in passing for cell in cells], bool)
 
     def where(self, name: str, test: str, value: object) -> "Table":
-        """The table with only the rows that pass a test of `matches`. The rest join `skipped`."""
+        """Keep only the rows that pass a test.
+
+        Parameters
+        ----------
+        name : str
+            The column.
+        test : str
+            "is", "is not" and "contains" compare text, in any letter case. "is at least" and
+            "is at most" compare numbers, or dates given as 2024-03-01.
+        value : str or number
+            What the cells are compared with. "" stands for a missing value.
+
+        Returns
+        -------
+        Table
+            A copy, in which the other rows have joined `skipped`.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "cases.csv")
+        ...     _ = path.write_text("farm,days\\nA,3\\nB,5\\nC,8\\n")
+        ...     table = epifront.read_table(path)
+        >>> table.where("days", "is at most", 5)["farm"].tolist()
+        ['A', 'B']
+        """
         why = f"it fails the filter “{name} {test} {value if value != '' else 'blank'}”"
         return self._only(self.matches(name, test, value), why)
 
     def without(self, *rows: int) -> "Table":
-        """The table without the rows of these numbers, which join `skipped`."""
+        """Leave some rows out.
+
+        Parameters
+        ----------
+        rows : int
+            Their numbers, as a spreadsheet has them, each as an argument of its own.
+
+        Returns
+        -------
+        Table
+            A copy, in which they have joined `skipped`.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "cases.csv")
+        ...     _ = path.write_text("farm,days\\nA,3\\nB,5\\nC,8\\n")
+        ...     table = epifront.read_table(path)
+        >>> table.without(2, 4)["farm"].tolist()
+        ['B']
+        """
         return self._only(~np.isin(self.rows, rows), "you left it out")
 
     def _only(self, kept: NDArray[np.bool_], why: str) -> "Table":
@@ -130,6 +270,24 @@ class Table(dict[str, Values]):
         table.units, table.notes, table.cautions = self.units, self.notes, self.cautions
         table.sheets, table.sheet, table.hidden = self.sheets, self.sheet, self.hidden
         return table
+
+    def _heading(self) -> str:
+        return f"Table: {len(self.rows):,} rows, and {len(self.skipped):,} skipped"
+
+    def _rows(self) -> dict[str, str]:
+        """Each column's first cells, as the file has them."""
+        kinds = {"f": "numbers", "M": "dates"}
+        rows = {}
+        for name, values in self.items():
+            cells = self.columns[name].cells if name in self.columns else list(values)
+            first = [quoted(cell) for cell in cells[:CELLS_PRINTED]]
+            more = ["…"] if len(cells) > CELLS_PRINTED else []
+            kind = kinds.get(np.asarray(values).dtype.kind, "text")
+            rows[name] = f"{kind}: {', '.join(first + more)}"
+        return rows
+
+    def _remark(self) -> str:
+        return " ".join(self.cautions)
 
 
 def array_of(column: Column) -> Values:

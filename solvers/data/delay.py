@@ -22,9 +22,23 @@ KINDS = ("lognormal", "gamma", "exponential", "uniform", "bump", "sine", "cosine
 NARROW = 1e-3
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class DelayFits(Fits):
-    """`crowds_the_end` says that the table looks truncated, and that no `until` was given."""
+    """Delay kernels, from `fit_delay`. It has all that `Fits` has.
+
+    Attributes
+    ----------
+    crowds_the_end : bool
+        Whether the table looks truncated, though no `until` was given.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> days, cases = [2, 3, 4, 5, 6, 7, 9], [3, 9, 14, 11, 7, 4, 2]
+    >>> periods = epifront.fit_delay(days, counts=cases)
+    >>> periods.crowds_the_end, len(periods.fits)
+    (False, 7)
+    """
 
     crowds_the_end: bool = False
 
@@ -43,18 +57,42 @@ def fit_delay(
 ) -> DelayFits:
     """Fit each delay kernel by maximum likelihood, and rank them by AIC.
 
-    Give one of:
-    - `durations`;
-    - `between=(low, high)`, two columns that bound each period. A `high` of infinity is a case
-      that was still well;
-    - `exposure` and `onset`, each a column of times or a pair (first, last) for a window. Dates
-      count in days. A time is an instant or, if `inclusive`, the whole day (or other unit) that it
-      starts. `until` is when the table was made, if later onsets are missing from it: one time, or
-      one for each row.
+    Give `durations`, or `between`, or both `exposure` and `onset`. Dates count in days.
 
-    `counts` is the number of cases in each row. A period of 0 is censored, or left out if `zeros`
-    is False. Rows with a missing or masked value are left out, and so, unless `strict`, are
-    impossible ones.
+    Parameters
+    ----------
+    durations : array_like, optional
+        Incubation or latent periods.
+    between : (array_like, array_like), optional
+        Two columns that bound each period. An upper bound of infinity is a case that was still
+        well.
+    exposure, onset : array_like or (array_like, array_like), optional
+        Each is a column of times, or a pair (first, last) of columns for a window.
+    counts : array_like, optional
+        The number of cases in each row.
+    until : time or array_like, optional
+        When the table was made, if later onsets are missing from it: one time, or one for each
+        row. It needs `exposure` and `onset`.
+    inclusive : bool, optional
+        A time is an instant or, if this is True, the whole day (or other unit) that it starts.
+    zeros : bool, optional
+        A period of 0 counts as shorter than can be seen or, if this is False, is left out.
+    strict : bool, optional
+        A row with an impossible value is an error or, if this is False, is left out. A row with a
+        missing or masked value is always left out.
+
+    Returns
+    -------
+    DelayFits
+        The fits, the best first, in the units of the data.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> days, cases = [2, 3, 4, 5, 6, 7, 9], [3, 9, 14, 11, 7, 4, 2]
+    >>> periods = epifront.fit_delay(days, counts=cases)
+    >>> print(periods.status, periods.count, periods.best.kernel["kind"])
+    ok 50 gamma
     """
     has_times = exposure is not None or onset is not None
     if (durations is not None) + (between is not None) + has_times != 1:

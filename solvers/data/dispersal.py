@@ -23,15 +23,33 @@ NARROW = 1e-6
 NO_SUPPORT = 10
 # A Weibull law with a larger shape has hardly a fatter tail than an exponential.
 HARDLY_FAT = 0.9
+NONE_FITS = "None of the kernels fits well"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class DispersalFits(Fits):
-    """`measured` is the sample itself as a kernel. Up to `resolution`, distances were censored.
+    """Dispersal kernels, from `fit_dispersal`. It has all that `Fits` has.
 
-    `weibull` is the shape and scale of a Weibull law for the distances. It is no kernel of ours,
-    but a common yardstick: a shape below 1 is a fat tail. The rows are in order of `distances`,
-    which has the middle of each bin, and the start of an open one.
+    Attributes
+    ----------
+    measured : Fit
+        The sample itself as a kernel. It is always `doubtful`, as it has no jump longer than
+        those seen.
+    weibull : (float, float)
+        The shape and scale of a Weibull law for the distances. It is no kernel of ours, but a
+        common yardstick: a shape below 1 is a fat tail.
+    resolution : float
+        A distance up to this counted only as being that short.
+    distances : array
+        The rows in rising order: the middle of each bin, and the start of an open one.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> low, high = [0, 1, 2, 3, 4], [1, 2, 3, 4, 6]
+    >>> jumps = epifront.fit_dispersal(between=(low, high), counts=[12, 28, 30, 17, 9])
+    >>> print(jumps.measured.kernel["kind"], jumps.measured.status)
+    measured doubtful
     """
 
     measured: Fit = field(repr=False)
@@ -40,10 +58,31 @@ class DispersalFits(Fits):
     distances: Array = field(repr=False)
 
     def without_longest(self, jumps: int) -> Kernel:
-        """The sample itself as a kernel, had so many of its longest jumps not been seen."""
+        """Give the sample itself as a kernel, had its longest jumps not been seen.
+
+        Parameters
+        ----------
+        jumps : int
+            How many to leave out.
+
+        Returns
+        -------
+        dict
+            A scenario's "dispersal". Its c* shows how much hangs on those jumps.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> kernel = epifront.fit_dispersal([1, 2, 3, 50]).without_longest(1)
+        >>> kernel["distances"]
+        [1.0, 2.0, 3.0]
+        """
         longer = np.cumsum(self.counts[::-1])[::-1] - self.counts
         counts = self.counts - np.clip(jumps - longer, 0, self.counts)
         return sample_kernel(*(each[counts > 0] for each in (self.shortest, self.longest, counts)))
+
+    def _none_fits(self) -> bool:
+        return any(note.startswith(NONE_FITS) for note in self.notes)
 
 
 def fit_dispersal(
@@ -56,10 +95,34 @@ def fit_dispersal(
 ) -> DispersalFits:
     """Fit each dispersal kernel to straight-line distances in the plane, and rank them by AIC.
 
-    Give `distances`, or `between=(low, high)`: two columns that bound each distance, where a
-    `high` of infinity is "beyond the plot". `counts` is the number of jumps in each row. A distance
-    up to `resolution` counts only as being that short. Rows with a missing or masked value are left
-    out, and so, unless `strict`, are impossible ones.
+    Give either `distances` or `between`.
+
+    Parameters
+    ----------
+    distances : array_like, optional
+        The length of each jump.
+    resolution : float, optional
+        A distance up to this counts only as being that short.
+    between : (array_like, array_like), optional
+        Two columns that bound each distance. An upper bound of infinity is "beyond the plot".
+    counts : array_like, optional
+        The number of jumps in each row.
+    strict : bool, optional
+        A row with an impossible value is an error or, if this is False, is left out. A row with a
+        missing or masked value is always left out.
+
+    Returns
+    -------
+    DispersalFits
+        The fits, the best first, in the units of the data, and the sample itself as a kernel.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> low, high = [0, 1, 2, 3, 4], [1, 2, 3, 4, 6]
+    >>> jumps = epifront.fit_dispersal(between=(low, high), counts=[12, 28, 30, 17, 9])
+    >>> print(jumps.status, jumps.count, jumps.best.kernel["kind"])
+    ok 96 gaussian
     """
     resolution = RESOLUTION.checked(resolution)
     rows = distance_rows(distances, between, counts, strict)
@@ -142,7 +205,7 @@ def notes_on_tail(best: Fit, shape: float, scale: float, weibull_aic: float) -> 
         )
     if best.aic > weibull_aic + NO_SUPPORT:
         notes.append(
-            f"None of the kernels fits well: a Weibull law of shape {shape:.3g} and scale "
+            f"{NONE_FITS}: a Weibull law of shape {shape:.3g} and scale "
             f"{scale:.3g} fits the distances clearly better."
         )
     if is_fat and shape > HARDLY_FAT and best.aic > weibull_aic:

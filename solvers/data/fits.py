@@ -11,7 +11,11 @@ import numpy as np
 from solvers.data.likelihood import Likelihood
 from solvers.data.uncertainty import Uncertainty, uncertainty
 from solvers.kernels.base import Kind
+from solvers.labelled import Labelled
 from solvers.numerics.arrays import Array
+from solvers.parameter import sole_item
+from solvers.printing import brief
+from solvers.results import Reason, Result, Status
 
 Kernel = dict[str, Any]
 Intervals = dict[str, tuple[float, float]]
@@ -24,23 +28,76 @@ STEPS = {"tau": (5**0.5 - 1) / 2, "shape": 3**0.5, "sigma": 3**0.5, "width": 2**
 SIZES = {"tau", "width", "distances"}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Fit:
-    """`kernel` is a scenario's "delay" or "dispersal", in the units of the data.
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Fit(Result):
+    """One kind of kernel, fitted to a sample.
 
-    `draws(count, seed)` gives kernels that the data would support as well. `caution` names a
-    bias or a doubt that no interval shows, and goes with any c* that rests on the fit.
+    Its status is `doubtful` if it has a `caution`. As a table it has `parameter`, `estimate`,
+    `low` and `high` or, for a measured kernel, `distance` and `weight`.
+
+    Attributes
+    ----------
+    kernel : dict
+        A scenario's "delay" or "dispersal", in the units of the data.
+    log_likelihood : float
+        At the estimate. A measured kernel has none.
+    aic : float
+        Akaike's information criterion. A lower one is better.
+    caution : str
+        Any bias or doubt that no interval shows. It goes with any c* that rests on the fit.
+    draws : callable
+        `draws(count, seed)` gives kernels that the data would support as well.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> days, cases = [2, 3, 4, 5, 6, 7, 9], [3, 9, 14, 11, 7, 4, 2]
+    >>> periods = epifront.fit_delay(days, counts=cases)
+    >>> fit = periods.fits["exponential"]
+    >>> print(fit.status, round(fit.kernel["tau"], 2))
+    ok 4.64
     """
 
+    status: Status = field(init=False)
+    message: str = field(init=False)
     kernel: Kernel
     log_likelihood: float = math.nan
     aic: float = math.nan
-    caution: str = ""
+    caution: str = field(default="", repr=False)  # the message repeats it
     draws: Callable[[int, int], list[Kernel]] = field(repr=False)
     _intervals: Callable[[], Intervals] = field(default=dict, repr=False)
 
+    def __post_init__(self) -> None:
+        kind = self.kernel["kind"]
+        if self.log_likelihood == -math.inf:
+            message = f"No {kind} kernel was found under which all of these data could occur."
+            vars(self).update(status=Status.NOT_CONVERGED, reason=Reason.NOT_FOUND, message=message)
+        elif self.caution:
+            vars(self).update(status=Status.DOUBTFUL, message=self.caution)
+        else:
+            vars(self).update(status=Status.OK, message=f"This is the likeliest {kind} kernel.")
+
     def rescaled(self, factor: float) -> "Fit":
-        """The same fit in other units: `factor` is 1/7 from days to weeks."""
+        """Give the same fit in other units.
+
+        Parameters
+        ----------
+        factor : float
+            What multiplies each time or length: 1/7 from days to weeks.
+
+        Returns
+        -------
+        Fit
+            With its kernel, intervals and draws in the new units.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> days = epifront.fit_delay([7, 14, 21]).fits["exponential"]
+        >>> round(days.rescaled(1 / 7).kernel["tau"], 3)
+        2.0
+        """
+        factor = sole_item(factor)
 
         def intervals() -> Intervals:
             return {
@@ -56,21 +113,73 @@ class Fit:
         )
 
     def intervals(self, seed: int = 0) -> Intervals:
-        """A 95% interval for each parameter, from the profile likelihood.
+        """Give a 95% interval for each parameter, from the profile likelihood.
 
-        It runs to infinity where the data set no limit. Nothing is drawn, so `seed` has no effect.
+        Parameters
+        ----------
+        seed : int, optional
+            It has no effect, as nothing is drawn.
+
+        Returns
+        -------
+        dict
+            (low, high) by parameter. It runs to infinity where the data set no limit.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> fit = epifront.fit_delay([7, 14, 21]).fits["exponential"]
+        >>> low, high = fit.intervals()["tau"]
+        >>> low < 14 < high
+        True
         """
         return self._intervals()
 
+    def _labelled(self) -> Labelled:
+        if "distances" in self.kernel:
+            return Labelled(
+                {"distance": self.kernel["distances"]}, {"weight": self.kernel["weights"]}
+            )
+        intervals = self.intervals()
+        columns = {
+            "estimate": [self.kernel[name] for name in intervals],
+            "low": [low for low, _ in intervals.values()],
+            "high": [high for _, high in intervals.values()],
+        }
+        return Labelled({"parameter": list(intervals)}, columns)
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Fits:
-    """`fits` by kind, the best first, from `count` cases. `left_out` has reasons, by row's index.
 
-    Of the rows used, each has `counts` cases whose value lies from `shortest` to `longest`, which
-    is infinite for an open end.
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Fits(Result):
+    """Every kind of kernel, fitted to one sample and ranked.
+
+    Its status is that of the best fit, or `doubtful` if even that is known to fit badly. As a
+    table it has a row for each `kind`, with its parameters, `log_likelihood`, `aic` and `status`.
+
+    Attributes
+    ----------
+    fits : mapping of str to Fit
+        By kind, the best first.
+    count : int
+        The number of cases.
+    left_out : mapping of int to str
+        By a row's index, why it was not used.
+    notes : tuple of str
+        What was assumed, and what to beware of. The message repeats them.
+    shortest, longest, counts : array
+        Each row that was used has `counts` cases, whose value lies from `shortest` to `longest`.
+        That is infinite for an open end.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> periods = epifront.fit_delay([2, 3, float("nan"), 4, 4, 7])
+    >>> periods.count, list(periods.left_out)
+    (5, [2])
     """
 
+    status: Status = field(init=False)
+    message: str = field(init=False)
     fits: Mapping[str, Fit]
     count: int
     left_out: Mapping[int, str] = field(repr=False)
@@ -79,9 +188,44 @@ class Fits:
     longest: Array = field(repr=False)
     counts: Array = field(repr=False)
 
+    def __post_init__(self) -> None:
+        best = self.best
+        status = Status.DOUBTFUL if best.status is Status.OK and self._none_fits() else best.status
+        sentences = [f"The {best.kernel['kind']} kernel fits best.", *self.notes]
+        if best.status is not Status.OK:
+            sentences.append(best.message)
+        message = " ".join(dict.fromkeys(sentences))
+        vars(self).update(status=status, reason=best.reason, message=message)
+
     @property
     def best(self) -> Fit:
+        """The fit with the lowest AIC."""
         return next(iter(self.fits.values()))
+
+    def _none_fits(self) -> bool:
+        """Whether even the best kind is known to describe the data badly."""
+        return False
+
+    def _rows(self) -> dict[str, str]:
+        rows = {"count": f"{self.count:,}"}
+        if self.left_out:
+            rows["left_out"] = f"{len(self.left_out):,} of the rows"
+        for kind, fit in self.fits.items():
+            numbers = {name: value for name, value in fit.kernel.items() if name != "kind"}
+            doubt = "" if fit.status is Status.OK else f" ({fit.status})"
+            rows[kind] = f"AIC {fit.aic:.1f}, {brief(numbers)}{doubt}"
+        return rows
+
+    def _labelled(self) -> Labelled:
+        fits = list(self.fits.values())
+        names = dict.fromkeys(name for fit in fits for name in fit.kernel if name != "kind")
+        columns: dict[str, Any] = {
+            name: [fit.kernel.get(name, math.nan) for fit in fits] for name in names
+        }
+        columns["log_likelihood"] = [fit.log_likelihood for fit in fits]
+        columns["aic"] = [fit.aic for fit in fits]
+        columns["status"] = [str(fit.status) for fit in fits]
+        return Labelled({"kind": list(self.fits)}, columns)
 
 
 def fitted(kind: Kind, likelihood: Likelihood, constant: float = 0.0) -> Fit:

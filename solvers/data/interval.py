@@ -10,10 +10,14 @@ import numpy as np
 from solvers.data.calibrate import timed
 from solvers.data.fits import DRAWS, Fit, Fits, Kernel, middle
 from solvers.data.measured import BIASED_LOW
+from solvers.fronts.speeds import minimal_speed
 from solvers.kernels.dispersal import MEASURED
+from solvers.labelled import Labelled
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
+from solvers.progress import Progress, Report, reporting, silent
+from solvers.results import Result, Status
 
 FEWEST_DRAWS, MOST_DRAWS = 40, 100_000
 DRAWS_ALONE = 200
@@ -37,21 +41,56 @@ class Contribution:
     share: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class SpeedInterval:
-    """c* and its 95% `interval`. `contributions` is by input, the largest first.
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SpeedInterval(Result):
+    """c* with its uncertainty, from `speed_interval`.
 
-    Among the `speeds` drawn, 0 is an outbreak that does not spread and infinity a front that
-    accelerates. `caution` names any bias known in this c*. `message` repeats it, and says what the
-    interval leaves out.
+    Its status is `doubtful` if it has a `caution`, and that of `minimal_speed` if c* is 0 or
+    infinite. The message says what the interval leaves out. As a table it has each `input`, with
+    its `low`, `high` and `share`.
+
+    Attributes
+    ----------
+    c_star : float
+        The speed with the fitted kernels, and the scenario's own parameters.
+    interval : (float, float)
+        Its 95% interval.
+    contributions : mapping of str to record
+        By input, the largest first: the `interval` when only that input varies, and its `share`
+        of the squared widths.
+    caution : str
+        Any bias known in this c*.
+    speeds : array
+        The speeds drawn. 0 is an outbreak that does not spread, and infinity a front that
+        accelerates.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> ranges = {"beta": (12, 28), "d2": (55, 65)}
+    >>> found = epifront.speed_interval(epifront.load("fox-rabies"), ranges=ranges, draws=40)
+    >>> list(found.contributions)
+    ['beta', 'd2']
     """
 
     c_star: float
     interval: tuple[float, float]
     contributions: Mapping[str, Contribution]
-    caution: str
-    message: str
+    caution: str = field(repr=False)  # the message repeats it
     speeds: Array = field(repr=False)
+
+    def _rows(self) -> dict[str, str]:
+        shares = (f"{name} {each.share:.0%}" for name, each in self.contributions.items())
+        return super()._rows() | {"contributions": ", ".join(shares)}
+
+    def _labelled(self) -> Labelled:
+        inputs = self.contributions.values()
+        columns = {
+            "low": [each.interval[0] for each in inputs],
+            "high": [each.interval[1] for each in inputs],
+            "share": [each.share for each in inputs],
+        }
+        return Labelled({"input": list(self.contributions)}, columns)
 
 
 def speed_interval(
@@ -62,11 +101,39 @@ def speed_interval(
     ranges: Mapping[str, tuple[float, float]] | None = None,
     draws: int = DRAWS,
     seed: int = 0,
+    progress: Progress = False,
 ) -> SpeedInterval:
-    """c* with fitted kernels in place of the scenario's, and its 95% interval.
+    """Give c* a 95% interval, from fitted kernels and from ranges of parameters.
 
-    The fits must be in the scenario's units. Kernels are drawn from each fit's likelihood, and
-    each parameter in `ranges` evenly between its two ends.
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its numbers.
+    delay, dispersal : Fit or Fits, optional
+        Fitted kernels, in the scenario's units, to take the place of its own. Of several, the
+        best is taken. Kernels are drawn from each fit's likelihood.
+    ranges : mapping of str to (float, float), optional
+        Parameters that are drawn evenly between two ends.
+    draws : int, optional
+        How many speeds to draw, from 40 to 100,000.
+    seed : int, optional
+        The same seed gives the same draws.
+    progress : bool or callable, optional
+        True shows how far the call has got, on standard error. A function is called with a few
+        words on the stage, and the share of that stage which is done, or NaN if that is unknown.
+
+    Returns
+    -------
+    SpeedInterval
+        c*, its interval, and how much each input contributes to that.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> foxes = epifront.load("fox-rabies")
+    >>> found = epifront.speed_interval(foxes, ranges={"d2": (40, 90)}, draws=200)
+    >>> print(found.status, [round(end) for end in found.interval])
+    ok [41, 60]
     """
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         raise ScenarioError("draws", f"must be from {FEWEST_DRAWS} to {MOST_DRAWS:,}.")
@@ -77,7 +144,10 @@ def speed_interval(
             scenario = changed(scenario, {group: fit.kernel})
             kernels[group] = fit.draws(draws, seed)
             cautions.append(fit.caution)
-    return propagated(scenario, kernels, ranges or {}, draws, seed, cautions=cautions)
+    with reporting(progress) as report:
+        return propagated(
+            scenario, kernels, ranges or {}, draws, seed, cautions=cautions, report=report
+        )
 
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
@@ -97,6 +167,7 @@ def propagated(
     seed: int = 0,
     seconds: float = math.inf,
     cautions: Sequence[str] = (),
+    report: Report = silent,
 ) -> SpeedInterval:
     """From kernels already drawn, at least `draws` of each, and their fits' `cautions`."""
     front_speed = timed(seconds)
@@ -112,8 +183,11 @@ def propagated(
         raise ScenarioError("scenario", "its c* is not known, so neither is an interval.")
 
     def speeds(varied: Mapping[str, Sequence[Any]], count: int) -> Array:
-        rows = ({name: values[i] for name, values in varied.items()} for i in range(count))
-        found = np.array([front_speed(changed(scenario, row)) for row in rows])
+        stage, found = f"varying {', '.join(varied)}", np.empty(count)
+        for i in range(count):
+            report(stage, i / count)
+            row = {name: values[i] for name, values in varied.items()}
+            found[i] = front_speed(changed(scenario, row))
         if np.isnan(found).mean() > 0.01:
             raise ScenarioError("ranges", "c* cannot be found for some of these values.")
         return found[~np.isnan(found)]
@@ -138,7 +212,11 @@ def propagated(
     if not interval[0] <= c_star <= interval[1]:
         doubts.append(OFF_CENTRE)
     caution = " ".join(filter(None, dict.fromkeys(doubts)))
+    status = Status.DOUBTFUL if caution else Status.OK
+    if c_star in (0, math.inf):
+        status = minimal_speed(scenario).status
     return SpeedInterval(
+        status=status,
         c_star=c_star,
         interval=interval,
         contributions=contributions(alone),

@@ -32,16 +32,48 @@ def read_table(
     encoding: str | None = None,
     hidden: bool = False,
 ) -> Table:
-    """Read a CSV, TSV or XLSX file: column name → array of numbers, dates or text.
+    """Read a CSV, TSV or XLSX file into columns of numbers, dates or text.
 
     A column that could be read in two ways stays text, with a warning that lists the answers.
-    `decimal` is "." or ",". `dates` is one or a list of these: "day-first", "month-first" or
-    "year-first" for 01/02/03; "year-month", "year-week" or "number" for 2023-07 and 202307;
-    "month-year" or "month-day" for Mar-14.
+    Rows that are skipped, cells that cannot be read and anything assumed also give warnings.
 
-    `sheet` names a workbook's sheet, and `hidden` takes in the rows that it hides. `encoding` is a
-    text file's, such as "cp1250". Rows that are skipped, cells that cannot be read and anything
-    assumed also give warnings. A bad file raises ScenarioError.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    dates : str or list of str, optional
+        How to read dates that could be read in two ways: "day-first", "month-first" or
+        "year-first" for 01/02/03; "year-month", "year-week" or "number" for 2023-07 and 202307;
+        "month-year" or "month-day" for Mar-14.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    sheet : str, optional
+        The name of a workbook's sheet.
+    encoding : str, optional
+        A text file's encoding, such as "cp1250".
+    hidden : bool, optional
+        Whether to take in the rows that a workbook hides.
+
+    Returns
+    -------
+    Table
+        A dict of arrays, by the columns' names.
+
+    Raises
+    ------
+    ScenarioError
+        If the file is too large, or holds no table.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "cases.csv")
+    ...     _ = path.write_text("farm,days\\nA,3\\nB,5\\nC,8\\n")
+    ...     table = epifront.read_table(path)
+    >>> table["days"].tolist()
+    [3.0, 5.0, 8.0]
     """
     with Path(path).open("rb") as file:
         content = file.read(MAX_BYTES + 1)

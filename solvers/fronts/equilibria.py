@@ -10,7 +10,25 @@ from solvers.results import Equilibria, Reason, Status
 
 
 def equilibria(scenario: Scenario) -> Equilibria:
-    """The disease-free state and, if the disease can persist, the endemic state E*."""
+    """Find the disease-free state and, if the disease can persist, the endemic state E*.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its numbers.
+
+    Returns
+    -------
+    Equilibria
+        Each compartment's level in the two states.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> states = epifront.equilibria(epifront.load("wu-teng-1"))
+    >>> {name: round(level, 6) for name, level in states.endemic.items()}
+    {'S': 1.0, 'I': 0.6, 'R': 6.0}
+    """
     system = system_of(scenario)
     with np.errstate(all="ignore"):
         outbreak = outbreak_of(system)

@@ -13,6 +13,7 @@ from solvers.fronts.wording import UNBOUNDED, describe, negative, remarks, share
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.parameter import Parameter, ScenarioError, quoted
+from solvers.progress import Progress, Report, reporting
 from solvers.results import Front, Reason, Simulation, Status
 from solvers.simulation.experiment import Experiment, Outcome
 from solvers.simulation.plan import Outlook, Plan, Request
@@ -39,12 +40,44 @@ def simulate(
     *,
     outbreak: float | None = None,
     speed_ratio: float = 1.0,
+    progress: Progress = False,
 ) -> Simulation:
-    """Run the model on 0 ≤ x ≤ `length`, mirrored at x = 0, up to t = `duration`.
+    """Simulate an outbreak on a line, and measure the speed of its front.
 
-    `start` is `spot` (an outbreak at x = 0), `tail` (I ∝ e^{−decay·|x|}; λ*/2 by default) or `wave`
-    (the profile at `speed_ratio`·c*). `outbreak` is I at x = 0 at the start, as a share of the
-    susceptibles. What is left out is chosen from the problem's own scales.
+    The line is 0 ≤ x ≤ `length`, mirrored at x = 0. What is left out is chosen from the problem's
+    own scales. I stands for the compartment that the model shows.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its numbers.
+    start : {"spot", "tail", "wave"}, optional
+        An outbreak at x = 0; one that falls off as exp(−decay·x); or the travelling wave.
+    decay : float, optional
+        The steepness of the tail, λ*/2 by default. Only for the tail start.
+    duration, length : float, optional
+        The time and the distance to cover. Giving either allows about a minute of work, in
+        place of about two seconds.
+    outbreak : float, optional
+        I at x = 0 at the start, as a share of the susceptibles. Not for the wave start.
+    speed_ratio : float, optional
+        The starting wave's speed over c*. Only for the wave start.
+    progress : bool or callable, optional
+        True shows how far the call has got, on standard error. A function is called with a few
+        words on the stage, and the share of that stage which is done, or NaN if that is unknown.
+        Each run is a stage, and a simulation may take several to refine its grid.
+
+    Returns
+    -------
+    Simulation
+        Each compartment in space and time, and the front's speed beside the theory's.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> run = epifront.simulate(epifront.load("fisher-kpp"))
+    >>> print(run.status, round(run.front_speed, 2), run.agrees)
+    ok 2.0 True
     """
     system = system_of(scenario)
     if not isinstance(start, str) or start not in STARTS:
@@ -65,6 +98,16 @@ def simulate(
     if outbreak is not None and start == "wave":
         warnings.warn('outbreak is ignored: with start="wave" the wave sets it.', stacklevel=2)
 
+    wanted = Request(start=start, decay=decay, outbreak=outbreak, length=length)
+    with reporting(progress) as report:
+        return _simulated(system, wanted, speed_ratio, duration, report)._of(scenario)
+
+
+def _simulated(
+    system: System, wanted: Request, speed_ratio: float, duration: float | None, report: Report
+) -> Simulation:
+    scenario, start, outbreak = system.scenario, wanted.start, wanted.outbreak
+    decay, length = wanted.decay, wanted.length
     wave, least = None, least_front(system)
     if start == "wave":
         profile, wave = solved_wave(system, speed_ratio)
@@ -93,7 +136,7 @@ def simulate(
     simulated = least.alone(system) if start in ("wave", "tail") else least.followed(system)
     with np.errstate(all="ignore"):
         plan = Plan(simulated, request)
-        experiment = Experiment(plan, duration, length)
+        experiment = Experiment(plan, duration, length, report)
         return _result(system, plan, least, experiment.outcome(), experiment.free)
 
 

@@ -29,7 +29,29 @@ _SIGMOIDAL = (
 
 
 def minimal_speed(scenario: Scenario) -> Speed:
-    """The least speed c* at which a wave can travel, with λ* and R₀."""
+    """Find c*, the least speed at which a wave can travel.
+
+    An outbreak that starts in one place ends up spreading at this speed. For most models linear
+    theory gives it at once. A front that may be pushed or bistable takes a few profiles and
+    simulations.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its numbers.
+
+    Returns
+    -------
+    Speed
+        c*, with R₀, the steepness λ* of the leading edge, and the kind of front.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> speed = epifront.minimal_speed(epifront.load("fox-rabies"))
+    >>> print(f"{speed.status}: R0 = {speed.r0:.0f}, c* = {speed.c_star:.1f} km a year")
+    ok: R0 = 2, c* = 49.0 km a year
+    """
     system = system_of(scenario)
     edge = edge_of(system)
     least = least_front(system)
@@ -51,7 +73,30 @@ def is_sigmoidal(scenario: Scenario) -> bool:
 
 
 def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedCurve:
-    """c* at each value of a numeric field, such as `delay.tau`, `beta` or `dispersal.width`."""
+    """Find the linear speed at many values of one field, far faster than one at a time.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its numbers.
+    parameter : str
+        A numeric field, such as "delay.tau", "beta" or "dispersal.width".
+    values : array_like
+        Its values, in any order: up to 100,000, or 5,000 if the field reshapes a kernel.
+
+    Returns
+    -------
+    SpeedCurve
+        c*, λ* and R₀ at each value. Where the front may be faster than linear theory says, its
+        `reason` is `linear-only`, and `minimal_speed` finds the true speed for each value.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> curve = epifront.speed_curve(epifront.load("fox-rabies"), "d2", [10, 40, 90])
+    >>> curve.c_star.round(6).tolist()
+    [20.0, 40.0, 60.0]
+    """
     system = system_of(scenario)
     field, swept = scenario._field(parameter), checked_values(scenario, parameter, values)
     limit = MAX_RESHAPED_POINTS if reshapes_kernel(scenario, field) else MAX_CURVE_POINTS
@@ -77,7 +122,7 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
         r0=table[0],
         c_star=table[1],
         lambda_star=table[2],
-    )
+    )._of(scenario)
 
 
 def linear_curve(system: System, field: str, values: Array) -> Findings:

@@ -28,8 +28,29 @@ _CONSERVED = 5e-4
 
 
 def wave_profile(scenario: Scenario, speed_ratio: float = 1.0) -> Profile:
-    """The wave that travels at `speed_ratio` times the minimal speed."""
-    return solved_wave(system_of(scenario), SPEED_RATIO.checked(speed_ratio))[0]
+    """Find the shape of the travelling wave.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its numbers.
+    speed_ratio : float, optional
+        The wave's speed over c*. No wave exists below 1, and a bistable front has only the one
+        speed.
+
+    Returns
+    -------
+    Profile
+        Each compartment along the wave, and the states far ahead and far behind.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> wave = epifront.wave_profile(epifront.load("fisher-kpp"), speed_ratio=1.25)
+    >>> print(wave.status, round(wave.c, 6), round(wave.decay, 6))
+    ok 2.5 0.5
+    """
+    return solved_wave(system_of(scenario), SPEED_RATIO.checked(speed_ratio))[0]._of(scenario)
 
 
 def solved_wave(system: System, ratio: float) -> tuple[Profile, Sampled | None]:

@@ -20,6 +20,7 @@ from solvers.model.system import System, system_of
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 from solvers.profile.sampling import Sampled
+from solvers.progress import UNKNOWN, Progress, Report, reporting, silent
 from solvers.results import Reason, Status
 from solvers.simulation import starts
 from solvers.speed.determinacy import is_linearly_determined
@@ -41,19 +42,55 @@ MAX_WORK = 2e10
 SETTLED = 2e-4
 
 
-def barrier(scenario: Scenario, scale: Mapping[str, float], threshold: float = 1e-4) -> Barrier:
-    """The width of a strip, on which `scale` multiplies the parameters, that holds the wave back.
+def barrier(
+    scenario: Scenario,
+    scale: Mapping[str, float],
+    threshold: float = 1e-4,
+    *,
+    progress: Progress = False,
+) -> Barrier:
+    """Find how wide a strip must be to hold the wave back.
 
     Beyond that width the compartment shown never passes `threshold` times the wave's peak. If
     it does not move, the one that carries the infection is watched instead. A continuous density
     always leaks, so no width holds it back altogether.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its numbers.
+    scale : mapping of str to float
+        What multiplies each of these parameters inside the strip.
+    threshold : float, optional
+        The share of the wave's peak that counts as stopped. Choose one that means less than one
+        case.
+    progress : bool or callable, optional
+        True shows how far the call has got, on standard error. A function is called with a few
+        words on the stage, and the share of that stage which is done, or NaN if that is unknown.
+
+    Returns
+    -------
+    Barrier
+        The width, and how much gets to each depth. If the disease still spreads inside the
+        strip, the status is `no-barrier`.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> strip = epifront.barrier(epifront.load("fox-rabies"), {"beta": 0.2}, threshold=1e-4)
+    >>> print(strip.status, round(strip.width), "km")
+    ok 25 km
     """
     system, factors = system_of(scenario), checked_scale(scale, "scale")
     check_names(system, factors, "scale")
-    return barrier_within(MAX_WORK, system, factors, THRESHOLD.checked(threshold))
+    threshold = THRESHOLD.checked(threshold)
+    with reporting(progress) as report:
+        return barrier_within(MAX_WORK, system, factors, threshold, report)._of(scenario)
 
 
-def barrier_within(work: float, system: System, factors: Scale, threshold: float) -> Barrier:
+def barrier_within(
+    work: float, system: System, factors: Scale, threshold: float, report: Report = silent
+) -> Barrier:
     def none(status: Status, reason: Reason | None, message: str) -> Barrier:
         return Barrier(status=status, reason=reason, message=message, threshold=threshold)
 
@@ -81,7 +118,9 @@ def barrier_within(work: float, system: System, factors: Scale, threshold: float
         if spreads_in(inside.system):
             message = "The disease still spreads inside the strip, so no width is enough."
             return none(Status.NO_BARRIER, None, message)
-        depth, share, settled = _highest(place_of(system), inside, wave, peak, threshold, work)
+        depth, share, settled = _highest(
+            place_of(system), inside, wave, peak, threshold, work, report
+        )
     if not settled:
         message = (
             "Infection fades so slowly in this strip, or so abruptly, that its depth was not found "
@@ -173,7 +212,13 @@ def width_at(depth: Array, share: Array, threshold: float) -> float:
 
 
 def _highest(
-    outside: Place, inside: Place, wave: Sampled, peak: float, threshold: float, work: float
+    outside: Place,
+    inside: Place,
+    wave: Sampled,
+    peak: float,
+    threshold: float,
+    work: float,
+    report: Report,
 ) -> tuple[Array, Array, bool]:
     """Depths, the greatest share of the peak at each, and whether those are final."""
     fade = fading_rate(inside.system, outside.decay) or outside.decay
@@ -193,6 +238,7 @@ def _highest(
             steps = math.ceil(stride / dt)
             if (work := work - steps * per_step) < 0:
                 return depth, depth, False
+            report(f"the wave is {widths[-1]:.4g} into the strip", UNKNOWN)
             scheme.advance(steps)
             share = scheme.watch.highest[first:] / peak
             if not np.isfinite(share).all():

@@ -54,9 +54,20 @@ class Spot:
 
 @dataclass(frozen=True)
 class Landscape:
-    """The rectangle from (0, 0) to (`width`, `height`), with its patches and outbreaks.
+    """A rectangle of land, with its patches and outbreaks. Make one with `from_dict`.
 
-    Build one with `from_dict`. docs/map.md has the format.
+    Attributes
+    ----------
+    width, height : float
+        It reaches from (0, 0) to (width, height), in the scenario's unit of length.
+    patches, outbreaks : tuple
+        What is on it. `to_dict` gives them as plain data.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> epifront.Landscape.from_dict({"width": 200, "height": 120}).width
+    200.0
     """
 
     width: float
@@ -66,7 +77,32 @@ class Landscape:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Landscape":
-        """Raises ScenarioError, which names the field at fault."""
+        """Make a landscape from its JSON form.
+
+        Parameters
+        ----------
+        data : mapping
+            "width" and "height", and perhaps lists of "patches" and "outbreaks". A patch has a
+            shape, and is a wall or scales parameters. docs/map.md has the format.
+
+        Returns
+        -------
+        Landscape
+            It has been validated, and is immutable.
+
+        Raises
+        ------
+        ScenarioError
+            It names the field at fault.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> lake = {"shape": "disc", "centre": [40, 30], "radius": 10, "wall": True}
+        >>> land = epifront.Landscape.from_dict({"width": 80, "height": 60, "patches": [lake]})
+        >>> len(land.patches)
+        1
+        """
         data = _group(data, "landscape", ("width", "height"), ("patches", "outbreaks"))
         width, height = (LENGTH.checked(data[side], side) for side in ("width", "height"))
         patches, points = [], 0
@@ -80,6 +116,19 @@ class Landscape:
         return cls(width, height, tuple(patches), tuple(outbreaks))
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the JSON form.
+
+        Returns
+        -------
+        dict
+            What `from_dict` reads.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> epifront.Landscape.from_dict({"width": 2, "height": 1}).to_dict()
+        {'width': 2.0, 'height': 1.0, 'patches': [], 'outbreaks': []}
+        """
         return {
             "width": self.width,
             "height": self.height,

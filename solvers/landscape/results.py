@@ -6,16 +6,44 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solvers.labelled import Labelled
 from solvers.numerics.arrays import Array, Mask
-from solvers.results import _nothing, _Result
+from solvers.results import _nothing, _Result, compartment_columns
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class MapSimulation(_Result):
-    """Each of `values` is indexed (time, y, x), at the cells' centres, and is 0 in a `wall`.
+    """An outbreak in the plane, from `simulate_map`.
 
-    `arrival` is when the compartment shown first reaches `level`, and NaN if it never does.
-    `error` estimates the share by which the grid and the time step change a front's speed.
+    As a table it has `t`, `y`, `x` and each compartment. In xarray it also has `arrival` and
+    `wall`.
+
+    Attributes
+    ----------
+    x, y : array
+        The centres of the cells.
+    t : array
+        The times of the frames.
+    values : mapping of str to array
+        Each compartment, indexed (t, y, x). It is 0 in a wall.
+    arrival : array
+        Indexed (y, x): when the compartment shown first reaches `level`, or NaN if it never does.
+    wall : array of bool
+        Indexed (y, x): where nothing lives.
+    level : float
+        1% of the peak of the wave on open land.
+    error : float
+        An estimate of the share by which the grid and the time step change a front's speed.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> land = epifront.Landscape.from_dict(
+    ...     {"width": 60, "height": 30, "outbreaks": [{"centre": [0, 0], "width": 2, "size": 0.01}]}
+    ... )
+    >>> run = epifront.simulate_map(epifront.load("fox-rabies"), land, duration=0.5)
+    >>> run.to_xarray()["I"].dims
+    ('t', 'y', 'x')
     """
 
     x: Array = field(default_factory=_nothing)
@@ -27,13 +55,40 @@ class MapSimulation(_Result):
     level: float = math.nan
     error: float = math.nan
 
+    def _labelled(self) -> Labelled:
+        axes = {"t": self.t, "y": self.y, "x": self.x}
+        others = {"arrival": (("y", "x"), self.arrival), "wall": (("y", "x"), self.wall)}
+        return Labelled(axes, compartment_columns(self.values, *axes, *others), others)
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Barrier(_Result):
-    """`share` is the most that ever gets to each `depth` of the strip, over the wave's `peak`.
+    """How deep a wave gets into a strip, from `barrier`.
 
-    `width` is the depth beyond which that stays below `threshold`. If the strip `refills`, those
-    whom it thins out move back in, so the width depends on how long before the wave it was laid.
+    As a table it has `depth` and `share`.
+
+    Attributes
+    ----------
+    threshold : float
+        The share of the wave's peak that counts as stopped.
+    width : float
+        The depth beyond which `share` stays below the threshold.
+    depth : array
+        Distances into the strip.
+    share : array
+        The most that ever gets to each depth, over `peak`.
+    peak : float
+        The height of the wave outside the strip.
+    refills : bool
+        Whether those whom the strip thins out move back in. The width is then for a strip laid
+        just ahead of the wave, and an older one holds less.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> strip = epifront.barrier(epifront.load("fox-rabies"), {"beta": 0.2})
+    >>> bool(strip.share[strip.depth > strip.width].max() < strip.threshold)
+    True
     """
 
     threshold: float
@@ -42,3 +97,6 @@ class Barrier(_Result):
     share: Array = field(default_factory=_nothing)
     peak: float = math.nan
     refills: bool = False
+
+    def _labelled(self) -> Labelled:
+        return Labelled({"depth": self.depth}, {"share": self.share})

@@ -19,6 +19,7 @@ from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter, ScenarioError, quoted
+from solvers.progress import UNKNOWN, Progress, Report, reporting, silent
 from solvers.results import Reason, Status
 
 DURATION = Parameter("duration", "T", "length of the run in time", 1, 1, 1, most=1e300)
@@ -46,18 +47,50 @@ def simulate_map(
     *,
     cell: float | None = None,
     frames: int = FRAMES,
+    progress: Progress = False,
 ) -> MapSimulation:
-    """Run the model in the plane up to t = `duration` or, by default, until it stops spreading.
+    """Simulate an outbreak in the plane.
 
-    `cell` is the side of the grid's cells, which by default is chosen to resolve the front.
-    `frames` is how many follow the start, roughly so without a duration, and if memory allows.
+    Parameters
+    ----------
+    scenario : Scenario
+        The model and its numbers.
+    landscape : Landscape
+        The land, with its patches, walls and outbreaks.
+    duration : float, optional
+        The time to cover. By default the run lasts until the outbreak stops spreading.
+    cell : float, optional
+        The side of the grid's cells. By default it is chosen to resolve the front.
+    frames : int, optional
+        How many frames follow the start: roughly so without a duration, and if memory allows.
+    progress : bool or callable, optional
+        True shows how far the call has got, on standard error. A function is called with a few
+        words on the stage, and the share of that stage which is done, or NaN if that is unknown.
+
+    Returns
+    -------
+    MapSimulation
+        Each compartment in each frame, and when the outbreak reaches each place. A map that is
+        too large is `over-budget`, and the message gives a size that fits.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> land = epifront.Landscape.from_dict(
+    ...     {"width": 60, "height": 30, "outbreaks": [{"centre": [0, 0], "width": 2, "size": 0.01}]}
+    ... )
+    >>> run = epifront.simulate_map(epifront.load("fox-rabies"), land)
+    >>> print(f"{run.status}: the far corner is reached after {run.arrival[-1, -1]:.1f} years")
+    ok: the far corner is reached after 1.4 years
     """
     frames = math.ceil(FRAME_COUNT.checked(frames))
-    try:
-        return MapRun(scenario, landscape, duration, cell, frames=frames).result()
-    except Refusal as refusal:
-        status, reason, message = refusal.verdict
-        return MapSimulation(status=status, reason=reason, message=message)
+    with reporting(progress) as report:
+        try:
+            run = MapRun(scenario, landscape, duration, cell, frames=frames)
+        except Refusal as refusal:
+            status, reason, message = refusal.verdict
+            return MapSimulation(status=status, reason=reason, message=message)
+        return run.result(report=report)._of(scenario)
 
 
 def refuse_what_has_no_scales(system: System) -> None:
@@ -233,7 +266,7 @@ class MapRun:
         )
 
     def result(
-        self, most_bytes: float = FRAME_BYTES, call: Caller = operator.call
+        self, most_bytes: float = FRAME_BYTES, call: Caller = operator.call, report: Report = silent
     ) -> MapSimulation:
         """Run it all. Frames are thinned out to fit `most_bytes`; the first and last are kept."""
         system, grid = self.system, self.grid
@@ -242,6 +275,10 @@ class MapRun:
         )
         kept, times, every = np.empty((system.count, room, *grid.shape)), list[float](), 1
         for frame, (time, state) in enumerate(self.frames(call)):
+            if frame <= self.expected_frames:
+                report("simulating the map", frame / self.expected_frames)
+            else:
+                report(f"still spreading at t = {time:.4g}", UNKNOWN)
             # The newest frame holds its place only until one that is due takes it.
             if frame and (frame - 1) % every:
                 times.pop()

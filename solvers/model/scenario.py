@@ -35,11 +35,28 @@ class ModelWarning(UserWarning):
 
 @dataclass(frozen=True, init=False)
 class Scenario:
-    """A model, its kinds of dispersal, delay and incidence, and every number they need.
+    """A model, its kinds of dispersal, delay and incidence, and every number that they need.
 
-    Build one with `from_dict`, and vary it with `replace`. A numeric field is named as in a
-    link: `beta`, `dispersal.width`, `delay.tau`, `incidence.k`. `equations` is the text of a
-    `custom` model.
+    Get one from `load` or `from_dict`, and vary it with `replace`. It is immutable and hashable.
+    A numeric field is named as in a link: `beta`, `dispersal.width`, `delay.tau`, `incidence.k`.
+
+    Attributes
+    ----------
+    model : str
+        A built-in model's name, or "custom".
+    dispersal, delay : str
+        The kinds of the two kernels.
+    incidence : str or None
+        The kind of incidence, in a model that has a choice of it.
+    equations : str or None
+        The text of a custom model.
+
+    Examples
+    --------
+    >>> import epifront
+    >>> scenario = epifront.load("fox-rabies")
+    >>> scenario.model, scenario.dispersal
+    ('saturated', 'diffusion')
     """
 
     model: str
@@ -55,7 +72,32 @@ class Scenario:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Scenario":
-        """Validate the JSON form. What it leaves out takes the model's default."""
+        """Make a scenario from its JSON form.
+
+        Parameters
+        ----------
+        data : mapping
+            "model", and any of "equations", "parameters", "dispersal", "delay" and "incidence".
+            What it leaves out takes the model's default. docs/formats.md has the format.
+
+        Returns
+        -------
+        Scenario
+            It has been validated. A text that may not say what was meant gives a warning.
+
+        Raises
+        ------
+        ScenarioError
+            If a field is unknown or not valid.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> text = "u' = D[u] + r*u*(1 - u); r = 4"
+        >>> scenario = epifront.Scenario.from_dict({"model": "custom", "equations": text})
+        >>> round(epifront.minimal_speed(scenario).c_star, 6)
+        4.0
+        """
         scenario = cls._validated(data)
         is_delay_set = "tau" in data.get("delay", {})
         for warning in warnings_about(scenario, is_delay_set=is_delay_set):
@@ -88,7 +130,19 @@ class Scenario:
         return scenario
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form, with nothing left out."""
+        """Give the JSON form.
+
+        Returns
+        -------
+        dict
+            What `from_dict` reads, with nothing left out.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> epifront.load("fox-rabies").to_dict()["delay"]
+        {'kind': 'fixed', 'tau': 0.0}
+        """
         version = FORMAT_VERSION if self.equations or self._sample else 1
         data: dict[str, Any] = {"version": version, "model": self.model}
         if self.equations:
@@ -103,19 +157,66 @@ class Scenario:
         return data
 
     def fields(self) -> dict[str, Parameter]:
-        """Every numeric field, with its symbol, meaning and range."""
+        """List the numeric fields.
+
+        Returns
+        -------
+        dict
+            By each field's name, a record with its `symbol` and `meaning`, and the ends of its
+            slider, `low` and `high`.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> epifront.load("seir").fields()["gamma"].meaning
+        'recovery rate'
+        """
         found = {parameter.name: parameter for parameter in self._model.parameters}
         for group, kind in self._kinds().items():
             found |= {f"{group}.{parameter.name}": parameter for parameter in kind.parameters}
         return found
 
     def value(self, field: str) -> float:
+        """Give one number.
+
+        Parameters
+        ----------
+        field : str
+            Its name, such as "beta" or "delay.tau".
+
+        Returns
+        -------
+        float
+            Its value in this scenario.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> epifront.load("seir").value("gamma")
+        0.5
+        """
         return self._values()[self._field(field)]
 
     def replace(self, changes: Mapping[str, float | str]) -> "Scenario":
-        """A copy with other numbers or kinds, as in `{"beta": 2, "delay": "sine"}`.
+        """Make a copy with other numbers or kinds.
 
-        A new kind keeps those numbers of the old one that are valid for it.
+        Parameters
+        ----------
+        changes : mapping
+            Numbers by their fields' names, and kinds under "dispersal", "delay" or "incidence".
+            A new kind keeps those numbers of the old one that are valid for it.
+
+        Returns
+        -------
+        Scenario
+            The copy. This one stays as it is.
+
+        Examples
+        --------
+        >>> import epifront
+        >>> later = epifront.load("saturated").replace({"delay": "sine", "delay.tau": 2})
+        >>> later.delay, later.value("delay.tau")
+        ('sine', 2.0)
         """
         data, kinds, known = self.to_dict(), self._kinds(), self._values()
         # A typed parameter may itself be called `delay`.

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solvers.progress import Report, silent
 from solvers.results import Reason, Status
 from solvers.simulation import fit
 from solvers.simulation.fit import Measured
@@ -45,11 +46,13 @@ class Outcome:
 
 
 class Experiment:
-    def __init__(self, plan: Plan, duration: float | None, length: float | None) -> None:
+    def __init__(
+        self, plan: Plan, duration: float | None, length: float | None, report: Report = silent
+    ) -> None:
         self.plan, self.length = plan, length
         self.free = duration is None and length is None
         self._work = (DEFAULT_WORK if self.free else MAX_WORK) * max(1, plan.system.count / 6)
-        self.runner = Runner(plan, self._work)
+        self.runner = Runner(plan, self._work, report)
         if duration is None and length is not None and plan.outlook is Outlook.FRONT:
             duration = max(length - plan.origin - 10 / plan.decay, length / 4) / plan.speed
         self.duration = duration or plan.duration

@@ -7,10 +7,11 @@ import numpy as np
 
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array
+from solvers.progress import Report, silent, watched
 from solvers.simulation.memory import longest_lag
 from solvers.simulation.plan import Outlook, Plan
 from solvers.simulation.scheme import Scheme, Stepping, new_record
-from solvers.simulation.stepper import DRAIN
+from solvers.simulation.stepper import DRAIN, Record
 from solvers.simulation.tracking import Track, tracked
 
 FRAMES = 200
@@ -118,8 +119,9 @@ def _setup_cost(layout: Layout, stepping: Stepping) -> float:
 class Runner:
     """Runs share one allowance of work, and each starts from the grid that the last one needed."""
 
-    def __init__(self, plan: Plan, work: float) -> None:
+    def __init__(self, plan: Plan, work: float, report: Report = silent) -> None:
         self.plan, self.work = plan, work
+        self._report, self._attempts = report, 0
         self.grid = Grid(plan.dx, plan.dt)
         self._latest: tuple[object, Layout, Stepping] | None = None
 
@@ -182,7 +184,7 @@ class Runner:
         record.limits[: 1 + 16 // layout.steps] *= 25
         if layout.exact_in_space or plan.outlook in (Outlook.ACCELERATING, Outlook.NO_FRONT):
             record.limits[:, 1] = np.inf
-        good, last = stepping.run(record)
+        good, last = self._filled(stepping, record)
 
         # A wave is known not to go negative. What drains at its mirrored end is the start's fault.
         drains = record.roughness[:good, DRAIN:].max(axis=0) * (not plan.starts_from_wave)
@@ -198,3 +200,18 @@ class Runner:
             stepping=stepping,
         )
         return run, record.roughness[min(good, len(layout.t) - 1)]
+
+    def _filled(self, stepping: Stepping, record: Record) -> tuple[int, Array]:
+        """`stepping.run`, with its progress reported if anybody asked."""
+        if self._report is silent:
+            return stepping.run(record)
+        self._attempts += 1
+
+        def look() -> None:
+            # A frame has a roughness once it is computed, and costs as much as its active cells.
+            frames = np.flatnonzero(record.roughness.any(axis=1)).max(initial=0)
+            share = record.active[1 : frames + 1].sum() / record.active[1:].sum()
+            self._report(f"run {self._attempts}", float(share))
+
+        look()
+        return watched(lambda: stepping.run(record), look)

@@ -62,4 +62,5 @@ def test_every_library_that_the_product_imports_is_declared():
     }
     declared = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
     assert "dash" in libraries
-    assert libraries - declared == set()
+    optional = map(Requirement, PROJECT["optional-dependencies"]["tables"])
+    assert libraries - declared == {needed.name for needed in optional}

@@ -102,7 +102,7 @@ def script(summaries: Summaries, result: Mapping[str, Any] | None, state: State)
         "",
         "import numpy as np",
         "",
-        "import solvers  # installed with epifront",
+        "import epifront",
         "",
         f"setting = {pformat(state.scenario.to_dict(), sort_dicts=False)}",
     ]
@@ -119,11 +119,11 @@ def script(summaries: Summaries, result: Mapping[str, Any] | None, state: State)
         ranges = {name: tuple(ends) for name, ends in result["ranges"].items()}
         lines += [
             "",
-            "together = solvers.speed_interval(",
+            "together = epifront.speed_interval(",
             *(
                 f"    {each},"
                 for each in (
-                    "solvers.Scenario.from_dict(setting)",
+                    "epifront.Scenario.from_dict(setting)",
                     *given,
                     f"ranges={ranges!r}",
                     f"draws={int(result['draws'])}",
@@ -144,9 +144,9 @@ def section(kind: str, summary: Summary, state: State) -> list[str]:
         if origin == summary["origin"]
     ]
     lines += [
-        f"table = solvers.read_table({summary['name']!r}{reading})",
+        f"table = epifront.read_table({summary['name']!r}{reading})",
         *summary["steps"],
-        f"{kind} = solvers.{FITTERS[kind].__name__}(",
+        f"{kind} = epifront.{FITTERS[kind].__name__}(",
         *(f"    {argument}={code}," for argument, code in summary["arguments"].items()),
         *(f"    {name}={value!r}," for name, value in summary["options"].items()),
         ")",
@@ -172,8 +172,8 @@ def section(kind: str, summary: Summary, state: State) -> list[str]:
         f"for fit in [{fits}]:",
         f"    # {converted.sentence}",
         f"    kernel = fit.rescaled({converted.factor!r}).kernel",
-        f"    scenario = solvers.Scenario.from_dict(setting | {{{GROUPS[kind]!r}: kernel}})",
-        "    speed = solvers.minimal_speed(scenario)",
+        f"    scenario = epifront.Scenario.from_dict(setting | {{{GROUPS[kind]!r}: kernel}})",
+        "    speed = epifront.minimal_speed(scenario)",
         '    print(fit.kernel, fit.intervals(), "AIC =", fit.aic, "c* =", speed.c_star)',
         f"print(*{kind}.notes)",
     ]

@@ -1,0 +1,31 @@
+"""A scenario as the page holds it. Importing this loads Dash."""
+
+from layouts.state import links, query
+from layouts.state.state import State
+from layouts.state.units import UNITS, matching_preset
+from layouts.views import lessons  # this also declares every option that a link may hold
+from solvers import Scenario, ScenarioError
+from solvers.model.library import LIBRARY
+from solvers.model.scenario import from_library
+
+
+def scenario_at(link: str) -> Scenario:
+    if all(query.TRACKING.fullmatch(name) for name, _ in query.pairs(link)):
+        # The page would show its default, which a script must not take for the user's own.
+        raise ScenarioError("link", "holds no scenario. Copy the whole link, with its query.")
+    return lessons.opened(link).scenario
+
+
+def address_of(scenario: Scenario, page: str) -> str:
+    return links.address(State(scenario, None, known_units(scenario), page=page))
+
+
+def known_units(scenario: Scenario) -> dict[str, str]:
+    """The option that names the units, if this is exactly a preset or a library model."""
+    units = ""
+    if preset := matching_preset(scenario):
+        units = links.preset_fields(preset)[UNITS.name]
+    for name, model in LIBRARY.items():
+        if model.text == scenario.equations and from_library(name) == scenario:
+            units = links.library_units(name).get(UNITS.name, "")
+    return {UNITS.name: units} if units else {}
