@@ -166,6 +166,11 @@ def _result(whole: System, least: Least, found: Found, wave: Sampled) -> Profile
         ahead=system.levels(system.ahead),
         behind=behind,
     )
+    if trusted and below.any() and not system.may_go_negative:
+        message = "The only wave that was found dips below zero, which no outbreak does."
+        return replace(
+            profile, status=Status.NOT_CONVERGED, reason=Reason.NOT_FOUND, message=message
+        )
     if trusted and below.any():
         message = negative(system, int(below.argmax()))
         return replace(

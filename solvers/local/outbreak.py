@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.local.coding import Coding
 from solvers.local.path import Ending, Path, continued
-from solvers.local.steady import steady_states
+from solvers.local.steady import attracts, steady_states
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
 from solvers.numerics.memo import per_scenario
@@ -248,8 +248,10 @@ class Outbreak:
             found = steady_states(
                 system, system.ahead[:, None] + np.outer(reached, levels), self.pivot, isolated=True
             )
-            if not (found or self.grows) and system.scenario.equations:
-                found = self._takeovers()
+            if system.scenario.equations and not self.grows:
+                # A state that only just holds, or not at all, is no place to start a front from.
+                attracting = [state for state in found if attracts(system, state)]
+                found = attracting or self._takeovers() or found
         return max(found, key=lambda state: state[self.pivot], default=None)
 
     def _takeovers(self) -> list[Array]:

@@ -10,6 +10,8 @@ from solvers.numerics.arrays import Array, Mask
 from solvers.numerics.memo import per_scenario
 
 _NUDGE = 1e-6
+# A rate that is this share of the fastest may be 0: a degenerate state is found only roughly.
+_NEUTRAL = 1e-6
 
 
 @per_scenario
@@ -125,3 +127,13 @@ def _is_saddle(system: System, state: Array) -> bool:
         return False
     rates = np.linalg.eigvals(jacobian[state > 0][:, state > 0])
     return bool(np.count_nonzero(rates.real > 1e-13 * np.abs(rates).max()) % 2)
+
+
+def attracts(system: System, state: Array) -> bool:
+    """Whether every small change dies away, but for those in a total that is conserved."""
+    jacobian = system.chained(system.jacobians(state[:, None]), np.ones(len(system.averages)))[0]
+    if not np.isfinite(jacobian).all():
+        return True
+    rates = np.linalg.eigvals(jacobian).real
+    scale = max(np.abs(rates).max(), np.abs(system.jacobian_ahead.diagonal()).max())
+    return bool(np.count_nonzero(rates > -_NEUTRAL * scale) <= len(conserved(system)))

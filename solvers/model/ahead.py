@@ -120,7 +120,8 @@ def _check_invaders(declarations: Declarations, levels: Mapping[str, Formula]) -
     if ZERO not in levels.values():
         raise declarations.of_kind("ahead")[0].place.error(
             "every compartment is there ahead of the wave, so nothing is left to invade.",
-            "Leave out what spreads. If a level falls from 1, make its shortfall a compartment.",
+            "Leave out what spreads. If a level rises or falls from u0, write it as u0 + w or "
+            "u0 - w, and make w the compartment. A constant source leaves no place uninvaded.",
         )
     for line in declarations.of_kind("show", "seed"):
         name = line.names[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.model.formula import NUMBER, Formula, in_order
 from solvers.numerics.arrays import Array
-from solvers.numerics.interpreter import run
+from solvers.numerics.interpreter import POWER, POWER_OF_DENSITY, POWER_OF_FORMULA, run
 
 
 class Program:
@@ -41,6 +41,9 @@ class Program:
             if formula.operation == NUMBER:
                 self._blank[rows[formula]] = formula.value
         self.code = np.array(instructions(steps), dtype=np.int64).reshape(-1, 4)
+        if fixed:  # then what varies is the state, and not the parameters
+            powers, of_input = self.code[:, 0] == POWER, self.code[:, 2] < len(varying)
+            self.code[powers, 0] = np.where(of_input[powers], POWER_OF_DENSITY, POWER_OF_FORMULA)
         self.outputs = np.array([rows[f] for f in wanted], dtype=np.int64)
         done = {f: count for count, f in enumerate(steps, 1)}
         ends = [max((done.get(f, 0) for f in stage), default=0) for stage in stages]

@@ -12,6 +12,10 @@ from solvers.numerics.jit import compiled, unsigned
 ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, MIN, MAX, AT_LEAST, EXP, LOG, SQRT, TANH = range(12)
 # 1 − exp(−a) and log(1 + a), which written out would round a small a away.
 RISE, LOG1P = 12, 13
+# A solver's step can take a density below 0, or 1 − u just below. A fractional power is then 0.
+# Further below it stays NaN, since there the equation itself has no value.
+POWER_OF_DENSITY, POWER_OF_FORMULA = 14, 15
+_OVERSHOOT = 0.01
 
 
 @compiled
@@ -38,6 +42,10 @@ def run(code: Indices, rows: Array, start: int, stop: int) -> None:
                 x, y = rows[a, i], rows[b, i]
                 if operation == POWER:
                     x = x**y
+                elif operation == POWER_OF_DENSITY:
+                    x = 0.0 if x < 0 and y != np.floor(y) else x**y
+                elif operation == POWER_OF_FORMULA:
+                    x = 0.0 if -_OVERSHOOT < x < 0 and y != np.floor(y) else x**y
                 elif operation == MIN:
                     x = x if x < y else y
                 elif operation == MAX:

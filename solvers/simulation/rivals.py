@@ -26,7 +26,8 @@ def is_gained_on(plan: Plan, run: Run) -> bool:
     late = slice(len(run.t) // 2, 2 * len(run.t) // 3 + 1)
     for k in np.flatnonzero(plan.system.invaders).tolist():
         before, now = _front_of(run, k)
-        outpaces = now - before > max(own, 0) + enough or now == run.x[-1]
+        has_left = now == run.x[-1] and now > run.track.front[-1] + enough
+        outpaces = now - before > max(own, 0) + enough or has_left
         multiplies = run.fields[k, -1].max() > _MULTIPLIES * run.fields[k, late].max()
         if k != plan.outbreak.shown and (outpaces or multiplies):
             return True

@@ -112,7 +112,9 @@ def _one_equation(outbreak: Outbreak) -> tuple[Indices, Array]:
     system, terms, seeded = outbreak.system, outbreak.edge.terms, outbreak.seeds > 0
     levels = _highest_level(outbreak) * np.logspace(-9, 0, 60)
     u = system.ahead[:, None] + np.outer(seeded, levels)
-    loss = float(np.nan_to_num(system.balance(u[:, :1])[1][outbreak.pivot, 0] / levels[0]))
+    # Terms that cancel ahead, as in (1 − u)² − 1, are no loss per head.
+    at_rest, losses = system.balance(np.column_stack([system.ahead, u[:, 0]]))[1][outbreak.pivot]
+    loss = float(np.nan_to_num((losses - at_rest) / levels[0]))
     net = float(np.nanmax(system.reaction(u)[seeded] / levels, initial=0))
     gain = max(net + abs(loss), 2 * abs(loss), 1e-300)
 

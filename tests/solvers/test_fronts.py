@@ -312,3 +312,40 @@ def test_a_strip_is_measured_by_the_virus_where_the_cells_stay_put():
     # Between two thresholds the virus falls tenfold, no more steeply than it does at rest.
     assert wider.width - wide.width == approx(math.log(10) * math.sqrt(0.1 / 5), rel=0.25)
     assert "V stays below" in wide.message
+
+
+@pytest.mark.parametrize("power", ["2", "a"])
+def test_a_language_takes_over_at_the_same_speed_however_its_power_is_written(power):
+    gains = "u' = u_xx + 0.52(1 - u)(1 - v)^a - 0.35u(1 - u)^a"
+    loses = "v' = v_xx + 0.28(1 - v)(1 - u)^a - 0.65v(1 - v)^a"
+    text = f"{gains};{loses};ahead: v = 1".replace("^a", f"^{power}")
+    case = typed(text + ";a = 2" * (power == "a"))
+    assert_all_three(case, 0.22408, 1e-4)
+    assert solvers.equilibria(case).endemic == approx({"u": 1, "v": 0})
+
+
+@pytest.mark.parametrize(
+    ("reaction", "c"),
+    [
+        ("0.6u^a*(1 - u) - 0.4(1 - u)^a*u;a = 1.31", 0.2882),
+        ("3u^n/(1 + u^n) - u;n = 2.5", 0.6921),
+        ("3K*u^n/(K^n + u^n) - u;n = 2.5;K = 1e6", 0.6921),
+    ],
+)
+def test_a_fractional_power_survives_a_step_just_past_zero(reaction, c):
+    assert_all_three(typed(f"u' = u_xx + {reaction}"), c, 2e-4)
+
+
+def test_a_power_that_has_no_value_is_not_quietly_given_one():
+    assert solvers.wave_profile(typed("u' = u_xx + u*(1 - u)*(1 + (0.5 - u)^1.5)")).status != "ok"
+
+
+@pytest.mark.slow
+def test_strains_that_need_each_other_share_one_front():
+    lines = (
+        "S' = S_xx - b*S*(A + B + 2C) + A + B",
+        "A' = A_xx + b*S*(A + C) - k*b*A*(B + C) - A + C",
+        "B' = B_xx + b*S*(B + C) - k*b*B*(A + C) - B + C",
+        "C' = C_xx + k*b*(A*(B + C) + B*(A + C)) - 2C",
+    )
+    assert_all_three(typed(";".join(lines) + ";b = 0.9;k = 10;ahead: S = 1"), 0.9032, 2e-4)
