@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 # Those that are imported must keep their bytecode, or every start compiles them again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test quick lint docs bench sweep fits load requirements compiled browser services
+.PHONY: run test quick lint docs bench sweep fits load lowest requirements compiled browser services
 
 run: $(VENV)/.has-app
 	$(BIN)/python app.py
@@ -47,6 +47,9 @@ fits: $(VENV)/.has-app
 
 load: $(VENV)/.has-test browser
 	$(BIN)/python -m benchmarks.load $(ARGS)
+
+lowest:
+	PYTHON=$(PYTHON) bash .ci/lowest $(ARGS)
 
 # Pin the newest versions that pyproject.toml allows.
 requirements:
