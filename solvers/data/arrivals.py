@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.data.geography import centre_of, projected
+from solvers.data.losses import ByChoice, warn_of_losses
 from solvers.data.origin import distances_from, flattened, from_better_origin, most_central
 from solvers.data.regression import Regression, regress
 from solvers.data.rows import Rows, are_dates, as_floats
@@ -186,6 +187,7 @@ def observed_speed(
     if cell is not None:
         keep_first_arrivals(rows, sign, on_earth, CELL.checked(cell))
     recorded, *coordinates = rows.kept()
+    warn_of_losses(rows.left_out, rows.counts)
     elapsed, places = sign * recorded, np.column_stack(coordinates)
     if np.ptp(elapsed) == 0:
         raise ScenarioError("time", "is the same in every row, so there is no speed.")
@@ -255,7 +257,8 @@ def keep_first_arrivals(rows: Rows, sign: int, on_earth: bool, cell: float) -> N
     firsts = order[np.unique(squares[order], axis=0, return_index=True)[1]]
     later = rows.usable.copy()
     later[np.flatnonzero(rows.usable)[firsts]] = False
-    rows.leave_out(later, f"it is not the first case {'in its square' if cell else 'at its place'}")
+    where = "in its square" if cell else "at its place"
+    rows.leave_out(later, ByChoice(f"it is not the first case {where}"))
 
 
 def inverted(slowness: float, margin: float) -> tuple[float, tuple[float, float]]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.data import dates, names, numbers, quantities
+from solvers.data import dates, names, numbers, quantities, units
 from solvers.data.cells import ROWS_SAMPLED
 
 Values = NDArray[Any]
@@ -37,6 +37,8 @@ class Column:
 
     `values` has NaN or NaT where that is a range. All three are None for text, and until the
     `question` is answered. `unit` is the one that the values are in, if the table states it.
+    `unclear_unit` is one that the header mentions among words or figures that may change it.
+    `era` is "AD", "BC" or "BP" for years whose cells name theirs.
     """
 
     kind: str
@@ -47,6 +49,8 @@ class Column:
     unit: str = ""
     question: Question | None = None
     cautions: tuple[str, ...] = ()
+    unclear_unit: str = ""
+    era: str = ""
 
     @property
     def is_range(self) -> NDArray[np.bool_]:
@@ -68,6 +72,13 @@ def kind_of(cell: str) -> str:
     if numbers.is_missing(cell) or NO_RESULT.fullmatch(cell):
         return "missing"
     if numbers.is_number(cell):
+        return "number"
+    year = units.YEAR_IN_AN_ERA.fullmatch(cell)
+    if (
+        year
+        and (year[1] or year[3])
+        and (numbers.is_number(year[2]) or quantities.ends_of(year[2]))
+    ):
         return "number"
     # 1900-2000 is as likely a bin of metres as of years.
     if dates.is_date(cell) and not re.fullmatch(r"\d{4} ?(?:[-–]|to) ?\d{4}", cell):

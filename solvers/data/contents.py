@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from solvers.data import dates, numbers, quantities
 from solvers.data.column import Column, Question, Values
+from solvers.data.losses import ByChoice
 from solvers.parameter import ScenarioError, quoted
 from solvers.printing import Printable
 
@@ -233,7 +234,7 @@ class Table(Printable, dict[str, Values]):
         ['A', 'B']
         """
         why = f"it fails the filter “{name} {test} {value if value != '' else 'blank'}”"
-        return self._only(self.matches(name, test, value), why)
+        return self._only(self.matches(name, test, value), ByChoice(why))
 
     def without(self, *rows: int) -> "Table":
         """Leave some rows out.
@@ -259,7 +260,7 @@ class Table(Printable, dict[str, Values]):
         >>> table.without(2, 4)["farm"].tolist()
         ['B']
         """
-        return self._only(~np.isin(self.rows, rows), "you left it out")
+        return self._only(~np.isin(self.rows, rows), ByChoice("you left it out"))
 
     def _only(self, kept: NDArray[np.bool_], why: str) -> "Table":
         table = Table(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 import numpy as np
 
@@ -13,21 +13,28 @@ from solvers.data.dates import ORDERS, Reading, Span
 from solvers.data.months import in_english
 from solvers.parameter import quoted
 
-# By the field of a Reading that they settle, the answers that `dates=` takes.
+Spans = dict[str, Span | None]
+
+# By the doubt that they settle, the answers that `dates=` takes.
 ANSWERS = {
     "order": tuple(ORDERS),
-    "year_and_number": ("year-month", "year-week", "number"),
+    "year_and_number": ("year-month", "year-week", "number", "season"),
     "month_and_number": ("month-year", "month-day"),
+    "swap": ("swap-back", "as-saved"),
 }
 ASSUMED = {
     "year-month": "a year and a month",
     "year-week": "a year and an ISO week",
     "month-year": "a month and a year",
+    "season": "a season, from July to June",
 }
 EPOCH = datetime(1970, 1, 1)
 NOT_A_TIME = np.iinfo(np.int64).min
 TIME_OF_DAY = re.compile(r",?[ T]+\d+:.*", re.IGNORECASE)
 SECOND = timedelta(seconds=1)
+REST_OF_THE_DAY = timedelta(days=1) - SECOND
+# So many months or weeks would hardly each have the number of the following year by chance.
+FEWEST_SEASONS = 3
 MONTHS_IN_A_YEAR = 12
 # So many early days by chance, beside only late ones in text, would be rarer than 1 in 100.
 FEWEST_TO_SUSPECT_A_SWAP = 5
@@ -58,17 +65,49 @@ def date_column(
 
     reading = replace(Reading(epoch=epoch), **settled)  # type: ignore[arg-type]
     spans = {cell: dates.span(text, reading) for cell, text in zip(distinct, texts, strict=True)}
-    ends = {cell: in_seconds(span) for cell, span in spans.items()}
-    low, high = np.array([ends[cell] for cell in cells], np.int64).view("datetime64[s]").T
+    notes += serial_cautions(name, spans)
+    if example := swapped_date(spans):
+        asked = asked or Question("dates", example, ANSWERS["swap"])
+        if not set(answers) & set(ANSWERS["swap"]):
+            notes.append(
+                f"In {name}, only dates after the 12th are text. A spreadsheet may have swapped "
+                "the day and month of the others: check them, or give dates='swap-back'."
+            )
+    if "swap-back" in answers and (mended := swapped_back(spans)):
+        spans |= mended
+        notes.append(f"In {name}, day and month were swapped back in dates up to the 12th.")
+
+    low, high = ends_of(cells, spans)
+    values = low if reading.year_and_number == "season" else single_dates(low, high)
+    if whole_days := days_among_times(spans):
+        high = ends_of(cells, spans | whole_days)[1]
     return Column(
         "date",
         cells,
-        values=single_dates(low, high),
+        values=values,
         low=low,
         high=high,
         question=asked,
-        cautions=(*notes, *serial_cautions(name, spans)),
+        cautions=tuple(notes),
     )
+
+
+def ends_of(cells: Sequence[str], spans: Spans) -> tuple[Values, Values]:
+    ends = {cell: in_seconds(span) for cell, span in spans.items()}
+    low, high = np.array([ends[cell] for cell in cells], np.int64).view("datetime64[s]").T
+    return low, high
+
+
+def days_among_times(spans: Spans) -> Spans:
+    """Where other cells have a time of day, a date without one lasts to the end of its day."""
+    read = {cell: span for cell, span in spans.items() if span}
+    if all(first.time() == time.min for first, _ in read.values()):
+        return {}
+    return {
+        cell: (first, last + REST_OF_THE_DAY)
+        for cell, (first, last) in read.items()
+        if ":" not in cell and last.time() == time.min
+    }
 
 
 def in_seconds(span: Span | None) -> tuple[int, int]:
@@ -132,6 +171,12 @@ def months_or_weeks(name: str, cells: Collection[str]) -> tuple[str, list[str]]:
         return "", []
     example = next(iter(found))
     numbers = [int(parts["number"]) for parts in found.values()]
+    are_seasons = all(
+        int(parts["number"]) == (int(parts["year"]) + 1) % 100 and not cell.isdigit()
+        for cell, parts in found.items()
+    )
+    if are_seasons and len(found) >= FEWEST_SEASONS:
+        return example, ["season"]
     stated = names.calendar_parts(name) & {"month", "week"}
     past_december = sum(number > MONTHS_IN_A_YEAR for number in numbers)
     if stated == {"week"}:
@@ -140,7 +185,8 @@ def months_or_weeks(name: str, cells: Collection[str]) -> tuple[str, list[str]]:
     among_dates = any(cell[4:5] == cell[7:8] == "-" for cell in cells)
     if (stated == {"month"} or among_dates) and not past_december:
         return example, ["year-month"]
-    return example, ["year-month", "year-week", *(["number"] if example.isdigit() else [])]
+    seasons = ["season"] * (are_seasons or "season" in names.words(name))
+    return example, ["year-month", "year-week", *["number"] * example.isdigit(), *seasons]
 
 
 def years_or_days(cells: Collection[str]) -> tuple[str, list[str]]:
@@ -159,27 +205,42 @@ def years_or_days(cells: Collection[str]) -> tuple[str, list[str]]:
     return example, ["month-year", "month-day"]
 
 
-def serial_cautions(name: str, spans: dict[str, Span | None]) -> list[str]:
-    cautions = []
-    read = {cell: span[0] for cell, span in spans.items() if span}
-    if serial := next(filter(dates.SERIAL.fullmatch, read), None):
-        cautions.append(
-            f"In {name}, numbers were read as a spreadsheet's dates: {serial} is "
-            f"{read[serial].date()}."
-        )
-    # A spreadsheet that expects the other order converts what it can, and leaves the rest as text.
+def serial_cautions(name: str, spans: Spans) -> list[str]:
+    for cell, span in spans.items():
+        if span and dates.SERIAL.fullmatch(cell):
+            example = f"{cell} is {span[0].date()}"
+            return [f"In {name}, numbers were read as a spreadsheet's dates: {example}."]
+    return []
+
+
+def typed_and_converted(spans: Spans) -> tuple[list[datetime], dict[str, datetime]]:
+    """The single dates that are text such as 13/05/2022, and the others by their cells."""
+    read = {cell: span[0] for cell, span in spans.items() if span and span[0] == span[1]}
     typed = set(in_figures(read)) & read.keys()
-    converted = [read[cell].day for cell in read.keys() - typed]
-    if (
-        typed
-        and len(converted) >= FEWEST_TO_SUSPECT_A_SWAP
-        and max(converted) <= MONTHS_IN_A_YEAR < min(read[cell].day for cell in typed)
-    ):
-        cautions.append(
-            f"In {name}, only dates after the 12th are text. A spreadsheet may have swapped the "
-            "day and month of the others: check them."
-        )
-    return cautions
+    return [read[cell] for cell in typed], {c: day for c, day in read.items() if c not in typed}
+
+
+def swapped_date(spans: Spans) -> str:
+    """A spreadsheet that expects the other order converts what it can, and leaves the rest as text.
+
+    This is one of the dates that it seems to have converted, or "".
+    """
+    typed, converted = typed_and_converted(spans)
+    if not typed or len(converted) < FEWEST_TO_SUSPECT_A_SWAP:
+        return ""
+    latest = max(each.day for each in converted.values())
+    if not latest <= MONTHS_IN_A_YEAR < min(each.day for each in typed):
+        return ""
+    return max(converted, key=lambda cell: converted[cell].day != converted[cell].month)
+
+
+def swapped_back(spans: Spans) -> Spans:
+    """Empty for a column that cannot have been swapped."""
+    converted = typed_and_converted(spans)[1]
+    if any(each.day > MONTHS_IN_A_YEAR for each in converted.values()):
+        return {}
+    mended = {cell: at.replace(month=at.day, day=at.month) for cell, at in converted.items()}
+    return {cell: (at, at) for cell, at in mended.items()}
 
 
 def are_six_figures(cells: Sequence[str]) -> bool:

@@ -71,7 +71,7 @@ class Reading:
 READINGS = (
     Reading(),
     Reading("month-first", "year-week", "month-day"),
-    Reading("year-first"),
+    Reading("year-first", "season"),
 )
 
 
@@ -124,7 +124,7 @@ def calendar_period(cell: str, reading: Reading) -> Span | None:
     if parts := match(YEAR_AND_WEEK, cell):
         return week(int(parts["year"]), int(parts["number"]))
     if parts := match(YEAR_AND_NUMBER, cell):
-        period = week if reading.year_and_number == "year-week" else month
+        period = {"year-week": week, "season": season}.get(reading.year_and_number, month)
         return period(int(parts["year"]), int(parts["number"]))
     if parts := match(YEAR_AND_MONTH, cell):
         number = ENGLISH_MONTHS[parts["name"].lower()] if "name" in parts else int(parts["number"])
@@ -148,6 +148,13 @@ def week(year: int, number: int) -> Span:
 
 def month(year: int, number: int) -> Span:
     return datetime(year, number, 1), datetime(year, number, calendar.monthrange(year, number)[1])
+
+
+def season(year: int, number: int) -> Span:
+    """As in 2000/01, taken to run from July to June."""
+    if number != (year + 1) % 100:
+        raise ValueError("no such season")
+    return datetime(year, 7, 1), datetime(year + 1, 6, 30)
 
 
 def full_year(text: str) -> int:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from solvers.data import truncation
 from solvers.data.fits import Fits, fitted, notes_on_size, ranked
 from solvers.data.likelihood import Family, Likelihood, distinct
+from solvers.data.losses import warn_of_losses
 from solvers.data.periods import law, window_terms
 from solvers.data.rows import Pair
 from solvers.data.windows import Windows, from_durations, from_intervals, from_times
@@ -112,6 +113,7 @@ def fit_delay(
         )
     else:
         raise ScenarioError("onset", "and exposure must both be given.")
+    warn_of_losses(windows.rows.left_out, windows.rows.counts)
     is_crowded = has_times and until is None and truncation.crowds_the_end(windows, inclusive)
     return fitted_to(windows, is_crowded, as_chances=between is not None)
 

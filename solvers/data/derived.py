@@ -15,6 +15,8 @@ Texts = Mapping[str, Sequence[str]]
 SPLITS = (("year", "month", "day"), ("year", "week"), ("year", "month"), ("year", "day"))
 MOST_SPELLINGS_OF_MONTHS = 100
 PIECES_OF_AN_ANGLE = names.vocabulary("min mins minute minutes sec secs second seconds")
+HHMM = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d")
+PLACE = names.vocabulary("coordinates coords location position point geometry lonlat latlon lat")
 # As in "52.1, 20.3" or "POINT (20.3 52.1)".
 TWO_NUMBERS = re.compile(r"(?:POINT ?)?[(\[]?(-?\d+\.\d+)(?:[,;] ?| )(-?\d+\.\d+)[)\]]?")
 
@@ -89,8 +91,17 @@ def dates_with_times(cells: Texts) -> Iterator[tuple[str, list[str]]]:
 
     for name, clocks in cells.items():
         date = dated.get(frozenset(names.words(name) - {"time"} - names.IDLE))
-        if date and "time" in names.words(name) and are_clocks(clocks):
+        if date and "time" in names.words(name) and are_clocks(clocks := with_colons(clocks)):
             yield f"{date} + {name}", list(map(joined, cells[date], clocks))
+
+
+def with_colons(cells: Sequence[str]) -> Sequence[str]:
+    """Times of day such as 0730, which a spreadsheet shortens to 730."""
+    sample = sample_of(cells)
+    are_times = all(cell.isdecimal() and HHMM.fullmatch(cell.zfill(4)) for cell in sample)
+    if not are_times or not any(len(cell) == len("0730") for cell in sample):
+        return cells
+    return [f"{cell[:-2]:0>2}:{cell[-2:]:0>2}" if cell.isdecimal() else cell for cell in cells]
 
 
 def are_clocks(cells: Sequence[str]) -> bool:
@@ -130,7 +141,8 @@ def split_pairs(cells: Texts) -> Iterator[tuple[str, list[str]]]:
     """Two coordinates in one cell. Which is which is left to the user."""
     for name, texts in cells.items():
         first = next((text for text in texts if text and not is_missing(text)), "")
-        if TWO_NUMBERS.fullmatch(first) and first[0] not in "([":  # in brackets it is a bin
+        is_bin = first.startswith(("(", "[")) and not names.words(name) & PLACE
+        if TWO_NUMBERS.fullmatch(first) and not is_bin:
             pairs = [TWO_NUMBERS.fullmatch(text) or (text,) * 3 for text in texts]
             for place in (1, 2):
                 yield f"{name} (number {place})", [pair[place] for pair in pairs]

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from solvers.data.fits import Fit, Fits, Kernel, fitted, notes_on_size, ranked
 from solvers.data.likelihood import Family, Likelihood, distinct
+from solvers.data.losses import warn_of_losses
 from solvers.data.measured import measured, sample_kernel
 from solvers.data.rows import Pair, Rows, interval_rows
 from solvers.kernels import DISPERSAL
@@ -127,6 +128,7 @@ def fit_dispersal(
     resolution = RESOLUTION.checked(resolution)
     rows = distance_rows(distances, between, counts, strict)
     columns = rows.kept()
+    warn_of_losses(rows.left_out, rows.counts)
     middles = np.where(columns[-1] < math.inf, (columns[0] + columns[-1]) / 2, columns[0])
     order = np.lexsort([columns[-1], middles])
     shortest, longest, cases = columns[0][order], columns[-1][order], rows.kept_counts()[order]

@@ -85,7 +85,9 @@ def above_first_cases(rows: list[list[str]], candidates: list[int], at: int) -> 
     """First cases with a word for their value, such as "pending", look like a header too."""
     above = at
     while above in candidates and len(rows[above]) == len(rows[at]):
-        if any(map(naming.is_understood, rows[above])) or naming.units_only(rows[above][-1]):
+        # The words of an amount, such as "2 days 3 weeks", are units too.
+        cells = ["" if re.match(r"\W*\d", cell) else cell for cell in rows[above]]
+        if any(map(naming.is_understood, cells)) or naming.units_only(cells[-1]):
             return above
         above -= 1
     return at
@@ -150,8 +152,8 @@ def header_rows(
 
 
 def merit(row: list[str]) -> tuple[int, int]:
-    """A header names many columns, and few names end in a digit or a colon."""
-    return len(set(row) - {""}), -sum(cell[-1:] in tuple("0123456789:") for cell in row)
+    """A header names many columns, and few start or end with a digit, or end in a colon."""
+    return len(set(row) - {""}), -sum(bool(re.search(r"^\W*\d|[\d:]$", cell)) for cell in row)
 
 
 def is_units(row: list[str]) -> bool:

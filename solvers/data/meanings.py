@@ -1,6 +1,7 @@
 """What a table makes certain about its columns' parts in a fit, and which columns raise a doubt."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -29,13 +30,29 @@ MAY_BE_DATES = ("time", *FORMS["periods"]["windows"])
 NO = names.vocabulary("0 0.0 no n false f non nein")
 YES = names.vocabulary("1 1.0 yes y true t oui ja si x +")
 ABSENT = names.vocabulary(
-    "absent absence ausente negative negativ negatif negativo neg undetected not free uninfected"
+    "absent absence ausente negative negativ negatif negativo neg undetected not free uninfected "
+    "discarded"
 )
 CENSORED = names.vocabulary("censored censor censoring cens lost beyond open well")
 COUNTS = names.vocabulary(
     "count counts n number num cases frequency freq individuals patients people animals seeds "
-    "total anzahl nombre percent percentage proportion share"
+    "total anzahl nombre cumulative"
 )
+SHARES = names.vocabulary(
+    "percent percentage pct proportion prop share fraction probability relative density rate"
+)
+RUNNING = names.vocabulary(
+    "cumulative cumulated cum cumul running accumulated acumulados kumuliert"
+)
+NO_CASE = re.compile(
+    r"discard|exclu|ruled.out|reject|not.a.case|no[nt]?.?case|^control|descartad|[ée]cart[ée]", re.I
+)
+CASE_STATUS = names.vocabulary("status classification class definition result pcr")
+OF_A_CASE = names.vocabulary("case final lab test epi")
+IDENTIFIER = names.vocabulary("id identifier caseid patientid")
+PERSON = names.vocabulary("case patient person subject participant")
+FOLLOW_UP = names.vocabulary("followup follow fu seen well censor censored censoring")
+GRID = names.vocabulary("zone zona fuseau huso epsg crs srid")
 NEVER_COUNTS = names.vocabulary("age id year")
 STATUS = names.vocabulary("status event result presence")
 TABLE_END = names.vocabulary("obs observation cutoff cut extraction extracted asof truncation")
@@ -154,6 +171,7 @@ def may_have_an_end(table: Table, part: str, first: str, taken: Collection[str])
         for name in whole_columns(table)
         if table.columns[name].kind == table.columns[first].kind
         and name not in taken
+        and (names.mentions(name, part) or not names.words(name) & FOLLOW_UP)
         and not numbers_the_rows(table, name)
     ]
     if any(names.mentions(name, part) for name in alike):
@@ -177,6 +195,7 @@ def like_counts(table: Table, used: list[str], any_number: bool) -> list[str]:
     """Other columns that may count cases: by name or, if `any_number`, as whole numbers."""
     is_short = len(table.rows) <= LONGEST_TALLY
     is_binned = any(table.columns[name].is_range.all() for name in used)
+    is_tally = any_number and (is_binned or (is_short and are_classes(table, used[0])))
 
     def may_count(name: str) -> bool:
         column = table.columns[name]
@@ -186,12 +205,82 @@ def like_counts(table: Table, used: list[str], any_number: bool) -> list[str]:
             return is_short and column.cells[0].endswith("%")
         if names.words(name) & (COUNTS | NEVER_COUNTS):
             return not names.words(name) & NEVER_COUNTS
+        if is_share(name) and any_number and is_short:
+            return True
         if not (is_short or is_binned) or column.values is None or is_yes_or_no(table, name):
             return False
+        if column.unit and not is_tally:  # a measurement
+            return False
         given = column.values[~np.isnan(column.values)]
-        return any_number and bool(np.all((given >= 0) & (given % 1 == 0)))
+        return any_number and bool(np.all((given >= 0) & (is_tally | (given % 1 == 0))))
 
     return list(filter(may_count, table))
+
+
+def is_share(name: str) -> bool:
+    return "%" in name or bool(names.words(name) & SHARES)
+
+
+def are_classes(table: Table, name: str) -> bool:
+    """Whether values are listed as those of a frequency table are: in order, or on a grid."""
+    values = table.bounds(name)[0]
+    values = values[np.isfinite(values)]
+    steps, gaps = np.diff(values), np.diff(np.sort(values))
+    if len(steps) < 2:
+        return False
+    is_grid = gaps.all() and np.mean(np.isclose(gaps, np.median(gaps))) > 0.5
+    return bool(is_grid or np.all(steps >= 0) or np.all(steps <= 0))
+
+
+def like_non_cases(table: Table, used: list[str]) -> list[str]:
+    """Other columns that may say that a row is no case after all."""
+
+    def may_deny(name: str) -> bool:
+        states = states_of(table, name)
+        if any(map(NO_CASE.search, states)):
+            return True
+        is_status = names.says(name, CASE_STATUS, OF_A_CASE)
+        return is_status and bool(names.words(" ".join(states)) & ABSENT)
+
+    return [name for name in table if name not in used and may_deny(name)]
+
+
+def case_identifier(table: Table) -> str:
+    """The column that tells cases apart, or ""."""
+    for name in table:
+        is_varied = len(set(sample_of(table.columns[name].cells))) > MOST_STATES
+        is_person = is_varied and names.says(name, PERSON, frozenset({"no", "name", "code"}))
+        if is_person or names.says(name, IDENTIFIER, PERSON):
+            return name
+    return ""
+
+
+def like_zones(table: Table, used: list[str]) -> list[str]:
+    """Other columns that may put x and y on more than one grid."""
+
+    def are_zones(name: str) -> bool:
+        zones = {cell for cell in table.columns[name].cells if not numbers.is_missing(cell)}
+        return len(zones) > 1 and all(re.search(r"\d", zone) for zone in zones)
+
+    named = (name for name in table if names.words(name) & GRID or names.words(name) == {"utm"})
+    return [name for name in named if name not in used and are_zones(name)]
+
+
+def second_header(table: Table, parts: Mapping[str, str]) -> tuple[int, str] | None:
+    """The position and text of a cell that seems to head another table, below the first."""
+    found = []
+    for part, name in parts.items():
+        cells, unreadable = table.columns[name].cells, table.unreadable(name)
+        for cell, place in {cells[i]: i for i in reversed(unreadable)}.items():
+            if cell == name or not cell[:1].isalpha() or place in (0, len(cells) - 1):
+                continue
+            # A stray "M" or "day 3" is no header.
+            is_name = len(cell) > 2 and not cell[-1].isdigit()
+            is_name &= names.states(cell, part) or names.units_only(cell)
+            is_after_gap = table.rows[place] > table.rows[place - 1] + 1
+            if is_name or (is_after_gap and units.unit_words(cell)):
+                found.append((place, cell))
+    return min(found, default=None)
 
 
 def like_censoring(table: Table, used: list[str], any_flag: bool) -> list[str]:
@@ -250,9 +339,14 @@ def like_table_end(table: Table, used: list[str], last_onset: str) -> list[str]:
 
 
 def mixed_groups(table: Table) -> list[str]:
-    """Columns that name more than one pathogen or species."""
+    """Columns that name more than one pathogen, species or class of case."""
+
+    def is_group(name: str) -> bool:
+        is_class = names.says(name, CASE_STATUS, OF_A_CASE) and "case" in names.words(name)
+        return is_class or names.says(name, GROUPS | {"classification"}, frozenset({"name"}))
+
     return [
         name
         for name, column in table.columns.items()
-        if names.says(name, GROUPS, frozenset({"name"})) and len(set(column.cells) - {""}) > 1
+        if is_group(name) and len(set(column.cells) - {""}) > 1
     ]

@@ -26,7 +26,7 @@ IDLE = vocabulary("of the in at de du des der decimal deg degrees wgs utm coord 
 WHEN = DATE | vocabulary("time t possible epi iso").union(*CALENDAR.values())
 FIRST = vocabulary("first start begin earliest left lower low min minimum from l")
 LAST = vocabulary("last end stop latest right upper high max maximum to until r")
-BACKWARDS = vocabulary("bp bc bce ago")
+BACKWARDS = vocabulary("bp bc bce ago kya")
 
 EXPOSURE = vocabulary("exposure exposures exposed exp expo infection infected bite bitten")
 ONSET = vocabulary("onset symptom symptoms sympt illness")
@@ -87,6 +87,8 @@ def states(name: str, part: str) -> bool:
         return standard == part
     if part in ("latitude", "longitude"):
         name = name.partition(" + ")[0]  # what follows are its minutes, or its hemisphere
+        if units.unit_named(name, units.DAYS) in ("min", "s"):
+            return False
     end, _, event = part.rpartition(" ")
     if event in ("exposure", "onset"):
         subject = EXPOSURE if event == "exposure" else ONSET
@@ -106,7 +108,8 @@ def states(name: str, part: str) -> bool:
 def mentions(name: str, part: str) -> bool:
     """Whether the name has to do with the part at all, as "distance_to_road" has with distance."""
     subject = part.rpartition(" ")[2]
-    events = {"exposure": EXPOSURE, "onset": ONSET, "time": WHEN - {"y", "m", "d"} | BACKWARDS}
+    times = WHEN - {"y", "m", "d"} | BACKWARDS | {"timestamp", "ka"}
+    events = {"exposure": EXPOSURE, "onset": ONSET, "time": times}
     return bool(words(name) & (events.get(subject) or PARTS[subject][0]))
 
 

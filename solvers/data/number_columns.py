@@ -2,15 +2,18 @@
 
 import contextlib
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from solvers.data import names, numbers, quantities, units
+from solvers.data import eras, names, numbers, quantities, units
 from solvers.data.cells import TrueNumber
 from solvers.data.column import Column, spread
 from solvers.data.quantities import Amount
+from solvers.parameter import quoted
 
 MARKS_SAMPLED = 2000
 UNREADABLE = (math.nan, math.nan)
@@ -20,6 +23,7 @@ def figures_in(cells: Sequence[str]) -> list[str]:
     """A sample of the numbers as they are written, without units and signs of a range."""
     figures = []
     for cell in spread(list(dict.fromkeys(cells)), MARKS_SAMPLED):
+        cell = eras.split(cell)[0]
         ends = None if numbers.is_number(cell) else quantities.ends_of(cell)
         figures += [end.text for end in ends if end] if ends else [cell]
     return figures
@@ -33,6 +37,27 @@ def number_column(name: str, cells: Sequence[str], decimal: str, stated_unit: st
             if np.isfinite(plain).all():
                 return Column("number", cells, plain, plain, plain, stated_unit)
 
+    parts = {cell: eras.split(cell) for cell in set(cells)}
+    if any(era for _, era in parts.values()):
+        bare = [parts[cell][0] if parts[cell][1] else cell for cell in cells]
+        unit = stated_unit if stated_unit in units.DAYS else "yr"
+        years = amounts(name, bare, decimal, unit)
+        return eras.in_one_era(name, years, cells, [parts[cell][1] for cell in cells])
+    if names.states(name, "longitude"):
+        return replace(amounts(name, with_east_or_west(cells), decimal, stated_unit), cells=cells)
+    return amounts(name, cells, decimal, stated_unit)
+
+
+def with_east_or_west(cells: Sequence[str]) -> Sequence[str]:
+    """O is west in Spanish and east in German, so it is whichever the column otherwise lacks."""
+    lacking = {"E", "W"} - {letter for cell in cells for letter in (cell[:1], cell[-1:])}
+    if len(lacking) != 1:
+        return cells
+    side = lacking.pop()
+    return [re.sub("^O|O$", side, cell) if "O" in cell else cell for cell in cells]
+
+
+def amounts(name: str, cells: Sequence[str], decimal: str, stated_unit: str) -> Column:
     # A true number and a text may look alike and differ, so those are not looked up by their text.
     texts = Counter(cell for cell in cells if not isinstance(cell, TrueNumber))
     bare = {cell: numbers.number(cell, decimal) for cell in texts}
@@ -58,8 +83,11 @@ def number_column(name: str, cells: Sequence[str], decimal: str, stated_unit: st
     ).T
     converted = sorted(own for own in named if own != unit and units.are_alike(own, unit))
     caution = f"In {name}, values in {' and '.join(converted)} were converted to {unit}."
+    cautions = [caution] * bool(converted)
+    if example := next(filter(quantities.WITH_ERROR.fullmatch, others), None):
+        cautions.append(f"In {name}, an error such as that of {quoted(example)} is not used.")
     values = np.where((low == high) & np.isfinite(low), low, np.nan)
-    return Column("number", cells, values, low, high, unit, cautions=(caution,) * bool(converted))
+    return Column("number", cells, values, low, high, unit, cautions=tuple(cautions))
 
 
 def ends_in(cell: str, name: str) -> quantities.Ends | None:

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from solvers.data import numbers, units
 
-AMOUNT = rf"(\d[\d.,' ]*?(?:e[-+]?\d+)?|[.,]\d+) ?({units.ANY})?\.?"
+UNIT = f"{units.ANY}|min|minute"
+AMOUNT = rf"(\d[\d.,' ]*?(?:e[-+]?\d+)?|[.,]\d+) ?({UNIT})?\.?"
 MORE = r">=?|≥|over|above|beyond|(?:more|greater|longer) than|at least"
 LESS = r"<=?|≤|under|below|(?:less|shorter) than|at most|up to"
 
-WITH_UNIT = re.compile(rf"([-+]?[\d.,' ]*\d) ?({units.ANY})\.?", re.IGNORECASE)
+WITH_UNIT = re.compile(rf"([-+]?[\d.,' ]*\d) ?({UNIT})\.?", re.IGNORECASE)
 AT_LEAST = re.compile(
-    rf"(?:{MORE}) ?{AMOUNT}|{AMOUNT} ?(?:\+|(?:or|and) (?:more|over|longer)) ?({units.ANY})?",
+    rf"(?:{MORE}) ?{AMOUNT}|{AMOUNT} ?(?:\+|(?:or|and) (?:more|over|longer)) ?({UNIT})?",
     re.IGNORECASE,
 )
 AT_MOST = re.compile(rf"(?:{LESS}) ?{AMOUNT}|{AMOUNT} or less", re.IGNORECASE)
@@ -19,6 +20,12 @@ RANGE = re.compile(rf">?{AMOUNT} ?(?:[-–—−~]|\.\.|to|bis|à) ?<?{AMOUNT}",
 # As R's cut and pandas write their bins.
 BRACKETS = re.compile(r"[(\[]([\d.e+]+)[,;] ?([\d.e+]+|inf) ?[)\]]", re.IGNORECASE)
 CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+IN_PARTS = re.compile(
+    rf"(?:(\d+) ?(?:{units.WORDS['day']}),? ?)?(\d+) ?(?:{units.WORDS['h']}),? ?"
+    r"(?:([0-5]?\d) ?(?:m|mins?|minutes?))?",
+    re.IGNORECASE,
+)
+WITH_ERROR = re.compile(r"(.*?\d) ?(?:±|\+/?-) ?[\d.,]+(.*)")
 LONGEST = 50
 
 
@@ -34,7 +41,7 @@ Ends = tuple[Amount | None, Amount | None]
 
 
 def amount(text: str, unit: str | None) -> Amount:
-    return Amount(text.strip(), units.recognised(unit, units.METRES | units.DAYS) if unit else "")
+    return Amount(text.strip(), units.in_a_cell(unit) if unit else "")
 
 
 def ends_of(cell: str) -> Ends | None:
@@ -42,6 +49,10 @@ def ends_of(cell: str) -> Ends | None:
     if len(cell) > LONGEST:
         return None
     cell = " ".join(cell.split())
+    if found := WITH_ERROR.fullmatch(cell):
+        cell = found[1] + found[2]
+        if numbers.is_number(cell):
+            return (Amount(cell),) * 2
     ends: Ends
     if found := WITH_UNIT.fullmatch(cell):
         ends = (amount(*found.groups()),) * 2
@@ -59,7 +70,10 @@ def ends_of(cell: str) -> Ends | None:
 
 
 def hours(cell: str) -> float | None:
-    """A duration such as 36:30, or "1 days 12:30:00"."""
+    """A duration such as 36:30, "1 days 12:30:00" or "9d 6h"."""
+    if (parts := IN_PARTS.fullmatch(cell)) and (parts[1] or parts[3]):
+        days, whole, minutes = map(float, parts.groups("0"))
+        return 24 * days + whole + minutes / 60
     if not (found := CLOCK.fullmatch(cell)):
         return None
     days, whole, minutes, seconds = map(float, found.groups("0"))

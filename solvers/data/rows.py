@@ -1,11 +1,13 @@
 """The columns given to a fit, as numbers, and the rows that it cannot use."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from solvers.data.losses import ByChoice
 from solvers.numerics.arrays import Array
 from solvers.parameter import LARGEST, SMALLEST, ScenarioError, quoted
 
@@ -44,7 +46,7 @@ class Rows:
                     name, f"has {len(values)} values, but {self.first} has {length}."
                 )
             subject = "the count" if name == "counts" else name
-            self.leave_out(mask_of(given[name], length), f"{subject} is masked")
+            self.leave_out(mask_of(given[name], length), ByChoice(f"{subject} is masked"))
             self.leave_out(np.isnan(values), f"{subject} is missing")
         self.counts = self.columns.pop("counts", np.ones(length))
         if counts is not None:
@@ -81,12 +83,14 @@ class Rows:
     def kept(self) -> list[Array]:
         """Each column, in the usable rows that hold a case."""
         if (cases := int(self.kept_counts().sum())) < FEWEST:
-            example = f" In one, {next(iter(self.left_out.values()))}." if self.left_out else ""
+            why = Counter(self.left_out.values()).most_common(1)[0][0] if self.left_out else ""
+            example = f" In one, {why}." if why else ""
+            at_fault = next((name for name in self.columns if why.startswith(name)), self.first)
             if (self.counts == 1).all():
                 problem = f"needs {FEWEST} usable rows, and has {cases} of {len(self.usable)}."
             else:
                 problem = f"needs {FEWEST} cases in usable rows, and has {cases}."
-            raise ScenarioError(self.first, problem + example)
+            raise ScenarioError(at_fault, problem + example)
         return [values[self.usable & (self.counts > 0)] for values in self.columns.values()]
 
     def kept_counts(self) -> Array:

@@ -1,25 +1,33 @@
 """A table as people save it, read into columns of numbers, dates or text."""
 
 import os
+import re
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
 from solvers.data import date_columns, numbers, units
-from solvers.data.cells import MAX_BYTES, MAX_CELLS, Cells, too_many
+from solvers.data.cells import MAX_BYTES, MAX_CELLS, Cells, too_many, within_limits
 from solvers.data.column import Column, Question, column_kind
 from solvers.data.contents import Table, listing
 from solvers.data.delimited import delimited_cells
 from solvers.data.derived import derived_columns
 from solvers.data.header import UNNAMED, Header, find_header, is_summary
+from solvers.data.losses import ByChoice
 from solvers.data.number_columns import figures_in, number_column
+from solvers.data.rows import FEWEST
+from solvers.data.unit_columns import with_units_by_row
 from solvers.data.workbook import workbook_cells
 from solvers.parameter import ScenarioError, quoted
 
 SUMMARY_ROWS = 5
 LINES_IN_A_WARNING = 10
+DITTO_MARKS = frozenset({'"', "''", "〃", "″", "”", "ditto", "Ditto", "idem"})
 NO_VALUES = "has no column of numbers or dates below its header."
 
 
@@ -44,7 +52,8 @@ def read_table(
     dates : str or list of str, optional
         How to read dates that could be read in two ways: "day-first", "month-first" or
         "year-first" for 01/02/03; "year-month", "year-week" or "number" for 2023-07 and 202307;
-        "month-year" or "month-day" for Mar-14.
+        "season" for 2000/01; "month-year" or "month-day" for Mar-14; "swap-back" or "as-saved"
+        where a spreadsheet may have swapped days and months.
     decimal : {".", ","}, optional
         The decimal mark.
     sheet : str, optional
@@ -100,6 +109,15 @@ def problems(table: Table) -> list[str]:
         )
     for name, column in table.columns.items():
         found += column.cautions
+        if column.unclear_unit:
+            found.append(
+                f"{name} may not be in plain {column.unclear_unit}, so it is given no unit."
+            )
+        if has_days_among_times(column):
+            found.append(
+                f"{name} has dates with no time of day, whose values are their midnights. "
+                f".bounds({name!r}) gives their whole days."
+            )
         if count := int(column.is_range.sum()):
             example = column.cells[int(column.is_range.argmax())]
             found.append(
@@ -115,6 +133,12 @@ def problems(table: Table) -> list[str]:
             row, why = next(iter(odd.items()))
             found.append(f"In row {row}, {why} ({len(odd):,} in all, in .unreadable({name!r})).")
     return found
+
+
+def has_days_among_times(column: Column) -> bool:
+    if column.kind != "date" or column.values is None or column.high is None:
+        return False
+    return bool(np.any(column.high - column.values == date_columns.REST_OF_THE_DAY))
 
 
 def parse_table(
@@ -134,6 +158,7 @@ def parse_table(
     if decimal not in (None, *numbers.SPELLINGS):
         raise ScenarioError("decimal", 'must be "." or ",".')
     cells = read_cells(content, sheet, encoding, decimal)
+    cells = as_a_column(cells)
     header = find_header(cells.rows)
     kept, skipped = body(cells, header, hidden)
     if not kept:
@@ -143,15 +168,20 @@ def parse_table(
     texts: dict[str, Sequence[str]] = dict(
         zip(header.names, zip(*kept.values(), strict=True), strict=True)
     )
+    dittos = [name for name, column in texts.items() if not DITTO_MARKS.isdisjoint(column)]
+    texts |= {name: without_dittos(texts[name]) for name in dittos}
     unit_cells = dict(zip(header.names, header.units, strict=False))
     columns = read_columns(
         texts | derived_columns(texts), unit_cells, cells, list(map(str, answers)), decimal
     )
 
+    columns = with_units_by_row(columns)
+
     table = Table(columns, list(kept), skipped)
     table.units = unit_cells | {name: each.unit for name, each in columns.items() if each.unit}
     table.cautions = cells.cautions + [UNNAMED] * (UNNAMED in header.notes)
     table.notes = cells.notes + cells.cautions + header.notes
+    table.notes += ["A ditto mark stands for the cell above it."] * bool(dittos)
     table.sheets, table.sheet = cells.sheets, cells.sheet
     table.hidden = [row for row in cells.hidden if row in kept or row in skipped]
     return table
@@ -169,6 +199,25 @@ def read_cells(
     return delimited_cells(content, encoding, decimal)
 
 
+def as_a_column(cells: Cells) -> Cells:
+    """A lone row of numbers, such as "3, 4, 5", is a list of values."""
+    filled = list(islice(filter(None, cells.rows), 2))
+    if len(filled) != 1:
+        return cells
+    values = filled[0] if len(filled[0]) > 1 else re.split(r"[,;] +", filled[0][0])
+    if len(values) < FEWEST or not all(map(numbers.is_number, values)):
+        return cells
+    notes = [*cells.notes, "Its one row was read as a column."]
+    return replace(cells, rows=within_limits([value] for value in values), notes=notes)
+
+
+def without_dittos(cells: Sequence[str]) -> list[str]:
+    filled: list[str] = []
+    for cell in cells:
+        filled.append(filled[-1] if filled and cell in DITTO_MARKS else cell)
+    return filled
+
+
 def body(cells: Cells, header: Header, hidden: bool) -> tuple[dict[int, list[str]], dict[int, str]]:
     """By their numbers: the rows of values, each as wide as the header, and why others are not."""
     width = len(header.names)
@@ -176,15 +225,17 @@ def body(cells: Cells, header: Header, hidden: bool) -> tuple[dict[int, list[str
     if len(rows) * width > MAX_CELLS:
         raise too_many("cells", MAX_CELLS)
     kept = {}
-    skipped = dict.fromkeys(header.passed_over, "it was taken for a title")
+    skipped: dict[int, str] = dict.fromkeys(
+        header.passed_over, ByChoice("it was taken for a title")
+    )
     for place, (number, row) in enumerate(rows):
         if number in cells.hidden and not hidden:
-            skipped[number] = cells.hidden[number]
+            skipped[number] = ByChoice(cells.hidden[number])
         # In a workbook, or between tabs, a further cell is a remark and shifts nothing.
         elif len(row) > width and cells.separator not in ("", "\t"):
             skipped[number] = f"it has {len(row)} cells, and the header has {width}"
         elif place >= len(rows) - SUMMARY_ROWS and is_summary(row) and not is_summary(rows[0][1]):
-            skipped[number] = "it sums up the other rows"
+            skipped[number] = ByChoice("it sums up the other rows")
         else:
             kept[number] = row[:width] + [""] * (width - len(row))
     return kept, skipped
@@ -221,7 +272,9 @@ def read_columns(
             return Column("number", texts[name], question=question)
         heading = f"{name} {unit_cells.get(name, '')}".strip()
         unit = units.unit_named(heading, units.METRES | units.DAYS)
-        return replace(number_column(name, texts[name], mark, unit), question=question)
+        unclear = "" if units.is_plain(heading) else unit
+        column = number_column(name, texts[name], mark, "" if unclear else unit)
+        return replace(column, question=question, unclear_unit="" if column.unit else unclear)
 
     def as_dates(name: str) -> Column:
         is_proved = len(proved) == 1 and proved < set(orders[name])

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.data.losses import ByChoice
 from solvers.data.rows import Pair, Rows, are_dates, interval_rows, is_pair
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError, quoted
+
+IS_ZERO = ByChoice("the period is 0")
 
 
 @dataclass(frozen=True)
@@ -31,14 +34,14 @@ def from_durations(
 ) -> Windows:
     rows = Rows({"duration": durations}, strict, counts=counts)
     rows.refuse(rows["duration"] < 0, "duration", "is negative")
-    rows.leave_out((rows["duration"] == 0) & (not zeros), "the period is 0")
+    rows.leave_out((rows["duration"] == 0) & (not zeros), IS_ZERO)
     (periods,) = rows.kept()
     return after_time_zero(rows, periods, periods)
 
 
 def from_intervals(between: Pair, counts: ArrayLike | None, zeros: bool, strict: bool) -> Windows:
     rows = interval_rows(between, counts, strict)
-    rows.leave_out((rows["high"] == 0) & (not zeros), "the period is 0")
+    rows.leave_out((rows["high"] == 0) & (not zeros), IS_ZERO)
     return after_time_zero(rows, *rows.kept())
 
 
@@ -76,7 +79,7 @@ def from_times(
         rows.columns[name] += inclusive
     rows.columns["last onset"] = np.minimum(rows["last onset"], rows["until"])
     is_zero = rows["last onset"] == rows["first exposure"]
-    rows.leave_out(is_zero & (not zeros), "the period is 0")
+    rows.leave_out(is_zero & (not zeros), IS_ZERO)
     return Windows(rows, *rows.kept())
 
 

@@ -1,6 +1,7 @@
 """From a table that the browser sends to all that the page will show of it. Nothing is kept."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -11,7 +12,7 @@ from dash.development.base_component import Component
 
 import solvers
 from layouts.components.parts import Figure
-from layouts.views.data import ask_arrivals, ask_samples, ask_table, plots
+from layouts.views.data import ask_arrivals, ask_rows, ask_samples, ask_table, plots
 from layouts.views.data.choices import Choices, Form, Source
 from layouts.views.data.doubts import CROWDED, Doubt, doubts
 from layouts.views.data.form import panel
@@ -36,8 +37,20 @@ QUESTIONS = {
     "arrivals": ask_arrivals.ask_about_arrivals,
 }
 COUNTED = {"periods": "case", "distances": "jump", "arrivals": "place"}
-PLURALS = {"h": "hours", "day": "days", "week": "weeks", "month": "months", "yr": "years"}
+PLURALS = {
+    "s": "seconds",
+    "min": "minutes",
+    "h": "hours",
+    "day": "days",
+    "week": "weeks",
+    "month": "months",
+    "yr": "years",
+    "kyr": "thousands of years",
+}
 JUMPS_DROPPED = (1, 2, 3, 5, 10)
+
+# Where Python warns of rows that are lost, the page asks.
+warnings.filterwarnings("ignore", ".* rows cannot be used", module=__name__)
 
 
 @dataclass(frozen=True)
@@ -76,7 +89,11 @@ def analyse(kind: str, source: Source, given: Choices, changed: str) -> Analysis
         return Analysis(panel(kind, source, form, plan, left_out=reasons(plan, {})), form)
 
     left_out = reasons(plan, found.left_out)
-    fitted = [sentence(kind, plan, found.count), *plan.details]
+    loss = ask_rows.ask_about_losses(form, plan, found.left_out, left_out)
+    if not form.is_settled:
+        return Analysis(panel(kind, source, form, plan, left_out=left_out), form)
+
+    fitted = [sentence(kind, plan, found.count), *plan.details, *filter(None, [loss])]
     if left_out:
         fitted.append(f"In all, this leaves out {counted(len(left_out), 'row')}.")
     open_doubts = doubts(plan, form.answers, found.left_out)
@@ -111,6 +128,8 @@ def planned(kind: str, source: Source, form: Form) -> Plan:
     if has_columns and kind == "arrivals":
         ask_arrivals.ask_about_absences(form, plan)
     ask_table.ask_about_rows(form, plan)
+    if has_columns and plan.table.rows:
+        ask_rows.ask_about_strangers(form, plan, kind)
     if has_columns and plan.table.rows:
         QUESTIONS[kind](form, plan)
     return plan

@@ -2,17 +2,22 @@
 
 import re
 
-from layouts.views.data.ask_table import ask_about_unit, choose_condition
+import numpy as np
+
+from layouts.views.data.ask_cycles import ask_about_new_year
+from layouts.views.data.ask_table import choose_condition
+from layouts.views.data.ask_units import ask_about_unit
 from layouts.views.data.choices import Form
 from layouts.views.data.plan import Condition, Plan, Term, middle
 from layouts.views.data.wording import counted, listed
 from solvers.data import meanings, names, strays
-from solvers.data.cells import ROWS_SAMPLED
 from solvers.parameter import quoted
 
 SPANS = {"middle": "Take the middle", "start": "Take the start", "out": "Leave the row out"}
 # If more of the rows than this repeat a place, they may be all cases and not the first ones.
 MOST_REPEATS = 0.1
+# Different places often share a rounded distance.
+MOST_REPEATED_DISTANCES = 0.5
 
 
 def ask_about_absences(form: Form, plan: Plan) -> None:
@@ -45,6 +50,7 @@ def ask_about_arrivals(form: Form, plan: Plan) -> None:
     if len(set(plan.used)) < len(plan.columns):
         form.problems.append("One column is chosen twice.")
 
+    ask_about_new_year(form, plan, [time])
     for part, name in plan.columns.items():
         term = plan.arguments["times" if part == "time" else part] = one_value(form, plan, name)
         plan.watched[name] = "time" if part == "time" else "place", strays.as_floats(term.value)
@@ -71,6 +77,8 @@ def one_value(form: Form, plan: Plan, name: str) -> Term:
     )
     answer = form.choose("spans", "For a span", SPANS, question=question)
     low, high = plan.low(name), plan.high(name)
+    if answer == "out":
+        plan.given_up.update(np.flatnonzero(column.is_range).tolist())
     if answer in ("middle", "start"):
         plan.details.append(f"Where {name} is a span, its {answer} is taken ({count:,} in all).")
         return middle(low, high) if answer == "middle" else low
@@ -82,17 +90,24 @@ def one_value(form: Form, plan: Plan, name: str) -> Term:
 
 
 def ask_about_direction(form: Form, plan: Plan, time: str) -> None:
-    if plan.table.columns[time].kind == "date":
+    column = plan.table.columns[time]
+    if column.kind == "date":
         return
     is_stated = names.mentions(time, "time") or names.states(time, "time")
-    has_eras = any(map(names.runs_backwards, plan.table.columns[time].cells[:ROWS_SAMPLED]))
-    is_doubtful = not is_stated or has_eras or "age" in names.words(time)
+    is_backwards = names.runs_backwards(time) and column.era != "AD"
+    may_be_ages = "age" in names.words(time) or (column.unit == "kyr" and not is_backwards)
+    is_doubtful = column.era != "AD" and (not is_stated or bool(column.era) or may_be_ages)
     question = f"Is a larger {time} later, or earlier, as an age is?"
+    if is_backwards and not column.era and np.any(plan.table.bounds(time)[0] < 0):
+        is_doubtful = True
+        question = (
+            f"{time} has negative years. If −6000 is before −5000, time runs forwards. Does it?"
+        )
     direction = form.choose(
         "direction",
         "Time runs",
         {"": "Forwards", "backwards": "Backwards (ages)"},
-        "backwards" * names.runs_backwards(time),
+        "backwards" * is_backwards,
         question=question * is_doubtful,
     )
     if direction == "backwards":
@@ -100,15 +115,35 @@ def ask_about_direction(form: Form, plan: Plan, time: str) -> None:
         plan.details.append("Time runs backwards.")
 
 
-def ask_about_repeats(form: Form, plan: Plan, places: list[str]) -> None:
-    cells = zip(*(plan.table.columns[name].cells for name in places), strict=True)
+def repeats_in(plan: Plan, columns: list[str]) -> tuple[int, float]:
+    """How many rows repeat an earlier one in these columns, and their share."""
+    cells = zip(*(plan.table.columns[name].cells for name in columns), strict=True)
     filled = [place for place in cells if all(place)]
     repeats = len(filled) - len(set(filled))
+    return repeats, repeats / max(len(filled), 1)
+
+
+def recurs_with_a_name(plan: Plan, distance: str) -> bool:
+    """Whether distances recur together with a column that could name their places."""
+    columns = plan.table.columns
+    distances = len(set(columns[distance].cells))
+    return any(
+        2 * len(set(column.cells)) > distances
+        and repeats_in(plan, [distance, name])[1] > MOST_REPEATS
+        for name, column in columns.items()
+        if column.kind == "text"
+    )
+
+
+def ask_about_repeats(form: Form, plan: Plan, places: list[str]) -> None:
+    repeats, share = repeats_in(plan, places)
     question = (
         f"Places recur, in {counted(repeats, 'row')}. Later cases make a front look slower than "
         "it is. Is each row a first arrival?"
     )
-    is_doubtful = plan.form != "line" and repeats > MOST_REPEATS * len(filled)
+    is_doubtful = share > MOST_REPEATS
+    if is_doubtful and plan.form == "line":
+        is_doubtful = share >= MOST_REPEATED_DISTANCES or recurs_with_a_name(plan, places[0])
     options = {"": "First arrivals: use each", "all": "All cases: keep the first"}
     if form.choose("cases", "Rows are", options, question=question * is_doubtful) == "all":
         unit = plan.units["length"]

@@ -1,8 +1,12 @@
-"""The questions for periods and distances: counts, ranges, open ends, windows and truncation."""
+"""The questions for periods and distances: ranges, open ends, windows and truncation."""
 
 import numpy as np
 
-from layouts.views.data.ask_table import ask_about_unit, choose_condition, is_readable
+from layouts.views.data.ask_cycles import ask_about_midnight, ask_about_new_year
+from layouts.views.data.ask_rows import JOINED, joined_exposures
+from layouts.views.data.ask_table import choose_condition, is_readable
+from layouts.views.data.ask_tallies import ask_about_bins, ask_about_counts
+from layouts.views.data.ask_units import ask_about_remainder, ask_about_unit
 from layouts.views.data.choices import UNANSWERED, Form
 from layouts.views.data.plan import (
     INFINITY,
@@ -16,6 +20,7 @@ from layouts.views.data.plan import (
     in_words,
     latest,
     pair,
+    plus,
 )
 from layouts.views.data.wording import counted, listed, lowered
 from solvers.data import meanings, names
@@ -27,11 +32,14 @@ AT_LAST_ONSET, TYPED = " last", " typed"
 
 def ask_about_periods(form: Form, plan: Plan) -> None:
     ask_about_unit(form, plan, "time", plan.used)
+    if plan.form == "durations":
+        ask_about_remainder(form, plan, plan.used[0])
     if plan.form == "windows":
         ask_about_windows(form, plan)
     else:
         ask_about_sizes(form, plan, "period", "durations")
-    ask_about_counts(form, plan)
+    if "counts" not in plan.arguments:  # as it is once a case's rows are joined
+        ask_about_counts(form, plan)
     zeros = {"": "Count as very short", "out": "Leave out"}
     if form.choose("zeros", "Periods of 0", zeros, extra=True):
         plan.options["zeros"] = False
@@ -45,33 +53,6 @@ def ask_about_distances(form: Form, plan: Plan) -> None:
     plan.options["resolution"] = resolution = form.number("resolution", typed)
     if resolution:
         plan.details.append(f"A distance up to {resolution:g} counts only as being that short.")
-
-
-def ask_about_counts(form: Form, plan: Plan) -> None:
-    table = plan.table
-    doubts = meanings.like_counts(table, plan.used, any_number=plan.form != "windows")
-    others = [name for name in table if table.columns[name].kind == "number"]
-    options = {name: name for name in (*doubts, *others) if name not in plan.used}
-    if not options:
-        return
-    question = f"Is each row one case, or does {listed(doubts, 'or')} count the cases in it?"
-    name = form.choose(
-        "counts",
-        "Cases in a row",
-        {"": "One"} | options,
-        question=question * bool(doubts),
-        extra=True,
-    )
-    if name not in options or not is_readable(form, table, name):
-        return
-    plan.columns["counts"] = name
-    plan.arguments["counts"] = plan.values(name)
-    plan.details.append(f"Each row counts as many times as “{name}” says.")
-    if plan.has_ranges(name) or np.any(table[name] % 1 > 0):
-        form.problems.append(
-            f"{name} is not all whole numbers. Shares will not do, since the intervals depend on "
-            "how many cases there were."
-        )
 
 
 def ask_about_flag(form: Form, plan: Plan, any_flag: bool) -> Condition | None:
@@ -106,6 +87,8 @@ def ask_about_sizes(form: Form, plan: Plan, quantity: str, argument: str) -> Non
         low, high = ask_about_blanks(form, plan, (first, last), {"zero": "From 0"}, endless)
     elif ranges := int(plan.table.columns[first].is_range.sum()):
         plan.details.append(f"A range or an open end is an interval ({counted(ranges, 'row')}).")
+
+    low, high = ask_about_bins(form, plan, low, high)
 
     if flag := ask_about_flag(form, plan, any_flag=True):
         sides = {"more": "At least that", "less": "At most that"}
@@ -154,6 +137,8 @@ def ask_about_blanks(
             question=f"{name} is blank in {counted(count, 'row')} where {other} is not. What does "
             f"a blank {side} mean?",
         )
+        if answer == "out":
+            plan.given_up.update(np.flatnonzero(is_blank.value).tolist())
         if answer in options:
             given = in_days(bounds[side]) if answer == "open" else bounds[side]
             filled = either(is_blank, fillers[side][answer], given)
@@ -175,8 +160,13 @@ def ask_about_windows(form: Form, plan: Plan) -> None:
         " to ".join(f"“{name}”" for name in dict.fromkeys(columns)) for columns in spans.values()
     )
     plan.details.insert(0, f"Exposure is {exposure}, and onset is {onset}.")
-    times = [*window(form, plan, "exposure"), *window(form, plan, "onset")]
+    ask_about_new_year(form, plan, plan.used)
     ask_about_extent(form, plan)
+    times = [*window(form, plan, "exposure"), *window(form, plan, "onset")]
+    times = ask_about_midnight(form, plan, times)
+    if "same case" in form.menus and form.menus["same case"].value == JOINED:
+        times[0], times[1] = joined_exposures(plan, times[0], times[1])
+    times[2], times[3] = ask_about_follow_up(form, plan, times[2], times[3])
 
     if flag := ask_about_flag(form, plan, any_flag=False):
         times[3] = plan.named("onset_end", either(plan.matches(flag), INFINITY, in_days(times[3])))
@@ -213,9 +203,56 @@ def window(form: Form, plan: Plan, event: str) -> tuple[Term, Term]:
     return ask_about_blanks(form, plan, columns, starts, ends, event)
 
 
+def ask_about_follow_up(form: Form, plan: Plan, first: Term, last: Term) -> tuple[Term, Term]:
+    """The window of onset, left open from the time when a case with no onset was last seen well."""
+    table, (start, end) = plan.table, columns_of(plan, "onset")
+    is_blank = plan.matches((start, "is", ""))
+    if start != end:
+        other = plan.matches((end, "is", ""))
+        is_blank = Term(is_blank.value & other.value, f"{is_blank.code} & {other.code}")
+    columns = [
+        name
+        for name, column in table.columns.items()
+        if name not in plan.used and column.kind == table.columns[start].kind
+        if column.low is not None and np.isfinite(column.low[is_blank.value]).any()
+    ]
+    if not columns:
+        return first, last
+    doubts = [name for name in columns if names.words(name) & meanings.FOLLOW_UP]
+    blanks = counted(int(is_blank.value.sum()), "row")
+    question = (
+        f"{start} is blank in {blanks}. Were those people still well at {listed(doubts, 'or')}? "
+        "Then they are censored, and leaving them out makes the periods too short."
+    )
+    options = {"": "Unknown: leave it out"} | {name: f"Still well at {name}" for name in columns}
+    name = form.choose(
+        "blank onset", "A blank onset means", options, question=question * bool(doubts), extra=True
+    )
+    if name not in columns:
+        return first, last
+    plan.details.append(f"Where “{start}” is blank, the case was still well at {name} ({blanks}).")
+    seen = plan.high(name)
+    if plan.options.get("inclusive"):  # well for the whole of that day
+        seen = plus(in_days(seen), constant(1.0))
+    return (
+        plan.named("onset_start", either(is_blank, in_days(seen), in_days(first))),
+        plan.named("onset_end", either(is_blank, INFINITY, in_days(last))),
+    )
+
+
 def ask_about_extent(form: Form, plan: Plan) -> None:
     unit = plan.units["time"] or "unit"
     is_whole = all(are_whole_days(plan.table.bounds(name)[0]) for name in plan.used)
+    if not is_whole and plan.table.columns[plan.used[0]].kind == "date":
+        plan.whole_days = {
+            name
+            for name, column in plan.table.columns.items()
+            if column.high is not None and are_whole_days(column.high)
+            if not any(":" in cell for cell in column.cells)
+        }
+        if any(cell and ":" not in cell for n in plan.used for cell in plan.table.columns[n].cells):
+            plan.details.append("A date with no time of day stands for its whole day.")
+        return
     options = {"": "An instant", "whole": f"The whole {unit}"}
     if form.choose("extent", "A time means", options, "whole" * is_whole, extra=is_whole):
         plan.options["inclusive"] = True

@@ -9,8 +9,8 @@ from layouts.views.data.plan import Condition, Plan, in_words
 from layouts.views.data.wording import counted, listed, lowered
 from solvers import ScenarioError
 from solvers.data import meanings, numbers
+from solvers.data.column import kind_of
 from solvers.data.contents import TESTS, Table
-from solvers.data.units import DAYS, METRES
 from solvers.parameter import quoted
 
 ENCODINGS = {
@@ -42,12 +42,18 @@ SPELLINGS = {
     ),
     "weeks": (
         "Months or weeks",
-        {"year-month": "Year and month", "year-week": "Year and week", "number": "A plain number"},
+        {
+            "year-month": "Year and month",
+            "year-week": "Year and week",
+            "number": "A plain number",
+            "season": "A season over two years",
+        },
     ),
     "years": (
         "Years or days",
         {"month-year": "Month and year", "month-day": "Month and day, all in one year"},
     ),
+    "swap": ("Days and months", {"swap-back": "Swap them back", "as-saved": "They are right"}),
     "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
 }
 FORMS = {
@@ -93,12 +99,21 @@ def still_valid(answers: Choices, changed: str) -> Choices:
         return {"sheet": answers.get("sheet", "")}
     outdated: set[str] = set()
     if changed == "form" or changed in PARTS:
-        outdated = {"spans", "extent", *(name for name in answers if name.startswith("blank"))}
+        outdated = {
+            "spans",
+            "extent",
+            "bins",
+            "midnight",
+            "new year",
+            *(name for name in answers if name.startswith("blank")),
+        }
         is_place = changed.endswith(("distance", "x", "y", "itude"))
         if is_place or changed == "form":
             outdated |= {"length unit", "origin", "cell", "resolution"}
         if not is_place and (changed != "form" or "time" not in answers):
             outdated |= {"time unit", "direction"}
+    elif changed == "counts":
+        outdated = {"running"}
     elif re.fullmatch(r"filter \d", changed):
         outdated = {f"{changed} test", f"{changed} value"}
     return {name: value for name, value in answers.items() if name not in outdated}
@@ -109,7 +124,9 @@ def reading_options(answers: Choices) -> dict[str, Any]:
     options: dict[str, Any] = {
         name: answers[name] for name in ("sheet", "encoding", "decimal") if answers.get(name)
     }
-    if dates := [answers[name] for name in ("dates", "weeks", "years") if answers.get(name)]:
+    if dates := [
+        answers[name] for name in ("dates", "weeks", "years", "swap") if answers.get(name)
+    ]:
         options["dates"] = dates if len(dates) > 1 else dates[0]
     if answers.get("hidden") == "use":
         options["hidden"] = True
@@ -142,10 +159,15 @@ def is_readable(form: Form, table: Table, name: str) -> bool:
             f"In {name}, {quoted(asked.example)} can be read in more than one way. "
             f"Choose {'the ' * (menu in ('dates', 'decimal'))}{label.lower()}."
         )
+        if menu == "swap":
+            question = (
+                f"In {name}, only dates after the 12th are text. Has a spreadsheet swapped the day "
+                f"and month of the others, such as {quoted(asked.example)}?"
+            )
         if menu not in form.menus:
             form.choose(menu, label, {key: known[key] for key in asked.choices}, question=question)
     elif column.kind == "text":
-        example = next((cell for cell in column.cells if not numbers.is_missing(cell)), "")
+        example = next((cell for cell in column.cells if kind_of(cell) == "text"), "")
         form.problems.append(
             f"{name} holds text such as {quoted(example)}, which could not be read as numbers or "
             "as dates. Choose another column, or write dates as 2024-03-01."
@@ -219,26 +241,6 @@ def ask_about_part(form: Form, plan: Plan, part: str, certain: Choices) -> str:
     if part in certain:
         return form.choose(part, label, options, certain[part])
     return form.choose(part, label, options, question=question)
-
-
-def ask_about_unit(form: Form, plan: Plan, quantity: str, names: list[str]) -> str:
-    """The unit of "length" or "time" in these columns. Dates count in days."""
-    sizes = METRES if quantity == "length" else DAYS
-    columns = [plan.table.columns[name] for name in names]
-    if any(column.kind == "date" for column in columns):
-        plan.units[quantity] = "day"
-        return "day"
-    stated = sorted({column.unit for column in columns} & sizes.keys())
-    question = f"These columns state different units, {listed(stated)}. Which is right for all?"
-    unit = form.choose(
-        f"{quantity} unit",
-        f"Unit of {quantity}",
-        {"": "Not stated"} | {unit: unit for unit in sizes},
-        (*stated, "")[0],
-        question=question * (len(stated) > 1),
-    )
-    plan.units[quantity] = unit if unit in sizes else ""
-    return plan.units[quantity]
 
 
 def choose_condition(

@@ -174,6 +174,8 @@ def section(kind: str, summary: Summary, state: State) -> list[str]:
         f"    kernel = fit.rescaled({converted.factor!r}).kernel",
         f"    scenario = epifront.Scenario.from_dict(setting | {{{GROUPS[kind]!r}: kernel}})",
         "    speed = epifront.minimal_speed(scenario)",
-        '    print(fit.kernel, fit.intervals(), "AIC =", fit.aic, "c* =", speed.c_star)',
+        '    without_wave = {"ACCELERATING": np.inf, "NO_OUTBREAK": 0.0, "NO_SPREAD": 0.0}',
+        "    c_star = without_wave.get(speed.status.name, speed.c_star)",
+        '    print(fit.kernel, fit.intervals(), "AIC =", fit.aic, "c* =", c_star)',
         f"print(*{kind}.notes)",
     ]

@@ -1,5 +1,6 @@
 """What is to be fitted. Each value carries the Python that makes it, for the saved script."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,8 @@ from solvers.data.contents import Table, row_numbers
 
 # A column's name, one of Table.matches' tests, and a value.
 Condition = tuple[str, str, str]
+
+SECONDS_IN_A_DAY = 86_400
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,22 @@ def pair(first: Term, second: Term) -> Term:
 def either(condition: Term, then: Term, otherwise: Term) -> Term:
     value = np.where(condition.value, then.value, otherwise.value)
     return Term(value, f"np.where({condition.code}, {then.code}, {otherwise.code})")
+
+
+def plus(term: Term, amount: Term) -> Term:
+    return Term(term.value + amount.value, f"({term.code} + {amount.code})")
+
+
+def scaled(term: Term, factor: float) -> Term:
+    return Term(term.value * factor, f"({term.code} * {factor!r})")
+
+
+def seconds(count: int) -> Term:
+    return Term(np.timedelta64(count, "s"), f'np.timedelta64({count}, "s")')
+
+
+def is_less(term: Term, other: Term) -> Term:
+    return Term(term.value < other.value, f"{term.code} < {other.code}")
 
 
 def middle(low: Term, high: Term) -> Term:
@@ -63,6 +82,8 @@ class Plan:
 
     `columns` gives the column that plays each part. `subject` and `details` say in words what is
     fitted. `watched` has the values in which to look for strays: by name, their quantity and them.
+    `corrections` are applied to a column's values, and the dates of the columns in `whole_days`
+    last to the end of their day. `given_up` has the positions of rows that the user chose to lose.
     """
 
     table: Table
@@ -75,6 +96,9 @@ class Plan:
     subject: str = ""
     details: list[str] = field(default_factory=list)
     watched: dict[str, tuple[str, Values]] = field(default_factory=dict)
+    corrections: dict[str, Callable[[Term], Term]] = field(default_factory=dict)
+    whole_days: set[str] = field(default_factory=set)
+    given_up: set[int] = field(default_factory=set)
 
     @property
     def used(self) -> list[str]:
@@ -95,19 +119,23 @@ class Plan:
         return bool(self.table.columns[name].is_range.any())
 
     def values(self, name: str) -> Term:
-        return Term(self.table[name], f"table[{name!r}]")
+        return self._corrected(name, Term(self.table[name], f"table[{name!r}]"))
+
+    def _corrected(self, name: str, term: Term) -> Term:
+        return self.corrections[name](term) if name in self.corrections else term
 
     def low(self, name: str) -> Term:
         return self._bound(name, 0)
 
     def high(self, name: str) -> Term:
-        return self._bound(name, 1)
+        high = self._bound(name, 1)
+        return plus(high, seconds(SECONDS_IN_A_DAY - 1)) if name in self.whole_days else high
 
     def _bound(self, name: str, end: int) -> Term:
         bound = self.table.bounds(name)[end]
         if not self.has_ranges(name) and np.array_equal(bound, self.table[name], equal_nan=True):
             return self.values(name)
-        return Term(bound, f"table.bounds({name!r})[{end}]")
+        return self._corrected(name, Term(bound, f"table.bounds({name!r})[{end}]"))
 
     def matches(self, condition: Condition) -> Term:
         return Term(self.table.matches(*condition), f"table.matches{condition!r}")

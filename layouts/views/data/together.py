@@ -12,7 +12,7 @@ from layouts.components import figures, widgets
 from layouts.components.parts import Children, Drawing
 from layouts.state import numbers, scenario_fields
 from layouts.state.state import State
-from layouts.state.units import observed, observed_doubt, units
+from layouts.state.units import UNITS, observed, observed_doubt, units
 from layouts.views.data.analysis import Summary
 from layouts.views.data.conversion import GROUPS, conversion, is_adopted, kernels
 from layouts.views.data.wording import plain, span, speed_text
@@ -110,7 +110,8 @@ def range_boxes(state: State) -> list[Component]:
             id=f"range-{end}-{field.replace('.', '-')}",
             name=f"{end} {field}",
             placeholder=end,
-            persistence=True,
+            # A range holds only in the units in which it was typed.
+            persistence=f"in {state[UNITS]}",
             persistence_type="memory",
         )
         return html.Label([html.Span(f"{field}, {end}", className="unseen"), typed])
@@ -136,7 +137,13 @@ def typed_ranges(texts: Mapping[str, str], scenario: Scenario) -> Ranges:
         if bool(low) != bool(high):
             raise ScenarioError(field, "its range needs both ends, or neither.")
         if low:
-            ranges[field] = numbers.parse(low, field), numbers.parse(high, field)
+            ranges[field] = ends = numbers.parse(low, field), numbers.parse(high, field)
+            if not min(ends) <= (value := scenario.value(field)) <= max(ends):
+                raise ScenarioError(
+                    field,
+                    f"its range, {low} to {high}, does not hold the scenario's value, {value:.6g}. "
+                    "Change one of them, and check that they are in the same units.",
+                )
     return ranges
 
 

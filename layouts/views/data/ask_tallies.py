@@ -1,0 +1,106 @@
+"""The questions for a frequency table: which column counts the cases, and where its bins end."""
+
+import numpy as np
+
+from layouts.views.data.ask_table import is_readable
+from layouts.views.data.choices import Form
+from layouts.views.data.plan import INFINITY, Plan, Term, constant, either, is_less, plus
+from layouts.views.data.wording import listed
+from solvers.data import meanings, names
+
+# Fewer counts than this may well rise in every row by chance.
+FEWEST_TO_SUSPECT_A_TOTAL = 5
+# A gap that is less than this share of a bin, as in 0-99 and 100-199, changes no fit.
+NEGLIGIBLE_GAP = 0.02
+
+
+def ask_about_counts(form: Form, plan: Plan) -> None:
+    table = plan.table
+    doubts = meanings.like_counts(table, plan.used, any_number=plan.form != "windows")
+    others = [name for name in table if table.columns[name].kind == "number"]
+    options = {name: name for name in (*doubts, *others) if name not in plan.used}
+    if not options:
+        return
+    question = f"Is each row one case, or does {listed(doubts, 'or')} say how many it stands for?"
+    name = form.choose(
+        "counts",
+        "Cases in a row",
+        {"": "One"} | options,
+        question=question * bool(doubts),
+        extra=True,
+    )
+    if name not in options:
+        return
+    is_share = meanings.is_share(name) or table.columns[name].cells[0].endswith("%")
+    if not is_share and not is_readable(form, table, name):
+        return
+    if is_share or plan.has_ranges(name) or np.any(table[name] % 1 > 0):
+        form.problems.append(
+            f"{name} is not all whole numbers of cases. Shares, rates and densities will not do, "
+            "since the intervals depend on how many cases there were. Give the numbers counted."
+        )
+        return
+    plan.columns["counts"] = name
+    plan.arguments["counts"] = cases_in_each_row(form, plan, name)
+
+
+def cases_in_each_row(form: Form, plan: Plan, name: str) -> Term:
+    counts = plan.values(name)
+    steps = np.diff(counts.value)
+    rises = bool(np.all(steps >= 0))
+    looks_so = rises and steps.any() and len(counts.value) >= FEWEST_TO_SUSPECT_A_TOTAL
+    if looks_so or names.words(name) & meanings.RUNNING:
+        question = f"Is {name} a running total, which includes the rows above?"
+        options = {"own": "Each row's own", "total": "A running total"}
+        if form.choose("running", "The counts are", options, question=question) == "total":
+            if not rises:
+                form.problems.append(
+                    f"{name} falls or is blank somewhere, so it is no running total."
+                )
+            plan.details.append(f"Each row counts as many times as “{name}” rises there.")
+            return Term(np.diff(counts.value, prepend=0), f"np.diff({counts.code}, prepend=0)")
+    plan.details.append(f"Each row counts as many times as “{name}” says.")
+    return counts
+
+
+def ask_about_bins(form: Form, plan: Plan, low: Term, high: Term) -> tuple[Term, Term]:
+    """Bins such as 1-2, 3-4 and 5-6 leave gaps, unless their ends are whole days that they hold."""
+    is_read = ~np.isnan(low.value + high.value)
+    if not np.any(low.value < high.value):
+        return low, high
+    starts, ends = np.unique([low.value[is_read], high.value[is_read]], axis=1)
+    gaps = np.round(starts[1:] - ends[:-1], 9)
+    closed = np.flatnonzero((starts < ends) & np.isfinite(ends) & (np.append(gaps, 1) > 0))
+    if not closed.size or np.any(gaps < 0) or not gaps.any():
+        return low, high
+    step = float(gaps[gaps > 0].min())
+    widths = (ends - starts)[closed]
+    if 2 * np.sum(gaps == step) < len(gaps) or not NEGLIGIBLE_GAP < step / widths.min() <= 1.001:
+        return low, high
+
+    start, end = starts[closed[-1]], ends[closed[-1]]
+    example = f"{start:g}–{end:g}"
+    options = {
+        "completed": f"From {start:g} to just under {end + step:g}",
+        "rounded": f"From {max(start - step / 2, 0):g} to {end + step / 2:g} (rounded)",
+        "exact": f"Exactly {start:g} to {end:g}",
+    }
+    question = (
+        f"The bins have gaps between them. Are their ends inclusive: what does {example} hold?"
+    )
+    answer = form.choose("bins", f"{example} means", options, question=question)
+    if answer not in ("completed", "rounded"):
+        return low, high
+
+    # "<1" before "1-2" ends where it says, and ">6" after "5-6" starts where that bin now ends.
+    later = plus(high, constant(step))
+    if gaps[0] == 0:
+        later = either(is_less(low, constant(float(starts[1]))), high, later)
+    if gaps[-1] == 0 and np.isinf(ends[-1]):
+        low = either(is_less(high, INFINITY), low, plus(low, constant(step)))
+    high = later
+    if answer == "rounded":
+        low, high = (plus(each, constant(-step / 2)) for each in (low, high))
+        low = Term(np.maximum(low.value, 0), f"np.maximum({low.code}, 0)")
+    plan.details.append(f"Bins hold both their ends: {example} is {options[answer].lower()}.")
+    return plan.named("bin_start", low), plan.named("bin_end", high)
