@@ -93,3 +93,18 @@ def test_from_tables_to_a_matched_speed_with_an_interval(visit):
     visitor.nudge("beta")
     wait_for(visitor, "interval-graph-note", "has changed")
     assert visitor.text("interval-text") == visitor.text("match-text") == ""
+
+
+def test_a_range_does_not_outlive_its_units(visit):
+    visitor = visit("view=together&model=saturated&units=km-day")
+    low = visitor.page.get_by_label("beta, low")
+    low.fill("1.8")
+    low.blur()
+    visitor.nudge("gamma")
+    assert low.input_value() == "1.8"
+    visitor.page.get_by_text("More, and units").click()
+    unit = visitor.page.get_by_label("Unit of time")
+    unit.fill("week")
+    unit.press("Enter")
+    visitor.settle().click("Convert")
+    assert (visitor.fields["units"], low.input_value()) == ("km-week", "")

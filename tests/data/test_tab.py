@@ -71,7 +71,9 @@ def test_units_are_converted_or_the_page_says_that_they_are_not(kind, factor, su
 
 
 def test_every_row_left_out_is_listed_with_its_reason():
-    found = analysed("distances", "Steps\n\nid,km\na,1\nb,NA\nc,-2\nd,-3\ne,far\nf,0\ng,4\nh,4\n")
+    text = "Steps\n\nid,km\na,1\nb,NA\nc,-2\nd,-3\ne,far\nf,0\ng,4\nh,4\n"
+    assert "4 of 8 rows cannot be used" in analysed("distances", text).form.questions[0]
+    found = analysed("distances", text, losses="without 4")
     assert found.summary["count"] == 4
     for line in ("Row 5: km is missing", "Rows 6–7: distance is negative", "Row 8: km is"):
         assert line in str(found.panel)
