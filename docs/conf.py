@@ -15,8 +15,8 @@ html_title = "epifront"
 myst_heading_anchors = 4
 # A docstring's `name` is code.
 default_role = "literal"
-# Typeset quotes and dashes would spoil text that is to be copied, such as "day-first".
-smartquotes = False
+# Only dashes are typeset. Curly quotes would spoil text that is to be copied, such as "day-first".
+smartquotes_action = "D"
 
 add_module_names = False
 autodoc_member_order = "bysource"
@@ -25,6 +25,7 @@ autodoc_typehints = "none"
 # A result is never built by hand, so its class is shown without arguments.
 autodoc_class_signature = "separated"
 autodoc_default_options = {"members": True, "exclude-members": "__init__, __new__"}
-napoleon_use_ivar = True
+# In this style one entry may describe several names, such as "x, t".
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_param = False
 napoleon_use_rtype = False
