@@ -67,7 +67,7 @@ def quoted(value: object) -> str:
 
 def sole_item(value: Any) -> Any:
     """What an array of one number holds, as fsolve and minimize pass it. Else the value itself."""
-    if isinstance(value, float) or not hasattr(value, "__array__"):
+    if not hasattr(value, "__array__"):
         return value
     array = np.asanyarray(value)
     # Dates and spans of time would come out as counts of nanoseconds.
@@ -99,7 +99,8 @@ class Parameter:
     def checked(self, value: object, field: str | None = None) -> float:
         """The value as a float, or a ScenarioError that names the field."""
         field = field or self.name
-        value = sole_item(value)
+        if not isinstance(value, float):
+            value = sole_item(value)
         if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
             raise ScenarioError(field, f"must be a number, not {quoted(value)}.")
         try:
