@@ -52,7 +52,8 @@ def remarks(system: System, status: Status) -> str:
     if not system.scenario.equations:
         return ""
     if status is Status.OUTSIDE_THEORY:
-        return _NO_HOSTS * (edge_of(system).reason is Reason.NOT_SMOOTH and _may_lack_hosts(system))
+        is_empty = bool(system.invaders.all()) and not system.brought
+        return _NO_HOSTS if is_empty and edge_of(system).reason is Reason.NOT_SMOOTH else ""
     names, found = system.equations.compartments, ""
     if status is Status.OK and (others := _outside_the_front(system)):
         found += _about_rivals(system, others)
@@ -65,7 +66,7 @@ def remarks(system: System, status: Status) -> str:
             found += f" To bring more, write “{line}”."
         if ahead := hosts_ahead(system):
             found += f" To invade {ahead.in_words}, write “{ahead.line}”."
-    elif status is not Status.OK and _may_lack_hosts(system):
+    if status is not Status.OK and _may_lack_hosts(system):
         found += _NO_HOSTS
     return found
 

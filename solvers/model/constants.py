@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.model.ahead import STEADY
 from solvers.model.derived import derived
+from solvers.model.doubts import doubts
 from solvers.model.equations import Equations
 from solvers.model.levels import solved_levels
 from solvers.model.translation import Over
@@ -81,7 +82,8 @@ def _explain(equations: Equations, constants: Constants, change: Array) -> None:
     if fault := _first_bad(ahead):
         name = equations.compartments[fault[0]]
         raise equations.place_of("ahead", name).error(
-            f"{name} would be {fault[1]:g} ahead of the wave.", "It must be 0 or more, and finite."
+            f"{name} would be {fault[1]:g} ahead of the wave.",
+            "It must be 0 or more, and finite." + _likely_causes(equations),
         )
     if fault := _first_bad(rates) or _first_bad(diffusivities):
         name = equations.compartments[fault[0]]
@@ -103,8 +105,13 @@ def _explain(equations: Equations, constants: Constants, change: Array) -> None:
         raise place.error(
             f"the state ahead of the wave is not steady: there {name}' = {change[k, point]:.4g}.",
             "Name who is there, as in ahead: S, V, or give levels at which nothing changes, as in "
-            "ahead: S = Lambda/mu. Compartments left out are 0.",
+            "ahead: S = Lambda/mu. Compartments left out are 0." + _likely_causes(equations),
         )
+
+
+def _likely_causes(equations: Equations) -> str:
+    """A text that is refused shows no warnings, yet a forgotten pi may be why it is."""
+    return "".join(f" Also see {doubt}" for doubt in doubts(equations.declarations))
 
 
 def _first_bad(rows: Array) -> tuple[int, float] | None:

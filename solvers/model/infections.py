@@ -6,11 +6,13 @@ The split is a convention (van den Driessche & Watmough 2002). Ours:
 - If there are none, as when S is written 1 − I − R, they are those that no other invader loses.
 - A product is one term. A bracket is split only where it is the whole rate per head.
 - A loss that does not hold its own compartment removes nobody, and lowers the gain instead.
+- So does a loss that is only a factor of the gain multiplied out, as in β·S·I − ε·β·S·I.
 
 Whether a product gains or loses depends on its value ahead, which `derived.py` sees to.
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection
 from enum import Enum, auto
 from typing import NamedTuple
@@ -71,7 +73,8 @@ def split(
             return Role.OTHER
         if by_residents:
             return Role.INFECTION if reader.holds_resident(term) else Role.OTHER
-        others = {k: terms[k] for k in infectious if k != row}
+        # What leaves a timed stage is not drawn from its members, but repeats a past gain.
+        others = {k: [t for t in terms[k] if t not in exits[k]] for k in infectious if k != row}
         is_new = term.sign > 0 and not reader.is_lost_by(others, term)
         return Role.INFECTION if is_new else Role.OTHER
 
@@ -103,7 +106,7 @@ class _Reader:
         has_loss = any(self._removes(own, term) for term in written)
         terms = [piece for term in written for piece in self._per_head(own, term, has_loss)]
         if any(self._removes(own, term) for term in terms):
-            return terms
+            return self._with_factors_restored(own, terms, self.exits(row))
         # Nobody would ever leave, so the loss must be in a bracket: γ·(R₀·S − 1)·I.
         return [piece for term in terms for piece in self._with_loss_apart(own, term)]
 
@@ -154,6 +157,37 @@ class _Reader:
                 return pieces
         return [term]
 
+    def _with_factors_restored(
+        self, own: Formula, terms: list[Term], exits: list[Term]
+    ) -> list[Term]:
+        """Join each gain with the losses that only lower it, if a true removal is left."""
+        removals = [term for term in terms if self._removes(own, term)]
+        joined = list(terms)
+        for gain in (term for term in terms if term.sign > 0):
+            losses = [loss for loss in removals if loss not in exits and self._lowers(loss, gain)]
+            if losses and len(losses) < len(removals):
+                net = total(term.formula for term in (gain, *losses))
+                joined[joined.index(gain)] = Term(1, (net,))
+                joined = [term for term in joined if term not in losses]
+                removals = [term for term in removals if term not in losses]
+        return joined
+
+    def _lowers(self, loss: Term, gain: Term) -> bool:
+        """Whether the loss is that gain times more, or a resident loses the two as one term."""
+        has_rate = any(not factor.reads(self._varying) for factor in gain.above)
+        is_multiple = Counter(gain.above) <= Counter(loss.above)
+        if has_rate and is_multiple and Counter(gain.below) <= Counter(loss.below):
+            return True
+        if not (self.holds_resident(gain) and self.holds_resident(loss)):
+            return False
+        equations, net = self._equations, gain.size - loss.size
+        return any(
+            term.sign < 0 and all(math.isclose(r, 1) for r in self._ratios(term.size, net))
+            for reaction, level in zip(equations.reactions, equations.ahead, strict=True)
+            if level is not ZERO
+            for term in terms_of(reaction)
+        )
+
     def exits(self, row: int) -> list[Term]:
         """The delayed losses that are a gain of the same equation, times parameters."""
         terms = self._as_written(row)
@@ -162,14 +196,18 @@ class _Reader:
         return [loss for loss in delayed if any(self._in_proportion(loss, gain) for gain in gains)]
 
     def _in_proportion(self, first: Term, second: Term) -> bool:
-        """Once the averages are taken away. Tried at two arbitrary states."""
+        ratios = self._ratios(first.size, second.size)
+        return ratios[0] > 0 and math.isclose(*ratios, rel_tol=1e-9)
+
+    def _ratios(self, above: Formula, below: Formula) -> list[float]:
+        """At two arbitrary states, once the averages are taken away."""
         equations, ratios = self._equations, []
-        ratio = uniform({"": first.size / second.size}, equations.averages)[""]
+        ratio = uniform({"": above / below}, equations.averages)[""]
         for shift in (0.0, 0.25):
             state = arbitrary_numbers(equations.compartments, shift)
             values = arbitrary_numbers(equations.constants) | state
             ratios.append(substituted([ratio], values)[0].value)
-        return ratios[0] > 0 and math.isclose(*ratios, rel_tol=1e-9)
+        return ratios
 
     def is_lost_by(self, others: dict[int, list[Term]], gain: Term) -> bool:
         """Whether another invader loses it, alone or within a total: σ·E within (σ + μ)·E."""

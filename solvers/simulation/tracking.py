@@ -39,6 +39,8 @@ def tracked(plan: Plan, record: Record, good: int, dx: float) -> Track:
     if not steady and way > 0 and plan.origin > 0:
         # The first cells lie in the wake that the run started with, and never saw the crest.
         peak, steady = _height(highest[int(plan.origin / dx) :], way)
+    if steady and peak < tops[-1] <= (1 + _SETTLED) * peak:
+        peak = float(tops[-1])  # a plateau, which the later cells are still climbing to
 
     levels = plan.turning * _LEVELS
     if plan.outlook in (Outlook.NO_FRONT, Outlook.OPEN):

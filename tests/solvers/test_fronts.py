@@ -349,3 +349,28 @@ def test_strains_that_need_each_other_share_one_front():
         "C' = C_xx + k*b*(A*(B + C) + B*(A + C)) - 2C",
     )
     assert_all_three(typed(";".join(lines) + ";b = 0.9;k = 10;ahead: S = 1"), 0.9032, 2e-4)
+
+
+def test_the_peak_of_a_slowly_filling_wake_is_its_plateau():
+    wild = "U' = U_xx + U*(U + W/2)/(U + W) + W/10 - U*(U + W)"
+    case = typed(f"{wild};W' = W_xx + 0.9W - W*(U + W);ahead: U = 1")
+    assert solvers.simulate(case).peak == approx(solvers.equilibria(case).endemic["W"], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["S' = -3*S*I;I' = I_xx + 3*S*I - I", "u' = u*(1 - u - w);w' = w_xx + w*w/(u + w) - w*(u + w)"],
+)
+def test_a_forgotten_state_ahead_is_asked_for(text):
+    assert "ahead: S" in solvers.minimal_speed(typed(text)).message
+
+
+def test_a_forgotten_pi_is_named_where_it_spoils_the_state_ahead():
+    with pytest.raises(solvers.ScenarioError, match="pi is not defined"):
+        typed("S' = (1 - π)*2 - S*I - S;I' = I_xx + S*I - I")
+
+
+def test_a_pasted_hat_is_part_of_a_name():
+    case = typed("p' = p_xx + 2p*(1 - p)*(p - p\u0302);p\u0302 = 0.3")
+    assert case.value("p_hat") == 0.3
+    assert solvers.minimal_speed(case).c_star == approx(0.4, rel=1e-4)

@@ -19,6 +19,9 @@ HOSTS = "S' = -S*I;V' = 0.8 - V;ahead: S = 2, V = 0.8;beta = 3;gamma = 0.5;mu = 
     [
         ("I' = beta*(1 - eps*V)*S*I - gamma*I", 6 * 0.28 / 0.5),
         ("I' = beta*(S*I - eps*V*S*I) - gamma*I", 6 * 0.28 / 0.5),
+        ("I' = beta*S*I - eps*beta*V*S*I - gamma*I", 6 * 0.28 / 0.5),
+        ("I' = beta*S*I - mu*S*I - gamma*I", 6 / 0.7),
+        ("I' = beta*S*I - eps*beta*S*I", 1 / 0.9),
         ("I' = -gamma*I - (eps*V - 1)*beta*S*I", 6 * 0.28 / 0.5),
         ("I' = (beta*(1 - eps*V)*S - gamma - mu)*I", 6 * 0.28 / 0.6),
         ("I' = beta*delayed((1 - eps*V)*S*I) - gamma*I", 6 * 0.28 / 0.5),
@@ -43,6 +46,8 @@ def test_a_product_is_one_term_and_only_its_own_compartment_is_removed(infected,
         ("I' = beta*S*I/N - gamma*I;R' = gamma*I;S = N - I - R;N = 1e6", 6),
         ("I' = (1 - I - R)*I - gamma*I;R' = gamma*I;ahead: R = 0.25", 1.5),
         ("I' = (beta*(1 - I) - gamma)*I", 6),
+        ("I' = beta*(1 - I)*I - v*beta*(1 - I)*I - gamma*I;v = 0.4", 3.6),
+        ("I' = beta*I - beta*I^2 - beta*R*I - gamma*I;R' = gamma*I;ahead: R = 0.6", 2.4),
         ("E' = beta*(1 - E - I)*I - (s + 1)*E;I' = s*E - gamma*I;s = 4", 6 * 0.8),
         ("E' = 3*(1 - E - I)*I - 0.6*E;I' = 0.5*E - 0.25*I", 10),
         ("E' = beta*(1 - E)*(I + A) - s*E;I' = p*s*E - I;A' = (1-p)*s*E - A/2;s = 2;p = 0.4", 4.8),
@@ -54,6 +59,17 @@ def test_a_product_is_one_term_and_only_its_own_compartment_is_removed(infected,
 def test_with_no_susceptibles_written_the_gains_that_nobody_loses_count(text, r0):
     case = typed(text + ";beta = 3;gamma = 0.5")
     assert edge_of(system_of(case)).r0 == approx(r0, nan_ok=True)
+
+
+def test_what_the_hosts_lose_as_one_term_is_one_term():
+    text = "S' = -(b - k*M)*S*I;I' = b*S*I - k*M*S*I - I;M' = 1 - M;ahead: S = 1, M;b = 5;k = 2"
+    assert edge_of(system_of(typed(text))).r0 == approx(3)
+
+
+def test_an_incubating_class_that_feeds_nothing_back_does_not_change_r0():
+    bites = "H' = 3*M*(1 - H) - H;q = 2*H*(1 - E - M);M' = exp(-1)*q(t - 1) - M"
+    case = typed(bites + ";E' = q - exp(-1)*q(t - 1) - E")
+    assert edge_of(system_of(case)).r0 == approx(math.sqrt(6 / math.e))
 
 
 def test_a_factor_that_turns_negative_along_a_curve_infects_nobody():

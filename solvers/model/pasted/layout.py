@@ -31,6 +31,9 @@ _RESPELLINGS = [
 # A label after a power, as in I^2_h, and the star of a steady level, as in S^*.
 _LATE_INDEX = re.compile(r"(?<=[\w∂∇]) ?(\^(?:\d|[*∗]|\{[^{}]{1,40}\})) ?(_\w+)")
 _STAR = re.compile(r"(?<=\w) {0,3}\^ ?[*∗]")
+# Accents that are typed as a character of their own, as in p̂.
+_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "bar"}
+_ACCENTED = re.compile(rf"\w[{''.join(_ACCENTS)}]")
 # A derivative copied from a PDF has its two halves on two lines.
 _BROKEN_DERIVATIVE = re.compile(
     r"(∂[2²]? ?(?:[^\W_xyzt]\w{0,60})?(?: ?\([^()\n]{1,20}\))?) *\n(?= *∂[xyt][2²]?(?!\w))"
@@ -130,11 +133,18 @@ def _plain(source: Source) -> Source:
         # A word processor's formulas have an italic alphabet of their own.
         italic = re.compile("[\U0001d400-\U0001d7cb]")
         source = source.replaced(italic, lambda found: [unicodedata.normalize("NFKC", found[0])])
-    source = without_latex(source)
+    source = without_latex(source).replaced(_ACCENTED, _as_name)
     for pattern, replacement in _RESPELLINGS:
         source = source.replaced(pattern, replacement)
     source = source.replaced(_LATE_INDEX, [2, 1, " "]).replaced(_STAR, ["_star "])
     return source.replaced(_BROKEN_DERIVATIVE, [1, 2, " "])
+
+
+def _as_name(accented: re.Match[str]) -> list[str]:
+    """p̂ is p_hat, as in LaTeX. But ŝ is a letter in its own right."""
+    letter, accent = accented[0]
+    whole = unicodedata.normalize("NFC", accented[0])
+    return [whole if len(whole) == 1 else f"{letter}_{_ACCENTS[accent]}"]
 
 
 def _pieces(source: Source) -> Iterator[_Piece]:
