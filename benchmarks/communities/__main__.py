@@ -37,6 +37,8 @@ def report(cases: list[Case], seed: int) -> bool:
     print(f"fronts: {dict(collections.Counter(case.front for case in answered).most_common())}")
     unchecked = [case.number for case in cases if not case.checked and case.speed == "ok"]
     print(f"c* ok, but the plain run had not settled: {unchecked}")
+    rerun = [case.number for case in cases if case.was_rerun]
+    print(f"differed at first, and were run again on a longer line: {rerun}")
     median, worst = np.percentile([case.miss for case in answered], [50, 100])
     print(f"c* against the plain run: median {median:.2%}, worst {worst:.2%}")
     median, slowest = np.percentile([case.seconds for case in cases], [50, 100])

@@ -5,12 +5,14 @@ import time
 from typing import NamedTuple
 
 import solvers
-from benchmarks.communities.draw import draw, family_of
+from benchmarks.communities.draw import Community, draw, family_of
 from benchmarks.communities.plain import Reference, leading_speed
 from solvers import Status
 
 # The plain run is good to about this share of a speed, or this much of one near 0.
 TOLERANCE, NEAR_ZERO = 0.01, 0.002
+# Rivals of nearly equal speed take long to part, and meanwhile the leader's speed can look steady.
+LONGER = 6
 
 
 class Case(NamedTuple):
@@ -27,11 +29,20 @@ class Case(NamedTuple):
     miss: float
     seconds: float
     faults: list[str]
+    was_rerun: bool = False
 
 
-def check(seed: int, index: int, reference: Reference | None = None) -> Case:
+def check(seed: int, index: int) -> Case:
+    """Where the two differ, a longer plain run decides."""
     community = draw(seed, index)
-    reference = reference or leading_speed(community)
+    case = compared(community, index, leading_speed(community))
+    if not case.faults:
+        return case
+    longer = compared(community, index, leading_speed(community, LONGER))
+    return longer._replace(was_rerun=True)
+
+
+def compared(community: Community, index: int, reference: Reference) -> Case:
     started = time.process_time()
     scenario = solvers.Scenario.from_dict({"model": "custom", "equations": community.text()})
     speed = solvers.minimal_speed(scenario)

@@ -45,20 +45,23 @@ class _Table(NamedTuple):
     saturations: Array
 
 
-def leading_speed(community: Community) -> Reference:
-    """Of a small outbreak or, if that dies, of invaders who already hold half of the line."""
+def leading_speed(community: Community, stretch: int = 1) -> Reference:
+    """Of a small outbreak or, if that dies, of invaders who already hold half of the line.
+
+    `stretch` multiplies the line's length and the time allowed.
+    """
     table, names = _table(community), list(community.terms)
     invading = np.array([name in community.invaders for name in names])
     diffusivities = np.array([community.diffusivities[name] for name in names])
     ahead = _at_rest(table, 2.0 * ~invading)
-    x = np.arange(0, _LENGTH, _CELL)
+    x = np.arange(0, stretch * _LENGTH, _CELL)
 
     spot = ahead[:, None] + _SMALL_OUTBREAK * np.outer(invading, x < 8)
     found = _measured(table, diffusivities, spot, invading)
     behind = _at_rest(table, np.where(invading, _LARGE_OUTBREAK, 1e-9))
     has_died = found.doubt == 0 and math.isnan(found.speed)
     if has_died and behind[invading].max() > _GONE:
-        plateau = np.where(x < _LENGTH / 2, behind[:, None], ahead[:, None])
+        plateau = np.where(x < stretch * _LENGTH / 2, behind[:, None], ahead[:, None])
         return _measured(table, diffusivities, plateau, invading)
     return found
 
@@ -88,17 +91,18 @@ def _at_rest(table: _Table, start: Array) -> Array:
 def _measured(table: _Table, diffusivities: Array, start: Array, invading: Mask) -> Reference:
     state, frames = _with_ones(start), list[Array]()
     first_place = _leader(start[invading])[0]
-    is_spot = first_place < 0.1 * _LENGTH
-    for _ in range(_FROM_SPOT if is_spot else _FROM_PLATEAU):
+    length = start.shape[1] * _CELL
+    is_spot = first_place < 0.1 * length
+    for _ in range(round(length / _LENGTH) * (_FROM_SPOT if is_spot else _FROM_PLATEAU)):
         _advance(table, diffusivities, state, round(1 / _STEP))
         frames.append(state[:-1][invading])
         if frames[-1].max() < _GONE:
             return Reference(math.nan, 0.0)
         place, leader = _leader(frames[-1])
-        if place > 0.85 * _LENGTH or place < 0.1 * _LENGTH < first_place:
+        if place > 0.85 * length or place < 0.1 * length < first_place:
             break
     # A small outbreak that has hardly left its start has yet to show its speed.
-    is_slow = is_spot and place < 0.5 * _LENGTH
+    is_slow = is_spot and place < 0.5 * length
     if len(frames) < 40 or frames[-1].max() < 100 * _GONE or is_slow:
         return Reference(math.nan, math.inf)
     level = _LEVEL * frames[-1][leader].max()

@@ -21,6 +21,8 @@ from solvers.speed.edge import edge_of
 _SPOTS = (0.5, 2.0)
 # At this many times the linear speed, a front's tail is far from any other that it could have.
 _FAR_FASTER = 1.5
+# A retreating front may yet get this much faster than it was first measured to be.
+_ROOM = 1.2
 
 
 def without_an_edge(system: System) -> Least:
@@ -45,7 +47,10 @@ def without_an_edge(system: System) -> Least:
             lasted = tuple(k for k in edge.brought if k in survivors)
             company = lasted if len(lasted) < len(edge.brought) else ()
             return replace(solved, start=start, survivors=survivors, company=company)
-        verdict = replace(NOT_FOUND, start=start, survivors=survivors)
+        # A longer run needs a wider plateau, or that would shrink away as if it had died out.
+        speed = outcome.measured.speed
+        sized = replace(start, speed=_ROOM * speed) if speed < 0 else start
+        verdict = replace(NOT_FOUND, start=sized, survivors=survivors)
         # Failing again from a larger start would double what a built-in model costs.
         if not system.scenario.equations:
             break
@@ -74,7 +79,7 @@ def _tried_with_room(system: System, start: Request) -> Outcome:
         return outcome
     early, late = seen[len(seen) // 4], seen[3 * len(seen) // 4]
     speed = float((front[late] - front[early]) / (t[late] - t[early]))
-    return tried(system, replace(start, speed=1.2 * speed)) if speed < 0 else outcome
+    return tried(system, replace(start, speed=_ROOM * speed)) if speed < 0 else outcome
 
 
 def _solved_for(system: System, start: Request, outcome: Outcome) -> Least | None:

@@ -10,13 +10,13 @@ import numpy as np
 
 from solvers.fronts.bistable import by_its_bulk, without_an_edge
 from solvers.fronts.pushed import pulled_or_pushed
-from solvers.fronts.verdict import NOT_FOUND, Least, pulled
+from solvers.fronts.verdict import NOT_FOUND, Least, pulled, tried
 from solvers.local.outbreak import outbreak_of
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.numerics.memo import per_scenario
 from solvers.results import Front, Reason, Status
-from solvers.simulation.plan import invaders_move
+from solvers.simulation.plan import Request, invaders_move
 from solvers.simulation.scales import quickening
 from solvers.speed.carrying import carried_front
 from solvers.speed.determinacy import is_linearly_determined
@@ -26,6 +26,8 @@ from solvers.speed.edge import edge_of
 _SAME_SPEED = 1e-3
 # An outbreak that quickens this many times has little to do with its leading edge.
 _IGNITES = 20.0
+# An outbreak of this share of the population is small enough for the edges to race first.
+_TRACE = 1e-3
 
 
 @per_scenario
@@ -84,7 +86,20 @@ def _with_an_edge(system: System) -> Least:
         least = pulled_or_pushed(system, each)
         if least.reason is not Reason.NOT_FOUND:
             break
-    return _outrun_by_a_large_seed(system, least) or least
+    return _smothered(system, least) or _outrun_by_a_large_seed(system, least) or least
+
+
+def _smothered(system: System, least: Least) -> Least | None:
+    """A pushed front leads by its bulk. From a trace, a rival's faster edge may win."""
+    by_edge = pulled(system)
+    has_outrun_rival = least.company and not set(by_edge.company) <= set(least.company)
+    if least.front is not Front.PUSHED or not has_outrun_rival:
+        return None
+    outcome = tried(by_edge.followed(system), Request(outbreak=_TRACE), rough=False)
+    speed, error = outcome.measured
+    if outcome.is_gained_on or not speed + 3 * error < least.speed * (1 - _SAME_SPEED):
+        return None
+    return Least(Status.OUTSIDE_THEORY, Reason.SEVERAL_BLOCKS, culprit=least.company[0])
 
 
 def _outrun_by_a_large_seed(system: System, least: Least) -> Least | None:

@@ -44,7 +44,7 @@ class Least:
         """A small outbreak, in a run that is sized for this front."""
         is_sized = self.outruns_its_edge and math.isfinite(self.speed)
         if not is_sized:
-            return Request()
+            return Request(speed=self.start.speed)
         return Request(speed=self.speed, front=self.front, by_bulk=self.start.by_bulk)
 
     def alone(self, system: System) -> System:

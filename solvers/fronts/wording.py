@@ -149,9 +149,9 @@ def verdict_text(system: System, least: Least) -> str:
     culprit = "" if least.culprit is None else system.equations.compartments[least.culprit]
     if least.reason is Reason.SEVERAL_BLOCKS:
         return (
-            f"{culprit} dies out when rare, but would outrun the others if enough of it were "
-            "brought. The speed then depends on the start, so no c* is given. Bring one invader "
-            f"at a time, as in “seed: {culprit}”."
+            f"{culprit} dies out or falls behind from a small start, but would outrun the others "
+            "if enough of it were brought. The speed then depends on the start, so no c* is given. "
+            f"Bring one invader at a time, as in “seed: {culprit}”."
         )
     if least.reason is Reason.NEGATIVE_DENSITY:
         return negative(system, least.culprit)

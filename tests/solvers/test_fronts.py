@@ -374,3 +374,17 @@ def test_a_pasted_hat_is_part_of_a_name():
     case = typed("p' = p_xx + 2p*(1 - p)*(p - p\u0302);p\u0302 = 0.3")
     assert case.value("p_hat") == 0.3
     assert solvers.minimal_speed(case).c_star == approx(0.4, rel=1e-4)
+
+
+def test_no_speed_is_given_where_a_small_start_lets_a_slower_rival_win():
+    edge = "u' = 0.566u_xx + 0.9u*(1 - u) + 1.66u*w/(1 + w)"
+    bulk = "w' = 2.06w_xx + 2.66w*(1 - w)*(w + 0.0657) - 0.7w*u"
+    assert solvers.minimal_speed(typed(f"{edge};{bulk}")).reason == "several-growing-blocks"
+    alone = solvers.minimal_speed(typed(f"{edge};{bulk};seed: w"))
+    assert alone.c_star == approx(math.sqrt(2.66 * 2.06 / 2) * (1 + 2 * 0.0657), rel=1e-4)
+
+
+def test_a_fast_retreat_is_not_taken_for_an_outbreak_that_dies():
+    invader = "u' = 0.547u_xx + 0.533u*(1 - u) - 1.71u*v"
+    run = solvers.simulate(typed(f"{invader};v' = 1.79v_xx + 0.598v*(1 - v) - 0.618u*v;ahead: v"))
+    assert run.front_speed == approx(-0.757, rel=5e-3)

@@ -67,8 +67,9 @@ def test_what_the_hosts_lose_as_one_term_is_one_term():
 
 
 def test_an_incubating_class_that_feeds_nothing_back_does_not_change_r0():
-    bites = "H' = 3*M*(1 - H) - H;q = 2*H*(1 - E - M);M' = exp(-1)*q(t - 1) - M"
-    case = typed(bites + ";E' = q - exp(-1)*q(t - 1) - E")
+    matured = "2*exp(-1)*H(t - 1)*(1 - E(t - 1) - M(t - 1))"
+    mosquitoes = f"E' = 2*H*(1 - E - M) - {matured} - E;M' = {matured} - M"
+    case = typed(f"H' = 3*M*(1 - H) - H;{mosquitoes}")
     assert edge_of(system_of(case)).r0 == approx(math.sqrt(6 / math.e))
 
 

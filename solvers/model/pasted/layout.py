@@ -142,7 +142,7 @@ def _plain(source: Source) -> Source:
 
 def _as_name(accented: re.Match[str]) -> list[str]:
     """p̂ is p_hat, as in LaTeX. But ŝ is a letter in its own right."""
-    letter, accent = accented[0]
+    letter, accent = accented[0][0], accented[0][1]
     whole = unicodedata.normalize("NFC", accented[0])
     return [whole if len(whole) == 1 else f"{letter}_{_ACCENTS[accent]}"]
 
