@@ -229,7 +229,9 @@ def export(request: Request) -> tuple[Any, Any, Any]:
         raise BadRequest("graph: there is none of that name and format.")
     drawing = lanes.draw(graph, state := pictures.on_paper(state))
     if drawing.figure is None:
-        return no_update, no_update, f"There is nothing to save. {drawing.note}"
+        # A note with buttons in it is already on the page, where the graph would be.
+        why = drawing.note if isinstance(drawing.note, str) else ""
+        return no_update, no_update, f"There is nothing to save. {why}"
     name = pictures.file_name(graph.id, state) + "_UNRELIABLE" * drawing.doubtful
     if kind == "csv":
         table = files.write_table(graph.table(state))

@@ -298,19 +298,31 @@ def verdict(
         )
     if fit.margin(fit.slopes / np.linalg.norm(fit.slopes)) >= np.linalg.norm(fit.slopes):
         return False, TOO_FEW
-    along = (advance - advance.mean()) / advance.std()
-    curve = regress(times, along, along**2)
-    if curve and abs(curve.slopes[1]) > curve.margin(np.array([0.0, 1.0]), level=0.99):
-        near, far = curve.slopes[0] + 2 * curve.slopes[1] * np.quantile(along, [0.15, 0.85])
-        if max(near, far) > BEND * min(near, far):
-            change = "speeds up" if far < near else "slows down"
-            return False, (
-                f"These data are not a steady front: it {change} as it goes, so each speed here "
-                "is only an average."
-            )
+    if change := change_of_speed(times, advance, level=0.99):
+        return False, (
+            f"These data are not a steady front: it {change} as it goes, so each speed here "
+            "is only an average."
+        )
+    if change := change_of_speed(times, advance, level=0.9):
+        return True, (
+            f"These data may be a steady front. There is a sign that it {change} as it goes, but "
+            "too few places to be sure."
+        )
     if straight:
         return True, (
             "These data suit a steady front. A straight one fits better than a ring around the "
             "origin, as when a wave comes in from outside."
         )
     return True, "These data suit a steady front that spreads from the origin."
+
+
+def change_of_speed(times: Array, advance: Array, level: float) -> str:
+    """How the speed changes, if the bend is large and beyond chance at that level."""
+    along = (advance - advance.mean()) / advance.std()
+    curve = regress(times, along, along**2)
+    if not curve or abs(curve.slopes[1]) <= curve.margin(np.array([0.0, 1.0]), level=level):
+        return ""
+    near, far = curve.slopes[0] + 2 * curve.slopes[1] * np.quantile(along, [0.15, 0.85])
+    if max(near, far) <= BEND * min(near, far):
+        return ""
+    return "speeds up" if far < near else "slows down"

@@ -232,7 +232,7 @@ def checked_range(
     scenario.value(name)
     if name.partition(".")[0] in kernels:
         raise ScenarioError(name, "comes from a fit, so it cannot have a range as well.")
-    if np.shape(ends) != (2,):
+    if np.shape(ends) not in ((2,), (2, 1)):
         raise ScenarioError(name, "a range is two numbers: (low, high).")
     low, high = (scenario.replace({name: end}).value(name) for end in ends)
     if low > high:

@@ -112,3 +112,10 @@ def test_the_order_of_rows_does_not_choose_among_earliest_places():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(ScenarioError, match=message):
         observed_speed(**{"times": [1, 2, 3]} | arguments)
+
+
+def test_a_bend_that_few_places_cannot_prove_is_still_mentioned(rng):
+    km = rng.uniform(10, 100, (100, 30))
+    found = [observed_speed(40 * r**0.3 + rng.normal(0, 5, 30), distance=r) for r in km]
+    assert np.mean([each.steady for each in found]) > 0.15
+    assert np.mean(["speeds up" in each.message for each in found]) > 0.85
