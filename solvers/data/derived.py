@@ -1,4 +1,4 @@
-"""Further columns: a date or a place joined from its pieces, or two coordinates taken apart."""
+"""Further columns: a date or a place joined from its pieces, or two numbers taken apart."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,13 +19,16 @@ HHMM = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d")
 PLACE = names.vocabulary("coordinates coords location position point geometry lonlat latlon lat")
 # As in "52.1, 20.3" or "POINT (20.3 52.1)".
 TWO_NUMBERS = re.compile(r"(?:POINT ?)?[(\[]?(-?\d+\.\d+)(?:[,;] ?| )(-?\d+\.\d+)[)\]]?")
+# As in "56 (9.3%)", "9.3% [56]" or "56 (9.3)".
+NUMBER_AND_BRACKET = re.compile(r"(\d[\d.,' ]*?) ?(%?) ?[(\[] ?(<?\d[\d.,' ]*?) ?(%?) ?[)\]]")
+COUNT_IN = "count in "
 
 
 def derived_columns(cells: Texts) -> dict[str, Sequence[str]]:
     """The text of each. One that is joined from others has their names, with " + " between."""
     dates = [*joined_dates(cells), *dates_with_times(cells)]
     found = [(name, texts) for name, texts in dates if column_kind(name, texts) == "date"]
-    found += [*joined_angles(cells), *split_pairs(cells)]
+    found += [*joined_angles(cells), *split_pairs(cells), *counts_beside_shares(cells)]
     return {name: texts for name, texts in found if name not in cells}
 
 
@@ -146,3 +149,17 @@ def split_pairs(cells: Texts) -> Iterator[tuple[str, list[str]]]:
             pairs = [TWO_NUMBERS.fullmatch(text) or (text,) * 3 for text in texts]
             for place in (1, 2):
                 yield f"{name} (number {place})", [pair[place] for pair in pairs]
+
+
+def counts_beside_shares(cells: Texts) -> Iterator[tuple[str, list[str]]]:
+    """The n of a column that papers head "n (%)", or "% (n)"."""
+    for name, texts in cells.items():
+        first = next(filter(None, map(NUMBER_AND_BRACKET.fullmatch, sample_of(texts))), None)
+        if first and "%" in name + first[0]:
+            is_share_first = first[2] or (not first[4] and re.search(r"%\W*[(\[]", name))
+            found = [NUMBER_AND_BRACKET.fullmatch(text) for text in texts]
+            counts = [
+                parts[3 if is_share_first else 1] if parts else text
+                for parts, text in zip(found, texts, strict=True)
+            ]
+            yield COUNT_IN + name, counts

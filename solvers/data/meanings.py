@@ -8,7 +8,7 @@ import numpy as np
 from solvers.data import names, numbers, units
 from solvers.data.column import sample_of
 from solvers.data.contents import Table
-from solvers.data.derived import are_clocks
+from solvers.data.derived import COUNT_IN, are_clocks
 
 # The sets of parts that each kind of table may have.
 FORMS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -197,12 +197,21 @@ def like_counts(table: Table, used: list[str], any_number: bool) -> list[str]:
     is_binned = any(table.columns[name].is_range.all() for name in used)
     is_tally = any_number and (is_binned or (is_short and are_classes(table, used[0])))
 
+    def may_hide_counts(name: str) -> bool:
+        """Such as "56/600", which cannot be read, but shows that a row is not one case."""
+        cells = table.columns[name].cells
+        has_figures = 2 * sum(cell[:1].isdigit() for cell in cells) > len(cells)
+        is_named = bool(names.words(name) & COUNTS) and not names.words(name) & NEVER_COUNTS
+        return cells[0].endswith("%") or (has_figures and (is_tally or is_named))
+
     def may_count(name: str) -> bool:
         column = table.columns[name]
         if column.kind == "date" or name in used or numbers_the_rows(table, name):
             return False
         if column.kind == "text":
-            return is_short and column.cells[0].endswith("%")
+            return is_short and COUNT_IN + name not in table and may_hide_counts(name)
+        if name.startswith(COUNT_IN):
+            return True
         if names.words(name) & (COUNTS | NEVER_COUNTS):
             return not names.words(name) & NEVER_COUNTS
         if is_share(name) and any_number and is_short:
@@ -218,7 +227,7 @@ def like_counts(table: Table, used: list[str], any_number: bool) -> list[str]:
 
 
 def is_share(name: str) -> bool:
-    return "%" in name or bool(names.words(name) & SHARES)
+    return not name.startswith(COUNT_IN) and ("%" in name or bool(names.words(name) & SHARES))
 
 
 def are_classes(table: Table, name: str) -> bool:

@@ -35,6 +35,16 @@ def as_floats(values: Values) -> Values:
     return (values - np.datetime64(0, "s")) / np.timedelta64(1, "D") if is_dates else values
 
 
+def across_the_date_line(longitudes: Values) -> Values:
+    """Counted from 0° to 360°, if that brings them much closer together."""
+    is_valid = np.abs(longitudes) <= 180
+    if not is_valid.any():
+        return longitudes
+    eastward = np.where(is_valid, longitudes % 360, longitudes)
+    is_closer = np.ptp(eastward[is_valid]) < np.ptp(longitudes[is_valid]) / 2
+    return eastward if is_closer else longitudes
+
+
 def coded(values: Values) -> Mask:
     """Such as 99 among single digits."""
     is_code = np.isin(np.abs(values), CODES)

@@ -151,6 +151,27 @@ TABLES = {
         4,
         "day",
     ),
+    "n (%)": (
+        "periods",
+        table("incubation days,n (%)", "2,1 (10);4,3 (30);7,6 (60);9,0"),
+        {"counts": "count in n (%)"},
+        5.6,
+        "day",
+    ),
+    "% (n)": (
+        "periods",
+        table("incubation days,patients", "2,10.0% (1);4,30.0% (3);7,60.0% (6)"),
+        {"counts": "count in patients"},
+        5.6,
+        "day",
+    ),
+    "counts by sex": (
+        "periods",
+        table("incubation days,Male,Female,Total", "2,1,0,1;4,1,2,3;7,2,4,6"),
+        {"counts": "Male + Female"},
+        5.6,
+        "day",
+    ),
     "a pasted row": ("periods", "3, 4, 8", {}, 5, ""),
     "midnight": (
         "periods",
@@ -330,3 +351,23 @@ def test_the_script_prints_an_infinite_speed_for_a_fat_tail(tmp_path, monkeypatc
     printed = capsys.readouterr().out
     assert "c* = inf" in printed
     assert "c* = nan" not in printed
+
+
+@pytest.mark.parametrize("cells", ["56/600", "56 of 600", "56*"])
+def test_counts_that_cannot_be_read_stop_the_fit(cells):
+    text = table("incubation days,cases", f"2,{cells};4,1{cells};7,2{cells}")
+    assert analysed("periods", text, {}).summary is None
+    assert analysed("periods", text, {"counts": "cases"}).form.problems
+
+
+def test_logarithms_are_not_fitted_as_distances():
+    answers = {"distance": "log10_distance_km", "length unit": "km"}
+    found = analysed("distances", table("log10_distance_km", "0.1;0.5;0.7;1.2"), answers)
+    assert found.summary is None
+    assert "logarithms" in found.form.problems[0]
+
+
+def test_places_across_the_date_line_are_no_strays():
+    rows = [f"{2000 + i},-17,{(i * 1.5 + 350) % 360 - 180}" for i in range(9)]
+    found = analysed("arrivals", "\n".join(["year,latitude,longitude", *rows]), {})
+    assert found.summary["strays"] == []

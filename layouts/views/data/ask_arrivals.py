@@ -53,7 +53,10 @@ def ask_about_arrivals(form: Form, plan: Plan) -> None:
     ask_about_new_year(form, plan, [time])
     for part, name in plan.columns.items():
         term = plan.arguments["times" if part == "time" else part] = one_value(form, plan, name)
-        plan.watched[name] = "time" if part == "time" else "place", strays.as_floats(term.value)
+        values = strays.as_floats(term.value)
+        if part == "longitude":
+            values = strays.across_the_date_line(values)
+        plan.watched[name] = "time" if part == "time" else "place", values
     ask_about_direction(form, plan, time)
     ask_about_repeats(form, plan, places)
     if plan.form != "line":

@@ -1,5 +1,7 @@
 """The questions for a frequency table: which column counts the cases, and where its bins end."""
 
+from functools import reduce
+
 import numpy as np
 
 from layouts.views.data.ask_table import is_readable
@@ -12,6 +14,9 @@ from solvers.data import meanings, names
 FEWEST_TO_SUSPECT_A_TOTAL = 5
 # A gap that is less than this share of a bin, as in 0-99 and 100-199, changes no fit.
 NEGLIGIBLE_GAP = 0.02
+# The sum of more columns than this would not fit in a menu.
+MOST_GROUPS = 8
+TOTALS = names.vocabulary("total all sum both overall gesamt")
 
 
 def ask_about_counts(form: Form, plan: Plan) -> None:
@@ -21,27 +26,44 @@ def ask_about_counts(form: Form, plan: Plan) -> None:
     options = {name: name for name in (*doubts, *others) if name not in plan.used}
     if not options:
         return
+    groups = [name for name in doubts if name in others and may_be_one_group(name)]
+    everyone = " + ".join(groups) if 1 < len(groups) <= MOST_GROUPS else ""
     question = f"Is each row one case, or does {listed(doubts, 'or')} say how many it stands for?"
     name = form.choose(
         "counts",
         "Cases in a row",
-        {"": "One"} | options,
+        {"": "One"} | options | ({everyone: everyone} if everyone else {}),
         question=question * bool(doubts),
         extra=True,
     )
-    if name not in options:
-        return
+    if name in options:
+        if are_counts(form, plan, name):
+            plan.columns["counts"] = name
+            plan.arguments["counts"] = cases_in_each_row(form, plan, name)
+    elif everyone and name == everyone and all(are_counts(form, plan, each) for each in groups):
+        plan.columns["counts"] = groups[0]
+        plan.arguments["counts"] = reduce(plus, map(plan.values, groups))
+        plan.details.append(f"Each row counts as many times as “{everyone}” says.")
+
+
+def may_be_one_group(name: str) -> bool:
+    """As "Male" is beside "Female". A total, a running total or a share is none."""
+    return not (meanings.is_share(name) or names.words(name) & (meanings.RUNNING | TOTALS))
+
+
+def are_counts(form: Form, plan: Plan, name: str) -> bool:
+    """If they are not, the form is told why."""
+    table = plan.table
     is_share = meanings.is_share(name) or table.columns[name].cells[0].endswith("%")
     if not is_share and not is_readable(form, table, name):
-        return
+        return False
     if is_share or plan.has_ranges(name) or np.any(table[name] % 1 > 0):
         form.problems.append(
             f"{name} is not all whole numbers of cases. Shares, rates and densities will not do, "
             "since the intervals depend on how many cases there were. Give the numbers counted."
         )
-        return
-    plan.columns["counts"] = name
-    plan.arguments["counts"] = cases_in_each_row(form, plan, name)
+        return False
+    return True
 
 
 def cases_in_each_row(form: Form, plan: Plan, name: str) -> Term:

@@ -9,6 +9,7 @@ from layouts.views.data.wording import listed
 from solvers.data import names, units
 
 MULTIPLES = (0.001, 0.01, 0.1, 10, 100, 1000, 1_000_000)
+TRANSFORMED = names.vocabulary("log ln lg logarithm sqrt squared")
 
 
 def ask_about_unit(form: Form, plan: Plan, quantity: str, used: list[str]) -> str:
@@ -18,6 +19,12 @@ def ask_about_unit(form: Form, plan: Plan, quantity: str, used: list[str]) -> st
     if any(column.kind == "date" for column in columns.values()):
         plan.units[quantity] = "day"
         return "day"
+    for name in used:
+        if names.words(name) & TRANSFORMED:
+            form.problems.append(
+                f"{name} seems to hold logarithms, roots or squares, which no unit can undo. "
+                "Give the values themselves or, if these are they, rename the column."
+            )
 
     stated = {name: column.unit for name, column in columns.items() if column.unit in sizes}
     unclear = {name: c.unclear_unit for name, c in columns.items() if c.unclear_unit in sizes}
