@@ -7,7 +7,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Status
-from solvers.fronts.wording import has_rivals, remarks
+from solvers.fronts.wording import doubt_about_r0, has_rivals, remarks
 from solvers.model.system import system_of
 from solvers.results import Front, Reason
 
@@ -26,7 +26,8 @@ def about_speed(state: State) -> str:
         return f"Measured in a simulation, the front travels at {measured}. {speed.message}"
     if speed.status is not Status.OK:
         return speed.message
-    return _about_the_front(state) + remarks(system_of(state.scenario), speed.status)
+    system = system_of(state.scenario)
+    return _about_the_front(state) + remarks(system, speed.status) + doubt_about_r0(system)
 
 
 def _about_the_front(state: State) -> str:

@@ -13,7 +13,11 @@ from solvers.speed.edge import edge_of
 
 UNBOUNDED = "infection is unbounded: it grows without limit"
 
-_NO_HOSTS = " Every compartment is 0 ahead. If some live there, name them, as in “ahead: S”."
+_WHOLE_BRACKET = (
+    " For R₀, a bracket in the new infections was taken whole, so what it subtracts lowers "
+    "transmission. If that is recovery or death, write it as a term of its own."
+)
+_NO_HOSTS = " Every compartment is 0 ahead. If some live there, name them, as in “ahead: {}”."
 
 _REASONS = {
     Reason.OUT_OF_RANGE: (
@@ -44,7 +48,13 @@ _REASONS = {
 
 
 def describe(system: System, least: Least) -> str:
-    return verdict_text(system, least) + remarks(system, least.status)
+    return verdict_text(system, least) + remarks(system, least.status) + doubt_about_r0(system)
+
+
+def doubt_about_r0(system: System) -> str:
+    """A sentence that starts with a space, or ""."""
+    is_doubtful = system.model.infections.may_hide_removal and math.isfinite(edge_of(system).r0)
+    return _WHOLE_BRACKET if is_doubtful else ""
 
 
 def remarks(system: System, status: Status) -> str:
@@ -53,7 +63,8 @@ def remarks(system: System, status: Status) -> str:
         return ""
     if status is Status.OUTSIDE_THEORY:
         is_empty = bool(system.invaders.all()) and not system.brought
-        return _NO_HOSTS if is_empty and edge_of(system).reason is Reason.NOT_SMOOTH else ""
+        divides_by_nobody = is_empty and edge_of(system).reason is Reason.NOT_SMOOTH
+        return _no_hosts(system) if divides_by_nobody or _may_lack_hosts(system) else ""
     names, found = system.equations.compartments, ""
     if status is Status.OK and (others := _outside_the_front(system)):
         found += _about_rivals(system, others)
@@ -67,8 +78,13 @@ def remarks(system: System, status: Status) -> str:
         if ahead := hosts_ahead(system):
             found += f" To invade {ahead.in_words}, write “{ahead.line}”."
     if status is not Status.OK and _may_lack_hosts(system):
-        found += _NO_HOSTS
+        found += _no_hosts(system)
     return found
+
+
+def _no_hosts(system: System) -> str:
+    names = system.equations.compartments
+    return _NO_HOSTS.format(next((name for name in names if name.startswith("S")), names[0]))
 
 
 def _may_lack_hosts(system: System) -> bool:
@@ -214,12 +230,12 @@ def _no_outbreak(system: System, least: Least) -> str:
     cause = (
         f"R₀ = {r0:.4g} is not above 1" if math.isfinite(r0) else "The growth rate is not above 0"
     )
-    advice = "Raise transmission or slow recovery to start one."
+    advice = "" if _may_lack_hosts(system) else " Raise transmission or slow recovery to start one."
     if least.reason is Reason.UNBOUNDED:
         return f"{cause}, so a small outbreak dies out. In a large one {UNBOUNDED}."
     if least.reason is Reason.NO_LINEAR_GROWTH:
-        return f"{cause}, so a small outbreak dies out, and so did the large ones tried. {advice}"
-    return f"{cause}, so a small outbreak dies out and no wave forms. {advice}"
+        return f"{cause}, so a small outbreak dies out, and so did the large ones tried.{advice}"
+    return f"{cause}, so a small outbreak dies out and no wave forms.{advice}"
 
 
 def _carriers(system: System) -> str:

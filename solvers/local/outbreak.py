@@ -168,6 +168,8 @@ class Outbreak:
     def _turning_level(self) -> float:
         """Roughly where saturation, or the loss of residents, would stop the growth."""
         system, growth = self.system, self.edge.growth_rate
+        if system.model.has_exit:  # at a level that stays the same, entry and exit would cancel
+            system = System(system.scenario, system.numbers, system.model.without_exits)
         levels = system.size * _DECADES
         with np.errstate(all="ignore"):
             rates = system.reaction(self._states(levels))

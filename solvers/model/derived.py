@@ -146,7 +146,15 @@ class Derived:
         """Whether anything replaces those whom the wave uses up."""
         pairs = zip(self.equations.ahead, self.gains, strict=True)
         gains = [gain for level, gain in pairs if level is not ZERO]
-        return not gains or any(gain is not ZERO for gain in gains)
+        if not gains:
+            return not (self.has_exit and self._has_a_dead_end())
+        return any(gain is not ZERO for gain in gains)
+
+    def _has_a_dead_end(self) -> bool:
+        """Whether nobody ever leaves some compartment, as with R where S is written 1 − I − R."""
+        timed = {part.row for part in self.infections.parts if part.role is Role.EXIT}
+        rows = enumerate(zip(self.equations.compartments, self.equations.reactions, strict=True))
+        return any(row not in timed and not rate.reads({name}) for row, (name, rate) in rows)
 
     @property
     def wake_may_go_on(self) -> bool:

@@ -15,6 +15,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection
 from enum import Enum, auto
+from itertools import pairwise
 from typing import NamedTuple
 
 from solvers.model.ahead import arbitrary_numbers, uniform
@@ -49,10 +50,14 @@ class Part(NamedTuple):
 
 
 class Split(NamedTuple):
-    """`by_residents` says that the new infections were found by the first rule."""
+    """`by_residents` says that the new infections were found by the first rule.
+
+    With `may_hide_removal`, one of them has a bracket that could be read as a gain and a removal.
+    """
 
     parts: list[Part]
     by_residents: bool
+    may_hide_removal: bool
 
 
 def split(
@@ -79,7 +84,8 @@ def split(
         return Role.INFECTION if is_new else Role.OTHER
 
     parts = [Part(row, term, role(row, term)) for row in terms for term in terms[row]]
-    return Split(parts, by_residents)
+    infections = (part for part in parts if part.role is Role.INFECTION and part.term.sign > 0)
+    return Split(parts, by_residents, any(map(reader.may_hide_removal, infections)))
 
 
 class _Reader:
@@ -97,6 +103,16 @@ class _Reader:
 
     def holds_resident(self, term: Term) -> bool:
         return term.size.reads(self._residents)
+
+    def may_hide_removal(self, part: Part) -> bool:
+        """As the 1 does in γ·(R₀·S − 1)·I, though in β·(S − Q)·I the Q may be hosts set apart."""
+        own = named(self._equations.compartments[part.row])
+        return any(
+            self._removes(own, piece) and not self.holds_resident(piece)
+            for bracket in filter(is_sum, part.term.above)
+            if own in part.term.above
+            for piece in part.term.split_at(bracket)
+        )
 
     def terms(self, row: int) -> list[Term]:
         written = self._as_written(row)
@@ -191,13 +207,28 @@ class _Reader:
     def exits(self, row: int) -> list[Term]:
         """The delayed losses that are a gain of the same equation, times parameters."""
         terms = self._as_written(row)
-        delayed = [term for term in terms if term.sign < 0 and term.size.reads(self._delayed)]
-        gains = [term for term in terms if term.sign > 0]
-        return [loss for loss in delayed if any(self._in_proportion(loss, gain) for gain in gains)]
+        flows = [[term, *self._other_half(term, terms)] for term in terms]
+        gains = [flow for flow in flows if flow[0].sign > 0]
+        return [
+            term
+            for flow in flows
+            if flow[0].sign < 0 and flow[0].size.reads(self._delayed)
+            if any(self._is_undone_by(gain, flow) for gain in gains if gain[0] not in flow)
+            for term in flow
+        ]
 
-    def _in_proportion(self, first: Term, second: Term) -> bool:
-        ratios = self._ratios(first.size, second.size)
-        return ratios[0] > 0 and math.isclose(*ratios, rel_tol=1e-9)
+    def _other_half(self, term: Term, terms: list[Term]) -> list[Term]:
+        """The past of (1 − I)·I is held as two averages, of I and of I². This rejoins them."""
+        for first, second in pairwise(self._equations.averages):
+            if first.place == second.place and named(first.name) in term.above:
+                above = (named(second.name) if f.name == first.name else f for f in term.above)
+                if (half := Term(-term.sign, tuple(above), term.below)) in terms:
+                    return [half]
+        return []
+
+    def _is_undone_by(self, gain: list[Term], loss: list[Term]) -> bool:
+        ratios = self._ratios(*(total(term.formula for term in flow) for flow in (loss, gain)))
+        return ratios[0] < 0 and math.isclose(*ratios, rel_tol=1e-9)
 
     def _ratios(self, above: Formula, below: Formula) -> list[float]:
         """At two arbitrary states, once the averages are taken away."""

@@ -23,8 +23,8 @@ _EXTINCT = 1e-40
 _MOST_STEPS = 150
 # In e-foldings. A longer step could jump over a stable state and its threshold together.
 _LONGEST_STEP = 2.0
-# A step longer than this that is followed by one the other way has overshot.
-_SWING = 0.1
+# A level's longest step is halved when it overshoots, and otherwise regains this factor.
+_RECOVERY = 1.2
 _NUDGE = 1e-7
 _BALANCED = 2e-14
 # Where the balance changes less than this with the levels, it does not fix them.
@@ -56,6 +56,7 @@ def _settle(balance: Balance, found: Solved, sets: Mask) -> Mask:
     """Move the levels of these sets, in place. Returns the sets that did not come to rest."""
     moving, pace = sets.copy(), np.ones(len(sets))
     last_steps = np.zeros(found.levels.T.shape)
+    reach = np.full(last_steps.shape, _LONGEST_STEP)
     for _ in range(_MOST_STEPS):
         levels = found.levels[:, moving]
         misses, slopes = _misses_and_slopes(balance, levels, moving)
@@ -66,9 +67,10 @@ def _settle(balance: Balance, found: Solved, sets: Mask) -> Mask:
 
         steps, pace[moving] = _steps(misses, slopes, pace[moving])
         # A level that overshot turns back by less, so that it cannot swing for ever.
-        last = last_steps[moving]
-        overshot = (steps * last < 0) & (np.abs(last) > _SWING)
-        longest = np.where(overshot, np.abs(last) / 2, _LONGEST_STEP)
+        longest = reach[moving]
+        overshot = (steps * last_steps[moving] < 0) & (np.abs(steps) > longest / 2)
+        longest = np.where(overshot, longest / 2, np.minimum(_RECOVERY * longest, _LONGEST_STEP))
+        reach[moving] = longest
         last_steps[moving] = steps = steps.clip(-longest, longest)
         levels = levels * np.exp(steps.T * ~arrived)
         found.levels[:, moving] = np.where(levels < _EXTINCT, 0.0, levels)

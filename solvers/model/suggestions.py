@@ -1,7 +1,7 @@
 """Lines that one click can write into a text, each tried before it is offered."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -37,14 +37,30 @@ def steady_ahead(equations: Equations, values: Array, also: Collection[str] = ()
     present = with_those_fed(reactions, [*ahead, *also])
     written = _statements(equations.text, "ahead")
     added = [name for name in present if name not in ahead or not written]
-    for items in ([*written, *added], present) if present else ():
-        line = "ahead: " + ", ".join(items)
-        with suppress(ScenarioError):
-            text = with_line(equations.text, line)
-            found = constants_of(read_equations(text), values).ahead[:, 0].tolist()
-            levels = {name: found[names.index(name)] for name in present}
-            if all(levels.values()):
-                return Ahead(line, text, levels)
+    if not present:
+        return None
+    as_written = _tried([*written, *added], present, equations, values)
+    solved = _tried(present, present, equations, values)
+    # Where only a total is conserved, a parameter N is that total, and not the level of S.
+    first, *rest = present
+    is_total = all("=" not in item or item.replace(" ", "") == f"{first}=N" for item in written)
+    if not solved and rest and is_total and "N" in equations.constants:
+        shared = [f"{first} = {' - '.join(['N', *rest])}", *rest]
+        return _tried(shared, present, equations, values) or as_written
+    return as_written or solved
+
+
+def _tried(
+    items: Sequence[str], present: Sequence[str], equations: Equations, values: Array
+) -> Ahead | None:
+    """The line of these items, if it gives a steady state that has all those `present`."""
+    line, names = "ahead: " + ", ".join(items), equations.compartments
+    with suppress(ScenarioError):
+        text = with_line(equations.text, line)
+        found = constants_of(read_equations(text), values).ahead[:, 0].tolist()
+        levels = {name: found[names.index(name)] for name in present}
+        if all(levels.values()):
+            return Ahead(line, text, levels)
     return None
 
 

@@ -362,7 +362,7 @@ def test_the_peak_of_a_slowly_filling_wake_is_its_plateau():
     ["S' = -3*S*I;I' = I_xx + 3*S*I - I", "u' = u*(1 - u - w);w' = w_xx + w*w/(u + w) - w*(u + w)"],
 )
 def test_a_forgotten_state_ahead_is_asked_for(text):
-    assert "ahead: S" in solvers.minimal_speed(typed(text)).message
+    assert f"as in “ahead: {text[0]}”" in solvers.minimal_speed(typed(text)).message
 
 
 def test_a_forgotten_pi_is_named_where_it_spoils_the_state_ahead():
@@ -388,3 +388,22 @@ def test_a_fast_retreat_is_not_taken_for_an_outbreak_that_dies():
     invader = "u' = 0.547u_xx + 0.533u*(1 - u) - 1.71u*v"
     run = solvers.simulate(typed(f"{invader};v' = 1.79v_xx + 0.598v*(1 - v) - 0.618u*v;ahead: v"))
     assert run.front_speed == approx(-0.757, rel=5e-3)
+
+
+@pytest.mark.parametrize("removed", ["", ";R' = q(t - 7)"])
+def test_a_fixed_infectious_period_where_the_susceptible_are_those_left_over(removed):
+    share = "1 - I - R" if removed else "1 - I"
+    case = typed(f"I' = I_xx + q - q(t - 7);q = 0.3*({share})*I{removed}")
+    with_hosts = typed("S' = -q;I' = I_xx + q - q(t - 7);q = 0.3*S*I;ahead: S = 1")
+    speed, wave, _ = assert_all_three(case, solvers.minimal_speed(with_hosts).c_star, 1e-10)
+    assert speed.r0 == approx(0.3 * 7)
+    assert removed or wave.behind["I"] == approx(1 - 1 / 2.1, rel=1e-4)
+
+
+@pytest.mark.parametrize("line", ["S, V", "S = N"])
+def test_a_total_that_is_conserved_is_shared_out_ahead(line):
+    hosts = "S' = -3*S*I/N - S/2 + V/100 + I;V' = S/2 - V/100;I' = I_xx + 3*S*I/N - I;N = 1e6"
+    with pytest.raises(solvers.ScenarioError, match="ahead: S = N - V, V"):
+        typed(f"{hosts};ahead: {line}")
+    found = solvers.equilibria(typed(f"{hosts};ahead: S = N - V, V")).disease_free
+    assert found == approx({"S": 1e6 / 51, "V": 50e6 / 51, "I": 0})

@@ -83,3 +83,17 @@ def test_the_terms_counted_can_be_shown():
     parts = system.counted_terms(edge_of(system).blocks.members.tolist())
     written = latex_sum([part.term for part in parts], system.equations).replace("\\,", "")
     assert written == r"\beta (1 - \mathrm{eps} V) S I - \mu I"
+
+
+@pytest.mark.parametrize(
+    ("infected", "is_doubtful"),
+    [
+        ("gamma*(beta*S - 1)*I - mu*I", True),
+        ("gamma*(beta*S - 1)*I", False),
+        ("beta*(1 - eps*V)*S*I - gamma*I", False),
+        ("beta*(3 - V)*I - gamma*I", False),
+    ],
+)
+def test_a_bracket_that_may_hold_a_removal_is_said_to_be_taken_whole(infected, is_doubtful):
+    message = solvers.minimal_speed(typed(f"{HOSTS}I' = I_xx + {infected}")).message
+    assert ("taken whole" in message) is is_doubtful
