@@ -59,6 +59,8 @@ def leading_speed(community: Community, stretch: int = 1) -> Reference:
     spot = ahead[:, None] + _SMALL_OUTBREAK * np.outer(invading, x < 8)
     found = _measured(table, diffusivities, spot, invading)
     behind = _at_rest(table, np.where(invading, _LARGE_OUTBREAK, 1e-9))
+    if behind[invading].max() <= _GONE:  # as predators do, who need their prey
+        behind = _at_rest(table, np.where(invading, _LARGE_OUTBREAK / 4, ahead))
     has_died = found.doubt == 0 and math.isnan(found.speed)
     if has_died and behind[invading].max() > _GONE:
         plateau = np.where(x < stretch * _LENGTH / 2, behind[:, None], ahead[:, None])

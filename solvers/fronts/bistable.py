@@ -46,7 +46,9 @@ def without_an_edge(system: System) -> Least:
         if solved := _solved_for(system, start, outcome):
             lasted = tuple(k for k in edge.brought if k in survivors)
             company = lasted if len(lasted) < len(edge.brought) else ()
-            return replace(solved, start=start, survivors=survivors, company=company)
+            # A spot can last long enough to show a slow retreat, but a longer run sees it vanish.
+            lasting = starts[-1] if solved.speed < 0 and starts else start
+            return replace(solved, start=lasting, survivors=survivors, company=company)
         # A longer run needs a wider plateau, or that would shrink away as if it had died out.
         speed = outcome.measured.speed
         sized = replace(start, speed=_ROOM * speed) if speed < 0 else start

@@ -407,3 +407,10 @@ def test_a_total_that_is_conserved_is_shared_out_ahead(line):
         typed(f"{hosts};ahead: {line}")
     found = solvers.equilibria(typed(f"{hosts};ahead: S = N - V, V")).disease_free
     assert found == approx({"S": 1e6 / 51, "V": 50e6 / 51, "I": 0})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("index", [196, 390], ids=["a slow retreat", "predators in packs"])
+def test_communities_whose_front_needs_the_right_start(index):
+    case = check(77, index)
+    assert (case.checked, case.faults, case.speed, case.simulation) == (True, [], "ok", "ok")
