@@ -17,7 +17,7 @@ _WHOLE_BRACKET = (
     " For R₀, a bracket in the new infections was taken whole, so what it subtracts lowers "
     "transmission. If that is recovery or death, write it as a term of its own."
 )
-_NO_HOSTS = " Every compartment is 0 ahead. If some live there, name them, as in “ahead: {}”."
+_NO_HOSTS = " Every compartment is 0 ahead. If some live there, name them"
 
 _REASONS = {
     Reason.OUT_OF_RANGE: (
@@ -83,8 +83,15 @@ def remarks(system: System, status: Status) -> str:
 
 
 def _no_hosts(system: System) -> str:
-    names = system.equations.compartments
-    return _NO_HOSTS.format(next((name for name in names if name.startswith("S")), names[0]))
+    """Only a name that starts with S is guessed to be the hosts'."""
+    equations = system.equations
+    hosts = next((name for name in equations.compartments if name.startswith("S")), None)
+    if hosts is None:
+        return f"{_NO_HOSTS} in an “ahead:” line."
+    if steady := steady_ahead(equations, system.values[:, None], [hosts]):
+        return f"{_NO_HOSTS}, as in “{steady.line}”."
+    level = "N" if "N" in equations.constants else "1000"
+    return f"{_NO_HOSTS} with their number, as in “ahead: {hosts} = {level}”."
 
 
 def _may_lack_hosts(system: System) -> bool:

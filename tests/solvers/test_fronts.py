@@ -358,11 +358,15 @@ def test_the_peak_of_a_slowly_filling_wake_is_its_plateau():
 
 
 @pytest.mark.parametrize(
-    "text",
-    ["S' = -3*S*I;I' = I_xx + 3*S*I - I", "u' = u*(1 - u - w);w' = w_xx + w*w/(u + w) - w*(u + w)"],
+    ("text", "hint"),
+    [
+        ("S' = -3e-7*S*I;I' = I_xx + 3e-7*S*I - I/10;N = 1e6", "“ahead: S = N”"),
+        ("S' = S_xx + S*(1 - S)*(10S - 1) - S*I;I' = I_xx + 1.2S*I - I", "“ahead: S”"),
+        ("w' = w_xx + w*w/(u + w) - w*(u + w);u' = u*(1 - u - w)", "an “ahead:” line"),
+    ],
 )
-def test_a_forgotten_state_ahead_is_asked_for(text):
-    assert f"as in “ahead: {text[0]}”" in solvers.minimal_speed(typed(text)).message
+def test_a_forgotten_state_ahead_is_asked_for(text, hint):
+    assert hint in solvers.minimal_speed(typed(text)).message
 
 
 def test_a_forgotten_pi_is_named_where_it_spoils_the_state_ahead():
