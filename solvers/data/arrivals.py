@@ -301,7 +301,7 @@ def verdict(
     if change := change_of_speed(times, advance, level=0.99):
         return False, (
             f"These data are not a steady front: it {change} as it goes, so each speed here "
-            "is only an average."
+            "is only an average. Later cases among the first arrivals can also look like that."
         )
     if change := change_of_speed(times, advance, level=0.9):
         return True, (

@@ -7,9 +7,24 @@ from solvers.data.geography import centre_of, projected
 from solvers.data.regression import Regression, regress
 from solvers.numerics.arrays import Array
 
+# As a share of the even spacing. Fewer than 1% of places at random have a neighbour so near.
+NEARLY_THE_SAME = 0.05
+
 
 def flattened(places: Array, on_earth: bool) -> Array:
     return projected(places, centre_of(places)) if on_earth else places
+
+
+def crowding(places: Array, on_earth: bool) -> tuple[float, float]:
+    """The share of places that nearly coincide with another, and their spacing if spread evenly."""
+    from scipy.spatial import KDTree
+
+    flat = np.unique(flattened(places, on_earth), axis=0)
+    # The quartiles leave strays out, and span about half of each side.
+    side = 2 * float(np.sqrt(np.prod(np.ptp(np.quantile(flat, [0.25, 0.75], axis=0), axis=0))))
+    spacing = side / np.sqrt(len(flat))
+    nearest = KDTree(flat).query(flat, k=2)[0][:, 1]
+    return float(np.mean(nearest < NEARLY_THE_SAME * spacing)), float(spacing)
 
 
 def distances_from(origin: Array, places: Array, on_earth: bool) -> Array:

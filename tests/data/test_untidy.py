@@ -371,3 +371,44 @@ def test_places_across_the_date_line_are_no_strays():
     rows = [f"{2000 + i},-17,{(i * 1.5 + 350) % 360 - 180}" for i in range(9)]
     found = analysed("arrivals", "\n".join(["year,latitude,longitude", *rows]), {})
     assert found.summary["strays"] == []
+
+
+def test_records_that_nearly_repeat_their_places_are_asked_about():
+    rng = np.random.default_rng(3)
+    sites = np.repeat(rng.integers(-20, 20, (40, 2)) * 20 + 10, 3, axis=0)
+    later = np.tile([0, 1, 1], 40) * rng.exponential(200, 120)
+    days, places = np.hypot(*sites.T) / 2 + later, sites + rng.normal(0, 0.1, (120, 2))
+    rows = (f"{day},{x},{y}" for day, (x, y) in zip(days, places, strict=True))
+    text = "\n".join(["time (days),x (km),y (km)", *rows])
+    assert "nearly recur" in analysed("arrivals", text, {}).form.questions[0]
+    assert "side of a square" in analysed("arrivals", text, {"cases": "all"}).form.problems[0]
+    found = analysed("arrivals", text, {"cases": "all", "cell": "20", "origin": "0, 0"})
+    assert headline(found) == approx(2, rel=0.01)
+
+
+def test_a_few_values_with_a_footnote_are_not_dropped_unasked():
+    text = "\n".join(["incubation_days", *map(str, range(100, 180, 2)), *["200*"] * 3])
+    found = analysed("periods", text, {})
+    assert found.summary is None
+    assert "write >" in found.form.questions[0]
+
+
+@pytest.mark.parametrize(
+    ("years", "words"),
+    [("92;95;99;00;04", "in full"), ("2018.12;2019.03;2019.07;2020.1;2021.05", "months")],
+)
+def test_years_that_may_be_short_for_something_else_are_doubted(years, words):
+    rows = (f"{year},{km}" for year, km in zip(years.split(";"), (0, 9, 30, 41, 77), strict=True))
+    found = analysed("arrivals", "\n".join(["year,distance km", *rows]), {})
+    assert words in str(found.panel)
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "words"),
+    [
+        ("periods", "Incubation (days),1,2,3,4\nCases,7,13,22,9", "sideways"),
+        ("distances", table("lat_1,lon_1,lat_2,lon_2", "5,8,6,9;5,8,7,7;5,8,4,9"), "two ends"),
+    ],
+)
+def test_a_table_of_the_wrong_shape_is_told_so(kind, text, words):
+    assert words in " ".join(analysed(kind, text, {}).form.questions)

@@ -11,13 +11,17 @@ from layouts.views.data.choices import Form
 from layouts.views.data.plan import Condition, Plan, Term, middle
 from layouts.views.data.wording import counted, listed
 from solvers.data import meanings, names, strays
-from solvers.parameter import quoted
+from solvers.data.origin import crowding
+from solvers.parameter import LARGEST, quoted
 
 SPANS = {"middle": "Take the middle", "start": "Take the start", "out": "Leave the row out"}
 # If more of the rows than this repeat a place, they may be all cases and not the first ones.
 MOST_REPEATS = 0.1
 # Different places often share a rounded distance.
 MOST_REPEATED_DISTANCES = 0.5
+# Towns cluster too, so it takes more rows that only nearly repeat a place.
+MOST_NEAR_REPEATS = 0.3
+FEWEST_TO_JUDGE_CROWDING = 20
 
 
 def ask_about_absences(form: Form, plan: Plan) -> None:
@@ -138,15 +142,30 @@ def recurs_with_a_name(plan: Plan, distance: str) -> bool:
     )
 
 
+def near_repeats(plan: Plan) -> tuple[int, float]:
+    """How many rows lie almost at another's place, if many do, and the side of a square for one."""
+    if plan.form == "line":
+        return 0, 0.0
+    places = np.column_stack([plan.arguments[part].value for part in list(plan.columns)[1:]])
+    is_earth = plan.form == "earth"
+    places = places[(np.abs(places) <= ((90, 360) if is_earth else LARGEST)).all(axis=1)]
+    if len(places) < FEWEST_TO_JUDGE_CROWDING:
+        return 0, 0.0
+    share, spacing = crowding(places, is_earth)
+    return (round(share * len(places)), spacing / 2) if share > MOST_NEAR_REPEATS else (0, 0.0)
+
+
 def ask_about_repeats(form: Form, plan: Plan, places: list[str]) -> None:
     repeats, share = repeats_in(plan, places)
-    question = (
-        f"Places recur, in {counted(repeats, 'row')}. Later cases make a front look slower than "
-        "it is. Is each row a first arrival?"
-    )
     is_doubtful = share > MOST_REPEATS
     if is_doubtful and plan.form == "line":
         is_doubtful = share >= MOST_REPEATED_DISTANCES or recurs_with_a_name(plan, places[0])
+    nearly, side = (0, 0.0) if is_doubtful or form.problems else near_repeats(plan)
+    is_doubtful = is_doubtful or nearly > 0
+    question = (
+        f"Places {'nearly ' if nearly else ''}recur, in {counted(nearly or repeats, 'row')}. Later "
+        "cases make a front look slower than it is. Is each row a first arrival?"
+    )
     options = {"": "First arrivals: use each", "all": "All cases: keep the first"}
     if form.choose("cases", "Rows are", options, question=question * is_doubtful) == "all":
         unit = plan.units["length"]
@@ -154,5 +173,9 @@ def ask_about_repeats(form: Form, plan: Plan, places: list[str]) -> None:
             "cell", f"In squares of ({unit})" if unit else "In squares of", "0: each place"
         )
         plan.options["cell"] = cell = form.number("cell", typed)
+        if nearly and not cell:
+            form.problems.append(
+                f"These places differ a little, so give the side of a square, such as {side:.2g}."
+            )
         where = f"in each square of side {cell:g} {unit}".strip() if cell else "at each place"
         plan.details.append(f"Only the first case {where} is kept.")

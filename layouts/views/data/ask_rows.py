@@ -1,7 +1,8 @@
 """The questions about rows that may not belong with the rest, and about rows that are lost."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from layouts.views.data.choices import Form
 from layouts.views.data.plan import Condition, Plan, Term
 from layouts.views.data.wording import counted, listed
 from solvers.data import meanings, numbers
-from solvers.data.losses import ByChoice, heavy_loss
+from solvers.data.losses import FEWEST_LOST, ByChoice, heavy_loss
 from solvers.parameter import quoted
 
 JOINED = "joined"
+# A number with the sign or letter of a footnote.
+MARKED = re.compile(r"\d[\d.,]* ?(?:[*†‡§¶#ᵃᵇᶜ]+|\(?[a-c]\)?)")
 
 
 def ask_about_strangers(form: Form, plan: Plan, kind: str) -> None:
@@ -115,6 +118,17 @@ def joined_exposures(plan: Plan, first: Term, last: Term) -> tuple[Term, Term]:
     return ends[0], ends[1]
 
 
+def marked_values(plan: Plan, lost: Collection[int]) -> list[str]:
+    """Cells such as 200*. A footnote is seldom given to rows at random."""
+    columns = (plan.table.columns[name] for name in plan.used)
+    return [
+        column.cells[place]
+        for column in columns
+        for place in lost
+        if place < len(column.cells) and MARKED.fullmatch(column.cells[place])
+    ]
+
+
 def ask_about_losses(
     form: Form, plan: Plan, left_out: Mapping[int, str], reasons: Mapping[int, str]
 ) -> str:
@@ -128,7 +142,11 @@ def ask_about_losses(
     # Rows that the file's reader could not take are lost too.
     malformed = [row for row, why in table.skipped.items() if not isinstance(why, ByChoice)]
     lost |= {len(counts) + i: table.skipped[row] for i, row in enumerate(malformed)}
-    if not (loss := heavy_loss(lost, np.append(counts, np.ones(len(malformed))))):
+    marked = marked_values(plan, lost)
+    loss = heavy_loss(lost, np.append(counts, np.ones(len(malformed))))
+    if not loss and len(marked) >= FEWEST_LOST:
+        loss = f"{counted(len(marked), 'row')} have a mark beside the number, and cannot be used."
+    if not loss:
         return ""
 
     rows += malformed
@@ -137,6 +155,8 @@ def ask_about_losses(
     question = f"{loss} In row {example}, {why}. The fit is biased unless they are like the rest."
     if why == f"{plan.columns.get('first onset')} is missing":
         question += " People who were still well are censored, and need the time when last seen."
+    if marked:
+        question += f" If {quoted(marked[0])} means at least that much, write > before the number."
     # The answer holds for this loss only, and not for a larger one after another change.
     options = {f"without {len(rows)}": "Fit without them"}
     form.choose(

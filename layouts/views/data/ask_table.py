@@ -8,9 +8,10 @@ from layouts.views.data.choices import UNANSWERED, Choices, Form, Source
 from layouts.views.data.plan import Condition, Plan, in_words
 from layouts.views.data.wording import counted, listed, lowered
 from solvers import ScenarioError
-from solvers.data import meanings, numbers
+from solvers.data import meanings, names, numbers
 from solvers.data.column import kind_of
 from solvers.data.contents import TESTS, Table
+from solvers.data.rows import FEWEST
 from solvers.parameter import quoted
 
 ENCODINGS = {
@@ -238,6 +239,10 @@ def ask_about_part(form: Form, plan: Plan, part: str, certain: Choices) -> str:
             question = ""
     if part == "time" and not any(meanings.is_rival(table, name, part) for name in table):
         question = NO_TIME
+    elif question and not certain and len(table.rows) < FEWEST <= len(table) - 1:
+        question += " If the table lies sideways, turn it, so that each case or bin has a row."
+    elif part == "distance" and sum(names.mentions(name, "latitude") for name in table) > 1:
+        question += " If it has only the two ends of each jump, add a column of distances."
     if part in certain:
         return form.choose(part, label, options, certain[part])
     return form.choose(part, label, options, question=question)

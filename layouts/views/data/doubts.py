@@ -14,6 +14,9 @@ from solvers.data import meanings, names, strays
 from solvers.data.column import Column, Values
 from solvers.data.contents import row_numbers
 
+FEWEST_YEARS_TO_JUDGE = 4
+CENTURY = 100
+MONTHS = range(1, 13)
 MOST_ROWS_NAMED = 12
 IN_A_YEAR = {"month": 12, "week": 53, "day": 366}
 FAR_OUT = {
@@ -67,10 +70,30 @@ def doubts(plan: Plan, answers: Choices, left_out: Collection[int]) -> list[Doub
                 f"{name} may start again at New Year. If so, give it a column of years beside it."
             )
             found.append(Doubt(text))
+        if part == "time":
+            found += map(Doubt, about_years(name, table.columns[name]))
     if mixed := meanings.mixed_groups(table):
         text = f"These rows pool more than one {listed(mixed)}. A filter can keep just one."
         found.append(Doubt(text, "Add a filter", *filter_on(mixed[0], answers)))
     return list(dict.fromkeys(found))
+
+
+def about_years(name: str, column: Column) -> Iterator[str]:
+    """Numbers that are taken as plain years, but may be short for something else."""
+    if column.kind != "number" or column.values is None:
+        return
+    years = np.unique(column.values[np.isfinite(column.values)])
+    if len(years) < FEWEST_YEARS_TO_JUDGE:
+        return
+    is_short = years[0] >= 0 and years[-1] < CENTURY and "year" in names.calendar_parts(name)
+    if is_short and np.diff(years).max() > CENTURY / 2:
+        yield f"{name} may pass from 99 to 00, and is taken as written. If so, give years in full."
+    hundredths = np.round(100 * (years % 1), 6)
+    if np.isin(hundredths, MONTHS).all() and len(set(hundredths)) >= FEWEST_YEARS_TO_JUDGE:
+        yield (
+            f"{name} is taken as a decimal number, but its decimals run only from .01 to .12. If "
+            "they are months, write them as in 2021-10."
+        )
 
 
 def may_start_again(name: str, column: Column) -> bool:
