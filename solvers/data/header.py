@@ -177,3 +177,8 @@ def named(cells: list[str], width: int) -> list[str]:
             name = f"{name} ({i + 1})"
         names.append(name)
     return names
+
+
+def as_written(name: str) -> str:
+    """A column's name, without the number that sets it apart from another of that name."""
+    return re.sub(r" \(\d+\)$", "", name)

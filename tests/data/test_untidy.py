@@ -172,6 +172,14 @@ TABLES = {
         5.6,
         "day",
     ),
+    # Half fall ill each day, so the mean is 1/ln 2.
+    "a life table": (
+        "periods",
+        table("incubation days,mice", "0,64;1,32;2,16;3,8;4,4"),
+        {"counts": "mice", "survivors": "well"},
+        1 / np.log(2),
+        "day",
+    ),
     "a pasted row": ("periods", "3, 4, 8", {}, 5, ""),
     "midnight": (
         "periods",
@@ -412,3 +420,16 @@ def test_years_that_may_be_short_for_something_else_are_doubted(years, words):
 )
 def test_a_table_of_the_wrong_shape_is_told_so(kind, text, words):
     assert words in " ".join(analysed(kind, text, {}).form.questions)
+
+
+def test_blocks_side_by_side_are_not_fitted_by_halves():
+    text = table("Case,Incubation (days),,Case,Incubation (days)", "1,2,,4,6.5;2,3,,5,7;3,5,,6,9")
+    answers = {"duration": "Incubation (days)", "counts": ""}
+    assert "side by side" in analysed("periods", text, answers).form.questions[0]
+    assert analysed("periods", text, answers | {"blocks": "more"}).summary is None
+
+
+def test_a_column_of_traps_brings_a_warning_about_effort():
+    text = table("Distance (m),Number of traps,Recaptured", "25,4,60;75,4,51;125,4,25;175,4,11")
+    found = analysed("distances", text, {"counts": "Recaptured"})
+    assert "too narrow" in str(found.panel)

@@ -11,6 +11,7 @@ from layouts.views.data.choices import Form
 from layouts.views.data.plan import Condition, Plan, Term
 from layouts.views.data.wording import counted, listed
 from solvers.data import meanings, numbers
+from solvers.data.header import as_written
 from solvers.data.losses import FEWEST_LOST, ByChoice, heavy_loss
 from solvers.parameter import quoted
 
@@ -21,6 +22,7 @@ MARKED = re.compile(r"\d[\d.,]* ?(?:[*†‡§¶#ᵃᵇᶜ]+|\(?[a-c]\)?)")
 
 def ask_about_strangers(form: Form, plan: Plan, kind: str) -> None:
     ask_about_second_table(form, plan)
+    ask_about_blocks(form, plan)
     if kind == "periods":
         ask_about_non_cases(form, plan)
         ask_about_same_case(form, plan)
@@ -40,6 +42,24 @@ def ask_about_second_table(form: Form, plan: Plan) -> None:
     options = {"first": "Only the first", "all": "Both: their units agree"}
     if form.choose("tables", "Of two tables", options, question=question) == "first":
         plan.leave_out(plan.table.rows[place:])
+
+
+def ask_about_blocks(form: Form, plan: Plan) -> None:
+    """A journal prints a long table in blocks side by side, each under the same header."""
+    chosen = {as_written(name): name for name in plan.used}
+    twins = [name for name in plan.table if as_written(name) in chosen and name not in plan.used]
+    if not twins:
+        return
+    question = (
+        f"More than one column is headed {quoted(as_written(twins[0]))}. Does the table go on "
+        "there, in blocks side by side?"
+    )
+    options = {"other": "Something else: leave it", "more": "More rows of the same"}
+    answer = form.choose("blocks", "The other column is", options, question=question)
+    if answer == "more":
+        form.problems.append("Only one block can be read. Put the blocks one below another.")
+    elif answer == "other":
+        plan.details.append(f"{listed(twins)} is not used.")
 
 
 def ask_about_non_cases(form: Form, plan: Plan) -> None:

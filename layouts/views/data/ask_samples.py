@@ -49,6 +49,8 @@ def ask_about_distances(form: Form, plan: Plan) -> None:
     unit = ask_about_unit(form, plan, "length", plan.used)
     ask_about_sizes(form, plan, "distance", "distances")
     ask_about_counts(form, plan)
+    if "counts" in plan.arguments:
+        plan.details.append("The counts are not corrected for the effort or area of the search.")
     typed = form.text("resolution", f"Resolution ({unit})" if unit else "Resolution", "0")
     plan.options["resolution"] = resolution = form.number("resolution", typed)
     if resolution:

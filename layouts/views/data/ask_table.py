@@ -114,7 +114,7 @@ def still_valid(answers: Choices, changed: str) -> Choices:
         if not is_place and (changed != "form" or "time" not in answers):
             outdated |= {"time unit", "direction"}
     elif changed == "counts":
-        outdated = {"running"}
+        outdated = {"running", "survivors"}
     elif re.fullmatch(r"filter \d", changed):
         outdated = {f"{changed} test", f"{changed} value"}
     return {name: value for name, value in answers.items() if name not in outdated}

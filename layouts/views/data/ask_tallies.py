@@ -6,7 +6,7 @@ import numpy as np
 
 from layouts.views.data.ask_table import is_readable
 from layouts.views.data.choices import Form
-from layouts.views.data.plan import INFINITY, Plan, Term, constant, either, is_less, plus
+from layouts.views.data.plan import INFINITY, Plan, Term, constant, either, is_less, pair, plus
 from layouts.views.data.wording import listed
 from solvers.data import meanings, names
 
@@ -16,6 +16,7 @@ FEWEST_TO_SUSPECT_A_TOTAL = 5
 NEGLIGIBLE_GAP = 0.02
 # The sum of more columns than this would not fit in a menu.
 MOST_GROUPS = 8
+SURVIVORS = names.vocabulary("still healthy well remaining risk surviving survivors alive lx")
 TOTALS = names.vocabulary("total all sum both overall gesamt")
 
 
@@ -39,7 +40,9 @@ def ask_about_counts(form: Form, plan: Plan) -> None:
     if name in options:
         if are_counts(form, plan, name):
             plan.columns["counts"] = name
-            plan.arguments["counts"] = cases_in_each_row(form, plan, name)
+            are_survivors = ask_about_survivors(form, plan, name)
+            counts = falls(plan, name) if are_survivors else cases_in_each_row(form, plan, name)
+            plan.arguments["counts"] = counts
     elif everyone and name == everyone and all(are_counts(form, plan, each) for each in groups):
         plan.columns["counts"] = groups[0]
         plan.arguments["counts"] = reduce(plus, map(plan.values, groups))
@@ -64,6 +67,36 @@ def are_counts(form: Form, plan: Plan, name: str) -> bool:
         )
         return False
     return True
+
+
+def ask_about_survivors(form: Form, plan: Plan, name: str) -> bool:
+    """Whether a table of periods counts those who are still well, and not those who fall ill."""
+    if "durations" not in plan.arguments:
+        return False
+    times, counts = plan.arguments["durations"].value, plan.values(name).value
+    is_life_table = np.all(np.diff(times) > 0) and np.all(np.diff(counts) <= 0)
+    looks_so = is_life_table and len(counts) >= FEWEST_TO_SUSPECT_A_TOTAL
+    if not (looks_so or names.words(name) & SURVIVORS):
+        return False
+    question = f"Is {name} the number who are still well at that time, as in a life table?"
+    options = {"ill": "Those who fall ill then", "well": "Those who are still well"}
+    if form.choose("survivors", "The counts are", options, question=question) != "well":
+        return False
+    if not is_life_table:
+        form.problems.append(f"In a life table the times rise, and {name} never does.")
+    return True
+
+
+def falls(plan: Plan, name: str) -> Term:
+    """Those who fall ill between one row and the next. The last row's are still well at the end."""
+    times, well = plan.arguments.pop("durations"), plan.values(name)
+    next_times = Term(np.append(times.value[1:], np.inf), f"np.append({times.code}[1:], np.inf)")
+    plan.arguments["between"] = pair(times, next_times)
+    plan.details.append(
+        f"Each fall in “{name}” is that many onsets between the two rows, so none is a withdrawal. "
+        "Those left in the last row are censored."
+    )
+    return Term(-np.diff(well.value, append=0), f"-np.diff({well.code}, append=0)")
 
 
 def cases_in_each_row(form: Form, plan: Plan, name: str) -> Term:

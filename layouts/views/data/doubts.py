@@ -19,6 +19,11 @@ CENTURY = 100
 MONTHS = range(1, 13)
 MOST_ROWS_NAMED = 12
 IN_A_YEAR = {"month": 12, "week": 53, "day": 366}
+EFFORT = names.vocabulary("trap traps effort nights plots quadrats area sampled searched")
+EQUAL_EFFORT = (
+    "The fit takes a jump of any length as equally likely to be seen. Traps cover less of a wider "
+    "ring, so they miss long jumps, and then the kernel is too narrow and c* too low."
+)
 FAR_OUT = {
     "time": "far from all the other times. Is a year mistyped?",
     "place": "far from all the other places. Is a sign or a digit wrong?",
@@ -72,6 +77,10 @@ def doubts(plan: Plan, answers: Choices, left_out: Collection[int]) -> list[Doub
             found.append(Doubt(text))
         if part == "time":
             found += map(Doubt, about_years(name, table.columns[name]))
+    is_arrivals = "time" in plan.columns
+    efforts = [name for name in table if names.words(name) & EFFORT and name not in plan.used]
+    if efforts and any(part.endswith("distance") for part in plan.columns) and not is_arrivals:
+        found.append(Doubt(f"{listed(efforts)} is not used. {EQUAL_EFFORT}"))
     if mixed := meanings.mixed_groups(table):
         text = f"These rows pool more than one {listed(mixed)}. A filter can keep just one."
         found.append(Doubt(text, "Add a filter", *filter_on(mixed[0], answers)))
