@@ -46,7 +46,7 @@ class _Table(NamedTuple):
 
 
 def leading_speed(community: Community, stretch: int = 1) -> Reference:
-    """Of a small outbreak or, if that dies, of invaders who already hold half of the line.
+    """Of a small outbreak or, if that dies, of invaders who hold half the line or a large spot.
 
     `stretch` multiplies the line's length and the time allowed.
     """
@@ -65,6 +65,9 @@ def leading_speed(community: Community, stretch: int = 1) -> Reference:
     if has_died and behind[invading].max() > _GONE:
         plateau = np.where(x < stretch * _LENGTH / 2, behind[:, None], ahead[:, None])
         return _measured(table, diffusivities, plateau, invading)
+    if has_died:  # predators who wipe out their prey leave no plateau, but can travel as a pulse
+        large_spot = ahead[:, None] + _LARGE_OUTBREAK / 4 * np.outer(invading, x < 8)
+        return _measured(table, diffusivities, large_spot, invading)
     return found
 
 

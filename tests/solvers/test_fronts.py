@@ -414,7 +414,9 @@ def test_a_total_that_is_conserved_is_shared_out_ahead(line):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("index", [196, 390], ids=["a slow retreat", "predators in packs"])
-def test_communities_whose_front_needs_the_right_start(index):
-    case = check(77, index)
+@pytest.mark.parametrize(
+    ("seed", "index"), [(77, 196), (77, 390), (99, 174)], ids=["retreat", "packs", "pulse"]
+)
+def test_communities_whose_front_needs_the_right_start(seed, index):
+    case = check(seed, index)
     assert (case.checked, case.faults, case.speed, case.simulation) == (True, [], "ok", "ok")
