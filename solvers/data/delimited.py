@@ -71,7 +71,10 @@ def decoded(content: bytes) -> tuple[str, list[str]]:
     if 3 * broken <= len(text) - len(text.encode("ascii", "ignore")):
         return text, []
     encoding = code_page(content)
-    note = f"The file is not UTF-8, and was read as {encoding}. Check any accented names."
+    note = (
+        f"The file is not UTF-8, and was read as {encoding}. If accented letters look wrong, or "
+        "dates with them are left out, choose another encoding."
+    )
     return content.decode(encoding, "replace"), [note]
 
 

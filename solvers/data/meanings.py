@@ -9,6 +9,7 @@ from solvers.data import names, numbers, units
 from solvers.data.column import sample_of
 from solvers.data.contents import Table
 from solvers.data.derived import COUNT_IN, are_clocks
+from solvers.data.strays import as_floats
 
 # The sets of parts that each kind of table may have.
 FORMS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -34,6 +35,8 @@ ABSENT = names.vocabulary(
     "discarded"
 )
 CENSORED = names.vocabulary("censored censor censoring cens lost beyond open well")
+ILL = names.vocabulary("ill illness sick symptomatic symptoms case disease diseased krank malade")
+NOT_ILL = names.vocabulary("asymptomatic healthy gesund asymptomatique asintomatico")
 COUNTS = names.vocabulary(
     "count counts n number num cases frequency freq individuals patients people animals seeds "
     "total anzahl nombre cumulative"
@@ -293,25 +296,33 @@ def second_header(table: Table, parts: Mapping[str, str]) -> tuple[int, str] | N
 
 
 def like_censoring(table: Table, used: list[str], any_flag: bool) -> list[str]:
-    """Other columns that may mark open-ended rows: by words or, if `any_flag`, by values."""
+    """Other columns that may mark open-ended rows.
+
+    A line list has many a yes or no, so unless `any_flag` only those about illness count.
+    """
+    # Follow-up ends on one date, or after one length of time.
+    first, last = (as_floats(table.bounds(name)[0]) for name in (used[0], used[-1]))
+    ends = [first] if any_flag else [last, last - first]
 
     def marks_the_largest(name: str, state: str) -> bool:
-        values = table.bounds(used[0])[0]
-        marked = values[table.matches(name, "is", state)]
-        return len(marked) > 1 and bool(np.all(marked == np.fmax.reduce(values)))
+        is_marked = table.matches(name, "is", state)
+        is_top = (np.all(values[is_marked] == np.fmax.reduce(values)) for values in ends)
+        return bool(is_marked.sum() > 1 and any(is_top))
 
     def may_censor(name: str) -> bool:
         if not (states := states_of(table, name)):
             return False
         if names.words(" ".join([name, *states])) & CENSORED or set(states) & {">", ">="}:
             return True
-        return any_flag and (
-            is_yes_or_no(table, name)
-            or bool(names.words(name) & STATUS)
-            or any(marks_the_largest(name, state) for state in states)
-        )
+        if names.words(" ".join(states)) & NOT_ILL:
+            return True
+        if is_yes_or_no(table, name) and (any_flag or names.words(name) & (ILL | NOT_ILL | STATUS)):
+            return True
+        is_status = any_flag and bool(names.words(name) & STATUS)
+        return is_status or any(marks_the_largest(name, state) for state in states)
 
-    return [name for name in table if name not in used and may_censor(name)]
+    taken = {*used, case_identifier(table)}
+    return [name for name in table if name not in taken and may_censor(name)]
 
 
 def like_absences(table: Table, used: list[str]) -> list[str]:

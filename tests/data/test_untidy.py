@@ -433,3 +433,25 @@ def test_a_column_of_traps_brings_a_warning_about_effort():
     text = table("Distance (m),Number of traps,Recaptured", "25,4,60;75,4,51;125,4,25;175,4,11")
     found = analysed("distances", text, {"counts": "Recaptured"})
     assert "too narrow" in str(found.panel)
+
+
+@pytest.mark.parametrize(
+    ("header", "ill", "well", "is_asked"),
+    [
+        ("Symptomatic", "yes", "no", True),
+        ("Status", "symptomatic", "asymptomatic", True),
+        ("Group", "A", "B", True),
+        ("Vaccinated", "yes", "no", False),
+    ],
+)
+def test_an_onset_that_may_be_the_end_of_follow_up_is_asked_about(header, ill, well, is_asked):
+    last = (23, 24) if header == "Group" else (23, 9)
+    rows = [f"2023-04-01,2023-04-0{day},{ill}" for day in (4, 6, 7)]
+    rows += [f"2023-04-0{i + 2},2023-04-{day:02},{well}" for i, day in enumerate(last)]
+    found = analysed("periods", "\n".join([f"Exposure date,Onset date,{header}", *rows]), {})
+    assert any("open-ended" in question for question in found.form.questions) is is_asked
+
+
+def test_a_place_that_has_not_been_reached_has_no_time():
+    text = table("year,distance km", "2001,0;2003,41;2006,99;>2008,300")
+    assert list(analysed("arrivals", text, {}).form.menus["spans"].options) == ["out"]

@@ -82,8 +82,11 @@ def one_value(form: Form, plan: Plan, name: str) -> Term:
         f"In {counted(count, 'row')}, {name} is a span such as {quoted(example)}, and no one "
         "value. What is to be done with those?"
     )
-    answer = form.choose("spans", "For a span", SPANS, question=question)
     low, high = plan.low(name), plan.high(name)
+    # ">2008" is a place that had not been reached, and neither its start nor its middle is a time.
+    are_open = column.kind == "number" and np.isinf(high.value[column.is_range]).all()
+    options = {"out": SPANS["out"]} if are_open else SPANS
+    answer = form.choose("spans", "For a span", options, question=question)
     if answer == "out":
         plan.given_up.update(np.flatnonzero(column.is_range).tolist())
     if answer in ("middle", "start"):

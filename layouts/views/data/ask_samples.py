@@ -69,7 +69,7 @@ def ask_about_flag(form: Form, plan: Plan, any_flag: bool) -> Condition | None:
     ]
     question = (
         f"Does {listed(doubts, 'or')} mark rows that are open-ended (censored), where the true "
-        "value lies beyond the one given?"
+        "value lies beyond the one given? Rows that will never be cases need a filter instead."
     )
     return choose_condition(
         form, "flag", "Open-ended rows", "None", conditions, question * bool(doubts)
