@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from solvers.data.cells import MAX_ROWS, ROWS_SAMPLED, Cells, too_many, within_limits
+from solvers.data.months import languages, plain
 from solvers.parameter import ScenarioError, quoted
 
 # A quotation mark that stays open for longer than this is a stray.
@@ -20,6 +21,8 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Western, Central European, Baltic and Turkish. In a tie the first is taken.
+LATIN_PAGES = ("cp1252", "cp1250", "cp1257", "cp1254")
 NO_SEPARATOR = "\x1f"
 ONE_NUMBER = re.compile(r"[-+−]?\d[\d.\s]*(,\d+)?([eE][-+]?\d+)?")
 SPACED_NUMBERS = re.compile(r"(?!\d{1,3}( \d{3})+([.,]\d+)?$)[-+\d.eE]+( +[-+\d.eE]+)+")
@@ -85,10 +88,17 @@ def code_page(content: bytes) -> str:
     sample = b"\n".join(islice(lines, ROWS_SAMPLED))[:20_000]
     runs = re.findall(rb"[\x80-\xff]+", sample)
     # Lone accents are too little for statistics, and most often Western European.
+    # But a month's name, such as września, is spelt rightly only in its own code page.
     if sum(map(len, runs)) < 1.5 * len(runs):
-        return "cp1252"
+        return max(LATIN_PAGES, key=lambda page: accented_months(sample.decode(page, "replace")))
     guess = charset_normalizer.from_bytes(sample, cp_exclusion=["utf_16_le", "utf_16_be"]).best()
     return guess.encoding if guess else "cp1252"
+
+
+def accented_months(text: str) -> int:
+    """How many different words with an accent are the names of months."""
+    words = {plain(word) for word in re.findall(r"[^\W\d_]{4,}", text) if not word.isascii()}
+    return sum(any(word in language.months for language in languages()) for word in words)
 
 
 def separator_of(text: str, decimal: str | None) -> str:
