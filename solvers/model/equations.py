@@ -80,7 +80,8 @@ class Equations:
             if values[parameter.name] != parameter.default:
                 start, stop = self.declarations.definitions[parameter.name].span
                 value = repr(values[parameter.name]).removesuffix(".0")
-                text = f"{text[:start]} {value}{text[stop:]}"
+                gap = " " if text[stop : stop + 1].isalpha() else ""  # as in (1/3)in [0, 1]
+                text = f"{text[:start]} {value}{gap}{text[stop:]}"
         return text
 
 

@@ -8,10 +8,13 @@ from typing import NamedTuple
 from solvers.model.ahead import uniform, with_those_fed
 from solvers.model.constants import constants_of
 from solvers.model.equations import Equations, read_equations
-from solvers.model.formula import ZERO
+from solvers.model.formula import ZERO, in_order
 from solvers.model.statements import lines_of
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
+
+# Each line that is tried means reading the text again, and a refusal must stay quick.
+_MOST_OPERATIONS = 500
 
 
 class Ahead(NamedTuple):
@@ -72,7 +75,8 @@ class MendableError(ScenarioError):
 
 def with_a_steady_ahead(error: ScenarioError, equations: Equations, values: Array) -> ScenarioError:
     """The error, with a better hint if another `ahead:` line is all that the text needs."""
-    if (ahead := steady_ahead(equations, values)) is None:
+    is_large = len(in_order(equations.reactions)) > _MOST_OPERATIONS
+    if is_large or (ahead := steady_ahead(equations, values)) is None:
         return error
     hint = f"With “{ahead.line}” it is worked out, as {ahead.in_words}."
     problem = error.problem.removesuffix(error.hint) + hint

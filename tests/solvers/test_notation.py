@@ -216,6 +216,10 @@ def test_values_slopes_and_gains_match_numpy(formula):
     assert system.jacobians(u)[:, 0, 0] == approx(slope, abs=1e-10)
 
 
+def test_a_value_is_written_in_apart_from_the_range_after_it():
+    check_values_written_in(read_or_refused("u' = r*u*(1 - u)\nr = (1/3)in [0.1, 1]"))
+
+
 def test_mangled_models_are_read_or_refused_with_a_line():
     read = [read_or_refused(mutated(np.random.default_rng(seed))) for seed in range(300)]
     assert 20 < sum(case is not None for case in read) < 280
