@@ -11,6 +11,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import widgets
+from layouts.components.sentences import speed_text
 from layouts.state import measurements, results, unit_change
 from layouts.state.numbers import rounded
 from layouts.state.state import State
@@ -100,8 +101,7 @@ def _about_renaming(state: State, after: State) -> str:
 
 def _speed(state: State) -> str:
     speed = results.speed(state).c_star
-    text = f"{rounded(speed)} {units(state).speed}".strip()
-    return f"c* is then {text}." if math.isfinite(speed) else ""
+    return f"c* is then {speed_text(state, speed)}." if math.isfinite(speed) else ""
 
 
 def _data_converted(before: State, after: State) -> list[str]:

@@ -65,21 +65,23 @@ def split(
 ) -> Split:
     """`at_rest` gives a formula's value in the state ahead."""
     reader = _Reader(equations, at_rest)
-    terms = {row: reader.terms(row) for row in range(len(equations.compartments))}
-    exits = {row: reader.exits(row) if row in infectious else [] for row in terms}
+    rows = range(len(equations.compartments))
+    exits = {row: reader.exits(row) if equations.ahead[row] is ZERO else [] for row in rows}
+    terms = {row: reader.terms(row, exits[row]) for row in rows}
+    # What leaves a timed stage is not drawn from its members, but repeats a past gain.
+    drawn = {row: [term for term in terms[row] if term not in exits[row]] for row in infectious}
     by_residents = any(
         term.sign > 0 and reader.holds_resident(term) for row in infectious for term in terms[row]
     )
 
     def role(row: int, term: Term) -> Role:
-        if term in exits[row]:
+        if row in infectious and term in exits[row]:
             return Role.EXIT
         if equations.ahead[row] is not ZERO:
             return Role.OTHER
         if by_residents:
             return Role.INFECTION if reader.holds_resident(term) else Role.OTHER
-        # What leaves a timed stage is not drawn from its members, but repeats a past gain.
-        others = {k: [t for t in terms[k] if t not in exits[k]] for k in infectious if k != row}
+        others = {k: drawn[k] for k in infectious if k != row}
         is_new = term.sign > 0 and not reader.is_lost_by(others, term)
         return Role.INFECTION if is_new else Role.OTHER
 
@@ -114,7 +116,7 @@ class _Reader:
             for piece in part.term.split_at(bracket)
         )
 
-    def terms(self, row: int) -> list[Term]:
+    def terms(self, row: int, exits: list[Term]) -> list[Term]:
         written = self._as_written(row)
         if self._equations.ahead[row] is not ZERO:
             return written
@@ -122,7 +124,7 @@ class _Reader:
         has_loss = any(self._removes(own, term) for term in written)
         terms = [piece for term in written for piece in self._per_head(own, term, has_loss)]
         if any(self._removes(own, term) for term in terms):
-            return self._with_factors_restored(own, terms, self.exits(row))
+            return self._with_factors_restored(own, terms, exits)
         # Nobody would ever leave, so the loss must be in a bracket: γ·(R₀·S − 1)·I.
         return [piece for term in terms for piece in self._with_loss_apart(own, term)]
 
@@ -151,8 +153,7 @@ class _Reader:
 
     def _removes(self, own: Formula, term: Term) -> bool:
         """Whether it is written as a loss that goes on when the compartment is nearly empty."""
-        slope = derivatives([term.size], own.name)[0]
-        return term.sign < 0 and self._at_rest(slope) is not ZERO
+        return term.sign < 0 and self._at_rest(derivatives([term.size], own.name)[0]) is not ZERO
 
     def _per_head(self, own: Formula, term: Term, has_loss: bool) -> list[Term]:
         """Split (β·S − γ)·I."""
