@@ -26,8 +26,7 @@ from layouts.state.state import Look, State
 from layouts.views import VIEW, VIEWS, lessons
 from layouts.views.lessons.panels import LESSON
 from solvers import ScenarioError
-from solvers.model.scenario import ModelWarning
-from solvers.model.suggestions import MendableError
+from solvers.interface.models import MendableError, ModelWarning
 
 Request = Mapping[str, Any]
 Answer = dict[str, Any]

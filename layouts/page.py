@@ -14,7 +14,7 @@ from layouts.state import display
 from layouts.state.options import OPTIONS
 from layouts.state.state import State
 from layouts.views import TABS, VIEW, VIEWS, lessons
-from solvers.presets import PRESETS
+from solvers.interface.models import PRESETS
 
 _ICON = "data:image/svg+xml," + quote((theme.ASSETS / "icon.svg").read_bytes())
 

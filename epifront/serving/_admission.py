@@ -1,6 +1,5 @@
 """Which callback requests get in: well-formed, small, and not too many at once."""
 
-import threading
 from typing import Any
 
 from dash import Dash
@@ -9,12 +8,9 @@ from flask import request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
 
 from epifront.serving._turns import Turns
-from solvers.cache import Busy
+from solvers.admission import MAX_CALLBACKS, MAX_COSTLY, Busy, Places
 
 MAX_REQUEST_BYTES = 400_000
-MAX_CALLBACKS = 24
-# With this many costly requests under way, a worker takes no typed model, which may be another.
-MAX_COSTLY = 2
 
 # In CPU time: several times what an update of a preset needs.
 _TURN_SECONDS = 0.1
@@ -32,7 +28,7 @@ def limit_callbacks(app: Dash) -> None:
     # One byte more, because a body of undeclared length is cut at this limit, not refused.
     server.config["MAX_CONTENT_LENGTH"] = largest + 1
     dispatch = server.view_functions[_ENDPOINT]
-    places = threading.BoundedSemaphore(MAX_CALLBACKS)
+    places = Places(MAX_CALLBACKS)
     turns = Turns(_TURN_SECONDS, _COSTLY_SECONDS)
 
     def admit() -> Any:
@@ -41,17 +37,14 @@ def limit_callbacks(app: Dash) -> None:
         _check_size(len(request.get_data()), max([MAX_REQUEST_BYTES, *limits]))
         if turns.costly >= MAX_COSTLY and _TYPED in request.get_data():
             raise Busy
-        if not places.acquire(blocking=False):
-            raise Busy
         try:
-            return turns.run(dispatch)
+            with places.taken():
+                return turns.run(dispatch)
         except CallbackException as error:
             # Dash compares the outputs itself, and raises subclasses for a callback's own faults.
             if type(error) is CallbackException:
                 raise BadRequest(_MISFIT.format("outputs")) from error
             raise
-        finally:
-            places.release()
 
     server.view_functions[_ENDPOINT] = admit
 

@@ -18,13 +18,11 @@ from epifront.serving._repeats import RepeatAnswers
 from epifront.serving._settings import read_settings
 from epifront.serving.inlining import INLINED, inline_assets
 from solvers import cache
+from solvers.admission import MAX_COMPUTATIONS
 
 _ASSETS = Path(__file__).resolve().parents[2] / "assets"
 
 _GUNICORN_SETTINGS = "epifront.serving.gunicorn"
-
-# Only heavy computations outlast their turns and so pile up. With more, none would finish soon.
-_MAX_COMPUTATIONS = 6
 
 # Python takes these from the system, and Windows' registry often has `.js` as text/plain.
 _FILE_TYPES = {
@@ -57,7 +55,7 @@ def install(app: Dash) -> None:
     cache.configure(
         max_bytes=settings.cache_bytes,
         redis_url=settings.redis_url,
-        max_computations=_MAX_COMPUTATIONS,
+        max_computations=MAX_COMPUTATIONS,
     )
     for extension, file_type in _FILE_TYPES.items():
         mimetypes.add_type(file_type, extension)

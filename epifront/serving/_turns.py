@@ -6,21 +6,20 @@ takes the queue. It has to be that way round: a thread may lower its priority, b
 """
 
 import math
-import os
 import sys
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import suppress
 from contextvars import copy_context
 from functools import partial
 from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
 
+from solvers.admission import lower_priority
+
 Result = TypeVar("Result")
 
-_NICENESS = 10
 _CHECK_SECONDS = 0.05
 # Work that uses less than this between two checks is waiting for something.
 _IDLE_SECONDS = 1e-3
@@ -98,7 +97,7 @@ class Turns:
                 return
         if job.used > self._costly_seconds and not job.is_costly and sys.platform == "linux":
             job.is_costly = True
-            _lower_priority(thread)
+            lower_priority(thread)
 
 
 def _started(target: Callable[[], None]) -> threading.Thread:
@@ -112,10 +111,3 @@ def _clock(thread: threading.Thread) -> float:
     if sys.platform == "linux" and thread.ident:
         return time.clock_gettime(time.pthread_getcpuclockid(thread.ident))
     return time.monotonic()
-
-
-def _lower_priority(thread: threading.Thread) -> None:
-    if sys.platform == "linux" and thread.native_id:
-        with suppress(OSError):
-            own = os.getpriority(os.PRIO_PROCESS, thread.native_id)
-            os.setpriority(os.PRIO_PROCESS, thread.native_id, own + _NICENESS)

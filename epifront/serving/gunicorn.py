@@ -14,8 +14,8 @@ from typing import Any
 
 import gunicorn.http.message
 
-from epifront.serving._admission import MAX_CALLBACKS
 from epifront.serving._settings import SettingError, read_settings
+from solvers.admission import MAX_CALLBACKS
 
 _STOPS = {signal.SIGTERM, signal.SIGINT, signal.SIGQUIT}
 

@@ -13,11 +13,9 @@ from layouts.state.numbers import around, rounded
 from layouts.state.options import Choice
 from layouts.state.state import State
 from solvers import Scenario, Status
-from solvers.fronts.speeds import reshapes_kernel
-from solvers.model.scenario import model_in
-from solvers.numerics.arrays import Array
-from solvers.parameter import Parameter
-from solvers.results import Front
+from solvers.interface.common import Array
+from solvers.interface.models import Parameter, model_in
+from solvers.interface.waves import Front, reshapes_kernel
 
 # Each value of a field that reshapes a kernel needs a quadrature rule of its own.
 _MOST_RESHAPED = 20

@@ -1,7 +1,6 @@
 """The headline's small print: our figures beside a source's, an observed range's or a pin's."""
 
 import math
-from functools import lru_cache
 
 from dash import html
 from dash.development.base_component import Component
@@ -14,12 +13,12 @@ from layouts.state.numbers import exact, rounded
 from layouts.state.state import State
 from layouts.state.units import OBSERVED, matching_preset, observed, observed_doubt, units
 from solvers import Scenario
-from solvers.model.scenario import kinds_of, model_in
-from solvers.presets import PRESETS, Preset
+from solvers.interface.common import remembered
+from solvers.interface.models import PRESETS, Preset, kinds_of, model_in
 
 _MOST_DIFFERENCES = 4
 
-_steady_states = lru_cache(maxsize=len(PRESETS))(solvers.equilibria)
+_steady_states = remembered(last=len(PRESETS))(solvers.equilibria)
 
 
 def aside(state: State) -> Children:

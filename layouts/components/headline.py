@@ -15,8 +15,8 @@ from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
-from solvers import Status
-from solvers.results import Front, Reason, Simulation
+from solvers import Simulation, Status
+from solvers.interface.waves import Front, Reason
 
 _LONGEST_NUMBER = 8
 _NO_SPEED = {

@@ -7,9 +7,8 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Status
-from solvers.fronts.wording import doubt_about_r0, has_rivals, remarks
-from solvers.model.system import system_of
-from solvers.results import Front, Reason
+from solvers.interface.models import system_of
+from solvers.interface.waves import Front, Reason, doubt_about_r0, has_rivals, remarks
 
 # Below this share of the peak, what a wave leaves behind counts as nothing.
 _GONE = 1e-4

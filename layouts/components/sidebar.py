@@ -1,14 +1,11 @@
 """The scenario's controls, derived from the chosen model and kinds."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
-from threading import Lock
-from typing import Any
 from urllib.parse import quote
 
 import numpy as np
-from cachetools import LRUCache, cached
 from dash import html
 from dash.development.base_component import Component
 
@@ -18,14 +15,20 @@ from layouts.state import reproduction, results, scenario_fields
 from layouts.state.edits import HOLD, can_hold_r0
 from layouts.state.state import State
 from layouts.state.units import units
-from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
-from solvers.kernels.base import Sketch
-from solvers.kernels.delay import Delay
-from solvers.kernels.dispersal import Dispersal
-from solvers.kernels.incidence import Incidence
-from solvers.model.library import CUSTOM, LIBRARY, MODELS
-from solvers.model.scenario import kinds_of
-from solvers.presets import PRESETS
+from solvers.interface.common import remembered
+from solvers.interface.models import (
+    CUSTOM,
+    DELAY,
+    DISPERSAL,
+    INCIDENCE,
+    LIBRARY,
+    MODELS,
+    PRESETS,
+    Delay,
+    Dispersal,
+    Incidence,
+    kinds_of,
+)
 
 Kind = Dispersal | Delay | Incidence
 
@@ -46,13 +49,14 @@ def _sketch(group: str, state: State) -> Children:
     values = state.scenario.to_dict()[group]
     # τ stretches a delay, which the sketch does not show.
     values |= {"tau": 1} if values.get("tau") else {}
-    return _mask(group, kind.label, json.dumps(values), kind.sketch)
+    return _mask(group, kind.name, json.dumps(values))
 
 
-@cached(LRUCache(256), key=lambda *arguments: arguments[:3], lock=Lock())
-def _mask(group: str, label: str, values: str, draw: Callable[[Any], Sketch]) -> Component:
+@remembered(last=256)
+def _mask(group: str, kind_name: str, values: str) -> Component:
     """The kernel's shape as a mask, so that it takes the theme's colour."""
-    sketch = draw(json.loads(values))
+    kind = _KINDS[group][kind_name]
+    sketch = kind.sketch(json.loads(values))
     left = min(sketch.x.min(), 0)
     span = sketch.x.max() * (1.25 if sketch.spikes and group == "delay" else 1) - left
     x = 3 + 54 * (sketch.x - left) / span if span else np.full(1, 3 if group == "delay" else 30)
@@ -65,7 +69,7 @@ def _mask(group: str, label: str, values: str, draw: Callable[[Any], Sketch]) ->
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 60 32' stroke='#000'>"
         f"<path d='{path}' fill-opacity='.25' stroke-width='1.6'/><path d='M0 29H60'/></svg>"
     )
-    name = f"Shape of the {group}: {label}"
+    name = f"Shape of the {group}: {kind.label}"
     return html.Div(
         className="sketch",
         role="img",

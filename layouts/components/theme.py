@@ -5,12 +5,12 @@ multiple of the graphs' type.
 """
 
 import re
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from layouts.components.parts import Figure
 from layouts.state.state import Look
+from solvers.interface.common import remembered
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
 PAPER = Look("paper", 16)
@@ -82,7 +82,7 @@ def dress(figure: Figure, look: Look) -> Figure:
     return dressed
 
 
-@lru_cache(maxsize=64)
+@remembered(last=64)
 def _template(look: Look) -> Figure:
     # On a touch screen a drag scrolls the page.
     layout = _LAYOUT | {"dragmode": False if look.touch else "zoom"}

@@ -17,7 +17,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import OBSERVED, UNITS, Units, observed, units
 from solvers import ScenarioError
-from solvers.model.rescaling import rescaled
+from solvers.interface.models import rescaled
 
 _MOST_LISTED = 6
 _NO_BREAK = "\u00a0"

@@ -11,7 +11,7 @@ from layouts.components.parts import Children, Part, Text
 from layouts.state import numbers
 from layouts.state.options import Choice, Labels, Number
 from layouts.state.state import State
-from solvers.parameter import Parameter
+from solvers.interface.models import Parameter
 
 
 def attributes(prefix: str, **values: str) -> dict[str, Any]:

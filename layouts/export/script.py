@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from solvers import Scenario
-from solvers.model.scenario import model_in
+from solvers.interface.models import model_in
 
 
 def python(scenario: Scenario, speed_ratio: float, simulation: Mapping[str, Any]) -> str:

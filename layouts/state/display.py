@@ -4,7 +4,7 @@ import re
 
 from layouts.state.options import Choice, Field
 from solvers import Scenario, ScenarioError
-from solvers.parameter import quoted
+from solvers.interface.models import quoted
 
 THEMES = {"auto": "Automatic", "light": "Light", "dark": "Dark"}
 MODES = {"full": "Normal", "present": "Presentation", "embed": "Compact"}

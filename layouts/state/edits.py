@@ -13,9 +13,7 @@ from layouts.state.options import OPTIONS, Choice, Field
 from layouts.state.state import State
 from layouts.state.units import OBSERVED, OBSERVED_UNITS, STEADY, UNITS, matching_preset, observed
 from solvers import Scenario, ScenarioError
-from solvers.model.library import CUSTOM
-from solvers.model.rescaling import Scale
-from solvers.model.scenario import editable_copy
+from solvers.interface.models import CUSTOM, Scale, editable_copy
 
 HOLD = Choice("hold", "When γ changes, hold", {"beta": "β", "r0": "R₀"}, "beta")
 

@@ -8,9 +8,7 @@ from layouts.state.options import OPTIONS
 from layouts.state.scenario_fields import KINDS, link_name
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
-from solvers.model.library import LIBRARY
-from solvers.parameter import quoted
-from solvers.presets import PRESETS, Preset
+from solvers.interface.models import LIBRARY, PRESETS, Preset, quoted
 
 _PIN = "pin."
 # Servers and proxies refuse a longer query, and never see a fragment. address.js has the same.

@@ -21,11 +21,16 @@ from layouts.state.units import (
     units,
 )
 from solvers import Scenario, ScenarioError
-from solvers.data.fits import Kernel
-from solvers.kernels.dispersal import MEASURED
-from solvers.model.dimensions import Dimension
-from solvers.model.rescaling import DIMENSIONS, Scale, times, with_kernels_rescaled
-from solvers.parameter import quoted
+from solvers.interface.models import (
+    DIMENSIONS,
+    MEASURED,
+    Dimension,
+    Scale,
+    quoted,
+    times,
+    with_kernels_rescaled,
+)
+from solvers.interface.tables import Kernel
 
 DIMENSION_OF: dict[str, Dimension] = {"delay": "time", "dispersal": "length"}
 

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from solvers.parameter import Parameter, ScenarioError, quoted
+from solvers import ScenarioError
+from solvers.interface.models import Parameter, quoted
 
 _LONGEST_TEXT = 60
 _DASHES = str.maketrans("−‐‑‒–", "-----")

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from layouts.state import numbers
 from solvers import Scenario, ScenarioError
-from solvers.parameter import Parameter, quoted
+from solvers.interface.models import Parameter, quoted
 
 Value = TypeVar("Value")
 Labels = Mapping[str, str]

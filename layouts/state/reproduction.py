@@ -3,8 +3,8 @@
 import math
 
 from solvers import Scenario, ScenarioError, speed_curve
-from solvers.model.system import system_of
-from solvers.speed.edge import edge_of
+from solvers.interface.models import system_of
+from solvers.interface.theory import edge_of
 
 _MOST_STEPS = 40
 

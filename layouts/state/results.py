@@ -9,20 +9,12 @@ import numpy as np
 
 from layouts.state.options import Choice, Number
 from layouts.state.state import State
-from solvers import Profile, Scenario, Simulation, Speed, Status, cache
-from solvers.fronts.outbreaks import OUTBREAK as _OUTBREAK
-from solvers.fronts.speeds import is_sigmoidal
-from solvers.model.derived import derived
-from solvers.model.scenario import model_in
-from solvers.model.system import System, system_of
-from solvers.model.translation import Over
-from solvers.numerics.memo import per_scenario
-from solvers.parameter import Parameter
-from solvers.results import Reason
-from solvers.simulation.experiment import TOLERANCE
-from solvers.speed.determinacy import is_linearly_determined
-from solvers.speed.edge import Edge, edge_of
-from solvers.speed.terms import Terms
+from solvers import Profile, Scenario, Simulation, Speed, Status
+from solvers.interface.common import cache, remembered
+from solvers.interface.models import Over, Parameter, System, derived, model_in, system_of
+from solvers.interface.theory import Edge, Terms, edge_of
+from solvers.interface.waves import OUTBREAK as _OUTBREAK
+from solvers.interface.waves import TOLERANCE, Reason, is_linearly_determined, is_sigmoidal
 
 SPEED_RATIO = Number(
     Parameter("speed_ratio", "c/c*", "wave speed", 1, 0.5, 5, log=False, least=1e-3, most=1e3)
@@ -125,7 +117,7 @@ def without_delay(scenario: Scenario) -> Edge:
     return _without_delay(system_of(scenario))
 
 
-@per_scenario
+@remembered()
 def _without_delay(system: System) -> Edge:
     with suppress(ValueError):  # a typed model may divide by τ
         if system.tau > 0:

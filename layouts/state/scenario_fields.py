@@ -5,17 +5,22 @@ import re
 import zlib
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import lru_cache
 from typing import Any
 
 from layouts.state import numbers, query, reproduction
 from layouts.state.options import OPTIONS
 from solvers import Scenario, ScenarioError
-from solvers.kernels.dispersal import MEASURED
-from solvers.model.library import CUSTOM, LIBRARY, model_of
-from solvers.model.names import canonical
-from solvers.model.scenario import from_library, model_in
-from solvers.model.statements import MAX_CHARACTERS
+from solvers.interface.common import remembered
+from solvers.interface.models import (
+    CUSTOM,
+    LIBRARY,
+    MAX_CHARACTERS,
+    MEASURED,
+    canonical,
+    from_library,
+    model_in,
+    model_of,
+)
 
 KINDS = ("dispersal", "delay", "incidence")
 TEXT, PACKED_TEXT = "equations", "equations.z"
@@ -109,7 +114,7 @@ def read(given: Mapping[str, str]) -> Scenario:
     return changed(Scenario.from_dict(data), fields)
 
 
-@lru_cache(maxsize=256)
+@remembered(last=256)
 def _defaults(model: str, kinds: tuple[tuple[str, str], ...]) -> Scenario:
     return Scenario.from_dict({"model": model} | {group: {"kind": kind} for group, kind in kinds})
 

@@ -6,9 +6,8 @@ from typing import Any, TypeVar
 
 from layouts.state.options import OPTIONS, Option
 from solvers import Scenario
-from solvers.fronts.least import front_compartment
-from solvers.model.library import Model
-from solvers.model.scenario import model_in
+from solvers.interface.models import Model, model_in
+from solvers.interface.waves import front_compartment
 
 Value = TypeVar("Value")
 

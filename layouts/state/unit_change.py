@@ -10,8 +10,8 @@ from layouts.state import links, measurements, numbers
 from layouts.state.state import State
 from layouts.state.units import OBSERVED, UNITS, Units, factor_between, observed, units
 from solvers import Scenario, ScenarioError
-from solvers.data.calibrate import front_speed
-from solvers.model.rescaling import DIMENSIONS, Scale, rescaled, times
+from solvers.interface.models import DIMENSIONS, Scale, rescaled, times
+from solvers.interface.tables import front_speed
 
 # The field of an edit that says which of the two is meant.
 HOW, CONVERT, RENAME = "units.change", "convert", "rename"

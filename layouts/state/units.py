@@ -10,10 +10,8 @@ from layouts.state import numbers
 from layouts.state.options import Choice, Field
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
-from solvers.data.units import DAYS, METRES, recognised
-from solvers.model.dimensions import Dimension
-from solvers.parameter import quoted
-from solvers.presets import PRESETS, Preset
+from solvers.interface.models import PRESETS, Dimension, Preset, quoted
+from solvers.interface.tables import DAYS, METRES, recognised
 
 LENGTHS = ("mm", "cm", "m", "km", "mi")
 TIMES = ("h", "day", "week", "month", "yr")

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 import solvers
 from solvers import Scenario, Speed, SpeedCurve
+from solvers.admission import Busy
 from solvers.cache import keys
-from solvers.cache._store import Busy, ResultStore
+from solvers.cache._store import ResultStore
 from solvers.fronts.speeds import is_sigmoidal
 from solvers.model.system import system_of
 from solvers.numerics.jit import CODE_VERSION

@@ -8,12 +8,14 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import is_dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from cachetools import LRUCache
+
+from solvers.admission import Places
 
 if TYPE_CHECKING:
     from solvers.cache._shared import SharedResults
@@ -25,22 +27,13 @@ _log = logging.getLogger("solvers.cache")
 _ENTRY_OVERHEAD_BYTES = 400
 
 
-class Busy(Exception):
-    """Too much is being computed to start on more. Asking again shortly will do."""
-
-    def __init__(self, message: str = "The server is busy. Try again in a moment.") -> None:
-        super().__init__(message)
-
-
 class ResultStore:
     def __init__(
         self, max_bytes: int, shared: "SharedResults | None", max_computations: int | None
     ) -> None:
         self._memory: LRUCache[str, Any] = LRUCache(max_bytes, getsizeof=_size)
         self._shared = shared
-        self._places = (
-            None if max_computations is None else threading.BoundedSemaphore(max_computations)
-        )
+        self._places = None if max_computations is None else Places(max_computations)
         self._pending: dict[str, Future[Any]] = {}
         self._lock = threading.Lock()
 
@@ -75,15 +68,9 @@ class ResultStore:
         return result
 
     def _compute(self, key: str, compute: Callable[[], _Result], cheap: bool) -> _Result:
-        places = None if cheap else self._places
-        if places and not places.acquire(blocking=False):
-            raise Busy
-        try:
+        with nullcontext() if cheap or self._places is None else self._places.taken():
             _log.debug("computing %s", key)
             return compute()
-        finally:
-            if places:
-                places.release()
 
 
 def _size(result: object) -> int:

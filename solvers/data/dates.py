@@ -8,6 +8,8 @@ from datetime import UTC, datetime, timedelta
 from solvers.data.cells import SERIAL_EPOCH
 from solvers.data.months import ENGLISH_MONTHS, count_numbers, in_english
 
+__all__ = ["ANY_YEAR"]
+
 # The first and the last day. For a single date they are the same.
 Span = tuple[datetime, datetime]
 Patterns = tuple[re.Pattern[str], ...]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from solvers.data.likelihood import Likelihood
 from solvers.data.uncertainty import Uncertainty, uncertainty
 from solvers.kernels.base import Kind
 from solvers.labelled import Labelled
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array
 from solvers.parameter import sole_item
 from solvers.printing import brief
@@ -233,7 +233,7 @@ def fitted(kind: Kind, likelihood: Likelihood, constant: float = 0.0) -> Fit:
     best = likelihood.maximum()
     total = likelihood.total(best) + constant
 
-    @cache
+    @remembered()
     def spread() -> Uncertainty:
         return uncertainty(likelihood, best)
 

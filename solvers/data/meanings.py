@@ -11,6 +11,30 @@ from solvers.data.contents import Table
 from solvers.data.derived import COUNT_IN, are_clocks
 from solvers.data.strays import as_floats
 
+__all__ = [
+    "FOLLOW_UP",
+    "FORMS",
+    "MAY_BE_DATES",
+    "OPTIONAL",
+    "RUNNING",
+    "case_identifier",
+    "certain_columns",
+    "holds",
+    "is_rival",
+    "is_share",
+    "like_absences",
+    "like_censoring",
+    "like_counts",
+    "like_non_cases",
+    "like_table_end",
+    "like_zones",
+    "may_have_an_end",
+    "mixed_groups",
+    "numbers_the_rows",
+    "second_header",
+    "states_of",
+]
+
 # The sets of parts that each kind of table may have.
 FORMS: dict[str, dict[str, tuple[str, ...]]] = {
     "periods": {

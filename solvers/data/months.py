@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache
+
+from solvers.memo import remembered
 
 LANGUAGES = (
     *("fr", "de", "de_AT", "es", "pt", "it", "nl", "ca", "ro", "sv", "da", "nb", "fi", "et"),
@@ -39,7 +40,7 @@ def plain(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-@cache
+@remembered()
 def languages() -> list[Language]:
     from babel.dates import get_day_names, get_month_names  # slow to load
 

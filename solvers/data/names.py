@@ -9,6 +9,16 @@ import re
 from solvers.data import units
 from solvers.data.months import plain
 
+__all__ = [
+    "calendar_parts",
+    "mentions",
+    "runs_backwards",
+    "states",
+    "units_only",
+    "vocabulary",
+    "words",
+]
+
 
 def vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.split())

@@ -8,6 +8,8 @@ from collections.abc import Collection
 
 from solvers.data.cells import TrueNumber
 
+__all__ = ["is_missing"]
+
 MISSING = re.compile(r"|#?n[/.]?a\.?|<na>|na[nt]|null|none|nd|missing|unknown|[?.–—]|--?", re.I)
 
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from scipy import special
 
 from solvers.kernels import DELAY
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array
 
 # A kernel that gives a case less chance than this of being in the table is ruled out: the ratio
@@ -66,7 +66,7 @@ def lognormal(sigma: float) -> Law:
     )
 
 
-@cache
+@remembered()
 def bounded(kind: str) -> Law:
     """A kernel on (0, 1), integrated twice from each end."""
     from scipy.interpolate import PchipInterpolator  # slow to import

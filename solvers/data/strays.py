@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from solvers.data.column import Values
 from solvers.data.contents import Table
 
+__all__ = ["Mask", "across_the_date_line", "as_floats", "coded", "far_out", "footers"]
+
 Mask = NDArray[np.bool_]
 
 # What survey software writes for "unknown" or "does not apply".

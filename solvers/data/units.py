@@ -2,6 +2,8 @@
 
 import re
 
+__all__ = ["DAYS", "METRES", "are_alike", "factor"]
+
 METRES = {"mm": 1e-3, "cm": 1e-2, "ft": 0.3048, "m": 1.0, "km": 1e3, "mi": 1609.344, "nmi": 1852.0}
 DAYS = {
     "s": 1 / 86_400,

@@ -12,9 +12,9 @@ from solvers.fronts.bistable import by_its_bulk, without_an_edge
 from solvers.fronts.pushed import pulled_or_pushed
 from solvers.fronts.verdict import NOT_FOUND, Least, pulled, tried
 from solvers.local.outbreak import outbreak_of
+from solvers.memo import remembered
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
-from solvers.numerics.memo import per_scenario
 from solvers.results import Front, Reason, Status
 from solvers.simulation.plan import Request, invaders_move
 from solvers.simulation.scales import quickening
@@ -30,7 +30,7 @@ _IGNITES = 20.0
 _TRACE = 1e-3
 
 
-@per_scenario
+@remembered()
 def least_front(system: System) -> Least:
     edge = edge_of(system)
     if edge.reason is not None:

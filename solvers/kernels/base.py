@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 
@@ -58,7 +58,7 @@ def log_sum(logs: Array) -> float:
     return float(top + np.log(np.exp(logs - top).sum()))
 
 
-@cache
+@remembered()
 def _legendre(points: int) -> tuple[Array, Array]:
     nodes, weights = np.polynomial.legendre.leggauss(points)
     return (nodes + 1) / 2, weights / 2

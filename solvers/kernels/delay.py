@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
 from solvers.kernels.base import Density, Kind, Sketch, log_bump
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter
 
@@ -50,7 +50,7 @@ class Delay(Kind):
         return Sketch(s * tau, heights / heights.max())
 
 
-@lru_cache(maxsize=256)
+@remembered(last=256)
 def _member(family: Callable[..., Density], shape: tuple[float, ...]) -> Density:
     return family(*shape)
 

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
 from solvers.kernels.base import Density, Kind, Sketch, log_bump, log_sum
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array
-from solvers.numerics.memo import per_scenario
 from solvers.parameter import Parameter
 
 Sample = tuple[tuple[float, ...], tuple[float, ...]]
@@ -75,12 +74,12 @@ class Dispersal(Kind):
         return Sketch(y * width, heights / heights.max())
 
 
-@lru_cache(maxsize=32)
+@remembered()
 def _unit_rule(density: Density) -> tuple[Array, Array]:
     return density.rule()
 
 
-@per_scenario
+@remembered()
 def _marginal(sample: Sample) -> tuple[Array, Array]:
     """A jump of r in any direction moves r·cos θ along the line; even angles integrate I₀(λr)."""
     lengths, weights = [], []

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from solvers.kernels.base import Density, gauss_panels, log_sum
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array
 
 POINTS = 5
@@ -29,7 +29,7 @@ def panels(density: Density, tilt: float, compact: bool) -> Panels:
     return exact_panels(density, math.copysign(steeper, tilt) if tilt else 0.0, compact)
 
 
-@lru_cache(maxsize=256)
+@remembered(last=256)
 def exact_panels(density: Density, tilt: float, compact: bool) -> Panels:
     nodes, logs = density.rule()
     raw_nodes, raw_weights = gauss_panels(density.edges[:-1], density.edges[1:], 16)

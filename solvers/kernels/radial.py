@@ -9,13 +9,13 @@ Everything here is for width 1. For width w the density is k(r/w)/w².
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from solvers.kernels.base import log_bump
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array
 
 Curve = Callable[[Array], Array]
@@ -46,7 +46,7 @@ class Radial:
         return np.where(inside, curve(np.where(inside, np.maximum(radii, NEAREST), 0.5)), -np.inf)
 
 
-@cache
+@remembered()
 def radial(kind: str) -> Radial:
     """For a dispersal kind in RADIAL_KINDS: those that have a density on the line."""
     return BUILDERS[kind]()

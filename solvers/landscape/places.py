@@ -10,9 +10,9 @@ from solvers.fronts.least import least_front
 from solvers.fronts.waves import solved_wave
 from solvers.landscape.land import Scale
 from solvers.local.outbreak import outbreak_of
+from solvers.memo import remembered
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
-from solvers.numerics.memo import per_scenario
 from solvers.results import Front, Status
 from solvers.simulation import scales
 from solvers.simulation.plan import Outlook, Plan, Request
@@ -42,7 +42,7 @@ class Place(NamedTuple):
     states: Array
 
 
-@per_scenario
+@remembered()
 def place_of(base: System, scale: Scale = ()) -> Place:
     """The land on which `scale` multiplies the parameters."""
     system = scaled(base, scale)
@@ -98,7 +98,7 @@ def reaction_rates(places: Sequence[Place], states: Array) -> tuple[float, float
     return float(fastest), float(delayed)
 
 
-@per_scenario
+@remembered()
 def wave_peak(base: System, scale: Scale) -> float:
     """Of the compartment shown. Where there is no wave, the outbreak without space stands in."""
     if not scale and (peak := solved_wave(base, 1.0)[0].peak) > 0:

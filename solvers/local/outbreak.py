@@ -8,9 +8,9 @@ import numpy as np
 from solvers.local.coding import Coding
 from solvers.local.path import Ending, Path, continued
 from solvers.local.steady import attracts, steady_states
+from solvers.memo import remembered
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
-from solvers.numerics.memo import per_scenario
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
 
@@ -32,7 +32,7 @@ _HEAD_START = 16.0
 _DECADES = 10.0 ** np.arange(-40, 21)
 
 
-@per_scenario
+@remembered()
 def outbreak_of(system: System) -> "Outbreak":
     return Outbreak(system)
 

@@ -2,7 +2,6 @@
 
 import math
 from enum import IntEnum
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from solvers.kernels.delay import Delay
 from solvers.kernels.panels import panels
 from solvers.local.coding import HIGHEST, LOWEST, Coding
+from solvers.memo import remembered
 from solvers.model.system import System
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array, Indices, Mask
@@ -64,7 +64,7 @@ def continued(
     return Path(t[:count], table[:count, :n].T.copy(), Ending(ending))
 
 
-@lru_cache(maxsize=64)
+@remembered(last=64)
 def _rough_lags(delay: Delay, shape: tuple[float, ...], doublings: int) -> Array:
     """Rows of lag/τ and weight."""
     density = delay.density(shape)

@@ -1,20 +1,18 @@
 """Uniform steady states, by Newton's method on ln(gain/loss), which is nearly linear in ln u."""
 
-from functools import lru_cache
-
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.model.system import System
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array, Mask
-from solvers.numerics.memo import per_scenario
 
 _NUDGE = 1e-6
 # A rate that is this share of the fastest may be 0: a degenerate state is found only roughly.
 _NEUTRAL = 1e-6
 
 
-@per_scenario
+@remembered()
 def conserved(system: System) -> Array:
     """A row for each quantity that never changes, as weights on a uniform state's inputs.
 
@@ -38,7 +36,7 @@ def conserved(system: System) -> Array:
     return laws[laws[:, :n].any(axis=1)]
 
 
-@lru_cache(maxsize=64)
+@remembered(last=64)
 def _shares(count: int) -> Array:
     return np.random.default_rng(0).uniform(0.1, 1, (count, count + 4))
 

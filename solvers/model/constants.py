@@ -1,10 +1,10 @@
 """What a model's parameters fix: the state ahead, the rates of dispersal, the lags and widths."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.model.ahead import STEADY
 from solvers.model.derived import derived
 from solvers.model.doubts import doubts
@@ -47,7 +47,7 @@ def _levels_ahead(equations: Equations, values: Array) -> Array:
     return _levels_for_each(equations, values)
 
 
-@lru_cache(maxsize=128)
+@remembered(last=128)
 def _levels_for_one(equations: Equations, values: tuple[float, ...]) -> Array:
     """Each update of the page asks for these several times."""
     return _levels_for_each(equations, np.array(values)[:, None])

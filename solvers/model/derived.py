@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.model.ahead import unknown_level
 from solvers.model.couplings import Coupling, couplings_of
 from solvers.model.equations import Equations
@@ -40,7 +41,7 @@ class Slopes(NamedTuple):
     formulas: list[Formula]
 
 
-@lru_cache(maxsize=128)
+@remembered(last=128)
 def derived(equations: Equations) -> "Derived":
     return Derived(equations)
 

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
+from solvers.memo import remembered
 from solvers.model import hints, names
 from solvers.model.ahead import state_ahead
 from solvers.model.declarations import Declarations, declared
@@ -85,7 +86,7 @@ class Equations:
         return text
 
 
-@lru_cache(maxsize=128)
+@remembered(last=128)
 def read_equations(text: str) -> Equations:
     """Raises ScenarioError, with the line at fault and a hint."""
     declarations = declared(text)

@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from functools import cache
 from typing import Any, NamedTuple
 
 import lark
 
+from solvers.memo import remembered
 from solvers.model import hints
 from solvers.model.source import Place, Source
 from solvers.parameter import ScenarioError, quoted
@@ -112,6 +112,6 @@ def too_deep(place: Place) -> ScenarioError:
     )
 
 
-@cache
+@remembered()
 def _parser() -> lark.Lark:
     return lark.Lark(_GRAMMAR, start="sum", parser="lalr", lexer="basic")

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.kernels import DELAY
+from solvers.memo import remembered
 from solvers.model.constants import constants_of
 from solvers.model.derived import derived
 from solvers.model.equations import Equations
@@ -14,7 +15,6 @@ from solvers.model.infections import Part
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array, Mask
 from solvers.numerics.interpreter import run
-from solvers.numerics.memo import per_scenario
 from solvers.parameter import ScenarioError, quoted
 
 # A feed may be 0 at one level, as u·(1 − u) is, or below some threshold.
@@ -36,12 +36,12 @@ def system_of(scenario: Scenario) -> "System":
     return _remembered(checked_scenario(scenario))
 
 
-@per_scenario
+@remembered()
 def _remembered(scenario: Scenario) -> "System":
     return System(scenario)
 
 
-@per_scenario
+@remembered()
 def _reseeded(system: "System", brought: tuple[int, ...], front: tuple[int, ...]) -> "System":
     other = copy.copy(system)
     other.brought, other.front = brought, front

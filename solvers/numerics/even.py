@@ -1,10 +1,10 @@
 """Weights at any places, shared out among the points of an even grid."""
 
 import math
-from functools import cache
 
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array
 
 
@@ -24,7 +24,7 @@ def on_grid(places: Array, weights: Array, points: int, *, mirrored: bool) -> Ar
     return np.bincount(np.abs(cells).astype(np.int64).ravel(), shares.ravel()).astype(float)
 
 
-@cache
+@remembered()
 def _denominators(points: int) -> Array:
     products = [math.prod(k - j for j in range(points) if j != k) for k in range(points)]
     return 1 / np.array(products, dtype=float)[:, None]

@@ -3,10 +3,9 @@
 The top eigenvalue of the whole matrix can overstate the speed (Holzer, arXiv 1409.8641).
 """
 
-from functools import lru_cache
-
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.model.derived import closure
 from solvers.numerics.arrays import Array, Indices, Mask
 from solvers.speed import characteristic as table
@@ -25,7 +24,7 @@ def blocks_of(terms: Terms, pattern: Array) -> "Blocks":
     return _remembered(terms.shapes, pattern.tobytes())
 
 
-@lru_cache(maxsize=128)
+@remembered(last=128)
 def _remembered(shapes: Shapes, pattern: bytes) -> "Blocks":
     return Blocks(shapes, np.frombuffer(pattern))
 

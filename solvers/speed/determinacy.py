@@ -5,20 +5,18 @@ a fixed sample of states. No block may feed another, as it could then carry it a
 A model that fails may still be pulled; only solving for its front tells.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
-from solvers.numerics.memo import per_scenario
 from solvers.speed.edge import edge_of
 
 _SAMPLES = 320
 _ROUNDING = 1e-9
 
 
-@lru_cache(maxsize=16)
+@remembered(last=16)
 def _sample(count: int) -> tuple[Array, Array]:
     """Invaders over 24 decades, in rising order, and residents as a share of their level ahead."""
     spread, absent, share, whole = np.random.default_rng(0).random((4, count, _SAMPLES))
@@ -26,7 +24,7 @@ def _sample(count: int) -> tuple[Array, Array]:
     return invaders, np.where(whole < 0.5, 1.0, share)
 
 
-@per_scenario
+@remembered()
 def is_linearly_determined(system: System) -> bool:
     edge, n = edge_of(system), system.count
     if edge.blocks.feed_each_other or edge.has_partners:

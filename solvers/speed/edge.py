@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.model.system import System
 from solvers.numerics.arrays import Array, Indices, Mask
-from solvers.numerics.memo import per_scenario
 from solvers.results import Reason, Status
 from solvers.speed.blocks import Blocks, blocks_of, patterns
 from solvers.speed.linearisation import Linearisation
@@ -130,7 +130,7 @@ def _exits_too_many(terms: Terms, blocks: Blocks) -> Mask:
     return np.asarray(least < -1e-12 * terms.turnover.max(axis=1))
 
 
-@per_scenario
+@remembered()
 def edge_of(system: System) -> "Edge":
     return Edge(system)
 

@@ -3,11 +3,11 @@
 The construction is that of van den Driessche & Watmough, Math. Biosci. 180 (2002).
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array, Indices
 from solvers.speed.characteristic import COLUMN, ROW
 from solvers.speed.terms import Shapes, Terms
@@ -48,7 +48,7 @@ def _with_timed_stages(found: Generations, terms: Terms, spread: Array) -> Gener
     )
 
 
-@lru_cache(maxsize=128)
+@remembered(last=128)
 def _places(shapes: Shapes, members: tuple[int, ...]) -> Array:
     """1 at [coupling, its place in the flattened matrix]."""
     couplings = shapes.table[: len(shapes.model.couplings), :, None]

@@ -1,9 +1,8 @@
 """The linearised equations as a table of terms, for one scenario or along one of its fields."""
 
-from functools import lru_cache
-
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.model.constants import constants_of
 from solvers.model.derived import Derived
 from solvers.model.formula import ZERO
@@ -46,7 +45,7 @@ class Shapes:
         return np.asarray(inside[self.table[:, table.ROW]] & inside[self.table[:, table.COLUMN]])
 
 
-_shapes = lru_cache(maxsize=128)(Shapes)
+_shapes = remembered(last=128)(Shapes)
 
 
 class Terms:

@@ -7,9 +7,9 @@ import numpy as np
 
 from solvers.kernels.delay import Delay
 from solvers.kernels.dispersal import Dispersal
+from solvers.memo import remembered
 from solvers.numerics.arrays import Array
 from solvers.numerics.jit import compiled
-from solvers.numerics.memo import per_scenario
 
 _MOMENTS = 12
 _SERIES_REACH = 0.25
@@ -30,7 +30,7 @@ class Transforms(NamedTuple):
     heavy: bool
 
 
-@per_scenario
+@remembered()
 def transforms(
     dispersal: Dispersal, width: float, delay: Delay, shape: tuple[float, ...]
 ) -> Transforms:

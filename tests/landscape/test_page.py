@@ -64,7 +64,7 @@ def test_a_run_computes_only_what_is_read_and_gives_its_place_back(client, monke
     steps = []
     monkeypatch.setattr(Scheme, "advance", lambda _self, count: steps.append(count))
     ask = {"json": {"link": link_to(SMALL)}, "buffered": False}
-    running = [client.post("/map/frames", **ask) for _ in range(stream.MAX_RUNS)]
+    running = [client.post("/map/frames", **ask) for _ in range(stream.MAX_MAP_RUNS)]
     assert client.post("/map/frames", **ask).status_code == 503
     lines = running[0].iter_encoded()
     assert [json.loads(next(lines))["kind"] for _ in range(4)][2:] == ["frame", "frame"]
@@ -144,7 +144,7 @@ def test_the_file_has_only_units_that_cf_knows(client, units, length, time, time
 
 
 def test_a_refused_save_says_why_and_gives_its_place_back(client):
-    for _ in range(stream.MAX_RUNS + 1):
+    for _ in range(stream.MAX_MAP_RUNS + 1):
         response = client.post("/map/fields", json={"link": link_to(SMALL | {"width": 1e5})})
         assert (response.status_code, "too large" in response.text) == (400, True)
 

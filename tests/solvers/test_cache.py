@@ -105,7 +105,7 @@ def test_a_bad_limit_is_named(name, value):
 
 def test_a_speed_that_needs_the_front_solved_counts_against_the_limit():
     cache.configure(max_computations=1)
-    with cache._store._places:
+    with cache._store._places.taken():
         assert cache.minimal_speed(SATURATED).front == "pulled"
         assert cache.minimal_speed(from_library("seir")).front == "pulled"
         with pytest.raises(cache.Busy):

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 from solvers import Scenario, minimal_speed, simulate, wave_profile
+from solvers.admission import Busy
 from solvers.cache._codec import decode, encode
-from solvers.cache._store import Busy, ResultStore
+from solvers.cache._store import ResultStore
 
 
 class Job:

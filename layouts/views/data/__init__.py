@@ -7,7 +7,7 @@ from dash import dcc
 from layouts.components.parts import Tab, View
 from layouts.views.data import callbacks, layout
 from layouts.views.waves import speed_along
-from solvers.data.cells import MAX_BYTES
+from solvers.interface.tables import MAX_BYTES
 
 LABELS = {"periods": "Incubation periods", "distances": "Distances", "arrivals": "First arrivals"}
 STORES = (

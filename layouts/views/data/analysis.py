@@ -4,7 +4,6 @@ import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,10 +18,16 @@ from layouts.views.data.form import panel
 from layouts.views.data.plan import Plan
 from layouts.views.data.wording import counted, plain
 from solvers import ScenarioError
-from solvers.data.arrivals import ObservedSpeed
-from solvers.data.dispersal import DispersalFits
-from solvers.data.fits import DRAWS, Fit, Fits
-from solvers.data.table import NO_VALUES, parse_table
+from solvers.interface.common import remembered
+from solvers.interface.tables import (
+    DRAWS,
+    NO_VALUES,
+    DispersalFits,
+    Fit,
+    Fits,
+    ObservedSpeed,
+    parse_table,
+)
 
 Summary = dict[str, Any]
 
@@ -68,7 +73,7 @@ class Analysis:
     draws: dict[str, dict[str, list[float]]] = field(default_factory=dict)
 
 
-@cache
+@remembered()
 def analysed_example(kind: str) -> Analysis:
     """Every visitor to a view sees this first."""
     return analyse(kind, Source.of(kind, {}), {}, "")

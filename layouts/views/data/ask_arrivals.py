@@ -10,9 +10,8 @@ from layouts.views.data.ask_units import ask_about_unit
 from layouts.views.data.choices import Form
 from layouts.views.data.plan import Condition, Plan, Term, middle
 from layouts.views.data.wording import counted, listed
-from solvers.data import meanings, names, strays
-from solvers.data.origin import crowding
-from solvers.parameter import LARGEST, quoted
+from solvers.interface.models import LARGEST, quoted
+from solvers.interface.tables import crowding, meanings, names, strays
 
 SPANS = {"middle": "Take the middle", "start": "Take the start", "out": "Leave the row out"}
 # If more of the rows than this repeat a place, they may be all cases and not the first ones.

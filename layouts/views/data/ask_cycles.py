@@ -14,8 +14,7 @@ from layouts.views.data.plan import (
     seconds,
 )
 from layouts.views.data.wording import counted
-from solvers.data import dates, units
-from solvers.data.derived import are_clocks
+from solvers.interface.tables import are_clocks, dates, units
 
 DAYS_IN_A_YEAR = 365  # as in dates.ANY_YEAR
 

@@ -10,10 +10,15 @@ from layouts.views.data.ask_table import MOST_VALUES_IN_A_MENU, choose_condition
 from layouts.views.data.choices import Form
 from layouts.views.data.plan import Condition, Plan, Term
 from layouts.views.data.wording import counted, listed
-from solvers.data import meanings, numbers
-from solvers.data.header import as_written
-from solvers.data.losses import FEWEST_LOST, ByChoice, heavy_loss
-from solvers.parameter import quoted
+from solvers.interface.models import quoted
+from solvers.interface.tables import (
+    FEWEST_LOST,
+    ByChoice,
+    as_written,
+    heavy_loss,
+    meanings,
+    numbers,
+)
 
 JOINED = "joined"
 # A number with the sign or letter of a footnote.

@@ -23,8 +23,7 @@ from layouts.views.data.plan import (
     plus,
 )
 from layouts.views.data.wording import counted, listed, lowered
-from solvers.data import meanings, names
-from solvers.data.column import Values
+from solvers.interface.tables import Values, meanings, names
 
 # Answers to "The table was made" that are no column, and so start with a space.
 AT_LAST_ONSET, TYPED = " last", " typed"

@@ -8,11 +8,8 @@ from layouts.views.data.choices import UNANSWERED, Choices, Form, Source
 from layouts.views.data.plan import Condition, Plan, in_words
 from layouts.views.data.wording import counted, listed, lowered
 from solvers import ScenarioError
-from solvers.data import meanings, names, numbers
-from solvers.data.column import kind_of
-from solvers.data.contents import TESTS, Table
-from solvers.data.rows import FEWEST
-from solvers.parameter import quoted
+from solvers.interface.models import quoted
+from solvers.interface.tables import FEWEST, TESTS, Table, kind_of, meanings, names, numbers
 
 ENCODINGS = {
     "": "As detected",

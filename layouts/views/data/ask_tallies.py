@@ -8,7 +8,7 @@ from layouts.views.data.ask_table import is_readable
 from layouts.views.data.choices import Form
 from layouts.views.data.plan import INFINITY, Plan, Term, constant, either, is_less, pair, plus
 from layouts.views.data.wording import listed
-from solvers.data import meanings, names
+from solvers.interface.tables import meanings, names
 
 # Fewer counts than this may well rise in every row by chance.
 FEWEST_TO_SUSPECT_A_TOTAL = 5

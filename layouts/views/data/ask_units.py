@@ -6,7 +6,7 @@ from functools import partial
 from layouts.views.data.choices import Form
 from layouts.views.data.plan import Plan, plus, scaled
 from layouts.views.data.wording import listed
-from solvers.data import names, units
+from solvers.interface.tables import names, units
 
 MULTIPLES = (0.001, 0.01, 0.1, 10, 100, 1000, 1_000_000)
 TRANSFORMED = names.vocabulary("log ln lg logarithm sqrt squared")

@@ -18,10 +18,8 @@ from layouts.state.units import (
 )
 from layouts.views.data.analysis import Summary
 from solvers import Scenario
-from solvers.data.arrivals import TOO_FEW
-from solvers.data.fits import Kernel, rescaled
-from solvers.model.dimensions import Dimension
-from solvers.model.rescaling import DIMENSIONS
+from solvers.interface.models import DIMENSIONS, Dimension
+from solvers.interface.tables import TOO_FEW, Kernel, rescaled
 
 GROUPS = {"periods": "delay", "distances": "dispersal"}
 # The powers of length and time in what each kind of table gives.

@@ -10,9 +10,7 @@ from layouts.views.data.ask_table import STRAYS, rows_turned_down
 from layouts.views.data.choices import Choices
 from layouts.views.data.plan import Plan
 from layouts.views.data.wording import listed, plain
-from solvers.data import meanings, names, strays
-from solvers.data.column import Column, Values
-from solvers.data.contents import row_numbers
+from solvers.interface.tables import Column, Values, meanings, names, row_numbers, strays
 
 FEWEST_YEARS_TO_JUDGE = 4
 CENTURY = 100

@@ -17,8 +17,7 @@ from layouts.views.data.choices import UNANSWERED, Form, Menu, Source
 from layouts.views.data.doubts import Doubt
 from layouts.views.data.plan import Plan
 from layouts.views.data.wording import counted
-from solvers.data.column import Column
-from solvers.data.contents import listing
+from solvers.interface.tables import Column, listing
 
 PREVIEW_ROWS, PREVIEW_COLUMNS, CELL_LENGTH = 4, 40, 30
 # A longer list of rows left out is folded away.

@@ -11,7 +11,7 @@ from layouts.views.data import together
 from layouts.views.data.form import button
 from layouts.views.data.plots import MAX_POINTS
 from layouts.views.waves import speed_along
-from solvers.data.cells import MAX_BYTES, MAX_ROWS
+from solvers.interface.tables import MAX_BYTES, MAX_ROWS
 
 INTRODUCTIONS = {
     "periods": (

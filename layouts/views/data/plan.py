@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.data.column import Values
-from solvers.data.contents import Table, row_numbers
+from solvers.interface.tables import Table, Values, row_numbers
 
 # A column's name, one of Table.matches' tests, and a value.
 Condition = tuple[str, str, str]

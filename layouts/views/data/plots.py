@@ -7,16 +7,18 @@ import numpy as np
 
 from layouts.components import figures
 from layouts.components.parts import Figure
-from solvers.data.arrivals import ObservedSpeed
-from solvers.data.delay import DelayFits
-from solvers.data.dispersal import DispersalFits
-from solvers.data.fits import Fits, Kernel
-from solvers.data.measured import passed_on
-from solvers.data.periods import law
-from solvers.kernels import DELAY, DISPERSAL
-from solvers.kernels.base import Kind
-from solvers.kernels.radial import radial
-from solvers.numerics.arrays import Array
+from solvers.interface.common import Array
+from solvers.interface.maps import radial
+from solvers.interface.models import DELAY, DISPERSAL, Kind
+from solvers.interface.tables import (
+    DelayFits,
+    DispersalFits,
+    Fits,
+    Kernel,
+    ObservedSpeed,
+    law,
+    passed_on,
+)
 
 Trace = dict[str, Any]
 

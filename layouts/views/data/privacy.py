@@ -10,8 +10,7 @@ from typing import Any
 from werkzeug.exceptions import BadRequest
 
 from solvers import ScenarioError
-from solvers.cache import Busy
-from solvers.numerics.memo import forget_scenarios
+from solvers.interface.common import Busy, forget_all
 
 
 def discreet(callback: Callable[..., Any]) -> Callable[..., Any]:
@@ -33,8 +32,8 @@ def discreet(callback: Callable[..., Any]) -> Callable[..., Any]:
 
 @contextmanager
 def forgetting_samples() -> Iterator[None]:
-    """The solvers remember their last few scenarios, and a measured kernel has real distances."""
+    """The solvers remember their last few calls, and a measured kernel has real distances."""
     try:
         yield
     finally:
-        forget_scenarios()
+        forget_all()

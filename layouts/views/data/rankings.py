@@ -27,14 +27,17 @@ from layouts.views.data.form import grid
 from layouts.views.data.privacy import forgetting_samples
 from layouts.views.data.wording import plain, speed_text, with_interval
 from solvers import Scenario, ScenarioError
-from solvers.data.calibrate import timed
-from solvers.data.fits import Kernel, rescaled
-from solvers.data.interval import changed
-from solvers.data.measured import BIASED_LOW
-from solvers.data.periods import law
-from solvers.data.truncation import TOO_SHORT, UNSETTLED
-from solvers.kernels import DELAY, DISPERSAL
-from solvers.kernels.base import Kind
+from solvers.interface.models import DELAY, DISPERSAL, Kind
+from solvers.interface.tables import (
+    BIASED_LOW,
+    TOO_SHORT,
+    UNSETTLED,
+    Kernel,
+    changed,
+    law,
+    rescaled,
+    timed,
+)
 
 KINDS: dict[str, Mapping[str, Kind]] = {"delay": DELAY, "dispersal": DISPERSAL}
 SECONDS = 15

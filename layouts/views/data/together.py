@@ -18,11 +18,9 @@ from layouts.views.data.conversion import GROUPS, conversion, is_adopted, kernel
 from layouts.views.data.wording import plain, span, speed_text
 from layouts.views.waves.speed_along import ALONG
 from solvers import Scenario, ScenarioError, calibrate
-from solvers.data.fits import DRAWS, Kernel, rescaled
-from solvers.data.interval import propagated
-from solvers.data.measured import measured
-from solvers.model.system import system_of
-from solvers.speed.determinacy import is_linearly_determined
+from solvers.interface.models import system_of
+from solvers.interface.tables import DRAWS, Kernel, measured, propagated, rescaled
+from solvers.interface.waves import is_linearly_determined
 
 Summaries = Mapping[str, Summary | None]
 Ranges = dict[str, tuple[float, float]]

@@ -2,11 +2,11 @@
 
 import os
 import re
-from functools import lru_cache
 from pathlib import Path
 
 from layouts.views.lessons.reader import MAX_BYTES, Lesson, read_lesson
 from solvers import ScenarioError
+from solvers.interface.common import remembered
 
 SETTING = "EPIFRONT_LESSONS"
 MAX_FILES = 100
@@ -73,7 +73,7 @@ def load(path: Path) -> Lesson | str:
         return f"{path.name}: {error}"
 
 
-_read = lru_cache(maxsize=MAX_FILES + len(BUILT_IN))(read_lesson)
+_read = remembered(last=MAX_FILES + len(BUILT_IN))(read_lesson)
 
 
 def _shown(path: Path) -> str:

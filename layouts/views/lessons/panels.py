@@ -15,7 +15,7 @@ from layouts.state.state import State
 from layouts.views.lessons import library, quantities
 from layouts.views.lessons.reader import MAX_CHOICES, MAX_STEPS, NOT_SET_BY_STEPS, Lesson, Step
 from solvers import Scenario
-from solvers.model.scenario import model_in
+from solvers.interface.models import model_in
 
 
 def _counting(most: int) -> dict[str, str]:

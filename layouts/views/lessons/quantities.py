@@ -12,8 +12,9 @@ from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.theory import front_speed
-from solvers import Profile, ScenarioError, Simulation, Status, theory
-from solvers.parameter import quoted
+from solvers import Profile, ScenarioError, Simulation, Status
+from solvers.interface.models import quoted
+from solvers.interface.theory import theory
 
 Quantity = Callable[[State], float]
 

@@ -12,7 +12,7 @@ from layouts.state import edits, links, query
 from layouts.state.state import State
 from layouts.views.lessons import quantities
 from solvers import ScenarioError
-from solvers.parameter import quoted
+from solvers.interface.models import quoted
 
 MAX_BYTES = 64_000
 MAX_STEPS = 20

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,12 +17,12 @@ from layouts.state.state import State
 from layouts.state.units import units
 from layouts.views.map import drawing
 from solvers import Barrier, Scenario, ScenarioError, Status
-from solvers.landscape import barrier
-from solvers.landscape.land import MAX_PATCHES
-from solvers.model.system import system_of
-from solvers.parameter import Parameter
+from solvers.interface.common import remembered
+from solvers.interface.maps import MAX_PATCHES, barrier_within, least_coverage, width_at
+from solvers.interface.maps import THRESHOLD as THRESHOLD_PARAMETER
+from solvers.interface.models import Parameter, system_of
 
-THRESHOLD = Number(replace(barrier.THRESHOLD, meaning="threshold", least=1e-8, most=0.5))
+THRESHOLD = Number(replace(THRESHOLD_PARAMETER, meaning="threshold", least=1e-8, most=0.5))
 COVERAGE = Number(
     Parameter("coverage", "p", "coverage, %", 95, 0, 100, log=False, zero_allowed=True, most=100)
 )
@@ -59,22 +58,22 @@ def _depth(state: State) -> float:
     return 1e-4 if state[THRESHOLD] >= 1e-4 else 1e-8
 
 
-@lru_cache(maxsize=128)
+@remembered(last=128)
 def _strip(
     scenario: Scenario, name: str, coverage: float, threshold: float, work: float
 ) -> Barrier:
     try:
         scale = tuple(drawing.scale_of(name, 1 - coverage / 100).items())
-        return barrier.barrier_within(work, system_of(scenario), scale, threshold)
+        return barrier_within(work, system_of(scenario), scale, threshold)
     except ScenarioError as error:
         message = f"The equations do not allow this strip. In {error.problem}"
         return Barrier(status=Status.OUTSIDE_THEORY, message=message, threshold=threshold)
 
 
-@lru_cache(maxsize=16)
+@remembered(last=16)
 def _curve(scenario: Scenario, name: str, threshold: float) -> Curve:
     try:
-        least = 100 * barrier.least_coverage(system_of(scenario), name.split("+"))
+        least = 100 * least_coverage(system_of(scenario), name.split("+"))
     except ScenarioError:
         least = math.nan
     coverages = (least + (100 - least) * _STATIONS).tolist() if least < 99.99 else []
@@ -85,7 +84,7 @@ def _curve(scenario: Scenario, name: str, threshold: float) -> Curve:
 def _width(strip: Barrier, state: State) -> float:
     if strip.status is not Status.OK:
         return math.nan
-    return barrier.width_at(strip.depth, strip.share, state[THRESHOLD])
+    return width_at(strip.depth, strip.share, state[THRESHOLD])
 
 
 def _chosen(state: State) -> Barrier:

@@ -13,13 +13,10 @@ from layouts.state import numbers
 from layouts.state.options import Choice, Field
 from layouts.state.state import State
 from solvers import Landscape, Scenario, ScenarioError
-from solvers.landscape.places import place_of, scaled
-from solvers.landscape.plan import on_sites
-from solvers.landscape.terrain import scalable
-from solvers.model.names import symbol
-from solvers.model.system import system_of
-from solvers.numerics.memo import per_scenario
-from solvers.speed.edge import Edge, edge_of
+from solvers.interface.common import remembered
+from solvers.interface.maps import on_sites, place_of, scalable, scaled
+from solvers.interface.models import symbol, system_of
+from solvers.interface.theory import Edge, edge_of
 
 Drawn = dict[str, Any]
 
@@ -75,7 +72,7 @@ def lever_labels(scenario: Scenario) -> dict[str, str]:
     return labels | {each: lever_symbol(each) for each in levers(scenario) if "+" in each}
 
 
-@per_scenario
+@remembered()
 def levers(scenario: Scenario) -> Levers:
     """Each is empty if no parameter does its job."""
     system = system_of(scenario)

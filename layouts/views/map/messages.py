@@ -13,9 +13,8 @@ from layouts.state.state import State
 from layouts.state.units import units
 from layouts.views.map import drawing
 from solvers import ScenarioError, Status
-from solvers.landscape import land
-from solvers.landscape.run import MapRun, Verdict
-from solvers.numerics.arrays import Array, Indices, Mask
+from solvers.interface.common import Array, Indices, Mask
+from solvers.interface.maps import MAX_OUTBREAKS, MAX_PATCHES, MAX_POINTS, MapRun, Verdict
 
 Message = dict[str, Any]
 
@@ -45,9 +44,9 @@ def setting(state: State, drawn: drawing.Drawn) -> Message:
         "levers": drawing.levers(state.scenario)._asdict(),
         "plain": drawing.example("plain", state.scenario),
         "limits": {
-            "patches": land.MAX_PATCHES - 1,
-            "outbreaks": land.MAX_OUTBREAKS,
-            "points": land.MAX_POINTS,
+            "patches": MAX_PATCHES - 1,
+            "outbreaks": MAX_OUTBREAKS,
+            "points": MAX_POINTS,
         },
     }
 

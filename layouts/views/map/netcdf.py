@@ -10,7 +10,7 @@ import numpy as np
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Landscape, MapSimulation
-from solvers.data.units import DAYS, METRES, recognised
+from solvers.interface.tables import DAYS, METRES, recognised
 
 CONVENTIONS = "CF-1.8"
 

@@ -6,7 +6,6 @@ Each request holds the whole drawing, so any replica can answer it.
 
 import contextlib
 import json
-import os
 import sys
 import threading
 import zlib
@@ -23,9 +22,8 @@ from layouts.state import links
 from layouts.state.state import State
 from layouts.views.map import drawing, messages, netcdf
 from solvers import Landscape, ScenarioError
-from solvers.cache import Busy
-from solvers.landscape.plan import Limits
-from solvers.landscape.run import MapRun, Refusal
+from solvers.interface.common import MAX_MAP_RUNS, Places, lower_priority
+from solvers.interface.maps import Limits, MapRun, Refusal
 
 # ISA-L packs a file in a tenth of zlib's time. It is not installed on Windows.
 if sys.platform == "win32":
@@ -34,10 +32,8 @@ else:
     from isal import isal_zlib as quick_zlib
 
 LIMITS = Limits(cells=120_000, work=8e9, bytes=50e6)
-MAX_RUNS = 6
 MAX_REQUEST_BYTES = 600_000
 FILE_BYTES = 40e6
-NICENESS = 10
 # Proxies give up on an answer after 30 to 60 s of silence. This is also how soon a save is found
 # to have been abandoned.
 SIGN_OF_LIFE_SECONDS = 1.0
@@ -47,19 +43,11 @@ _STREAM_HEADERS = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
 _GZIP_FORMAT = 31  # zlib's `wbits` for a gzip header and the largest window
 
 
-def _give_way() -> None:
-    """Linux alone has a priority for each thread."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            thread = threading.get_native_id()
-            os.setpriority(
-                os.PRIO_PROCESS, thread, os.getpriority(os.PRIO_PROCESS, thread) + NICENESS
-            )
-
-
 # All of a worker's maps take turns, a frame each, on one thread that gives way to the sliders.
-_stepping = ThreadPoolExecutor(1, "map", initializer=_give_way)
-_places = threading.BoundedSemaphore(MAX_RUNS)
+_stepping = ThreadPoolExecutor(
+    1, "map", initializer=lambda: lower_priority(threading.current_thread())
+)
+_places = Places(MAX_MAP_RUNS)
 
 
 def _in_turn(advance: Callable[[int], None], steps: int) -> None:
@@ -104,21 +92,19 @@ def run_messages(state: State, image: Any) -> Iterator[dict[str, Any]]:
 def _frames() -> Response:
     """One JSON message to a line."""
     state, image = _asked()
-    if not _places.acquire(blocking=False):
-        raise Busy
-    lines = (json.dumps(each).encode() + b"\n" for each in run_messages(state, image))
-    response = _streamed(lines, "application/x-ndjson", zlib)
-    response.call_on_close(_places.release)
+    with contextlib.ExitStack() as place:
+        place.enter_context(_places.taken())
+        lines = (json.dumps(each).encode() + b"\n" for each in run_messages(state, image))
+        response = _streamed(lines, "application/x-ndjson", zlib)
+        response.call_on_close(place.pop_all().close)
     return response
 
 
 def _fields() -> Response:
     """The NetCDF file. A run that cannot start is refused before any of it is sent."""
     state, image = _asked()
-    if not _places.acquire(blocking=False):
-        raise Busy
     with contextlib.ExitStack() as place:
-        place.callback(_places.release)
+        place.enter_context(_places.taken())
         try:
             run = _started(state, drawing.drawn(state), image)
         except Refusal as refusal:

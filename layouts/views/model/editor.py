@@ -8,7 +8,7 @@ from layouts.components.parts import Children
 from layouts.state.state import State
 from layouts.views.model import guide
 from layouts.views.model.remarks import REMARKS
-from solvers.model.library import LIBRARY
+from solvers.interface.models import LIBRARY
 
 
 def is_from_library(state: State) -> bool:

@@ -12,11 +12,8 @@ from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import matching_preset
-from solvers.model.scenario import kinds_of
-from solvers.model.system import system_of
-from solvers.model.typeset import latex_name, latex_rows
-from solvers.model.typeset_terms import latex_sum
-from solvers.numerics.arrays import Array
+from solvers.interface.common import Array
+from solvers.interface.models import kinds_of, latex_name, latex_rows, latex_sum, system_of
 
 # MathJax refuses a longer formula, and would take seconds over it.
 _LONGEST_FORMULA = 4500

@@ -9,10 +9,8 @@ from layouts.components import widgets
 from layouts.components.parts import Children, Text
 from layouts.state.numbers import exact, rounded
 from layouts.state.state import State
-from solvers.fronts.wording import hosts_ahead, listed, never_reached, seed_line
-from solvers.model.scenario import warnings_about
-from solvers.model.suggestions import steady_ahead, with_line
-from solvers.model.system import System, system_of
+from solvers.interface.models import System, steady_ahead, system_of, warnings_about, with_line
+from solvers.interface.waves import hosts_ahead, listed, never_reached, seed_line
 
 
 def _remarks(state: State) -> Children:

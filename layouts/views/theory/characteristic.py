@@ -12,10 +12,9 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from layouts.views.theory.drawing import ZERO_LINE, outruns_its_edge, speed_text, tag, without_speed
-from solvers import theory
-from solvers.numerics.arrays import Array
-from solvers.results import Front
-from solvers.theory.edge import Characteristic
+from solvers.interface.common import Array
+from solvers.interface.theory import Characteristic, theory
+from solvers.interface.waves import Front
 
 
 def _curves(state: State) -> Characteristic | None:

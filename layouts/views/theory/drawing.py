@@ -9,7 +9,7 @@ from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from solvers import Status
-from solvers.results import Front, Reason
+from solvers.interface.waves import Front, Reason
 
 __all__ = ["ZERO_LINE", "only_linear", "speed_text", "tag", "without_speed"]
 

@@ -7,7 +7,7 @@ from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.theory.drawing import ZERO_LINE, without_speed
-from solvers import theory
+from solvers.interface.theory import theory
 
 # Below this an elasticity is the round-off of its difference quotient.
 _NEGLIGIBLE = 1e-8

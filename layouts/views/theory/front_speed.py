@@ -14,9 +14,10 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from layouts.views.theory.drawing import speed_text
-from solvers import Simulation, Status, theory
-from solvers.numerics.arrays import Array
-from solvers.results import Front, Reason
+from solvers import Simulation, Status
+from solvers.interface.common import Array
+from solvers.interface.theory import theory
+from solvers.interface.waves import Front, Reason
 
 # The share of a run in which the front is still forming. It does not set the axis.
 _FORMING = 0.08

@@ -15,11 +15,10 @@ from layouts.state.options import Number
 from layouts.state.state import State
 from layouts.state.units import units
 from layouts.views.theory.drawing import only_linear, outruns_its_edge, speed_text, without_speed
-from solvers import Status, theory
-from solvers.kernels import DELAY, DISPERSAL
-from solvers.numerics.arrays import Array
-from solvers.parameter import Parameter
-from solvers.theory.comparison import Matched
+from solvers import Status
+from solvers.interface.common import Array
+from solvers.interface.models import DELAY, DISPERSAL, Parameter
+from solvers.interface.theory import Matched, theory
 
 JUMP = Number(Parameter("jump", "ℓ", "length of a jump", 1, 0.01, 100), optional=True)
 

@@ -11,8 +11,8 @@ from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.waves.profile import direction, wave_axis
-from solvers import theory
-from solvers.results import Front
+from solvers.interface.theory import theory
+from solvers.interface.waves import Front
 
 # Decades below the peak: the usual depth of the picture, and where cases count as few.
 _DEPTH, _FEW = 6, 4

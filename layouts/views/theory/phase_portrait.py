@@ -13,7 +13,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.waves.profile import columns, limit_columns, thinned
 from solvers import Profile
-from solvers.numerics.arrays import Array
+from solvers.interface.common import Array
 
 
 def _partner(state: State, wave: Profile) -> str | None:

@@ -15,9 +15,8 @@ from layouts.state.scenario_fields import link_name
 from layouts.state.state import State
 from layouts.state.units import units
 from layouts.views.theory.drawing import only_linear
-from solvers import theory
-from solvers.numerics.arrays import Array
-from solvers.theory.comparison import SpeedMap
+from solvers.interface.common import Array
+from solvers.interface.theory import SpeedMap, theory
 
 ACROSS = FieldChooser("map_x", "Across", "beta", 0)
 UP = FieldChooser("map_y", "Up", "gamma", -1)

@@ -18,8 +18,8 @@ from layouts.state.state import State
 from layouts.state.units import units
 from layouts.views.waves import heatmap, profile
 from solvers import Profile, Simulation, Status
-from solvers.numerics.arrays import Array
-from solvers.parameter import Parameter
+from solvers.interface.common import Array
+from solvers.interface.models import Parameter
 
 TIME = Number(Parameter("time", "t", "time", 0, 0, 1, zero_allowed=True), optional=True)
 OVERLAY = Choice("overlay", "Travelling wave", {"off": "Hidden", "on": "Laid over"}, "off")

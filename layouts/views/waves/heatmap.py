@@ -16,9 +16,8 @@ from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Scenario, ScenarioError, Simulation, Status
-from solvers.model.scenario import model_in
-from solvers.numerics.arrays import Array
-from solvers.parameter import quoted
+from solvers.interface.common import Array
+from solvers.interface.models import model_in, quoted
 
 _COLUMNS, _ROWS = 270, 130
 _AS_THE_SPEED = (Status.NO_OUTBREAK, Status.NO_SPREAD)

@@ -14,7 +14,7 @@ from layouts.state.numbers import round_up, rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Profile, Status
-from solvers.numerics.arrays import Array
+from solvers.interface.common import Array
 
 _MOST_POINTS = 500
 _SPAN = (-0.05, 1.25)

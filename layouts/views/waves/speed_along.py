@@ -15,9 +15,9 @@ from layouts.state.numbers import rounded
 from layouts.state.scenario_fields import link_name
 from layouts.state.state import State
 from layouts.state.units import units
-from solvers import Scenario, SpeedCurve, cache
-from solvers.numerics.arrays import Array
-from solvers.results import Reason
+from solvers import Scenario, SpeedCurve
+from solvers.interface.common import Array, cache
+from solvers.interface.waves import Reason
 
 ALONG = FieldChooser("along", "Against", "beta", 0)
 LINEAR_ONLY = "The curve is the linear speed, which a pushed front exceeds. The dot is the true c*."

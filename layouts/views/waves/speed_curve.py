@@ -13,9 +13,9 @@ from layouts.state.numbers import round_up, rounded
 from layouts.state.state import State
 from layouts.state.units import units
 from layouts.views.waves import speed_along
-from solvers import Scenario, SpeedCurve, Status, cache
-from solvers.numerics.arrays import Array
-from solvers.results import Front
+from solvers import Scenario, SpeedCurve, Status
+from solvers.interface.common import Array, cache
+from solvers.interface.waves import Front
 
 TAU = "delay.tau"
 

@@ -11,11 +11,12 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from solvers.kernels import INCIDENCE
+from solvers.memo import remembered
 from solvers.model.derived import derived
 from solvers.model.equations import Equations, read_equations
 from solvers.model.statements import lines_of
@@ -115,7 +116,7 @@ MODELS: dict[str, Model] = {
 LIBRARY: dict[str, Model] = {file.stem: _from_file(file) for file in sorted(_FOLDER.glob("*.txt"))}
 
 
-@lru_cache(maxsize=128)
+@remembered(last=128)
 def model_of(name: str, incidence: str | None, text: str | None) -> Model:
     if text is not None:
         return Model(CUSTOM, text, {})

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.memo import remembered
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
-from solvers.numerics.memo import per_scenario
 from solvers.results import Profile
 from solvers.theory.proofs.inequalities import Inequality, check, check_one
 from solvers.theory.proofs.pairs import NotApplicableError, Pair
@@ -42,7 +42,7 @@ class Trapped:
         return log_start + growth + np.log1p(slope * (start - xi))
 
 
-@per_scenario
+@remembered()
 def checked_pair(scenario: Scenario, speed_ratio: float) -> tuple[Pair, tuple[Inequality, ...]]:
     """Raises NotApplicableError unless there is a pair, and every one of its inequalities holds."""
     pair = build_pair(scenario, speed_ratio)
@@ -52,7 +52,7 @@ def checked_pair(scenario: Scenario, speed_ratio: float) -> tuple[Pair, tuple[In
     return pair, inequalities
 
 
-@per_scenario
+@remembered()
 def retreat(scenario: Scenario) -> tuple[Pair, ...]:
     """The pairs at `RETREAT_RATIOS`, with their lower solutions for I checked."""
     pairs = tuple(build_pair(scenario, ratio) for ratio in RETREAT_RATIOS)

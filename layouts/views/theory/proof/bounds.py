@@ -14,10 +14,9 @@ from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.views.theory.proof import shared
 from layouts.views.theory.proof.shared import LN10
-from solvers.fronts.wording import share_text
-from solvers.numerics.arrays import Array
-from solvers.theory.proofs import Pair, Trapped
-from solvers.theory.proofs.properties import TOLERANCE
+from solvers.interface.common import Array
+from solvers.interface.theory import TOLERANCE, Pair, Trapped
+from solvers.interface.waves import share_text
 
 SCALE = Choice("proof_scale", "Scale", {"linear": "Linear", "log": "Log"}, "linear")
 

@@ -9,8 +9,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.theory.proof import shared
 from solvers import Status
-from solvers.theory import proofs
-from solvers.theory.proofs.properties import TOLERANCE
+from solvers.interface.theory import TOLERANCE, proofs
 
 
 def _outcome(claim: proofs.Claim) -> Component:

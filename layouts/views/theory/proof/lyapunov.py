@@ -10,7 +10,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.theory.drawing import ZERO_LINE
 from layouts.views.theory.proof import shared
-from solvers.theory import proofs
+from solvers.interface.theory import proofs
 
 _MOST_MISMATCH = 0.02
 _CREDITS = {

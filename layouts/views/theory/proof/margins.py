@@ -11,8 +11,7 @@ from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.theory.drawing import ZERO_LINE
 from layouts.views.theory.proof import shared
-from solvers.theory.proofs import Inequality, NotApplicableError, Pair
-from solvers.theory.proofs.inequalities import ROUNDING
+from solvers.interface.theory import ROUNDING, Inequality, NotApplicableError, Pair
 
 
 @shared.or_why_not

@@ -13,8 +13,7 @@ from layouts.state.state import State
 from layouts.views.theory.drawing import tag
 from layouts.views.theory.proof import shared
 from layouts.views.theory.proof.shared import LN10
-from solvers.theory import proofs
-from solvers.theory.proofs.trapping import RETREAT_RATIOS
+from solvers.interface.theory import RETREAT_RATIOS, proofs
 
 _UP_THE_LINE = {"xanchor": "left", "yanchor": "bottom", "textangle": -90, "yshift": 4}
 

@@ -18,8 +18,8 @@ from layouts.state.options import Choice
 from layouts.state.state import State
 from layouts.state.units import units
 from solvers import Status
-from solvers.numerics.arrays import Array
-from solvers.theory import proofs
+from solvers.interface.common import Array
+from solvers.interface.theory import proofs
 
 CHAPTER = Choice(
     "proof",

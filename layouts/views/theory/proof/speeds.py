@@ -9,7 +9,7 @@ from layouts.state import results
 from layouts.state.state import State
 from layouts.views.theory.drawing import speed_text
 from layouts.views.theory.proof import shared
-from solvers.theory.proofs import Case, Finding, Standing
+from solvers.interface.theory import Case, Finding, Standing
 
 # How a stretch of the line is drawn, and the c/c* that a click on it chooses.
 _STRETCHES = {

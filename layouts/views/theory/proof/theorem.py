@@ -9,7 +9,7 @@ from layouts.state import results
 from layouts.state.state import State
 from layouts.views.theory.proof import shared
 from solvers import Status
-from solvers.theory.proofs import Case, Source, Standing, Verdict
+from solvers.interface.theory import Case, Source, Standing, Verdict
 
 _NOT_PROVED_ANYWHERE = (
     "No source proves that an outbreak settles on c*, nor that a wave is stable or unique. That it "

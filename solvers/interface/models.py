@@ -1,0 +1,74 @@
+"""For the controls and the editor: models, their parameters, kernels and units."""
+
+from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
+from solvers.kernels.base import Kind
+from solvers.kernels.delay import Delay
+from solvers.kernels.dispersal import MEASURED, Dispersal
+from solvers.kernels.incidence import Incidence
+from solvers.model.derived import derived
+from solvers.model.dimensions import Dimension
+from solvers.model.library import CUSTOM, LIBRARY, MODELS, Model, model_of
+from solvers.model.names import canonical, symbol
+from solvers.model.rescaling import DIMENSIONS, Scale, rescaled, times, with_kernels_rescaled
+from solvers.model.scenario import (
+    ModelWarning,
+    editable_copy,
+    from_library,
+    kinds_of,
+    model_in,
+    warnings_about,
+)
+from solvers.model.statements import MAX_CHARACTERS
+from solvers.model.suggestions import MendableError, steady_ahead, with_line
+from solvers.model.system import System, system_of
+from solvers.model.translation import Over
+from solvers.model.typeset import latex_name, latex_rows
+from solvers.model.typeset_terms import latex_sum
+from solvers.parameter import LARGEST, Parameter, quoted
+from solvers.presets import PRESETS, Preset
+
+__all__ = [
+    "CUSTOM",
+    "DELAY",
+    "DIMENSIONS",
+    "DISPERSAL",
+    "INCIDENCE",
+    "LARGEST",
+    "LIBRARY",
+    "MAX_CHARACTERS",
+    "MEASURED",
+    "MODELS",
+    "PRESETS",
+    "Delay",
+    "Dimension",
+    "Dispersal",
+    "Incidence",
+    "Kind",
+    "MendableError",
+    "Model",
+    "ModelWarning",
+    "Over",
+    "Parameter",
+    "Preset",
+    "Scale",
+    "System",
+    "canonical",
+    "derived",
+    "editable_copy",
+    "from_library",
+    "kinds_of",
+    "latex_name",
+    "latex_rows",
+    "latex_sum",
+    "model_in",
+    "model_of",
+    "quoted",
+    "rescaled",
+    "steady_ahead",
+    "symbol",
+    "system_of",
+    "times",
+    "warnings_about",
+    "with_kernels_rescaled",
+    "with_line",
+]

@@ -1,0 +1,71 @@
+"""For Data: reading a table, what its columns may mean, and the fits."""
+
+from solvers.data import dates, meanings, names, numbers, strays, units
+from solvers.data.arrivals import TOO_FEW, ObservedSpeed
+from solvers.data.calibrate import front_speed, timed
+from solvers.data.cells import MAX_BYTES, MAX_ROWS
+from solvers.data.column import Column, Values, kind_of
+from solvers.data.contents import TESTS, Table, listing, row_numbers
+from solvers.data.delay import DelayFits
+from solvers.data.derived import are_clocks
+from solvers.data.dispersal import DispersalFits
+from solvers.data.fits import DRAWS, Fit, Fits, Kernel, rescaled
+from solvers.data.header import as_written
+from solvers.data.interval import changed, propagated
+from solvers.data.losses import FEWEST_LOST, ByChoice, heavy_loss
+from solvers.data.measured import BIASED_LOW, measured, passed_on
+from solvers.data.origin import crowding
+from solvers.data.periods import law
+from solvers.data.rows import FEWEST
+from solvers.data.table import NO_VALUES, parse_table
+from solvers.data.truncation import TOO_SHORT, UNSETTLED
+from solvers.data.units import DAYS, METRES, recognised
+
+__all__ = [
+    "BIASED_LOW",
+    "DAYS",
+    "DRAWS",
+    "FEWEST",
+    "FEWEST_LOST",
+    "MAX_BYTES",
+    "MAX_ROWS",
+    "METRES",
+    "NO_VALUES",
+    "TESTS",
+    "TOO_FEW",
+    "TOO_SHORT",
+    "UNSETTLED",
+    "ByChoice",
+    "Column",
+    "DelayFits",
+    "DispersalFits",
+    "Fit",
+    "Fits",
+    "Kernel",
+    "ObservedSpeed",
+    "Table",
+    "Values",
+    "are_clocks",
+    "as_written",
+    "changed",
+    "crowding",
+    "dates",
+    "front_speed",
+    "heavy_loss",
+    "kind_of",
+    "law",
+    "listing",
+    "meanings",
+    "measured",
+    "names",
+    "numbers",
+    "parse_table",
+    "passed_on",
+    "propagated",
+    "recognised",
+    "rescaled",
+    "row_numbers",
+    "strays",
+    "timed",
+    "units",
+]
