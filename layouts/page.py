@@ -37,16 +37,16 @@ def layout() -> Component:
         html.Div(id="problem", role="alert"),
         html.Div(className="confirmation", role="status"),
     ]
+    subtabs = html.Nav(
+        widgets.region("subtabs", "subtabs"), **attributes("aria", label="Within the tab")
+    )
     main = [
-        headline.layout(),
         html.Div(
             cards.card(lessons.BANNER, State(PRESETS["wu-teng-1"].scenario)),
             id="banner",
             className="banner",
         ),
-        html.Nav(
-            widgets.region("subtabs", "subtabs"), **attributes("aria", label="Within the tab")
-        ),
+        html.Div([headline.layout(), subtabs], className="above-view"),
         html.Div(id="view"),
         html.Div(id="pager", role="group", **attributes("aria", label="Graphs")),
         html.Div(notices, className="notices"),
@@ -63,10 +63,14 @@ def layout() -> Component:
     ]
     dialogs = [share.layout(), unit_question.layout()]
     defaults = {name: option.default for name, option in OPTIONS.items()}
+    starts = {
+        name: {"foldsSidebar": view.folds_sidebar, "shrinksHeadline": view.shrinks_headline}
+        for name, view in VIEWS.items()
+    }
     return html.Div(
         [_bar(), sidebar.layout(), html.Main(main), *dialogs, html.Div(unseen, hidden=True)],
         id="page",
-        **attributes("data", defaults=json.dumps(defaults)),
+        **attributes("data", defaults=json.dumps(defaults), views=json.dumps(starts)),
     )
 
 
@@ -81,9 +85,18 @@ def _bar() -> Component:
         widgets.menu("Display", widgets.region("display", "stack")),
         widgets.action_button("Share", "open-dialog", "share", primary=True),
     ]
+    sliders = html.Button(
+        html.Span("Sliders"),
+        value=display.SIDEBAR.name,
+        className="icon",
+        title="Show or hide the scenario's controls",
+        **attributes("data", action="fold"),
+        **attributes("aria", controls="sidebar"),
+    )
     return html.Header(
         [
             html.H1([html.Img(src=_ICON, alt=""), "epifront"]),
+            sliders,
             html.Nav(widgets.region("tabs", "tabs"), **attributes("aria", label="Views")),
             html.Div(buttons, className="buttons"),
             widgets.action_button("Open the full page", "full-page"),
@@ -97,7 +110,8 @@ def view(state: State) -> Component:
     shown = VIEWS[state[VIEW]]
     children = shown.layout(state) if shown.layout else [cards.card(p, state) for p in shown.parts]
     marks = attributes("data", view=shown.name)
-    return html.Div(children, id=f"view-{shown.name}", className="view", **marks)
+    classes = "view fits-height" if shown.fits_height else "view"
+    return html.Div(children, id=f"view-{shown.name}", className=classes, **marks)
 
 
 def regions(state: State, *, with_view: bool) -> dict[str, Children]:

@@ -47,6 +47,8 @@ epifront.actions = (() => {
       fields.delete("mode");
       open(epifront.address.of(`${fields}`), "_blank", "noopener");
     },
+    fold: (button) => epifront.frame.toggle(button.value),
+    fill: (button) => epifront.fill.toggle(button.closest(".card")),
     fit() {
       epifront.state.restartScales(true);
       epifront.parts.refresh();

@@ -4,7 +4,7 @@ new MutationObserver((_, observer) => {
   if (!page) return;
   observer.disconnect();
   // The parts need the theme, and send their requests before the controls are brought up to date.
-  for (const name of ["theme", "parts", "controls", "cards", "editor", "player"]) {
+  for (const name of ["theme", "frame", "fill", "parts", "controls", "cards", "editor", "player"]) {
     epifront[name].start();
   }
   // Dash takes no set_props until it has finished mounting.

@@ -24,6 +24,7 @@ epifront.theme = (() => {
   function renew() {
     applied = "";
     apply();
+    epifront.frame.apply();
     epifront.parts.refresh();
   }
 

@@ -34,6 +34,12 @@ def regions(part: Part, state: State) -> dict[str, Children]:
     )
 
 
+def fill_button(name: str, title: str) -> Component:
+    """The button that lets the card around it fill the screen, as `fill=name` in a link does."""
+    hint = "Fill the screen (F), or go back (Escape)"
+    return widgets.icon_button(f"Fill the screen: {title}", "fill", name, hint=hint)
+
+
 def card(part: Part, state: State) -> Component:
     """Empty at first. The part's lane fills it as soon as it is on the page."""
     controls = [widgets.region(part.id, "options", options(part, state))] if part.controls else []
@@ -60,6 +66,7 @@ def _graph_card(graph: Graph, state: State, controls: list[Component]) -> Compon
         else html.H2(graph.title),
         widgets.menu("How to read", graph.how_to_read, f"How to read: {graph.title}"),
         widgets.menu("Save", exports, f"Save: {graph.title}"),
+        fill_button(graph.id, graph.title),
     ]
     plot = dcc.Graph(
         id={"graph": graph.id, "lane": graph.lane}, figure=BLANK, config=CONFIG, responsive=True

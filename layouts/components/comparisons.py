@@ -24,7 +24,7 @@ _steady_states = remembered(last=len(PRESETS))(solvers.equilibria)
 def aside(state: State) -> Children:
     if state.pinned:
         unpin = widgets.edit_button("Unpin", {"pin": "off"})
-        return [_against_pin(state, state.pinned), " ", unpin]
+        return html.Span([_against_pin(state, state.pinned), " ", unpin], className="since-pin")
     words: list[str | Component] = []
     preset = matching_preset(state.scenario)
     if preset and preset.printed:

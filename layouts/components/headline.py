@@ -151,7 +151,20 @@ READOUTS = (
         "the figure under it. It is a check on c*.",
     ),
 )  # fmt: skip
-_SENTENCE = Text(id="sentence", lane="speed", write=sentences.about_speed)
+
+
+def _sentence(state: State) -> Children:
+    """Marked if it says more than the numbers do, so that the headline keeps it in one line too."""
+    text = sentences.about_speed(state)
+    if sentences.has_warning(state):
+        return html.Span(text, className="warning")
+    speed = results.speed(state)
+    if speed.status is not Status.OK or speed.front not in (None, Front.PULLED):
+        return html.Span(text, className="unusual")
+    return text
+
+
+_SENTENCE = Text(id="sentence", lane="speed", write=_sentence)
 _ASIDE = Text(id="aside", lane="simulation", write=comparisons.aside)
 
 PARTS = (*(part for readout in READOUTS for part in readout.parts), _SENTENCE, _ASIDE)
@@ -163,6 +176,7 @@ def layout() -> Component:
         [
             html.Div(list(map(_layout_of, READOUTS)), className="readouts"),
             html.Div(summary, className="summary"),
+            widgets.icon_button("Headline in full", "fold", "headline", hint="More or less detail"),
         ],
         className="card headline",
         **widgets.attributes("aria", label="Results"),

@@ -89,6 +89,10 @@ class View:
     `register` adds its own callbacks. `stores` stay on the page while other views are open.
     `regions` fills its `widgets.region`s afresh after each edit.
     `uploads` gives, by the id of a callback's input, the bytes that its request may hold.
+
+    A view that `folds_sidebar` starts without the sliders, and one that `shrinks_headline` with the
+    headline in one line; the visitor can bring either back. One that `fits_height` gets exactly the
+    height that is left, and never scrolls.
     """
 
     name: str
@@ -99,6 +103,9 @@ class View:
     regions: Callable[[State], Mapping[str, Children]] | None = None
     stores: tuple[Component, ...] = ()
     uploads: Mapping[str, int] = field(default_factory=dict)
+    folds_sidebar: bool = False
+    shrinks_headline: bool = False
+    fits_height: bool = False
 
     @property
     def views(self) -> tuple["View", ...]:

@@ -2,6 +2,7 @@
 
 import math
 
+from layouts.components.parts import DOUBTFUL
 from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
@@ -27,6 +28,17 @@ def about_speed(state: State) -> str:
         return speed.message
     system = system_of(state.scenario)
     return _about_the_front(state) + remarks(system, speed.status) + doubt_about_r0(system)
+
+
+def has_warning(state: State) -> bool:
+    """Whether `about_speed` gives a reason not to take c* at its face value."""
+    speed = results.speed(state)
+    if speed.status in DOUBTFUL or speed.reason is Reason.UNBOUNDED:
+        return True
+    if speed.status is not Status.OK:
+        return False
+    system = system_of(state.scenario)
+    return bool(remarks(system, speed.status) or doubt_about_r0(system))
 
 
 def _about_the_front(state: State) -> str:

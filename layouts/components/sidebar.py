@@ -112,6 +112,7 @@ def layout() -> Component:
             html.Div(kernels, className="group"),
             html.Details(more, id="more"),
         ],
+        id="sidebar",
         className="controls",
         **widgets.attributes("aria", label="Scenario"),
     )

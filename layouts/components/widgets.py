@@ -137,6 +137,12 @@ def action_button(
     return html.Button(label, value=value, className="primary" * primary, **data, **more)
 
 
+def icon_button(name: str, action: str, value: str, *, hint: str = "") -> Component:
+    """An action's button that shows only an icon. `name` is what a screen reader hears."""
+    marks = attributes("data", action=action) | attributes("aria", label=name)
+    return html.Button(value=value, className="icon", title=hint or name, **marks)
+
+
 def copyable(id: str, text: str, label: str) -> list[Component]:
     return [html.Pre(text, id=id), action_button(label, "copy-text", id)]
 

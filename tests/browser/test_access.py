@@ -82,12 +82,13 @@ def test_presentation_fits_a_small_projector_and_a_phone(visit):
     visitor = visit("mode=present&preset=hosono-ilyas")
     for graph in ("speed-curve", "wave-profile"):
         assert visitor.plot(graph).evaluate("plot => plot._fullLayout.yaxis._length") > 145
+    visitor.click("Sliders")
     cut = """select => {
-        const pen = document.createElement("canvas").getContext("2d");
+        const canvas = document.createElement("canvas").getContext("2d");
         const { fontSize, fontFamily } = getComputedStyle(select);
-        pen.font = `${fontSize} ${fontFamily}`;
+        canvas.font = `${fontSize} ${fontFamily}`;
         const names = [...select.options].map(option => option.text);
-        return names.filter(name => pen.measureText(name).width > select.clientWidth - 30);
+        return names.filter(name => canvas.measureText(name).width > select.clientWidth - 30);
     }"""
     for field in ("preset", "model"):
         assert visitor.page.locator(f"select[name={field}]").evaluate(cut) == []
@@ -155,7 +156,7 @@ def test_an_embed_shows_all_three_graphs_from_720_px(visit):
 
 @pytest.mark.parametrize("window", [{}, PHONE], ids=["laptop", "phone"])
 def test_long_numbers_in_the_headline_stay_apart(visit, window):
-    visitor = visit("model=saturated&beta=0.50001&view=lessons", **window)
+    visitor = visit("model=saturated&beta=0.50001&view=lessons&headline=full", **window)
     boxes = visitor.page.locator(".readout .number").evaluate_all(
         """numbers => numbers.map(number => {
             const text = new Range();

@@ -45,6 +45,7 @@ def test_on_a_phone_a_step_survives_straying_reload_and_back(visit):
     answer = visitor.text("lesson-text")
     assert "from 48.99 to 97.98 km/yr" in answer
     expect(visitor.plot("speed-curve")).to_be_in_viewport(ratio=0.99)
+    visitor.click("Sliders")
     visitor.nudge("beta")
     assert visitor.text("lesson-text") == answer
     assert serious_violations(visitor) == []

@@ -54,7 +54,12 @@ def _leaving(state: State) -> dict[str, str]:
     """Changes that give the visitor's own scenario back, if they came with one."""
     if not state[edits.BACK]:
         return _CLOSE | {"focus": ""}
-    return edits.going_to(links.read(state[edits.BACK]), keeping=("theme", "mode")) | _CLOSE
+    return (
+        edits.going_to(
+            links.read(state[edits.BACK]), keeping=("theme", "mode", "sidebar", "headline")
+        )
+        | _CLOSE
+    )
 
 
 def start_here(state: State) -> Children:

@@ -18,7 +18,7 @@ MAX_BYTES = 64_000
 MAX_STEPS = 20
 MAX_CHOICES = 5
 # The visitor's own display, and their place in a lesson, are not a step's to set.
-NOT_SET_BY_STEPS = ("theme", "mode", "lesson", "step", "guess", "back")
+NOT_SET_BY_STEPS = ("theme", "mode", "sidebar", "headline", "lesson", "step", "guess", "back")
 
 _VERSION = 1
 # By the field of the link that it goes with: the field of a typed model's text.
