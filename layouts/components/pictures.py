@@ -12,7 +12,8 @@ _WARNING = "Not converged or incomplete: do not rely on this picture"
 _WIDTH, _HEIGHT = 720, 460
 _LINK_TYPE, _LINK_LINE, _LINK_COLUMNS = 8, 11, 135
 # Options that change no graph's content.
-_OF_THE_PAGE = ("view", "theme", "mode", "hold", "lesson", "step", "guess", "back", "focus")
+_OF_THE_FRAME = ("theme", "mode", "sidebar", "headline", "focus", "fill")
+_OF_THE_PAGE = ("view", "hold", "lesson", "step", "guess", "back", *_OF_THE_FRAME)
 
 
 def on_paper(state: State) -> State:
