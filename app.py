@@ -3,7 +3,7 @@
 import dash
 
 from epifront import serving
-from layouts import callbacks, page
+from layouts import callbacks, gate, page
 
 app = dash.Dash(
     __name__,
@@ -11,7 +11,7 @@ app = dash.Dash(
     update_title=None,
     suppress_callback_exceptions=True,  # only the open tab is mounted
     index_string=page.INDEX,
-    hooks=callbacks.RENDERER_HOOKS,
+    hooks=gate.RENDERER_HOOKS,
     **serving.dash_options(),
 )
 app.layout = page.layout()

@@ -13,6 +13,7 @@ from typing import Any
 
 from layouts.components import cards, headline, share, sidebar, theme
 from layouts.components.parts import Children, Drawing, Figure, Graph, Part, Text
+from layouts.gate import Answer, Request, group_in, state_in
 from layouts.state.state import State
 from layouts.views import VIEWS, lessons
 from solvers import ScenarioError
@@ -42,7 +43,12 @@ _QUICK_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Rendering:
-    """A part's outputs. `facts` is what assets/js/parts.js is told about them."""
+    """A part as the browser gets it, and the CPU time in `seconds` that it took.
+
+    The `facts` are for assets/js/parts.js: the options that the part `reads`, so that it is asked
+    for again when one changes; a `digest` of its content, and one of its `note`; and a drawing's
+    `extra`.
+    """
 
     facts: dict[str, Any]
     text: Children = None
@@ -51,8 +57,35 @@ class Rendering:
     note_class: str = ""
     seconds: float = 0.0
 
+    def news(self, known: Mapping[str, Any]) -> dict[str, Any]:
+        """For a browser that has the `known` facts: the new facts, and only what has changed."""
+        news: dict[str, Any] = {"facts": self.facts}
+        if known.get("digest") != self.facts["digest"]:
+            if self.figure is None:
+                news["text"] = {"children": self.text}
+            else:
+                news["figure"] = self.figure
+        if known.get("note") != self.facts.get("note"):
+            news["note"] = {"children": self.note, "className": self.note_class}
+        return news
+
+
+def answer(request: Request) -> Answer:
+    """What is new in each part that the request asks for, and which lanes were quick."""
+    drawn = render_asked(request)
+    known = group_in(request, "parts")
+    parts = {id: rendering.news(group_in(known, id)) for id, rendering in drawn.items()}
+    return {"parts": parts, "quick": quick_lanes(drawn)}
+
+
+def render_asked(request: Request) -> dict[str, Rendering]:
+    """By id, the parts that a request asks for."""
+    state, wanted = state_in(request), group_in(request, "parts")
+    return {id: render(part, state) for id, part in PARTS.items() if id in wanted}
+
 
 def draw(graph: Graph, state: State) -> Drawing:
+    """The graph's drawing, or the reason why there is none."""
     try:
         return graph.draw(state)
     except ScenarioError as error:
@@ -71,28 +104,45 @@ def quick_lanes(drawn: Mapping[str, Rendering]) -> list[str]:
 
 
 def render(part: Part, state: State) -> Rendering:
+    """The part for this state, in the visitor's theme."""
     began = time.thread_time()
-    return replace(_rendered(part, state), seconds=time.thread_time() - began)
-
-
-def _rendered(part: Part, state: State) -> Rendering:
     state.reads.clear()
     if isinstance(part, Text):
-        text = part.write(state)
-        return Rendering({"reads": sorted(state.reads), "digest": _digest(text)}, text=text)
-    assert isinstance(part, Graph)
-    drawing = draw(part, state)
-    figure = theme.dress(drawing.figure or cards.BLANK, state.look)
-    marks = {"empty": not drawing.figure, "doubtful": drawing.doubtful}
-    marks["clickable"] = "click" in figure["layout"].get("meta", {})
+        rendering = _written(part, state)
+    else:
+        assert isinstance(part, Graph)
+        rendering = _drawn(part, state)
+    return replace(rendering, seconds=time.thread_time() - began)
+
+
+def _written(part: Text, state: State) -> Rendering:
+    text = part.write(state)
+    return Rendering({"reads": sorted(state.reads), "digest": _digest(text)}, text=text)
+
+
+def _drawn(graph: Graph, state: State) -> Rendering:
+    drawing = draw(graph, state)
     digest = _digest((drawing.figure, state.look, drawing.extra))
-    facts = {"reads": sorted(state.reads), "digest": digest}
-    note = drawing.note if drawing.notice is None else [drawing.note, drawing.notice]
-    marks["bare"] = not drawing.note
-    note_class = " ".join(["note", *filter(marks.get, marks)])
-    facts |= {"note": _digest((note, note_class)), **drawing.extra}
+    figure = theme.dress(drawing.figure or cards.BLANK, state.look)
+    meta = figure["layout"].get("meta", {})
     # By this the browser knows when the figure has been painted.
-    figure["layout"]["meta"] = figure["layout"].get("meta", {}) | {"digest": digest}
+    figure["layout"]["meta"] = meta | {"digest": digest}
+
+    note = drawing.note if drawing.notice is None else [drawing.note, drawing.notice]
+    classes = {
+        "note": True,
+        "empty": not drawing.figure,
+        "doubtful": drawing.doubtful,
+        "clickable": "click" in meta,
+        "bare": not drawing.note,
+    }
+    note_class = " ".join(name for name, applies in classes.items() if applies)
+    facts = {
+        "reads": sorted(state.reads),
+        "digest": digest,
+        "note": _digest((note, note_class)),
+        **drawing.extra,
+    }
     return Rendering(facts, figure=figure, note=note, note_class=note_class)
 
 

@@ -7,6 +7,8 @@ epifront.controls = (() => {
   const all = (selector) => document.querySelectorAll(selector);
   const stopsOf = (slider) => slider.dataset.stops.split(" ");
   const listed = new WeakMap();
+  const unknownToDash = new Set();
+  // The drag, or the run of key presses, that is under way. It makes one entry in the history.
   let gesture = null;
 
   // Writing even the same value to an element has it laid out and painted again.
@@ -31,12 +33,23 @@ epifront.controls = (() => {
     return shortest.length > SMALL_BOX_DIGITS && losesSize ? power(3) : shortest;
   }
 
+  // Each property that Dash sets costs it a pass over the whole page. So during a drag the inputs
+  // are written directly, and Dash is told when it ends.
+  function setValue(input, value) {
+    if (gesture) {
+      input.value = value;
+      unknownToDash.add(input);
+    } else {
+      dash_clientside.set_props(input.id, { value });
+    }
+  }
+
   function show(slider, text) {
     const [range, box] = slider.querySelectorAll("input");
     const index = String(nearest(stopsOf(slider).map(Number), Number(text)));
-    if (range.value !== index) dash_clientside.set_props(range.id, { value: index });
+    if (range.value !== index) setValue(range, index);
     const value = fitted(text);
-    if (box.value !== value && !box.dataset.typing) dash_clientside.set_props(box.id, { value });
+    if (box.value !== value && !box.dataset.typing) setValue(box, value);
     put(box, "title", text);
     put(box, "data-long", value.length > BOX_DIGITS);
     put(range, "style", `--filled: ${(100 * index) / range.max}%`);
@@ -101,6 +114,8 @@ epifront.controls = (() => {
     if (!gesture) return;
     gesture.ended = true;
     gesture = null;
+    for (const input of unknownToDash) if (input.isConnected) setValue(input, input.value);
+    unknownToDash.clear();
     epifront.address.flush();
   }
 
@@ -148,9 +163,15 @@ epifront.controls = (() => {
     dismissProblem();
   }
 
-  function input({ target }) {
-    if (target.matches(".slider [type=range]")) slide(target.closest(".slider"), target);
-    else if (target.matches(".box input")) target.dataset.typing = "yes";
+  function onInput(event) {
+    const { target } = event;
+    if (target.matches(".slider [type=range]")) {
+      event.stopPropagation();
+      unknownToDash.add(target);
+      slide(target.closest(".slider"), target);
+    } else if (target.matches(".box input")) {
+      target.dataset.typing = "yes";
+    }
   }
 
   // A tab's own callback may have brought controls and parts with it, or have failed.
@@ -163,7 +184,7 @@ epifront.controls = (() => {
   function start() {
     document.addEventListener("click", click);
     document.addEventListener("keydown", keydown);
-    document.addEventListener("input", input);
+    document.addEventListener("input", onInput, { capture: true });
     document.addEventListener("focusout", ({ target }) => target.matches(".box input") && submit(target));
     document.addEventListener("change", ({ target }) => {
       if (!target.matches("select[data-field]")) return;

@@ -7,6 +7,7 @@ epifront.state = (() => {
   let fields = null;
   let defaults = {};
   let refused = null;
+  let lastParsed = {};
   // The scales of the pictures of a run: see layouts/components/scales.py.
   let held = {};
 
@@ -104,8 +105,14 @@ epifront.state = (() => {
 
   // The scenario and the named view options: all that a part's picture depends on.
   const scenario = (options, from = link()) =>
-    [...new URLSearchParams(from)].filter(([name]) => !(name in defaults) || options.includes(name));
+    fieldsOf(from).filter(([name]) => !(name in defaults) || options.includes(name));
   const key = (options, from) => JSON.stringify(scenario(options, from).sort());
+
+  // Each move of a slider asks for every part's key, so the last link is parsed only once.
+  function fieldsOf(text) {
+    if (text !== lastParsed.text) lastParsed = { text, fields: [...new URLSearchParams(text)] };
+    return lastParsed.fields;
+  }
 
   return {
     start,

@@ -4,15 +4,15 @@ import json
 import sys
 
 from app import server
-from layouts import callbacks, lanes
+from layouts import gate, lanes
 
 __all__ = ["server"]
 
-_draw = callbacks.draw
+_draw = lanes.render_asked
 _stored: dict[str, dict[str, lanes.Rendering]] = {}
 
 
-def _stored_drawing(request: callbacks.Request) -> dict[str, lanes.Rendering]:
+def _stored_drawing(request: gate.Request) -> dict[str, lanes.Rendering]:
     key = json.dumps([request["link"], list(request["parts"])])
     if key not in _stored:
         print("storing", file=sys.stderr, flush=True)
@@ -20,4 +20,4 @@ def _stored_drawing(request: callbacks.Request) -> dict[str, lanes.Rendering]:
     return _stored[key]
 
 
-callbacks.draw = _stored_drawing
+lanes.render_asked = _stored_drawing

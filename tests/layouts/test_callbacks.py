@@ -2,7 +2,9 @@ import pytest
 from werkzeug.exceptions import BadRequest
 
 from layouts import lanes
-from layouts.callbacks import draw, edit, export
+from layouts.editing import edit
+from layouts.lanes import render_asked as draw
+from layouts.saving import export
 from layouts.state import links
 
 LINK = links.write(links.read("beta=0.3"))

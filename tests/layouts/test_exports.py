@@ -5,9 +5,9 @@ import re
 
 import pytest
 
-from layouts.callbacks import export
 from layouts.components.parts import Graph
 from layouts.lanes import PARTS
+from layouts.saving import export
 from layouts.state import links
 from tests.layouts.test_parts import download, table
 

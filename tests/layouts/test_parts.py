@@ -11,10 +11,10 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 import solvers
-from layouts.callbacks import export
 from layouts.components import figures
 from layouts.components.parts import Graph
 from layouts.lanes import PARTS
+from layouts.saving import export
 from layouts.state import links, results
 from layouts.views import VIEWS
 from layouts.views.waves import heatmap

@@ -10,9 +10,9 @@ from plotly.io.json import to_json_plotly
 
 import solvers
 from layouts import lanes
-from layouts.callbacks import edit
 from layouts.components import compartments, headline, sentences, sidebar, theme
 from layouts.components.parts import Graph
+from layouts.editing import edit
 from layouts.export import files, script
 from layouts.state import edits, links
 from layouts.state.state import State

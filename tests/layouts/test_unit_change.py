@@ -5,7 +5,7 @@ import json
 import pytest
 from pytest import approx
 
-from layouts import callbacks
+from layouts import editing
 from layouts.components import comparisons
 from layouts.components import observed as band
 from layouts.export import files
@@ -40,7 +40,7 @@ def changed(state, new, how):
 
 
 def asked(link, changes):
-    state, problem = callbacks.edit({"link": link, "changes": changes})
+    state, problem = editing.edit({"link": link, "changes": changes})
     assert (state == links.read(link)) == bool(problem)
     return problem and {choice["label"]: choice for choice in problem["question"]["choices"]}
 

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.slow
 VISITS = """
 import app
 from numba.core import event
-from layouts import callbacks
+from layouts import lanes
 from layouts.lanes import PARTS
 from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.presets import PRESETS
@@ -21,7 +21,7 @@ def visit(link, parts):
     for part in parts:
         # numba takes this lock to compile, and also to load from its disk cache.
         with event.install_recorder("numba:compiler_lock") as compiles:
-            callbacks.draw({"link": link, "parts": {part: {}}})
+            lanes.render_asked({"link": link, "parts": {part: {}}})
         print("compiled" if compiles.buffer else "ready", part, link)
 
 visit("", PARTS)
