@@ -11,10 +11,14 @@ from solvers.landscape.shapes import Picture, Point, Polygon, Rectangle, Shape, 
 from solvers.model.names import canonical
 from solvers.parameter import Parameter, ScenarioError, quoted
 
+# Each shape is laid on the whole grid, so these bound the time before a run starts.
 MAX_PATCHES = 200
 MAX_OUTBREAKS = 50
 MAX_POINTS = 4000
 MAX_PIXELS = 512 * 512
+# For one patch. They only keep a mistaken input short: names are checked against the model later.
+_MAX_PARAMETERS = 60
+_LONGEST_NAME = 100
 
 LENGTH = Parameter("length", "", "a length", 1, 1, 1)
 FACTOR = Parameter(
@@ -31,6 +35,7 @@ SHAPE_FIELDS = {
     "image": ("pixels", "columns"),
 }
 
+# Parameters, each with the factor that multiplies it.
 Scale = tuple[tuple[str, float], ...]
 
 
@@ -45,7 +50,7 @@ class Patch:
 
 @dataclass(frozen=True)
 class Spot:
-    """An outbreak."""
+    """An outbreak's start: a Gaussian whose height is `size` times the local population."""
 
     centre: Point
     width: float
@@ -105,15 +110,10 @@ class Landscape:
         """
         data = _group(data, "landscape", ("width", "height"), ("patches", "outbreaks"))
         width, height = (LENGTH.checked(data[side], side) for side in ("width", "height"))
-        patches, points = [], 0
-        for k, given in enumerate(_list(data.get("patches", []), "patches", 0, MAX_PATCHES)):
-            patches.append(_patch(given, f"patches[{k}]"))
-            points += len(getattr(patches[-1].shape, "points", ()))
-            if points > MAX_POINTS:
-                raise ScenarioError("patches", f"may have at most {MAX_POINTS:,} points in all.")
+        patches = _patches(data.get("patches", []))
         spots = _list(data.get("outbreaks", []), "outbreaks", 0, MAX_OUTBREAKS)
         outbreaks = [_spot(spot, f"outbreaks[{k}]", width, height) for k, spot in enumerate(spots)]
-        return cls(width, height, tuple(patches), tuple(outbreaks))
+        return cls(width, height, patches, tuple(outbreaks))
 
     def to_dict(self) -> dict[str, Any]:
         """Give the JSON form.
@@ -132,21 +132,35 @@ class Landscape:
         return {
             "width": self.width,
             "height": self.height,
-            "patches": [
-                _shape_fields(p.shape) | ({"wall": True} if p.wall else {"scale": dict(p.scale)})
-                for p in self.patches
-            ],
+            "patches": [_patch_fields(patch) for patch in self.patches],
             "outbreaks": [vars(spot) | {"centre": list(spot.centre)} for spot in self.outbreaks],
         }
 
 
 def checked_scale(data: object, field: str) -> Scale:
-    if not isinstance(data, Mapping) or not 0 < len(data) <= 60:
+    """Read a mapping from parameters to factors, or raise a ScenarioError that names `field`."""
+    if not isinstance(data, Mapping) or not 0 < len(data) <= _MAX_PARAMETERS:
         raise ScenarioError(field, 'must give parameters their factors, as in {"beta": 0.2}.')
     for name in data:
-        if not isinstance(name, str) or not 0 < len(name) <= 100:
+        if not isinstance(name, str) or not 0 < len(name) <= _LONGEST_NAME:
             raise ScenarioError(field, f"{quoted(name)} is not the name of a parameter.")
-    return tuple((canonical(k), FACTOR.checked(v, f"{field}.{k}")) for k, v in data.items())
+    return tuple(
+        (canonical(name), FACTOR.checked(factor, f"{field}.{name}"))
+        for name, factor in data.items()
+    )
+
+
+def _patches(data: object) -> tuple[Patch, ...]:
+    patches = []
+    points = 0
+    for k, given in enumerate(_list(data, "patches", 0, MAX_PATCHES)):
+        patch = _patch(given, f"patches[{k}]")
+        if isinstance(patch.shape, Stroke | Polygon):
+            points += len(patch.shape.points)
+        if points > MAX_POINTS:
+            raise ScenarioError("patches", f"may have at most {MAX_POINTS:,} points in all.")
+        patches.append(patch)
+    return tuple(patches)
 
 
 def _patch(data: object, field: str) -> Patch:
@@ -169,20 +183,31 @@ def _shape(kind: str, data: Mapping[str, Any], field: str) -> Shape:
     if kind == "image":
         return _picture(data["pixels"], data.get("columns"), f"{field}.pixels")
     if kind == "rectangle":
-        x, y = (_point(data[side], f"{field}.{side}") for side in "xy")
-        for side, (low, high) in (("x", x), ("y", y)):
-            if not low < high:
-                problem = f"must run from low to high, not from {low:g} to {high:g}."
-                raise ScenarioError(f"{field}.{side}", problem)
-        return Rectangle(x, y)
-    if kind == "disc":
-        points: tuple[Point, ...] = (_point(data["centre"], f"{field}.centre"),)
-    else:
-        given = _list(data["points"], f"{field}.points", 3 if kind == "polygon" else 1, MAX_POINTS)
-        points = tuple(_point(point, f"{field}.points[{k}]") for k, point in enumerate(given))
+        return Rectangle(_range(data["x"], f"{field}.x"), _range(data["y"], f"{field}.y"))
     if kind == "polygon":
-        return Polygon(points)
+        return Polygon(_points(data["points"], f"{field}.points", least=3))
+    if kind == "stroke":
+        points = _points(data["points"], f"{field}.points", least=1)
+    else:
+        points = (_point(data["centre"], f"{field}.centre"),)
     return Stroke(points, LENGTH.checked(data["radius"], f"{field}.radius"))
+
+
+def _range(data: object, field: str) -> Point:
+    low, high = _point(data, field)
+    if not low < high:
+        raise ScenarioError(field, f"must run from low to high, not from {low:g} to {high:g}.")
+    return low, high
+
+
+def _points(data: object, field: str, least: int) -> tuple[Point, ...]:
+    given = _list(data, field, least, MAX_POINTS)
+    return tuple(_point(point, f"{field}[{k}]") for k, point in enumerate(given))
+
+
+def _patch_fields(patch: Patch) -> dict[str, Any]:
+    effect = {"wall": True} if patch.wall else {"scale": dict(patch.scale)}
+    return _shape_fields(patch.shape) | effect
 
 
 def _shape_fields(shape: Shape) -> dict[str, Any]:
@@ -208,7 +233,8 @@ def _picture(pixels: Any, columns: object, field: str) -> Picture:
             values = np.asarray(pixels, dtype=float)
             if values.ndim != 2 or not ((values >= 0) & (values <= 1)).all():
                 raise ValueError
-            data, columns = np.rint(255 * values).astype(np.uint8).tobytes(), values.shape[1]
+            data = np.rint(255 * values).astype(np.uint8).tobytes()
+            columns = values.shape[1]
     except (TypeError, ValueError, OverflowError):
         raise ScenarioError(field, problem) from None
     if type(columns) is not int or columns < 1 or not data or len(data) % columns:
@@ -247,11 +273,13 @@ def _list(data: object, field: str, least: int, most: int) -> Sequence[Any]:
 def _group(
     data: object, field: str, needed: Sequence[str], optional: Sequence[str]
 ) -> Mapping[str, Any]:
+    """The mapping, once it is known to have the fields that are needed and no unknown one."""
     if not isinstance(data, Mapping):
         raise ScenarioError(field, f"must be a group of fields, not {quoted(data)}.")
     known = dict.fromkeys([*needed, *optional])
-    for name in data.keys() - known.keys():
-        raise ScenarioError(field, f"has no field {quoted(name)}. It takes {', '.join(known)}.")
+    if unknown := [name for name in data if name not in known]:
+        problem = f"has no field {quoted(unknown[0])}. It takes {', '.join(known)}."
+        raise ScenarioError(field, problem)
     for name in needed:
         if name not in data:
             raise ScenarioError(name if field == "landscape" else f"{field}.{name}", "is missing.")

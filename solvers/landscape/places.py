@@ -1,4 +1,8 @@
-"""The scales of each kind of land on a map: how steep a front is, and how fast it changes."""
+"""The scales of each kind of land on a map: how steep a front is, and how fast it changes.
+
+Each kind is treated as if it filled the plane, so the theory of the line gives its scales. They
+only size the grid and the step, and decide nothing about what the run finds.
+"""
 
 import math
 from collections.abc import Sequence
@@ -18,16 +22,27 @@ from solvers.simulation import scales
 from solvers.simulation.plan import Outlook, Plan, Request
 from solvers.speed.edge import edge_of
 
-# A front that its bulk pushes needs that bulk resolved, not only its edge.
-PUSHED_STEEPNESS = 1.4
-SAMPLES = 24
+# Factors on an edge's decay that give the steepness to resolve. A front that its bulk pushes needs
+# that bulk resolved too. Infection that only fades sets no speed, so it may be resolved less well.
+_PUSHED_STEEPNESS = 1.4
+_FADING_STEEPNESS = 0.6
+# About this many states along an outbreak stand for all of it.
+_SAMPLES = 24
+# States past this many times an outbreak's usual swing are running away, and would shrink the step.
+_RUNAWAY = 1e3
+# In e-foldings of time: how long an outbreak is taken to last if a small one does not grow.
+_ASSUMED_COURSE = 10
+# A front that nearly stands is given this share of its edge's speed, so that its run has an end.
+_LEAST_SPEED = 0.2
 
 
 class Place(NamedTuple):
-    """Its front is e^{rate·t − decay·x}. Where none `spreads`, `decay` is how infection fades.
+    """One kind of land, on which `scale` multiplies the parameters to give `system`.
 
-    `steepness` is what a grid has to resolve, and `dt` the step that follows an outbreak, which
-    `lasts` so long at one spot and passes through `states`.
+    Its front's leading edge is e^{rate·t − decay·x}, and moves at `speed`. Where no front
+    `spreads`, `decay` is how steeply infection fades. `steepness` is what a grid has to resolve,
+    and `dt` the step that follows an outbreak. That `lasts` so long at one spot, and passes
+    through `states`, one to a column.
     """
 
     system: System
@@ -42,65 +57,116 @@ class Place(NamedTuple):
     states: Array
 
 
+class ReactionRates(NamedTuple):
+    """The fastest rate of the reactions, and the fastest that acts through a delay."""
+
+    fastest: float
+    delayed: float
+
+
 @remembered()
 def place_of(base: System, scale: Scale = ()) -> Place:
-    """The land on which `scale` multiplies the parameters."""
+    """Find the scales of the land on which `scale` multiplies the parameters."""
     system = scaled(base, scale)
-    edge = edge_of(system)
-    if scale and not edge.growing and edge_of(base).growing:
-        fade = fading_rate(system, place_of(base).decay)
-        states = system.ahead[:, None]
-        return Place(system, scale, False, fade, 0.6 * fade, 0.0, 0.0, math.inf, 0.0, states)
+    if scale and not edge_of(system).growing and edge_of(base).growing:
+        return _fading_place(system, scale, place_of(base).decay)
 
+    # Finding a pushed front takes a simulation, so only the unpainted land gets one.
     least = None if scale else least_front(system)
-    pushed = least is not None and least.front in (Front.PUSHED, Front.BISTABLE)
     plan = Plan(system, least.request if least else Request())
-    spreads = plan.outlook is Outlook.FRONT or (
-        plan.outlook is Outlook.OPEN and (least is None or least.status is not Status.NO_OUTBREAK)
+    is_open = plan.outlook is Outlook.OPEN
+    dies_out = least is not None and least.status is Status.NO_OUTBREAK
+    spreads = plan.outlook is Outlook.FRONT or (is_open and not dies_out)
+
+    if least is not None and least.front in (Front.PUSHED, Front.BISTABLE):
+        decay = max(plan.decay, least.decay if least.decay > 0 else 0.0)
+        steepness = decay * _PUSHED_STEEPNESS
+    else:
+        decay = plan.decay
+        steepness = decay * _PUSHED_STEEPNESS if is_open else decay
+    grows = plan.outbreak.grows
+    return Place(
+        system=system,
+        scale=scale,
+        spreads=spreads,
+        decay=decay,
+        steepness=steepness if spreads or not scale else 0.0,
+        rate=plan.rate,
+        speed=max(abs(plan.speed), _LEAST_SPEED * plan.rate / plan.decay),
+        dt=plan.dt,
+        lasts=scales.course(plan.outbreak).lasts if grows else _ASSUMED_COURSE / plan.rate,
+        states=_sampled_states(system, plan),
     )
-    decay = max(plan.decay, least.decay if least and pushed and least.decay > 0 else 0.0)
-    steepness = decay * (PUSHED_STEEPNESS if pushed or plan.outlook is Outlook.OPEN else 1)
+
+
+def _fading_place(system: System, scale: Scale, decay_outside: float) -> Place:
+    """Land on which infection that comes from outside only fades."""
+    fade = fading_rate(system, decay_outside)
+    return Place(
+        system=system,
+        scale=scale,
+        spreads=False,
+        decay=fade,
+        steepness=_FADING_STEEPNESS * fade,
+        rate=0.0,
+        speed=0.0,
+        dt=math.inf,
+        lasts=0.0,
+        states=system.ahead[:, None],
+    )
+
+
+def _sampled_states(system: System, plan: Plan) -> Array:
     outbreak = plan.outbreak
     path = np.maximum(outbreak.coding.decode(outbreak.path.y), 0)
-    path = path[:, path[outbreak.pivot] <= 1e3 * plan.swings[outbreak.pivot]]
-    states = np.column_stack([system.ahead, path[:, :: 1 + path.shape[1] // SAMPLES]])
-    lasts = scales.course(outbreak).lasts if outbreak.grows else 10 / plan.rate
-    speed = max(abs(plan.speed), 0.2 * plan.rate / plan.decay)
-    steepness *= bool(spreads or not scale)
-    return Place(system, scale, spreads, decay, steepness, plan.rate, speed, plan.dt, lasts, states)
+    path = path[:, path[outbreak.pivot] <= _RUNAWAY * plan.swings[outbreak.pivot]]
+    stride = 1 + path.shape[1] // _SAMPLES
+    return np.column_stack([system.ahead, path[:, ::stride]])
 
 
 def scaled(base: System, scale: Scale) -> System:
+    """Give the same system with these parameters multiplied. Raises ScenarioError."""
     changes = {name: base.numbers[name] * factor for name, factor in scale}
     return base.changed(changes) if scale else base
 
 
 def fading_rate(system: System, guess: float) -> float:
-    """How steeply a steady source of infection dies away, or 0 if it does not get in at all."""
+    """Find how steeply a steady source of infection dies away, or 0 if none gets in at all."""
     rate = edge_of(system).linear.fade(0.0, guess)
     return rate if 0 < rate < math.inf else 0.0
 
 
-def reaction_rates(places: Sequence[Place], states: Array) -> tuple[float, float]:
-    """The fastest rate of the reactions in any place, and the fastest that acts through a delay."""
-    fastest = delayed = 0.0
-    for place in places:
-        system = place.system
-        jacobians = system.jacobians(states)
-        jacobians[~np.isfinite(jacobians)] = 0.0
-        in_time = np.array([a.over.in_time for a in system.averages], bool) & (system.sizes > 0)
-        whole, prompt, local = (
-            system.chained(jacobians, np.asarray(factors, dtype=float))
-            for factors in (np.ones(len(in_time)), ~in_time, system.sizes == 0)
-        )
-        radii = np.abs(np.linalg.eigvals(np.array([whole, prompt, local, whole - prompt])))
-        fastest, delayed = max(fastest, radii[:3].max()), max(delayed, radii[3].max())
-    return float(fastest), float(delayed)
+def reaction_rates(places: Sequence[Place], states: Array) -> ReactionRates:
+    """Find the fastest rates that any of these states would have in any of these places."""
+    rates = [_rates_in(place.system, states) for place in places]
+    return ReactionRates(max(each.fastest for each in rates), max(each.delayed for each in rates))
+
+
+def _rates_in(system: System, states: Array) -> ReactionRates:
+    jacobians = system.jacobians(states)
+    jacobians[~np.isfinite(jacobians)] = 0.0
+    in_time = np.array([average.over.in_time for average in system.averages], bool)
+    is_delay = in_time & (system.sizes > 0)
+    # Terms may cancel, so the rate is also taken without the delays, and without any average.
+    whole = system.chained(jacobians, np.ones(len(is_delay)))
+    undelayed = system.chained(jacobians, (~is_delay).astype(float))
+    local = system.chained(jacobians, (system.sizes == 0).astype(float))
+    return ReactionRates(
+        fastest=_spectral_radius(np.array([whole, undelayed, local])),
+        delayed=_spectral_radius(whole - undelayed),
+    )
+
+
+def _spectral_radius(matrices: Array) -> float:
+    return float(np.abs(np.linalg.eigvals(matrices)).max())
 
 
 @remembered()
 def wave_peak(base: System, scale: Scale) -> float:
-    """Of the compartment shown. Where there is no wave, the outbreak without space stands in."""
+    """Find the peak of the compartment shown, or NaN.
+
+    On painted land, and where there is no wave, the outbreak without space stands in.
+    """
     if not scale and (peak := solved_wave(base, 1.0)[0].peak) > 0:
         return peak
     outbreak = outbreak_of(place_of(base, scale).system)

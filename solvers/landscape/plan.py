@@ -1,42 +1,85 @@
-"""How fine a map's grid is, how long its steps are, and whether the run can be afforded."""
+"""How fine a map's grid is, and whether the run can be afforded.
+
+Lengths are measured in e-foldings: the distance over which a front's leading edge falls by a
+factor of e. The plan starts from the cell that resolves the steepest front on the map. It tries
+finer cells while a kernel needs them or they cost little, and coarser ones if the limits demand
+it. Each design carries an estimate of its error, so a rough run is never passed off as a good one.
+"""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.landscape.grid import Grid
 from solvers.landscape.land import Landscape, Scale
-from solvers.landscape.places import Place, place_of, reaction_rates
-from solvers.landscape.scheme import Space, Timing, stages_for, takes_jumps
+from solvers.landscape.places import place_of, reaction_rates
+from solvers.landscape.scheme import Space, Timing, stages_for
 from solvers.landscape.stencils import diffusion_error
+from solvers.landscape.steps import is_continuous, lags_for, on_sites, stage_cost, step_for
 from solvers.landscape.terrain import Terrain
 from solvers.local.outbreak import outbreak_of
 from solvers.model.system import System
-from solvers.model.translation import Over
-from solvers.simulation import memory
+from solvers.numerics.arrays import Array
+from solvers.simulation.memory import Lags
 
-# In e-foldings of the leading edge: the cell that is wanted, and the largest that will do.
+# In e-foldings: the cell that is wanted, and the largest that will do. Diffusion's error grows as
+# the cell's fourth power, and at these sizes it changes a front's speed by 0.13% and 0.45%.
 CELL = 0.7
 LARGEST_CELL = 0.95
-# As shares of a front's speed.
+# As shares of a front's speed: the error to aim for, and the error past which a run is rough.
 WANTED_ERROR = 0.004
 LARGEST_ERROR = 0.01
 # The share of a kernel's effect on the leading edge that may be dropped with its longest jumps.
 RAREST = 1e-7
+# Each kind of land needs its own outbreak without space, so only this many are looked at.
 MAX_KINDS = 12
-MAX_STAGES = 40
 # A run without a set duration goes on for up to this many times what open land would take.
 OVERTIME = 4
 # Small maps get a finer grid than their fronts need, up to this much work.
 SPARE_WORK = 1.5e8
-# What a run deserves that cannot resolve one of its patches anyway.
+# The most work that is spent on a run which cannot resolve one of its patches anyway.
 ROUGH_WORK = 5e8
+
+# The cells that are tried. Finer ones shrink by a tenth each, to a quarter of the wanted size.
+_FINER_CELLS = 0.9 ** np.arange(14)
+_COARSER_RATIO = 1.1
+_MAX_COARSER_CELLS = 40
+# A drawing looks smooth with this many cells along the map, and this many across each shape. For
+# its looks alone, the wanted cell is divided by no more than the third number.
+_CELLS_ALONG_MAP = 96
+_CELLS_ACROSS_SHAPE = 5
+_MAX_REFINEMENT = 3
+# If no design could even be costed, the map is taken to be this many times too large.
+_GUESSED_EXCESS = 2.0
+
+# In e-foldings of time: for an outbreak to take off, and the longest that its course is watched
+# after the front has stopped, or where there is no front.
+_TAKE_OFF = 10
+_LONGEST_LINGERING = 25
+_LONGEST_WITHOUT_FRONT = 100
+# Points along each side of the map, among which the farthest from any outbreak is sought.
+_SAMPLE_POINTS = 17
+
+# In the units of `Limits.work`, for one cell and step: recording arrivals, and a delay's weight.
+_WATCH_COST = 2
+_LAG_COST = 0.3
+# A step has a fixed cost, which is about that of this many cells.
+_FEWEST_CELLS_COSTED = 100
+# A design that is this many times over the limit of work is not worth its delays' weights.
+_HOPELESS = 100
+# About how many fields the stepper keeps, of eight bytes a cell. Past steps take four.
+_FIELDS_PER_COMPARTMENT = 10
+_FIELDS_PER_AVERAGE = 3
+_FIELDS_PER_PARAMETER = 3
+_OTHER_FIELDS = 10
 
 
 class Limits(NamedTuple):
-    """A unit of `work` is about a nanosecond on a recent core. `bytes` leaves out the frames."""
+    """The most that a run may take.
+
+    A unit of `work` is about a nanosecond on a recent core. `bytes` leaves out the frames.
+    """
 
     cells: int = 600_000
     work: float = 3e11
@@ -44,7 +87,10 @@ class Limits(NamedTuple):
 
 
 class Design(NamedTuple):
-    """`error` is the share by which it may change the speed of the steepest front."""
+    """A grid and a time step, with what they would cost.
+
+    `error` is the share by which they may change the speed of the steepest front.
+    """
 
     space: Space
     timing: Timing
@@ -54,16 +100,27 @@ class Design(NamedTuple):
     error: float
 
     def excess(self, limits: Limits) -> float:
-        """By what factor the map's sides would have to shrink to fit the limits."""
+        """Give the factor by which the map's sides would have to shrink to fit the limits."""
         room = max(self.space.grid.cells / limits.cells, self.bytes / limits.bytes)
+        # Room goes with the area, and work with the area times the time to cross it.
         return max(room ** (1 / 2), (self.work / limits.work) ** (1 / 3))
 
 
+class TooLarge(NamedTuple):
+    """No design fits the limits. One would if the map's sides were divided by `factor`."""
+
+    factor: float
+
+
 class MapPlan:
-    """`main` is the land that sets the pace: the unpainted, unless only a patch carries a wave."""
+    """The kinds of land on a map, the time that a run needs, and the designs that could run it.
+
+    `main` is the land that sets the pace: the unpainted, unless only a patch carries a wave.
+    """
 
     def __init__(self, system: System, land: Landscape, duration: float | None) -> None:
-        self.system, self.land = system, land
+        self.system = system
+        self.land = land
         self.places = [place_of(system, scale) for scale in _kinds_of_land(system, land)]
         self.spreading = [place for place in self.places if place.spreads]
         self.main = (self.spreading or self.places)[0]
@@ -71,66 +128,116 @@ class MapPlan:
         self.duration = duration or self._crossing_time()
         walls = [patch.shape.thickness for patch in land.patches if patch.wall]
         self._thinnest_wall = min(walls, default=math.inf)
-        size = max((spot.size for spot in land.outbreaks), default=0.0)
-        states, seeded = [place.states for place in self.places], outbreak_of(system).first_cases
-        for place in self.places:
-            states.append(place.system.ahead[:, None].copy())
-            states[-1][seeded] += size * place.system.ahead.sum() or size
-        self._states = np.hstack(states)
-        self._reaction_rates = reaction_rates(self.places, self._states)
-
-    def _crossing_time(self) -> float:
-        land, main = self.land, self.main
-        if not self.spreading:
-            return 10 / main.rate + min(main.lasts, 100 / main.rate)
-        x, y = np.meshgrid(np.linspace(0, land.width, 17), np.linspace(0, land.height, 17))
-        centres = [spot.centre for spot in land.outbreaks] or [(0.0, 0.0)]
-        farthest = np.min([np.hypot(x - east, y - north) for east, north in centres], axis=0).max()
-        return float(farthest / main.speed + 10 / main.rate + self.lingering)
+        self._reaction_rates = reaction_rates(self.places, self._states_met())
 
     @property
     def lingering(self) -> float:
         """How long to watch after the front has stopped."""
-        return min(self.main.lasts, 25 / self.main.rate)
+        return min(self.main.lasts, _LONGEST_LINGERING / self.main.rate)
 
-    def chosen(self, limits: Limits, frames: int) -> Design | float:
-        """The best design within the limits, or else the factor by which the map is too large."""
-        cell = CELL / self.steepest.steepness
-        fewest = self._grid(LARGEST_CELL / self.main.steepness).cells
-        if fewest > limits.cells:
-            return math.sqrt(fewest / limits.cells) * LARGEST_CELL / CELL
+    def chosen(self, limits: Limits, frames: int) -> Design | TooLarge:
+        """Find the best design within the limits."""
+        fewest_cells = self._grid(LARGEST_CELL / self.main.steepness).cells
+        if fewest_cells > limits.cells:
+            return TooLarge(math.sqrt(fewest_cells / limits.cells) * LARGEST_CELL / CELL)
+        wanted_cell = CELL / self.steepest.steepness
+        best = self._finer_design(wanted_cell, limits, frames)
+        if best is not None and best.error < math.inf:
+            return best
+        return self._coarser_design(wanted_cell, limits, frames)
+
+    def design(self, cell: float, frames: int, limits: Limits) -> Design | None:
+        """Design a run with cells of at most this size, or give None if they are too many."""
+        grid = self._grid(cell)
+        if grid.cells > limits.cells:
+            return None
+        front = max(self.spreading or [self.main], key=lambda place: place.decay)
+        space = Space.of(self.system, grid, front.decay, RAREST, self._thinnest_wall)
+
+        # The step shrinks and grows with the cell, so that a finer run is better in both.
+        stretch = min(cell * self.steepest.steepness / CELL, LARGEST_CELL / CELL)
+        step = step_for(self.places, space, self._reaction_rates, stretch)
+        steps_per_frame = math.ceil(self.duration / frames / step.dt)
+        steps = steps_per_frame * frames
+        dt = self.duration / frames / steps_per_frame
+        stages = stages_for(step.fastest_rate * dt)
+
+        work_per_cell = stages * stage_cost(self.system, space)
+        lags: dict[int, Lags] = {}
+        if work_per_cell * steps * grid.cells < _HOPELESS * limits.work:
+            lags = lags_for(self.system, dt, front.rate, OVERTIME * self.duration)
+        work_per_cell += _WATCH_COST + sum(map(_delay_cost, lags.values()))
+        return Design(
+            space=space,
+            timing=Timing(dt, stages, lags),
+            steps_per_frame=steps_per_frame,
+            work=work_per_cell * steps * max(grid.cells, _FEWEST_CELLS_COSTED),
+            bytes=self._bytes_per_cell(lags) * grid.cells,
+            error=self._error_in_space(space) + _error_in_time(front.rate * dt, stages),
+        )
+
+    def _finer_design(self, wanted_cell: float, limits: Limits, frames: int) -> Design | None:
+        """Refine the cells for as long as a kernel needs it, or it costs little."""
+        finest = max(self._cell_for_the_drawing(), wanted_cell / _MAX_REFINEMENT)
         best = None
-        finest = max(self._finest_detail(), cell / 3)
-        # Finer cells, for as long as a kernel needs them or they cost little.
-        for finer in cell * 0.9 ** np.arange(14):
-            design = self.design(finer, frames, limits)
+        for cell in wanted_cell * _FINER_CELLS:
+            design = self.design(cell, frames, limits)
             if design is None or design.excess(limits) > 1:
                 break
-            needed = best is None or best.space.error > WANTED_ERROR
-            if not needed and (finer < finest or design.work > SPARE_WORK):
+            is_needed = best is None or best.space.error > WANTED_ERROR
+            if not is_needed and (cell < finest or design.work > SPARE_WORK):
                 break
             if best is None or design.space.error < max(best.space.error, WANTED_ERROR):
                 best = design
-        if best is not None and best.error < math.inf:
-            return best
-        # Coarser cells. A patch that they cannot resolve is no reason to show nothing.
-        excess, largest = 2.0, LARGEST_CELL / self.main.steepness
-        count = math.ceil(math.log(largest / cell) / math.log(1.1))
-        for coarser in np.geomspace(cell, largest, min(count, 40) + 1)[1:]:
-            if (design := self.design(coarser, frames, limits)) and design.error < math.inf:
-                rough = design.error > LARGEST_ERROR and coarser < 0.99 * largest
-                excess = design.excess(limits._replace(work=ROUGH_WORK) if rough else limits)
-                if excess <= 1:
-                    return design
-        return excess * LARGEST_CELL / CELL
+        return best
 
-    def _finest_detail(self) -> float:
-        """The cell that would do justice to the drawing."""
-        land = self.land
-        shapes = [patch.shape.thickness / 5 for patch in land.patches]
-        return min(
-            max(land.width, land.height) / 96, *shapes, *(s.width for s in land.outbreaks), 1e300
+    def _coarser_design(self, wanted_cell: float, limits: Limits, frames: int) -> Design | TooLarge:
+        """Coarsen the cells until they fit. A rough picture of a patch is better than none."""
+        largest = LARGEST_CELL / self.main.steepness
+        count = math.ceil(math.log(largest / wanted_cell) / math.log(_COARSER_RATIO))
+        excess = _GUESSED_EXCESS
+        for cell in np.geomspace(wanted_cell, largest, min(count, _MAX_COARSER_CELLS) + 1)[1:]:
+            design = self.design(cell, frames, limits)
+            if design is None or not design.error < math.inf:
+                continue
+            is_last = cell >= 0.99 * largest
+            is_rough = design.error > LARGEST_ERROR and not is_last
+            excess = design.excess(limits._replace(work=ROUGH_WORK) if is_rough else limits)
+            if excess <= 1:
+                return design
+        return TooLarge(excess * LARGEST_CELL / CELL)
+
+    def _crossing_time(self) -> float:
+        """The time for the outbreaks to cover the map if it were all open land."""
+        land, main = self.land, self.main
+        take_off = _TAKE_OFF / main.rate
+        if not self.spreading:
+            return take_off + min(main.lasts, _LONGEST_WITHOUT_FRONT / main.rate)
+        x, y = np.meshgrid(
+            np.linspace(0, land.width, _SAMPLE_POINTS), np.linspace(0, land.height, _SAMPLE_POINTS)
         )
+        centres = [spot.centre for spot in land.outbreaks] or [(0.0, 0.0)]
+        to_nearest = np.min([np.hypot(x - east, y - north) for east, north in centres], axis=0)
+        return float(to_nearest.max() / main.speed + take_off + self.lingering)
+
+    def _states_met(self) -> Array:
+        """The states along each kind of land's outbreak, and at its start, one to a column."""
+        size = max((spot.size for spot in self.land.outbreaks), default=0.0)
+        seeded = outbreak_of(self.system).first_cases
+        states = [place.states for place in self.places]
+        for place in self.places:
+            start = place.system.ahead[:, None].copy()
+            start[seeded] += size * (place.system.ahead.sum() or 1.0)
+            states.append(start)
+        return np.hstack(states)
+
+    def _cell_for_the_drawing(self) -> float:
+        """The cell at which the map's shapes and outbreaks look smooth."""
+        land = self.land
+        cells = [max(land.width, land.height) / _CELLS_ALONG_MAP]
+        cells += [patch.shape.thickness / _CELLS_ACROSS_SHAPE for patch in land.patches]
+        cells += [spot.width for spot in land.outbreaks]
+        return min(cells)
 
     def _grid(self, cell: float) -> Grid:
         system, land = self.system, self.land
@@ -138,87 +245,42 @@ class MapPlan:
             return Grid.covering(land.width, land.height, cell)
         return Grid.of_sites(land.width, land.height, cell if is_continuous(system) else 1.0)
 
-    def design(self, cell: float, frames: int, limits: Limits) -> Design | None:
-        """With cells of at most this size, or None if they are too many."""
-        system, grid = self.system, self._grid(cell)
-        if grid.cells > limits.cells:
-            return None
-        steepest = max(self.spreading or [self.main], key=lambda place: place.decay)
-        space = Space.of(system, grid, steepest.decay, RAREST, self._thinnest_wall)
-        # The step shrinks and grows with the cell, so that a finer run is better in both.
-        stretch = min(cell * self.steepest.steepness / CELL, LARGEST_CELL / CELL)
-        dt, fastest = step_for(self.places, space, self._reaction_rates, stretch)
-        every = math.ceil(self.duration / frames / dt)
-        dt = self.duration / frames / every
-        stages, steps = stages_for(fastest * dt), every * frames
-        per_cell = stages * stage_cost(system, space)
-        lags: dict[int, memory.Lags] = {}
-        if per_cell * steps * grid.cells < 100 * limits.work:
-            lags = lags_for(system, dt, steepest.rate, OVERTIME * self.duration)
-        per_cell += 2 + sum(0.3 * np.count_nonzero(w.direct) + len(w.ratios) for w in lags.values())
-        remembered = sum(len(w.direct) + len(w.ratios) for w in lags.values())
+    def _bytes_per_cell(self, lags: dict[int, Lags]) -> int:
         varying = {name for patch in self.land.patches for name, _ in patch.scale}
-        fields = 10 * system.count + 3 * len(system.averages) + 3 * len(varying) + 10
-        in_space = space.error
-        if not on_sites(system):
-            in_space = max(in_space, diffusion_error(grid, self.steepest.steepness))
-        return Design(
-            space=space,
-            timing=Timing(dt, stages, lags),
-            steps_per_frame=every,
-            work=per_cell * steps * max(grid.cells, 100),
-            bytes=(8 * fields + 4 * remembered) * grid.cells,
-            error=in_space + (steepest.rate * dt) ** 2 / (6 if stages == 2 else 9),
+        fields = (
+            _FIELDS_PER_COMPARTMENT * self.system.count
+            + _FIELDS_PER_AVERAGE * len(self.system.averages)
+            + _FIELDS_PER_PARAMETER * len(varying)
+            + _OTHER_FIELDS
         )
+        past_fields = sum(len(weights.direct) + len(weights.ratios) for weights in lags.values())
+        return 8 * fields + 4 * past_fields
+
+    def _error_in_space(self, space: Space) -> float:
+        if on_sites(self.system):
+            return space.error
+        return max(space.error, diffusion_error(space.grid, self.steepest.steepness))
 
 
-def on_sites(system: System) -> bool:
-    """Whether anything jumps on a lattice."""
-    return bool(system.dispersal.sites and takes_jumps(system))
+def _error_in_time(foldings: float, stages: int) -> float:
+    """The relative error in the growth rate of an edge that grows by `foldings` in each step."""
+    # Two stages miss the whole cubic term of the exponential, and more miss about two thirds.
+    return foldings**2 / (6 if stages == 2 else 9)
 
 
-def is_continuous(system: System) -> bool:
-    """Whether anything diffuses or is averaged over a Gaussian, and so passes between sites."""
-    gaussians = np.array([a.over is Over.GAUSSIAN for a in system.averages], bool)
-    return bool(system.diffusivities.any() or system.sizes[gaussians].any())
-
-
-def step_for(
-    places: Sequence[Place], space: Space, reactions: tuple[float, float], stretch: float
-) -> tuple[float, float]:
-    """The longest good step, and the fastest rate, for which it has to be stable."""
-    system, (reacting, delayed) = places[0].system, reactions
-    dt = stretch * min(2 / (reacting + 1e-300), *(place.dt for place in places))
-    # What acts through a short delay is extrapolated from the last few steps.
-    for average, size in zip(system.averages, system.sizes, strict=True):
-        if size and average.over.in_time:
-            dt = min(dt, max(0.35 / (delayed + 1e-300), size / 6))
-    fastest = 1.3 * reacting + 1.02 * max(space.fastest_rate(place.system) for place in places)
-    return min(dt, 0.64 * MAX_STAGES**2 / fastest), fastest
-
-
-def lags_for(system: System, dt: float, rate: float, horizon: float) -> dict[int, memory.Lags]:
-    return {
-        j: memory.lags(system, j, dt, rate, 0.0, horizon + 4 * dt)
-        for j, average in enumerate(system.averages)
-        if average.over.in_time and system.sizes[j]
-    }
-
-
-def stage_cost(system: System, space: Space) -> float:
-    code = system.model.rates.code
-    passes = 1 + len(space.spreads) / 2
-    work = 1.2 * system.count + passes * (0.2 * len(code) + 8 * np.count_nonzero(code[:, 0] > 3))
-    work += 1.2 * np.count_nonzero(system.diffusivities)
-    stencils = [*space.spreads.values(), *[space.jumps] * np.count_nonzero(system.dispersal_rates)]
-    return float(work + sum(1.2 + 0.15 * stencil.taps for stencil in stencils if stencil))
+def _delay_cost(weights: Lags) -> float:
+    return _LAG_COST * np.count_nonzero(weights.direct) + len(weights.ratios)
 
 
 def _kinds_of_land(system: System, land: Landscape) -> list[Scale]:
-    """The unpainted first, then the most extreme, as a rough grid finds them."""
+    """The unpainted first, then the most extreme as a rough grid finds them, then each patch's."""
     patches = [patch for patch in land.patches if not patch.wall]
-    rough = Grid.covering(land.width, land.height, max(land.width, land.height) / 96)
+    rough = Grid.covering(land.width, land.height, max(land.width, land.height) / _CELLS_ALONG_MAP)
     found = Terrain(system, patches, rough).extremes()
     found += [patch.scale for patch in patches if patch.shape.thickness < math.inf]
-    kinds = [tuple(sorted((k, float(f"{f:.3g}")) for k, f in scale if f != 1)) for scale in found]
-    return list(dict.fromkeys([(), *kinds]))[:MAX_KINDS]
+    return list(dict.fromkeys([(), *map(_rounded, found)]))[:MAX_KINDS]
+
+
+def _rounded(scale: Scale) -> Scale:
+    """To three digits, so that land which is nearly the same counts as one kind."""
+    return tuple(sorted((name, float(f"{factor:.3g}")) for name, factor in scale if factor != 1))

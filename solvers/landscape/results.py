@@ -1,4 +1,4 @@
-"""What the map and the barrier return, in the manner of solvers/results.py."""
+"""What the map and the barrier return. A number that does not exist is NaN."""
 
 import math
 from collections.abc import Mapping

@@ -1,4 +1,9 @@
-"""An outbreak on a map, a frame at a time or all at once."""
+"""An outbreak on a map, a frame at a time or all at once.
+
+A run is planned, laid on its grid and seeded, and then stepped from frame to frame. After each
+frame it checks that no density has run away or gone negative. If one has, it stops and keeps the
+frames before, so a picture is never drawn from broken numbers.
+"""
 
 import math
 import operator
@@ -6,38 +11,50 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.fronts.least import front_of, least_front
-from solvers.fronts.wording import UNBOUNDED, describe, negative, remarks
+from solvers.fronts.least import front_of
+from solvers.landscape import verdicts
 from solvers.landscape.land import LENGTH, Landscape
 from solvers.landscape.places import wave_peak
-from solvers.landscape.plan import LARGEST_ERROR, OVERTIME, Design, Limits, MapPlan, on_sites
+from solvers.landscape.plan import OVERTIME, Design, Limits, MapPlan, TooLarge
 from solvers.landscape.results import MapSimulation
-from solvers.landscape.scheme import Scheme, takes_jumps
+from solvers.landscape.scheme import Scheme
+from solvers.landscape.seeding import first_cases
+from solvers.landscape.steps import on_sites
 from solvers.landscape.terrain import Terrain, check_names
+from solvers.landscape.verdicts import Refusal, Verdict
 from solvers.local.outbreak import outbreak_of
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter, ScenarioError, quoted
 from solvers.progress import UNKNOWN, Progress, Report, reporting, silent
-from solvers.results import Reason, Status
 
 DURATION = Parameter("duration", "T", "length of the run in time", 1, 1, 1, most=1e300)
 FRAME_COUNT = Parameter("frames", "", "frames of a run", 100, 1, 1, least=1, most=10_000)
+# The outbreak has arrived where the compartment shown reaches this share of the wave's peak.
 ARRIVAL_SHARE = 0.01
 FRAMES = 100
 FRAME_BYTES = 100e6
+DEFAULT_LIMITS = Limits()
 
-Verdict = tuple[Status, Reason | None, str]
+# A run that goes on past its expected end may take this many times the limit of work.
+_OVERTIME_WORK = 2
+# A run counts as spreading for at least this share of its expected time, as a start may be slow.
+_SHORTEST_SPREAD = 0.25
+# Growth at less than this share of the edge's rate is infection creeping up to a level, not a
+# front on its way.
+_CREEPING = 0.02
+# A run has broken down at this many times the largest density at the start, or of the wave. One
+# that is known to grow without limit is stopped far sooner, while its picture still shows a front.
+_BROKEN = 1e12
+_UNBOUNDED = 1e3
+# It has also broken down if a compartment is below 0 by this share of its own highest value. One
+# that is still nearly empty is measured against the second share of the largest density.
+_NEGATIVE = 0.02
+_NEARLY_EMPTY = 1e-3
+
+# Calls `advance(steps)`, perhaps on another thread.
 Caller = Callable[[Callable[[int], None], int], None]
-
-
-class Refusal(Exception):
-    """A run that is not started."""
-
-    def __init__(self, verdict: Verdict) -> None:
-        super().__init__(verdict[2])
-        self.verdict = verdict
 
 
 def simulate_map(
@@ -93,24 +110,11 @@ def simulate_map(
         return run.result(report=report)._of(scenario)
 
 
-def refuse_what_has_no_scales(system: System) -> None:
-    if system.dispersal.fat_tailed and takes_jumps(system):
-        accelerates = least_front(system).status is Status.ACCELERATING
-        message = (
-            f"The {system.dispersal.name} kernel has a fat tail. Its longest jumps, which no grid "
-            "of the plane can hold, would decide the whole picture. Choose a thin-tailed kernel, "
-            "such as laplace."
-        )
-        raise Refusal(
-            (Status.ACCELERATING if accelerates else Status.OUTSIDE_THEORY, None, message)
-        )
-    least = least_front(system)
-    if least.reason is Reason.OUT_OF_RANGE or not np.isfinite(system.jacobian_ahead).all():
-        raise Refusal((least.status, least.reason, describe(system, least)))
-
-
 class MapRun:
-    """Raises Refusal. `frames` is how many the expected duration is cut into."""
+    """A map that is planned and ready to run. Making one raises Refusal or ScenarioError.
+
+    `frames` is how many the expected duration is cut into.
+    """
 
     def __init__(
         self,
@@ -118,187 +122,192 @@ class MapRun:
         land: Landscape,
         duration: float | None = None,
         cell: float | None = None,
-        limits: Limits = Limits(),  # noqa: B008
+        limits: Limits = DEFAULT_LIMITS,
         frames: int = FRAMES,
     ) -> None:
         self.system = system = system_of(scenario)
-        if not isinstance(land, Landscape):
-            problem = f"must come from Landscape.from_dict, not be {quoted(land)}."
-            raise ScenarioError("landscape", problem)
-        for k, patch in enumerate(land.patches):
-            check_names(system, patch.scale, f"patches[{k}].scale")
+        _check_landscape(system, land)
         duration = None if duration is None else DURATION.checked(duration)
         cell = None if cell is None else LENGTH.checked(cell, "cell")
-        refuse_what_has_no_scales(system)
-        self._free, self.shown = duration is None, front_of(system)
+        verdicts.refuse_what_has_no_scales(system)
+
+        self.shown = front_of(system)
+        self.expected_frames = frames
+        self._has_duration = duration is not None
         with np.errstate(all="ignore"):
             self.plan = MapPlan(system, land, duration)
-            self.design = self._design(cell, limits, frames)
+            self.design = self._design(cell, limits)
             self.grid = self.design.space.grid
             self.terrain = Terrain(system, land.patches, self.grid)
             self.scheme = self._started()
-        overtime = min(OVERTIME, max(1.0, 2 * limits.work / self.design.work)) if self._free else 1
-        self.expected_frames = frames
-        self._most_frames = int(self.expected_frames * (overtime if self.plan.spreading else 1))
+
+        self._ends_by_itself = not self._has_duration and bool(self.plan.spreading)
+        self._most_frames = frames
+        if self._ends_by_itself:
+            affordable = max(1.0, _OVERTIME_WORK * limits.work / self.design.work)
+            self._most_frames = int(frames * min(OVERTIME, affordable))
         self._failure: Verdict | None = None
-        self._cut_short = False
+        self._still_spreading = False
 
     @property
     def interval(self) -> float:
+        """The time from one frame to the next."""
         return self.design.steps_per_frame * self.design.timing.dt
 
     @property
     def arrival(self) -> Array:
+        """When the outbreak reached each cell, as (y, x), or NaN if it has not yet."""
         return self.scheme.watch.arrival.reshape(self.grid.shape) * self.design.timing.dt
 
-    def _design(self, cell: float | None, limits: Limits, frames: int) -> Design:
-        plan, land = self.plan, self.plan.land
-        if cell is None:
-            found = plan.chosen(limits, frames)
-        else:
-            design = plan.design(cell, frames, limits)
-            if design and design.excess(limits) <= 1 and design.error < math.inf:
-                return design
-            message = (
-                f"Cells of {cell:g} do not suit this run. It may have {limits.cells:,}, within a "
-                "limit of work, and they have to resolve the kernel. Leave `cell` out."
-            )
-            raise Refusal((Status.OVER_BUDGET, None, message))
-        if isinstance(found, Design):
-            return found
-        steepness = plan.main.steepness
-        message = (
-            f"This map is too large for its front, which is about {1 / steepness:.2g} thick, to be "
-            f"resolved within the limits of {limits.cells:,} cells, of work and of memory. Shrink "
-            f"it to about {land.width / found:.2g} by {land.height / found:.2g}, "
-            f"{'' if self._free else 'ask for a shorter duration, '}or widen the front with faster "
-            "dispersal."
-        )
-        raise Refusal((Status.OVER_BUDGET, None, message))
-
-    def _started(self) -> Scheme:
-        system, terrain = self.system, self.terrain
-        start = terrain.constants().ahead
-        population, seeded = start.sum(axis=0), outbreak_of(system).first_cases
-        if system.invaders.all():
-            behind = outbreak_of(system).endemic
-            population[:] = 1.0 if behind is None else behind[seeded].max()
-        cases = population * terrain.first_cases(self.plan.land.outbreaks, on_sites(system)).ravel()
-        start[seeded] += cases
-        self._seeded = bool(cases.any())
-        peaks = (wave_peak(system, each.scale) for each in (self.plan.main, *self.plan.spreading))
-        self.peak = next((peak for peak in peaks if peak > 0), float(cases.max()) or 1.0)
-        self._scale = max(float(start.max()), self.peak)
-        design, level = self.design, ARRIVAL_SHARE * self.peak
-        return Scheme(
-            terrain, design.space, design.timing, lambda _: start, True, self.shown, level
-        )
-
     def frames(self, call: Caller = operator.call) -> Iterator[tuple[float, Array]]:
-        """Each time, and the state then as (compartment, y, x). `call` does the heavy part."""
-        scheme, land, main = self.scheme, self.terrain.land.ravel(), self.plan.main
-        watch, active_at = scheme.watch, self.plan.duration / 4
-        # Slower growth than this is infection creeping up to a level, not a front on its way.
-        growth = 1 + 0.02 * main.rate * self.interval
-        for frame in range(self._most_frames + 1):
-            if frame:
-                before = watch.highest.copy()
-                call(scheme.advance, self.design.steps_per_frame)
-                if failure := self._fault():
-                    self._failure = failure
-                    return
-                if (watch.highest > growth * before).any():
-                    active_at = max(scheme.time, active_at)
-            yield scheme.time, (np.maximum(scheme.state, 0) * land).reshape(-1, *self.grid.shape)
-            if self._free and self.plan.spreading and scheme.time > active_at + self.plan.lingering:
+        """Give each time, and the state then as (compartment, y, x). `call` does the heavy part."""
+        scheme, plan = self.scheme, self.plan
+        last_spread = _SHORTEST_SPREAD * plan.duration
+        least_growth = 1 + _CREEPING * plan.main.rate * self.interval
+        yield scheme.time, self._state_on_land()
+        for _ in range(self._most_frames):
+            highest_before = scheme.watch.highest.copy()
+            call(scheme.advance, self.design.steps_per_frame)
+            if self._has_broken_down():
+                self._failure = verdicts.broke_down(self.system, scheme.time)
                 return
-        self._cut_short = self._free and bool(self.plan.spreading) and active_at == scheme.time
-
-    def _fault(self) -> Verdict | None:
-        system, state, outbreak = self.system, self.scheme.state, outbreak_of(self.system)
-        low, high = state.min(axis=1), state.max(axis=1)
-        runs_away = outbreak.grows and outbreak.is_unbounded
-        below = low < -0.02 * np.maximum(high, 1e-3 * self._scale)
-        if high.max() < (1e3 if runs_away else 1e12) * self._scale and not below.any():
-            return None
-        if runs_away:
-            message = f"The run has to stop early, as behind the front {UNBOUNDED}."
-            return Status.NOT_CONVERGED, Reason.UNBOUNDED, message
-        if outbreak.negative is not None:
-            message = negative(system, outbreak.negative)
-            return Status.OUTSIDE_THEORY, Reason.NEGATIVE_DENSITY, message
-        message = (
-            f"The outbreak changes too sharply to follow past t = {self.scheme.time:.4g}; this is "
-            "the part before. Choose less extreme rates or factors."
-        )
-        return Status.NOT_CONVERGED, Reason.INACCURATE, message
+            if (scheme.watch.highest > least_growth * highest_before).any():
+                last_spread = max(scheme.time, last_spread)
+            yield scheme.time, self._state_on_land()
+            if self._ends_by_itself and scheme.time > last_spread + plan.lingering:
+                return
+        self._still_spreading = self._ends_by_itself and last_spread == scheme.time
 
     def verdict(self) -> Verdict:
-        """Once the frames are over."""
-        plan, least = self.plan, least_front(self.system)
+        """Judge the run, once its frames are over."""
         if self._failure:
             return self._failure
-        if not self._seeded:
-            message = "No outbreak starts on inhabited land. Add one outside the walls."
-            return Status.NO_OUTBREAK, None, message
-        if doubt := self.doubt():
-            return Status.NOT_CONVERGED, Reason.INACCURATE, doubt
-        if least.status is Status.OUTSIDE_THEORY:
-            note = " The grid is then only a guess, so treat this map as a sketch."
-            return least.status, least.reason, describe(self.system, least) + note
-        if not plan.spreading:
-            return least.status, least.reason, describe(self.system, least)
+        if not self._cases.any():
+            return verdicts.NO_CASES
         reached = np.isfinite(self.arrival).sum() / self.terrain.land.sum()
-        share = "all" if reached == 1 else f"{math.floor(1000 * reached) / 10:g}%"
-        message = f"By t = {self.scheme.time:.4g} the outbreak has reached {share} of the land."
-        message += " It is still spreading." * self._cut_short
-        return Status.OK, None, message + remarks(self.system, least.status)
+        return verdicts.finished(
+            self.plan, self.design, self.scheme.time, reached, self._still_spreading
+        )
 
     def doubt(self) -> str:
-        """What the grid fails to resolve, if anything."""
-        if self.design.error <= LARGEST_ERROR:
-            return ""
-        factors = ", ".join(f"{name} × {factor:g}" for name, factor in self.plan.steepest.scale)
-        where, advice = (f" where {factors}", ", or a milder patch") if factors else ("", "")
-        return (
-            f"Cells of {self.grid.cell:.2g} are too large to resolve the front{where}, so times of "
-            f"arrival are rough. Choose a smaller map{advice}."
-        )
+        """Say what the grid fails to resolve, if anything."""
+        return verdicts.doubt(self.plan, self.design)
 
     def result(
         self, most_bytes: float = FRAME_BYTES, call: Caller = operator.call, report: Report = silent
     ) -> MapSimulation:
         """Run it all. Frames are thinned out to fit `most_bytes`; the first and last are kept."""
         system, grid = self.system, self.grid
-        room = int(
-            min(max(most_bytes / (8 * system.count * grid.cells), 3), 2 * self.expected_frames + 2)
-        )
-        kept, times, every = np.empty((system.count, room, *grid.shape)), list[float](), 1
+        fitting = most_bytes / (8 * system.count * grid.cells)
+        room = int(min(max(fitting, _KeptFrames.FEWEST), 2 * self.expected_frames + 2))
+        kept = _KeptFrames(system.count, room, grid.shape)
         for frame, (time, state) in enumerate(self.frames(call)):
             if frame <= self.expected_frames:
                 report("simulating the map", frame / self.expected_frames)
             else:
                 report(f"still spreading at t = {time:.4g}", UNKNOWN)
-            # The newest frame holds its place only until one that is due takes it.
-            if frame and (frame - 1) % every:
-                times.pop()
-            if len(times) == room:
-                times, every = times[::2], 2 * every
-                for k in range(1, len(times)):
-                    kept[:, k] = kept[:, 2 * k]
-            kept[:, len(times)] = state
-            times.append(time)
-        status, reason, message = self.verdict()
+            kept.add(time, state)
+        verdict = self.verdict()
         return MapSimulation(
-            status=status,
-            reason=reason,
-            message=message,
+            status=verdict.status,
+            reason=verdict.reason,
+            message=verdict.message,
             x=grid.x,
             y=grid.y,
-            t=np.array(times),
-            values=system.named(kept[:, : len(times)]),
+            t=np.array(kept.times),
+            values=system.named(kept.states),
             arrival=self.arrival,
             wall=~self.terrain.land,
             level=self.scheme.watch.level,
             error=self.design.error,
         )
+
+    def _design(self, cell: float | None, limits: Limits) -> Design:
+        plan = self.plan
+        if cell is None:
+            found = plan.chosen(limits, self.expected_frames)
+            if isinstance(found, TooLarge):
+                raise Refusal(verdicts.too_large(plan, found.factor, limits, self._has_duration))
+            return found
+        design = plan.design(cell, self.expected_frames, limits)
+        if design and design.excess(limits) <= 1 and design.error < math.inf:
+            return design
+        raise Refusal(verdicts.unsuitable_cell(cell, limits))
+
+    def _started(self) -> Scheme:
+        """Seed the outbreaks on land that is otherwise free of disease."""
+        system, terrain, plan = self.system, self.terrain, self.plan
+        outbreak = outbreak_of(system)
+        start = terrain.constants().ahead
+        population = start.sum(axis=0)
+        if system.invaders.all():
+            behind = outbreak.endemic
+            population[:] = 1.0 if behind is None else behind[outbreak.first_cases].max()
+        shares = first_cases(plan.land.outbreaks, self.grid, terrain.land, on_sites(system))
+        self._cases = population * shares.ravel()
+        start[outbreak.first_cases] += self._cases
+
+        peaks = (wave_peak(system, place.scale) for place in (plan.main, *plan.spreading))
+        self.peak = next((peak for peak in peaks if peak > 0), float(self._cases.max()) or 1.0)
+        self._largest_density = max(float(start.max()), self.peak)
+        return Scheme(
+            terrain,
+            self.design.space,
+            self.design.timing,
+            past=lambda _: start,
+            steady=True,
+            shown=self.shown,
+            level=ARRIVAL_SHARE * self.peak,
+        )
+
+    def _state_on_land(self) -> Array:
+        on_land = np.maximum(self.scheme.state, 0) * self.terrain.land.ravel()
+        return on_land.reshape(-1, *self.grid.shape)
+
+    def _has_broken_down(self) -> bool:
+        outbreak = outbreak_of(self.system)
+        lowest = self.scheme.state.min(axis=1)
+        highest = self.scheme.state.max(axis=1)
+        ceiling = _UNBOUNDED if outbreak.grows and outbreak.is_unbounded else _BROKEN
+        floor = -_NEGATIVE * np.maximum(highest, _NEARLY_EMPTY * self._largest_density)
+        # NaN fails this comparison too.
+        is_bounded = highest.max() < ceiling * self._largest_density
+        return bool(not is_bounded or (lowest < floor).any())
+
+
+class _KeptFrames:
+    """Evenly spaced frames and the newest, in a fixed room. When it is full, every other goes."""
+
+    # The first frame, the newest, and one that can be dropped.
+    FEWEST = 3
+
+    def __init__(self, compartments: int, room: int, shape: tuple[int, int]) -> None:
+        self.times: list[float] = []
+        self._states = np.empty((compartments, room, *shape))
+        self._stride = 1
+        self._added = 0
+
+    @property
+    def states(self) -> Array:
+        return self._states[:, : len(self.times)]
+
+    def add(self, time: float, state: Array) -> None:
+        # A frame between two strides was kept only while it was the newest.
+        if self._added and (self._added - 1) % self._stride:
+            self.times.pop()
+        if len(self.times) == self._states.shape[1]:
+            self.times = self.times[::2]
+            self._stride *= 2
+            for k in range(1, len(self.times)):
+                self._states[:, k] = self._states[:, 2 * k]
+        self._states[:, len(self.times)] = state
+        self.times.append(time)
+        self._added += 1
+
+
+def _check_landscape(system: System, land: object) -> None:
+    if not isinstance(land, Landscape):
+        problem = f"must come from Landscape.from_dict, not be {quoted(land)}."
+        raise ScenarioError("landscape", problem)
+    for k, patch in enumerate(land.patches):
+        check_names(system, patch.scale, f"patches[{k}].scale")

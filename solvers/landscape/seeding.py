@@ -1,0 +1,74 @@
+"""Where a map's outbreaks put their first cases.
+
+Each is a Gaussian, cut off wherever a wall hides the land from its centre. The land ahead of a
+wave is unstable, so the faintest trace beyond a wall would grow into an outbreak there.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from solvers.landscape.grid import Grid
+from solvers.landscape.land import Spot
+from solvers.landscape.shapes import ranges
+from solvers.numerics.arrays import Array, Mask
+
+# In widths. Beyond it an outbreak is below anything that the stepper keeps.
+_REACH = 22
+# In cells. The samples of a narrower Gaussian would not add up to its number of cases.
+_LEAST_WIDTH = 0.6
+# Rays from an outbreak's centre. With more than 2π for each cell of distance, none is missed.
+_FEWEST_RAYS = 64
+_RAYS_PER_CELL = 8
+_MAX_EXTRA_RAYS = 8000
+# In cells: a little more than the distance from a cell's centre to its corners.
+_CORNER = 0.75
+
+
+def first_cases(spots: Iterable[Spot], grid: Grid, land: Mask, on_sites: bool) -> Array:
+    """Give the cases that start in each cell, as a share of its population."""
+    found = np.zeros(grid.shape)
+    for spot in spots:
+        east, north = spot.centre
+        rows, columns = grid.around(np.array([spot.centre]), _REACH * max(spot.width, grid.cell))
+        along_y = _bell(grid.y[rows] - north, spot.width, 0.0 if on_sites else grid.dy)
+        along_x = _bell(grid.x[columns] - east, spot.width, 0.0 if on_sites else grid.dx)
+        row = min(int(north / grid.dy), rows.stop - 1) - rows.start
+        column = min(int(east / grid.dx), columns.stop - 1) - columns.start
+        seen = _in_sight(land[rows, columns], row, column)
+        found[rows, columns] += spot.size * np.outer(along_y, along_x) * seen
+    return found
+
+
+def _bell(offsets: Array, width: float, cell: float) -> Array:
+    """A Gaussian of height 1. One too narrow for the cells is widened, and keeps its area."""
+    widened = max(width, _LEAST_WIDTH * cell)
+    return np.exp(-0.5 * (offsets / widened) ** 2) * width / widened
+
+
+def _in_sight(land: Mask, row: int, column: int) -> Mask:
+    """The land that can be seen from one cell, and reached from it without crossing a wall."""
+    if land.all():
+        return land
+    from scipy import ndimage  # slow to import
+
+    north = np.arange(land.shape[0])[:, None] - row
+    east = np.arange(land.shape[1]) - column
+    distance = np.hypot(north, east)
+    rays = _FEWEST_RAYS + min(int(_RAYS_PER_CELL * distance.max()), _MAX_EXTRA_RAYS)
+    # Angles are counted in rays.
+    bearing = np.arctan2(north, east) * rays / (2 * math.pi)
+
+    # Each cell on a wall's face ends the rays that pass within its corners.
+    faces = ~land & ndimage.binary_dilation(land)
+    half_angle = _CORNER / np.maximum(distance[faces], _CORNER) * rays / (2 * math.pi)
+    first_ray = np.floor(bearing[faces] - half_angle).astype(int)
+    after_last_ray = np.ceil(bearing[faces] + half_angle + 1).astype(int)
+    face, ray = ranges(first_ray, after_last_ray)
+    ray_length = np.full(rays, np.inf)
+    np.minimum.at(ray_length, ray % rays, distance[faces][face] + 0.5)
+
+    seen = land & (distance <= ray_length[np.rint(bearing).astype(int) % rays])
+    pieces, _ = ndimage.label(seen)
+    return seen & (pieces == pieces[row, column])
