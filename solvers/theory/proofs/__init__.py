@@ -1,7 +1,15 @@
 """What the papers prove of a scenario, and the objects with which they prove it.
 
-`theorems` and `verdicts` say what is proved, and `properties` checks it on a wave. `recipes` builds
-upper and lower solutions, `inequalities` checks them, and `trapping` puts the wave between them.
+| To find | Read |
+|---|---|
+| what each paper proves, and of which scenarios | `theorems`, `sources`, `readings`, `verdicts` |
+| the papers' identities and bounds on a computed wave | `properties` |
+| the five models' equations, and their kernels | `equations`, `convolutions` |
+| the upper and lower solutions | `recipes`, `above_c_star`, `at_c_star`, `shapes`, `pairs` |
+| the check of their inequalities, and the wave between them | `inequalities`, `trapping` |
+| the Lyapunov functionals | `functional` |
+
+Everywhere ξ = x + ct, so that ξ → −∞ is ahead of the front. docs/theory.md has the same notation.
 """
 
 from solvers.theory.proofs.functional import Lyapunov, lyapunov

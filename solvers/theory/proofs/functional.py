@@ -1,14 +1,18 @@
 """The Lyapunov functional V along a front that leaves the disease endemic.
 
-With H(z) = z − 1 − ln z, and φ = w·H(v/v*) for each variable v,
+Let H(z) = z − 1 − ln z, let stars mark the endemic state, and let q be the source that is delayed.
+With a weight w_v for each variable v, and φ_v = w_v·H(v/v*),
 
-    V = Σ (c·φ + d·W_J[φ]) + w_q·W_h[H(q/q*)],    V′ = −Q − Σ d·w·∫J(y)·H(v(ξ−y)/v(ξ))dy ≤ 0,
+    V  = Σ_v (c·φ_v + d_v·W_J[φ_v]) + w_q·W_h[H(q/q*)],
+    V′ = −Q − Σ_v d_v·w_v·∫J(y)·H(v(ξ−y)/v(ξ))dy ≤ 0.
 
-where W averages the integral of its argument from ξ − offset to ξ. `two-group`'s is the paper's.
-`endemic`'s corrects Wu & Teng's, whose dispersal terms do not cancel as they say.
+W_J[φ] averages ∫φ from ξ − y to ξ over the jumps y, and W_h[φ] does so over the lags cs. Each
+model's class has its variables, its weights and its Q, a sum of terms that are never negative.
+V and V′ are computed separately, so that their agreement checks both.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -20,11 +24,13 @@ from solvers import equilibria
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
 from solvers.results import Profile, Status
-from solvers.theory.proofs import averages
-from solvers.theory.proofs.equations import Equations, equations_of
+from solvers.theory.proofs import convolutions
+from solvers.theory.proofs.convolutions import Convolution
+from solvers.theory.proofs.equations import PublishedModel, equations_of
 from solvers.theory.proofs.pairs import NotApplicableError
 from solvers.theory.proofs.readings import PUBLISHED, TYPED
 
+# Enough for a graph. Each point costs a whole quadrature.
 _MOST_POINTS = 1000
 # The share of a kernel that may fall on what was not computed.
 _MASS_OUTSIDE = 1e-4
@@ -40,56 +46,222 @@ class Lyapunov:
 
     @property
     def rise(self) -> float:
-        """V's largest climb, over its whole fall."""
+        """V's largest climb, as a share of its whole fall."""
         climb = (self.value - np.minimum.accumulate(self.value)).max()
         return float(climb / np.ptp(self.value))
 
     @property
     def mismatch(self) -> float:
-        """How far V's own slope is from the formula, over the steepest slope."""
-        measured = CubicSpline(self.xi, self.value)(self.xi, 1)
+        """How far V's own slope is from the formula, as a share of the steepest slope."""
+        measured = CubicSpline(self.xi, self.value)(self.xi, nu=1)
         return float(np.abs(measured - self.slope)[1:-1].max() / np.abs(self.slope).max())
 
 
 def lyapunov(scenario: Scenario, wave: Profile) -> Lyapunov:
-    """Raises NotApplicableError where there is no functional, or no wave to put into it."""
-    equations, star = _setting(scenario, wave)
-    floors = {"S": equations.values["sigma"]} if equations.model == "two-group" else {}
-    weights, source_weight = _weights(equations, star)
-    logs = {name: _log_ratio(wave, name, floors.get(name, 0.0), star[name]) for name in weights}
-    jumps, lags = averages.jumps(scenario, 0.0), averages.lags(scenario, wave.c, wave.decay)
-    xi = _inside(wave, jumps)
+    """V and V′ along a wave. Raises NotApplicableError if there is no functional, or no wave."""
+    functional = _functional_for(scenario, wave)
+    equations, weights = functional.equations, functional.weights
+    log_ratios = {name: functional.log_ratio(wave, name) for name in weights}
+    jumps = convolutions.jumps(scenario, 0.0)
+    lags = convolutions.lags(scenario, wave.c, wave.decay)
+    xi = _usable_points(wave, jumps)
 
-    def level(name: str, at: Array) -> Array:
-        floor = floors.get(name, 0.0)
-        return floor + (star[name] - floor) * np.exp(logs[name](at))
+    log_q = functional.log_source_ratio(log_ratios, wave.xi)
+    log_z = log_ratios["I"](xi)
+    state = {name: functional.level(name, log_ratios[name](xi)) for name in weights}
+    # ∫h(s)·H(q(ξ − cs)/(q*·z))ds, with z = I/I*.
+    delay_term = _mean_H(lags, log_q(lags.points(xi)) - log_z[:, None])
+    value = functional.source_weight * log_q.W(lags, xi)
+    slope = -functional.Q(state, log_z, delay_term)
 
-    per_case = equations.per_case(level("S", wave.xi), level("I", wave.xi))
-    relative = per_case / equations.per_case(star["S"], star["I"])
-    log_source = _LogCurve(wave.xi, logs["I"](wave.xi) + np.log(relative))
-
-    value = source_weight * log_source.memory(lags, xi)
-    state = {name: level(name, xi) for name in weights}
-    slope = -_reaction_loss(
-        equations, star, state, logs["I"](xi), log_source(lags.points(xi)), lags
-    )
     for name, weight in weights.items():
-        log, d = logs[name], equations.rates[name]
-        value += weight * wave.c * _h(log(xi))
+        log_ratio = log_ratios[name]
+        here = log_ratio(xi)
+        d = equations.dispersal_rates[name]
+        value += weight * wave.c * _H(here)
         if d and jumps:
-            value += weight * d * log.memory(jumps, xi)
-            slope -= weight * d * _mean_h(jumps, log(jumps.points(xi)) - log(xi)[:, None])
+            value += weight * d * log_ratio.W(jumps, xi)
+            slope -= weight * d * _mean_H(jumps, log_ratio(jumps.points(xi)) - here[:, None])
         elif d:
-            value -= weight * d * np.expm1(log(xi)) * log.slope(xi)
-            slope -= weight * d * log.slope(xi) ** 2
+            # For diffusion W_J[φ] is −φ′, and the integral in V′ is (v′/v)².
+            value -= weight * d * np.expm1(here) * log_ratio.slope(xi)
+            slope -= weight * d * log_ratio.slope(xi) ** 2
     return Lyapunov(xi, value, slope)
 
 
-def _setting(scenario: Scenario, wave: Profile) -> tuple[Equations, Mapping[str, float]]:
+def _H(log_z: Array) -> Array:
+    """H(z), given ln z."""
+    return np.expm1(log_z) - log_z
+
+
+def _mean_H(kernel: Convolution, log_z: Array) -> Array:
+    """The kernel's average of H(z), given ln z at [ξ, node].
+
+    The weights go inside the exponential, where a long jump's tiny one meets a huge ratio.
+    """
+    return np.exp(log_z + kernel.log_weights).sum(axis=1) - (1 + log_z) @ kernel.weights
+
+
+class _LogRatio:
+    """ln(v/v*): smooth through the wave's points, straight on ahead of them and level behind."""
+
+    def __init__(self, xi: Array, logs: Array) -> None:
+        self._spline = CubicSpline(xi, logs)
+        self._integral_inside = CubicSpline(xi, _H(logs)).antiderivative()
+        self._start, self._end = xi[0], xi[-1]
+        self._first, self._last = logs[0], logs[-1]
+        self._edge_slope = max(float(self._spline(xi[0], nu=1)), 0.0)
+
+    def __call__(self, xi: Array) -> Array:
+        ahead = np.minimum(xi - self._start, 0)
+        return self._spline(np.clip(xi, self._start, self._end)) + self._edge_slope * ahead
+
+    def slope(self, xi: Array) -> Array:
+        """v′/v, within the wave."""
+        return self._spline(xi, nu=1)
+
+    def W(self, kernel: Convolution, xi: Array) -> Array:
+        """W[H(v/v*)]: the kernel's average of ∫H from ξ − offset to ξ."""
+        return (self._integral(xi)[:, None] - self._integral(kernel.points(xi))) @ kernel.weights
+
+    def _integral(self, xi: Array) -> Array:
+        """An antiderivative of H(v/v*), in closed form beyond the wave's ends."""
+        ahead = np.minimum(xi - self._start, 0)
+        behind = np.maximum(xi - self._end, 0)
+        fall = self._edge_slope * ahead
+        mean_ahead = math.exp(self._first) * exprel(fall) - 1 - self._first - fall / 2
+        inside = self._integral_inside(np.clip(xi, self._start, self._end))
+        return inside + ahead * mean_ahead + behind * _H(self._last)
+
+
+class _Functional(ABC):
+    """The parts of V and V′ that differ between the models. `star` is the endemic state."""
+
+    def __init__(self, equations: PublishedModel, star: Mapping[str, float]) -> None:
+        self.equations = equations
+        self.star = star
+
+    @property
+    @abstractmethod
+    def weights(self) -> dict[str, float]:
+        """w_v, by the compartment that gives the variable v."""
+
+    @property
+    @abstractmethod
+    def source_weight(self) -> float:
+        """w_q."""
+
+    @abstractmethod
+    def Q(self, state: Mapping[str, Array], log_z: Array, delay_term: Array) -> Array:
+        """Q, where z = I/I*, and the `delay_term` is ∫h(s)·H(q(ξ − cs)/(q*·z))ds."""
+
+    def floor(self, name: str) -> float:
+        """The variable v is the compartment less this."""
+        return 0.0
+
+    def level(self, name: str, log_ratio: Array) -> Array:
+        """The compartment, given ln(v/v*)."""
+        floor = self.floor(name)
+        return floor + (self.star[name] - floor) * np.exp(log_ratio)
+
+    def log_ratio(self, wave: Profile, name: str) -> _LogRatio:
+        """ln(v/v*) along the wave."""
+        if name == "I":
+            return _LogRatio(wave.xi, wave.log_infected - math.log(self.star["I"]))
+        floor = self.floor(name)
+        v = wave.values[name] - floor
+        if v.min() <= 0:
+            raise NotApplicableError(
+                f"{name} comes too near {floor:g} for its logarithm to be known."
+            )
+        return _LogRatio(wave.xi, np.log(v / (self.star[name] - floor)))
+
+    def log_source_ratio(self, log_ratios: Mapping[str, _LogRatio], xi: Array) -> _LogRatio:
+        """ln(q/q*) along the wave."""
+        per_case = self.equations.per_case
+        log_z = log_ratios["I"](xi)
+        S, I = self.level("S", log_ratios["S"](xi)), self.level("I", log_z)
+        relative = per_case(S, I) / per_case(self.star["S"], self.star["I"])
+        return _LogRatio(xi, log_z + np.log(relative))
+
+
+class _Endemic(_Functional):
+    """The variables are S and I. With f* = f(S*, I*) and g = f(S, I)/f(S, I*),
+
+        Q = μθ(S − S*)²/S + βf*·[H(f*/f(S, I*)) + the delay term + H(z/g) + (z − g)(1 − 1/g)].
+
+    This corrects Wu & Teng's functional, whose dispersal terms do not cancel as they say.
+    """
+
+    @property
+    def theta(self) -> float:
+        """θ, for which 1 − f*/f(S, I*) = θ(1 − S*/S)."""
+        if self.equations.incidence == "standard":
+            return self.star["I"] / (self.star["S"] + self.star["I"])
+        return 1 / (1 + self.equations.k_s * self.star["S"])
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return {"S": self.theta * self.star["S"], "I": self.star["I"]}
+
+    @property
+    def source_weight(self) -> float:
+        S_star, I_star = self.star["S"], self.star["I"]
+        return self.equations.values["beta"] * I_star * self.equations.per_case(S_star, I_star)
+
+    def Q(self, state: Mapping[str, Array], log_z: Array, delay_term: Array) -> Array:
+        per_case = self.equations.per_case
+        S, I = state["S"], state["I"]
+        S_star, I_star = self.star["S"], self.star["I"]
+        renewal = self.equations.values["mu"] * self.theta * (S - S_star) ** 2 / S
+        depletion = _H(np.log(per_case(S_star, I_star) / per_case(S, I_star)))
+        log_g = log_z + np.log(per_case(S, I) / per_case(S, I_star))
+        # (z − g)(1 − 1/g) is (z/g − 1)(g − 1), and not negative, since g lies between 1 and z.
+        saturation = _H(log_z - log_g) + np.expm1(log_z - log_g) * np.expm1(log_g)
+        return renewal + self.source_weight * (depletion + delay_term + saturation)
+
+
+class _TwoGroup(_Functional):
+    """The variables are S − σ, P and I. This is the paper's functional, with
+
+    Q = (b₁ + σI*/S)(S − S*)²/(S − σ) + (γ₂/γ₁)(b₂ + I*)(P − P*)²/P
+        + S*I*·[H(S*/S) + the delay term].
+    """
+
+    def floor(self, name: str) -> float:
+        return self.equations.values["sigma"] if name == "S" else 0.0
+
+    @property
+    def weights(self) -> dict[str, float]:
+        values, star = self.equations.values, self.star
+        return {
+            "S": star["S"] - values["sigma"],
+            "P": values["gamma2"] * star["P"] / values["gamma1"],
+            "I": star["I"] / values["gamma1"],
+        }
+
+    @property
+    def source_weight(self) -> float:
+        return self.star["S"] * self.star["I"]
+
+    def Q(self, state: Mapping[str, Array], log_z: Array, delay_term: Array) -> Array:
+        values, star = self.equations.values, self.star
+        S, P = state["S"], state["P"]
+        sigma = values["sigma"]
+        of_S = (values["b1"] + sigma * star["I"] / S) * (S - star["S"]) ** 2 / (S - sigma)
+        of_P = (values["b2"] + star["I"]) * (P - star["P"]) ** 2 / P
+        of_source = _H(np.log(star["S"] / S)) + delay_term
+        return of_S + values["gamma2"] / values["gamma1"] * of_P + self.source_weight * of_source
+
+
+_FUNCTIONALS: dict[str, type[_Functional]] = {"endemic": _Endemic, "two-group": _TwoGroup}
+
+
+def _functional_for(scenario: Scenario, wave: Profile) -> _Functional:
     if scenario.model not in PUBLISHED:
         raise NotApplicableError(TYPED)
     equations = equations_of(scenario)
-    if equations.model not in ("endemic", "two-group"):
+    if equations.model not in _FUNCTIONALS:
         raise NotApplicableError(
             "This epidemic burns out, which its balance of infections and recoveries shows. Only "
             "the two models that leave the disease endemic need a Lyapunov functional."
@@ -100,104 +272,16 @@ def _setting(scenario: Scenario, wave: Profile) -> tuple[Equations, Mapping[str,
         raise NotApplicableError("V is built on ln(S − σ), which needs σ < K₁.")
     if wave.status is not Status.OK:
         raise NotApplicableError(f"There is no accurate wave to follow. {wave.message}")
-    return equations, equilibria(scenario).endemic
+    return _FUNCTIONALS[equations.model](equations, equilibria(scenario).endemic)
 
 
-def _weights(equations: Equations, star: Mapping[str, float]) -> tuple[dict[str, float], float]:
-    """Each variable's weight, and the source's."""
-    p, S, I = equations.values, star["S"], star["I"]
-    if equations.model == "two-group":
-        others = {"P": p["gamma2"] * star["P"] / p["gamma1"], "I": I / p["gamma1"]}
-        return {"S": S - p["sigma"], **others}, S * I
-    return {"S": _theta(equations, star) * S, "I": I}, p["beta"] * I * equations.per_case(S, I)
-
-
-def _theta(equations: Equations, star: Mapping[str, float]) -> float:
-    """θ, for which 1 − f*/f(S, I*) = θ(1 − S*/S)."""
-    if equations.incidence == "standard":
-        return star["I"] / (star["S"] + star["I"])
-    return 1 / (1 + equations.k_s * star["S"])
-
-
-def _reaction_loss(
-    equations: Equations,
-    star: Mapping[str, float],
-    state: Mapping[str, Array],
-    log_z: Array,
-    log_earlier_source: Array,
-    lags: averages.Average,
-) -> Array:
-    """Q, a sum of terms that are never negative. z is I/I*, and the source is over q*."""
-    p, S, S_star, I_star = equations.values, state["S"], star["S"], star["I"]
-    _, source_weight = _weights(equations, star)
-    at_star = equations.per_case(S, I_star)
-    shared = _h(np.log(equations.per_case(S_star, I_star) / at_star))
-    shared += _mean_h(lags, log_earlier_source - log_z[:, None])
-    if equations.model == "two-group":
-        first = (p["b1"] + p["sigma"] * I_star / S) * (S - S_star) ** 2 / (S - p["sigma"])
-        second = (p["b2"] + I_star) * (state["P"] - star["P"]) ** 2 / state["P"]
-        return first + p["gamma2"] / p["gamma1"] * second + source_weight * shared
-    log_g = log_z + np.log(equations.per_case(S, state["I"]) / at_star)
-    saturation = _h(log_z - log_g) + np.expm1(log_z - log_g) * np.expm1(log_g)
-    renewal = p["mu"] * _theta(equations, star) * (S - S_star) ** 2 / S
-    return renewal + source_weight * (shared + saturation)
-
-
-def _h(log: Array) -> Array:
-    """H(z), given ln z."""
-    return np.expm1(log) - log
-
-
-def _mean_h(average: averages.Average, logs: Array) -> Array:
-    """The weights go inside the exponential, where a long jump's tiny one meets a huge ratio."""
-    return np.exp(logs + average.log_weights).sum(axis=1) - (1 + logs) @ average.weights
-
-
-class _LogCurve:
-    """ln(v/v*): smooth through the wave's points, straight on ahead of them and level behind."""
-
-    def __init__(self, xi: Array, logs: Array) -> None:
-        self._spline, self._area = CubicSpline(xi, logs), CubicSpline(xi, _h(logs)).antiderivative()
-        self._start, self._end, self._first, self._last = xi[0], xi[-1], logs[0], logs[-1]
-        self._edge_slope = max(float(self._spline(xi[0], 1)), 0.0)
-
-    def __call__(self, xi: Array) -> Array:
-        ahead = np.minimum(xi - self._start, 0)
-        return self._spline(np.clip(xi, self._start, self._end)) + self._edge_slope * ahead
-
-    def slope(self, xi: Array) -> Array:
-        return self._spline(xi, 1)
-
-    def memory(self, average: averages.Average, xi: Array) -> Array:
-        """W[H(v/v*)]."""
-        return (self._integral(xi)[:, None] - self._integral(average.points(xi))) @ average.weights
-
-    def _integral(self, xi: Array) -> Array:
-        """An antiderivative of H(v/v*), in closed form beyond the wave's ends."""
-        ahead, behind = np.minimum(xi - self._start, 0), np.maximum(xi - self._end, 0)
-        fall = self._edge_slope * ahead
-        mean_ahead = math.exp(self._first) * exprel(fall) - 1 - self._first - fall / 2
-        inside = self._area(np.clip(xi, self._start, self._end))
-        return inside + ahead * mean_ahead + behind * _h(self._last)
-
-
-def _log_ratio(wave: Profile, name: str, floor: float, star: float) -> _LogCurve:
-    """ln(v/v*)."""
-    if name == "I":
-        return _LogCurve(wave.xi, wave.log_infected - math.log(star))
-    above = wave.values[name] - floor
-    if above.min() <= 0:
-        raise NotApplicableError(f"{name} comes too near {floor:g} for its logarithm to be known.")
-    return _LogCurve(wave.xi, np.log(above / (star - floor)))
-
-
-def _inside(wave: Profile, jumps: averages.Average | None) -> Array:
+def _usable_points(wave: Profile, jumps: Convolution | None) -> Array:
     """The wave's points, or an even share of them, less those that feel an unsettled wake's end."""
     xi = wave.xi
     if jumps and not wave.behind:
         order = np.argsort(jumps.offsets)
-        last = np.searchsorted(np.cumsum(jumps.weights[order]), 1 - _MASS_OUTSIDE)
-        xi = xi[xi <= xi[-1] - jumps.offsets[order][last]]
+        longest = np.searchsorted(np.cumsum(jumps.weights[order]), 1 - _MASS_OUTSIDE)
+        xi = xi[xi <= xi[-1] - jumps.offsets[order][longest]]
     if not (xi > 0).any():
         raise NotApplicableError(
             "The kernel reaches beyond the part of the wave that was computed."

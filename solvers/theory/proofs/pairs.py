@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.numerics.arrays import Array
-from solvers.theory.proofs.equations import Equations
+from solvers.theory.proofs.equations import PublishedModel
 from solvers.theory.proofs.shapes import Shape
 
 
@@ -16,23 +16,30 @@ class NotApplicableError(Exception):
 
 @dataclass(frozen=True, kw_only=True)
 class Pair:
-    """Susceptibles lie between their level ahead and that less their `deficits`; R is above 0.
+    """An upper bound u₊ and a lower bound u₋ for each compartment of a wave of speed c.
 
-    `slowest` is the least rate at which the bounds approach their forms far ahead.
+    S₊ and P₊ are the levels ahead, and R₋ is 0, so those three need no shape.
     """
 
-    equations: Equations
+    equations: PublishedModel
     c: float
+    # Whether c is c* itself.
     critical: bool
+    # I₊ and I₋.
     upper_infected: Shape
     lower_infected: Shape
+    # u₊ − u₋ for each group of susceptibles. Far ahead, that difference would be lost in rounding.
     deficits: Mapping[str, Shape]
+    # R₊, where R needs a bound.
     upper_removed: Shape | None
+    # The least rate at which the bounds approach their forms far ahead.
     slowest: float
+    # The recipe's constants by their symbols, to show to the reader.
     constants: Mapping[str, float]
 
     @property
     def rate(self) -> float:
+        """λ₁, or λ* at c*: the steepness of both bounds on I far ahead."""
         return self.upper_infected.rate
 
     @property
@@ -42,16 +49,19 @@ class Pair:
 
     @property
     def corners(self) -> list[float]:
+        """Each ξ at which a bound has a kink, in rising order."""
         shapes = [self.upper_infected, self.lower_infected, *self.deficits.values()]
         return sorted({shape.corner for shape in shapes if np.isfinite(shape.corner)})
 
     def upper(self, name: str, xi: Array) -> Array:
+        """u₊ of the named compartment. It is infinite for an R that has no bound."""
         if name in self.deficits:
             return np.full_like(xi, self.equations.ahead[name])
         shape = self.upper_infected if name == "I" else self.upper_removed
         return shape(xi) if shape else np.full_like(xi, np.inf)
 
     def lower(self, name: str, xi: Array) -> Array:
+        """u₋ of the named compartment."""
         if name in self.deficits:
             return np.maximum(self.equations.ahead[name] - self.deficits[name](xi), 0)
         return self.lower_infected(xi) if name == "I" else np.zeros_like(xi)

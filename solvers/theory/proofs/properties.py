@@ -8,17 +8,18 @@ import numpy as np
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array
 from solvers.results import Profile, Status
-from solvers.theory.proofs.equations import Equations, equations_of
+from solvers.theory.proofs.equations import PublishedModel, equations_of
 from solvers.theory.proofs.readings import readings
 from solvers.theory.proofs.sources import Source
 from solvers.theory.proofs.theorems import Case, Property, applications
 
+# A claim holds if it misses by at most this share of its scale: twice the error of an `ok` wave.
 TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`computed` against `reference`, in the `relation` =, ≤ or ≥.
+    """A statement about a wave: `computed` stands to `reference` in the `relation` =, ≤ or ≥.
 
     `source` is the paper that proves it of this scenario at this speed, if any does. An identity
     holds without one; a bound may then fail with nothing being wrong.
@@ -34,10 +35,12 @@ class Claim:
 
     @property
     def bound(self) -> bool:
+        """Whether it is an inequality, and not an identity."""
         return self.relation != "="
 
     @property
     def miss(self) -> float:
+        """How far it is from true, as a share of its `scale`."""
         gap = (self.computed - self.reference) / (self.scale or 1.0)
         return {"=": abs(gap), "≤": max(gap, 0.0), "≥": max(-gap, 0.0)}[self.relation]
 
@@ -47,15 +50,16 @@ class Claim:
 
 
 def claims(scenario: Scenario, profile: Profile) -> tuple[Claim, ...]:
-    """None for a typed model, or for a wave that is only a sketch."""
-    same = readings(scenario)
-    if profile.status is not Status.OK or not same:
+    """The papers' statements, tried on this wave. A typed model or a mere sketch gets none."""
+    by_model = readings(scenario)
+    if profile.status is not Status.OK or not by_model:
         return ()
     equations = equations_of(scenario)
     found = list(_CLAIMS[equations.model](equations, profile))
-    if equations.model != "vector" and "vector" in same:
+    if equations.model != "vector" and "vector" in by_model:
         found.append(_under_the_total(equations, profile))
-    case, candidates = Case.MINIMAL if profile.critical else Case.ABOVE, applications(scenario)
+    case = Case.MINIMAL if profile.critical else Case.ABOVE
+    candidates = applications(scenario)
 
     def credited(claim: Claim) -> Claim:
         provers = (each.theorem.source for each in candidates if each.promises(case, claim.about))
@@ -64,86 +68,97 @@ def claims(scenario: Scenario, profile: Profile) -> tuple[Claim, ...]:
     return tuple(map(credited, found))
 
 
+def _equals(about: Property, statement: str, computed: float, reference: float) -> Claim:
+    return Claim(about, statement, computed, "=", reference, scale=reference)
+
+
+def _at_most(about: Property, statement: str, computed: float, reference: float) -> Claim:
+    return Claim(about, statement, computed, "≤", reference, scale=reference)
+
+
 def _endemic_state(wave: Profile) -> Iterator[Claim]:
     for name, level in wave.behind.items():
-        values, statement = wave.values[name], f"{name} → {name}* behind"
-        scale = level or float(values.max())
-        yield Claim(Property.ENDS_ENDEMIC, statement, float(values[-1]), "=", level, scale)
+        values = wave.values[name]
+        claim = _equals(Property.ENDS_ENDEMIC, f"{name} → {name}* behind", float(values[-1]), level)
+        yield replace(claim, scale=level or float(values.max()))
 
 
-def _between(
-    values: Array, name: str, low: tuple[str, float], high: tuple[str, float]
-) -> list[Claim]:
-    least, most = float(values.min()), float(values.max())
-    return [
-        Claim(Property.S_BOUNDED, f"{name} > {low[0]}", least, "≥", low[1], low[1] or high[1]),
-        Claim(Property.S_BOUNDED, f"{name} < {high[0]}", most, "≤", high[1], high[1]),
-    ]
+def _stays_above(statement: str, values: Array, floor: float, ceiling: float) -> Claim:
+    """A floor of 0 gives no scale, so the ceiling does."""
+    least = float(values.min())
+    return Claim(Property.S_BOUNDED, statement, least, "≥", floor, scale=floor or ceiling)
 
 
-def _endemic(equations: Equations, wave: Profile) -> Iterator[Claim]:
+def _stays_below(statement: str, values: Array, ceiling: float) -> Claim:
+    return _at_most(Property.S_BOUNDED, statement, float(values.max()), ceiling)
+
+
+def _endemic(equations: PublishedModel, wave: Profile) -> Iterator[Claim]:
+    S, S0 = wave.values["S"], equations.ahead["S"]
     yield from _endemic_state(wave)
-    yield from _between(wave.values["S"], "S", ("0", 0.0), ("Λ/μ", equations.ahead["S"]))
+    yield _stays_above("S > 0", S, 0.0, S0)
+    yield _stays_below("S < Λ/μ", S, S0)
 
 
-def _two_group(equations: Equations, wave: Profile) -> Iterator[Claim]:
-    p = equations.values
+def _two_group(equations: PublishedModel, wave: Profile) -> Iterator[Claim]:
+    values = equations.values
+    S, P = wave.values["S"], wave.values["P"]
     yield from _endemic_state(wave)
-    yield from _between(wave.values["S"], "S", ("σ", p["sigma"]), ("K₁", p["K1"]))
-    yield from _between(wave.values["P"], "P", ("0", 0.0), ("K₂", p["K2"]))
+    yield _stays_above("S > σ", S, values["sigma"], values["K1"])
+    yield _stays_below("S < K₁", S, values["K1"])
+    yield _stays_above("P > 0", P, 0.0, values["K2"])
+    yield _stays_below("P < K₂", P, values["K2"])
     steepest = float((np.diff(wave.log_infected) / np.diff(wave.xi)).min())
-    limit = (p["d3"] + p["delta"]) / wave.c
-    yield Claim(Property.I_FALLS_SLOWLY, "I′/I > −(d₃ + δ)/c", steepest, "≥", -limit, limit)
+    limit = (values["d3"] + values["delta"]) / wave.c
+    yield Claim(Property.I_FALLS_SLOWLY, "I′/I > −(d₃ + δ)/c", steepest, "≥", -limit, scale=limit)
 
 
-def _infected(equations: Equations, wave: Profile) -> float:
-    """S₀ − S∞: all who are ever infected."""
+def _ever_infected(equations: PublishedModel, wave: Profile) -> float:
+    """S₀ − S∞."""
     return equations.ahead["S"] - float(wave.values["S"][-1])
 
 
-def _pulse(equations: Equations, wave: Profile, removal: str) -> Iterator[Claim]:
-    last = float(wave.values["I"][-1])
-    yield Claim(Property.BURNS_OUT, "I → 0 behind", last, "=", 0.0, wave.peak)
-    removed = equations.decay["I"] * float(np.trapezoid(wave.values["I"], wave.xi))
-    flux = wave.c * _infected(equations, wave)
-    yield Claim(Property.BALANCE, f"{removal}∫I dξ = c(S₀ − S∞)", removed, "=", flux, flux)
+def _pulse(equations: PublishedModel, wave: Profile, removal: str) -> Iterator[Claim]:
+    """`removal` is how the paper writes I's rate of loss."""
+    I = wave.values["I"]
+    yield Claim(Property.BURNS_OUT, "I → 0 behind", float(I[-1]), "=", 0.0, scale=wave.peak)
+    removed = equations.loss_rates["I"] * float(np.trapezoid(I, wave.xi))
+    infected = wave.c * _ever_infected(equations, wave)
+    yield _equals(Property.BALANCE, f"{removal}∫I dξ = c(S₀ − S∞)", removed, infected)
 
 
-def _r_behind(equations: Equations, wave: Profile, statement: str) -> Claim:
-    level = equations.values["gamma"] / equations.decay["I"] * _infected(equations, wave)
-    return Claim(Property.R_BEHIND, statement, float(wave.values["R"][-1]), "=", level, level)
+def _r_behind(equations: PublishedModel, wave: Profile, statement: str) -> Claim:
+    recovering_share = equations.values["gamma"] / equations.loss_rates["I"]
+    recovered = recovering_share * _ever_infected(equations, wave)
+    return _equals(Property.R_BEHIND, statement, float(wave.values["R"][-1]), recovered)
 
 
 def _never_rises(about: Property, statement: str, values: Array) -> Claim:
     climb = float((values - np.minimum.accumulate(values)).max())
-    return Claim(about, statement, climb, "≤", 0.0, float(np.ptp(values)))
+    return Claim(about, statement, climb, "≤", 0.0, scale=float(np.ptp(values)))
 
 
-def _capped(equations: Equations, wave: Profile, statement: str) -> Claim:
-    return Claim(Property.I_CAPPED, statement, wave.peak, "≤", equations.cap, equations.cap)
+def _under_the_total(equations: PublishedModel, wave: Profile) -> Claim:
+    total = _ever_infected(equations, wave)
+    return _at_most(Property.I_UNDER_TOTAL, "I ≤ S₀ − S∞", wave.peak, total)
 
 
-def _under_the_total(equations: Equations, wave: Profile) -> Claim:
-    total = _infected(equations, wave)
-    return Claim(Property.I_UNDER_TOTAL, "I ≤ S₀ − S∞", wave.peak, "≤", total, total)
-
-
-def _contact(equations: Equations, wave: Profile) -> Iterator[Claim]:
+def _contact(equations: PublishedModel, wave: Profile) -> Iterator[Claim]:
     yield from _pulse(equations, wave, "(γ + δ)")
     yield _r_behind(equations, wave, "if R is bounded, R∞ = γ(S₀ − S∞)/(γ + δ)")
-    yield _capped(equations, wave, "I ≤ (R₀ − 1)·S₀")
+    yield _at_most(Property.I_CAPPED, "I ≤ (R₀ − 1)·S₀", wave.peak, equations.cap)
 
 
-def _saturated(equations: Equations, wave: Profile) -> Iterator[Claim]:
+def _saturated(equations: PublishedModel, wave: Profile) -> Iterator[Claim]:
     yield from _pulse(equations, wave, "γ")
     yield _r_behind(equations, wave, "R∞ = S₀ − S∞")
     yield _never_rises(Property.S_FALLS, "S falls: its largest rise", wave.values["S"])
     yield _never_rises(Property.R_RISES, "R rises: its largest fall", -wave.values["R"])
     if equations.values["alpha"] > 0:
-        yield _capped(equations, wave, "I < (R₀ − 1)/α")
+        yield _at_most(Property.I_CAPPED, "I < (R₀ − 1)/α", wave.peak, equations.cap)
 
 
-def _vector(equations: Equations, wave: Profile) -> Iterator[Claim]:
+def _vector(equations: PublishedModel, wave: Profile) -> Iterator[Claim]:
     yield from _pulse(equations, wave, "γ")
     yield _never_rises(Property.S_FALLS, "S falls: its largest rise", wave.values["S"])
     yield _under_the_total(equations, wave)

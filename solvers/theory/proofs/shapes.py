@@ -11,28 +11,36 @@ import numpy as np
 
 from solvers.numerics.arrays import Array
 
+# A shape is clipped at e to this power, far above any density, so that 0·u is never 0·∞.
+_LOG_HIGHEST = 300
+
 
 @dataclass(frozen=True)
 class Shape(ABC):
+    """A function of ξ that falls away ahead like e^{rate·ξ}, and changes its form at the corner."""
+
     rate: float
     corner: float
     log_factor: float
 
     @abstractmethod
-    def log(self, xi: Array) -> Array: ...
+    def log(self, xi: Array) -> Array:
+        """ln u, which is −∞ where u is 0."""
 
     @abstractmethod
     def derivatives(self, xi: Array) -> tuple[Array, Array]:
         """u′/u and u″/u, where u > 0."""
 
     def __call__(self, xi: Array) -> Array:
-        # Clipped far above any density, so that 0·u is never 0·∞.
-        return np.exp(np.minimum(self.log(xi), 300))
+        return np.exp(np.minimum(self.log(xi), _LOG_HIGHEST))
 
 
 @dataclass(frozen=True)
 class Ramp(Shape):
-    """factor·e^{rate·ξ} up to the corner, which may be at infinity, and level beyond."""
+    """I₊ above c*, R₊ and the deficits.
+
+    It is factor·e^{rate·ξ} up to the corner, which may be at infinity, and level beyond.
+    """
 
     def log(self, xi: Array) -> Array:
         return self.log_factor + self.rate * np.minimum(xi, self.corner)
@@ -44,48 +52,53 @@ class Ramp(Shape):
 
 @dataclass(frozen=True)
 class Hump(Shape):
-    """factor·e^{rate·ξ}·(1 − e^{η(ξ − corner)}) up to the corner, and 0 beyond."""
+    """I₋ above c*: factor·e^{rate·ξ}·(1 − e^{η(ξ − corner)}) up to the corner, and 0 beyond."""
 
     eta: float
 
     def log(self, xi: Array) -> Array:
         with np.errstate(divide="ignore"):
-            share = np.log(np.abs(np.expm1(self.eta * np.minimum(xi - self.corner, 0))))
-        return self.log_factor + self.rate * xi + share
+            log_bracket = np.log(np.abs(np.expm1(self.eta * np.minimum(xi - self.corner, 0))))
+        return self.log_factor + self.rate * xi + log_bracket
 
     def derivatives(self, xi: Array) -> tuple[Array, Array]:
         exponent = self.eta * (xi - self.corner)
-        pull = self.eta * np.exp(exponent) / np.expm1(exponent)
-        return self.rate + pull, self.rate**2 + (2 * self.rate + self.eta) * pull
+        # The bracket's derivative, over the bracket.
+        slope = self.eta * np.exp(exponent) / np.expm1(exponent)
+        return self.rate + slope, self.rate**2 + (2 * self.rate + self.eta) * slope
 
 
 @dataclass(frozen=True)
 class CriticalRamp(Shape):
-    """factor·(−ξ)·e^{rate·ξ} up to the corner, and level beyond."""
+    """I₊ at c*: factor·(−ξ)·e^{rate·ξ} up to the corner, and level beyond."""
 
     def log(self, xi: Array) -> Array:
         xi = np.minimum(xi, self.corner)
         return self.log_factor + np.log(-xi) + self.rate * xi
 
     def derivatives(self, xi: Array) -> tuple[Array, Array]:
-        rising, inverse = xi < self.corner, 1 / np.minimum(xi, self.corner)
+        rising = xi < self.corner
+        inverse = 1 / np.minimum(xi, self.corner)
         return rising * (self.rate + inverse), rising * self.rate * (self.rate + 2 * inverse)
 
 
 @dataclass(frozen=True)
 class CriticalHump(Shape):
-    """factor·(−ξ − √(corner·ξ))·e^{rate·ξ} up to the corner, and 0 beyond."""
+    """I₋ at c*: factor·(−ξ − √(corner·ξ))·e^{rate·ξ} up to the corner, and 0 beyond."""
 
     def log(self, xi: Array) -> Array:
         with np.errstate(divide="ignore"):
-            return self.log_factor + np.log(self._height(xi)) + self.rate * xi
+            return self.log_factor + np.log(self._bracket(xi)) + self.rate * xi
 
     def derivatives(self, xi: Array) -> tuple[Array, Array]:
-        root, height = np.sqrt(self.corner / xi), self._height(xi)
-        slope, bend = (root / 2 - 1) / height, root / (-4 * xi * height)
+        root = np.sqrt(self.corner / xi)
+        bracket = self._bracket(xi)
+        # The bracket's first and second derivatives, over the bracket.
+        slope = (root / 2 - 1) / bracket
+        bend = root / (-4 * xi * bracket)
         return self.rate + slope, self.rate**2 + 2 * self.rate * slope + bend
 
-    def _height(self, xi: Array) -> Array:
+    def _bracket(self, xi: Array) -> Array:
         xi = np.minimum(xi, self.corner)
         return -xi * (1 - np.sqrt(self.corner / xi))
 

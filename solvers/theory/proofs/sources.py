@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """A field that our copy of the paper does not show is left empty."""
+    """A paper. A field that our copy of it does not show is left empty.
+
+    `key` names it in BibTeX, and `short` on the page.
+    """
 
     key: str
     short: str
@@ -21,6 +24,7 @@ class Source:
 
     @property
     def citation(self) -> str:
+        """The reference, as one line of text."""
         names = " & ".join(filter(None, [", ".join(self.authors[:-1]), *self.authors[-1:]]))
         issue = f"({self.number})" if self.number else ""
         year = f"({self.year})" if self.year else ""
@@ -29,6 +33,7 @@ class Source:
 
     @property
     def bibtex(self) -> str:
+        """The reference, as a BibTeX entry."""
         fields = {
             "author": " and ".join(self.authors),
             "title": f"{{{self.title}}}",  # the braces keep the capitals of SIR

@@ -9,11 +9,12 @@ from solvers.theory.proofs import sources
 from solvers.theory.proofs.readings import incidence_of, readings
 from solvers.theory.proofs.sources import Source
 
+# The delays with a density that ends at τ.
 _BOUNDED_DELAYS = ("uniform", "bump", "sine", "cosine")
 
 
 class Case(StrEnum):
-    """The first four divide the speeds when R₀ > 1."""
+    """What a theorem may be about. The first four divide the speeds when R₀ > 1."""
 
     NOT_POSITIVE = "c ≤ 0"
     BELOW = "0 < c < c*"
@@ -40,13 +41,18 @@ class Property(StrEnum):
 
 @dataclass(frozen=True)
 class Condition:
+    """One of a theorem's hypotheses, and whether a scenario meets it."""
+
     statement: str
     holds: bool
 
 
 @dataclass(frozen=True)
-class Result:
-    """`proviso` is a further condition, which only the property `ENDS_ENDEMIC` needs."""
+class Conclusion:
+    """What a theorem says of one case, beyond whether a wave exists.
+
+    `proviso` is a further condition, which only the property `ENDS_ENDEMIC` needs.
+    """
 
     remark: str = ""
     properties: tuple[Property, ...] = ()
@@ -55,12 +61,15 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True)
 class Theorem:
-    """A `second_hand` paper is known through the others, so it may prove more than `results`."""
+    """What one paper proves about one model, and which case it calls open.
+
+    A `second_hand` paper is known through the others, so it may prove more than `results`.
+    """
 
     source: Source
     model: str
     conditions: Callable[[Scenario], Iterable[Condition]]
-    results: Mapping[Case, Result] = field(hash=False)
+    results: Mapping[Case, Conclusion] = field(hash=False)
     left_open: Case | None = None
     second_hand: bool = False
 
@@ -75,34 +84,39 @@ class Application:
 
     @property
     def unmet(self) -> int:
+        """How many of the theorem's conditions the scenario fails."""
         return sum(not condition.holds for condition in self.conditions)
 
     def proviso(self, case: Case) -> Condition | None:
+        """The further condition for a wave of this case to end at E*, if the theorem has one."""
         result = self.theorem.results.get(case)
         return result.proviso(self.scenario) if result and result.proviso else None
 
     def promises(self, case: Case, wanted: Property) -> bool:
-        result, proviso = self.theorem.results.get(case), self.proviso(case)
-        withheld = wanted is Property.ENDS_ENDEMIC and proviso is not None and not proviso.holds
-        return (
-            not self.unmet and result is not None and wanted in result.properties and not withheld
-        )
+        """Whether the theorem proves this property of the scenario's wave."""
+        result = self.theorem.results.get(case)
+        if self.unmet or result is None or wanted not in result.properties:
+            return False
+        proviso = self.proviso(case) if wanted is Property.ENDS_ENDEMIC else None
+        return proviso is None or proviso.holds
 
 
 def applications(scenario: Scenario) -> list[Application]:
     """Every theorem about these equations, whether or not its conditions are met."""
-    same = readings(scenario)
+    by_model = readings(scenario)
     return [
         Application(theorem, reading, tuple(theorem.conditions(reading)))
         for theorem in THEOREMS
-        if (reading := same.get(theorem.model))
+        if (reading := by_model.get(theorem.model))
     ]
 
 
-def _positive(scenario: Scenario, *exempt: str) -> Condition:
-    own = {name: p.symbol for name, p in scenario.fields().items() if "." not in name}
-    zero = [own[name] for name in own if name not in exempt and scenario.value(name) == 0]
-    but = f" but {' and '.join(own[name] for name in exempt)}" if exempt else ""
+def _all_positive(scenario: Scenario, *exempt: str) -> Condition:
+    """The condition that the model's own parameters, but for those exempt, are not 0."""
+    # The fields of the kernels and of the incidence have a dot in their names.
+    symbols = {name: about.symbol for name, about in scenario.fields().items() if "." not in name}
+    zero = [symbols[name] for name in symbols if name not in exempt and scenario.value(name) == 0]
+    but = f" but {' and '.join(symbols[name] for name in exempt)}" if exempt else ""
     here = f" (here {' = '.join(zero)} = 0)" if zero else ""
     return Condition(f"every parameter{but} is positive{here}", not zero)
 
@@ -111,27 +125,27 @@ def _diffusion(scenario: Scenario) -> Condition:
     return Condition("dispersal is diffusion", scenario.dispersal == "diffusion")
 
 
-def _delayed(scenario: Scenario) -> bool:
+def _is_delayed(scenario: Scenario) -> bool:
     return scenario.value("delay.tau") > 0
 
 
-def _density(scenario: Scenario, statement: str) -> Condition:
-    return Condition(statement, scenario.delay in _BOUNDED_DELAYS and _delayed(scenario))
+def _has_density(scenario: Scenario, statement: str) -> Condition:
+    return Condition(statement, scenario.delay in _BOUNDED_DELAYS and _is_delayed(scenario))
 
 
 def _wu_teng(scenario: Scenario) -> Iterator[Condition]:
-    kind, _, _ = incidence_of(scenario)
+    kind = incidence_of(scenario).kind
     yield Condition(
         "the kernel J is compact and Lipschitz, with J(0) > 0",
         scenario.dispersal in ("bump", "triangular"),
     )
-    yield _density(scenario, "the delay has a density on (0, τ), with τ > 0")
+    yield _has_density(scenario, "the delay has a density on (0, τ), with τ > 0")
     yield Condition("f never falls as S or I rises", kind != "psychological")
     yield Condition("f/I never rises with I", kind != "sigmoidal")
-    yield _positive(scenario, "d1", "d3")
+    yield _all_positive(scenario, "d1", "d3")
 
 
-def _a4(scenario: Scenario) -> Condition:
+def _wu_teng_a4(scenario: Scenario) -> Condition:
     statement = "for the wave to end at E*: the paper's (A4), which standard incidence breaks"
     return Condition(statement, scenario.incidence != "standard")
 
@@ -143,56 +157,55 @@ def _nonlocal_contact(scenario: Scenario) -> Iterator[Condition]:
     statement = "the delay has a density on (0, τ), with τ > 0"
     if scenario.delay == "fixed":
         statement += " (the paper's closing example has a fixed delay, but its hypothesis does not)"
-    yield _density(scenario, statement)
-    yield _positive(scenario)
+    yield _has_density(scenario, statement)
+    yield _all_positive(scenario)
 
 
 def _wang_wang(scenario: Scenario) -> Iterator[Condition]:
     yield _diffusion(scenario)
-    yield Condition("there is no delay, τ = 0", not _delayed(scenario))
+    yield Condition("there is no delay, τ = 0", not _is_delayed(scenario))
     yield Condition("contacts are local, ρ = 0", scenario.value("rho") == 0)
     yield Condition("d₃ < 2d₂", scenario.value("d3") < 2 * scenario.value("d2"))
-    yield _positive(scenario, "rho")
+    yield _all_positive(scenario, "rho")
 
 
 def _wu_xia_yu(scenario: Scenario) -> Iterator[Condition]:
     threshold = scenario.value("delta") / scenario.value("gamma1")
     yield Condition("dispersal is on a lattice", scenario.dispersal.startswith("lattice"))
-    yield _density(scenario, "the delay has a continuous density on (0, τ), with τ > 0")
+    yield _has_density(scenario, "the delay has a continuous density on (0, τ), with τ > 0")
     yield Condition("σ < δ/γ₁", scenario.value("sigma") < threshold)
     yield Condition("δ/γ₁ < K₁", threshold < scenario.value("K1"))
-    yield _positive(scenario)
+    yield _all_positive(scenario)
 
 
 def _xu_and_cheng(scenario: Scenario) -> Iterator[Condition]:
     yield _diffusion(scenario)
     yield Condition(
-        "the delay is fixed, with τ > 0", scenario.delay == "fixed" and _delayed(scenario)
+        "the delay is fixed, with τ > 0", scenario.delay == "fixed" and _is_delayed(scenario)
     )
-    yield _positive(scenario)
+    yield _all_positive(scenario)
 
 
 def _hosono_ilyas(scenario: Scenario) -> Iterator[Condition]:
     yield _diffusion(scenario)
-    yield Condition("there is no delay, τ = 0", not _delayed(scenario))
+    yield Condition("there is no delay, τ = 0", not _is_delayed(scenario))
     yield Condition("transmission does not saturate, α = 0", scenario.value("alpha") == 0)
-    yield _positive(scenario, "alpha")
+    yield _all_positive(scenario, "alpha")
 
 
 def _hu_zou(scenario: Scenario) -> Iterator[Condition]:
     kind, k, _ = incidence_of(scenario)
     rising = kind != "psychological" or k * scenario.value("S0") ** 2 <= 1
     yield _diffusion(scenario)
-    yield Condition("the delay has a finite mean, with τ > 0", _delayed(scenario))
+    yield Condition("the delay has a finite mean, with τ > 0", _is_delayed(scenario))
     yield Condition("p and g never fall on [0, S₀]", rising)
     yield Condition("g(I) ≤ g′(0)·I", kind != "sigmoidal")
-    yield _positive(scenario, "d3")
+    yield _all_positive(scenario, "d3")
 
 
-_NO_ENDEMIC_STATE = Result("There is no endemic state E*, so no wave leads to one.")
-_BOUNDED_R = Result("Only waves with bounded R are excluded.")
+_NO_ENDEMIC_STATE = Conclusion("There is no endemic state E*, so no wave leads to one.")
+_BOUNDED_R = Conclusion("Only waves with bounded R are excluded.")
 _S_AND_I = "The theorem is about S and I alone."
-_PULSE = (Property.BURNS_OUT,)
 
 # Where two theorems apply, the earlier one here gets the credit.
 THEOREMS = (
@@ -201,8 +214,10 @@ THEOREMS = (
         model="endemic",
         conditions=_wu_teng,
         results={
-            Case.BELOW: Result("Only waves that end at E* are excluded."),
-            Case.ABOVE: Result("It ends at E*.", (Property.ENDS_ENDEMIC, Property.S_BOUNDED), _a4),
+            Case.BELOW: Conclusion("Only waves that end at E* are excluded."),
+            Case.ABOVE: Conclusion(
+                "It ends at E*.", (Property.ENDS_ENDEMIC, Property.S_BOUNDED), _wu_teng_a4
+            ),
             Case.UNDER_THRESHOLD: _NO_ENDEMIC_STATE,
             Case.AT_THRESHOLD: _NO_ENDEMIC_STATE,
         },
@@ -214,9 +229,14 @@ THEOREMS = (
         conditions=_nonlocal_contact,
         results={
             Case.BELOW: _BOUNDED_R,
-            Case.ABOVE: Result(
+            Case.ABOVE: Conclusion(
                 "I burns out. R's limit is known if R is bounded.",
-                (*_PULSE, Property.I_CAPPED, Property.BALANCE, Property.R_BEHIND),
+                (
+                    Property.BURNS_OUT,
+                    Property.I_CAPPED,
+                    Property.BALANCE,
+                    Property.R_BEHIND,
+                ),
             ),
             Case.UNDER_THRESHOLD: _BOUNDED_R,
             Case.AT_THRESHOLD: _BOUNDED_R,
@@ -226,7 +246,7 @@ THEOREMS = (
         source=sources.WANG_WANG,
         model="contact",
         conditions=_wang_wang,
-        results={Case.ABOVE: Result("I burns out.", _PULSE)},
+        results={Case.ABOVE: Conclusion("I burns out.", (Property.BURNS_OUT,))},
         second_hand=True,
     ),
     Theorem(
@@ -234,9 +254,9 @@ THEOREMS = (
         model="two-group",
         conditions=_wu_xia_yu,
         results={
-            Case.BELOW: Result(),
-            Case.MINIMAL: Result("It is a limit of faster waves.", (Property.ENDS_ENDEMIC,)),
-            Case.ABOVE: Result(
+            Case.BELOW: Conclusion(),
+            Case.MINIMAL: Conclusion("It is a limit of faster waves.", (Property.ENDS_ENDEMIC,)),
+            Case.ABOVE: Conclusion(
                 "It ends at E*.",
                 (Property.ENDS_ENDEMIC, Property.S_BOUNDED, Property.I_FALLS_SLOWLY),
             ),
@@ -247,9 +267,9 @@ THEOREMS = (
         model="saturated",
         conditions=_xu_and_cheng,
         results={
-            Case.BELOW: Result(_S_AND_I),
-            Case.ABOVE: Result(_S_AND_I, _PULSE),
-            Case.UNDER_THRESHOLD: Result(_S_AND_I),
+            Case.BELOW: Conclusion(_S_AND_I),
+            Case.ABOVE: Conclusion(_S_AND_I, (Property.BURNS_OUT,)),
+            Case.UNDER_THRESHOLD: Conclusion(_S_AND_I),
         },
         second_hand=True,
     ),
@@ -258,11 +278,11 @@ THEOREMS = (
         model="saturated",
         conditions=_xu_and_cheng,
         results={
-            Case.NOT_POSITIVE: Result(),
-            Case.MINIMAL: Result(
+            Case.NOT_POSITIVE: Conclusion(),
+            Case.MINIMAL: Conclusion(
                 "S falls, R rises and I burns out.",
                 (
-                    *_PULSE,
+                    Property.BURNS_OUT,
                     Property.S_FALLS,
                     Property.R_RISES,
                     Property.R_BEHIND,
@@ -270,14 +290,16 @@ THEOREMS = (
                     Property.I_CAPPED,
                 ),
             ),
-            Case.AT_THRESHOLD: Result(),
+            Case.AT_THRESHOLD: Conclusion(),
         },
     ),
     Theorem(
         source=sources.HOSONO_ILYAS,
         model="saturated",
         conditions=_hosono_ilyas,
-        results=dict.fromkeys((Case.MINIMAL, Case.ABOVE), Result("I burns out.", _PULSE)),
+        results=dict.fromkeys(
+            (Case.MINIMAL, Case.ABOVE), Conclusion("I burns out.", (Property.BURNS_OUT,))
+        ),
         second_hand=True,
     ),
     Theorem(
@@ -285,12 +307,17 @@ THEOREMS = (
         model="vector",
         conditions=_hu_zou,
         results={
-            Case.BELOW: Result(),
-            Case.ABOVE: Result(
+            Case.BELOW: Conclusion(),
+            Case.ABOVE: Conclusion(
                 "S falls and I burns out.",
-                (*_PULSE, Property.S_FALLS, Property.BALANCE, Property.I_UNDER_TOTAL),
+                (
+                    Property.BURNS_OUT,
+                    Property.S_FALLS,
+                    Property.BALANCE,
+                    Property.I_UNDER_TOTAL,
+                ),
             ),
-            Case.UNDER_THRESHOLD: Result(),
+            Case.UNDER_THRESHOLD: Conclusion(),
         },
     ),
 )

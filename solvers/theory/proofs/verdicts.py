@@ -26,6 +26,8 @@ _STATEMENTS = {
 
 
 class Standing(StrEnum):
+    """How far the papers establish a statement, for one scenario."""
+
     PROVED = "Proved"
     PARTLY_PROVED = "Partly proved"
     OPEN = "Left open"
@@ -35,8 +37,9 @@ class Standing(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    """`statement` is what linear theory suggests for `case`; `standing` says if it is a fact.
+    """What is known about one range of speeds, or about a scenario with R₀ ≤ 1.
 
+    `statement` is what linear theory suggests for `case`, and `standing` says if it is a fact.
     `source` is the paper that proves it, or else the one that comes nearest to these equations.
     """
 
@@ -54,8 +57,9 @@ class Finding:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`findings` run through the speeds in order, and `here` is the one for the speed asked about.
+    """All that the papers prove of a scenario.
 
+    `findings` run through the speeds in order, and `here` is the one for the speed asked about.
     Without any, `statement` says why. `covered` says that the scenario meets some theorem's
     conditions, whatever the speed, and `conditions` are those of `here` or of the nearest theorem.
     """
@@ -73,14 +77,19 @@ class Verdict:
 
 
 def case_of(speed_ratio: float) -> Case:
+    """The range of speeds that this multiple of c* lies in."""
     ratio = SPEED_RATIO.checked(speed_ratio)
     if math.isclose(ratio, 1, rel_tol=_ROUNDING):
         return Case.MINIMAL
-    return Case.ABOVE if ratio > 1 else Case.BELOW if ratio > 0 else Case.NOT_POSITIVE
+    if ratio > 1:
+        return Case.ABOVE
+    return Case.BELOW if ratio > 0 else Case.NOT_POSITIVE
 
 
 def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> Verdict:
-    case, candidates = case_of(speed_ratio), applications(scenario)
+    """Hold every theorem against a scenario, for all speeds and for this multiple of c*."""
+    case = case_of(speed_ratio)
+    candidates = applications(scenario)
     if not candidates:
         return Verdict(TYPED)
     speed = minimal_speed(scenario)
@@ -88,21 +97,32 @@ def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> Verdict:
     covered = not nearest.unmet
 
     if scenario.incidence == "sigmoidal" or speed.status not in (Status.OK, Status.NO_OUTBREAK):
-        statement = f"No theorem applies. {speed.message}"
-        return Verdict(statement, (), None, nearest.conditions, (nearest.theorem.source,), covered)
+        return Verdict(
+            statement=f"No theorem applies. {speed.message}",
+            conditions=nearest.conditions,
+            sources=(nearest.theorem.source,),
+            covered=covered,
+        )
     if speed.status is Status.NO_OUTBREAK:
         case = Case.UNDER_THRESHOLD if speed.r0 < 1 - _ROUNDING else Case.AT_THRESHOLD
-    findings = {
-        each: _finding(candidates, each) for each in (_SPEEDS if case in _SPEEDS else [case])
-    }
+    cases = _SPEEDS if case in _SPEEDS else (case,)
+    findings = {each: _finding(candidates, each) for each in cases}
     here = findings[case]
     cited = [finding.source for finding in findings.values()]
     cited += [candidate.theorem.source for candidate in candidates if not candidate.unmet]
-    sources = tuple(dict.fromkeys(cited))
-    return Verdict(here.statement, (*findings.values(),), here, here.conditions, sources, covered)
+    return Verdict(
+        statement=here.statement,
+        findings=tuple(findings.values()),
+        here=here,
+        conditions=here.conditions,
+        sources=tuple(dict.fromkeys(cited)),
+        covered=covered,
+    )
 
 
 def _finding(candidates: list[Application], case: Case) -> Finding:
+    """Judge by the theorem with the fewest unmet conditions: of equals, one about this case."""
+
     def distance(candidate: Application) -> tuple[int, bool]:
         return candidate.unmet, case not in candidate.theorem.results
 
