@@ -32,18 +32,22 @@ def equilibria(scenario: Scenario) -> Equilibria:
     system = system_of(scenario)
     with np.errstate(all="ignore"):
         outbreak = outbreak_of(system)
-        state, unbounded = outbreak.lasting, outbreak.grows and outbreak.is_unbounded
+        state = outbreak.lasting
+        is_unbounded = outbreak.grows and outbreak.is_unbounded
     status, reason = Status.OK, None
     if state is not None:
         message = "The disease can persist at the endemic state."
-    elif unbounded:
-        reason, message = Reason.UNBOUNDED, f"There is no steady level, as {UNBOUNDED}."
+    elif is_unbounded:
+        reason = Reason.UNBOUNDED
+        message = f"There is no steady level, as {UNBOUNDED}."
     elif not system.model.is_renewed:
         message = "Without births the epidemic burns out, so there is no endemic state."
     elif outbreak.grows or outbreak.edge.reason:
-        reason, message = Reason.NOT_FOUND, "No steady state with the disease in it was found."
+        reason = Reason.NOT_FOUND
+        message = "No steady state with the disease in it was found."
     else:
-        status, message = Status.NO_OUTBREAK, "R₀ is not above 1, and there is no endemic state."
+        status = Status.NO_OUTBREAK
+        message = "R₀ is not above 1, and there is no endemic state."
     return Equilibria(
         status=status,
         reason=reason,

@@ -1,22 +1,31 @@
-"""Simulate an outbreak, and only then compare its front with the theory."""
+"""Simulate an outbreak, and only then compare its front with the theory.
+
+The theory sizes the run, and picks a start that can lead to a front. The speed is then measured
+without it, by `solvers.simulation.experiment`. If the two disagree, the result says so.
+"""
 
 import math
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
 from solvers.fronts.least import least_front
+from solvers.fronts.outbreak_wording import describe_outcome
+from solvers.fronts.remarks import remarks
 from solvers.fronts.speeds import is_sigmoidal
-from solvers.fronts.verdict import Least
+from solvers.fronts.trials import ERRORS_ALLOWED
+from solvers.fronts.verdict import LeastFront
 from solvers.fronts.waves import SPEED_RATIO, solved_wave
-from solvers.fronts.wording import UNBOUNDED, describe, negative, remarks, share_text
+from solvers.fronts.wording import describe
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.parameter import Parameter, ScenarioError, quoted
 from solvers.progress import Progress, Report, reporting
-from solvers.results import Front, Reason, Simulation, Status
+from solvers.results import Reason, Simulation, Status
 from solvers.simulation.experiment import Experiment, Outcome
-from solvers.simulation.plan import Outlook, Plan, Request
+from solvers.simulation.forecast import Request
+from solvers.simulation.plan import Plan
 from solvers.speed.edge import edge_of
 
 STARTS = ("spot", "tail", "wave")
@@ -27,7 +36,7 @@ OUTBREAK = Parameter(
 _DURATION = Parameter("duration", "T", "length of the run in time", 1, 1, 1, most=1e300)
 _LENGTH = Parameter("length", "L", "length of the line", 1, 1, 1, most=1e300)
 
-# The two agree within three of the measurement's errors or, at any rate, this share.
+# A run agrees with the theory if it is as near as its errors allow or, at any rate, this share.
 _AGREEMENT = 2e-3
 
 
@@ -82,12 +91,10 @@ def simulate(
     system = system_of(scenario)
     if not isinstance(start, str) or start not in STARTS:
         raise ScenarioError("start", f"must be one of {', '.join(STARTS)}, not {quoted(start)}.")
-    decay, outbreak, duration, length = (
-        None if value is None else parameter.checked(value)
-        for parameter, value in (
-            (DECAY, decay), (OUTBREAK, outbreak), (_DURATION, duration), (_LENGTH, length)
-        )
-    )  # fmt: skip
+    decay = _checked_if_given(DECAY, decay)
+    outbreak = _checked_if_given(OUTBREAK, outbreak)
+    duration = _checked_if_given(_DURATION, duration)
+    length = _checked_if_given(_LENGTH, length)
     speed_ratio = SPEED_RATIO.checked(speed_ratio)
     if decay is not None and start != "tail":
         raise ScenarioError("decay", f"belongs to the tail start, and the start is {start}.")
@@ -98,158 +105,137 @@ def simulate(
     if outbreak is not None and start == "wave":
         warnings.warn('outbreak is ignored: with start="wave" the wave sets it.', stacklevel=2)
 
-    wanted = Request(start=start, decay=decay, outbreak=outbreak, length=length)
+    request = Request(start=start, decay=decay, outbreak=outbreak, length=length)
     with reporting(progress) as report:
-        return _simulated(system, wanted, speed_ratio, duration, report)._of(scenario)
+        return _simulated(system, request, speed_ratio, duration, report)._of(scenario)
+
+
+def _checked_if_given(parameter: Parameter, value: float | None) -> float | None:
+    return None if value is None else parameter.checked(value)
 
 
 def _simulated(
-    system: System, wanted: Request, speed_ratio: float, duration: float | None, report: Report
+    system: System, request: Request, speed_ratio: float, duration: float | None, report: Report
 ) -> Simulation:
-    scenario, start, outbreak = system.scenario, wanted.start, wanted.outbreak
-    decay, length = wanted.decay, wanted.length
-    wave, least = None, least_front(system)
-    if start == "wave":
+    least = least_front(system)
+    if request.start == "wave":
         profile, wave = solved_wave(system, speed_ratio)
         if profile.status is not Status.OK:
             message = f"There is no wave to start from. {profile.message}"
             return Simulation(status=profile.status, reason=profile.reason, message=message)
-    # The cases in a timed stage need a past in which they came in. Only growth gives them one.
-    has_no_past = system.model.has_exit and edge_of(system).sign <= 0
-    if (
-        has_no_past
-        or least.reason is Reason.OUT_OF_RANGE
-        or not np.isfinite(system.jacobian_ahead).all()
-    ):
+        request = replace(request, wave=wave)
+    if not _can_be_run(system, least):
         return Simulation(status=least.status, reason=least.reason, message=describe(system, least))
 
-    by_bulk = least.start.by_bulk and outbreak is None and start != "tail"
-    if outbreak is None and is_sigmoidal(scenario):
-        outbreak = OUTBREAK.default
-    elif outbreak is None and least.start != Request() and (by_bulk or not edge_of(system).growing):
-        # Only a large outbreak leads to this model's front: take the one that did.
-        outbreak = least.start.outbreak or OUTBREAK.default
-        start = least.start.start if start == "spot" else start
-    sized = least.request
-    request = Request(start, decay, outbreak, wave, length, sized.speed, sized.front, by_bulk)
+    request = _suited_to_front(request, system, least)
     # A rival with a tail as shallow would not fall behind, so these starts leave rivals out.
-    simulated = least.alone(system) if start in ("wave", "tail") else least.followed(system)
+    leaves_rivals_out = request.start in ("wave", "tail")
+    simulated = least.alone(system) if leaves_rivals_out else least.followed(system)
     with np.errstate(all="ignore"):
-        plan = Plan(simulated, request)
-        experiment = Experiment(plan, duration, length, report)
-        return _result(system, plan, least, experiment.outcome(), experiment.free)
+        experiment = Experiment(Plan(simulated, request), duration, request.length, report)
+        return _result(system, least, experiment, experiment.outcome())
 
 
-def _result(system: System, plan: Plan, least: Least, outcome: Outcome, free: bool) -> Simulation:
-    run, (speed, error) = outcome.run, outcome.measured
-    status, reason, message = (
-        outcome.status,
-        outcome.reason,
-        _message(system, plan, least, outcome, free),
+def _can_be_run(system: System, least: LeastFront) -> bool:
+    # The cases in a timed stage need a past in which they came in. Only growth gives them one.
+    has_no_past = system.model.has_exit and edge_of(system).sign <= 0
+    has_finite_slopes = bool(np.isfinite(system.jacobian_ahead).all())
+    return has_finite_slopes and not has_no_past and least.reason is not Reason.OUT_OF_RANGE
+
+
+def _suited_to_front(request: Request, system: System, least: LeastFront) -> Request:
+    """Size the run for the model's front. If no outbreak was chosen, take one that leads to it."""
+    sized = replace(request, speed=least.request.speed, front=least.request.front)
+    if request.outbreak is not None:
+        return sized
+    sized = replace(sized, by_bulk=least.start.by_bulk and request.start != "tail")
+    if is_sigmoidal(system.scenario):
+        return replace(sized, outbreak=OUTBREAK.default)
+    needs_a_large_outbreak = sized.by_bulk or not edge_of(system).growing
+    if needs_a_large_outbreak and least.start != Request():
+        start = least.start.start if request.start == "spot" else request.start
+        return replace(sized, start=start, outbreak=least.start.outbreak or OUTBREAK.default)
+    return sized
+
+
+def _result(
+    system: System, least: LeastFront, experiment: Experiment, outcome: Outcome
+) -> Simulation:
+    result = _as_measured(
+        experiment.plan, outcome, describe_outcome(system, least, experiment, outcome)
     )
-    if run is None and least.status is Status.OUTSIDE_THEORY:
-        status, reason, message = least.status, least.reason, f"{describe(system, least)} {message}"
-    if run is None:
-        return Simulation(status=status, reason=reason, message=message)
-    expected = plan.expected if least.status is Status.OK else math.nan
-    agrees, peak = None, run.track.peak
-    if status is Status.OK and math.isfinite(expected):
-        agrees = abs(speed - expected) <= max(3 * error, _AGREEMENT * abs(expected))
-    if agrees is False and plan.is_carried and speed < expected:
-        # A faint carrier takes over only after the run has ended, and the theory is a lower bound.
-        status, reason, agrees = Status.NOT_CONVERGED, Reason.UNSETTLED, None
-        message = (
-            f"The front is at {speed:.4g} when the run ends, but has yet to be carried up to the "
-            f"{expected:.5g} that theory gives."
-        )
-    if agrees is False:
-        reason = Reason.DISAGREES
-        message += (
-            f" That disagrees with the {expected:.5g} that theory gives, so cite neither yet."
-        )
     if least.status is Status.OUTSIDE_THEORY:
-        seen = f" In this run: {message[0].lower()}{message[1:]}" if status is Status.OK else ""
-        status, reason, message = least.status, least.reason, describe(system, least) + seen
-    settled = outcome.status is Status.OK and outcome.followed_to is None and run.track.steady
-    if outcome.status in (Status.OK, Status.NOT_CONVERGED) and not settled:
-        peak = math.nan
-        if status is Status.OK and outcome.followed_to is None:
-            message += " The wave's height has not settled yet."
-    if status in (Status.OK, Status.NOT_CONVERGED):
+        return _outside_theory(result, system, least, has_run=outcome.run is not None)
+    if outcome.run is None:
+        return result
+    if least.status is Status.OK:
+        result = _compared_with_theory(result, experiment.plan)
+
+    message = result.message
+    if result.status is Status.OK and not (result.settled or result.followed):
+        message += " The wave's height has not settled yet."
+    if result.status in (Status.OK, Status.NOT_CONVERGED):
         message += remarks(system, least.status)
+    return replace(result, message=message)
+
+
+def _as_measured(plan: Plan, outcome: Outcome, message: str) -> Simulation:
+    """What the run showed, with no word from the theory."""
+    run = outcome.run
+    if run is None:
+        return Simulation(status=outcome.status, reason=outcome.reason, message=message)
+    followed = outcome.followed_to is not None
+    settled = outcome.status is Status.OK and not followed and run.track.steady
+    # A travelling front's peak means something only once it has settled.
+    may_travel = outcome.status in (Status.OK, Status.NOT_CONVERGED)
     return Simulation(
-        status=status,
-        reason=reason,
+        status=outcome.status,
+        reason=outcome.reason,
         message=message,
         x=run.x,
         t=run.t,
         values=plan.system.named(np.ascontiguousarray(run.fields)),
         front=np.where(run.track.front <= run.x[-1], run.track.front, np.nan),
         front_level=run.track.level,
-        front_speed=speed,
-        front_speed_error=error,
-        peak=peak,
+        front_speed=outcome.measured.speed,
+        front_speed_error=outcome.measured.error,
+        peak=math.nan if may_travel and not settled else run.track.peak,
         settled=settled,
-        followed=outcome.followed_to is not None,
-        expected_speed=expected,
-        agrees=agrees,
+        followed=followed,
+        expected_speed=math.nan,
+        agrees=None,
         error=outcome.error,
     )
 
 
-def _message(system: System, plan: Plan, least: Least, outcome: Outcome, free: bool) -> str:
-    run, (speed, error) = outcome.run, outcome.measured
-    measured = f"{speed:.5g} ± {error:.1g}"
-    if run is None:
-        advice = (
-            "Choose less extreme rates"
-            if free
-            else "Ask for a duration and length nearer the defaults"
+def _compared_with_theory(result: Simulation, plan: Plan) -> Simulation:
+    speed, expected = result.front_speed, plan.expected
+    result = replace(result, expected_speed=expected)
+    if result.status is not Status.OK or not math.isfinite(expected):
+        return result
+    allowed = max(ERRORS_ALLOWED * result.front_speed_error, _AGREEMENT * abs(expected))
+    if abs(speed - expected) <= allowed:
+        return replace(result, agrees=True)
+    if plan.is_carried and speed < expected:
+        # A faint carrier takes over only after the run has ended, and the theory is a lower bound.
+        message = (
+            f"The front is at {speed:.4g} when the run ends, but has yet to be carried up to the "
+            f"{expected:.5g} that theory gives."
         )
-        return f"This run needs more work or memory than the limit allows. {advice}."
-    match outcome.reason:
-        case Reason.NEGATIVE_DENSITY:
-            return negative(plan.system, run.negative)
-        case Reason.UNBOUNDED:
-            return f"The run has to stop early, as behind the front {UNBOUNDED}."
-        case Reason.INACCURATE:
-            return (
-                f"The outbreak changes too sharply to follow past t = {run.t[-1]:.4g} within the "
-                "work limit; this is the part before. Choose less extreme rates."
-            )
-        case Reason.UNSETTLED if outcome.is_gained_on:
-            return (
-                f"Another invader is still gaining on this front at t = {run.t[-1]:.4g}, and may "
-                "change its speed, so none is given. Ask for a longer run."
-            )
-        case Reason.UNSETTLED:
-            return (
-                f"The front has not settled to a steady speed by t = {run.t[-1]:.4g}, so any speed "
-                "measured is only rough. "
-                + ("Choose less extreme rates." if free else "Ask for a longer run.")
-            )
-        case Reason.NO_LINEAR_GROWTH:
-            return "This outbreak dies out. A larger one, or faster transmission, may spread."
-        case Reason.STALLED:
-            return "The outbreak persists but does not advance. Faster dispersal may free it."
-    if plan.outlook is Outlook.NO_FRONT and is_sigmoidal(plan.system.scenario):
-        return "Nothing carries the infection, so whatever it does, it stays where it starts."
-    if outcome.status is not Status.OK:
-        off = (
-            f" The front drawn may be off by {share_text(outcome.error)}."
-            if outcome.error >= 0
-            else ""
+        return replace(
+            result, status=Status.NOT_CONVERGED, reason=Reason.UNSETTLED, message=message
         )
-        return describe(system, least) + off
-    if outcome.followed_to:
-        return (
-            "The front is still settling when the picture ends. Followed on to "
-            f"t = {outcome.followed_to:.2g}, it reaches {measured}."
-        )
-    if speed < 0:
-        return f"The front retreats, at {measured}."
-    if plan.is_carried and plan.expected == least.speed:
-        return f"The front is carried along at {measured}."
-    if least.front in (Front.PUSHED, Front.BISTABLE) and plan.expected == least.speed:
-        return f"The bulk of the outbreak pushes the front along at {measured}."
-    return f"The front travels at {measured}."
+    warning = f" That disagrees with the {expected:.5g} that theory gives, so cite neither yet."
+    return replace(result, agrees=False, reason=Reason.DISAGREES, message=result.message + warning)
+
+
+def _outside_theory(
+    result: Simulation, system: System, least: LeastFront, has_run: bool
+) -> Simulation:
+    """The theory's refusal comes first, since what one run shows may hold for its start only."""
+    message = describe(system, least)
+    if not has_run:
+        message += f" {result.message}"
+    elif result.status is Status.OK:
+        message += f" In this run: {result.message[0].lower()}{result.message[1:]}"
+    return replace(result, status=least.status, reason=least.reason, message=message)

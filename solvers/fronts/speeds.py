@@ -1,10 +1,12 @@
 """R₀ and the minimal wave speed, for one scenario or along a parameter."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.fronts.least import least_front
-from solvers.fronts.verdict import Least
+from solvers.fronts.verdict import LeastFront
 from solvers.fronts.wording import describe, verdict_text
 from solvers.kernels import INCIDENCE
 from solvers.local.outbreak import Outbreak
@@ -17,15 +19,33 @@ from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import RANK, VERDICTS, Findings, edge_of, findings
 from solvers.speed.terms import Terms
 
+# The longest curves. A point costs far more where the kernel's quadrature is built anew for each.
 MAX_CURVE_POINTS = 100_000
 MAX_RESHAPED_POINTS = 5_000
 
 # A curve is solved in pieces of this many terms, so that a large model's fits in memory.
 _TERMS_AT_A_TIME = 500_000
+# Whether a model goes negative takes an outbreak to tell, so only this many values are tried.
+_VALUES_TRIED = 9
+# A value that is this share of the largest may be what rounding has left of 0.
+_ROUNDING = 1e-12
+
 _SIGMOIDAL = (
     "With sigmoidal incidence a few cases infect almost nobody, so R₀ = 0 and linear theory is "
     "silent: it gives no curve. A large outbreak may still spread, at the c* of minimal_speed."
 )
+_LINEAR_ONLY = (
+    "These are linear speeds. The bulk of an outbreak may push this model's front faster, "
+    "or move one where they give none; minimal_speed finds that for each value."
+)
+
+
+class _Summary(NamedTuple):
+    """What is said of a curve as a whole."""
+
+    status: Status
+    reason: Reason | None
+    message: str
 
 
 def minimal_speed(scenario: Scenario) -> Speed:
@@ -69,6 +89,7 @@ def minimal_speed(scenario: Scenario) -> Speed:
 
 
 def is_sigmoidal(scenario: Scenario) -> bool:
+    """Whether a built-in model's incidence has no linear part, so a few cases infect nobody."""
     return scenario.incidence is not None and not INCIDENCE[scenario.incidence].sublinear
 
 
@@ -98,45 +119,52 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
     [20.0, 40.0, 60.0]
     """
     system = system_of(scenario)
-    field, swept = scenario._field(parameter), checked_values(scenario, parameter, values)
+    field = scenario._field(parameter)
+    swept = checked_values(scenario, parameter, values)
     limit = MAX_RESHAPED_POINTS if reshapes_kernel(scenario, field) else MAX_CURVE_POINTS
-    table, reason = np.full((3, len(swept)), np.nan), None
+    r0, c_star, lambda_star = np.full((3, len(swept)), np.nan)
     if len(swept) > limit:
-        status = Status.OVER_BUDGET
         message = f"A curve along {parameter} has at most {limit:,} points. Ask for fewer."
+        summary = _Summary(Status.OVER_BUDGET, None, message)
     elif not len(swept):
-        status, message = Status.OK, f"There are no values of {parameter} to find a wave at."
+        message = f"There are no values of {parameter} to find a wave at."
+        summary = _Summary(Status.OK, None, message)
     else:
         found = linear_curve(system, field, swept)
         if system.may_go_negative or swept.min() < 0:
             found.rank[_goes_negative(scenario, field, swept)] = RANK[Reason.NEGATIVE_DENSITY]
-        status, reason, message = _verdict(system, found, field, swept)
-        reasons = np.array([reason is None for _, reason in VERDICTS])
-        table = np.array([found.r0, *np.where(reasons[found.rank], found[3:], np.nan)])
+        summary = _summary(system, found, field, swept)
+        is_in_theory = np.array([reason is None for _, reason in VERDICTS])[found.rank]
+        r0 = found.r0
+        c_star = np.where(is_in_theory, found.speed, np.nan)
+        lambda_star = np.where(is_in_theory, found.decay, np.nan)
     return SpeedCurve(
-        status=status,
-        reason=reason,
-        message=message,
+        status=summary.status,
+        reason=summary.reason,
+        message=summary.message,
         parameter=parameter,
         values=swept,
-        r0=table[0],
-        c_star=table[1],
-        lambda_star=table[2],
+        r0=r0,
+        c_star=c_star,
+        lambda_star=lambda_star,
     )._of(scenario)
 
 
 def linear_curve(system: System, field: str, values: Array) -> Findings:
-    """Solved in rising order, since each point starts from its neighbour."""
-    order, pieces = values.argsort(), []
+    """Linear theory at each of these values of a field, which must already have been checked."""
+    # They are solved in rising order, since each point starts from its neighbour.
+    order = values.argsort()
+    rising = values[order]
     if reshapes_kernel(system.scenario, field):
-        systems = (System(system.scenario, {field: value}) for value in values[order].tolist())
+        systems = (System(system.scenario, {field: value}) for value in rising.tolist())
         pieces = [findings(Terms(each)) for each in systems]
     else:
-        step = _TERMS_AT_A_TIME // (len(system.model.couplings) + 2 * system.count)
-        for first in range(0, len(values), step):
-            pieces.append(findings(Terms(system, field, values[order[first : first + step]])))
-    back = order.argsort()
-    return Findings(*(np.concatenate(column)[back] for column in zip(*pieces, strict=True)))
+        terms_per_point = len(system.model.couplings) + 2 * system.count
+        step = _TERMS_AT_A_TIME // terms_per_point
+        chunks = (rising[first : first + step] for first in range(0, len(values), step))
+        pieces = [findings(Terms(system, field, chunk)) for chunk in chunks]
+    as_given = order.argsort()
+    return Findings(*(np.concatenate(column)[as_given] for column in zip(*pieces, strict=True)))
 
 
 def reshapes_kernel(scenario: Scenario, field: str) -> bool:
@@ -147,60 +175,56 @@ def reshapes_kernel(scenario: Scenario, field: str) -> bool:
 
 
 def checked_values(scenario: Scenario, parameter: str, values: ArrayLike) -> Array:
+    """The values to sweep, as floats. Raises ScenarioError if the field cannot take them all."""
     about = scenario.fields()[scenario._field(parameter)]
-    problem = ScenarioError(parameter, "the values to sweep must be a flat list of numbers.")
+    not_a_list = ScenarioError(parameter, "the values to sweep must be a flat list of numbers.")
     try:
         given = np.atleast_1d(np.asarray(values))
     except ValueError:
-        raise problem from None
-    if given.ndim == 1 and given.dtype.kind == "O":
+        raise not_a_list from None
+    if given.ndim == 1 and given.dtype == object:
         given = np.array([about.checked(value, parameter) for value in given])
-    if given.ndim != 1 or given.dtype.kind not in "iuf":
-        raise problem
+    is_real = given.dtype.kind in "iuf"  # integers, unsigned integers or floats
+    if given.ndim != 1 or not is_real:
+        raise not_a_list
     swept = given.astype(float)
-    if len(swept):
-        sizes = np.abs(swept)
-        if about.zero_allowed and sizes.max() < np.inf:
-            # Counting down to 0 in steps leaves a rounding error of either sign.
-            residue = sizes <= 1e-12 * sizes.max()
-            swept[residue & ((sizes < SMALLEST) | ((swept < 0) & (not about.signed)))] = 0.0
-        nearest_zero = swept[np.where(swept == 0, np.inf, sizes).argmin()]
-        for extreme in (swept.min(), swept.max(), nearest_zero):
-            about.checked(extreme, parameter)
+    if not len(swept):
+        return swept
+
+    sizes = np.abs(swept)
+    if about.zero_allowed and sizes.max() < np.inf:
+        # Counting down to 0 in steps leaves a rounding error of either sign.
+        may_be_zero = sizes <= _ROUNDING * sizes.max()
+        would_be_refused = (sizes < SMALLEST) | ((swept < 0) & (not about.signed))
+        swept[may_be_zero & would_be_refused] = 0.0
+    nearest_zero = swept[np.where(swept == 0, np.inf, sizes).argmin()]
+    for extreme in (swept.min(), swept.max(), nearest_zero):
+        about.checked(extreme, parameter)
     return swept
 
 
-def _verdict(
-    system: System, found: Findings, field: str, swept: Array
-) -> tuple[Status, Reason | None, str]:
-    status, reason = VERDICTS[found.rank.min()]
+def _summary(system: System, found: Findings, field: str, swept: Array) -> _Summary:
+    """A curve is described by the first of the `VERDICTS` that any of its points has."""
+    first_rank = found.rank.min()
+    status, reason = VERDICTS[first_rank]
     if is_sigmoidal(system.scenario):
-        return status, Reason.NO_LINEAR_GROWTH, _SIGMOIDAL
-    if (
-        reason is None
-        and status is not Status.ACCELERATING
-        and _may_be_faster(system, field, swept)
-    ):
-        message = (
-            "These are linear speeds. The bulk of an outbreak may push this model's front faster, "
-            "or move one where they give none; minimal_speed finds that for each value."
-        )
-        return status, Reason.LINEAR_ONLY, message
+        return _Summary(status, Reason.NO_LINEAR_GROWTH, _SIGMOIDAL)
+    has_linear_speeds = reason is None and status is not Status.ACCELERATING
+    if has_linear_speeds and _may_be_faster(system, field, swept):
+        return _Summary(status, Reason.LINEAR_ONLY, _LINEAR_ONLY)
     if status is Status.OK:
-        count = np.count_nonzero(found.rank == found.rank.min())
-        return status, None, f"A wave exists at {count} of the {len(swept)} values of {field}."
-    if status is Status.NO_OUTBREAK:
-        return (
-            status,
-            None,
-            f"R₀ is not above 1 at any of these values of {field}, so no wave forms.",
-        )
-    return status, reason, verdict_text(system, Least(status, reason))
+        count = np.count_nonzero(found.rank == first_rank)
+        message = f"A wave exists at {count} of the {len(swept)} values of {field}."
+    elif status is Status.NO_OUTBREAK:
+        message = f"R₀ is not above 1 at any of these values of {field}, so no wave forms."
+    else:
+        message = verdict_text(system, LeastFront(status, reason))
+    return _Summary(status, reason, message)
 
 
 def _goes_negative(scenario: Scenario, field: str, swept: Array) -> Mask:
     """Tried at a few of the values. Those next to one that does are taken to do so too."""
-    tried = np.unique(np.quantile(swept, np.linspace(0, 1, 9), method="nearest"))
+    tried = np.unique(np.quantile(swept, np.linspace(0, 1, _VALUES_TRIED), method="nearest"))
     with np.errstate(all="ignore"):
         outbreaks = [Outbreak(System(scenario, {field: value})) for value in tried.tolist()]
         negative = [outbreak.grows and outbreak.negative is not None for outbreak in outbreaks]

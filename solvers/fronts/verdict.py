@@ -1,38 +1,37 @@
 """What is found out about a model's slowest front."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from solvers.model.system import System
-from solvers.profile.search import Found, Search
-from solvers.profile.wave import Wave
+from solvers.profile.search import Found
 from solvers.results import Front, Reason, Status
-from solvers.simulation.experiment import Experiment, Outcome
-from solvers.simulation.plan import Plan, Request
-from solvers.simulation.run import Run
+from solvers.simulation.forecast import Request
 from solvers.speed.edge import edge_of
 
 
 @dataclass(frozen=True)
-class Least:
-    """The slowest front, or why there is none.
-
-    `found` is its profile, if that is what gave the speed. `start` is an outbreak that leads to it.
-    `company` is set where the outbreak parts into several fronts: it is what must be brought to
-    make the leading one. `culprit` is the compartment that goes negative, carries the front, or
-    could outrun it, as the `reason` or `front` has it. `survivors` outlasted a large `start`.
-    """
+class LeastFront:
+    """The slowest front that a model has, or why there is none."""
 
     status: Status
     reason: Reason | None = None
     front: Front | None = None
+    # Its c* and λ*.
     speed: float = math.nan
     decay: float = math.nan
-    found: Found | None = None
-    start: Request = Request()  # noqa: RUF009
-    company: tuple[int, ...] = ()
-    culprit: int | None = None
+    # Its profile, if that is what gave the speed.
+    profile: Found | None = None
+    # An outbreak that leads to it, and the compartments that outlasted that outbreak's run.
+    start: Request = field(default_factory=Request)
     survivors: tuple[int, ...] = ()
+    # Where the outbreak parts into several fronts: what must be brought to make the leading one.
+    made_by: tuple[int, ...] = ()
+    # The compartment to name in a message: one that goes negative, one whose tail carries the
+    # front, or one that could outrun it from a larger start.
+    negative: int | None = None
+    carrier: int | None = None
+    rival: int | None = None
 
     @property
     def outruns_its_edge(self) -> bool:
@@ -42,49 +41,31 @@ class Least:
     @property
     def request(self) -> Request:
         """A small outbreak, in a run that is sized for this front."""
-        is_sized = self.outruns_its_edge and math.isfinite(self.speed)
-        if not is_sized:
-            return Request(speed=self.start.speed)
-        return Request(speed=self.speed, front=self.front, by_bulk=self.start.by_bulk)
+        if self.outruns_its_edge and math.isfinite(self.speed):
+            return Request(speed=self.speed, front=self.front, by_bulk=self.start.by_bulk)
+        return Request(speed=self.start.speed)
 
     def alone(self, system: System) -> System:
         """The system with nothing brought but the leading front, which has a steady profile."""
-        return system.seeded(self.company, self.company) if self.company else system
+        return system.seeded(brought=self.made_by, front=self.made_by) if self.made_by else system
 
     def followed(self, system: System) -> System:
         """The whole system, in which a run follows the leading front."""
-        return system.seeded(front=self.company) if self.company else system
+        return system.seeded(front=self.made_by) if self.made_by else system
 
 
-NOT_FOUND = Least(Status.NOT_CONVERGED, Reason.NOT_FOUND)
+NOT_FOUND = LeastFront(Status.NOT_CONVERGED, Reason.NOT_FOUND)
 
 
-def pulled(system: System) -> Least:
-    """What linear theory says."""
+def by_linear_theory(system: System) -> LeastFront:
+    """The front that the model has if its leading edge decides: a pulled one, or none."""
     edge = edge_of(system)
-    front = Front.PULLED if edge.status in (Status.OK, Status.ACCELERATING) else None
-    company = tuple(edge.leaders.tolist()) if front and len(edge.parties) > 1 else ()
-    return Least(edge.status, None, front, edge.speed, edge.decay, company=company)
-
-
-def tried(system: System, start: Request, *, rough: bool = True) -> Outcome:
-    return Experiment(Plan(system, start), None, None).outcome(rough=rough)
-
-
-def wave_from(run: Run, search: Search) -> Wave | None:
-    """From the last frame or, where a lattice is too coarse for that, from one site's history."""
-    problem = search.problem
-    # What has fallen behind is no part of this wave.
-    present = problem.outbreak.reached[:, None]
-    wave = search.from_field(run.last * present, run.stepping.scheme.dx)
-    halfway = run.track.front[len(run.t) // 2]
-    if wave or not (problem.system.dispersal.sites and problem.c > 0 and halfway < run.x[-1]):
-        return wave
-    history = run.fields[:, ::-1, run.x.searchsorted(halfway)]
-    return search.from_field(history * present, problem.c * run.t[1])
-
-
-def gone_negative(outcome: Outcome) -> Least | None:
-    if outcome.reason is Reason.NEGATIVE_DENSITY and outcome.run:
-        return Least(outcome.status, outcome.reason, culprit=outcome.run.negative)
-    return None
+    if edge.status not in (Status.OK, Status.ACCELERATING):
+        return LeastFront(edge.status, speed=edge.speed, decay=edge.decay)
+    return LeastFront(
+        edge.status,
+        front=Front.PULLED,
+        speed=edge.speed,
+        decay=edge.decay,
+        made_by=tuple(edge.leaders.tolist()) if len(edge.parties) > 1 else (),
+    )

@@ -1,137 +1,138 @@
-"""Uniform steady states, by Newton's method on ln(gain/loss), which is nearly linear in ln u."""
+"""Uniform steady states, by Newton's method on ln(gain/loss), which is nearly linear in ln u.
+
+Working in logarithms keeps every level positive, and treats a million people as it does one. Many
+starts are solved at once. A model that conserves a total has a whole line of steady states, so each
+such total is one more equation, and the steps are those of least squares.
+"""
 
 import numpy as np
 
-from solvers.memo import remembered
+from solvers.local.conservation import conserved, imbalance
 from solvers.model.system import System
-from solvers.model.translation import Over
 from solvers.numerics.arrays import Array, Mask
 
+# The change in ln u by which derivatives are taken.
 _NUDGE = 1e-6
-# A rate that is this share of the fastest may be 0: a degenerate state is found only roughly.
+# A step changes no ln u by more than this, so that a far start does not overshoot. The iterations
+# suffice to cross a hundred decades at that pace.
+_LONGEST_STEP = 4
+_MOST_ITERATIONS = 60
+# A direction whose slope is this share of the largest is rounding error, and gets no step.
+_SINGULAR = 1e-14
+# The iteration has ended if its step is tiny. At a degenerate state the steps shrink only slowly,
+# so a small step will do if the equations hold to rounding.
+_TINY_STEP = 1e-9
+_SMALL_STEP = 1e-2
+_ROUNDING = 2e-15
+# It has ended at a solution if its misses are below this, and this share of the invaders' effect.
+_LARGEST_MISS = 1e-8
+_MISS_OVER_EFFECT = 1e-3
+# A state is isolated if the misses have at least this slope in every direction.
+_ISOLATED = 1e-7
+# As shares of the fastest rate: one that is 0 but for rounding, and one that may be 0 because a
+# degenerate state is found only roughly.
+_NOT_GROWING = 1e-13
 _NEUTRAL = 1e-6
-
-
-@remembered()
-def conserved(system: System) -> Array:
-    """A row for each quantity that never changes, as weights on a uniform state's inputs.
-
-    The weights on the averages count those who are in transit through a delay.
-    """
-    n, size, program = system.count, len(system.equations.inputs), system.model.rates
-    typical = np.abs(system.inputs(np.where(system.invaders, system.size, system.ahead)[:, None]))
-    inputs = typical * _shares(size)
-    table = program.evaluate(system.rates_column, inputs)
-    gains, losses, _ = system.balance(inputs[:n])
-    changes = np.concatenate([table[size - n :], inputs[n:] - table[: size - n]])
-    scales = np.concatenate([np.abs(gains) + np.abs(losses), inputs[n:]]).max(axis=1) + 1e-300
-    if not np.isfinite(changes).all():
-        return np.empty((0, size))
-    _, sizes, directions = np.linalg.svd(changes.T / scales)
-    null = directions[sizes < 1e-13]
-    laws = null * (np.abs(null) > 1e-11) / scales
-    delay = system.delay.mean(system.delay_shape) if len(laws) else 0.0
-    shares = [{Over.DELAY: delay, Over.LAG: 1.0}.get(a.over, 0.0) for a in system.averages]
-    laws[:, n:] *= -system.sizes * shares
-    return laws[laws[:, :n].any(axis=1)]
-
-
-@remembered(last=64)
-def _shares(count: int) -> Array:
-    return np.random.default_rng(0).uniform(0.1, 1, (count, count + 4))
-
-
-def imbalance(system: System, u: Array, passing: Array | None = None) -> Array:
-    """How far each conserved quantity is from its value ahead, as a share of what it adds up.
-
-    A timed stage is empty at both ends of a wave, so what is `passing` in between counts too.
-    """
-    laws = conserved(system)
-    inputs = system.inputs(np.column_stack([system.ahead, u]))
-    change = laws @ (inputs[:, 1:] - inputs[:, :1])
-    sizes = np.abs(laws) @ (np.abs(inputs[:, 1:]) + np.abs(inputs[:, :1]))
-    if passing is not None and len(laws):
-        most = (np.abs(laws) @ np.abs(system.inputs(passing))).max(axis=1, keepdims=True)
-        sizes = np.where(sizes < most / 100, most, sizes)
-    return change / (sizes + 1e-300)
+# Keeps a gain or a loss of 0 out of the logarithm.
+_NEARLY_ZERO = 1e-300
 
 
 def steady_states(
     system: System, starts: Array, pivot: int, *, isolated: bool = False
 ) -> list[Array]:
-    """Those with invaders that Newton's method reaches from the starts, and that are no saddles.
+    """The states with invaders that Newton's method reaches from the starts, but for saddles.
 
-    A compartment that is 0 in the starts stays 0. One that only counts up is infinite.
-    From far starts only `isolated` states count: of a continuum, any could be reached.
+    `starts` is (compartment, start). A compartment that is 0 in them stays 0. One that only counts
+    up is infinite. From far starts only `isolated` states count: of a line of them, any could be
+    reached.
     """
-    starts, n = starts.copy(), system.count
-    for _ in range(n):
+    starts = starts.copy()
+    # Empty what only loses. That may take away another compartment's only gain.
+    for _ in range(system.count):
         gains, losses, _ = system.balance(starts)
         dying = starts.any(axis=1) & (gains == 0).all(axis=1) & (losses > 0).all(axis=1)
         if not dying.any():
             break
         starts[dying] = 0.0
-    counting = (losses == 0).all(axis=1) & (gains > 0).all(axis=1)
-    if not starts[pivot].all() or (counting & system.model.acts_on[pivot, :n]).any():
+    counting_up = (losses == 0).all(axis=1) & (gains > 0).all(axis=1)
+    acts_on_pivot = system.model.acts_on[pivot, : system.count]
+    if not starts[pivot].all() or (counting_up & acts_on_pivot).any():
         return []
-    found = _solved(system, starts, starts.all(axis=1) & ~counting, isolated).T
-    states = [state for state in found if not _is_saddle(system, state)]
-    return [np.where(counting, np.inf, state) for state in states]
-
-
-def _solved(system: System, starts: Array, free: Mask, isolated: bool) -> Array:
-    count = int(free.sum())
-    nudges = np.ones((system.count, 1, count + 1))
-    nudges[np.flatnonzero(free), 0, np.arange(count)] = np.exp(_NUDGE)
-    done, u = [np.empty((system.count, 0))], starts
-    for _ in range(60):
-        table = _misses(system, (u[:, :, None] * nudges).reshape(system.count, -1), free)
-        table = table.reshape(len(table), -1, count + 1).transpose(1, 0, 2)
-        usable = np.isfinite(table).all(axis=(1, 2))
-        u, misses = u[:, usable], table[usable, :, -1:]
-        if not len(misses):
-            break
-        slopes = (misses - table[usable, :, :-1]) / _NUDGE
-        steps = np.linalg.pinv(slopes, 1e-14) @ misses
-        largest = np.abs(steps).max(axis=(1, 2))
-        u[free] *= np.exp(steps[..., 0].T / np.maximum(1, largest / 4))
-        # Towards a state without invaders the misses fade too, but no faster than their effect.
-        worst = np.abs(misses).max(axis=(1, 2))
-        arrived = (largest < 1e-9) | ((worst < 2e-15) & (largest < 1e-2))
-        felt = np.abs(slopes[..., system.invaders[free]].sum(axis=2)).max(axis=1)
-        sound = arrived & (worst < 1e-8) & (worst < 1e-3 * felt)
-        if isolated and sound.any():
-            sound &= np.linalg.svd(slopes, compute_uv=False)[:, -1] > 1e-7
-        done.append(u[:, sound])
-        u = u[:, ~arrived]
-        if not u.size:
-            break
-    return np.hstack(done)
-
-
-def _misses(system: System, u: Array, free: Mask) -> Array:
-    gains, losses, _ = system.balance(u)
-    # A negative parameter turns a gain into a loss.
-    inflow = np.maximum(gains, 0) - np.minimum(losses, 0) + 1e-300
-    outflow = np.maximum(losses, 0) - np.minimum(gains, 0) + 1e-300
-    misses = np.log(inflow / outflow)[free]
-    return np.concatenate([misses, imbalance(system, u)]) if len(conserved(system)) else misses
-
-
-def _is_saddle(system: System, state: Array) -> bool:
-    """An odd number of growing directions. A state that only spirals outwards is kept."""
-    jacobian = system.chained(system.jacobians(state[:, None]), np.ones(len(system.averages)))[0]
-    if not np.isfinite(jacobian).all():
-        return False
-    rates = np.linalg.eigvals(jacobian[state > 0][:, state > 0])
-    return bool(np.count_nonzero(rates.real > 1e-13 * np.abs(rates).max()) % 2)
+    unknown = starts.all(axis=1) & ~counting_up
+    solutions = _newton(system, starts, unknown, isolated).T
+    states = [state for state in solutions if not _is_saddle(system, state)]
+    return [np.where(counting_up, np.inf, state) for state in states]
 
 
 def attracts(system: System, state: Array) -> bool:
     """Whether every small change dies away, but for those in a total that is conserved."""
-    jacobian = system.chained(system.jacobians(state[:, None]), np.ones(len(system.averages)))[0]
+    jacobian = _jacobian(system, state)
     if not np.isfinite(jacobian).all():
         return True
     rates = np.linalg.eigvals(jacobian).real
-    scale = max(np.abs(rates).max(), np.abs(system.jacobian_ahead.diagonal()).max())
-    return bool(np.count_nonzero(rates > -_NEUTRAL * scale) <= len(conserved(system)))
+    fastest = max(np.abs(rates).max(), np.abs(system.jacobian_ahead.diagonal()).max())
+    return bool(np.count_nonzero(rates > -_NEUTRAL * fastest) <= len(conserved(system)))
+
+
+def _newton(system: System, starts: Array, unknown: Mask, isolated: bool) -> Array:
+    """The solutions, as (compartment, solution). Each start drops out once it has ended."""
+    # Factors that nudge each unknown in turn, and last of all none.
+    count = int(unknown.sum())
+    nudges = np.ones((system.count, 1, count + 1))
+    nudges[np.flatnonzero(unknown), 0, np.arange(count)] = np.exp(_NUDGE)
+    solutions = [np.empty((system.count, 0))]
+    u = starts
+    for _ in range(_MOST_ITERATIONS):
+        nudged = (u[:, :, None] * nudges).reshape(system.count, -1)
+        table = _misses(system, nudged, unknown)
+        # At [start, equation, nudge].
+        table = table.reshape(len(table), -1, count + 1).transpose(1, 0, 2)
+        is_finite = np.isfinite(table).all(axis=(1, 2))
+        if not is_finite.any():
+            break
+        u = u[:, is_finite]
+        misses = table[is_finite, :, -1:]
+        # Minus the derivatives in ln u, so that the steps below are to be added.
+        slopes = (misses - table[is_finite, :, :-1]) / _NUDGE
+        steps = np.linalg.pinv(slopes, _SINGULAR) @ misses
+        step_size = np.abs(steps).max(axis=(1, 2))
+        u[unknown] *= np.exp(steps[..., 0].T / np.maximum(1, step_size / _LONGEST_STEP))
+
+        worst = np.abs(misses).max(axis=(1, 2))
+        has_ended = (step_size < _TINY_STEP) | ((worst < _ROUNDING) & (step_size < _SMALL_STEP))
+        # Towards a state without invaders the misses fade too, but no faster than their effect.
+        effect = np.abs(slopes[..., system.invaders[unknown]].sum(axis=2)).max(axis=1)
+        is_solved = has_ended & (worst < _LARGEST_MISS) & (worst < _MISS_OVER_EFFECT * effect)
+        if isolated and is_solved.any():
+            is_solved &= np.linalg.svd(slopes, compute_uv=False)[:, -1] > _ISOLATED
+        solutions.append(u[:, is_solved])
+        u = u[:, ~has_ended]
+        if not u.size:
+            break
+    return np.hstack(solutions)
+
+
+def _misses(system: System, u: Array, unknown: Mask) -> Array:
+    """ln(gain/loss) of each unknown compartment, and then each conserved total's imbalance."""
+    gains, losses, _ = system.balance(u)
+    # A negative parameter turns a gain into a loss.
+    inflow = np.maximum(gains, 0) - np.minimum(losses, 0) + _NEARLY_ZERO
+    outflow = np.maximum(losses, 0) - np.minimum(gains, 0) + _NEARLY_ZERO
+    misses = np.log(inflow / outflow)[unknown]
+    return np.concatenate([misses, imbalance(system, u)]) if len(conserved(system)) else misses
+
+
+def _is_saddle(system: System, state: Array) -> bool:
+    """A saddle has an odd number of growing directions. A state that spirals outwards is none."""
+    jacobian = _jacobian(system, state)
+    if not np.isfinite(jacobian).all():
+        return False
+    present = state > 0
+    rates = np.linalg.eigvals(jacobian[present][:, present])
+    growing = np.count_nonzero(rates.real > _NOT_GROWING * np.abs(rates).max())
+    return bool(growing % 2)
+
+
+def _jacobian(system: System, state: Array) -> Array:
+    """The reactions' derivatives at a uniform state, as if nothing were delayed."""
+    return system.chained(system.jacobians(state[:, None]), np.ones(len(system.averages)))[0]

@@ -1,8 +1,14 @@
-"""The fronts of the other invaders in a run, beside the one that is followed."""
+"""The fronts of the other invaders in a run, beside the one that is followed.
+
+A front's speed is final only if nothing is catching up with it. So each invader's front is placed
+roughly, at both ends of the last third of the run, and its advance is compared.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.numerics.arrays import Array
 from solvers.simulation.plan import Plan
 from solvers.simulation.run import Run
 
@@ -10,10 +16,23 @@ from solvers.simulation.run import Run
 _LEVEL = 0.1
 # One that has shrunk to this share of what it once was has died out.
 _DIED_OUT = 1e-3
-# A gain counts if it is this share of the way travelled, and this many e-foldings of the edge.
-_GAIN_SHARE, _GAIN_FOLDINGS = 0.04, 4.0
+# The fronts are placed only roughly. So a gain counts if it is this share of the way travelled,
+# and this many e-foldings of the edge besides.
+_GAIN_SHARE = 0.04
+_GAIN_FOLDINGS = 4.0
 # More than a running total, or even a total of one, rises by in the last third of a run.
 _MULTIPLIES = 3.0
+
+
+class _Advance(NamedTuple):
+    """Where a front was when the last third of the run began, and where it is at the end."""
+
+    before: float
+    now: float
+
+    @property
+    def distance(self) -> float:
+        return self.now - self.before
 
 
 def is_gained_on(plan: Plan, run: Run) -> bool:
@@ -21,39 +40,51 @@ def is_gained_on(plan: Plan, run: Run) -> bool:
 
     One that is still multiplying counts too, since it has yet to show its speed.
     """
-    own = np.diff(run.track.front[_last_third(run)])[0]
-    enough = _GAIN_SHARE * abs(own) + _GAIN_FOLDINGS / plan.decay
-    late = slice(len(run.t) // 2, 2 * len(run.t) // 3 + 1)
+    followed = _advance_of_followed(run)
+    margin = _GAIN_SHARE * abs(followed.distance) + _GAIN_FOLDINGS / plan.decay
     for k in np.flatnonzero(plan.system.invaders).tolist():
-        before, now = _front_of(run, k)
-        has_left = now == run.x[-1] and now > run.track.front[-1] + enough
-        outpaces = now - before > max(own, 0) + enough or has_left
-        multiplies = run.fields[k, -1].max() > _MULTIPLIES * run.fields[k, late].max()
-        if k != plan.outbreak.shown and (outpaces or multiplies):
+        if k == plan.outbreak.shown:
+            continue
+        rival = _advance_of(run, k)
+        is_faster = rival.distance > max(followed.distance, 0) + margin
+        has_left_the_picture = rival.now == run.x[-1] and rival.now > followed.now + margin
+        if is_faster or has_left_the_picture or _is_multiplying(run, k):
             return True
     return False
 
 
 def has_kept_up(run: Run, k: int) -> bool:
-    before, now = _front_of(run, k)
-    own = np.diff(run.track.front[_last_third(run)])[0]
-    return bool(now - before > (1 - _GAIN_SHARE) * own)
+    """Whether compartment k's front was about as fast as the one followed, or faster."""
+    nearly_as_far = (1 - _GAIN_SHARE) * _advance_of_followed(run).distance
+    return bool(_advance_of(run, k).distance > nearly_as_far)
 
 
 def survivors_of(run: Run) -> tuple[int, ...]:
     """The compartments that have not died out by the end."""
-    return tuple(k for k in range(len(run.fields)) if not np.isnan(_front_of(run, k)[0]))
+    return tuple(k for k in range(len(run.fields)) if _survives(run, k))
 
 
-def _last_third(run: Run) -> list[int]:
-    """Its first frame and its last."""
-    return [2 * len(run.t) // 3, len(run.t) - 1]
+def _survives(run: Run, k: int) -> bool:
+    return bool(run.fields[k, -1].max() > _DIED_OUT * run.fields[k].max())
 
 
-def _front_of(run: Run, k: int) -> Array:
-    """At each end of the last third. NaN if it has died out, and 0 before it has appeared."""
-    frames = run.fields[k, _last_third(run)]
-    top = frames[-1].max()
-    if not top > _DIED_OUT * run.fields[k].max():
-        return np.full(2, np.nan)
-    return np.array([run.x[frame >= _LEVEL * top].max(initial=0.0) for frame in frames])
+def _is_multiplying(run: Run, k: int) -> bool:
+    before_last_third = slice(len(run.t) // 2, _start_of_last_third(run) + 1)
+    return bool(run.fields[k, -1].max() > _MULTIPLIES * run.fields[k, before_last_third].max())
+
+
+def _start_of_last_third(run: Run) -> int:
+    return 2 * len(run.t) // 3
+
+
+def _advance_of_followed(run: Run) -> _Advance:
+    return _Advance(run.track.front[_start_of_last_third(run)], run.track.front[-1])
+
+
+def _advance_of(run: Run, k: int) -> _Advance:
+    """Its places are NaN if it has died out, and 0 before it has appeared."""
+    if not _survives(run, k):
+        return _Advance(math.nan, math.nan)
+    before, now = run.fields[k, _start_of_last_third(run)], run.fields[k, -1]
+    level = _LEVEL * now.max()
+    return _Advance(run.x[before >= level].max(initial=0.0), run.x[now >= level].max(initial=0.0))

@@ -1,41 +1,82 @@
-"""One run on a grid that is refined until the fields are smooth on it."""
+"""One run, on a grid that is refined until the fields are smooth on it.
 
-import math
+The stepper measures how rough each frame is, in time and in space, and stops at the first that is
+too rough. The run then starts again with a shorter step or a smaller cell. Every attempt is priced
+before it starts, and paid for from one allowance, so no scenario can take unlimited time or memory.
+Work is counted and not timed, so a result does not depend on the machine. A unit of it is about a
+nanosecond on a recent core.
+"""
+
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.translation import Over
 from solvers.numerics.arrays import Array
 from solvers.progress import Report, silent, watched
+from solvers.simulation.forecast import Outlook
+from solvers.simulation.layout import Layout, Resolution
 from solvers.simulation.memory import longest_lag
-from solvers.simulation.plan import Outlook, Plan
-from solvers.simulation.scheme import Scheme, Stepping, new_record
-from solvers.simulation.stepper import DRAIN, Record
+from solvers.simulation.plan import Plan
+from solvers.simulation.scheme import Stepping, new_record
+from solvers.simulation.stepper import DRAIN, IN_SPACE, IN_TIME, Record
 from solvers.simulation.tracking import Track, tracked
 
-FRAMES = 200
-MAX_COLUMNS = 1600
+# The most numbers that a run may hold: 320 MB.
 MAX_DOUBLES = 40_000_000
 
-# The guess's miss in time, and the content at the shortest wavelength in space.
-_SMOOTH = np.array([4e-3, 2e-3])
+# The roughness allowed, as a share of a compartment's swing. In time it is how far a step's guess
+# misses, and in space it is the content at the shortest wavelength.
+_SMOOTH_IN_TIME = 4e-3
+_SMOOTH_IN_SPACE = 2e-3
+# Starting again is cheap in this first share of a run. Later, only a wake that is so many times too
+# rough is worth it.
+_EARLY_SHARE = 0.4
+_LATE_LENIENCE = 8
+# A start does not solve the equations, so its first steps may be so many times rougher.
+_FIRST_STEPS = 16
+_FIRST_LENIENCE = 25
+# A compartment has gone negative, beyond the grid's own error, if it is drained by this share.
 _DRAINED = 2e-3
-_FEWEST_STEPS_A_FRAME = 4
-_UNIT_SITES = 3000
-_ROUNDING = 1e-9
-# The loops take this many cells at a time.
-_VECTOR = 16
+
+# A refinement cuts the roughness about fourfold in time, and more in space. A step that is far too
+# rough, by the factor below, is halved.
+_SHORTER_STEP = 0.7
+_MUCH_SHORTER_STEP = 0.5
+_FAR_TOO_ROUGH = 10
+_SMALLER_CELL = 0.72
+# A backstop: the allowance usually runs out long before.
+_MOST_ATTEMPTS = 16
+
+# Work to build a grid's stencils, and each weight of a delay.
+_WORK_TO_BUILD = 3e5
+_WORK_PER_WEIGHT = 5e3
+# Work to start an attempt: a fixed part, the short first steps, and filling each row of each cell.
+_WORK_TO_START = 2e6
+_START_UP_STEPS = 40
+_WORK_PER_ROW = 30
+# Each step has an overhead, which is worth this many cells.
+_OVERHEAD_CELLS = 60
+# Rough figures, by which a hopeless run is refused before anything is built: for each compartment
+# in each cell, and for each step that a delay looks back.
+_LEAST_WORK_PER_UPDATE = 2
+_DOUBLES_PER_VALUE = 10
+_WORK_PER_LAG = 2e4
+_DOUBLES_PER_LAG = 100
+# A run that is refused for its memory is priced at least this much over the allowance.
+_JUST_OVER = 1.01
 
 
 @dataclass(frozen=True)
 class Run:
-    """`fields` is (compartment, t, x). A run that is not `resolved` was too rough for its grid."""
+    """The frames of one run, and the front that was tracked in them."""
 
     x: Array
     t: Array
+    # At [compartment, t, x].
     fields: Array
     track: Track
+    # False if it stopped early, because it was too rough for its grid.
     resolved: bool
     # A compartment that the equations went on draining where it was empty, if any.
     negative: int | None
@@ -44,132 +85,81 @@ class Run:
     stepping: Stepping
 
 
-@dataclass
-class Grid:
-    """The wanted cell and step; a run rounds them down to fit its length and duration."""
+class Prepared(NamedTuple):
+    """An attempt that is ready to run, and its cost. It has no `stepping` if that is too high."""
 
-    dx: float
-    dt: float
-
-
-def _count(ratio: float) -> int:
-    """Round up, but not for rounding error: the grid must not depend on the choice of units."""
-    return math.ceil(ratio * (1 - _ROUNDING))
-
-
-class Layout:
-    """A grid laid over a duration and a length."""
-
-    def __init__(self, plan: Plan, grid: Grid, duration: float, length: float | None) -> None:
-        self.plan = plan
-        shown = length or plan.shown_length(duration)
-        self.steps = max(_FEWEST_STEPS_A_FRAME, _count(duration / grid.dt / FRAMES))
-        frames = min(max(_count(duration / grid.dt / self.steps), 8), FRAMES)
-        self.t = np.arange(frames + 1) / frames * duration
-        self.dt = duration / (frames * self.steps)
-        needed = plan.needed_length(self.t, duration)
-        if length is not None:
-            # Past the user's length, only what keeps the artificial end out of sight.
-            needed = np.minimum(
-                needed, length + needed[-1] - plan.shown_length(duration) + 25 / plan.decay
-            )
-        self._lay_cells(grid.dx, shown, max(shown, needed[-1]))
-        reached = np.minimum(np.maximum(needed / self.dx * (1 - _ROUNDING), 24), 1e17)
-        self.active = np.ceil(reached / _VECTOR).astype(np.int64) * _VECTOR
-        self.cells = max(int(self.active[-1]), (self.columns - 1) * self.every + 1)
-        self.cell_steps = float(self.active[1:].sum(dtype=float)) * self.steps
-
-    def _lay_cells(self, dx: float, shown: float, whole: float) -> None:
-        system = self.plan.system
-        self.on_sites = self.exact_in_space = False
-        uses_kernel = system.dispersal_rates.any() or any(
-            a.over is Over.KERNEL for a in system.averages
-        )
-        smooth = system.diffusivities.any() or any(
-            a.over is Over.GAUSSIAN and size
-            for a, size in zip(system.averages, system.sizes, strict=True)
-        )
-        if not system.dispersal.sites or (system.diffusivities.any() and not uses_kernel):
-            count = max(_count(shown / dx), 16)
-            self.every = _count(count / MAX_COLUMNS)
-            self.columns = _count(count / self.every) + 1
-            self.dx = shown / ((self.columns - 1) * self.every)
-            return
-        # A wave thousands of sites wide needs only every n-th; a smooth kernel reads between sites.
-        between = _count(1 / dx) if smooth else 1
-        self.dx = math.floor(dx) if dx >= 2 and whole > _UNIT_SITES else 1 / between
-        self.on_sites, self.exact_in_space = True, self.dx == 1 and not smooth
-        self.every = between * _count(shown / (self.dx * between) / MAX_COLUMNS)
-        self.columns = max(int(shown / (self.dx * self.every) + 1e-9), 1) + 1
-
-    def stepping(self) -> Stepping:
-        plan = self.plan
-        scheme = Scheme(
-            plan.system, plan.start, self.dx, int(self.active[-1]), plan.decay, plan.rate
-        )
-        return Stepping(scheme, self.dt, self.steps * (len(self.t) - 1))
-
-
-def _setup_cost(layout: Layout, stepping: Stepping) -> float:
-    return 2e6 + (40 * stepping.cost + 30 * stepping.rows + len(layout.t)) * float(
-        layout.active[-1]
-    )
+    layout: Layout
+    stepping: Stepping | None
+    cost: float
 
 
 class Runner:
-    """Runs share one allowance of work, and each starts from the grid that the last one needed."""
+    """Makes a plan's runs, within one allowance of `work`.
+
+    Each run starts from the `grid` that the last one needed.
+    """
 
     def __init__(self, plan: Plan, work: float, report: Report = silent) -> None:
-        self.plan, self.work = plan, work
-        self._report, self._attempts = report, 0
-        self.grid = Grid(plan.dx, plan.dt)
-        self._latest: tuple[object, Layout, Stepping] | None = None
-
-    def prepare(
-        self, duration: float, length: float | None
-    ) -> tuple[Layout, Stepping | None, float]:
-        """The layout, its stepping and its cost; no stepping if it cannot fit the allowance."""
-        plan, system = self.plan, self.plan.system
-        key = (self.grid.dx, self.grid.dt, plan.speed, duration, length)
-        if self._latest is None or self._latest[0] != key:
-            layout = Layout(plan, self.grid, duration, length)
-            # Even building the weights is costly for a very long memory, so judge that first.
-            spans = (longest_lag(system, j, plan.rate) for j in range(len(system.averages)))
-            lags = sum(min(span, duration + plan.start.age) for span in spans) / layout.dt
-            least = 2 * system.count * layout.cell_steps + 2e4 * lags
-            if (
-                not least <= self.work
-                or max(10 * system.count * layout.cells, 100 * lags) > MAX_DOUBLES
-            ):
-                return layout, None, max(least, 1.01 * self.work)
-            self._latest = (key, layout, layout.stepping())
-            self.work -= 3e5 + 5e3 * sum(len(own.direct) for own in self._latest[2].lags.values())
-        _, layout, stepping = self._latest
-        cost = stepping.cost * (layout.cell_steps + 60 * layout.steps * len(layout.t))
-        cost += _setup_cost(layout, stepping)
-        doubles = stepping.rows * layout.cells + len(layout.t) * float(layout.active[-1])
-        cost = max(cost, self.work * doubles / MAX_DOUBLES * (doubles > MAX_DOUBLES))
-        return layout, stepping if cost <= self.work else None, cost
+        self.plan = plan
+        self.work = work
+        self.grid = Resolution(plan.dx, plan.dt)
+        self._report = report
+        self._attempts = 0
+        # What was built last, and for what. A run is usually priced first and then made.
+        self._built: tuple[Layout, Stepping] | None = None
+        self._built_for: object = None
 
     def run(self, duration: float, length: float | None) -> Run | None:
         """The best run that the allowance covers, or None if it covers none."""
         run = None
-        for _ in range(16):
+        for _ in range(_MOST_ATTEMPTS):
             layout, stepping, cost = self.prepare(duration, length)
             if stepping is None:
                 break
-            run, roughness = self._attempt(layout, stepping)
-            done = layout.active[1 : len(run.t) + 1].sum() / layout.active[1:].sum()
-            self.work -= cost * done + (1 - done) * _setup_cost(layout, stepping)
+            run, roughness_in_time = self._attempt(layout, stepping)
+            done = layout.share_of_work(len(run.t))
+            self.work -= cost * done + (1 - done) * _start_up_cost(layout, stepping)
             if run.resolved or run.negative is not None:
                 break
-            if not roughness[0] <= _SMOOTH[0] or layout.exact_in_space:
-                self.grid.dt = layout.dt * (0.7 if roughness[0] < 10 * _SMOOTH[0] else 0.5)
-            else:
-                self.grid.dx = 0.72 * layout.dx
+            self._refine(layout, roughness_in_time)
         return run
 
-    def _attempt(self, layout: Layout, stepping: Stepping) -> tuple[Run, Array]:
+    def prepare(self, duration: float, length: float | None) -> Prepared:
+        """Lay out and price an attempt on the present grid."""
+        wanted = (self.grid.dx, self.grid.dt, self.plan.speed, duration, length)
+        if self._built is None or self._built_for != wanted:
+            layout = Layout(self.plan, self.grid, duration, length)
+            # Even building the weights is costly for a very long memory, so judge that first.
+            least_work, least_doubles = _rough_cost(layout, duration)
+            if not least_work <= self.work or least_doubles > MAX_DOUBLES:
+                return Prepared(layout, None, max(least_work, _JUST_OVER * self.work))
+            stepping = layout.stepping()
+            self._built, self._built_for = (layout, stepping), wanted
+            weights = sum(len(lags.direct) for lags in stepping.lags.values())
+            self.work -= _WORK_TO_BUILD + _WORK_PER_WEIGHT * weights
+        layout, stepping = self._built
+        cost = self._cost(layout, stepping)
+        return Prepared(layout, stepping if cost <= self.work else None, cost)
+
+    def _cost(self, layout: Layout, stepping: Stepping) -> float:
+        overhead = _OVERHEAD_CELLS * layout.steps * len(layout.t)
+        cost = stepping.cost * (layout.cell_steps + overhead) + _start_up_cost(layout, stepping)
+        doubles = stepping.rows * layout.cells + len(layout.t) * float(layout.active[-1])
+        if doubles > MAX_DOUBLES:
+            # It is then as far over the allowance as it is over the memory.
+            return max(cost, self.work * doubles / MAX_DOUBLES)
+        return cost
+
+    def _refine(self, layout: Layout, roughness_in_time: float) -> None:
+        if roughness_in_time <= _SMOOTH_IN_TIME and not layout.exact_in_space:
+            self.grid.dx = _SMALLER_CELL * layout.dx
+        elif roughness_in_time < _FAR_TOO_ROUGH * _SMOOTH_IN_TIME:
+            self.grid.dt = _SHORTER_STEP * layout.dt
+        else:
+            self.grid.dt = _MUCH_SHORTER_STEP * layout.dt
+
+    def _attempt(self, layout: Layout, stepping: Stepping) -> tuple[Run, float]:
+        """The run up to its first rough frame, and how rough in time that frame was."""
         plan = self.plan
         record = new_record(
             layout.steps,
@@ -179,15 +169,12 @@ class Runner:
             plan.outbreak.shown,
             plan.swings,
         )
-        # Stopping is cheap early on. Later, only a wake that is plainly too rough is worth it.
-        record.limits[:] = _SMOOTH * np.where(layout.t < 0.4 * layout.t[-1], 1, 8)[:, None]
-        record.limits[: 1 + 16 // layout.steps] *= 25
-        if layout.exact_in_space or plan.outlook in (Outlook.ACCELERATING, Outlook.NO_FRONT):
-            record.limits[:, 1] = np.inf
-        good, last = self._filled(stepping, record)
+        _set_limits(record, layout)
+        good, last = self._run_and_report(layout, stepping, record)
 
         # A wave is known not to go negative. What drains at its mirrored end is the start's fault.
-        drains = record.roughness[:good, DRAIN:].max(axis=0) * (not plan.starts_from_wave)
+        drains = record.roughness[:good, DRAIN:].max(axis=0)
+        is_drained = drains.max() > _DRAINED and not plan.starts_from_wave
         x: Array = np.arange(layout.columns, dtype=np.float64) * layout.every * layout.dx
         run = Run(
             x=x.round() if layout.on_sites else x,
@@ -195,23 +182,53 @@ class Runner:
             fields=record.frames[:, :good],
             track=tracked(plan, record, good, layout.dx),
             resolved=good == len(layout.t),
-            negative=int(drains.argmax()) if drains.max() > _DRAINED else None,
+            negative=int(drains.argmax()) if is_drained else None,
             last=last,
             stepping=stepping,
         )
-        return run, record.roughness[min(good, len(layout.t) - 1)]
+        last_computed = min(good, len(layout.t) - 1)
+        return run, record.roughness[last_computed, IN_TIME]
 
-    def _filled(self, stepping: Stepping, record: Record) -> tuple[int, Array]:
+    def _run_and_report(
+        self, layout: Layout, stepping: Stepping, record: Record
+    ) -> tuple[int, Array]:
         """`stepping.run`, with its progress reported if anybody asked."""
         if self._report is silent:
             return stepping.run(record)
         self._attempts += 1
 
-        def look() -> None:
-            # A frame has a roughness once it is computed, and costs as much as its active cells.
-            frames = np.flatnonzero(record.roughness.any(axis=1)).max(initial=0)
-            share = record.active[1 : frames + 1].sum() / record.active[1:].sum()
-            self._report(f"run {self._attempts}", float(share))
+        def report_progress() -> None:
+            # A frame has a roughness once it is computed.
+            frame = int(np.flatnonzero(record.roughness.any(axis=1)).max(initial=0))
+            self._report(f"run {self._attempts}", layout.share_of_work(frame))
 
-        look()
-        return watched(lambda: stepping.run(record), look)
+        report_progress()
+        return watched(lambda: stepping.run(record), report_progress)
+
+
+def _set_limits(record: Record, layout: Layout) -> None:
+    """Say how rough each frame may be before the stepper stops."""
+    lenience = np.where(layout.t < _EARLY_SHARE * layout.t[-1], 1, _LATE_LENIENCE)
+    record.limits[:, IN_TIME] = _SMOOTH_IN_TIME * lenience
+    record.limits[:, IN_SPACE] = _SMOOTH_IN_SPACE * lenience
+    record.limits[: 1 + _FIRST_STEPS // layout.steps] *= _FIRST_LENIENCE
+    # Single sites, long jumps and an outbreak that stays put all make fields that are truly sharp.
+    if layout.exact_in_space or layout.plan.outlook in (Outlook.ACCELERATING, Outlook.NO_FRONT):
+        record.limits[:, IN_SPACE] = np.inf
+
+
+def _rough_cost(layout: Layout, duration: float) -> tuple[float, float]:
+    """The least work and memory that a run will take, judged without building its stepping."""
+    plan, system = layout.plan, layout.plan.system
+    longest_past = duration + plan.start.age
+    spans = (longest_lag(system, j, plan.rate) for j in range(len(system.averages)))
+    lags = sum(min(span, longest_past) for span in spans) / layout.dt
+    work = _LEAST_WORK_PER_UPDATE * system.count * layout.cell_steps + _WORK_PER_LAG * lags
+    doubles = max(_DOUBLES_PER_VALUE * system.count * layout.cells, _DOUBLES_PER_LAG * lags)
+    return work, doubles
+
+
+def _start_up_cost(layout: Layout, stepping: Stepping) -> float:
+    """The work that an attempt takes however early it stops."""
+    per_cell = _START_UP_STEPS * stepping.cost + _WORK_PER_ROW * stepping.rows + len(layout.t)
+    return _WORK_TO_START + per_cell * float(layout.active[-1])

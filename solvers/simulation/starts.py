@@ -14,16 +14,28 @@ from solvers.simulation.stepper import TINY
 # The state at some times ≤ 0 and some places, as (compartment, time, place).
 Past = Callable[[Array, Array], Array]
 
+# A spot or a plateau is cut off this many widths out, where the cut is too faint to start a front.
+_WIDTHS = 20
+_CONFINED_WIDTHS = 3
+# A tail falls to TINY in about this many e-foldings, and is 0 beyond.
+_TAIL_FOLDINGS = 620
+# The end of a profile's window bends its edge. So the edge is read one part in so many of the
+# points in from that end, and so many points more.
+_BENT_PART = 20
+_BENT_POINTS = 24
+# A wake has settled where it is within this share of each compartment's range from its last value.
+_SETTLED = 1e-3
+
 
 class Start(NamedTuple):
-    """`past` differs from the state ahead up to x = `extent`, and grew at `rate`.
-
-    An `exact` past solves the equations, so it can start the multistep method as it is.
-    """
+    """The state of a run at t = 0 and before."""
 
     past: Past
+    # It differs from the state ahead only up to this x.
     extent: float
+    # How fast it grew.
     rate: float
+    # Whether it solves the equations, so that it can start the multistep method as it is.
     exact: bool
     # How far back the past is more than steady growth.
     age: float = 0.0
@@ -34,26 +46,33 @@ def spot(ahead: Array, heights: Array, width: float, rate: float, confined: bool
 
     Where nothing moves, a Gaussian's own tail would grow into a false advance, so it is `confined`.
     """
-    extent = width * (3 if confined else 20)
-    past = _growing(ahead, heights, rate, lambda x: np.exp(-0.5 * (x / width) ** 2) * (x <= extent))
-    return Start(past, extent, rate, exact=False)
+    extent = width * (_CONFINED_WIDTHS if confined else _WIDTHS)
+
+    def shape(x: Array) -> Array:
+        return np.where(x <= extent, np.exp(-0.5 * (x / width) ** 2), 0.0)
+
+    return Start(_growing(ahead, heights, rate, shape), extent, rate, exact=False)
 
 
 def tail(ahead: Array, heights: Array, decay: float, rate: float, exact: bool) -> Start:
+    """An outbreak that falls off as e^{−decay·x}, and had been growing at `rate`."""
     past = _growing(ahead, heights, rate, lambda x: np.exp(-decay * x))
-    return Start(past, 620 / decay, rate, exact)
+    return Start(past, _TAIL_FOLDINGS / decay, rate, exact)
 
 
 def plateau(ahead: Array, behind: Array, edge: float, width: float) -> Start:
-    """The state `behind` up to about x = `edge`."""
+    """The state `behind` up to about x = `edge`, where it gives way to that ahead over `width`."""
     past = _growing(ahead, behind - ahead, 0.0, lambda x: (1 - np.tanh((x - edge) / width)) / 2)
-    return Start(past, edge + 20 * width, 0.0, exact=False)
+    return Start(past, edge + _WIDTHS * width, 0.0, exact=False)
 
 
 def _growing(ahead: Array, heights: Array, rate: float, shape: Callable[[Array], Array]) -> Past:
+    """The past ahead + heights·e^{rate·t}·shape(x)."""
+
     def past(t: Array, x: Array) -> Array:
-        share, u = np.exp(rate * t)[:, None] * shape(x), np.empty((len(ahead), len(t), len(x)))
+        share = np.exp(rate * t)[:, None] * shape(x)
         share[share <= TINY] = 0.0
+        u = np.empty((len(ahead), len(t), len(x)))
         for row, level, height in zip(u, ahead.tolist(), heights.tolist(), strict=True):
             row[:] = level + height * share if height else level
         return u
@@ -62,30 +81,37 @@ def _growing(ahead: Array, heights: Array, rate: float, shape: Callable[[Array],
 
 
 def wave(profile: Sampled, origin: float) -> Start:
-    """The profile, turned to move right, with its ξ = 0 at x = `origin`."""
+    """The profile, turned to move right, with its ξ = 0 at x = `origin`.
+
+    The line reaches far ahead of the profile's window. There the edge goes on in the form that
+    theory gives it: e^{λξ}, or (k − ξ)·e^{λξ} at c*.
+    """
     problem, xi = profile.problem, profile.xi
     spline = CubicSpline(xi, profile.y, axis=1)
-    # At c* the edge is (k − ξ)·e^{λξ}: its slope tells k, and is taken clear of the window's end.
-    at = min(len(xi) // 20 + 24, int(np.searchsorted(xi, 0.0)) // 2)
-    shortfall = problem.decay - float(spline(xi[at], 1)[problem.pivot])
-    bend = max(shortfall, 0.0) if profile.critical else 0.0
+    # The point at which the theory's edge takes over. It is at most halfway to the front.
+    join = min(len(xi) // _BENT_PART + _BENT_POINTS, int(np.searchsorted(xi, 0.0)) // 2)
+    # At c* the slope of the edge's logarithm falls short of λ by 1/(k − ξ), which tells k.
+    shortfall = 0.0
+    if profile.critical:
+        shortfall = max(problem.decay - float(spline(xi[join], 1)[problem.pivot]), 0.0)
 
     def past(t: Array, x: Array) -> Array:
         places = origin - x + problem.c * t[:, None]
-        y, beyond = spline(np.clip(places, xi[0], xi[-1])), np.maximum(xi[at] - places, 0)
-        fall = np.log1p(bend * beyond) - problem.decay * beyond
+        y = spline(np.clip(places, xi[0], xi[-1]))
+        beyond = np.maximum(xi[join] - places, 0)
+        fall = np.log1p(shortfall * beyond) - problem.decay * beyond
         for k in np.flatnonzero(problem.leaders):
-            y[k] = np.where(beyond > 0, profile.y[k, at] + fall, y[k])
+            y[k] = np.where(beyond > 0, profile.y[k, join] + fall, y[k])
         u = problem.coding.decode(y)
         return u * (u > TINY)
 
-    age = (origin - xi[at]) / problem.c if problem.c > 0 else 0.0
-    rate = problem.c * problem.decay * problem.has_leaders
+    age = (origin - xi[join]) / problem.c if problem.c > 0 else 0.0
+    rate = problem.c * problem.decay if problem.has_leaders else 0.0
     return Start(past, math.inf, float(rate), exact=True, age=float(age))
 
 
 def settling_point(profile: Sampled) -> float:
-    """The ξ behind which every compartment is within 0.1% of its last value."""
+    """The ξ behind which every compartment has all but reached its last value."""
     u = profile.problem.coding.decode(profile.y)
-    changing = np.abs(u - u[:, -1:]) > 1e-3 * np.ptp(u, axis=1)[:, None]
+    changing = np.abs(u - u[:, -1:]) > _SETTLED * np.ptp(u, axis=1)[:, None]
     return float(profile.xi[changing.any(axis=0)][-1])

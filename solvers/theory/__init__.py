@@ -8,7 +8,8 @@ from solvers.theory.comparison import (
     mean_delay,
     speed_map,
 )
-from solvers.theory.edge import characteristic, elasticities, leading_edge, predicted_front_speed
+from solvers.theory.edge import characteristic, leading_edge, predicted_front_speed
+from solvers.theory.elasticity import elasticities
 from solvers.theory.proofs import claims, verdict
 
 __all__ = [

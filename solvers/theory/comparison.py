@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.fronts.least import Least
 from solvers.fronts.speeds import checked_values, linear_curve, reshapes_kernel, speed_curve
+from solvers.fronts.verdict import LeastFront
 from solvers.fronts.wording import describe
 from solvers.kernels import DELAY, DISPERSAL
 from solvers.model.scenario import Scenario
@@ -18,10 +18,16 @@ from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import Edge, edge_of
 from solvers.speed.terms import Terms
 
+# A lattice kernel of this width reaches a few sites, enough to differ from the nearest neighbours.
+_LATTICE_WIDTH = 3.0
+
 
 @dataclass(frozen=True)
 class SpeedMap:
-    """Rows follow `y` and columns `x`. `c_star` holds linear speeds, which are c* if `pulled`."""
+    """R₀ and the speed over two fields, at [y, x].
+
+    `c_star` holds linear speeds, which are c* if every front in the range is `pulled`.
+    """
 
     x: Array
     y: Array
@@ -31,23 +37,29 @@ class SpeedMap:
 
 
 def speed_map(scenario: Scenario, x_field: str, x: Array, y_field: str, y: Array) -> SpeedMap:
+    """Find R₀ and the linear speed for every pair of values of two fields."""
     if x_field == y_field:
         raise ScenarioError(y_field, "is already on the other axis. Choose two different fields.")
     if reshapes_kernel(scenario, x_field) and not reshapes_kernel(scenario, y_field):
         # Each row builds its kernels once, so sweep the other field within a row.
         turned = speed_map(scenario, y_field, y, x_field, x)
         return SpeedMap(x, y, turned.r0.T, turned.c_star.T, turned.pulled)
-    rows = [
-        linear_curve(
-            System(scenario, {y_field: value}), x_field, checked_values(scenario, x_field, x)
-        )
-        for value in checked_values(scenario, y_field, y).tolist()
-    ]
+    y_values = checked_values(scenario, y_field, y).tolist()
+    x_values = checked_values(scenario, x_field, x)
+    rows = [linear_curve(System(scenario, {y_field: each}), x_field, x_values) for each in y_values]
     # Tried at the corners, the middles of the sides, and the centre.
-    across, up = (np.sort(values)[[0, len(values) // 2, -1]].tolist() for values in (x, y))
-    tried = (System(scenario, {x_field: a, y_field: b}) for a in across for b in up)
-    r0, speeds = np.array([row.r0 for row in rows]), np.array([row.speed for row in rows])
-    return SpeedMap(x, y, r0, speeds, all(map(is_linearly_determined, tried)))
+    pulled = all(
+        is_linearly_determined(System(scenario, {x_field: x_value, y_field: y_value}))
+        for x_value in _ends_and_middle(x)
+        for y_value in _ends_and_middle(y)
+    )
+    r0 = np.array([row.r0 for row in rows])
+    speeds = np.array([row.speed for row in rows])
+    return SpeedMap(x, y, r0, speeds, pulled)
+
+
+def _ends_and_middle(values: Array) -> list[float]:
+    return np.sort(values)[[0, len(values) // 2, -1]].tolist()
 
 
 def infected_rate(scenario: Scenario) -> float:
@@ -57,6 +69,7 @@ def infected_rate(scenario: Scenario) -> float:
 
 
 def mean_delay(scenario: Scenario) -> float:
+    """The mean length of a delay, which for some kernels is less than τ."""
     system = system_of(scenario)
     return float(system.tau * system.delay.mean(system.delay_shape))
 
@@ -79,6 +92,7 @@ class Matched:
 
 
 def jump_variance(scenario: Scenario) -> float:
+    """The mean square length of one jump of the dispersal kernel."""
     system = system_of(scenario)
     return system.dispersal.variance(system.width)
 
@@ -92,24 +106,26 @@ def dispersals_at_equal_variance(
     the root mean square length to give the others, whose rates then keep d·variance as it is.
     A lattice's width cannot set its variance freely, so its sites are moved apart instead.
     """
-    own, matched = jump_variance(scenario), {}
-    variance = jump**2 if jump and system_of(scenario).dispersal.diffuses else own
+    own_variance = jump_variance(scenario)
+    variance = jump**2 if jump and system_of(scenario).dispersal.diffuses else own_variance
+    matched = {}
     for name, kind in DISPERSAL.items():
         changes: dict[str, float | str] = {"dispersal": name}
-        if kind.parameters and not (kind.sites and name == scenario.dispersal):
-            changes["dispersal.width"] = 3.0 if kind.sites else 1.0
+        is_own_lattice = kind.sites and name == scenario.dispersal
+        if kind.parameters and not is_own_lattice:
+            changes["dispersal.width"] = _LATTICE_WIDTH if kind.sites else 1.0
         try:
             system = System(scenario.replace(changes))
         except ScenarioError:  # nearby(…) needs a kernel
             continue
         stretch = math.sqrt(variance / system.dispersal.variance(system.width))
         terms = Terms(system)
-        terms.stretch_dispersal(stretch, own / variance)
+        terms.stretch_dispersal(stretch, own_variance / variance)
         edge = Edge(system, terms)
         speed = Speed(
             status=edge.status,
             reason=edge.reason,
-            message=describe(system, Least(edge.status, edge.reason, None, edge.speed)),
+            message=describe(system, LeastFront(edge.status, edge.reason, speed=edge.speed)),
             r0=edge.r0,
             c_star=edge.speed,
             lambda_star=edge.decay,

@@ -1,4 +1,8 @@
-"""What the linearised leading edge predicts."""
+"""What the linearised leading edge predicts: Δ's graph, the wave's tail, and the front's lag.
+
+Far ahead of a wave of speed c, infection is e^{λξ}, where λ is a root of the characteristic
+function Δ(λ, c). Above c* there are two roots, at c* they meet in λ*, and below it there are none.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,22 +10,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.fronts.least import least_front
-from solvers.fronts.verdict import Least
 from solvers.fronts.waves import SPEED_RATIO
 from solvers.model.scenario import Scenario
-from solvers.model.system import System, system_of
+from solvers.model.system import system_of
 from solvers.numerics.arrays import Array
-from solvers.parameter import ScenarioError
-from solvers.profile.newton import Budget, solve
-from solvers.profile.problem import Problem
-from solvers.profile.wave import Wave
 from solvers.results import Front, Profile, Status
-from solvers.speed.carrying import carried_front
-from solvers.speed.edge import Edge, edge_of
+from solvers.speed.edge import edge_of
 from solvers.speed.linearisation import Linearisation
 
-_NUDGE = 1e-6
-_WAVE_NUDGE = 1e-3
+# Enough points for a smooth graph of Δ, and for a rough look at its hump.
+_GRAPH_POINTS = 160
+_HUMP_POINTS = 20
+# The graph ends at most this many times as far out as the larger root, or as this multiple of λ*.
+_FARTHEST_END = 1.5
+# These find the graph's end to rounding.
+_BISECTIONS = 50
+# The edge is matched between these shares of the way from the front to the window's end, where
+# neither the bulk nor that end bends it.
+_MATCHED_BETWEEN = np.array([0.8, 0.6])
 
 
 @dataclass(frozen=True)
@@ -47,74 +53,45 @@ def linearised(scenario: Scenario) -> Linearisation | None:
 
 
 def characteristic(scenario: Scenario, speed_ratio: float = 1.0) -> Characteristic | None:
-    """None where there is no linear speed."""
+    """The graph of Δ at this multiple of the slowest wave's speed; None without a linear speed."""
     ratio = SPEED_RATIO.checked(speed_ratio)
-    if (linear := linearised(scenario)) is None:
+    linear = linearised(scenario)
+    if linear is None:
         return None
     lambda_star, c_star = linear.tangency
     least = least_front(system_of(scenario))
-    c = ratio * (least.speed if least.outruns_its_edge and least.speed > c_star else c_star)
+    slowest = least.speed if least.outruns_its_edge and least.speed > c_star else c_star
+    c = ratio * slowest
     roots = (linear.smaller_root(c), linear.larger_root(c)) if c >= c_star else ()
-    # End where Δ has climbed back to its value at λ = 0; beyond, it soars or meets a pole.
-    low, height = max([lambda_star, *roots]), linear.delta(0.0, c)
-    if linear.block.has_exit:  # Δ then rises from about 0 before it falls
-        height = max(linear.delta(lam, c) for lam in np.linspace(0, lambda_star, 20))
-    high = 1.5 * max(low, 1.5 * lambda_star)
-    for _ in range(50):
-        middle = (low + high) / 2
-        low, high = (
-            (middle, high) if linear.delta(middle, max(c, c_star)) < height else (low, middle)
-        )
-    decays = np.union1d(np.linspace(0, low, 160), [lambda_star, *roots])
-    delta, at_c_star = (
-        np.array([linear.delta(lam, speed) for lam in decays]) for speed in (c, c_star)
+    marked = [lambda_star, *roots]
+    end = _end_of_graph(linear, c, beyond=max(marked))
+    decays = np.union1d(np.linspace(0, end, _GRAPH_POINTS), marked)
+    return Characteristic(
+        c=c,
+        c_star=c_star,
+        lambda_star=lambda_star,
+        decays=decays,
+        delta=np.array([linear.delta(lam, c) for lam in decays]),
+        delta_at_c_star=np.array([linear.delta(lam, c_star) for lam in decays]),
+        roots=roots,
     )
-    return Characteristic(c, c_star, lambda_star, decays, delta, at_c_star, roots)
 
 
-def elasticities(scenario: Scenario) -> dict[str, float]:
-    """(p/c*)·dc*/dp for each field p that can vary smoothly by itself."""
-    base = system_of(scenario)
-    least = least_front(base)
-    if least.status is not Status.OK:
-        return {}
-    wave = least.found.wave if least.found else None
-    own = wave.problem.system if wave else base
-    nudge, found = _WAVE_NUDGE if wave else _NUDGE, {}
-    for field, parameter in scenario.fields().items():
-        if parameter.whole:
-            continue
-        try:
-            systems = [
-                own.changed({field: scenario.value(field) * (1 + s)}) for s in (nudge, -nudge)
-            ]
-        except ScenarioError:  # alone it would unsettle the state ahead
-            continue
-        above, below = (
-            _speed_of(wave, system) if wave else _linear_speed(least, system) for system in systems
-        )
-        if math.isfinite(above - below):
-            found[field] = (above - below) / (2 * nudge * least.speed) + 0.0
-    return found
-
-
-def _linear_speed(least: Least, system: System) -> float:
-    edge = Edge(system)
-    if least.front is Front.CARRIED:
-        carried = carried_front(edge)
-        return carried.speed if carried else edge.speed
-    # c* is a minimum over λ, so to first order λ* may stay where it is.
-    return edge.linear.growth_rate(least.decay) / least.decay
-
-
-def _speed_of(wave: Wave, system: System) -> float:
-    """Solved again on the same mesh, so that the mesh's error cancels."""
-    old, y = wave.problem, wave.y.copy()
-    with np.errstate(all="ignore"):
-        problem = Problem(system, old.front, old.knob, old.decay, old.carrier)
-        y[~old.coding.logged] *= old.coding.size / problem.coding.size
-        again = solve(Wave(wave.xi, y, problem), Budget(1e9), 1e-7)
-    return again.problem.c if again else math.nan
+def _end_of_graph(linear: Linearisation, c: float, beyond: float) -> float:
+    """The λ at which Δ has climbed back to its first height. Past it, Δ soars or meets a pole."""
+    lambda_star, c_star = linear.tangency
+    if linear.block.has_exit:  # Δ then rises from about 0 before it falls
+        height = max(linear.delta(lam, c) for lam in np.linspace(0, lambda_star, _HUMP_POINTS))
+    else:
+        height = linear.delta(0.0, c)
+    low, high = beyond, _FARTHEST_END * max(beyond, _FARTHEST_END * lambda_star)
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        if linear.delta(middle, max(c, c_star)) < height:
+            low = middle
+        else:
+            high = middle
+    return low
 
 
 def leading_edge(profile: Profile) -> Array:
@@ -123,13 +100,14 @@ def leading_edge(profile: Profile) -> Array:
     Theory gives the form and the rate. A, and k, are matched to the wave far ahead.
     """
     xi = profile.xi
-    excess = profile.log_infected - profile.decay * xi
-    far, near = np.searchsorted(xi, np.array([0.8, 0.6]) * xi[0])
+    log_amplitude = profile.log_infected - profile.decay * xi
+    far, near = np.searchsorted(xi, _MATCHED_BETWEEN * xi[0])
     if not profile.critical:
-        return profile.decay * xi + excess[far]
-    slope = math.expm1(excess[near] - excess[far]) / (xi[near] - xi[far])
-    factor = 1 + slope * (xi - xi[far])
-    return profile.decay * xi + excess[far] + np.log(np.where(factor > 0, factor, np.nan))
+        return profile.decay * xi + log_amplitude[far]
+    # The straight line through I·e^{−λξ} at the two points, as a multiple of its far value.
+    slope = math.expm1(log_amplitude[near] - log_amplitude[far]) / (xi[near] - xi[far])
+    line = 1 + slope * (xi - xi[far])
+    return profile.decay * xi + log_amplitude[far] + np.log(np.where(line > 0, line, np.nan))
 
 
 def predicted_front_speed(scenario: Scenario, t: Array) -> Array:
@@ -141,6 +119,6 @@ def predicted_front_speed(scenario: Scenario, t: Array) -> Array:
     if linear is None or least_front(system_of(scenario)).front is not Front.PULLED:
         return np.full(len(t), np.nan)
     lam, c = linear.tangency
-    later = np.where(t > 0, t, np.nan)
-    relaxation = np.sqrt(math.pi / (linear.diffusivity(lam) * lam**2 * later))
-    return c - 1.5 / (lam * later) * (1 - relaxation)
+    times = np.where(t > 0, t, np.nan)
+    relaxation = np.sqrt(math.pi / (linear.diffusivity(lam) * lam**2 * times))
+    return c - 1.5 / (lam * times) * (1 - relaxation)

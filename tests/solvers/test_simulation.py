@@ -12,8 +12,10 @@ from solvers.fronts.waves import solved_wave
 from solvers.model.system import system_of
 from solvers.presets import PRESETS
 from solvers.simulation import fit, memory, scheme
-from solvers.simulation.plan import Plan, Request
-from solvers.simulation.run import MAX_COLUMNS, Grid, Runner
+from solvers.simulation.forecast import Request
+from solvers.simulation.layout import MAX_COLUMNS, Resolution
+from solvers.simulation.plan import Plan
+from solvers.simulation.run import Runner
 from solvers.simulation.tracking import crossings
 from tests.solvers.helpers import MODEL_NAMES, scenario
 
@@ -62,7 +64,7 @@ def last_infected(case, start, cell, step):
     wave = solved_wave(system_of(case), 1.5)[1] if start == "wave" else None
     plan = Plan(system_of(case), Request(start, wave=wave, length=64))
     runner = Runner(plan, 1e12)
-    runner.grid = Grid(cell, step)
+    runner.grid = Resolution(cell, step)
     return runner.run(16, 64).fields[1, -1]
 
 
@@ -144,7 +146,7 @@ def test_a_fat_tailed_front_is_within_its_error_of_one_on_a_finer_grid():
     case = scenario("saturated", dispersal="power-law")
     run, plan = solvers.simulate(case), Plan(system_of(case), Request())
     runner = Runner(plan, 1e12)
-    runner.grid = Grid(plan.dx / 2, plan.dt / 2)
+    runner.grid = Resolution(plan.dx / 2, plan.dt / 2)
     finer = runner.run(plan.duration, None)
     front = np.interp(run.t, finer.t, crossings(finer.fields[1], run.front_level) * finer.x[1])
     late = slice(len(run.t) // 3, -2)
