@@ -16,7 +16,8 @@ import symengine
 from benchmarks.peers.jobs import DIFFERENCES, Job, jobs
 from benchmarks.peers.race import ACCURACY, Entrant, Race, entrant, fastest, race
 from solvers.numerics.arrays import Array
-from solvers.simulation.run import Grid, Runner
+from solvers.simulation.layout import Resolution
+from solvers.simulation.run import Runner
 
 _TOLERANCES = (1e-5, 1e-4, 1e-3)
 # From a number of cells, a function from a tolerance to I at the end.
@@ -28,7 +29,7 @@ def _ours(job: Job) -> Entrant:
 
     def solve(cells: int, longer_step: float) -> Array:
         runner = Runner(job.plan(), 1e12)
-        runner.grid = Grid(job.length / cells * (1 + 1e-9), runner.grid.dt * longer_step)
+        runner.grid = Resolution(job.length / cells * (1 + 1e-9), runner.grid.dt * longer_step)
         run = runner.run(job.duration, job.length)
         assert run is not None
         # A run that finds itself too rough starts again on another grid, which does not count.

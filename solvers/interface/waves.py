@@ -2,8 +2,7 @@
 
 from solvers.fronts.least import front_compartment
 from solvers.fronts.outbreaks import OUTBREAK
-from solvers.fronts.speeds import is_sigmoidal, reshapes_kernel
-from solvers.fronts.wording import (
+from solvers.fronts.remarks import (
     doubt_about_r0,
     has_rivals,
     hosts_ahead,
@@ -11,8 +10,9 @@ from solvers.fronts.wording import (
     never_reached,
     remarks,
     seed_line,
-    share_text,
 )
+from solvers.fronts.speeds import is_sigmoidal, reshapes_kernel
+from solvers.fronts.wording import share_text
 from solvers.results import Front, Reason
 from solvers.simulation.experiment import TOLERANCE
 from solvers.speed.determinacy import is_linearly_determined

@@ -192,6 +192,15 @@ class System:
         return np.asarray((self.balance(levels)[2] >= 0).all(axis=1))
 
     @property
+    def is_typed(self) -> bool:
+        """Whether the equations are a user's or the library's, and not a built-in model's.
+
+        A built-in model is known to make a single front, with no rival, carrier or spurious wave.
+        So the solvers spare it the checks and the second attempts that any other text needs.
+        """
+        return bool(self.scenario.equations)
+
+    @property
     def may_go_negative(self) -> bool:
         return self.model.may_go_negative or bool(self.values.min() < 0)
 

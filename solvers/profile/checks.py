@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from solvers.local.conservation import conserved
 from solvers.local.path import DEEP
-from solvers.local.steady import conserved
 from solvers.numerics.arrays import Array
 from solvers.profile.mesh import EDGE
 from solvers.profile.wave import Wave
