@@ -1,6 +1,7 @@
-// What the buttons with a data-action do: copy, open and export.
+// What the buttons with a data-action do. Each action is given its button.
 epifront.actions = (() => {
-  let exports = 0;
+  // Dash ignores a request that equals the last one, so each gets a number.
+  let exportCount = 0;
 
   async function copy(text, button) {
     try {
@@ -40,7 +41,7 @@ epifront.actions = (() => {
       menu.open = false;
       menu.querySelector("summary").focus();
       const request = { ...epifront.state.request(), graph: id, format: button.value };
-      dash_clientside.set_props("export", { data: { ...request, n: ++exports } });
+      dash_clientside.set_props("export", { data: { ...request, n: ++exportCount } });
     },
     "full-page"() {
       const fields = new URLSearchParams(epifront.state.link());
@@ -49,6 +50,7 @@ epifront.actions = (() => {
     },
     fold: (button) => epifront.frame.toggle(button.value),
     fill: (button) => epifront.fill.toggle(button.closest(".card")),
+    // Suits the scales of the heatmap and of Play to the scenario on screen.
     fit() {
       epifront.state.restartScales(true);
       epifront.parts.refresh();

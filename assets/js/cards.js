@@ -1,16 +1,19 @@
-// Brings the card that the link's `focus` names into view, and on a phone shows how many there are.
+// Brings the card that the link's `focus` names into view. On a phone, where the cards stand in a
+// row that is swiped through, it also keeps a numbered button for each.
 epifront.cards = (() => {
-  let focused = "";
-  let counted = null;
+  // A change in any of these brings the card into view again.
+  const PLACE = ["focus", "view", "lesson", "step", "guess"];
+  let focusedAt = "";
+  let numberedRow = null;
 
   const row = () => document.querySelector(".view");
   const bringIn = (card) => card.scrollIntoView({ block: "nearest", inline: "center" });
 
   function focus() {
-    const { get } = epifront.state;
-    const wanted = ["focus", "view", "lesson", "step", "guess"].map(get).join();
-    if (wanted === focused || epifront.state.isWaiting()) return;
-    focused = wanted;
+    const { get, isWaiting } = epifront.state;
+    const place = PLACE.map(get).join();
+    if (place === focusedAt || isWaiting()) return;
+    focusedAt = place;
     document.querySelector(".focus")?.classList.remove("focus");
     const card = get("focus") && row()?.querySelector(`[data-part="${get("focus")}"]`);
     if (!card) return;
@@ -20,30 +23,34 @@ epifront.cards = (() => {
     if (get("lesson")) bringIn(document.getElementById("banner"));
   }
 
-  function markPlace() {
+  function pressButtonOfCardInSight() {
     const { scrollLeft, scrollWidth, clientWidth } = row();
     const buttons = document.querySelectorAll("#pager button");
-    const place = Math.round(((buttons.length - 1) * scrollLeft) / (scrollWidth - clientWidth || 1));
-    buttons.forEach((button, index) => button.setAttribute("aria-pressed", index === place));
+    const shareScrolled = scrollLeft / (scrollWidth - clientWidth || 1);
+    const inSight = Math.round((buttons.length - 1) * shareScrolled);
+    buttons.forEach((button, index) => button.setAttribute("aria-pressed", index === inSight));
   }
 
-  function count() {
-    if (!row() || row() === counted || !epifront.theme.look().phone) return;
-    counted = row();
-    const isRow = counted.scrollWidth > counted.clientWidth;
-    const buttons = [...(isRow ? counted.children : [])].map((card, index) => {
-      const button = Object.assign(document.createElement("button"), { textContent: index + 1 });
-      button.title = card.querySelector("h2")?.textContent ?? "";
-      button.onclick = () => bringIn(card);
-      return button;
-    });
-    document.getElementById("pager").replaceChildren(...buttons);
-    counted.addEventListener("scroll", markPlace, { passive: true });
-    markPlace();
+  function buttonFor(card, index) {
+    const button = document.createElement("button");
+    button.textContent = index + 1;
+    button.title = card.querySelector("h2")?.textContent ?? "";
+    button.addEventListener("click", () => bringIn(card));
+    return button;
+  }
+
+  function numberCards() {
+    if (!row() || row() === numberedRow || !epifront.theme.look().phone) return;
+    numberedRow = row();
+    const isSwiped = getComputedStyle(numberedRow).display === "flex" && numberedRow.children.length > 1;
+    const cards = isSwiped ? [...numberedRow.children] : [];
+    document.getElementById("pager").replaceChildren(...cards.map(buttonFor));
+    numberedRow.addEventListener("scroll", pressButtonOfCardInSight, { passive: true });
+    pressButtonOfCardInSight();
   }
 
   function start() {
-    epifront.state.onChange(count);
+    epifront.state.onChange(numberCards);
     epifront.state.onChange(focus);
   }
 

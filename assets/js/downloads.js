@@ -1,5 +1,7 @@
 // Dash does not ask twice for a script that failed to arrive, and the graphs would stay blank.
+// So the page says so and, while it is still loading, reloads as soon as the script can be had.
 (() => {
+  // Between attempts, so that a class does not flood a server that is starting.
   const PAUSE_MS = 2000;
   // Only once, so that a file that never comes cannot keep the page reloading.
   let mayReload = performance.getEntriesByType("navigation")[0]?.type !== "reload";
@@ -17,7 +19,11 @@
     mayReload = false;
   }
 
+  // Once it has settled, the page may hold what its address does not, such as a table.
+  function keepSettledPage() {
+    if (document.body.dataset.settled === "true") mayReload = false;
+  }
+
   addEventListener("error", failed, true);
-  // From then on the page may hold what its address does not, such as a table.
-  document.addEventListener("parts", () => (mayReload &&= document.body.dataset.settled !== "true"));
+  document.addEventListener("parts", keepSettledPage);
 })();

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from dash import html
@@ -18,7 +19,15 @@ from layouts.state.units import units
 from solvers import Simulation, Status
 from solvers.interface.waves import Front, Reason
 
+# In characters. A longer number is set in smaller type, to keep clear of its neighbour.
 _LONGEST_NUMBER = 8
+# Only a pulled front's speed is an exact root. The others rest on a profile or a run.
+_DIGITS_UNLESS_PULLED = 4
+# A margin of error between these is written out, and any other as a power of ten.
+_SMALLEST_PLAIN_MARGIN = 1e-7
+_LARGEST_PLAIN_MARGIN = 1e5
+# Stands in for a margin of 0, as a share of the speed, so that it has a logarithm.
+_LEAST_RELATIVE_MARGIN = 1e-9
 _NO_SPEED = {
     Status.NO_OUTBREAK: "no wave",
     Status.TOO_SLOW: "no wave",
@@ -28,12 +37,16 @@ _NO_SPEED = {
 }
 
 
-Reading = tuple[str, str]
+class Reading(NamedTuple):
+    """A number, or a word in its place, and the small print that goes with it."""
+
+    number: str
+    detail: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Readout:
-    """`read` gives the number, or a word in its place, and the small print under it."""
+    """One number of the headline. `explanation` is shown when it is clicked."""
 
     id: str
     symbol: str
@@ -46,111 +59,98 @@ class Readout:
     def parts(self) -> tuple[Text, Text]:
         return (
             Text(id=self.id, lane=self.lane, write=self._number),
-            Text(id=f"{self.id}-detail", lane=self.lane, write=lambda state: self.read(state)[1]),
+            Text(id=f"{self.id}-detail", lane=self.lane, write=self._detail),
         )
 
     def _number(self, state: State) -> Children:
         """Bare text where it can be, since Dash shows that in a fraction of the time."""
-        text = self.read(state)[0]
+        text = self.read(state).number
         if text.startswith("≈"):
             return html.Span(text, className="unsure")
-        if text[0].isalpha() or len(text) > _LONGEST_NUMBER:
-            return html.Span(text, className="word" if text[0].isalpha() else "long")
+        if text[0].isalpha():
+            return html.Span(text, className="word")
+        if len(text) > _LONGEST_NUMBER:
+            return html.Span(text, className="long")
         return text
 
+    def _detail(self, state: State) -> Children:
+        return self.read(state).detail
 
-def _digits(state: State, most: int) -> int:
-    """Only a pulled front's speed is an exact root. The others rest on a profile or a run."""
-    return most if results.speed(state).front in (None, Front.PULLED) else 4
+
+def _is_pulled(state: State) -> bool:
+    return results.speed(state).front in (None, Front.PULLED)
+
+
+def _digits(state: State, if_pulled: int) -> int:
+    return if_pulled if _is_pulled(state) else _DIGITS_UNLESS_PULLED
+
+
+def _with_unit(state: State, remark: str) -> str:
+    return ", ".join(filter(None, (units(state).speed, remark)))
 
 
 def _r0(state: State) -> Reading:
     edge = results.edge(state.scenario)
-    r0, rate = edge.r0, edge.growth_rate
-    if math.isnan(r0):
-        return "none", f"growth rate {rounded(rate, 3)}" if math.isfinite(rate) else ""
+    if math.isnan(edge.r0):
+        if math.isfinite(edge.growth_rate):
+            return Reading("none", f"growth rate {rounded(edge.growth_rate, 3)}")
+        return Reading("none")
     # Rounding must not hide which side of the threshold R₀ is on.
-    digits = next((n for n in range(4, 15) if rounded(r0, n) != "1"), 4)
-    return rounded(r0, digits), ""
+    texts = (rounded(edge.r0, digits) for digits in range(4, 15))
+    return Reading(next((text for text in texts if text != "1"), "1"))
 
 
 def _c_star(state: State) -> Reading:
     speed = results.speed(state)
     if math.isfinite(speed.c_star):
-        kind = str(speed.front) if speed.front not in (None, Front.PULLED) else ""
-        kind = "edge only" if speed.reason is Reason.UNBOUNDED else kind
-        text = rounded(speed.c_star, _digits(state, 6), zeros=speed.c_star != 0)
-        return text, ", ".join(filter(None, (units(state).speed, kind)))
+        text = rounded(speed.c_star, _digits(state, if_pulled=6), zeros=speed.c_star != 0)
+        if speed.reason is Reason.UNBOUNDED:
+            return Reading(text, _with_unit(state, "edge only"))
+        return Reading(text, _with_unit(state, "" if _is_pulled(state) else str(speed.front)))
     if run := results.measured_speed(state):
-        text = f"≈ {rounded(run.front_speed, 3, zeros=True)}"
-        return text, ", ".join(filter(None, (units(state).speed, "measured")))
+        text = rounded(run.front_speed, 3, zeros=True)
+        return Reading(f"≈ {text}", _with_unit(state, "measured"))
     if speed.status in DOUBTFUL:
-        return "unknown", DOUBTFUL[speed.status].lower()
-    return "none", _NO_SPEED.get(speed.status, "no wave")
+        return Reading("unknown", DOUBTFUL[speed.status].lower())
+    return Reading("none", _NO_SPEED.get(speed.status, "no wave"))
 
 
 def _lambda_star(state: State) -> Reading:
     decay = results.speed(state).lambda_star
     if not math.isfinite(decay):
-        return "none", ""
-    return rounded(decay, _digits(state, 5), zeros=True), units(state).per_length
+        return Reading("none")
+    return Reading(rounded(decay, _digits(state, if_pulled=5), zeros=True), units(state).per_length)
 
 
 def _front_speed(state: State) -> Reading:
     run = results.simulation(state)
     speed = run.front_speed
-    measured = math.isfinite(speed) and speed != 0
+    is_measured = math.isfinite(speed) and speed != 0
     if run.reason is Reason.UNBOUNDED:
-        return "none", "unbounded"
+        return Reading("none", "unbounded")
     if run.reason is Reason.DISAGREES:
-        return f"≈ {rounded(speed, 3)}", "disagrees with theory"
+        return Reading(f"≈ {rounded(speed, 3)}", "disagrees with theory")
     if results.measured_speed(state):
         return _with_margin(state, run)
     if run.status in DOUBTFUL:
-        text = f"≈ {rounded(speed, 2)}" if measured else "unknown"
-        return text, DOUBTFUL[run.status].lower()
-    if run.status is not Status.OK or not measured:
-        return "none", _NO_SPEED.get(run.status, "no front")
+        text = f"≈ {rounded(speed, 2)}" if is_measured else "unknown"
+        return Reading(text, DOUBTFUL[run.status].lower())
+    if run.status is not Status.OK or not is_measured:
+        return Reading("none", _NO_SPEED.get(run.status, "no front"))
     return _with_margin(state, run)
 
 
 def _with_margin(state: State, run: Simulation) -> Reading:
-    """The last digit shown is the first uncertain one."""
+    """The last digit shown is the first uncertain one, but there are always two to six."""
     speed, error = run.front_speed, run.front_speed_error
-    digits = (
-        math.floor(math.log10(abs(speed)))
-        - math.floor(math.log10(max(error, abs(speed) * 1e-9)))
-        + 1
-    )
-    text = rounded(speed, min(max(digits, 2), 6), zeros=True)
-    margin = rounded(error, 1)
-    if 1e-7 < error < 1e5:
+    first_place = math.floor(math.log10(abs(speed)))
+    uncertain_place = math.floor(math.log10(max(error, abs(speed) * _LEAST_RELATIVE_MARGIN)))
+    digits = min(max(first_place - uncertain_place + 1, 2), 6)
+    if _SMALLEST_PLAIN_MARGIN < error < _LARGEST_PLAIN_MARGIN:
         margin = np.format_float_positional(error, 1, fractional=False, trim="-")
-    return text, f"± {margin} {units(state).speed}"
-
-
-READOUTS = (
-    Readout(
-        "r0", "R₀", "reproduction", "speed", _r0,
-        "R₀ is how many people one case infects while everyone else is susceptible. Above 1 an "
-        "outbreak grows, and below 1 it fades.",
-    ),
-    Readout(
-        "c-star", "c*", "minimal speed", "speed", _c_star,
-        "c* is the slowest speed at which the epidemic can travel as a wave, in distance for each "
-        "unit of time.",
-    ),
-    Readout(
-        "lambda-star", "λ*", "edge decay", "speed", _lambda_star,
-        "λ* is how quickly cases thin out ahead of the wave: by a factor of about 2.7 for each "
-        "distance 1/λ*.",
-    ),
-    Readout(
-        "front-speed", "", "simulated speed", "simulation", _front_speed,
-        "The speed that the front approaches in a simulation of the full equations, give or take "
-        "the figure under it. It is a check on c*.",
-    ),
-)  # fmt: skip
+    else:
+        margin = rounded(error, 1)
+    return Reading(rounded(speed, digits, zeros=True), f"± {margin} {units(state).speed}")
 
 
 def _sentence(state: State) -> Children:
@@ -158,12 +158,49 @@ def _sentence(state: State) -> Children:
     text = sentences.about_speed(state)
     if sentences.has_warning(state):
         return html.Span(text, className="warning")
-    speed = results.speed(state)
-    if speed.status is not Status.OK or speed.front not in (None, Front.PULLED):
+    if results.speed(state).status is not Status.OK or not _is_pulled(state):
         return html.Span(text, className="unusual")
     return text
 
 
+READOUTS = (
+    Readout(
+        id="r0",
+        symbol="R₀",
+        meaning="reproduction",
+        lane="speed",
+        read=_r0,
+        explanation="R₀ is how many people one case infects while everyone else is susceptible. "
+        "Above 1 an outbreak grows, and below 1 it fades.",
+    ),
+    Readout(
+        id="c-star",
+        symbol="c*",
+        meaning="minimal speed",
+        lane="speed",
+        read=_c_star,
+        explanation="c* is the slowest speed at which the epidemic can travel as a wave, in "
+        "distance for each unit of time.",
+    ),
+    Readout(
+        id="lambda-star",
+        symbol="λ*",
+        meaning="edge decay",
+        lane="speed",
+        read=_lambda_star,
+        explanation="λ* is how quickly cases thin out ahead of the wave: by a factor of about 2.7 "
+        "for each distance 1/λ*.",
+    ),
+    Readout(
+        id="front-speed",
+        symbol="",
+        meaning="simulated speed",
+        lane="simulation",
+        read=_front_speed,
+        explanation="The speed that the front approaches in a simulation of the full equations, "
+        "give or take the figure under it. It is a check on c*.",
+    ),
+)
 _SENTENCE = Text(id="sentence", lane="speed", write=_sentence)
 _ASIDE = Text(id="aside", lane="simulation", write=comparisons.aside)
 
@@ -171,10 +208,11 @@ PARTS = (*(part for readout in READOUTS for part in readout.parts), _SENTENCE, _
 
 
 def layout() -> Component:
+    """The headline, empty. assets/css/headline.css sets it in full or in one line."""
     summary = [widgets.text_slot(_SENTENCE, "sentence"), widgets.text_slot(_ASIDE, "aside")]
     return html.Section(
         [
-            html.Div(list(map(_layout_of, READOUTS)), className="readouts"),
+            html.Div([_layout_of(readout) for readout in READOUTS], className="readouts"),
             html.Div(summary, className="summary"),
             widgets.icon_button("Headline in full", "fold", "headline", hint="More or less detail"),
         ],

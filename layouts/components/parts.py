@@ -14,6 +14,7 @@ from solvers import Status
 Figure = dict[str, Any]
 Children = Any
 
+# The statuses whose results must not be relied on, and what the page calls each.
 DOUBTFUL = {
     Status.NOT_CONVERGED: "Not converged",
     Status.OVER_BUDGET: "Over budget",
@@ -47,8 +48,9 @@ def judged(figure: Figure | None, status: Status, message: str, note: str = "") 
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """Parts of one `lane` share a request. `size` is the part's place in a two-column grid.
+    """A piece of the page that the server makes from the state: a `Graph` or a `Text`.
 
+    Parts of one `lane` share a request. `size` is the part's place in a two-column grid.
     `controls` are made afresh after every edit but a slider's.
     """
 
@@ -61,8 +63,9 @@ class Part:
 
 @dataclass(frozen=True, kw_only=True)
 class Graph(Part):
-    """`table` gives the CSV's columns from the solver's result. `footer` stands under it always.
+    """A part that is a figure.
 
+    `table` gives the CSV's columns from the solver's result. `footer` stands under it always.
     `retitle` gives a title that depends on the model.
     """
 
@@ -75,7 +78,10 @@ class Graph(Part):
 
 @dataclass(frozen=True, kw_only=True)
 class Text(Part):
-    """With `math` it may hold `widgets.typeset`, and waits for MathJax (0.7 MB) to load."""
+    """A part that is words or components.
+
+    With `math` it may hold `widgets.typeset`, and waits for MathJax (0.7 MB) to load.
+    """
 
     write: Callable[[State], Children]
     math: bool = False
@@ -109,6 +115,7 @@ class View:
 
     @property
     def views(self) -> tuple["View", ...]:
+        """Only itself, so that a view can stand wherever a `Tab` can."""
         return (self,)
 
 

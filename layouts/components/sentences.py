@@ -16,10 +16,12 @@ _GONE = 1e-4
 
 
 def speed_text(state: State, speed: float) -> str:
+    """A speed for reading, with the scenario's unit if it has one."""
     return f"{rounded(speed)} {units(state).speed}".strip()
 
 
 def about_speed(state: State) -> str:
+    """The headline's sentence: how fast the front is and what drives it, or why there is none."""
     speed = results.speed(state)
     if run := results.measured_speed(state):
         measured = speed_text(state, run.front_speed)
@@ -68,7 +70,7 @@ def _about_the_front(state: State) -> str:
 
 
 def about_wake(state: State) -> str:
-    """Empty unless there is a wave, and it is known how it ends."""
+    """What the wave leaves behind. Empty unless there is a wave, and it is known how it ends."""
     wave = results.profile(state)
     if wave.status is not Status.OK or not wave.behind or not wave.c > 0:
         return ""
@@ -79,8 +81,8 @@ def about_wake(state: State) -> str:
     if left > _GONE * wave.peak:
         return f"Far behind the front, {state.shown} settles at {rounded(left, 3)}."
     words = f"A pulse passes, and {state.shown} dies out behind it"
-    most = max(wave.ahead, key=wave.ahead.__getitem__)
-    share = wave.behind[most] / wave.ahead[most] if wave.ahead[most] > 0 else math.nan
+    hosts = max(wave.ahead, key=lambda name: wave.ahead[name])
+    share = wave.behind[hosts] / wave.ahead[hosts] if wave.ahead[hosts] > 0 else math.nan
     if not _GONE < share < 1 - _GONE:
         return f"{words}."
-    return f"{words}, with {most} down to {rounded(100 * share, 3)}% of what it was."
+    return f"{words}, with {hosts} down to {rounded(100 * share, 3)}% of what it was."

@@ -13,12 +13,14 @@ from layouts.state.state import Look
 from solvers.interface.common import remembered
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
+# How a saved picture looks, whatever the screen does.
 PAPER = Look("paper", 16)
 
 _SIZE = re.compile(r"-?\d*\.?\d+em")
 
 
 def _variables(selector: str) -> dict[str, str]:
+    """The values that the style sheet gives under one selector, by their "var(--name)"."""
     style = (ASSETS / "css" / "00-theme.css").read_text(encoding="utf-8")
     block = style.partition(f"\n{selector} {{")[2].partition("}")[0]
     return {f"var({name})": value for name, value in re.findall(r"(--[\w-]+): (.+);", block)}
@@ -45,7 +47,7 @@ _AXIS = {
     "title": {"standoff": 6, "font": {"size": "1.08em"}},
 }
 # Spares plotly.js a search for labels past the top or bottom, where the margins leave none.
-_UPRIGHT = {"ticklabeloverflow": "allow"}
+_NO_OVERFLOW_CHECK = {"ticklabeloverflow": "allow"}
 # Fixed margins keep the axes still while the tick labels change.
 MARGIN = {"l": "5em", "r": "1.4em", "t": "2.6em", "b": "3.5em"}
 _LAYOUT = {
@@ -54,7 +56,7 @@ _LAYOUT = {
     "plot_bgcolor": "var(--card)",
     "margin": MARGIN,
     "xaxis": _AXIS,
-    "yaxis": _AXIS | _UPRIGHT,
+    "yaxis": _AXIS | _NO_OVERFLOW_CHECK,
     "legend": {"bgcolor": "rgba(0,0,0,0)"},
     "hoverlabel": {
         "bgcolor": "var(--card)",
@@ -64,7 +66,7 @@ _LAYOUT = {
 }
 _TRACES = {
     "scatter": [{"line": {"width": "0.19em"}}],
-    "heatmap": [{"colorbar": _UPRIGHT | {"exponentformat": "power"}}],
+    "heatmap": [{"colorbar": _NO_OVERFLOW_CHECK | {"exponentformat": "power"}}],
 }
 # Hung from the top edge: a legend that stands on the plot is misplaced after a resize.
 _LEGEND = {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
@@ -90,6 +92,7 @@ def _template(look: Look) -> Figure:
 
 
 def _resolved(value: Any, look: Look) -> Any:
+    """A copy of any piece of a figure, with its colours and sizes filled in."""
     if isinstance(value, str):
         if value.startswith("var("):
             return VARIABLES[look.theme].get(value, value)

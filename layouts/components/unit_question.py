@@ -19,11 +19,13 @@ from layouts.state.units import OBSERVED, UNITS, Units, observed, units
 from solvers import ScenarioError
 from solvers.interface.models import rescaled
 
+# Of the numbers that change. More would turn the dialog into a table.
 _MOST_LISTED = 6
 _NO_BREAK = "\u00a0"
 
 
 def layout() -> Component:
+    """The dialog, empty until there is a question."""
     contents = [
         html.H2(id="question-title"),
         html.Div(id="question-choices"),
@@ -37,7 +39,10 @@ def layout() -> Component:
 
 
 def question(state: State, changes: Mapping[str, str]) -> dict[str, Any] | None:
-    """None unless the edit would change what a number means, and does not yet say how."""
+    """The dialog's title and choices, for an edit that would change what a number means.
+
+    None for any other edit, and for one that already says how.
+    """
     if not unit_change.is_one(changes) or unit_change.HOW in changes:
         return None
     new = unit_change.wanted(state, changes)
@@ -47,26 +52,32 @@ def question(state: State, changes: Mapping[str, str]) -> dict[str, Any] | None:
     if not moves and not _data_converted(state, renamed):
         return None
 
-    def choice(label: str, how: str, text: str, possible: bool = True) -> dict[str, Any]:
-        edit = {UNITS.name: f"{new.length}-{new.time}", unit_change.HOW: how}
-        return {"label": label, "text": text, "changes": edit if possible else None}
-
     renaming = _about_renaming(state, renamed)
     if not moves:
-        choices = [choice("Name the units", unit_change.RENAME, renaming)]
-        return {"title": "Your data are in other units", "choices": choices}
+        naming = _choice("Name the units", renaming, new, unit_change.RENAME)
+        return {"title": "Your data are in other units", "choices": [naming]}
+    choices = [_converting(state, new), _choice("Only rename", renaming, new, unit_change.RENAME)]
+    return {"title": f"Change {moves}", "choices": choices}
+
+
+def _choice(label: str, text: str, new: Units, how: str) -> dict[str, Any]:
+    changes = {UNITS.name: f"{new.length}-{new.time}", unit_change.HOW: how}
+    return {"label": label, "text": text, "changes": changes}
+
+
+def _converting(state: State, new: Units) -> dict[str, Any]:
+    """The choice to convert. Where that cannot be done it has no changes, and is disabled."""
     try:
-        converting = choice("Convert", unit_change.CONVERT, _about_converting(state, new))
+        return _choice("Convert", _about_converting(state, new), new, unit_change.CONVERT)
     except ScenarioError as error:
         why = error.problem if error.field == UNITS.name else f"in those units {error}"
-        converting = choice("Convert", "", f"That is not possible: {why}", possible=False)
-    choices = [converting, choice("Only rename", unit_change.RENAME, renaming)]
-    return {"title": f"Change {moves}", "choices": choices}
+        return {"label": "Convert", "text": f"That is not possible: {why}", "changes": None}
 
 
 def _about_converting(state: State, new: Units) -> str:
     after = unit_change.converted(state, new)
-    before, fields = state.scenario, state.scenario.fields()
+    before = state.scenario
+    fields = before.fields()
     changed = [
         _NO_BREAK.join([fields[name].symbol, rounded(before.value(name)), "→", rounded(value)])
         for name in fields
@@ -105,9 +116,11 @@ def _speed(state: State) -> str:
 
 
 def _data_converted(before: State, after: State) -> list[str]:
+    """A phrase for each thing that came from data, and has another value in the new units."""
     found = []
     for group, dimension in measurements.DIMENSION_OF.items():
-        old, new = (measurements.size_of(s.scenario.to_dict()[group]) for s in (before, after))
+        old = measurements.size_of(before.scenario.to_dict()[group])
+        new = measurements.size_of(after.scenario.to_dict()[group])
         if new != old and math.isfinite(new):
             unit = measurements.true_unit(before, before.scenario, group)
             name = "the delay" if group == "delay" else "the dispersal kernel's size"

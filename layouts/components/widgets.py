@@ -1,6 +1,7 @@
 """Controls that stand for fields of the link. assets/js/controls.js keeps the two in step."""
 
 import json
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -25,6 +26,7 @@ def meaning(parameter: Parameter) -> str:
 
 
 def described(parameter: Parameter, separator: str = ", ") -> str:
+    """A parameter's symbol with its meaning, as in "β, transmission rate"."""
     return separator.join(filter(None, (parameter.symbol, meaning(parameter))))
 
 
@@ -100,10 +102,14 @@ def control(option: Choice | Number, state: State, place: str = "") -> Component
     """The chooser or slider of a view option."""
     if isinstance(option, Number):
         value = state.peek(option)
-        value = value if value == value else option.parameter.default
+        if math.isnan(value):
+            value = option.parameter.default
         return slider(option.name, option.parameter, value, place=place or "option")
-    labels, chosen = option.labels(state.scenario), state.peek(option)
-    return chooser(option.name, option.label, {**labels, chosen: labels.get(chosen, chosen)})
+    labels = dict(option.labels(state.scenario))
+    # A link may hold a value that the menu does not otherwise offer.
+    chosen = state.peek(option)
+    labels.setdefault(chosen, chosen)
+    return chooser(option.name, option.label, labels)
 
 
 def edit_button(
@@ -118,7 +124,7 @@ def edit_button(
     more |= attributes("data", edit=json.dumps({"changes": dict(changes)}))
     if pressed is not None:
         more |= attributes("aria", pressed=str(pressed).lower())
-    return html.Button(label, className="primary" * primary, **more)
+    return html.Button(label, className="primary" if primary else "", **more)
 
 
 def switch(option: Choice, labels: Labels, state: State) -> list[Component]:
@@ -134,7 +140,7 @@ def action_button(
 ) -> Component:
     """A button that runs one of assets/js/actions.js."""
     data = attributes("data", action=action)
-    return html.Button(label, value=value, className="primary" * primary, **data, **more)
+    return html.Button(label, value=value, className="primary" if primary else "", **data, **more)
 
 
 def icon_button(name: str, action: str, value: str, *, hint: str = "") -> Component:
@@ -144,6 +150,7 @@ def icon_button(name: str, action: str, value: str, *, hint: str = "") -> Compon
 
 
 def copyable(id: str, text: str, label: str) -> list[Component]:
+    """A block of text, and the button that copies it."""
     return [html.Pre(text, id=id), action_button(label, "copy-text", id)]
 
 
