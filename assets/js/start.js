@@ -3,10 +3,10 @@ new MutationObserver((_, observer) => {
   const page = document.getElementById("page");
   if (!page) return;
   observer.disconnect();
-  // The parts need the theme, and send their requests before the controls are brought up to date.
-  for (const name of ["theme", "frame", "fill", "parts", "controls", "cards", "editor", "player"]) {
-    epifront[name].start();
-  }
+  // The parts need the theme and the frame. They send their requests before the controls are brought up to date.
+  const first = ["theme", "frame", "fill", "lesson", "parts"];
+  const rest = ["controls", "cards", "clicker", "editor", "player"];
+  for (const name of [...first, ...rest]) epifront[name].start();
   // Dash takes no set_props until it has finished mounting.
   setTimeout(epifront.state.start, 0, JSON.parse(page.dataset.defaults));
 }).observe(document.documentElement, { childList: true, subtree: true });

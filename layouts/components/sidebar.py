@@ -1,92 +1,30 @@
-"""The scenario's controls, derived from the chosen model and kinds."""
+"""The scenario's controls, derived from the chosen model and its kinds of kernel."""
 
 import json
-from collections.abc import Iterable, Mapping
-from functools import partial
-from urllib.parse import quote
 
-import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import widgets
-from layouts.components.parts import Children, Text
+from layouts.components import sketches, widgets
+from layouts.components.parts import Children
+from layouts.components.sketches import KINDS
 from layouts.state import reproduction, results, scenario_fields
 from layouts.state.edits import HOLD, can_hold_r0
 from layouts.state.state import State
 from layouts.state.units import units
-from solvers.interface.common import remembered
-from solvers.interface.models import (
-    CUSTOM,
-    DELAY,
-    DISPERSAL,
-    INCIDENCE,
-    LIBRARY,
-    MODELS,
-    PRESETS,
-    Delay,
-    Dispersal,
-    Incidence,
-    kinds_of,
-)
+from solvers.interface.models import CUSTOM, LIBRARY, MODELS, PRESETS, kinds_of
 
-Kind = Dispersal | Delay | Incidence
-
-_KINDS: dict[str, Mapping[str, Kind]] = {
-    "dispersal": DISPERSAL,
-    "delay": DELAY,
-    "incidence": INCIDENCE,
-}
-# A model with no β or γ shows its numbered ones in their place.
+# The fields whose sliders are always in sight. A model with no γ shows its numbered ones instead.
 _MAIN = ("delay.tau", "beta", "gamma", "gamma1", "gamma2", "d1", "d2", "d3")
+# Of a typed model's parameters. More would push the kernels off a laptop's screen.
 _MOST_MAIN = 7
+_LONGEST_TITLE = 60
 
-
-def _sketch(group: str, state: State) -> Children:
-    kind = kinds_of(state.scenario).get(group)
-    if not isinstance(kind, Kind):
-        return None
-    values = state.scenario.to_dict()[group]
-    # τ stretches a delay, which the sketch does not show.
-    values |= {"tau": 1} if values.get("tau") else {}
-    return _mask(group, kind.name, json.dumps(values))
-
-
-@remembered(last=256)
-def _mask(group: str, kind_name: str, values: str) -> Component:
-    """The kernel's shape as a mask, so that it takes the theme's colour."""
-    kind = _KINDS[group][kind_name]
-    sketch = kind.sketch(json.loads(values))
-    left = min(sketch.x.min(), 0)
-    span = sketch.x.max() * (1.25 if sketch.spikes and group == "delay" else 1) - left
-    x = 3 + 54 * (sketch.x - left) / span if span else np.full(1, 3 if group == "delay" else 30)
-    y = 29 - 26 * sketch.y / sketch.y.max()
-    if sketch.spikes:
-        path = "".join(f"M{a:.0f} 29V{b:.0f}" for a, b in zip(x[:200], y[:200], strict=True))
-    else:
-        path = "M3 29L" + " ".join(f"{a:.1f} {b:.1f}" for a, b in zip(x, y, strict=True)) + "V29"
-    svg = (
-        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 60 32' stroke='#000'>"
-        f"<path d='{path}' fill-opacity='.25' stroke-width='1.6'/><path d='M0 29H60'/></svg>"
-    )
-    name = f"Shape of the {group}: {kind.label}"
-    return html.Div(
-        className="sketch",
-        role="img",
-        title=name,
-        style={"maskImage": f'url("data:image/svg+xml,{quote(svg, safe=" /=:")}")'},
-        **widgets.attributes("aria", label=name),
-    )
-
-
-SKETCHES = {
-    group: Text(id=f"{group}-sketch", lane="speed", write=partial(_sketch, group))
-    for group in _KINDS
-}
-PARTS = tuple(SKETCHES.values())
+PARTS = tuple(sketches.PARTS.values())
 
 
 def layout() -> Component:
+    """The sidebar with its regions empty. `regions` fills them."""
     presets = {"": "Your own scenario"} | {name: preset.label for name, preset in PRESETS.items()}
     fields = {name: scenario_fields.written(preset.scenario) for name, preset in PRESETS.items()}
     choosers = [
@@ -97,12 +35,12 @@ def layout() -> Component:
         html.Div(
             [
                 widgets.region(f"{group}-chooser"),
-                widgets.text_slot(SKETCHES[group]),
+                widgets.text_slot(sketches.PARTS[group]),
                 widgets.region(f"{group}-sliders", "group"),
             ],
             className="kernel",
         )
-        for group in _KINDS
+        for group in KINDS
     ]
     more = [html.Summary("More, and units"), widgets.region("more-sliders", "group")]
     return html.Aside(
@@ -119,69 +57,84 @@ def layout() -> Component:
 
 
 def regions(state: State) -> dict[str, Children]:
-    fields = state.scenario.fields()
+    """The sidebar's controls for this scenario, by the name of their region."""
     main = _main_fields(state)
-    others = [name for name in fields if name not in main]
+    others = [name for name in state.scenario.fields() if name not in main]
     if not results.has_delay(state.scenario):
         others = [name for name in others if not name.startswith("delay.")]
 
-    def sliders(names: Iterable[str]) -> list[Component]:
-        return [_slider(state, name) for name in names]
-
     contents: dict[str, Children] = {
         "model-chooser": widgets.chooser("model", "Model", _models(state)),
-        "main-sliders": _main_sliders(state, main),
+        "main-sliders": _main_sliders(state, main) or None,
         "more-sliders": [
-            *sliders(name for name in others if "." not in name),
+            *(slider(state, name) for name in others if "." not in name),
             widgets.box("units.length", "Unit of length", units(state).length, "km"),
             widgets.box("units.time", "Unit of time", units(state).time, "day"),
         ],
     }
-    for group, kinds in _KINDS.items():
-        names = state.model.incidences if group == "incidence" else kinds
-        labels = {name: kinds[name].label for name in names}
-        # A measured kernel is on offer only while it is in use.
-        labels |= {kind.name: kind.label for kind in [kinds_of(state.scenario).get(group)] if kind}
-        if group == "delay" and not results.has_delay(state.scenario):
-            labels = {}
-        contents[f"{group}-chooser"] = labels and widgets.chooser(group, group.title(), labels)
-        contents[f"{group}-sliders"] = sliders(n for n in others if n.startswith(f"{group}."))
-    return {name: children or None for name, children in contents.items()}
+    for group in KINDS:
+        sliders = [slider(state, name) for name in others if name.startswith(f"{group}.")]
+        contents[f"{group}-chooser"] = kind_chooser(state, group)
+        contents[f"{group}-sliders"] = sliders or None
+    return contents
+
+
+def kind_chooser(state: State, group: str) -> Component | None:
+    """The chooser of the dispersal, the delay or the incidence, if the model has a use for it."""
+    if group == "delay" and not results.has_delay(state.scenario):
+        return None
+    kinds = KINDS[group]
+    names = state.model.incidences if group == "incidence" else kinds
+    labels = {name: kinds[name].label for name in names}
+    # A measured kernel is on offer only while it is in use.
+    if in_use := kinds_of(state.scenario).get(group):
+        labels[in_use.name] = in_use.label
+    return widgets.chooser(group, group.title(), labels) if labels else None
+
+
+def slider(state: State, name: str, place: str = "") -> Component:
+    """The slider of one of the scenario's fields. `place` tells it from the sidebar's own."""
+    scenario = state.scenario
+    value = scenario.value(name)
+    # A typed model may refuse a value within a slider's range.
+    coupled = bool(scenario.equations) or (name == "gamma" and state[HOLD] == "r0")
+    return widgets.slider(
+        scenario_fields.link_name(name),
+        scenario.fields()[name],
+        value,
+        size=0 if value else results.natural_size(state, name),
+        coupled=coupled,
+        place=place,
+    )
 
 
 def _models(state: State) -> dict[str, str]:
     titles = {name: model.title for name, model in (MODELS | LIBRARY).items()}
     if not state.scenario.equations:
         return titles | {CUSTOM: "Type your own…"}
-    is_own_title = state.model.title != "Typed model" and not any(
-        state.model.text == model.text for model in LIBRARY.values()
-    )
-    return {CUSTOM: "Your " * is_own_title + state.model.title[:60]} | titles
+    title = state.model.title[:_LONGEST_TITLE]
+    is_from_library = any(state.model.text == model.text for model in LIBRARY.values())
+    if title != "Typed model" and not is_from_library:
+        title = f"Your {title}"
+    return {CUSTOM: title} | titles
 
 
 def _main_fields(state: State) -> list[str]:
     scenario = state.scenario
     if not scenario.equations:
         return [name for name in _MAIN if name in scenario.fields()]
+    # The familiar names are picked first, but the sliders keep the order of the text.
     names = [parameter.name for parameter in state.model.parameters]
-    first = sorted(names, key=lambda name: name not in _MAIN)[:_MOST_MAIN]
-    return ["delay.tau"] * results.has_delay(scenario) + [name for name in names if name in first]
-
-
-def _slider(state: State, name: str) -> Component:
-    scenario, value = state.scenario, state.scenario.value(name)
-    # A typed model may refuse a value within a slider's range.
-    coupled = bool(scenario.equations) or (name == "gamma" and state[HOLD] == "r0")
-    size = 0 if value else results.natural_size(state, name)
-    field = scenario_fields.link_name(name)
-    return widgets.slider(field, scenario.fields()[name], value, size=size, coupled=coupled)
+    picked = sorted(names, key=lambda name: name not in _MAIN)[:_MOST_MAIN]
+    main = [name for name in names if name in picked]
+    return ["delay.tau", *main] if results.has_delay(scenario) else main
 
 
 def _main_sliders(state: State, names: list[str]) -> list[Component]:
     scenario = state.scenario
     controls = []
     for name in names:
-        controls.append(_slider(state, name))
+        controls.append(slider(state, name))
         if name == reproduction.transmission(scenario):
             label = f"or set R₀, by moving {scenario.fields()[name].symbol}"
             controls.append(html.Div(widgets.box("r0", label, ""), className="minor"))

@@ -20,6 +20,9 @@ DIRECTION = Choice(
 SIDEBAR = Choice("sidebar", "Sidebar", {"open": "Open", "folded": "Folded"}, "")
 HEADLINE = Choice("headline", "Headline", {"full": "In full", "line": "One line"}, "")
 
+# The options that stay as the visitor set them, whatever a lesson shows.
+VISITORS_OWN = (THEME.name, MODE.name, SIDEBAR.name, HEADLINE.name)
+
 _CARD_NAME = re.compile(r"[a-z][a-z0-9-]{0,39}")
 
 

@@ -90,13 +90,14 @@ def test_from_tables_to_a_matched_speed_with_an_interval(visit):
     assert {line.split(b",")[0] for line in saved.splitlines()[1:]} == {
         *(b"periods", b"distances", b"arrivals", b"together")
     }
+    visitor.click("Sliders")
     visitor.nudge("beta")
     wait_for(visitor, "interval-graph-note", "has changed")
     assert visitor.text("interval-text") == visitor.text("match-text") == ""
 
 
 def test_a_range_does_not_outlive_its_units(visit):
-    visitor = visit("view=together&model=saturated&units=km-day")
+    visitor = visit("view=together&model=saturated&units=km-day&sidebar=open")
     low = visitor.page.get_by_label("beta, low")
     low.fill("1.8")
     low.blur()

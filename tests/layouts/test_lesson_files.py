@@ -44,7 +44,7 @@ def test_the_docs_list_every_number_and_no_other():
     state = links.read("")
     known = quantities.available(state).keys()
     assert listed <= known
-    assert known - listed - state.scenario.fields().keys() == {"R_behind"}
+    assert known - listed - state.scenario.fields().keys() == {"R_behind", "I_left", "R_left"}
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from layouts.views.waves import speed_along
 from solvers.interface.tables import MAX_BYTES
 
 LABELS = {"periods": "Incubation periods", "distances": "Distances", "arrivals": "First arrivals"}
-STORES = (
+_TOGETHER_STORES = (
     "interval-ask",
     "interval-busy",
     "interval-result",
@@ -19,29 +19,32 @@ STORES = (
     "match-result",
     "fits-ask",
 )
+# A file comes in base64, and pasted text with its tabs and line ends escaped.
+_LARGEST_REQUEST = 2 * MAX_BYTES
 
-TAB = Tab(
-    "Data",
-    (
-        *(
-            View(
-                kind,
-                label,
-                layout=partial(layout.table_view, kind),
-                stores=tuple(dcc.Store(f"{kind}-{name}") for name in callbacks.HELD),
-                # A file comes in base64, and pasted text with its tabs and line ends escaped.
-                uploads={f"{kind}-ask": 2 * MAX_BYTES},
-            )
-            for kind, label in LABELS.items()
-        ),
-        View(
-            "together",
-            "Put them together",
-            (layout.OBSERVED, speed_along.GRAPH),
-            layout=layout.together_view,
-            regions=layout.regions,
-            register=callbacks.register,
-            stores=tuple(map(dcc.Store, STORES)),
-        ),
-    ),
+
+def _table_view(kind: str) -> View:
+    return View(
+        kind,
+        LABELS[kind],
+        layout=partial(layout.table_view, kind),
+        stores=tuple(dcc.Store(f"{kind}-{name}") for name in callbacks.HELD),
+        uploads={f"{kind}-ask": _LARGEST_REQUEST},
+        folds_sidebar=True,
+        shrinks_headline=True,
+    )
+
+
+_TOGETHER = View(
+    "together",
+    "Put them together",
+    (layout.OBSERVED, speed_along.GRAPH),
+    layout=layout.together_view,
+    regions=layout.regions,
+    register=callbacks.register,
+    stores=tuple(dcc.Store(name) for name in _TOGETHER_STORES),
+    folds_sidebar=True,
+    shrinks_headline=True,
 )
+
+TAB = Tab("Data", (*(_table_view(kind) for kind in LABELS), _TOGETHER))

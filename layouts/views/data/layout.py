@@ -35,8 +35,8 @@ GRAPHS = {
     },
     "distances": {
         "The tail, on a log scale": "Each dot is the share of jumps at least that long. Bins have "
-        "a dot at their start. A straight "
-        "line is an exponential tail. Dots that bend upwards from one are a fat tail.",
+        "a dot at their start. A straight line is an exponential tail. Dots that bend upwards from "
+        "one are a fat tail.",
         "How c* hangs on the longest jumps": "c* with the sample itself as the kernel, whole and "
         "without its longest few jumps. If it drops fast, more data would give a faster front.",
     },
@@ -64,10 +64,12 @@ OBSERVED = Text(id="observed-speed", lane="speed", write=together.observed_text)
 
 
 def regions(state: State) -> dict[str, Children]:
+    """The controls of "Put them together" that depend on the scenario."""
     return {"solve-for": together.parameter_chooser(state), "ranges": together.range_boxes(state)}
 
 
 def card(title: str, body: list[Children], classes: str = "", tools: Children = None) -> Component:
+    """A card of forms and words. `tools` stand beside its title."""
     header = html.Header([html.H2(title), tools])
     return html.Section(
         [header, html.Div(body, className="stack")], className=f"card data {classes}"
@@ -75,7 +77,12 @@ def card(title: str, body: list[Children], classes: str = "", tools: Children = 
 
 
 def graph_card(id: str, title: str, how_to_read: str, classes: str = "") -> Component:
-    header = [html.H2(title), widgets.menu("How to read", how_to_read, f"How to read: {title}")]
+    """The card of a graph that is drawn from a table, and so is not a part."""
+    header = [
+        html.H2(title),
+        widgets.menu("How to read", how_to_read, f"How to read: {title}"),
+        cards.fill_button(id, title),
+    ]
     picture = html.Div(
         dcc.Graph(id=id, figure=cards.BLANK, config=CONFIG, responsive=True),
         className="picture",
@@ -86,12 +93,12 @@ def graph_card(id: str, title: str, how_to_read: str, classes: str = "") -> Comp
     return html.Section([html.Header(header), picture, note], className=f"card graph {classes}")
 
 
-def saver() -> Component:
+def _save_menu() -> Component:
     choices = [button("Fits as CSV", "save", "csv"), button("Python script", "save", "script")]
     return widgets.menu("Save", choices, "Save: the fits")
 
 
-def table_view(kind: str, state: State) -> list[Component]:
+def _source_card(kind: str) -> Component:
     title, introduction = INTRODUCTIONS[kind]
     label = widgets.attributes("aria", label=f"Paste a table of {kind}")
     ways_in = [
@@ -110,27 +117,30 @@ def table_view(kind: str, state: State) -> list[Component]:
         ),
         html.Div(id=f"{kind}-table", className="held"),
     ]
+    return card(title, source, "wide", widgets.menu("Privacy", PRIVACY, "Privacy and limits"))
+
+
+def table_view(kind: str, state: State) -> list[Component]:
+    """The view for one kind of table: where it comes in, two graphs, and the results."""
+    graphs = [
+        graph_card(f"{kind}-graph-{number}", title, how_to_read, "fitted")
+        for number, (title, how_to_read) in enumerate(GRAPHS[kind].items(), 1)
+    ]
     results = [
         html.Div(id=f"{kind}-results", className="stack results"),
         widgets.chooser(UNITS.name, "The scenario's units", UNITS.labels(state.scenario)),
     ]
+    results_title = "Speeds" if kind == "arrivals" else "Fits, the best first"
     return [
         dcc.Store("settled-link"),
-        card(title, source, "wide", widgets.menu("Privacy", PRIVACY, "Privacy and limits")),
-        *(
-            graph_card(f"{kind}-graph-{i}", *texts, "fitted")
-            for i, texts in enumerate(GRAPHS[kind].items(), 1)
-        ),
-        card(
-            "Speeds" if kind == "arrivals" else "Fits, the best first",
-            results,
-            "wide fitted",
-            saver(),
-        ),
+        _source_card(kind),
+        *graphs,
+        card(results_title, results, "wide fitted", _save_menu()),
     ]
 
 
 def together_view(state: State) -> list[Component]:
+    """The view that matches the observed speed, and gives c* an interval."""
     matching = [
         widgets.text_slot(OBSERVED),
         widgets.region("solve-for", "", together.parameter_chooser(state)),
@@ -149,7 +159,7 @@ def together_view(state: State) -> list[Component]:
         dcc.Store("settled-link"),
         card("Match the observed speed", matching),
         cards.card(speed_along.GRAPH, state),
-        card("An interval for c*", interval, tools=saver()),
+        card("An interval for c*", interval, tools=_save_menu()),
         graph_card(
             "interval-graph",
             "What contributes most",

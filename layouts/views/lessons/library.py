@@ -9,6 +9,7 @@ from solvers import ScenarioError
 from solvers.interface.common import remembered
 
 SETTING = "EPIFRONT_LESSONS"
+# Every file is read whenever the lessons are listed.
 MAX_FILES = 100
 
 _FOLDER = Path(__file__).with_name("builtin")
@@ -25,39 +26,55 @@ _FIRST = (
     "seir",
     "pushed",
 )
-BUILT_IN = tuple(dict.fromkeys([*_FIRST, *sorted(path.stem for path in _FOLDER.glob("*.toml"))]))
+_REST = sorted(path.stem for path in _FOLDER.glob("*.toml") if path.stem not in _FIRST)
+BUILT_IN = (*_FIRST, *_REST)
+MOST_LESSONS = MAX_FILES + len(BUILT_IN)
 
+# A name goes into links, which lose a space at its end.
 _NAME = re.compile(r"[\w-][\w .-]{0,59}(?<! )")
+
+_read = remembered(last=MOST_LESSONS)(read_lesson)
 
 
 def find() -> tuple[dict[str, Path], list[str]]:
     """Each lesson's file by its name, and what kept others out. No file is opened."""
-    files = {name: _FOLDER / f"{name}.toml" for name in BUILT_IN}
+    built_in = {name: _FOLDER / f"{name}.toml" for name in BUILT_IN}
     folder = os.environ.get(SETTING, "").strip()
     if not folder:
-        return files, []
+        return built_in, []
+    own, problems = _find_in(Path(folder))
+    return built_in | own, problems
+
+
+def _find_in(folder: Path) -> tuple[dict[str, Path], list[str]]:
     try:
         # Editors and archivers leave hidden files beside the real ones.
-        own = sorted(p for p in Path(folder).iterdir() if not p.name.startswith((".", "~")))
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~")))
     except OSError:
-        return files, [f"{SETTING} does not name a folder that the server can read."]
+        return {}, [f"{SETTING} does not name a folder that the server can read."]
     problems = [
-        f"{_shown(path)}: a lesson's file name must end in .toml."
-        for path in own
+        f"{_printable_name(path)}: a lesson's file name must end in .toml."
+        for path in paths
         if path.name.lower().endswith(".toml.txt")
     ]
-    own = [path for path in own if path.suffix.lower() == ".toml"]
-    if not 0 < len(own) <= MAX_FILES:
-        return files, [
-            *problems,
-            f"{SETTING} must hold 1 to {MAX_FILES} .toml files, not {len(own)}.",
-        ]
-    for path in own:
+    paths = [path for path in paths if path.suffix.lower() == ".toml"]
+    if not 0 < len(paths) <= MAX_FILES:
+        problems.append(f"{SETTING} must hold 1 to {MAX_FILES} .toml files, not {len(paths)}.")
+        return {}, problems
+    files = {}
+    for path in paths:
         if _NAME.fullmatch(path.stem):
             files[path.stem] = path
         else:
-            problems.append(f"{_shown(path)}: name it with up to 60 letters, digits and hyphens.")
+            advice = "name it with up to 60 letters, digits and hyphens."
+            problems.append(f"{_printable_name(path)}: {advice}")
     return files, problems
+
+
+def named(name: str) -> Lesson | str:
+    """Like `load`, for a name that `find` gives."""
+    files, _ = find()
+    return load(files[name])
 
 
 def load(path: Path) -> Lesson | str:
@@ -73,8 +90,5 @@ def load(path: Path) -> Lesson | str:
         return f"{path.name}: {error}"
 
 
-_read = remembered(last=MAX_FILES + len(BUILT_IN))(read_lesson)
-
-
-def _shown(path: Path) -> str:
+def _printable_name(path: Path) -> str:
     return path.name.encode(errors="replace").decode()

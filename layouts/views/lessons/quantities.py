@@ -17,9 +17,16 @@ from solvers.interface.models import quoted
 from solvers.interface.theory import theory
 
 Quantity = Callable[[State], float]
+# A quantity of one state, which is not computed until it is called.
+Lookup = Callable[[], float]
 
 _BEFORE = "before."
+# A doubled brace, which stands for itself, or a name in braces.
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}]*)\}")
+
+
+class _Share(float):
+    """A part of a whole, which is shown as a percentage."""
 
 
 class _UnreliableError(Exception):
@@ -62,6 +69,12 @@ def _behind(compartment: str, state: State) -> float:
     return _wave(state).behind.get(compartment, math.nan)
 
 
+def _share_left(compartment: str, state: State) -> float:
+    """What the wave leaves of a compartment, as a share of what lies ahead of it."""
+    ahead = _wave(state).ahead.get(compartment, 0)
+    return _Share(_behind(compartment, state) / ahead) if ahead > 0 else math.nan
+
+
 def _field(name: str, state: State) -> float:
     return state.scenario.value(name)
 
@@ -85,16 +98,28 @@ _COMPUTED: dict[str, Quantity] = {
 }
 
 
-def available(state: State, before: State | None = None) -> dict[str, Callable[[], float]]:
+def available(state: State, before: State | None = None) -> dict[str, Lookup]:
     """Every name that a text about `state` may use. Nothing is computed until it is called."""
-    quantities = _COMPUTED | {name: partial(_field, name) for name in state.scenario.fields()}
-    quantities |= {f"{name}_behind": partial(_behind, name) for name in state.model.compartments}
-    found: dict[str, Callable[[], float]] = {
+    compartments = state.model.compartments
+    # Where a typed model's parameter has one of these names, the later line wins.
+    quantities: dict[str, Quantity] = {
+        **{f"{name}_left": partial(_share_left, name) for name in compartments},
+        **_COMPUTED,
+        **{name: partial(_field, name) for name in state.scenario.fields()},
+        **{f"{name}_behind": partial(_behind, name) for name in compartments},
+    }
+    found: dict[str, Lookup] = {
         name: partial(quantity, state) for name, quantity in quantities.items()
     }
     if before:
-        found |= {_BEFORE + name: value for name, value in available(before).items()}
+        found |= {_BEFORE + name: lookup for name, lookup in available(before).items()}
     return found
+
+
+def names_in(text: str) -> list[str]:
+    """The names that a text has in braces, each once."""
+    names = [match[1].strip() for match in _PLACEHOLDER.finditer(text) if match[1] is not None]
+    return list(dict.fromkeys(names))
 
 
 def check(text: str, numbers: Mapping[str, object], field: str) -> None:
@@ -111,23 +136,27 @@ def check(text: str, numbers: Mapping[str, object], field: str) -> None:
         raise ScenarioError(field, "has an unmatched brace. Write {{ or }} for a brace itself.")
 
 
-def pieces(text: str, numbers: Mapping[str, Callable[[], float]]) -> list[str]:
+def pieces(text: str, numbers: Mapping[str, Lookup]) -> list[str]:
     """Words and computed numbers in turn, starting and ending with words."""
-    found, end = [""], 0
+    found = [""]
+    end = 0
     for match in _PLACEHOLDER.finditer(text):
         found[-1] += text[end : match.start()]
         end = match.end()
-        if match[1] is None:
-            found[-1] += match[0][0]
+        name = match[1]
+        if name is None:
+            found[-1] += match[0][0]  # one brace for two
         else:
-            found += [_shown(numbers[match[1].strip()]), ""]
+            found += [_shown(numbers[name.strip()]), ""]
     found[-1] += text[end:]
     return found
 
 
-def _shown(number: Callable[[], float]) -> str:
+def _shown(lookup: Lookup) -> str:
     try:
-        value = number()
+        value = lookup()
     except _UnreliableError:
         return "unknown"
-    return rounded(value) if math.isfinite(value) else "none"
+    if not math.isfinite(value):
+        return "none"
+    return f"{rounded(100 * value, 3)}%" if isinstance(value, _Share) else rounded(value)
