@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from urllib.parse import quote, urlencode
 
-from layouts.state import numbers, query, scenario_fields
+from layouts.state import query, scenario_fields
 from layouts.state.options import OPTIONS
 from layouts.state.scenario_fields import KINDS, link_name
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
-from solvers.interface.models import LIBRARY, PRESETS, Preset, quoted
+from solvers.interface.models import LIBRARY, PRESETS, Preset, is_typed_number, quoted, typed_number
 
 _PIN = "pin."
 # Servers and proxies refuse a longer query, and never see a fragment. address.js has the same.
@@ -39,7 +39,7 @@ def fields(link: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for name, value in pairs:
         is_version = name == "v" and "v" not in found and value in ("1", "2")
-        if name in bare and not is_version and numbers.is_number(value):
+        if name in bare and not is_version and is_typed_number(value):
             name = link_name(name)
         if not query.TRACKING.fullmatch(name) and found.setdefault(name, value) != value:
             raise ScenarioError(name[:40], "is given twice, with different values.")
@@ -114,7 +114,7 @@ def tidy_options(options: Mapping[str, str], scenario: Scenario) -> dict[str, st
 def _check_version(text: str) -> None:
     if text in ("1", "2"):
         return
-    version = numbers.parse(text, "v")
+    version = typed_number(text, "v")
     try:
         whole = int(version) if version.is_integer() else version
         Scenario.from_dict({"version": whole, "model": "endemic"})

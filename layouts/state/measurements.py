@@ -28,6 +28,7 @@ from solvers.interface.models import (
     Scale,
     quoted,
     times,
+    typed_number,
     with_kernels_rescaled,
 )
 from solvers.interface.tables import Kernel
@@ -47,7 +48,7 @@ def _record_field(group: str) -> Field:
         if not comma:
             problem = f"must be a size and its unit, as in 4.5,day, not {quoted(text)}."
             raise ScenarioError(name, problem)
-        return f"{numbers.exact(numbers.parse(size, name))},{unit}"
+        return f"{numbers.exact(typed_number(size, name))},{unit}"
 
     return Field(name, tidy, saved=True)
 

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from layouts.state import numbers
 from solvers import Scenario, ScenarioError
-from solvers.interface.models import Parameter, quoted
+from solvers.interface.models import Parameter, quoted, typed_number
 
 Value = TypeVar("Value")
 Labels = Mapping[str, str]
@@ -85,7 +85,7 @@ class Number(Option[float]):
     def tidy(self, text: str, scenario: Scenario) -> str:
         if self.optional and not text:
             return ""
-        return numbers.exact(self.parameter.checked(numbers.parse(text, self.name)))
+        return numbers.exact(self.parameter.checked(typed_number(text, self.name)))
 
     def value(self, text: str) -> float:
         return float(text or "nan")

@@ -20,6 +20,7 @@ from solvers.interface.models import (
     from_library,
     model_in,
     model_of,
+    typed_number,
 )
 
 KINDS = ("dispersal", "delay", "incidence")
@@ -107,10 +108,10 @@ def read(given: Mapping[str, str]) -> Scenario:
     if text is not None and model == CUSTOM:
         # The state ahead may be steady only with these values, so they go in with the text.
         own = [name for name in fields if canonical(_field(name)) in parameter_names(text)]
-        data["parameters"] = {_field(name): numbers.parse(fields.pop(name), name) for name in own}
+        data["parameters"] = {_field(name): typed_number(fields.pop(name), name) for name in own}
         # So does the delay, which the text would otherwise be warned of lacking.
         if "delay.tau" in fields:
-            data.setdefault("delay", {})["tau"] = numbers.parse(fields["delay.tau"], "delay.tau")
+            data.setdefault("delay", {})["tau"] = typed_number(fields["delay.tau"], "delay.tau")
     return changed(Scenario.from_dict(data), fields)
 
 
@@ -132,8 +133,8 @@ def changed(scenario: Scenario, given: Mapping[str, str]) -> Scenario:
         # A misspelt name is reported as that, whatever its value.
         scenario.value(_field(name))
     if fields:
-        scenario = scenario.replace({_field(k): numbers.parse(v, k) for k, v in fields.items()})
-    return scenario if r0 is None else reproduction.with_r0(scenario, numbers.parse(r0, "r0"))
+        scenario = scenario.replace({_field(k): typed_number(v, k) for k, v in fields.items()})
+    return scenario if r0 is None else reproduction.with_r0(scenario, typed_number(r0, "r0"))
 
 
 def retyped(scenario: Scenario, text: str) -> Scenario:
@@ -155,7 +156,7 @@ def _field(name: str) -> str:
 
 def _take_lists(fields: dict[str, str]) -> dict[str, list[float]]:
     return {
-        name.partition(".")[2]: [numbers.parse(each, name) for each in fields.pop(name).split(",")]
+        name.partition(".")[2]: [typed_number(each, name) for each in fields.pop(name).split(",")]
         for name in _LISTS
         if name in fields
     }

@@ -10,7 +10,13 @@ from layouts.state import numbers
 from layouts.state.options import Choice, Field
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
-from solvers.interface.models import PRESETS, Dimension, Preset, quoted
+from solvers.interface.models import (
+    PRESETS,
+    Dimension,
+    Preset,
+    quoted,
+    typed_number,
+)
 from solvers.interface.tables import DAYS, METRES, recognised
 
 LENGTHS = ("mm", "cm", "m", "km", "mi")
@@ -100,7 +106,7 @@ def observed_text(speeds: Iterable[float]) -> str:
 def _tidy_observed(text: str, _scenario: Scenario) -> str:
     words = {"inf": math.inf, "": math.nan}
     parts = [part.strip() for part in text.split(",")]
-    speeds = [words[part] if part in words else numbers.parse(part, "observed") for part in parts]
+    speeds = [words[part] if part in words else typed_number(part, "observed") for part in parts]
     seen = Observed(*speeds) if len(speeds) == 3 else None
     if not (seen and 0 <= seen.low <= seen.best <= seen.high and seen.best < math.inf):
         raise ScenarioError("observed", "must be three rising speeds, as in 30,45,60.")

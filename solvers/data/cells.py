@@ -1,5 +1,6 @@
 """A file's rows of cells, as a text file or a workbook gives them, and the limits on their size."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -16,6 +17,7 @@ ROWS_SAMPLED = 200
 
 # Spreadsheets count their serial dates from this day, unless a workbook says otherwise.
 SERIAL_EPOCH = datetime(1899, 12, 30)
+MISSING = re.compile(r"|#?n[/.]?a\.?|<na>|na[nt]|null|none|nd|missing|unknown|[?.–—]|--?", re.I)
 
 
 class TrueNumber(str):
@@ -38,6 +40,11 @@ class Cells:
     sheet: str = ""
     hidden: dict[int, str] = field(default_factory=dict)
     epoch: datetime = SERIAL_EPOCH
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty, or holds a usual word or sign for no value."""
+    return bool(MISSING.fullmatch(cell))
 
 
 def within_limits(rows: Iterable[list[str]]) -> list[list[str]]:

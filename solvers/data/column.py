@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.data import dates, names, numbers, quantities, units
-from solvers.data.cells import ROWS_SAMPLED
+from solvers.data import dates, names, quantities, units
+from solvers.data.angles import degrees
+from solvers.data.cells import ROWS_SAMPLED, is_missing
+from solvers.written_numbers import is_cell_number
 
 Values = NDArray[Any]
 
@@ -69,29 +71,25 @@ class Column:
 
 def kind_of(cell: str) -> str:
     """Of one cell: "number", "date", "text" or "missing"."""
-    if numbers.is_missing(cell) or NO_RESULT.fullmatch(cell):
+    if is_missing(cell) or NO_RESULT.fullmatch(cell):
         return "missing"
-    if numbers.is_number(cell):
+    if is_cell_number(cell):
         return "number"
     year = units.YEAR_IN_AN_ERA.fullmatch(cell)
-    if (
-        year
-        and (year[1] or year[3])
-        and (numbers.is_number(year[2]) or quantities.ends_of(year[2]))
-    ):
+    if year and (year[1] or year[3]) and (is_cell_number(year[2]) or quantities.ends_of(year[2])):
         return "number"
     # 1900-2000 is as likely a bin of metres as of years.
     if dates.is_date(cell) and not re.fullmatch(r"\d{4} ?(?:[-–]|to) ?\d{4}", cell):
         return "date"
     is_quantity = quantities.ends_of(cell) or quantities.hours(cell) is not None
-    return "number" if is_quantity or not math.isnan(numbers.degrees(cell)) else "text"
+    return "number" if is_quantity or not math.isnan(degrees(cell)) else "text"
 
 
 def column_kind(name: str, cells: Sequence[str]) -> str:
     """What most cells hold, or most different ones: a word such as "pending" may fill many."""
     sample = sample_of(cells)
     kinds = {cell: kind_of(cell) for cell in set(sample)}
-    if names.is_coordinate(name) and any(numbers.degrees(cell, True) >= -360 for cell in kinds):
+    if names.is_coordinate(name) and any(degrees(cell, True) >= -360 for cell in kinds):
         return "number"
     figures = [cell for cell, kind in kinds.items() if kind == "number"]
     if figures and are_dates(name, figures, beside_dates="date" in kinds.values()):
@@ -127,7 +125,7 @@ def are_dates(name: str, figures: list[str], beside_dates: bool) -> bool:
 
 def sample_of(cells: Sequence[str]) -> list[str]:
     filled = spread(list(filter(None, cells)), 25 * ROWS_SAMPLED)
-    missing = set(filter(numbers.is_missing, set(filled)))
+    missing = set(filter(is_missing, set(filled)))
     return spread([cell for cell in filled if cell not in missing], ROWS_SAMPLED)
 
 

@@ -7,11 +7,13 @@ from itertools import compress, groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.data import dates, numbers, quantities
+from solvers.data import dates, quantities
+from solvers.data.cells import is_missing
 from solvers.data.column import Column, Question, Values
 from solvers.data.losses import ByChoice
 from solvers.parameter import ScenarioError, quoted
 from solvers.printing import Printable
+from solvers.written_numbers import cell_number, is_cell_number
 
 TESTS = ("is", "is not", "contains", "is at least", "is at most")
 CELLS_PRINTED = 3
@@ -145,10 +147,10 @@ class Table(Printable, dict[str, Values]):
             return {}
 
         def fault(cell: str) -> str:
-            if numbers.is_missing(cell):
+            if is_missing(cell):
                 return f"{name} is missing"
             ends = quantities.ends_of(cell) or ()
-            is_amount = numbers.is_number(cell) or any(end and end.unit for end in ends)
+            is_amount = is_cell_number(cell) or any(end and end.unit for end in ends)
             if column.kind == "number" and is_amount:
                 return f"{name} is {quoted(cell)}, whose unit or spelling is not the column's"
             return f"{name} is {quoted(cell)}, which is not a {column.kind}"
@@ -198,7 +200,7 @@ class Table(Printable, dict[str, Values]):
         def passes(cell: str) -> bool:
             if test == "contains":
                 return wanted in cell.casefold()
-            is_equal = cell.casefold() == wanted if wanted else numbers.is_missing(cell)
+            is_equal = cell.casefold() == wanted if wanted else is_missing(cell)
             return is_equal == (test == "is")
 
         passing = set(filter(passes, set(cells)))
@@ -301,7 +303,7 @@ def array_of(column: Column) -> Values:
 def limit(name: str, text: str, are_dates: bool) -> Sequence[float | np.datetime64]:
     """The first and last value that a filter's text stands for. A date is the whole of its day."""
     if not are_dates:
-        if math.isnan(value := numbers.number(text.strip(), ".")):
+        if math.isnan(value := cell_number(text.strip(), ".")):
             raise ScenarioError(name, f"cannot be compared with {quoted(text)}. Give a number.")
         return value, value
     if not text[:4].isdigit() or not (span := dates.single(text.strip(), dates.Reading())):

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 
 from solvers.data import names, quantities
+from solvers.data.cells import is_missing
 from solvers.data.column import column_kind, sample_of
 from solvers.data.dates import full_year
 from solvers.data.months import month_numbers, plain
-from solvers.data.numbers import is_missing
 
 Texts = Mapping[str, Sequence[str]]
 

@@ -5,7 +5,8 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from solvers.data import names, numbers, units
+from solvers.data import names, units
+from solvers.data.cells import is_missing
 from solvers.data.column import sample_of
 from solvers.data.contents import Table
 from solvers.data.derived import COUNT_IN, are_clocks
@@ -111,7 +112,7 @@ def states_of(table: Table, name: str) -> list[str]:
     cells = table.columns[name].cells
     if len(set(sample_of(cells))) > MOST_STATES:
         return []
-    states = {"" if numbers.is_missing(cell) else cell for cell in sorted(set(cells))}
+    states = {"" if is_missing(cell) else cell for cell in sorted(set(cells))}
     by_letters = {state.casefold(): state for state in sorted(states)}
     return sorted(by_letters.values()) if 1 < len(by_letters) <= MOST_STATES else []
 
@@ -295,7 +296,7 @@ def like_zones(table: Table, used: list[str]) -> list[str]:
     """Other columns that may put x and y on more than one grid."""
 
     def are_zones(name: str) -> bool:
-        zones = {cell for cell in table.columns[name].cells if not numbers.is_missing(cell)}
+        zones = {cell for cell in table.columns[name].cells if not is_missing(cell)}
         return len(zones) > 1 and all(re.search(r"\d", zone) for zone in zones)
 
     named = (name for name in table if names.words(name) & GRID or names.words(name) == {"utm"})

@@ -1,6 +1,5 @@
 """A column of numbers, in one unit. A doubtful decimal mark is never guessed."""
 
-import contextlib
 import math
 import re
 from collections import Counter
@@ -9,11 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.data import eras, names, numbers, quantities, units
+from solvers.data import eras, names, quantities, units
+from solvers.data.angles import degrees
 from solvers.data.cells import TrueNumber
 from solvers.data.column import Column, spread
 from solvers.data.quantities import Amount
 from solvers.parameter import quoted
+from solvers.written_numbers import cell_number, is_cell_number, plain_numbers
 
 MARKS_SAMPLED = 2000
 UNREADABLE = (math.nan, math.nan)
@@ -24,18 +25,15 @@ def figures_in(cells: Sequence[str]) -> list[str]:
     figures = []
     for cell in spread(list(dict.fromkeys(cells)), MARKS_SAMPLED):
         cell = eras.split(cell)[0]
-        ends = None if numbers.is_number(cell) else quantities.ends_of(cell)
+        ends = None if is_cell_number(cell) else quantities.ends_of(cell)
         figures += [end.text for end in ends if end] if ends else [cell]
     return figures
 
 
 def number_column(name: str, cells: Sequence[str], decimal: str, stated_unit: str) -> Column:
     """`stated_unit` is the header's, if any. Cells that name another are converted to it."""
-    if decimal == ".":
-        with contextlib.suppress(ValueError):  # most columns need no more than this
-            plain = np.array(cells, dtype=float)
-            if np.isfinite(plain).all():
-                return Column("number", cells, plain, plain, plain, stated_unit)
+    if decimal == "." and (plain := plain_numbers(cells)) is not None:
+        return Column("number", cells, plain, plain, plain, stated_unit)
 
     parts = {cell: eras.split(cell) for cell in set(cells)}
     if any(era for _, era in parts.values()):
@@ -60,7 +58,7 @@ def with_east_or_west(cells: Sequence[str]) -> Sequence[str]:
 def amounts(name: str, cells: Sequence[str], decimal: str, stated_unit: str) -> Column:
     # A true number and a text may look alike and differ, so those are not looked up by their text.
     texts = Counter(cell for cell in cells if not isinstance(cell, TrueNumber))
-    bare = {cell: numbers.number(cell, decimal) for cell in texts}
+    bare = {cell: cell_number(cell, decimal) for cell in texts}
     others = {cell: ends_in(cell, name) for cell in texts if math.isnan(bare[cell])}
     named: Counter[str] = Counter()
     for cell, ends in others.items():
@@ -93,7 +91,7 @@ def amounts(name: str, cells: Sequence[str], decimal: str, stated_unit: str) -> 
 def ends_in(cell: str, name: str) -> quantities.Ends | None:
     if cell.lower() in ("inf", "infinity", "∞"):  # as the last of a column of upper limits
         return (Amount(TrueNumber(math.inf)),) * 2
-    angle = numbers.degrees(cell, names.is_coordinate(name))
+    angle = degrees(cell, names.is_coordinate(name))
     if not math.isnan(angle):
         return (Amount(TrueNumber(angle)),) * 2
     if (hours := quantities.hours(cell)) is not None:
@@ -105,11 +103,13 @@ def bounds(
     ends: quantities.Ends | None, decimal: str, unit: str, bare_size: float
 ) -> tuple[float, float]:
     def value(end: Amount) -> float:
+        is_true = isinstance(end.text, TrueNumber)
+        number = float(end.text) if is_true else cell_number(end.text, decimal)
         if not end.unit:
-            return numbers.number(end.text, decimal) * bare_size
+            return number * bare_size
         if not units.are_alike(end.unit, unit):
             return math.nan
-        return numbers.number(end.text, decimal) * units.factor(end.unit, unit)
+        return number * units.factor(end.unit, unit)
 
     if ends is None:
         return UNREADABLE

@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from solvers.data import numbers, units
+from solvers.data import units
+from solvers.written_numbers import is_cell_number
 
 UNIT = f"{units.ANY}|min|minute"
 AMOUNT = rf"(\d[\d.,' ]*?(?:e[-+]?\d+)?|[.,]\d+) ?({UNIT})?\.?"
@@ -51,7 +52,7 @@ def ends_of(cell: str) -> Ends | None:
     cell = " ".join(cell.split())
     if found := WITH_ERROR.fullmatch(cell):
         cell = found[1] + found[2]
-        if numbers.is_number(cell):
+        if is_cell_number(cell):
             return (Amount(cell),) * 2
     ends: Ends
     if found := WITH_UNIT.fullmatch(cell):
@@ -66,7 +67,7 @@ def ends_of(cell: str) -> Ends | None:
         ends = Amount(found[1]), None if found[2].lower() == "inf" else Amount(found[2])
     else:
         return None
-    return ends if all(numbers.is_number(end.text) for end in ends if end) else None
+    return ends if all(is_cell_number(end.text) for end in ends if end) else None
 
 
 def hours(cell: str) -> float | None:

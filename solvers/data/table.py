@@ -11,10 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.data import date_columns, numbers, units
-from solvers.data.cells import MAX_BYTES, MAX_CELLS, Cells, too_many, within_limits
+from solvers.data import date_columns, units
+from solvers.data.cells import MAX_BYTES, MAX_CELLS, Cells, is_missing, too_many, within_limits
 from solvers.data.column import Column, Question, column_kind
 from solvers.data.contents import Table, listing
+from solvers.data.decimal_marks import decimal_mark, marks_shown
 from solvers.data.delimited import delimited_cells
 from solvers.data.derived import derived_columns
 from solvers.data.header import UNNAMED, Header, find_header, is_summary
@@ -24,6 +25,7 @@ from solvers.data.rows import FEWEST
 from solvers.data.unit_columns import with_units_by_row
 from solvers.data.workbook import workbook_cells
 from solvers.parameter import ScenarioError, quoted
+from solvers.written_numbers import DECIMAL_MARKS, is_cell_number
 
 SUMMARY_ROWS = 5
 LINES_IN_A_WARNING = 10
@@ -127,7 +129,7 @@ def problems(table: Table) -> list[str]:
         odd = {
             table.rows[i]: why
             for i, why in table.unreadable(name).items()
-            if not numbers.is_missing(column.cells[i])
+            if not is_missing(column.cells[i])
         }
         if odd:
             row, why = next(iter(odd.items()))
@@ -155,7 +157,7 @@ def parse_table(
     known = [answer for group in date_columns.ANSWERS.values() for answer in group]
     if any(answer not in known for answer in answers):
         raise ScenarioError("dates", f"must be one of {', '.join(known)}.")
-    if decimal not in (None, *numbers.SPELLINGS):
+    if decimal not in (None, *DECIMAL_MARKS):
         raise ScenarioError("decimal", 'must be "." or ",".')
     cells = read_cells(content, sheet, encoding, decimal)
     cells = as_a_column(cells)
@@ -205,7 +207,7 @@ def as_a_column(cells: Cells) -> Cells:
     if len(filled) != 1:
         return cells
     values = filled[0] if len(filled[0]) > 1 else re.split(r"[,;] +", filled[0][0])
-    if len(values) < FEWEST or not all(map(numbers.is_number, values)):
+    if len(values) < FEWEST or not all(map(is_cell_number, values)):
         return cells
     notes = [*cells.notes, "Its one row was read as a column."]
     return replace(cells, rows=within_limits([value] for value in values), notes=notes)
@@ -253,7 +255,7 @@ def read_columns(
     if "number" in dates:
         kinds |= {name: "number" for name in kinds if date_columns.are_six_figures(texts[name])}
     figures = {name: figures_in(texts[name]) for name in kinds if kinds[name] == "number"}
-    marks = {name: numbers.marks_shown(found) for name, found in figures.items()}
+    marks = {name: marks_shown(found) for name, found in figures.items()}
     all_marks = sum(marks.values(), Counter[str]())
     orders = {
         name: date_columns.possible_orders(set(texts[name]))
@@ -263,11 +265,11 @@ def read_columns(
     proved = {found[0] for found in orders.values() if len(found) == 1}
 
     def as_numbers(name: str) -> Column:
-        mark = numbers.decimal_mark(figures[name], marks[name], all_marks, source.separator)
+        mark = decimal_mark(figures[name], marks[name], all_marks, source.separator)
         question = None
         if mark is None:
-            example = next(text for text in figures[name] if numbers.marks_shown([text]))
-            question = Question("decimal", example, (".", ","))
+            example = next(text for text in figures[name] if marks_shown([text]))
+            question = Question("decimal", example, tuple(DECIMAL_MARKS))
         if not (mark := decimal or mark):
             return Column("number", texts[name], question=question)
         heading = f"{name} {unit_cells.get(name, '')}".strip()

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.data import names, numbers, units
+from solvers.data import names, units
+from solvers.data.cells import is_missing
 from solvers.data.column import Column, sample_of
 
 UNIT = names.vocabulary("unit units uom einheit unite unites unidad unidades unita eenheid")
@@ -59,10 +60,10 @@ def converted(name: str, column: Column, source: str, unit_column: Column, unit:
     if column.values is None or column.low is None or column.high is None:
         return column
     own = {cell: units.in_a_cell(cell) for cell in set(unit_column.cells)}
-    is_mixed = len({each for cell, each in own.items() if not numbers.is_missing(cell)}) > 1
+    is_mixed = len({each for cell, each in own.items() if not is_missing(cell)}) > 1
 
     def size(cell: str) -> float:
-        if numbers.is_missing(cell) and not is_mixed:
+        if is_missing(cell) and not is_mixed:
             return 1.0
         return units.factor(own[cell], unit) if units.are_alike(own[cell], unit) else np.nan
 

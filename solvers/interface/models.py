@@ -26,6 +26,7 @@ from solvers.model.typeset import latex_name, latex_rows
 from solvers.model.typeset_terms import latex_sum
 from solvers.parameter import LARGEST, Parameter, quoted
 from solvers.presets import PRESETS, Preset
+from solvers.written_numbers import is_typed_number, typed_number
 
 __all__ = [
     "CUSTOM",
@@ -56,6 +57,7 @@ __all__ = [
     "derived",
     "editable_copy",
     "from_library",
+    "is_typed_number",
     "kinds_of",
     "latex_name",
     "latex_rows",
@@ -68,6 +70,7 @@ __all__ = [
     "symbol",
     "system_of",
     "times",
+    "typed_number",
     "warnings_about",
     "with_kernels_rescaled",
     "with_line",

@@ -1,9 +1,9 @@
 """For Data: reading a table, what its columns may mean, and the fits."""
 
-from solvers.data import dates, meanings, names, numbers, strays, units
+from solvers.data import dates, meanings, names, strays, units
 from solvers.data.arrivals import TOO_FEW, ObservedSpeed
 from solvers.data.calibrate import front_speed, timed
-from solvers.data.cells import MAX_BYTES, MAX_ROWS
+from solvers.data.cells import MAX_BYTES, MAX_ROWS, is_missing
 from solvers.data.column import Column, Values, kind_of
 from solvers.data.contents import TESTS, Table, listing, row_numbers
 from solvers.data.delay import DelayFits
@@ -52,13 +52,13 @@ __all__ = [
     "dates",
     "front_speed",
     "heavy_loss",
+    "is_missing",
     "kind_of",
     "law",
     "listing",
     "meanings",
     "measured",
     "names",
-    "numbers",
     "parse_table",
     "passed_on",
     "propagated",

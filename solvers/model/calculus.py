@@ -95,8 +95,7 @@ def solved_for_rate(left: Expression, right: Expression, name: str) -> Expressio
     is_negative, factors = _coefficient(with_rate, name)
     if not (moved or factors or is_negative):
         return right
-    is_zero = right.kind == "number" and float(right.text) == 0
-    terms = moved if moved and is_zero else [*moved, *_terms(right)]
+    terms = moved if moved and right.is_zero else [*moved, *_terms(right)]
     # Each term is divided by itself, so that gains and losses stay apart.
     terms = [_divided(_negated(term) if is_negative else term, factors) for term in terms]
     return Expression("sum", tuple(terms), "", right.place)

@@ -114,7 +114,7 @@ def _about_false_call(node: Expression, declarations: Declarations) -> str | Non
 def _is_zero(divisor: Expression, declarations: Declarations) -> bool:
     definition = declarations.definitions.get(divisor.text) if divisor.kind == "name" else None
     value = definition.expression if definition else None
-    return value is not None and value.kind == "number" and float(value.text) == 0
+    return value is not None and value.is_zero
 
 
 def _is_number(factor: Expression) -> bool:

@@ -1,7 +1,6 @@
 """One expression as a tree. Nothing here knows what a name stands for, and nothing is executed."""
 
 import re
-import unicodedata
 from typing import Any, NamedTuple
 
 import lark
@@ -10,8 +9,11 @@ from solvers.memo import remembered
 from solvers.model import hints
 from solvers.model.source import Place, Source
 from solvers.parameter import ScenarioError, quoted
+from solvers.written_numbers import FORMULA_NUMBER, in_ascii
 
+# Several passes recurse over a tree, so a deeper one could exhaust Python's stack.
 MAX_NESTING = 50
+# A name is tried in every way of parting it into others, so a longer one would be slow to refuse.
 MAX_NAME = 60
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -28,7 +30,7 @@ row: power+
      | OPEN sum ("," sum)* ")" -> group | SQUARE sum ("," sum)* "]" -> square
      | BRACE sum "}}" -> braces | OPERATOR -> operator | SUBSCRIPT -> subscript
 
-NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+−]?[0-9]+)?/
+NUMBER: /{FORMULA_NUMBER}/
 NAME: /{NAME}/
 RAISED: /⁻?[{_RAISED}]+/
 SIGN: /[-+−–]/
@@ -45,7 +47,9 @@ SUBSCRIPT: /(?<=[)\]])_[xyzt]+/
 
 
 class Expression(NamedTuple):
-    """The parser's kinds: number, name, sum, negated, product, inverse, power, and those that
+    """A node of an expression's tree, with the place where it starts in the text.
+
+    The parser's kinds are number, name, sum, negated, product, inverse and power, and those that
     `notation.Reader` resolves: row (things side by side); group, square and braces (the three
     brackets); operator and subscript (a derivative of what follows, and of what came before).
     """
@@ -55,8 +59,14 @@ class Expression(NamedTuple):
     text: str
     place: Place
 
+    @property
+    def is_zero(self) -> bool:
+        """Whether it is the number 0 itself, however that is spelt."""
+        return self.kind == "number" and float(self.text) == 0
+
 
 def parse(source: Source) -> Expression:
+    """The tree of one expression. A mistake raises a ScenarioError with its place and a hint."""
     text = source.text
     try:
         tree = _parser().parse(text)
@@ -65,48 +75,60 @@ def parse(source: Source) -> Expression:
             f"{quoted(error.char)} has no meaning here.", hints.for_sign(error.char, text)
         ) from None
     except lark.UnexpectedToken as error:
-        if error.token.type != "$END":
-            hint = hints.for_sign(error.token, text, "Is a number or a name missing before it?")
-            problem = f"{quoted(str(error.token))} is not expected here."
-            raise source.place(error.token.start_pos or 0).error(problem, hint) from None
-        unclosed = len(re.findall(r"[(\[]", text)) > len(re.findall(r"[)\]]", text))
-        hint = "Close the bracket." if unclosed else "Finish it here, or on the next line."
-        end = source.place(len(text.rstrip()))
-        raise end.error("the expression ends too soon.", hint) from None
+        raise _unexpected(error.token, source) from None
+    return _converted(tree, source, depth=0)
 
-    def convert(node: Any, depth: int) -> Expression:
-        first = node
-        while isinstance(first, lark.Tree):
-            first = first.children[0]
-        kind, at = str(node.data), source.place(first.start_pos)
-        depth += kind in ("group", "square", "braces", "negated", "power")
-        if depth > MAX_NESTING:
-            raise too_deep(at)
-        if kind in ("number", "name"):
-            if len(first) > MAX_NAME:
-                raise at.error(f"this {kind} is too long.", f"Keep it to {MAX_NAME} characters.")
-            return Expression(kind, (), first.replace("−", "-"), at)
-        if kind in ("operator", "subscript"):
-            return Expression(kind, (), first.lstrip("∂_"), at)
-        parts, wrapper = [], ""
-        for child in node.children:
-            if isinstance(child, lark.Tree):
-                part = convert(child, depth)
-                parts.append(Expression(wrapper, (part,), "", part.place) if wrapper else part)
-            elif child.type == "RAISED":
-                digits = unicodedata.normalize("NFKC", child).replace("−", "-")
-                parts.append(Expression("number", (), digits, at))
-            else:
-                minus = child.type == "SIGN" and child != "+"
-                wrapper = "negated" if minus else "inverse" if child.type == "OVER" else ""
-        if kind == "negated" or (kind in ("sum", "product") and len(parts) == 1):
-            return parts[0]
-        return Expression("power" if kind == "raised" else kind, tuple(parts), "", at)
 
-    return convert(tree, 0)
+def _unexpected(token: lark.Token, source: Source) -> ScenarioError:
+    text = source.text
+    if token.type != "$END":
+        hint = hints.for_sign(token, text, "Is a number or a name missing before it?")
+        problem = f"{quoted(str(token))} is not expected here."
+        return source.place(token.start_pos or 0).error(problem, hint)
+    unclosed = len(re.findall(r"[(\[]", text)) > len(re.findall(r"[)\]]", text))
+    hint = "Close the bracket." if unclosed else "Finish it here, or on the next line."
+    return source.place(len(text.rstrip())).error("the expression ends too soon.", hint)
+
+
+def _converted(node: Any, source: Source, depth: int) -> Expression:
+    """A node of lark's tree as an Expression, which is placed at the node's first token."""
+    first = node
+    while isinstance(first, lark.Tree):
+        first = first.children[0]
+    kind = str(node.data)
+    place = source.place(first.start_pos)
+    if kind in ("group", "square", "braces", "negated", "power"):
+        depth += 1
+    if depth > MAX_NESTING:
+        raise too_deep(place)
+    if kind in ("number", "name"):
+        if len(first) > MAX_NAME:
+            raise place.error(f"this {kind} is too long.", f"Keep it to {MAX_NAME} characters.")
+        return Expression(kind, (), in_ascii(first) if kind == "number" else str(first), place)
+    if kind in ("operator", "subscript"):
+        return Expression(kind, (), first.lstrip("∂_"), place)
+
+    parts = []
+    wrapper = ""  # the kind that the last sign puts around the next part
+    for child in node.children:
+        if isinstance(child, lark.Tree):
+            part = _converted(child, source, depth)
+            parts.append(Expression(wrapper, (part,), "", part.place) if wrapper else part)
+        elif child.type == "RAISED":
+            parts.append(Expression("number", (), in_ascii(child), place))
+        elif child.type == "SIGN" and child != "+":
+            wrapper = "negated"
+        elif child.type == "OVER":
+            wrapper = "inverse"
+        else:
+            wrapper = ""
+    if kind == "negated" or (kind in ("sum", "product") and len(parts) == 1):
+        return parts[0]
+    return Expression("power" if kind == "raised" else kind, tuple(parts), "", place)
 
 
 def too_deep(place: Place) -> ScenarioError:
+    """The error for brackets or calls that are nested beyond the limit."""
     return place.error(
         f"this is nested more than {MAX_NESTING} levels deep.", "Give an inner part a name."
     )

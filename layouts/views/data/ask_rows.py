@@ -16,8 +16,8 @@ from solvers.interface.tables import (
     ByChoice,
     as_written,
     heavy_loss,
+    is_missing,
     meanings,
-    numbers,
 )
 
 JOINED = "joined"
@@ -101,7 +101,7 @@ def ask_about_same_case(form: Form, plan: Plan) -> None:
         return
     cases = table.columns[name].cells
     first_rows = dict(zip(reversed(cases), reversed(table.rows), strict=True))
-    unnamed = set(filter(numbers.is_missing, first_rows))
+    unnamed = set(filter(is_missing, first_rows))
     rows = zip(cases, table.rows, strict=True)
     repeats = [row for case, row in rows if row != first_rows[case] and case not in unnamed]
     if not repeats:

@@ -9,7 +9,15 @@ from layouts.views.data.plan import Condition, Plan, in_words
 from layouts.views.data.wording import counted, listed, lowered
 from solvers import ScenarioError
 from solvers.interface.models import quoted
-from solvers.interface.tables import FEWEST, TESTS, Table, kind_of, meanings, names, numbers
+from solvers.interface.tables import (
+    FEWEST,
+    TESTS,
+    Table,
+    is_missing,
+    kind_of,
+    meanings,
+    names,
+)
 
 ENCODINGS = {
     "": "As detected",
@@ -293,7 +301,7 @@ def ask_about_filter(form: Form, table: Table, menu: str, name: str) -> Conditio
     values = set(column.cells)
     if test in ("is", "is not") and len(values) <= MOST_VALUES_IN_A_MENU:
         spellings = {cell.casefold(): cell for cell in sorted(values)}
-        cells = ["" if numbers.is_missing(cell) else cell for cell in spellings.values()]
+        cells = ["" if is_missing(cell) else cell for cell in spellings.values()]
         # In order of size, where they are whole numbers.
         cells.sort(key=lambda cell: cell.zfill(20) if cell.isdigit() else cell.casefold())
         options = {ANY_VALUE: "Anything"} | {cell: cell or "(blank)" for cell in cells}

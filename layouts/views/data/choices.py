@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from layouts.state import numbers
 from layouts.views.data.examples import example
 from solvers import ScenarioError
+from solvers.interface.models import typed_number
 
 # By the name of its menu, each answer that the user has given.
 Choices = dict[str, str]
@@ -94,7 +94,7 @@ class Form:
     def number(self, name: str, text: str) -> float:
         """A text that is no number becomes a problem, so that the other menus still appear."""
         try:
-            return numbers.parse(text or "0", name)
+            return typed_number(text or "0", name)
         except ScenarioError as error:
             self.problems.append(str(error))
             return 0.0

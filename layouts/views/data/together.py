@@ -18,7 +18,7 @@ from layouts.views.data.conversion import GROUPS, conversion, is_adopted, kernel
 from layouts.views.data.wording import plain, span, speed_text
 from layouts.views.waves.speed_along import ALONG
 from solvers import Scenario, ScenarioError, calibrate
-from solvers.interface.models import system_of
+from solvers.interface.models import system_of, typed_number
 from solvers.interface.tables import DRAWS, Kernel, measured, propagated, rescaled
 from solvers.interface.waves import is_linearly_determined
 
@@ -135,7 +135,7 @@ def typed_ranges(texts: Mapping[str, str], scenario: Scenario) -> Ranges:
         if bool(low) != bool(high):
             raise ScenarioError(field, "its range needs both ends, or neither.")
         if low:
-            ranges[field] = ends = numbers.parse(low, field), numbers.parse(high, field)
+            ranges[field] = ends = typed_number(low, field), typed_number(high, field)
             if not min(ends) <= (value := scenario.value(field)) <= max(ends):
                 raise ScenarioError(
                     field,

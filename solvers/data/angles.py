@@ -1,0 +1,35 @@
+"""A cell that holds an angle in degrees, minutes and seconds, as coordinates often are."""
+
+import math
+import re
+
+FIGURES = r"\d{1,3}(?:[.,]\d+)?"
+ANGLE = re.compile(
+    rf"(?P<before>[-−+NESW])? ?(?P<degrees>{FIGURES}) ?[°º˚d:]?"
+    rf"(?:(?<=\D) ?(?P<minutes>{FIGURES}) ?['′’´m:]?"
+    rf"(?:(?<=\D) ?(?P<seconds>{FIGURES}) ?(?:[\"″”s]|''|′′|’’)?)?)? ?(?P<after>[NESW])?"
+)
+
+
+def degrees(cell: str, is_coordinate: bool = False) -> float:
+    """An angle such as 52°13'47"N, or NaN. It needs a sign that it is one."""
+    if not (found := ANGLE.fullmatch(cell)):
+        return math.nan
+    sides = (found["before"] or "") + (found["after"] or "")
+    sides = sides[1] if sides in ("-S", "-W") else sides  # said twice
+    # "N12" and "3E" are more often labels.
+    has_bearing = sides.isalpha() and bool(found["minutes"] or not found["degrees"].isdigit())
+    if len(sides) > 1 or not (is_coordinate or has_bearing or re.search("[°º˚]", cell)):
+        return math.nan
+    whole = piece(found["degrees"])
+    minutes = piece(found["minutes"])
+    seconds = piece(found["seconds"])
+    if minutes > 60 or seconds > 60:  # 60 itself comes of rounding
+        return math.nan
+    sign = -1 if sides in ("-", "−", "S", "W") else 1
+    return sign * (whole + minutes / 60 + seconds / 3600)
+
+
+def piece(figures: str | None) -> float:
+    """No piece of an angle reaches a thousand, so a comma in one is always a decimal mark."""
+    return float(figures.replace(",", ".")) if figures else 0.0
