@@ -62,6 +62,8 @@ _WITHOUT_MARKS = {
 }
 # As in (5), 5- and −5.
 _OTHER_MINUS = re.compile(r"\((.+)\)|(.+)-|[−–](.+)")
+# A footnote's mark or a power, which must not be joined to the digits before it: 12¹ is not 121.
+_SMALL_DIGIT = re.compile("[⁰¹²³⁴-⁹₀-₉]")
 
 
 def cell_number(cell: str, decimal: str) -> float:
@@ -87,6 +89,8 @@ def possible_decimal_marks(cell: str) -> list[str]:
 
 def plain_numbers(cells: Sequence[str]) -> Array | None:
     """A whole column at once, if each cell is as a program writes it. Most columns are."""
+    if "_" in "".join(cells):  # Python would read 3_5 as 35
+        return None
     try:
         values = np.array(cells, dtype=float)
     except ValueError:
@@ -96,7 +100,7 @@ def plain_numbers(cells: Sequence[str]) -> Array | None:
 
 def _tidied_cell(cell: str) -> str:
     """With ordinary digits and spaces, and with any minus as a hyphen in front."""
-    if not cell.isascii():
+    if not cell.isascii() and not _SMALL_DIGIT.search(cell):
         cell = unicodedata.normalize("NFKC", cell)
     if cell[:1] in "(−–" or cell.endswith("-"):
         negative = _OTHER_MINUS.fullmatch(cell)

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solvers import Scenario, ScenarioError
+from solvers.data.table import parse_table
 from solvers.written_numbers import cell_number, plain_numbers, possible_decimal_marks, typed_number
 
 
@@ -95,3 +96,10 @@ def test_a_plain_number_has_one_value_wherever_it_is_written(number, style):
         plain_numbers([text])[0],
     }
     assert found == {float(text)}
+
+
+@pytest.mark.parametrize("cell", ["12¹", "10²", "3.5⁴", "2₁", "3_5"])
+def test_a_footnote_or_an_underscore_does_not_join_the_digits_of_a_cell(cell):
+    table = parse_table(f"days\n3\n{cell}\n5\n6\n".encode())
+    assert table["days"] == pytest.approx([3, math.nan, 5, 6], nan_ok=True)
+    assert table.unreadable("days") == {1: f"days is {cell!r}, which is not a number"}

@@ -21,8 +21,8 @@ from solvers.interface.tables import (
 )
 
 JOINED = "joined"
-# A number with the sign or letter of a footnote.
-MARKED = re.compile(r"\d[\d.,]* ?(?:[*†‡§¶#ᵃᵇᶜ]+|\(?[a-c]\)?)")
+# A number with the sign, letter or number of a footnote.
+MARKED = re.compile(r"\d[\d.,]* ?(?:[*†‡§¶#ᵃᵇᶜ¹²³⁴-⁹]+|\(?[a-c]\)?)")
 
 
 def ask_about_strangers(form: Form, plan: Plan, kind: str) -> None:
