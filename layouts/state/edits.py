@@ -41,36 +41,52 @@ def apply(state: State, changes: Mapping[str, str]) -> State:
     fields = dict(changes)
     pin = fields.pop("pin", None)
     pinned = links.take_pinned(fields) or state.pinned
-    if fields.get("model") == CUSTOM and scenario_fields.text_in(fields) is None:
-        del fields["model"]
-        fields |= {"copy": "on", "view": "equations"}
-    is_afresh = bool(fields.keys() & {"preset", "model"})
-    if fields.get(BACK.name) == "here":
-        fields[BACK.name] = state[BACK] or links.write(state, short=True)
-    if fields.keys() & {"units.length", "units.time"}:
-        named = unit_change.wanted(state, fields)
-        fields = {name: text for name, text in fields.items() if not name.startswith("units.")}
-        fields[UNITS.name] = f"{named.length}-{named.time}"
-    if "preset" in fields:
-        fields = links.preset_fields(links.preset_named(fields.pop("preset"))) | fields
+    fields = _spelled_out(state, fields)
+    is_afresh = "model" in fields
     if is_afresh:
-        forgotten = (UNITS, OBSERVED, *measurements.RECORDS.values())
-        fields = (
-            {each.name: "" for each in forgotten} | links.library_units(fields["model"]) | fields
-        )
+        fields = _options_for_a_new_model(fields["model"]) | fields
     fields = _about_observed(state, fields) | fields
+
     options = {name: fields.pop(name) for name in OPTIONS if name in fields}
     scenario = scenario_fields.read(fields) if is_afresh else _changed(state.scenario, fields)
     holds_r0 = options.get(HOLD.name, state[HOLD]) == "r0" and can_hold_r0(scenario)
     if holds_r0 and "gamma" in fields and not (is_afresh or fields.keys() & {"beta", "r0"}):
-        r0 = reproduction.r0_at(scenario, "gamma", state.scenario.value("gamma"))
-        scenario = reproduction.with_r0(scenario, r0) if 0 < r0 < math.inf else scenario
+        scenario = _with_r0_held(scenario, state.scenario.value("gamma"))
 
     pins = {None: pinned, "on": scenario, "before": state.scenario, "off": None}
     if pin not in pins:
         raise ScenarioError("pin", "must be on, before or off.")
     kept = _options_valid_for(scenario, state)
     return State(scenario, pins[pin], links.tidy_options(kept | options, scenario))
+
+
+def _spelled_out(state: State, changes: Mapping[str, str]) -> dict[str, str]:
+    """The changes, with each shorthand replaced by the fields that it stands for."""
+    fields = dict(changes)
+    if fields.get("model") == CUSTOM and scenario_fields.text_in(fields) is None:
+        del fields["model"]
+        fields |= {"copy": "on", "view": "equations"}
+    if fields.get(BACK.name) == "here":
+        fields[BACK.name] = state[BACK] or links.write(state, short=True)
+    if fields.keys() & {"units.length", "units.time"}:
+        named = unit_change.wanted(state, fields)
+        fields = {name: text for name, text in fields.items() if not name.startswith("units.")}
+        fields[UNITS.name] = named.text
+    if "preset" in fields:
+        fields = links.preset_fields(links.preset_named(fields.pop("preset"))) | fields
+    return fields
+
+
+def _options_for_a_new_model(model: str) -> dict[str, str]:
+    """The old model's units and data say nothing of a new one, which may have its own units."""
+    forgotten = (UNITS, OBSERVED, *measurements.RECORDS.values())
+    return {option.name: "" for option in forgotten} | links.library_units(model)
+
+
+def _with_r0_held(scenario: Scenario, gamma_before: float) -> Scenario:
+    """The scenario with its transmission moved, so that R₀ is what it was before γ changed."""
+    r0 = reproduction.r0_at(scenario, "gamma", gamma_before)
+    return reproduction.with_r0(scenario, r0) if 0 < r0 < math.inf else scenario
 
 
 def _about_observed(state: State, fields: Mapping[str, str]) -> dict[str, str]:
@@ -96,12 +112,13 @@ def _changed(scenario: Scenario, given: Mapping[str, str]) -> Scenario:
 def going_to(target: State, keeping: Collection[str] = ()) -> dict[str, str]:
     """Changes that lead to `target` from anywhere, but leave the options in `keeping` alone."""
     changes = {name: option.default for name, option in OPTIONS.items()} | links.fields_of(target)
-    changes |= {} if target.pinned else {"pin": "off"}
+    if not target.pinned:
+        changes["pin"] = "off"
     return {name: text for name, text in changes.items() if name not in ("v", *keeping)}
 
 
 def propose(changes: Mapping[str, str]) -> None:
-    """From within a callback: have the page make `changes`, as a control would."""
+    """Have the page make `changes`, as a control would. Call this from within a callback."""
     set_props("proposal", {"data": {"changes": dict(changes), "once": uuid4().hex}})
 
 
@@ -114,8 +131,8 @@ def saved_options(state: State) -> dict[str, Any]:
 def opening(scenario: Scenario, saved: Mapping[str, Any]) -> dict[str, str]:
     """The changes that open a file's scenario and saved options in the present view."""
     options = {name: option for name, option in OPTIONS.items() if option.saved}
-    for name in saved.keys() - options.keys():
-        raise ScenarioError(f"page.{name[:40]}", "is not a field of a scenario file.")
+    if unknown := [name for name in saved if name not in options]:
+        raise ScenarioError(f"page.{unknown[0][:40]}", "is not a field of a scenario file.")
     preset = matching_preset(scenario)
     changes = {name: option.default for name, option in options.items()}
     changes |= links.preset_fields(preset) if preset else scenario_fields.written(scenario)
@@ -124,6 +141,7 @@ def opening(scenario: Scenario, saved: Mapping[str, Any]) -> dict[str, str]:
 
 
 def can_hold_r0(scenario: Scenario) -> bool:
+    """Whether the scenario has a β that could make up for a change of γ."""
     return {"beta", "gamma"} <= scenario.fields().keys()
 
 

@@ -8,7 +8,15 @@ from layouts.state.options import OPTIONS
 from layouts.state.scenario_fields import KINDS, link_name
 from layouts.state.state import State
 from solvers import Scenario, ScenarioError
-from solvers.interface.models import LIBRARY, PRESETS, Preset, is_typed_number, quoted, typed_number
+from solvers.interface.models import (
+    LIBRARY,
+    PRESETS,
+    Preset,
+    is_typed_number,
+    quoted,
+    typed_model,
+    typed_number,
+)
 
 _PIN = "pin."
 # Servers and proxies refuse a longer query, and never see a fragment. address.js has the same.
@@ -21,7 +29,7 @@ def read(link: str) -> State:
 
 
 def tolerantly(reader: Callable[[str], State], link: str) -> State:
-    """Gives a link that ends a sentence a second chance, without the punctuation."""
+    """Read a link and, if that fails, try again without the punctuation that ends a sentence."""
     try:
         return reader(link)
     except ScenarioError:
@@ -31,11 +39,9 @@ def tolerantly(reader: Callable[[str], State], link: str) -> State:
 
 
 def fields(link: str) -> dict[str, str]:
+    """A link's fields by name, without those that only track its readers."""
     pairs = query.pairs(link)
-    # A typed parameter may be given by its bare name, even one that means something else here.
-    text = scenario_fields.text_in(dict(reversed(pairs)))
-    bare = scenario_fields.parameter_names(text) if text else set()
-    bare -= {name for name in bare if link_name(name) in dict(pairs)}
+    bare = _bare_parameters(pairs)
     found: dict[str, str] = {}
     for name, value in pairs:
         is_version = name == "v" and "v" not in found and value in ("1", "2")
@@ -46,7 +52,21 @@ def fields(link: str) -> dict[str, str]:
     return found
 
 
+def _bare_parameters(pairs: list[tuple[str, str]]) -> set[str]:
+    """The typed parameters that may go by a bare name, even one that means something else here.
+
+    `time=3` is the parameter `time`, unless the link has `parameters.time` too.
+    """
+    first_values = dict(reversed(pairs))
+    text = scenario_fields.text_in(first_values)
+    if not text:
+        return set()
+    names = (parameter.name for parameter in typed_model(text).parameters)
+    return {name for name in names if link_name(name) not in first_values}
+
+
 def state_of(given: Mapping[str, str]) -> State:
+    """The state that these fields describe. Raises ScenarioError, naming the field at fault."""
     given = dict(given)
     _check_version(given.pop("v", "1"))
     if "preset" in given:
@@ -76,12 +96,13 @@ def write(state: State, *, short: bool = False) -> str:
 
 
 def address(state: State) -> str:
-    """The short link, in full."""
+    """The state's whole address, with the short form of its link."""
     link = write(state, short=True)
     return f"{state.page}{'#' if len(link) > _LONGEST_QUERY else '?'}{link}"
 
 
 def fields_of(state: State, *, short: bool = False) -> dict[str, str]:
+    """The fields of the state's link. A `short` form leaves out the model's defaults."""
     version = max(each.to_dict()["version"] for each in (state.scenario, state.pinned) if each)
     found = {"v": str(version)} | scenario_fields.written(state.scenario, short=short)
     if state.pinned:
@@ -91,27 +112,32 @@ def fields_of(state: State, *, short: bool = False) -> dict[str, str]:
 
 
 def preset_named(name: str) -> Preset:
+    """The preset of this name. An unknown name raises ScenarioError."""
     if name not in PRESETS:
         raise ScenarioError("preset", f"{quoted(name)} is not one of {', '.join(PRESETS)}.")
     return PRESETS[name]
 
 
 def preset_fields(preset: Preset) -> dict[str, str]:
+    """The fields of a link that give a preset's scenario and its units."""
     units = f"{preset.length_unit}-{preset.time_unit}" if preset.length_unit else ""
     return scenario_fields.written(preset.scenario) | {"units": units}
 
 
 def library_units(model: str) -> dict[str, str]:
+    """The field that names a library model's units, if it has any."""
     units = LIBRARY[model].settings.get("units") if model in LIBRARY else None
     return {"units": "-".join(units)} if units else {}
 
 
 def tidy_options(options: Mapping[str, str], scenario: Scenario) -> dict[str, str]:
+    """The options as a link holds them: checked, in their tidy form, and without defaults."""
     tidied = {name: OPTIONS[name].tidy(text, scenario) for name, text in options.items()}
     return {name: text for name, text in tidied.items() if text != OPTIONS[name].default}
 
 
 def _check_version(text: str) -> None:
+    """Refuse a link's version in the words that a scenario file's would get."""
     if text in ("1", "2"):
         return
     version = typed_number(text, "v")

@@ -34,20 +34,25 @@ from solvers.interface.models import (
 from solvers.interface.tables import Kernel
 
 DIMENSION_OF: dict[str, Dimension] = {"delay": "time", "dispersal": "length"}
+# A recorded size has as many digits as an adopted kernel, and matches it within their rounding.
+_DIGITS_RECORDED = 6
+_SAME_SIZE = 1e-5
 
 
 def _record_field(group: str) -> Field:
+    """The option that records the size and the unit of the group's adopted kernel."""
     name = f"fitted.{group}"
 
     def tidy(text: str, scenario: Scenario) -> str:
         size, comma, unit = text.partition(",")
+        problem = f"must be a size and its unit, as in 4.5,day, not {quoted(text)}."
+        if not comma:
+            raise ScenarioError(name, problem)
         try:
+            # A unit's name is checked as the length of a pair that has no time.
             unit = UNITS.tidy(f"{unit}-", scenario).removesuffix("-")
         except ScenarioError:
-            comma = ""
-        if not comma:
-            problem = f"must be a size and its unit, as in 4.5,day, not {quoted(text)}."
-            raise ScenarioError(name, problem)
+            raise ScenarioError(name, problem) from None
         return f"{numbers.exact(typed_number(size, name))},{unit}"
 
     return Field(name, tidy, saved=True)
@@ -65,36 +70,45 @@ def size_of(kernel: Kernel) -> float:
 
 def record(group: str, kernel: Kernel, unit: str) -> dict[str, str]:
     """The field of a link that says that this kernel is from data, and in this unit."""
-    return {RECORDS[group].name: f"{numbers.exact(float(f'{size_of(kernel):.6g}'))},{unit}"}
+    size = numbers.significant(size_of(kernel), _DIGITS_RECORDED)
+    return {RECORDS[group].name: f"{numbers.exact(size)},{unit}"}
 
 
 def true_unit(state: State, scenario: Scenario, group: str) -> str | None:
-    """Of a kernel from data, and empty if its table named none. None for any other kernel."""
+    """The unit of a kernel from data, which is empty if its table named none.
+
+    It is None for a kernel that is not from data.
+    """
     kernel = scenario.to_dict()[group]
     size, _, unit = state[RECORDS[group]].partition(",")
-    if size and math.isclose(float(size), size_of(kernel), rel_tol=1e-5):
+    if size and math.isclose(float(size), size_of(kernel), rel_tol=_SAME_SIZE):
         return unit
     return units(state).of(DIMENSION_OF[group]) if kernel["kind"] == MEASURED else None
 
 
 def observed_units(state: State) -> Units:
+    """The units that the observed speed is in: its own if it has any, or else the scenario's."""
     return Units(*state[OBSERVED_UNITS].split("-")) if state[OBSERVED_UNITS] else units(state)
 
 
-def carried(true: str, new: str, dimension: Dimension, otherwise: float) -> tuple[float, str]:
+def carried(own: str, new: str, dimension: Dimension, otherwise: float) -> tuple[float, str]:
     """What a number from data is multiplied by, and the unit that it is then in.
 
     Where either unit is unknown, it goes as the rest of the scenario does, by `otherwise`.
     """
-    if factor := factor_between(true, new, dimension):
+    if factor := factor_between(own, new, dimension):
         return factor, new
-    return otherwise, true if otherwise == 1 else ""
+    return otherwise, own if otherwise == 1 else ""
 
 
 def kernels_carried(
     state: State, before: Scenario, after: Scenario, new: Units, scale: Scale
 ) -> tuple[Scenario, dict[str, str]]:
-    """`after` is `before` times `scale`. Gives it with its data in the `new` units, and records."""
+    """The scenario with its kernels from data in the `new` units, and the records of them.
+
+    `after` is `before` times `scale`, which is right only for a kernel that was in the scenario's
+    own units.
+    """
     corrections, now_in = {}, {}
     for group, dimension in DIMENSION_OF.items():
         if (unit := true_unit(state, before, group)) is not None:
@@ -117,5 +131,5 @@ def observed_carried(state: State, seen: Observed, new: Units, scale: Scale) -> 
         now_in = replace(now_in, **{dimension: unit})
     return {
         OBSERVED.name: observed_text([times(speed, factors.speed) for speed in seen]),
-        OBSERVED_UNITS.name: "" if now_in == new else f"{now_in.length}-{now_in.time}",
+        OBSERVED_UNITS.name: "" if now_in == new else now_in.text,
     }

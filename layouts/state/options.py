@@ -17,9 +17,10 @@ OPTIONS: dict[str, "Option[Any]"] = {}
 
 
 class Option(ABC, Generic[Value]):
-    """`default` is the text of the value that a link leaves out.
+    """A field of links that is no part of the scenario. `state[option]` gives its value.
 
-    An option that is `saved` goes into scenario files too.
+    `default` is the text of the value that a link leaves out. An option that is `saved` goes into
+    scenario files too.
     """
 
     name: str
@@ -35,13 +36,15 @@ class Option(ABC, Generic[Value]):
         """The form in which a link holds `text`. Raises ScenarioError if it is not valid."""
 
     @abstractmethod
-    def value(self, text: str) -> Value: ...
+    def value(self, text: str) -> Value:
+        """What a tidy text stands for."""
 
     def to_file(self, text: str) -> Any:
-        """As JSON data."""
+        """The text as JSON data, for a scenario file."""
         return text
 
     def from_file(self, data: Any) -> str:
+        """The text of what a scenario file holds. It has yet to be checked by `tidy`."""
         return data if isinstance(data, str) else json.dumps(data, separators=(",", ":"))
 
 

@@ -11,7 +11,7 @@ from layouts.state.options import Choice, Number
 from layouts.state.state import State
 from solvers import Profile, Scenario, Simulation, Speed, Status
 from solvers.interface.common import cache, remembered
-from solvers.interface.models import Over, Parameter, System, derived, model_in, system_of
+from solvers.interface.models import Parameter, System, model_in, system_of
 from solvers.interface.theory import Edge, Terms, edge_of
 from solvers.interface.waves import OUTBREAK as _OUTBREAK
 from solvers.interface.waves import TOLERANCE, Reason, is_linearly_determined, is_sigmoidal
@@ -32,11 +32,12 @@ OUTBREAK = Number(replace(_OUTBREAK, meaning="outbreak, as a share of S"), optio
 
 
 def speed(state: State, scenario: Scenario | None = None) -> Speed:
+    """The minimal speed of the state's scenario, or of another, such as the pinned one."""
     return state.once(cache.minimal_speed, scenario or state.scenario)
 
 
 def measured_speed(state: State) -> Simulation | None:
-    """Where theory gives no c*: the run from a spot, if its front's speed has settled."""
+    """The run from a spot, if theory gives no c* and the run's speed has settled."""
     found = speed(state)
     is_silent = found.status is Status.OUTSIDE_THEORY or found.reason is Reason.NOT_FOUND
     if not is_silent or found.reason is Reason.NEGATIVE_DENSITY or state[START] != "spot":
@@ -53,15 +54,18 @@ def edge(scenario: Scenario) -> Edge:
 def profile(
     state: State, scenario: Scenario | None = None, speed_ratio: float | None = None
 ) -> Profile:
+    """The wave's profile. By default it is that of the state's scenario, at the state's speed."""
     ratio = speed_ratio or state[SPEED_RATIO]
     return state.once(cache.wave_profile, scenario or state.scenario, ratio)
 
 
 def simulation(state: State) -> Simulation:
+    """The state's run, from the start that its options choose."""
     return state.once(cache.simulate, state.scenario, **simulation_arguments(state))
 
 
 def simulation_arguments(state: State) -> dict[str, Any]:
+    """The arguments for `simulate` that the state's options stand for."""
     start = state[START]
     arguments: dict[str, Any] = {"start": start}
     if start == "wave":
@@ -85,6 +89,7 @@ def size_matters(scenario: Scenario) -> bool:
 
 
 def is_surely_pulled(scenario: Scenario) -> bool:
+    """Whether the form of the rates shows that the leading edge alone sets the speed."""
     return is_linearly_determined(system_of(scenario))
 
 
@@ -94,6 +99,7 @@ def speed_column(scenario: Scenario, is_linear: bool) -> str:
 
 
 def decay_column(scenario: Scenario, is_linear: bool) -> str:
+    """A table's name for the decay rates that go with `speed_column`."""
     return "linear_decay" if is_linear and scenario.equations else "lambda_star"
 
 
@@ -103,17 +109,17 @@ def has_delay(scenario: Scenario) -> bool:
 
 
 def averages_over_delay(scenario: Scenario) -> bool:
-    return any(average.over is Over.DELAY for average in model_in(scenario).equations.averages)
+    """Whether the model has a term in delayed(…), so that the delay's kind matters."""
+    return model_in(scenario).averages_over_delay
 
 
 def names_tau(scenario: Scenario) -> bool:
     """Whether the scenario's τ is used as a number, as in I(t - tau) or exp(-mu*tau)."""
-    equations = model_in(scenario).equations
-    sizes = (each.size.inputs for each in equations.averages if each.over is not Over.DELAY)
-    return equations.constants[-1] in derived(equations).read_by_reactions.union(*sizes)
+    return model_in(scenario).names_tau
 
 
 def without_delay(scenario: Scenario) -> Edge:
+    """What linear theory would say if τ were 0."""
     return _without_delay(system_of(scenario))
 
 
@@ -127,10 +133,10 @@ def _without_delay(system: System) -> Edge:
 
 def generation(state: State) -> float:
     """About the time between one case and the next that it causes, with no delay; or 0."""
-    prompt = without_delay(state.pinned or state.scenario)
-    growth = prompt.speed * prompt.decay
+    undelayed = without_delay(state.pinned or state.scenario)
+    growth = undelayed.speed * undelayed.decay
     # Growth is the excess of infections over removals, which vanishes at R₀ = 1.
-    excess = 1 - 1 / prompt.r0 if prompt.r0 > 1 else 1
+    excess = 1 - 1 / undelayed.r0 if undelayed.r0 > 1 else 1
     return excess / growth if growth > 0 else 0
 
 
@@ -144,4 +150,8 @@ def natural_size(state: State, field: str) -> float:
         return 0
     if field in ("d1", "d2", "d3"):
         return max(map(scenario.value, ("d1", "d2", "d3")))
-    return {"delay.tau": 1 / growth, "rho": found.decay**-2}.get(field, growth / 10)
+    if field == "delay.tau":
+        return 1 / growth
+    if field == "rho":
+        return found.decay**-2
+    return growth / 10  # any other field is a rate, which starts well below the outbreak's own

@@ -16,34 +16,40 @@ from solvers.interface.models import (
     LIBRARY,
     MAX_CHARACTERS,
     MEASURED,
-    canonical,
     from_library,
     model_in,
-    model_of,
+    typed_model,
     typed_number,
 )
 
 KINDS = ("dispersal", "delay", "incidence")
-TEXT, PACKED_TEXT = "equations", "equations.z"
+TEXT = "equations"
+PACKED_TEXT = "equations.z"
 
+# The model of a link that names none.
 _FIRST_MODEL = "endemic"
 _LISTS = ("dispersal.distances", "dispersal.weights")
 _PARAMETER = "parameters."
+# Names that a link or an edit uses for something other than a parameter.
 _RESERVED = {"v", "model", "preset", "pin", "copy", "r0", TEXT, *KINDS}
+# A character takes up to four bytes. No more is unpacked, however well it was compressed.
+_MOST_TEXT_BYTES = 4 * MAX_CHARACTERS
 
 
 def link_name(field: str) -> str:
-    """A typed parameter called `time` or `ref` is `parameters.time` or `parameters.ref`."""
+    """A field's name in a link. A typed parameter called `time` is `parameters.time` there."""
     is_taken = field in _RESERVED or field in OPTIONS or query.TRACKING.fullmatch(field)
     return _PARAMETER + field if is_taken else field
 
 
 def written(scenario: Scenario, *, short: bool = False) -> dict[str, str]:
-    """A `short` form leaves out the model's defaults, and compresses its text."""
+    """The scenario as a link's fields. A `short` form leaves out defaults, and packs the text."""
     data = scenario.to_dict()
-    fields = {"model": scenario.model} | ({TEXT: scenario.equations} if scenario.equations else {})
+    fields = {"model": scenario.model}
+    if scenario.equations:
+        fields[TEXT] = scenario.equations
     fields |= {link_name(name): numbers.exact(value) for name, value in data["parameters"].items()}
-    for group in filter(data.__contains__, KINDS):
+    for group in [group for group in KINDS if group in data]:
         fields[group] = data[group].pop("kind")
         for name, value in data[group].items():
             values = value if isinstance(value, list) else [value]
@@ -52,27 +58,37 @@ def written(scenario: Scenario, *, short: bool = False) -> dict[str, str]:
 
 
 def _shortened(scenario: Scenario, fields: dict[str, str]) -> dict[str, str]:
-    model = model_in(scenario)
-    kernel_numbers = [name for name in fields if name.startswith(tuple(f"{k}." for k in KINDS))]
-    plain = {k: v for k, v in fields.items() if k not in kernel_numbers or k in _LISTS}
-    if scenario.equations and scenario.delay == "fixed":
-        # This is the default, but left unsaid it would draw a warning of no lag.
-        plain["delay.tau"] = "0"
-    bare = written(read(plain))
-    implied = {name: bare[name] for name in kernel_numbers if name not in _LISTS}
-    implied |= {group: default["kind"] for group, default in model.defaults.items()}
-    # `parameters.time` stays, so that `time` cannot be taken for it.
-    implied |= {
-        p.name: numbers.exact(p.default) for p in model.parameters if p.name == link_name(p.name)
-    }
+    implied = _implied(scenario, fields)
     kept = {name: text for name, text in fields.items() if text != implied.get(name)}
     if text := kept.pop(TEXT, None):
-        packed = base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
-        kept[PACKED_TEXT] = packed
+        packed = zlib.compress(text.encode(), zlib.Z_BEST_COMPRESSION)
+        kept[PACKED_TEXT] = base64.urlsafe_b64encode(packed).decode().rstrip("=")
     return kept
 
 
+def _implied(scenario: Scenario, fields: dict[str, str]) -> dict[str, str]:
+    """What each of the scenario's fields would be read as, if a link left it out."""
+    # A kernel's default numbers depend on its kind, so they are found by reading without them.
+    prefixes = tuple(f"{group}." for group in KINDS)
+    kernel_numbers = [name for name in fields if name.startswith(prefixes) and name not in _LISTS]
+    without_them = {name: text for name, text in fields.items() if name not in kernel_numbers}
+    if scenario.equations and scenario.delay == "fixed":
+        # This is the default, but left unsaid it would draw a warning of no lag.
+        without_them["delay.tau"] = "0"
+    defaults = written(read(without_them))
+    implied = {name: defaults[name] for name in kernel_numbers}
+
+    model = model_in(scenario)
+    implied |= {group: default["kind"] for group, default in model.defaults.items()}
+    for parameter in model.parameters:
+        # `parameters.time` stays, so that `time` cannot be taken for it.
+        if parameter.name == link_name(parameter.name):
+            implied[parameter.name] = numbers.exact(parameter.default)
+    return implied
+
+
 def text_in(fields: Mapping[str, str]) -> str | None:
+    """The model's text in these fields, unpacked if need be, or None if they hold none."""
     if PACKED_TEXT not in fields:
         return fields.get(TEXT)
     if TEXT in fields:
@@ -81,20 +97,16 @@ def text_in(fields: Mapping[str, str]) -> str | None:
         if re.fullmatch(r"[\w-]+", fields[PACKED_TEXT]):
             unpacker = zlib.decompressobj()
             packed = base64.urlsafe_b64decode(fields[PACKED_TEXT] + "==")
-            text = unpacker.decompress(packed, 4 * MAX_CHARACTERS + 1)
+            text = unpacker.decompress(packed, _MOST_TEXT_BYTES + 1)
             if unpacker.eof:
                 return text.decode()
     raise ScenarioError(PACKED_TEXT, "is cut short, damaged or too long. Copy the link again.")
 
 
-def parameter_names(text: str) -> set[str]:
-    return {parameter.name for parameter in model_of(CUSTOM, None, text).parameters}
-
-
 def read(given: Mapping[str, str]) -> Scenario:
-    """What is left out takes the model's default."""
+    """The scenario in these fields. What they leave out takes the model's default."""
     text = text_in(given)
-    fields = {k: v for k, v in given.items() if k not in ("model", TEXT, PACKED_TEXT)}
+    fields = {name: given[name] for name in given if name not in ("model", TEXT, PACKED_TEXT)}
     model = given.get("model", _FIRST_MODEL if text is None else CUSTOM)
     if model in LIBRARY and text is None:
         return changed(from_library(model), fields)
@@ -107,7 +119,7 @@ def read(given: Mapping[str, str]) -> Scenario:
         data["dispersal"] |= _take_lists(fields)
     if text is not None and model == CUSTOM:
         # The state ahead may be steady only with these values, so they go in with the text.
-        own = [name for name in fields if canonical(_field(name)) in parameter_names(text)]
+        own = [name for name in fields if typed_model(text).has_parameter(_field(name))]
         data["parameters"] = {_field(name): typed_number(fields.pop(name), name) for name in own}
         # So does the delay, which the text would otherwise be warned of lacking.
         if "delay.tau" in fields:
@@ -121,7 +133,7 @@ def _defaults(model: str, kinds: tuple[tuple[str, str], ...]) -> Scenario:
 
 
 def changed(scenario: Scenario, given: Mapping[str, str]) -> Scenario:
-    """With other kinds and numbers. `r0` is set last, by moving transmission."""
+    """The scenario with other kinds and numbers. `r0` is set last, by moving transmission."""
     fields = dict(given)
     if lists := _take_lists(fields):
         kind = {"kind": fields.pop("dispersal", scenario.dispersal)}
@@ -133,17 +145,22 @@ def changed(scenario: Scenario, given: Mapping[str, str]) -> Scenario:
         # A misspelt name is reported as that, whatever its value.
         scenario.value(_field(name))
     if fields:
-        scenario = scenario.replace({_field(k): typed_number(v, k) for k, v in fields.items()})
+        scenario = scenario.replace(
+            {_field(name): typed_number(text, name) for name, text in fields.items()}
+        )
     return scenario if r0 is None else reproduction.with_r0(scenario, typed_number(r0, "r0"))
 
 
 def retyped(scenario: Scenario, text: str) -> Scenario:
-    """With other equations. A slider keeps its value unless the text has changed that one."""
+    """The scenario with other equations. A slider keeps its value unless the text changes it."""
     data = scenario.to_dict()
     typed = {"model": CUSTOM, TEXT: text, "dispersal": data["dispersal"], "delay": data["delay"]}
     before = {parameter.name: parameter.default for parameter in model_in(scenario).parameters}
-    parameters = model_of(CUSTOM, None, text).parameters
-    kept = {p.name: scenario.value(p.name) for p in parameters if before.get(p.name) == p.default}
+    kept = {
+        parameter.name: scenario.value(parameter.name)
+        for parameter in typed_model(text).parameters
+        if before.get(parameter.name) == parameter.default
+    }
     try:
         return Scenario.from_dict(typed | {"parameters": kept})
     except ScenarioError:
@@ -155,6 +172,7 @@ def _field(name: str) -> str:
 
 
 def _take_lists(fields: dict[str, str]) -> dict[str, list[float]]:
+    """Remove a measured kernel's lists from the fields, and give them as numbers."""
     return {
         name.partition(".")[2]: [typed_number(each, name) for each in fields.pop(name).split(",")]
         for name in _LISTS

@@ -10,6 +10,9 @@ from solvers.interface.models import Model, model_in
 from solvers.interface.waves import front_compartment
 
 Value = TypeVar("Value")
+# In pixels. No screen asks for a size beyond these, so such a request gets the usual one.
+_SMALLEST_TYPE = 6
+_LARGEST_TYPE = 60
 
 
 @dataclass(frozen=True)
@@ -24,12 +27,22 @@ class Look:
 
     @classmethod
     def of(cls, data: object) -> "Look":
-        """From what assets/js/theme.js says of the screen."""
+        """The look that assets/js/theme.js reports for the screen."""
         data = data if isinstance(data, dict) else {}
         size = data.get("size")
-        size = size if isinstance(size, int | float) and 6 <= size <= 60 else cls.type_size
+        size = (
+            size
+            if isinstance(size, int | float) and _SMALLEST_TYPE <= size <= _LARGEST_TYPE
+            else cls.type_size
+        )
         theme = "dark" if data.get("dark") else "light"
-        return cls(theme, size, *(bool(data.get(name)) for name in ("narrow", "touch", "phone")))
+        return cls(
+            theme=theme,
+            type_size=size,
+            narrow=bool(data.get("narrow")),
+            touch=bool(data.get("touch")),
+            phone=bool(data.get("phone")),
+        )
 
 
 @dataclass(frozen=True)
@@ -63,6 +76,7 @@ class State:
 
     @property
     def options(self) -> Mapping[str, str]:
+        """The text of each option that is not at its default. This counts as reading them all."""
         self.reads.update(OPTIONS)
         return self._options
 
@@ -76,11 +90,11 @@ class State:
         return front_compartment(self.scenario) if self.scenario.equations else self.model.shown
 
     def without(self, *names: str) -> "State":
-        """With these options at their defaults."""
+        """The state with these options at their defaults."""
         return replace(self, _options={k: v for k, v in self.options.items() if k not in names})
 
     def once(self, solver: Callable[..., Value], *args: Hashable, **kwargs: Hashable) -> Value:
-        """Shares a result among the parts of one request, even with the cache off."""
+        """Call a solver once for all the parts of one request, even with the cache off."""
         key = (solver, args, tuple(kwargs.items()))
         if key not in self._results:
             self._results[key] = solver(*args, **kwargs)

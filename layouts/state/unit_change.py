@@ -14,7 +14,9 @@ from solvers.interface.models import DIMENSIONS, Scale, rescaled, times
 from solvers.interface.tables import front_speed
 
 # The field of an edit that says which of the two is meant.
-HOW, CONVERT, RENAME = "units.change", "convert", "rename"
+HOW = "units.change"
+CONVERT = "convert"
+RENAME = "rename"
 _FIELDS = {UNITS.name, "units.length", "units.time"}
 # The views' options that have a unit: the moment in Play, and the jump in Kernels.
 _OPTIONS_IN = {"time": "time", "jump": "length"}
@@ -30,7 +32,7 @@ def is_one(changes: Mapping[str, str]) -> bool:
 
 
 def wanted(state: State, changes: Mapping[str, str]) -> Units:
-    """`units.length` and `units.time` change one of the two names."""
+    """The units that an edit asks for. `units.length` and `units.time` each change one name."""
     text = changes.get(UNITS.name, state[UNITS])
     if changes.keys() & {"units.length", "units.time"}:
         length = changes.get("units.length", units(state).length)
@@ -39,20 +41,23 @@ def wanted(state: State, changes: Mapping[str, str]) -> Units:
 
 
 def applied(state: State, changes: Mapping[str, str]) -> State:
+    """The state after an edit that changes only its units."""
     how = changes.get(HOW, RENAME)
     if how not in (CONVERT, RENAME):
         raise ScenarioError(HOW, f"must be {CONVERT} or {RENAME}.")
-    return (converted if how == CONVERT else renamed)(state, wanted(state, changes))
+    new = wanted(state, changes)
+    return converted(state, new) if how == CONVERT else renamed(state, new)
 
 
 def renamed(state: State, new: Units) -> State:
-    """The model's numbers stay. What came from data is converted, since its units are facts."""
+    """The state with the same numbers under new names. Only what came from data is converted."""
     return _in_units(state, state.scenario, state.pinned, new, Scale())
 
 
 def converted(state: State, new: Units) -> State:
     """The same outbreak in other units. A pinned scenario that cannot follow is unpinned."""
-    scale, pinned = scale_to(state, new), None
+    scale = scale_to(state, new)
+    pinned = None
     if state.pinned:
         with suppress(ScenarioError):
             pinned = _checked(state.pinned, scale)
@@ -72,6 +77,7 @@ def changed_names(state: State, new: Units) -> list[tuple[str, str, float | None
 
 
 def scale_to(state: State, new: Units) -> Scale:
+    """What lengths and times are multiplied by. A unit of unknown size raises ScenarioError."""
     factors = []
     for old, name, factor in changed_names(state, new):
         if factor is None:
@@ -85,7 +91,7 @@ def scale_to(state: State, new: Units) -> Scale:
 
 
 def _checked(scenario: Scenario, scale: Scale) -> Scenario:
-    """Converted, and refused unless its c* is the old one in the new units."""
+    """The scenario converted. It is refused unless its c* is the old one in the new units."""
     found = rescaled(scenario, scale).scenario
     expected, speed = front_speed(scenario) * scale.speed, front_speed(found)
     if not (math.isnan(expected + speed) or math.isclose(speed, expected, rel_tol=_SAME_SPEED)):
@@ -96,11 +102,14 @@ def _checked(scenario: Scenario, scale: Scale) -> Scenario:
 def _in_units(
     state: State, scenario: Scenario, pinned: Scenario | None, new: Units, scale: Scale
 ) -> State:
-    """`scenario` and `pinned` are the state's, times `scale`."""
+    """The state with its options in the new units too.
+
+    `scenario` and `pinned` are the state's, already multiplied by `scale`.
+    """
     scenario, records = measurements.kernels_carried(state, state.scenario, scenario, new, scale)
     if state.pinned and pinned:
         pinned, _ = measurements.kernels_carried(state, state.pinned, pinned, new, scale)
-    options = {**state.options, **records, UNITS.name: f"{new.length}-{new.time}"}
+    options = {**state.options, **records, UNITS.name: new.text}
     # A preset's observed speed belongs to its numbers, so it follows only a conversion.
     if (seen := observed(state)) and (state[OBSERVED] or scale != Scale()):
         options |= measurements.observed_carried(state, seen, new, scale)

@@ -27,7 +27,10 @@ _NAME = re.compile(r"(\w([\w .]{0,14}\w)?)?")
 
 @dataclass(frozen=True)
 class UnitNames(Choice):
-    """A length and a time joined by a hyphen. The choices are only the usual ones."""
+    """The option that names a length and a time, joined by a hyphen.
+
+    Any short names are valid. The choices are only the usual ones.
+    """
 
     saved = True
 
@@ -42,7 +45,8 @@ class UnitNames(Choice):
 UNITS = UnitNames(
     "units",
     "Units",
-    {"": "None"} | {f"{x}-{t}": f"{x} and {t}" for x in LENGTHS for t in TIMES},
+    {"": "None"}
+    | {f"{length}-{time}": f"{length} and {time}" for length in LENGTHS for time in TIMES},
     "",
 )
 
@@ -58,21 +62,28 @@ class Units:
         return self.length if dimension == "length" else self.time
 
     @property
+    def text(self) -> str:
+        """Both names as a link holds them, as in km-day."""
+        return f"{self.length}-{self.time}"
+
+    @property
     def speed(self) -> str:
+        """The unit of speed, or nothing unless both of its parts are named."""
         time = f"({self.time})" if " " in self.time else self.time
         return f"{self.length}/{time}" if self.length and self.time else ""
 
     @property
     def per_length(self) -> str:
-        return self.length and f"per {self.length}"
+        return f"per {self.length}" if self.length else ""
 
 
 def units(state: State) -> Units:
+    """The names of the state's units."""
     return Units(*state[UNITS].split("-"))
 
 
 def size_of_unit(name: str, dimension: Dimension) -> float:
-    """In metres or days, for a name such as "km" or "weeks". 0 if it is not known."""
+    """The size of a unit such as "km" or "weeks", in metres or days. It is 0 if not known."""
     sizes = METRES if dimension == "length" else DAYS
     return sizes.get(recognised(name, sizes), 0.0)
 
@@ -86,7 +97,10 @@ def factor_between(old: str, new: str, dimension: Dimension) -> float | None:
 
 
 class Observed(NamedTuple):
-    """`speed` is NaN where only a range is known, and `high` may be infinite."""
+    """A speed seen in the field. `speed` is NaN where only a range is known.
+
+    `high` may be infinite.
+    """
 
     low: float
     speed: float
@@ -99,7 +113,7 @@ class Observed(NamedTuple):
 
 
 def observed_text(speeds: Iterable[float]) -> str:
-    """As a link holds it. The middle is empty where only a range is known."""
+    """The three speeds as a link holds them. The middle is empty where only a range is known."""
     return ",".join("" if math.isnan(speed) else numbers.exact(speed) for speed in speeds)
 
 
@@ -122,6 +136,8 @@ def _tidy_observed_units(text: str, scenario: Scenario) -> str:
 
 @dataclass(frozen=True)
 class Steadiness(Choice):
+    """The option that says whether the observed front was steady. Scenario files keep it."""
+
     saved = True
 
 
@@ -138,7 +154,7 @@ def observed_doubt(state: State) -> str:
 
 
 def observed(state: State) -> Observed | None:
-    """The link's own or else a preset's, while the scenario has that preset's model and units."""
+    """The observed speed: the link's own, or else that of the `observing_preset`."""
     if state[OBSERVED]:
         return Observed(*(float(part or "nan") for part in state[OBSERVED].split(",")))
     preset = observing_preset(state)
@@ -148,6 +164,7 @@ def observed(state: State) -> Observed | None:
 
 
 def observing_preset(state: State) -> Preset | None:
+    """The preset that has an observed speed, and the state's model and units, if any has."""
     for preset in PRESETS.values():
         same_units = units(state) == Units(preset.length_unit, preset.time_unit)
         if preset.observed_speed and same_units and preset.scenario.model == state.scenario.model:

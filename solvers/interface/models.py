@@ -5,10 +5,9 @@ from solvers.kernels.base import Kind
 from solvers.kernels.delay import Delay
 from solvers.kernels.dispersal import MEASURED, Dispersal
 from solvers.kernels.incidence import Incidence
-from solvers.model.derived import derived
 from solvers.model.dimensions import Dimension
-from solvers.model.library import CUSTOM, LIBRARY, MODELS, Model, model_of
-from solvers.model.names import canonical, symbol
+from solvers.model.library import CUSTOM, LIBRARY, MODELS, Model, typed_model
+from solvers.model.names import symbol
 from solvers.model.rescaling import DIMENSIONS, Scale, rescaled, times, with_kernels_rescaled
 from solvers.model.scenario import (
     ModelWarning,
@@ -21,7 +20,6 @@ from solvers.model.scenario import (
 from solvers.model.statements import MAX_CHARACTERS
 from solvers.model.suggestions import MendableError, steady_ahead, with_line
 from solvers.model.system import System, system_of
-from solvers.model.translation import Over
 from solvers.model.typeset import latex_name, latex_rows
 from solvers.model.typeset_terms import latex_sum
 from solvers.parameter import LARGEST, Parameter, quoted
@@ -48,13 +46,10 @@ __all__ = [
     "MendableError",
     "Model",
     "ModelWarning",
-    "Over",
     "Parameter",
     "Preset",
     "Scale",
     "System",
-    "canonical",
-    "derived",
     "editable_copy",
     "from_library",
     "is_typed_number",
@@ -63,13 +58,13 @@ __all__ = [
     "latex_rows",
     "latex_sum",
     "model_in",
-    "model_of",
     "quoted",
     "rescaled",
     "steady_ahead",
     "symbol",
     "system_of",
     "times",
+    "typed_model",
     "typed_number",
     "warnings_about",
     "with_kernels_rescaled",

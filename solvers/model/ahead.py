@@ -22,9 +22,10 @@ STEADY = 1e-9
 
 
 class StateAhead(NamedTuple):
-    """`levels` has a formula for each compartment. Those in `solved` are unknowns.
+    """The state ahead of the wave, as a formula for each compartment's level.
 
-    With `fills_up` the text has no `ahead:` line, and the unknowns start from empty land.
+    Those in `solved` are unknowns. With `fills_up` the text has no `ahead:` line, and the search
+    for the unknowns starts from empty land.
     """
 
     levels: dict[str, Formula]
@@ -43,7 +44,7 @@ def state_ahead(
     reactions: Mapping[str, Formula],
     defaults: Mapping[str, float],
 ) -> StateAhead:
-    """`defaults` are the parameters' values in the text."""
+    """The state ahead that the text gives or implies. `defaults` are its parameters' values."""
     if declarations.of_kind("ahead"):
         found = _as_written(declarations, translator)
     else:
@@ -54,10 +55,16 @@ def state_ahead(
 
 def uniform(reactions: Mapping[str, Formula], averages: Sequence[Average]) -> dict[str, Formula]:
     """The reactions where all is the same everywhere and always, so an average is its source."""
+    rates = substituted(reactions.values(), uniform_averages(averages))
+    return dict(zip(reactions, rates, strict=True))
+
+
+def uniform_averages(averages: Sequence[Average]) -> dict[str, Formula]:
+    """Each average in such a state, by its name, as a formula of the compartments alone."""
     sources: dict[str, Formula] = {}
     for average in averages:
         sources[average.name] = substituted([average.source], sources)[0]
-    return dict(zip(reactions, substituted(reactions.values(), sources), strict=True))
+    return sources
 
 
 def arbitrary_numbers(names: Sequence[str], shift: float = 0.0) -> dict[str, Formula]:
@@ -67,7 +74,8 @@ def arbitrary_numbers(names: Sequence[str], shift: float = 0.0) -> dict[str, For
 
 def with_those_fed(reactions: Mapping[str, Formula], present: Collection[str]) -> tuple[str, ...]:
     """The compartments that are present, and all that they or a constant inflow would fill."""
-    arbitrary = arbitrary_numbers(sorted({n for rate in reactions.values() for n in rate.inputs}))
+    inputs = {name for rate in reactions.values() for name in rate.inputs}
+    arbitrary = arbitrary_numbers(sorted(inputs))
     filled = set(present)
     while True:
         state = arbitrary | {name: ZERO for name in reactions if name not in filled}

@@ -17,6 +17,7 @@ DIFFUSION = {"xx": "curvature", "yy": "curvature y", "zz": "curvature z", LAPLAC
 
 
 def nodes(expression: Expression) -> Iterator[Expression]:
+    """The expression and every part within it."""
     yield expression
     for part in expression.parts:
         yield from nodes(part)
@@ -25,7 +26,9 @@ def nodes(expression: Expression) -> Iterator[Expression]:
 def differentiated(
     expression: Expression, directions: str, compartments: Collection[str], place: Place
 ) -> Expression:
-    """In space, a product's other factors are taken as constant, so (d u_x)_x is d u_xx.
+    """The expression's derivative in these directions, moved inwards onto its compartment.
+
+    In space, a product's other factors are taken as constant, so (d u_x)_x is d u_xx.
 
     Where they are not, the model is refused later, as diffusion times more than parameters.
     """
@@ -48,9 +51,7 @@ def differentiated(
     if kind in ("sum", "negated"):
         return expression._replace(parts=tuple(map(inner, parts)))
     if kind == "product":
-        moving = [part for part in parts if _holds_derivative(part)] or [
-            part for part in parts if any(node.text in compartments for node in nodes(part))
-        ]
+        moving = _moving_factors(parts, compartments)
         if len(moving) == 1:
             factors = (inner(part) if part is moving[0] else part for part in parts)
             return expression._replace(parts=tuple(factors))
@@ -60,8 +61,17 @@ def differentiated(
     raise place.error("only a compartment itself can move.", hint)
 
 
+def _moving_factors(
+    factors: tuple[Expression, ...], compartments: Collection[str]
+) -> list[Expression]:
+    """The factors that hold a derivative or, if none does, those that hold a compartment."""
+    if found := [factor for factor in factors if _holds_derivative(factor)]:
+        return found
+    return [each for each in factors if any(node.text in compartments for node in nodes(each))]
+
+
 def as_diffusion(expression: Expression) -> Expression:
-    """With each derivative as the diffusion that it is. Any other is refused."""
+    """The expression with each derivative as the diffusion that it is. Any other is refused."""
     kind, parts, directions, place = expression
     if kind != "derivative":
         return expression._replace(parts=tuple(map(as_diffusion, parts)))
@@ -88,7 +98,7 @@ def solved_for_rate(left: Expression, right: Expression, name: str) -> Expressio
     on_the_left = list(_terms(left))
     with_rate = next((term for term in on_the_left if _holds_rate(term, name)), None)
     if with_rate is None:
-        # Such as u_tt, which has its own message.
+        # This raises a better message for what it knows, such as u_tt.
         as_diffusion(left)
         raise left.place.error("this equation has no rate of change.", f"Write {name}_t = …")
     moved = [_negated(term) for term in on_the_left if term is not with_rate]
@@ -96,7 +106,7 @@ def solved_for_rate(left: Expression, right: Expression, name: str) -> Expressio
     if not (moved or factors or is_negative):
         return right
     terms = moved if moved and right.is_zero else [*moved, *_terms(right)]
-    # Each term is divided by itself, so that gains and losses stay apart.
+    # Each term is divided separately, so that gains and losses stay apart.
     terms = [_divided(_negated(term) if is_negative else term, factors) for term in terms]
     return Expression("sum", tuple(terms), "", right.place)
 
@@ -142,16 +152,16 @@ def _negated(term: Expression) -> Expression:
     return Expression("negated", (term,), "", term.place)
 
 
+def _inverted(factor: Expression) -> Expression:
+    if factor.kind == "inverse":
+        return factor.parts[0]
+    return Expression("inverse", (factor,), "", factor.place)
+
+
 def _divided(term: Expression, factors: list[Expression]) -> Expression:
     if not factors:
         return term
     if term.kind == "negated":
         return _negated(_divided(term.parts[0], factors))
-    inverses = [
-        factor.parts[0]
-        if factor.kind == "inverse"
-        else Expression("inverse", (factor,), "", factor.place)
-        for factor in factors
-    ]
     own = term.parts if term.kind == "product" else (term,)
-    return Expression("product", (*own, *inverses), "", term.place)
+    return Expression("product", (*own, *map(_inverted, factors)), "", term.place)

@@ -15,7 +15,10 @@ from solvers.numerics.arrays import Array, Mask
 
 
 class Constants(NamedTuple):
-    """Each has a row for each compartment or average, and a column for each set of parameters."""
+    """What the parameters fix, with a column for each set of them.
+
+    `sizes` has a row for each average, and the fields before it one for each compartment.
+    """
 
     ahead: Array
     dispersal_rates: Array
@@ -25,19 +28,24 @@ class Constants(NamedTuple):
 
 
 def constants_of(equations: Equations, values: Array) -> Constants:
-    """`values` has a row for each of `equations.constants`. Raises ScenarioError."""
-    program, n = derived(equations).constants, len(equations.compartments)
+    """What these values fix. `values` has a row for each of `equations.constants`.
+
+    Raises ScenarioError if a level, a rate or a size is negative or infinite, or if the state
+    ahead is not steady.
+    """
     if equations.solved_ahead:
         values = np.concatenate([values, _levels_ahead(equations, values)])
-    table = program.evaluate(program.plain_column, values)
-    ahead, rates, diffusivities, gains, losses, change = table[: 6 * n].reshape(6, n, -1)
-    sizes = table[6 * n : -1]
-
-    constants = Constants(ahead, rates, diffusivities, sizes, table[-1])
-    steady = np.abs(change) <= STEADY * (np.abs(gains) + np.abs(losses))
-    valid = table[: 3 * n].min() >= 0 and sizes.min(initial=0) >= 0 and table[:-1].max() < np.inf
-    if not (valid and steady.all()):
-        _explain(equations, constants, np.where(steady & np.isfinite(change), 0.0, change))
+    found = derived(equations).at_parameters(values)
+    constants = Constants(
+        found.ahead, found.dispersal_rates, found.diffusivities, found.sizes, found.r0
+    )
+    is_steady = np.abs(found.change) <= STEADY * (np.abs(found.gains) + np.abs(found.losses))
+    levels_and_rates = found.table[: 3 * len(found.ahead)]
+    all_but_r0 = found.table[:-1]
+    none_is_negative = levels_and_rates.min() >= 0 and found.sizes.min(initial=0) >= 0
+    if not (none_is_negative and all_but_r0.max() < np.inf and is_steady.all()):
+        change = np.where(is_steady & np.isfinite(found.change), 0.0, found.change)
+        _raise_first_fault(equations, constants, change)
     return constants
 
 
@@ -49,18 +57,16 @@ def _levels_ahead(equations: Equations, values: Array) -> Array:
 
 @remembered(last=128)
 def _levels_for_one(equations: Equations, values: tuple[float, ...]) -> Array:
-    """Each update of the page asks for these several times."""
+    """The solved levels for one set of values, which each update of the page asks for often."""
     return _levels_for_each(equations, np.array(values)[:, None])
 
 
 def _levels_for_each(equations: Equations, values: Array) -> Array:
     model = derived(equations)
-    program, n = model.constants, model.count
 
     def balance(levels: Array, sets: Mask) -> tuple[Array, Array]:
-        table = program.evaluate(program.plain_column, np.concatenate([values[:, sets], levels]))
-        gains, losses = table[3 * n : 5 * n].reshape(2, n, -1)
-        return gains[model.solved], losses[model.solved]
+        found = model.at_parameters(np.concatenate([values[:, sets], levels]))
+        return found.gains[model.solved], found.losses[model.solved]
 
     levels, is_free = solved_levels(
         balance, len(model.solved), values.shape[1], from_empty=equations.fills_up
@@ -77,26 +83,25 @@ def _levels_for_each(equations: Equations, values: Array) -> Array:
     return levels
 
 
-def _explain(equations: Equations, constants: Constants, change: Array) -> None:
-    ahead, rates, diffusivities, sizes, _ = constants
-    if fault := _first_bad(ahead):
-        name = equations.compartments[fault[0]]
+def _raise_first_fault(equations: Equations, constants: Constants, change: Array) -> None:
+    if fault := _first_bad(constants.ahead):
+        name = equations.compartments[fault.row]
         raise equations.place_of("ahead", name).error(
-            f"{name} would be {fault[1]:g} ahead of the wave.",
+            f"{name} would be {fault.value:g} ahead of the wave.",
             "It must be 0 or more, and finite." + _likely_causes(equations),
         )
-    if fault := _first_bad(rates) or _first_bad(diffusivities):
-        name = equations.compartments[fault[0]]
+    if fault := _first_bad(constants.dispersal_rates) or _first_bad(constants.diffusivities):
+        name = equations.compartments[fault.row]
         raise equations.place_of("equation", name).error(
-            f"the dispersal rate of {name} is {fault[1]:g}.",
+            f"the dispersal rate of {name} is {fault.value:g}.",
             "It must be finite and cannot be negative, so check its sign and its parameters.",
         )
-    if fault := _first_bad(sizes):
-        average = equations.averages[fault[0]]
+    if fault := _first_bad(constants.sizes):
+        average = equations.averages[fault.row]
         kind, hint = "width", "It must be 0 or more, and finite."
         if average.over is Over.LAG:
             kind, hint = "lag", "A lag looks back in time: write I(t - T), with T at least 0."
-        raise average.place.error(f"this {kind} is {fault[1]:g}.", hint)
+        raise average.place.error(f"this {kind} is {fault.value:g}.", hint)
     if change.any():
         k, point = np.argwhere(change)[0]
         name, given = equations.compartments[k], equations.declarations.of_kind("ahead")
@@ -114,29 +119,35 @@ def _likely_causes(equations: Equations) -> str:
     return "".join(f" Also see {doubt}" for doubt in doubts(equations.declarations))
 
 
-def _first_bad(rows: Array) -> tuple[int, float] | None:
+class _Fault(NamedTuple):
+    """A number that is negative, infinite or NaN, and the row that holds it."""
+
+    row: int
+    value: float
+
+
+def _first_bad(rows: Array) -> _Fault | None:
     if not rows.size or (rows.min() >= 0 and rows.max() < np.inf):
         return None
     row, column = np.argwhere(~((rows >= 0) & (rows < np.inf)))[0]
-    return int(row), float(rows[row, column])
+    return _Fault(int(row), float(rows[row, column]))
 
 
 def check_r0(equations: Equations, values: Array, constants: Constants) -> None:
-    """An R0 of the author's own must be above 1 just when a small outbreak grows."""
+    """Refuse an R0 of the author's own unless it is above 1 just when a small outbreak grows."""
     model, r0 = derived(equations), float(constants.r0[0])
     numbers = model.coupling_numbers
     with_levels = np.concatenate([values, constants.ahead[model.solved]])
-    table = numbers.evaluate(numbers.plain_column, with_levels).reshape(-1, 5)
+    table = numbers.evaluate(numbers.plain_column, with_levels)
+    new, rest, turnover, _lag, _spread = table.reshape(-1, 5).T
     matrix = np.zeros((model.count, model.count))
-    for coupling, (new, rest, *_) in zip(model.couplings, table, strict=True):
-        matrix[coupling.row, coupling.column] += new + rest
+    for coupling, slope in zip(model.couplings, new + rest, strict=True):
+        matrix[coupling.row, coupling.column] += slope
     matrix = matrix[np.ix_(model.infectious, model.infectious)]
     if not np.isfinite(matrix).all():
         return
-    growth, noise = (
-        np.linalg.eigvals(matrix).real.max(),
-        STEADY * table[:, 2].max(initial=0),
-    )
+    growth = np.linalg.eigvals(matrix).real.max()
+    noise = STEADY * turnover.max(initial=0)
     if (growth > noise and not r0 > 1) or (growth < -noise and not r0 < 1):
         raise equations.declarations.definitions["R0"].place.error(
             f"this R0 is {r0:.4g}, yet a small outbreak {'grows' if growth > 0 else 'shrinks'}.",

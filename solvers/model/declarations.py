@@ -1,5 +1,6 @@
 """What a text declares, with every name checked and every expression read."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
@@ -11,6 +12,7 @@ from solvers.model.source import Place
 from solvers.model.statements import Statement
 from solvers.parameter import ScenarioError
 
+# The solvers' matrices grow with the square of this, and the page must stay quick.
 MAX_COMPARTMENTS = 16
 
 _RESERVED = {
@@ -23,7 +25,9 @@ _RESERVED = {
 
 @dataclass(frozen=True)
 class Declarations:
-    """`compartments` maps each to the line that first names it. `definitions` holds parameters,
+    """A text's statements, with the names that they declare.
+
+    `compartments` maps each to the line that first names it. `definitions` holds parameters,
     definitions and functions, each after those that it uses.
     """
 
@@ -32,10 +36,12 @@ class Declarations:
     definitions: dict[str, Statement]
 
     def of_kind(self, *kinds: str) -> list[Statement]:
+        """The statements of these kinds, in the order of the text."""
         return [statement for statement in self.statements if statement.kind in kinds]
 
 
 def declared(text: str) -> Declarations:
+    """What the text declares. If it is refused, lines such as `dSdt = …` are tried as equations."""
     found = statements.read(text)
     try:
         return _declared(found)
@@ -82,6 +88,7 @@ def _check_own_tau(definition: Statement, lines: list[Statement]) -> None:
 
 
 def _names(found: list[Statement]) -> tuple[dict[str, Statement], dict[str, Statement]]:
+    """The compartments, and the definitions and functions, each with the line that declares it."""
     compartments: dict[str, Statement] = {}
     seen: dict[tuple[str, str], Statement] = {}
     for line in found:
@@ -108,28 +115,36 @@ def _names(found: list[Statement]) -> tuple[dict[str, Statement], dict[str, Stat
                 if key[1] in hints.PROGRAM_NAMES
                 else f"Keep either this or the one on line {seen[key].place.line}.",
             )
+    _check_declared(found, compartments, seen.values())
+    return compartments, {name: line for (kind, name), line in seen.items() if kind == "definition"}
+
+
+def _check_declared(
+    found: list[Statement], compartments: Collection[str], declaring: Iterable[Statement]
+) -> None:
+    """There must be a compartment, and each line must name the kind of thing that it is about."""
     if not compartments:
         for line in found:
             if line.names[0].endswith("_tt"):
                 raise line.place.error("this is a second derivative in time.", hints.SECOND_IN_TIME)
         raise Place(1).error("there is no equation.", "Write one, such as u' = D[u] + u*(1 - u).")
-    for (kind, _), line in seen.items():
+    for line in declaring:
         name = line.names[0]
-        if kind == "definition" and name in compartments:
+        if line.kind in ("definition", "function") and name in compartments:
             raise line.place.error(
                 f"{name} is already a compartment.",
                 f"For its level before the wave, write ahead: {name} = …",
             )
-        if kind in ("ahead", "show", "seed") and name not in compartments:
+        if line.kind in ("ahead", "show", "seed") and name not in compartments:
             close = nearest(name, compartments)
             choices = f"The compartments are {', '.join(compartments)}."
             raise line.place.error(
                 f"{name} is not a compartment.", f"Did you mean {close}?" if close else choices
             )
-    return compartments, {name: line for (kind, name), line in seen.items() if kind == "definition"}
 
 
 def _ordered(definitions: dict[str, Statement]) -> dict[str, Statement]:
+    """The definitions, each after those that it uses. A cycle is refused."""
     uses = {
         name: [
             word

@@ -22,35 +22,42 @@ from solvers.parameter import Parameter, ScenarioError
 Dimension = Literal["length", "time"]
 
 _ALIKE = (op.ADD, op.SUBTRACT, op.MIN, op.MAX, op.AT_LEAST)
+# Powers are small whole numbers or simple fractions, so anything below this is a rounded 0.
 _ROUNDING = 1e-9
 _HAS_A_UNIT = re.compile(r"\b(rate|per|time|period|distance|length|width)s?\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Powers:
-    """`of` each parameter. The equations fix only a product of those that are `tied`."""
+    """The power of one dimension in the unit `of` each parameter.
+
+    The equations fix only a product of those that are `tied`.
+    """
 
     of: dict[str, float]
     tied: tuple[str, ...]
 
 
 def powers(equations: Equations, dimension: Dimension, *, diffuses: bool) -> Powers:
-    """`diffuses` says that D[u] is u_xx. Raises ScenarioError if no powers suit the text."""
+    """The power of length or of time in each parameter. `diffuses` says that D[u] is u_xx.
+
+    Raises ScenarioError if no powers suit the text.
+    """
     parameters = sorted(equations.parameters, key=_likeliest_to_have_a_unit)
-    system = _System(equations, [parameter.name for parameter in parameters], dimension)
+    unknowns = _PowerEquations(equations, [parameter.name for parameter in parameters], dimension)
     for owner, formula, length, time in _requirements(equations, diffuses):
-        system.require(formula, length if dimension == "length" else time)
-        if not system.is_consistent():
+        unknowns.require(formula, length if dimension == "length" else time)
+        if not unknowns.is_consistent():
             raise ScenarioError(
                 "units",
                 f"{owner} has a unit of {dimension} built in, as when a rate is written as a "
                 "plain number or left out. Give that number a name, as a parameter, to convert.",
             )
-    return system.solved()
+    return unknowns.solved()
 
 
 def _likeliest_to_have_a_unit(parameter: Parameter) -> tuple[bool, bool]:
-    """Sorts first. Of `contacts*chance`, the first is to take the unit."""
+    """A key that sorts rates before shares: of `contacts*chance`, the first is to take the unit."""
     return not _HAS_A_UNIT.search(parameter.meaning), 0 <= parameter.default < 1
 
 
@@ -59,7 +66,7 @@ def _requirements(equations: Equations, diffuses: bool) -> Iterator[tuple[str, F
     for k, name in enumerate(equations.compartments):
         owner = f"the equation of {name}"
         yield owner, equations.reactions[k], 0, -1
-        yield owner, equations.dispersal_rates[k], 2 * diffuses, -1
+        yield owner, equations.dispersal_rates[k], 2 if diffuses else 0, -1
         yield owner, equations.diffusivities[k], 2, -1
         yield f"the level of {name} ahead", equations.ahead[k], 0, 0
     for average in equations.averages:
@@ -69,10 +76,11 @@ def _requirements(equations: Equations, diffuses: bool) -> Iterator[tuple[str, F
         yield "the formula for R0", equations.r0, 0, 0
 
 
-class _System:
-    """A power is a row: its multiple of each parameter's power, and last a constant.
+class _PowerEquations:
+    """The linear equations that the parameters' powers must meet.
 
-    `rows` are those that must be 0.
+    A formula's power is a row: its multiple of each parameter's power, and last a constant. `rows`
+    are those that must be 0.
     """
 
     def __init__(self, equations: Equations, names: list[str], dimension: Dimension) -> None:
@@ -98,7 +106,9 @@ class _System:
         return self.known[formula]
 
     def from_parts(self, formula: Formula) -> Array:
-        operation, none = formula.operation, 0 * self.one
+        """The power of one operation. What it demands of its parts joins the equations."""
+        operation = formula.operation
+        none = 0 * self.one
         if operation == INPUT and formula.name in self.sources:
             return self.power(self.sources[formula.name])
         if operation in (INPUT, NUMBER):

@@ -6,9 +6,10 @@ from itertools import pairwise
 from solvers.model import hints
 from solvers.model.calculus import nodes
 from solvers.model.declarations import Declarations
-from solvers.model.notation import SIDE_BY_SIDE, UNSEEN, words
+from solvers.model.notation import SIDE_BY_SIDE, UNSEEN
 from solvers.model.pasted.rates import RATE_NAME
 from solvers.model.source import Place
+from solvers.model.statements import words_in
 from solvers.model.syntax import Expression
 
 _FORGOTTEN = {
@@ -20,7 +21,7 @@ _FORGOTTEN = {
 
 
 def doubts(declarations: Declarations) -> list[str]:
-    """Each once, at the first line that gives rise to it."""
+    """The warnings about a text, each once, at the first line that gives rise to it."""
     found: dict[str, Place] = {}
     for place, doubt in _doubts(declarations):
         found.setdefault(doubt, place)
@@ -28,6 +29,7 @@ def doubts(declarations: Declarations) -> list[str]:
 
 
 def first_use(declarations: Declarations, names: Collection[str]) -> Place | None:
+    """Where an expression first uses one of these names, if any does."""
     expressions = (line.expression for line in declarations.statements if line.expression)
     uses = (node for each in expressions for node in nodes(each) if node.text in names)
     return next((node.place for node in uses), None)
@@ -35,7 +37,7 @@ def first_use(declarations: Declarations, names: Collection[str]) -> Place | Non
 
 def _doubts(declarations: Declarations) -> Iterator[tuple[Place, str]]:
     lines = [line for line in declarations.statements if line.expression]
-    used = {word for line in lines if line.expression for word in words(line.expression)}
+    used = words_in(lines)
     for line in lines:
         assert line.expression
         yield from ((line.place, doubt) for doubt in line.doubts)
@@ -122,6 +124,7 @@ def _is_number(factor: Expression) -> bool:
 
 
 def _about_power(node: Expression, compartments: Collection[str]) -> str | None:
+    """A warning for S^0, which may be a level, or for e^-mu T, whose power ends before the T."""
     if node.kind == "power":
         base, exponent = node.parts
         if base.text in compartments and (exponent.kind, exponent.text) == ("number", "0"):

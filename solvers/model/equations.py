@@ -13,16 +13,22 @@ from solvers.model.doubts import doubts, first_use
 from solvers.model.formula import ZERO, Formula, derivatives, named, number, substituted
 from solvers.model.notation import Reader, words
 from solvers.model.source import Place
-from solvers.model.statements import Statement, lines_of
+from solvers.model.statements import Statement, lines_of, words_in
 from solvers.model.translation import Average, Translator, curvature_of, dispersal_of
 from solvers.parameter import Parameter, ScenarioError
 
+# Each parameter has a slider on the page, and a field in the link.
 MAX_PARAMETERS = 60
+# A slider is logarithmic if its ends differ by this factor, as its low end would else be cramped.
+_WIDE_RANGE = 20
 
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """Each tuple of formulas follows `compartments`. Only `reactions` read the state."""
+    """A model as it was read from its text. Its numbers are still names.
+
+    Each tuple of formulas follows `compartments`. Only `reactions` read the state.
+    """
 
     text: str
     declarations: Declarations
@@ -69,7 +75,7 @@ class Equations:
         return None
 
     def place_of(self, kind: str, name: str) -> Place:
-        """Of the line of that kind for the name, or else of the compartment's first line."""
+        """The place of the line of that kind for the name, or else of the name's first line."""
         lines = [line for line in self.declarations.of_kind(kind) if line.names[0] == name]
         return (lines[0] if lines else self.declarations.compartments[name]).place
 
@@ -88,27 +94,12 @@ class Equations:
 
 @remembered(last=128)
 def read_equations(text: str) -> Equations:
-    """Raises ScenarioError, with the line at fault and a hint."""
+    """Read a model's text. A mistake raises a ScenarioError with the line at fault and a hint."""
     declarations = declared(text)
-    translator, compartments = Translator(declarations), tuple(declarations.compartments)
+    compartments = tuple(declarations.compartments)
+    translator = Translator(declarations)
     parameters = _define(declarations, translator)
-    rates, warnings = dict.fromkeys(compartments, ZERO), doubts(declarations)
-    for line in declarations.of_kind("equation", "flow"):
-        rate = _formula(line, translator)
-        source, target = line.names if line.kind == "flow" else ("", *line.names)
-        _check_movement(rate, "" if source else target, line, translator)
-        if source and not _holds(rate, source, translator.averages):
-            warnings.append(
-                f"line {line.place.line}: the flow out of {source} does not contain {source}, so "
-                f"it goes on when {source} is empty. If it is per head, multiply by {source}."
-            )
-        if source:
-            rates[source] -= rate
-        if target:
-            rates[target] += rate
-
-    for name, rate in rates.items():
-        _check_same_in_all_directions(rate, name, declarations.compartments[name].place)
+    rates, about_flows = _rates(declarations, translator)
     reactions = tuple(substituted(rates.values(), dict.fromkeys(translator.movements, ZERO)))
     ahead, solved_ahead, fills_up = state_ahead(
         declarations,
@@ -116,10 +107,6 @@ def read_equations(text: str) -> Equations:
         dict(zip(compartments, reactions, strict=True)),
         {parameter.name: parameter.default for parameter in parameters},
     )
-    r0 = None
-    if "R0" in translator.values and "R0" not in (*compartments, *(p.name for p in parameters)):
-        line = declarations.definitions["R0"]
-        r0 = _constant(substituted([translator.values["R0"]], ahead)[0], line, translator)
     return Equations(
         text=text,
         declarations=declarations,
@@ -133,10 +120,53 @@ def read_equations(text: str) -> Equations:
         solved_ahead=solved_ahead,
         fills_up=fills_up,
         seeded=tuple(line.names[0] for line in declarations.of_kind("seed")),
-        r0=r0,
+        r0=_own_r0(declarations, translator, parameters, ahead),
         shown=next((line.names[0] for line in declarations.of_kind("show")), None),
-        warnings=tuple(warnings),
+        warnings=(*doubts(declarations), *about_flows),
     )
+
+
+def _rates(
+    declarations: Declarations, translator: Translator
+) -> tuple[dict[str, Formula], list[str]]:
+    """Each compartment's whole rate of change, with its movement, and warnings about flows."""
+    rates = dict.fromkeys(declarations.compartments, ZERO)
+    warnings = []
+    for line in declarations.of_kind("equation", "flow"):
+        rate = _formula(line, translator)
+        # An equation is a flow from nowhere.
+        source, target = line.names if line.kind == "flow" else ("", *line.names)
+        _check_movement(rate, "" if source else target, line, translator)
+        if source and not _holds(rate, source, translator.averages):
+            warnings.append(
+                f"line {line.place.line}: the flow out of {source} does not contain {source}, so "
+                f"it goes on when {source} is empty. If it is per head, multiply by {source}."
+            )
+        if source:
+            rates[source] -= rate
+        if target:
+            rates[target] += rate
+    for name, rate in rates.items():
+        _check_same_in_all_directions(rate, name, declarations.compartments[name].place)
+    return rates, warnings
+
+
+def _own_r0(
+    declarations: Declarations,
+    translator: Translator,
+    parameters: tuple[Parameter, ...],
+    ahead: dict[str, Formula],
+) -> Formula | None:
+    """The text's formula for R0 at the state ahead, unless R0 is a compartment or a parameter."""
+    taken = (*declarations.compartments, *(parameter.name for parameter in parameters))
+    if "R0" not in translator.values or "R0" in taken:
+        return None
+    r0 = substituted([translator.values["R0"]], ahead)[0]
+    if r0.reads(translator.varying):
+        raise declarations.definitions["R0"].place.error(
+            "this value of R0 depends on a compartment.", "Make it of parameters."
+        )
+    return r0
 
 
 def _formula(line: Statement, translator: Translator) -> Formula:
@@ -144,19 +174,9 @@ def _formula(line: Statement, translator: Translator) -> Formula:
     return translator.formula(line.expression)
 
 
-def _constant(formula: Formula, line: Statement, translator: Translator) -> Formula:
-    if formula.reads(translator.varying):
-        raise line.place.error(
-            f"this value of {line.names[0]} depends on a compartment.", "Make it of parameters."
-        )
-    return formula
-
-
 def _define(declarations: Declarations, translator: Translator) -> tuple[Parameter, ...]:
     """Give the translator every name's meaning. A name for plain numbers is a parameter."""
-    used = {
-        w for line in declarations.statements if line.expression for w in words(line.expression)
-    }
+    used = words_in(declarations.statements)
     own = {*declarations.definitions, *declarations.compartments, "tau"}
     parameters = {}
     for name, line in declarations.definitions.items():
@@ -183,7 +203,7 @@ def _define(declarations: Declarations, translator: Translator) -> tuple[Paramet
 
 def _parameter(line: Statement, value: float, translator: Translator) -> Parameter:
     name = line.names[0]
-    low, high = (value / 10, value * 10) if value > 0 else (2 * value, -2 * value or 1.0)
+    low, high = _default_range(value)
     if line.limits:
         ends = list(_ends(line, translator))
         if len(ends) != 2 or not ends[0] < ends[1]:
@@ -198,19 +218,27 @@ def _parameter(line: Statement, value: float, translator: Translator) -> Paramet
         value,
         low,
         high,
-        log=low > 0 and high >= 20 * low,
+        log=low > 0 and high >= _WIDE_RANGE * low,
         zero_allowed=True,
         signed=not line.limits or min(low, value) < 0,
     )
     try:
-        for each in (value, low, high)[: 3 if line.limits else 1]:
+        for each in (value, low, high) if line.limits else (value,):
             parameter.checked(each)
     except ScenarioError as error:
         raise line.place.error(f"{name} {error.problem}", "Choose other units.") from None
     return parameter
 
 
+def _default_range(value: float) -> tuple[float, float]:
+    """The ends of a slider for which the text gives none."""
+    if value > 0:
+        return value / 10, value * 10
+    return 2 * value, -2 * value or 1.0
+
+
 def _ends(line: Statement, translator: Translator) -> Iterator[float]:
+    """The ends of a parameter's range, for as long as they are plain numbers."""
     assert line.limits
     row = line.limits.parts
     for end in row[0].parts if len(row) == 1 and row[0].kind == "group" else ():
@@ -220,6 +248,7 @@ def _ends(line: Statement, translator: Translator) -> Iterator[float]:
 
 
 def _check_movement(rate: Formula, owner: str, line: Statement, translator: Translator) -> None:
+    """Refuse movement other than that of the `owner`, times parameters."""
     for movement in sorted(rate.inputs & translator.movements.keys()):
         moved = translator.movements[movement]
         if moved != owner:
@@ -254,6 +283,7 @@ def _check_same_in_all_directions(rate: Formula, name: str, place: Place) -> Non
 
 
 def _holds(formula: Formula, name: str, averages: list[Average]) -> bool:
+    """Whether the formula depends on the compartment, directly or through an average."""
     names = {name}
     for average in averages:
         if average.source.reads(names):

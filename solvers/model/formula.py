@@ -13,7 +13,12 @@ import numpy as np
 
 from solvers.numerics import interpreter as op
 
-NUMBER, INPUT = -1, -2
+# The two kinds of leaf. They are negative, so that no operation of the interpreter has their codes.
+NUMBER = -1
+INPUT = -2
+# Small whole powers are multiplied out, which is quicker and holds for a negative base too.
+_MULTIPLIED_OUT = (0, 1, 2, 3, 4)
+_ARITHMETIC = (op.ADD, op.SUBTRACT, op.MULTIPLY, op.DIVIDE)
 
 _Value = TypeVar("_Value")
 _ON_NUMBERS: dict[int, Callable[..., Any]] = {
@@ -36,7 +41,11 @@ _ON_NUMBERS: dict[int, Callable[..., Any]] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Formula:
-    """An operation on `parts`, a number with a `value`, or an input with a `name`."""
+    """An operation on `parts`, a number with a `value`, or an input with a `name`.
+
+    `inputs` names every input that it depends on. Equal formulas are the same object, so compare
+    them with `is`.
+    """
 
     operation: int
     parts: tuple["Formula", ...]
@@ -56,7 +65,13 @@ class Formula:
     def __truediv__(self, other: "Formula") -> "Formula":
         return apply(op.DIVIDE, self, other)
 
+    @property
+    def is_negation(self) -> bool:
+        """Whether it is −a, which is held as 0 − a."""
+        return self.operation == op.SUBTRACT and self.parts[0] is ZERO
+
     def reads(self, names: Collection[str]) -> bool:
+        """Whether it depends on any of these inputs."""
         return not self.inputs.isdisjoint(names)
 
 
@@ -67,6 +82,7 @@ _making = threading.Lock()
 def _shared(
     operation: int, parts: tuple[Formula, ...], value: float = 0.0, name: str = ""
 ) -> Formula:
+    """The one object for this formula, which is made if none exists yet."""
     key = (operation, *map(id, parts), value, name)
     with _making:
         if (found := _made.get(key)) is None:
@@ -76,18 +92,23 @@ def _shared(
 
 
 def number(value: float) -> Formula:
+    """The formula that is this number."""
+    # Adding 0 turns −0 into 0, so that there is only one ZERO.
     return _shared(NUMBER, (), float(value) + 0.0)
 
 
 def named(name: str) -> Formula:
+    """The formula that is the input of this name."""
     return _shared(INPUT, (), name=name)
 
 
-ZERO, ONE, TWO = number(0), number(1), number(2)
+ZERO = number(0)
+ONE = number(1)
+TWO = number(2)
 
 
 def apply(operation: int, *parts: Formula) -> Formula:
-    """The operation, less what is plainly 0 or 1."""
+    """The operation on these parts, simplified where a part is 0 or 1, or both are numbers."""
     a, b = parts[0], parts[-1]
     if operation in (op.ADD, op.SUBTRACT) and b is ZERO:
         return a
@@ -102,28 +123,33 @@ def apply(operation: int, *parts: Formula) -> Formula:
     if a.operation == b.operation == NUMBER:
         with np.errstate(all="ignore"):
             return number(_ON_NUMBERS[operation](*(part.value for part in parts)))
-    if operation == op.POWER and b.operation == NUMBER and b.value in (0, 1, 2, 3, 4):
+    if operation == op.POWER and b.operation == NUMBER and b.value in _MULTIPLIED_OUT:
         return ONE if b is ZERO else a * apply(op.POWER, a, number(b.value - 1))
     return _without_cancellation(operation, a, b) or _shared(operation, parts)
 
 
 def _without_cancellation(operation: int, a: Formula, b: Formula) -> Formula | None:
-    """The leading edge is far too small to survive being added to 1."""
+    """An accurate form of 1 − exp(z), exp(z) − 1 or log(1 + z), or None for anything else.
+
+    At the leading edge z is far too small to survive being added to 1. RISE(z) is 1 − exp(−z).
+    """
     if operation == op.SUBTRACT and a is ONE and b.operation == op.EXP:
         return apply(op.RISE, ZERO - b.parts[0])
     if operation == op.SUBTRACT and b is ONE and a.operation == op.EXP:
         return a * apply(op.RISE, a.parts[0])
     if operation == op.LOG and a.operation == op.ADD and ONE in a.parts:
-        return apply(op.LOG1P, a.parts[a.parts[0] is ONE])
+        first, second = a.parts
+        return apply(op.LOG1P, second if first is ONE else first)
     return None
 
 
 def total(formulas: Iterable[Formula]) -> Formula:
+    """The sum of the formulas, which is ZERO if there are none."""
     return sum(formulas, ZERO)
 
 
 def in_order(roots: Iterable[Formula]) -> list[Formula]:
-    """Every part once, after its own parts."""
+    """Every part of these formulas once, each after its own parts."""
     done: dict[Formula, None] = {}
     waiting = list(roots)[::-1]
     while waiting:
@@ -136,14 +162,17 @@ def in_order(roots: Iterable[Formula]) -> list[Formula]:
 
 
 def _fold(roots: Iterable[Formula], rule: Callable[..., _Value]) -> list[_Value]:
-    """`rule(formula, *what it gave for the parts)`, from the leaves up."""
-    roots, found = list(roots), dict[Formula, _Value]()
+    """Apply `rule(formula, *what it gave for the parts)` from the leaves up to each root."""
+    roots = list(roots)
+    found: dict[Formula, _Value] = {}
     for formula in in_order(roots):
         found[formula] = rule(formula, *(found[part] for part in formula.parts))
     return [found[root] for root in roots]
 
 
 def substituted(roots: Iterable[Formula], values: Mapping[str, Formula]) -> list[Formula]:
+    """The formulas with these values in place of the inputs that they name, and simplified."""
+
     def rule(formula: Formula, *parts: Formula) -> Formula:
         if parts == formula.parts:
             return values.get(formula.name, formula)
@@ -153,44 +182,50 @@ def substituted(roots: Iterable[Formula], values: Mapping[str, Formula]) -> list
 
 
 def derivatives(roots: Iterable[Formula], name: str) -> list[Formula]:
-    def rule(f: Formula, *slopes: Formula) -> Formula:
-        if name not in f.inputs:
+    """Each formula's derivative with respect to the input `name`."""
+
+    def rule(formula: Formula, *slopes: Formula) -> Formula:
+        if name not in formula.inputs:
             return ZERO
-        if not slopes:
-            return ONE
-        a, b, da, db = f.parts[0], f.parts[-1], slopes[0], slopes[-1]
-        match f.operation:
-            case op.ADD | op.SUBTRACT:
-                return apply(f.operation, da, db)
-            case op.MULTIPLY:
-                return da * b + a * db
-            case op.DIVIDE:
-                return (da - f * db) / b
-            case op.POWER:
-                return b * apply(op.POWER, a, b - ONE) * da + f * apply(op.LOG, a) * db
-            case op.MIN | op.MAX:
-                # At a tie, as in max(0, I) where I = 0, follow the one that rises with the input.
-                if (db is ZERO) == (f.operation == op.MAX):
-                    first = apply(op.AT_LEAST, a, b)
-                else:
-                    first = ONE - apply(op.AT_LEAST, b, a)
-                larger, smaller = (da, db) if f.operation == op.MAX else (db, da)
-                return first * larger + (ONE - first) * smaller
-            case op.EXP:
-                return f * da
-            case op.LOG:
-                return da / a
-            case op.SQRT:
-                return da / (TWO * f)
-            case op.TANH:
-                return (ONE - f * f) * da
-            case op.RISE:
-                return apply(op.EXP, ZERO - a) * da
-            case op.LOG1P:
-                return da / (ONE + a)
-        return ZERO
+        return _chain_rule(formula, slopes[0], slopes[-1]) if slopes else ONE
 
     return _fold(roots, rule)
+
+
+def _chain_rule(formula: Formula, da: Formula, db: Formula) -> Formula:
+    """The derivative of an operation on a, or on a and b, from their derivatives da and db."""
+    a, b = formula.parts[0], formula.parts[-1]
+    match formula.operation:
+        case op.ADD | op.SUBTRACT:
+            return apply(formula.operation, da, db)
+        case op.MULTIPLY:
+            return da * b + a * db
+        case op.DIVIDE:
+            return (da - formula * db) / b
+        case op.POWER:
+            return b * apply(op.POWER, a, b - ONE) * da + formula * apply(op.LOG, a) * db
+        case op.MIN | op.MAX:
+            is_max = formula.operation == op.MAX
+            # At a tie, as in max(0, I) where I = 0, follow the one that rises with the input.
+            if (db is ZERO) == is_max:
+                a_is_larger = apply(op.AT_LEAST, a, b)
+            else:
+                a_is_larger = ONE - apply(op.AT_LEAST, b, a)
+            if_larger, otherwise = (da, db) if is_max else (db, da)
+            return a_is_larger * if_larger + (ONE - a_is_larger) * otherwise
+        case op.EXP:
+            return formula * da
+        case op.LOG:
+            return da / a
+        case op.SQRT:
+            return da / (TWO * formula)
+        case op.TANH:
+            return (ONE - formula * formula) * da
+        case op.RISE:
+            return apply(op.EXP, ZERO - a) * da
+        case op.LOG1P:
+            return da / (ONE + a)
+    return ZERO  # a comparison is level on both sides
 
 
 def gains_and_losses(
@@ -202,32 +237,39 @@ def gains_and_losses(
     difference of parameters, such as births less deaths, goes to the side that its value says.
     """
 
-    def rule(f: Formula, *parts: tuple[Formula, Formula]) -> tuple[Formula, Formula]:
-        if f.operation == NUMBER and f.value < 0:
-            return ZERO, number(-f.value)
-        negation = f.operation == op.SUBTRACT and f.parts[0] is ZERO
-        signed = f.reads(varying) or negation or f.operation in (op.MULTIPLY, op.DIVIDE)
-        if by_value and not signed and f.operation == op.SUBTRACT:
-            return apply(op.MAX, f, ZERO), apply(op.MAX, ZERO - f, ZERO)
-        if not signed or not op.ADD <= f.operation <= op.DIVIDE:
-            return f, ZERO
+    def rule(formula: Formula, *parts: tuple[Formula, Formula]) -> tuple[Formula, Formula]:
+        if formula.operation == NUMBER and formula.value < 0:
+            return ZERO, number(-formula.value)
+        if formula.operation not in _ARITHMETIC:
+            return formula, ZERO
+        is_split = (
+            formula.reads(varying)
+            or formula.is_negation
+            or formula.operation in (op.MULTIPLY, op.DIVIDE)
+        )
+        if by_value and not is_split and formula.operation == op.SUBTRACT:
+            return apply(op.MAX, formula, ZERO), apply(op.MAX, ZERO - formula, ZERO)
+        if not is_split:
+            return formula, ZERO
         (gain, loss), (other_gain, other_loss) = parts
-        match f.operation:
+        match formula.operation:
             case op.ADD:
                 return gain + other_gain, loss + other_loss
             case op.SUBTRACT:
                 return gain + other_loss, loss + other_gain
             case op.MULTIPLY:
                 return gain * other_gain + loss * other_loss, gain * other_loss + loss * other_gain
-        return gain / f.parts[1], loss / f.parts[1]
+        return gain / formula.parts[1], loss / formula.parts[1]
 
     return _fold(roots, rule)
 
 
 def numerator_inputs(roots: Iterable[Formula]) -> list[frozenset[str]]:
-    def rule(f: Formula, *parts: frozenset[str]) -> frozenset[str]:
-        if f.operation == op.DIVIDE:
+    """For each formula, the inputs that it reads other than in a denominator."""
+
+    def rule(formula: Formula, *parts: frozenset[str]) -> frozenset[str]:
+        if formula.operation == op.DIVIDE:
             return parts[0]
-        return frozenset[str]().union(*parts) if parts else f.inputs
+        return frozenset[str]().union(*parts) if parts else formula.inputs
 
     return _fold(roots, rule)

@@ -89,7 +89,7 @@ _UNIT = re.compile(r"per|(day|week|month|year|yr|hour|mile)s?|km|cm|mm|mi|ha")
 
 
 def for_condition(condition: str) -> str:
-    """For what limits an equation to some places or times."""
+    """The hint for a condition that limits an equation to some places or times."""
     if condition[0] in "ijn":
         return OTHER_PLACE
     if "∂" in condition:
@@ -98,7 +98,7 @@ def for_condition(condition: str) -> str:
 
 
 def for_sign(sign: str, text: str, otherwise: str = "") -> str:
-    """For a sign that cannot stand where it does in `text`."""
+    """The hint for a sign that cannot stand where it does in `text`."""
     if "∫" in text:
         over_space = re.search(r"d ?[xyz]\b|x ?[-−] ?y", text)
         over_the_past = re.search(r"t ?[-−]", text) and re.search(r"d ?[sτθξa]\b", text)
@@ -109,7 +109,7 @@ def for_sign(sign: str, text: str, otherwise: str = "") -> str:
 
 
 def for_line(text: str) -> str:
-    """For a line that declares nothing."""
+    """The hint for a line that declares nothing."""
     left, equals, right = text.partition("=")
     if equals and re.search(r"_t\b|∂ ?_?t|dt\b|'", right):
         return "Put the rate of change on the left, as in u_t = u_xx + u*(1 - u)."
@@ -146,7 +146,7 @@ def for_line(text: str) -> str:
 
 
 def for_kernel(name: str) -> str | None:
-    """For a name before `*u` that is no number. Papers write a convolution in that way."""
+    """The hint for a name before `*u` that is no number, as papers write a convolution."""
     stem = stem_and_index(name)[0]
     if stem == "J" or re.search(r"J\d?$", name):
         return _OVER_SPACE
@@ -157,7 +157,7 @@ def for_kernel(name: str) -> str | None:
 
 
 def for_name(word: str, known: Collection[str], *, has_brackets: bool, has_power: bool) -> str:
-    """For a word that is not defined."""
+    """The hint for a word that is not defined."""
     name = canonical(word)
     if name in _WORDS and (has_brackets or name == "if"):
         return _WORDS[name]

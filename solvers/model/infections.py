@@ -34,6 +34,8 @@ from solvers.model.summands import Term, is_sum, terms_of
 
 
 class Role(Enum):
+    """What a term means for R₀."""
+
     # Counted, unless its value makes it a loss from its own compartment.
     INFECTION = auto()
     # Those who came in by another term leave after a delay, as from a fixed infectious period.
@@ -50,7 +52,9 @@ class Part(NamedTuple):
 
 
 class Split(NamedTuple):
-    """`by_residents` says that the new infections were found by the first rule.
+    """A model's reactions, term by term.
+
+    `by_residents` says that the new infections were found by the first rule.
 
     With `may_hide_removal`, one of them has a bracket that could be read as a gain and a removal.
     """
@@ -63,15 +67,15 @@ class Split(NamedTuple):
 def split(
     equations: Equations, infectious: Collection[int], at_rest: Callable[[Formula], Formula]
 ) -> Split:
-    """`at_rest` gives a formula's value in the state ahead."""
-    reader = _Reader(equations, at_rest)
+    """Give every term its role. `at_rest` gives a formula's value in the state ahead."""
+    sorter = _TermSorter(equations, at_rest)
     rows = range(len(equations.compartments))
-    exits = {row: reader.exits(row) if equations.ahead[row] is ZERO else [] for row in rows}
-    terms = {row: reader.terms(row, exits[row]) for row in rows}
+    exits = {row: sorter.exits(row) if equations.ahead[row] is ZERO else [] for row in rows}
+    terms = {row: sorter.terms(row, exits[row]) for row in rows}
     # What leaves a timed stage is not drawn from its members, but repeats a past gain.
     drawn = {row: [term for term in terms[row] if term not in exits[row]] for row in infectious}
     by_residents = any(
-        term.sign > 0 and reader.holds_resident(term) for row in infectious for term in terms[row]
+        term.sign > 0 and sorter.holds_resident(term) for row in infectious for term in terms[row]
     )
 
     def role(row: int, term: Term) -> Role:
@@ -80,19 +84,27 @@ def split(
         if equations.ahead[row] is not ZERO:
             return Role.OTHER
         if by_residents:
-            return Role.INFECTION if reader.holds_resident(term) else Role.OTHER
+            return Role.INFECTION if sorter.holds_resident(term) else Role.OTHER
         others = {k: drawn[k] for k in infectious if k != row}
-        is_new = term.sign > 0 and not reader.is_lost_by(others, term)
+        is_new = term.sign > 0 and not sorter.is_lost_by(others, term)
         return Role.INFECTION if is_new else Role.OTHER
 
     parts = [Part(row, term, role(row, term)) for row in terms for term in terms[row]]
     infections = (part for part in parts if part.role is Role.INFECTION and part.term.sign > 0)
-    return Split(parts, by_residents, any(map(reader.may_hide_removal, infections)))
+    return Split(parts, by_residents, any(map(sorter.may_hide_removal, infections)))
 
 
-class _Reader:
+class _TermSorter:
+    """Parts an invader's reaction into the terms that the rules above speak of.
+
+    A resident is a compartment that is there ahead, or an average of one. `own` is always the
+    compartment whose equation is being read.
+    """
+
     def __init__(self, equations: Equations, at_rest: Callable[[Formula], Formula]) -> None:
-        self._equations, self._at_rest, self._varying = equations, at_rest, set(equations.inputs)
+        self._equations = equations
+        self._at_rest = at_rest
+        self._varying = set(equations.inputs)
         pairs = zip(equations.compartments, equations.ahead, strict=True)
         self._residents = {name for name, level in pairs if level is not ZERO}
         self._defaults = {each.name: number(each.default) for each in equations.parameters}
@@ -117,6 +129,7 @@ class _Reader:
         )
 
     def terms(self, row: int, exits: list[Term]) -> list[Term]:
+        """The terms of one equation, with brackets split and factors rejoined by the rules."""
         written = self._as_written(row)
         if self._equations.ahead[row] is not ZERO:
             return written
@@ -130,9 +143,10 @@ class _Reader:
 
     def _as_written(self, row: int) -> list[Term]:
         terms = terms_of(self._equations.reactions[row])
-        return [self._upright(piece) for t in terms for piece in self._without_common_factor(t)]
+        pieces = [piece for term in terms for piece in self._without_common_factor(term)]
+        return [self._with_true_sign(piece) for piece in pieces]
 
-    def _upright(self, term: Term) -> Term:
+    def _with_true_sign(self, term: Term) -> Term:
         """−(ε·V − 1)·S·I as the gain that it is, at the values in the text."""
         if term.sign > 0:
             return term
@@ -168,7 +182,9 @@ class _Reader:
         return [term] if is_share and has_loss else pieces
 
     def _with_loss_apart(self, own: Formula, term: Term) -> list[Term]:
-        for bracket in filter(is_sum, term.above) if own in term.above else ():
+        if own not in term.above:
+            return [term]
+        for bracket in filter(is_sum, term.above):
             pieces = term.split_at(bracket)
             if any(self._removes(own, piece) for piece in pieces):
                 return pieces

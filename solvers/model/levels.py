@@ -17,22 +17,30 @@ from solvers.numerics.arrays import Array, Mask
 Balance = Callable[[Array, Mask], tuple[Array, Array]]
 
 # Starts beyond any level that a scenario's numbers would give.
-_FULL, _EMPTY = 1e15, 1e-15
+_FULL = 1e15
+_EMPTY = 1e-15
 # A level that falls this far has died out.
 _EXTINCT = 1e-40
+# Enough to cross from either start to the other at the longest step, with some to spare.
 _MOST_STEPS = 150
 # In e-foldings. A longer step could jump over a stable state and its threshold together.
 _LONGEST_STEP = 2.0
 # A level's longest step is halved when it overshoots, and otherwise regains this factor.
 _RECOVERY = 1.2
+# The step in a level's log for a finite difference: about the root of the rounding error.
 _NUDGE = 1e-7
+# Inflow and outflow agree to this share at rest, which is a hundred times the rounding error.
 _BALANCED = 2e-14
 # Where the balance changes less than this with the levels, it does not fix them.
 _FLAT = 1e-8
+# It is added to both flows, so that their ratio exists where one is 0.
+_NEARLY_NOTHING = 1e-300
+# About the log of the largest floating-point number.
+_LARGEST_MISS = 700
 
 
 class Solved(NamedTuple):
-    """`levels` is (level, set). In a set that `is_free`, other levels would be as steady."""
+    """The `levels` found, as (level, set). In a set that `is_free`, others would be as steady."""
 
     levels: Array
     is_free: Mask
@@ -83,9 +91,11 @@ def _settle(balance: Balance, found: Solved, sets: Mask) -> Mask:
 def _misses(balance: Balance, levels: Array, sets: Mask) -> Array:
     gains, losses = balance(levels, sets)
     # A negative parameter turns a gain into a loss.
-    inflow = np.maximum(gains, 0) - np.minimum(losses, 0) + 1e-300
-    outflow = np.maximum(losses, 0) - np.minimum(gains, 0) + 1e-300
-    return np.nan_to_num(np.log(inflow / outflow)).clip(-700, 700) * (levels > 0)
+    inflow = np.maximum(gains, 0) - np.minimum(losses, 0) + _NEARLY_NOTHING
+    outflow = np.maximum(losses, 0) - np.minimum(gains, 0) + _NEARLY_NOTHING
+    return np.nan_to_num(np.log(inflow / outflow)).clip(-_LARGEST_MISS, _LARGEST_MISS) * (
+        levels > 0
+    )
 
 
 def _misses_and_slopes(balance: Balance, levels: Array, sets: Mask) -> tuple[Array, Array]:

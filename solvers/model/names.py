@@ -18,12 +18,12 @@ _LOWERED = str.maketrans("0123456789aehijklmnoprstuvx", "₀₁₂₃₄₅₆�
 
 
 def canonical(name: str) -> str:
-    """β is beta, and S₀ is S0."""
+    """The one spelling by which a name is known: β is beta, and S₀ is S0."""
     return unicodedata.normalize("NFKC", name).translate(_SPELLING)
 
 
 def stem_and_index(name: str) -> tuple[str, str]:
-    """gamma1 is gamma and 1; k_s is k and s; dI is d and I."""
+    """A name's stem and its subscript: gamma1 is gamma and 1, k_s is k and s, and dI is d and I."""
     greek = "|".join(sorted(GREEK, key=len, reverse=True))
     found = re.fullmatch(rf"([^_]+)_(.+)|(\D+)(\d+)|({greek}|[a-z])([A-Z]\w?)", name)
     stem, index = filter(None, found.groups()) if found else (name, "")
@@ -31,7 +31,7 @@ def stem_and_index(name: str) -> tuple[str, str]:
 
 
 def symbol(name: str) -> str:
-    """As plain text: gamma1 is γ₁."""
+    """A name as it is shown in plain text: gamma1 is γ₁."""
     stem, index = stem_and_index(name)
     lowered = index.translate(_LOWERED)
     rest = name[len(stem) :] if any(map(str.isascii, lowered)) else lowered
@@ -39,6 +39,7 @@ def symbol(name: str) -> str:
 
 
 def nearest(word: object, known: Collection[str], cutoff: float = 0.7) -> str | None:
+    """The known name that the word may be a misspelling of, in any letter case."""
     text = word[:40] if isinstance(word, str) else ""
     by_lower_case = {name.lower(): name for name in known}
     close = difflib.get_close_matches(text.lower(), by_lower_case, n=1, cutoff=cutoff)

@@ -37,7 +37,11 @@ class _Item(NamedTuple):
 
 
 class Reader:
-    """Adds the kinds call, lag, dispersal and those of `DIFFUSION`. A group has one part."""
+    """Resolves what stands side by side in a parsed expression, given the text's names.
+
+    It adds the kinds call, lag, dispersal and those of `DIFFUSION`. Afterwards a group has one
+    part.
+    """
 
     def __init__(
         self,
@@ -51,6 +55,7 @@ class Reader:
         self._vocabulary = Vocabulary(compartments, [*values, *self._functions])
 
     def read(self, expression: Expression) -> Expression:
+        """The expression with every row, bracket and derivative resolved."""
         return as_diffusion(self._read(expression))
 
     def read_equation(self, left: Expression, right: Expression, name: str) -> Expression:
@@ -237,7 +242,7 @@ class Reader:
 
 
 def words(expression: Expression) -> Iterator[str]:
-    """The names and functions that it uses."""
+    """The names and functions that an expression uses."""
     named = ("name", "call", "dispersal", *DIFFUSION.values())
     return (node.text for node in nodes(expression) if node.kind in named)
 

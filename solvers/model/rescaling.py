@@ -13,7 +13,10 @@ from solvers.parameter import ScenarioError
 DIMENSIONS: tuple[Dimension, ...] = ("length", "time")
 # A converted number keeps many digits, unless it is within rounding of a short one. So a number
 # that is converted and converted back is the one that was typed.
-_MANY_DIGITS, _FEW_DIGITS, _ROUNDING = 12, 8, 3e-11
+_MANY_DIGITS = 12
+_FEW_DIGITS = 8
+_ROUNDING = 3e-11
+# The ends of a slider are only a convenience, so they stay short.
 _DIGITS_OF_A_RANGE = 3
 
 
@@ -29,13 +32,17 @@ class Scale(NamedTuple):
 
 
 class Rescaled(NamedTuple):
-    """The equations fix only a product of the `tied` parameters, so one was chosen to change."""
+    """A scenario in new units.
+
+    The equations fix only a product of the `tied` parameters, so one was chosen to change.
+    """
 
     scenario: Scenario
     tied: tuple[str, ...]
 
 
 def times(value: float, factor: float) -> float:
+    """The value times the factor, rounded so that converting it back gives what was typed."""
     if factor == 1:
         return value
     product = value * factor
@@ -45,7 +52,10 @@ def times(value: float, factor: float) -> float:
 
 
 def rescaled(scenario: Scenario, scale: Scale) -> Rescaled:
-    """Compartments keep their units. Raises ScenarioError if the scenario cannot be converted."""
+    """The same outbreak in other units of length and time. Compartments keep their units.
+
+    Raises ScenarioError if the scenario cannot be converted.
+    """
     if scale.length != 1 and scenario._dispersal.sites:
         problem = "a lattice's sites are one unit of length apart, whatever that unit is."
         raise ScenarioError("units", problem)
@@ -72,7 +82,7 @@ def rescaled(scenario: Scenario, scale: Scale) -> Rescaled:
 
 
 def with_kernels_rescaled(scenario: Scenario, scale: Scale) -> Scenario:
-    """The delay and the dispersal kernel, and nothing else."""
+    """The scenario with its delay and its dispersal kernel in other units, and nothing else."""
     data = scenario.to_dict()
     data["delay"]["tau"] = times(data["delay"]["tau"], scale.time)
     for name, value in data["dispersal"].items():

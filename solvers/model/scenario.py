@@ -1,7 +1,7 @@
-"""The validated, immutable, hashable input of every solver, and its JSON form."""
+"""The validated, immutable, hashable input of every solver. `scenario_format.py` reads it."""
 
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,23 +10,20 @@ import numpy as np
 from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.kernels.base import Kind
 from solvers.kernels.dispersal import MEASURED, Dispersal, Sample, measured
-from solvers.kernels.sample import condensed
 from solvers.model.constants import check_r0, constants_of
-from solvers.model.library import CUSTOM, LIBRARY, MODELS, Model, model_of
-from solvers.model.names import canonical, nearest
+from solvers.model.library import CUSTOM, LIBRARY, Model, model_of
+from solvers.model.names import canonical
+from solvers.model.scenario_format import (
+    FORMAT_VERSION,
+    checked_choice,
+    read_contents,
+    refuse_unknown,
+    with_another_kind,
+)
 from solvers.model.suggestions import with_a_steady_ahead
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array
-from solvers.parameter import Parameter, ScenarioError, quoted
-
-# The newest format. A scenario that version 1 can hold is still written as version 1.
-FORMAT_VERSION = 2
-
-_KINDS: dict[str, Mapping[str, Kind]] = {
-    "dispersal": DISPERSAL,
-    "delay": DELAY,
-    "incidence": INCIDENCE,
-}
+from solvers.parameter import Parameter, ScenarioError
 
 
 class ModelWarning(UserWarning):
@@ -106,26 +103,19 @@ class Scenario:
 
     @classmethod
     def _validated(cls, data: Mapping[str, Any]) -> "Scenario":
-        data = _group(data, "scenario")
-        _check_version(data.get("version", FORMAT_VERSION))
-        model = _model_in(data)
-        given = _group(data.get("parameters", {}), "parameters")
-        if model.name == CUSTOM:
-            given = _spelled_out(given)
-        numbers = _numbers(given, model.parameters, "", f"the {model.name} model")
-        state: dict[str, Any] = {"model": model.name, "incidence": None, "_sample": None}
-        for group in model.defaults:
-            given = _group(data.get(group, {}), group)
-            if group == "dispersal" and isinstance(given.get("kind"), str):
-                state["_sample"] = _sample(given) if given["kind"] == MEASURED else None
-            if group == "dispersal" and state["_sample"]:
-                state[group] = MEASURED
-            else:
-                state[group], own = _kind_and_numbers(model, group, given)
-                numbers += own
+        """As `from_dict`, but with no warnings: a copy must not repeat those of its original."""
+        contents = read_contents(data)
         scenario = object.__new__(cls)
-        vars(scenario).update(state, _numbers=tuple(numbers), equations=data.get("equations"))
-        if model.name == CUSTOM:
+        vars(scenario).update(
+            model=contents.model,
+            dispersal=contents.kinds["dispersal"],
+            delay=contents.kinds["delay"],
+            incidence=contents.kinds.get("incidence"),
+            equations=contents.equations,
+            _numbers=contents.numbers,
+            _sample=contents.sample,
+        )
+        if scenario.model == CUSTOM:
             scenario._check_equations()
         return scenario
 
@@ -150,7 +140,8 @@ class Scenario:
         data["parameters"] = {}
         data |= {group: {"kind": kind.name} for group, kind in self._kinds().items()}
         if self._sample:
-            data["dispersal"] |= zip(("distances", "weights"), map(list, self._sample), strict=True)
+            distances, weights = self._sample
+            data["dispersal"] |= {"distances": list(distances), "weights": list(weights)}
         for field, number in self._numbers:
             group, _, name = field.rpartition(".")
             data[group or "parameters"][name] = number
@@ -218,7 +209,9 @@ class Scenario:
         >>> later.delay, later.value("delay.tau")
         ('sine', 2.0)
         """
-        data, kinds, known = self.to_dict(), self._kinds(), self._values()
+        data = self.to_dict()
+        kinds = self._kinds()
+        known = self._values()
         # A typed parameter may itself be called `delay`.
         chosen = [
             group
@@ -226,16 +219,9 @@ class Scenario:
             if group in changes and (group not in known or isinstance(changes[group], str))
         ]
         for group in chosen:
-            if self._sample and (group, changes[group]) == ("dispersal", MEASURED):
-                continue
-            name = _chosen(changes[group], _KINDS[group], group)
-            old, data[group] = data[group], {"kind": name}
-            for parameter in _KINDS[group][name].parameters:
-                number = old.get(parameter.name)
-                if number is not None and (
-                    number == 0 or parameter.least <= number <= parameter.most
-                ):
-                    data[group][parameter.name] = number
+            stays_measured = self._sample and (group, changes[group]) == ("dispersal", MEASURED)
+            if not stays_measured:
+                data[group] = with_another_kind(group, data[group], changes[group])
         for field, value in changes.items():
             if field not in chosen:
                 group, _, name = str(field).rpartition(".")
@@ -256,27 +242,33 @@ class Scenario:
 
     def _kinds(self) -> dict[str, Kind]:
         kinds: dict[str, Kind] = {"dispersal": self._dispersal, "delay": DELAY[self.delay]}
-        return kinds | ({"incidence": INCIDENCE[self.incidence]} if self.incidence else {})
+        if self.incidence:
+            kinds["incidence"] = INCIDENCE[self.incidence]
+        return kinds
 
     def _values(self) -> dict[str, float]:
         return dict(self._numbers)
 
     def _field(self, field: str) -> str:
+        """A numeric field's name in its one spelling. An unknown one raises ScenarioError."""
         name = canonical(field) if self.equations and isinstance(field, str) else field
-        _refuse_unknown([name], self._values(), "", "this scenario")
+        refuse_unknown([name], self._values(), "", "this scenario")
         return name
 
     def _constant_fields(self) -> list[str]:
         """The field behind each of the equations' constants."""
         own = {parameter.name for parameter in self._model.parameters}
-        *names, _ = self._model.equations.constants
+        *names, _tau = self._model.equations.constants
         return [*(name if name in own else f"incidence.{name}" for name in names), "delay.tau"]
 
     def _constants(self, numbers: Mapping[str, float]) -> Array:
+        """These numbers in the order of the equations' constants."""
         return np.array([numbers[field] for field in self._constant_fields()])
 
     def _check_equations(self) -> None:
-        equations, values = self._model.equations, self._constants(self._values())[:, None]
+        """Refuse a typed model that makes no sense with these numbers and this dispersal."""
+        equations = self._model.equations
+        values = self._constants(self._values())[:, None]
         try:
             constants = constants_of(equations, values)
         except ScenarioError as error:
@@ -292,16 +284,17 @@ class Scenario:
 
 
 def kinds_of(scenario: Scenario) -> dict[str, Kind]:
-    """By group: dispersal, delay and perhaps incidence."""
+    """The scenario's kinds, under "dispersal", "delay" and, if it has a choice, "incidence"."""
     return scenario._kinds()
 
 
 def model_in(scenario: Scenario) -> Model:
+    """The scenario's model, with its text, its equations and its parameters."""
     return scenario._model
 
 
 def warnings_about(scenario: Scenario, *, is_delay_set: bool = False) -> tuple[str, ...]:
-    """Where the text may not say what was meant. A delay that somebody set to 0 is meant."""
+    """Warnings that the text may not say what was meant. A delay that was set to 0 is meant."""
     equations = scenario._model.equations
     lacks_delay = scenario.equations and not is_delay_set and scenario.value("delay.tau") == 0
     if lacks_delay and equations.warning_without_delay:
@@ -319,110 +312,6 @@ def editable_copy(scenario: Scenario) -> Scenario:
 
 
 def from_library(name: str) -> Scenario:
-    model = LIBRARY[_chosen(name, LIBRARY, "library")]
+    """The library's model of this name, with the kernels that it opens with."""
+    model = LIBRARY[checked_choice(name, LIBRARY, "library")]
     return Scenario.from_dict({"model": CUSTOM, "equations": model.text, **model.defaults})
-
-
-def _check_version(version: object) -> None:
-    if isinstance(version, bool) or not isinstance(version, int | float):
-        raise ScenarioError("version", f"must be the number 1 or 2, not {quoted(version)}.")
-    if version > FORMAT_VERSION:
-        raise ScenarioError(
-            "version",
-            f"{quoted(version)} is newer than this epifront, which reads up to version "
-            f"{FORMAT_VERSION}. Update epifront to open it.",
-        )
-    if version not in range(1, FORMAT_VERSION + 1):
-        raise ScenarioError("version", f"must be 1 or 2, not {quoted(version)}.")
-
-
-def _model_in(data: Mapping[str, Any]) -> Model:
-    choices = [*MODELS, CUSTOM]
-    if "model" not in data:
-        raise ScenarioError("model", f"is missing. Choose one of {', '.join(choices)}.")
-    name, text = _chosen(data["model"], choices, "model"), data.get("equations")
-    if name == CUSTOM and not isinstance(text, str):
-        raise ScenarioError("equations", f"must be the model's text, not {quoted(text)}.")
-    if name != CUSTOM and text is not None:
-        raise ScenarioError("equations", f"belong to the model {CUSTOM}, and this one is {name}.")
-    model = model_of(name, None, text)
-    if not model.incidences and data.get("incidence") is not None:
-        raise ScenarioError("incidence", f"the {name} model has no choice of incidence.")
-    # A saved file keeps its view, units and drawings under "page".
-    known = ("version", "model", "equations", "parameters", *_KINDS, "page")
-    _refuse_unknown(data, known, "", "a scenario")
-    return model
-
-
-def _spelled_out(given: Mapping[str, Any]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for name, value in given.items():
-        spelled = canonical(name) if isinstance(name, str) else name
-        if spelled in found:
-            raise ScenarioError(spelled[:40], "is given twice, in different spellings.")
-        found[spelled] = value
-    return found
-
-
-def _sample(given: Mapping[str, Any]) -> Sample:
-    _refuse_unknown(given, ("kind", "distances", "weights"), "dispersal.", "a measured kernel")
-    if "distances" not in given:
-        raise ScenarioError("dispersal.distances", "are missing. Give the distances moved.")
-    distances, weights = condensed(given["distances"], given.get("weights"))
-    if not distances @ weights > 0:
-        raise ScenarioError("dispersal.distances", "must not all be 0.")
-    return tuple(distances.tolist()), tuple(weights.tolist())
-
-
-def _group(value: object, field: str) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping):
-        raise ScenarioError(field, f"must be a group of named fields, not {quoted(value)}.")
-    return value
-
-
-def _hint(word: object, known: Collection[str]) -> str:
-    if close := nearest(word, known):
-        return f"Did you mean {close}?"
-    return f"The choices are {', '.join(known)}." if known else "It has none."
-
-
-def _chosen(name: object, known: Collection[str], field: str) -> str:
-    if not isinstance(name, str) or name not in known:
-        raise ScenarioError(field, f"{quoted(name)} is not available here. {_hint(name, known)}")
-    return name
-
-
-def _refuse_unknown(
-    names: Collection[str], known: Collection[str], prefix: str, owner: str
-) -> None:
-    for name in names:
-        if not isinstance(name, str) or name not in known:
-            shown = name[:40] if isinstance(name, str) else quoted(name)
-            raise ScenarioError(prefix + shown, f"is not a field of {owner}. {_hint(name, known)}")
-
-
-def _numbers(
-    given: Mapping[str, Any], parameters: tuple[Parameter, ...], prefix: str, owner: str
-) -> list[tuple[str, float]]:
-    _refuse_unknown(given, [p.name for p in parameters], prefix, owner)
-    return [
-        (prefix + p.name, p.checked(given.get(p.name, p.default), prefix + p.name))
-        for p in parameters
-    ]
-
-
-def _kind_and_numbers(
-    model: Model, group: str, value: Mapping[str, Any]
-) -> tuple[str, list[tuple[str, float]]]:
-    default = dict(model.defaults[group])
-    default_kind = default.pop("kind")
-    given = dict(value)
-    choices = model.incidences if group == "incidence" else _KINDS[group]
-    name = _chosen(given.pop("kind", default_kind), choices, f"{group}.kind")
-    parameters = _KINDS[group][name].parameters
-    if model.name == CUSTOM and name == "fixed":
-        given.setdefault("tau", 0)
-    for p in parameters:
-        if p.name in default and p.least <= default[p.name] <= p.most:
-            given.setdefault(p.name, default[p.name])
-    return name, _numbers(given, parameters, f"{group}.", f"the {name} {group}")

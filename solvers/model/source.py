@@ -13,10 +13,13 @@ from solvers.parameter import ScenarioError
 
 
 class Place(NamedTuple):
+    """A place in a model's text, counted from 1."""
+
     line: int
     column: int = 1
 
     def error(self, problem: str, hint: str) -> ScenarioError:
+        """The error for a mistake here. The `hint` says how to mend it."""
         return ScenarioError(
             "equations",
             f"line {self.line}, column {self.column}: {problem} {hint}",
@@ -26,6 +29,7 @@ class Place(NamedTuple):
         )
 
     def warning(self, doubt: str) -> str:
+        """A doubt, with the number of this line before it."""
         return f"line {self.line}: {doubt}"
 
 
@@ -35,7 +39,9 @@ Replacement = Sequence[str | int]
 
 @dataclass(frozen=True)
 class Source:
-    """Character k of `text` stands for `typed[start:stop]`, where `start, stop = origins[k]`.
+    """A stretch of text, perhaps rewritten, with its origin in what was `typed`.
+
+    Character k of `text` stands for `typed[start:stop]`, where `start, stop = origins[k]`.
 
     `end` is where in `typed` the stretch ends, which an empty one needs too.
     """
@@ -61,6 +67,7 @@ class Source:
         return self.origins[index][0] if index < len(self) else self.end
 
     def place(self, index: int = 0) -> Place:
+        """Where the character at `index` was typed."""
         offset = self.offset(index)
         line_start = self.typed.rfind("\n", 0, offset) + 1
         return Place(self.typed.count("\n", 0, offset) + 1, offset - line_start + 1)
@@ -85,6 +92,7 @@ class Source:
         pattern: re.Pattern[str],
         replacement: Replacement | Callable[[re.Match[str]], Replacement],
     ) -> "Source":
+        """The text with each match replaced, as by `re.sub`, but with its origins kept."""
         parts, done = [], 0
         for found in pattern.finditer(self.text):
             parts.append(self[done : found.start()])

@@ -2,40 +2,42 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from solvers.model import hints
 from solvers.model.names import canonical
+from solvers.model.notation import words
 from solvers.model.pasted import derivatives
 from solvers.model.pasted.layout import EQUATION_NUMBER, Written, statements_in
 from solvers.model.source import Place, Source
 from solvers.model.syntax import MAX_NAME, NAME, Expression, parse
 
+# A text travels in the page's link, and the longest must still be read or refused quickly.
 MAX_CHARACTERS = 8000
 
-_N = rf"\s*({NAME})\s*"
+_SPACED_NAME = rf"\s*({NAME})\s*"
 _RATE = "|".join(
     [
-        rf"{_N}['′’ʹ´]",
-        rf"\s*[d∂]{_N}/\s*[d∂]\s*t",
-        rf"\s*∂_?[tₜ]{_N}",
+        rf"{_SPACED_NAME}['′’ʹ´]",
+        rf"\s*[d∂]{_SPACED_NAME}/\s*[d∂]\s*t",
+        rf"\s*∂_?[tₜ]{_SPACED_NAME}",
         rf"\s*({NAME})_t",
     ]
 )
 _HEADS = {
     "equation": re.compile(rf"(?:{_RATE})\s*="),
-    "flow": re.compile(rf"(?:{_N}|\s*∅?\s*)(?:[-−–]+>|→|⟶)(?:{_N}|\s*∅?\s*):"),
+    "flow": re.compile(rf"(?:{_SPACED_NAME}|\s*∅?\s*)(?:[-−–]+>|→|⟶)(?:{_SPACED_NAME}|\s*∅?\s*):"),
     "ahead": re.compile(r"\s*[Aa]head\s*:"),
     "seed": re.compile(r"\s*[Ss]eed\s*:"),
-    "show": re.compile(rf"\s*[Ss]how\s*:{_N}$"),
-    "definition": re.compile(rf"{_N}(?:\( ?(?:t|x ?, ?t|t ?, ?x) ?\) ?)?="),
-    "function": re.compile(rf"{_N}\(((?:{_N},)*{_N})\)\s*="),
+    "show": re.compile(rf"\s*[Ss]how\s*:{_SPACED_NAME}$"),
+    "definition": re.compile(rf"{_SPACED_NAME}(?:\( ?(?:t|x ?, ?t|t ?, ?x) ?\) ?)?="),
+    "function": re.compile(rf"{_SPACED_NAME}\(((?:{_SPACED_NAME},)*{_SPACED_NAME})\)\s*="),
 }
 _RATE_AT_A_TIME = re.compile(
     r"(?:\w+_t|d\w+dt) ?\([xy ,]*t[xy ,]*\)|(?:diff|Derivative)\(\w+, ?t\)"
 )
-_BARE_NAME = re.compile(_N)
+_BARE_NAME = re.compile(_SPACED_NAME)
 _RANGE = re.compile(r"(?<!\w)(?:in|∈)\s*(?=\[)")
 # A PDF has 3 × 10−7 and 1 × 106 for powers of ten.
 _LOST_POWER = re.compile(
@@ -45,9 +47,11 @@ _FACTOR_OR_LABEL = re.compile(rf"(?<!\w)(\w+|[)\]}}]) ?({EQUATION_NUMBER})(?![^ 
 
 
 class Statement(NamedTuple):
-    """`names` is the name declared; a function's is followed by its arguments, and a flow has its
-    two ends, of which one may be empty. `span` is where in the text the expression stands.
-    `left` is the left of an equation that holds more than the name's rate of change.
+    """One equation, flow, definition or function, or one item of `ahead:`, `seed:` or `show:`.
+
+    `names` is the name declared; a function's is followed by its arguments, and a flow has its two
+    ends, of which one may be empty. `span` is where in the text the expression stands. `left` is
+    the left of an equation that holds more than the name's rate of change.
     """
 
     kind: str
@@ -70,11 +74,18 @@ class _Head(NamedTuple):
     left: Source | None = None
 
 
+def words_in(statements: Iterable[Statement]) -> set[str]:
+    """Every name and function that the statements' expressions use."""
+    return {word for line in statements if line.expression for word in words(line.expression)}
+
+
 def lines_of(text: str) -> list[str]:
+    """The text's lines, whichever system's line ends it has."""
     return re.split(r"\r\n|\r|\n", text.removeprefix("\ufeff"))
 
 
 def read(text: str) -> list[Statement]:
+    """The text's statements, with their expressions parsed but no name looked up yet."""
     if len(text) > MAX_CHARACTERS:
         raise Place(len(lines_of(text[:MAX_CHARACTERS]))).error(
             f"the text is longer than {MAX_CHARACTERS:,} characters.", "Shorten its comments."

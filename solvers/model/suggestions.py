@@ -26,11 +26,14 @@ class Ahead(NamedTuple):
 
     @property
     def in_words(self) -> str:
+        """The levels, as in "S = 1, V = 20"."""
         return ", ".join(f"{name} = {level:.6g}" for name, level in self.levels.items())
 
 
 def steady_ahead(equations: Equations, values: Array, also: Collection[str] = ()) -> Ahead | None:
-    """A steady state of those who are ahead now, of those named `also`, and of all that they feed.
+    """An `ahead:` line that would make the state ahead steady, if one is found.
+
+    It names those who are ahead now, those named `also`, and all that they feed.
 
     The values that the text gives are kept if they can be. `values` is one column of constants.
     """
@@ -38,26 +41,32 @@ def steady_ahead(equations: Equations, values: Array, also: Collection[str] = ()
     ahead = [name for name, level in zip(names, equations.ahead, strict=True) if level is not ZERO]
     reactions = uniform(dict(zip(names, equations.reactions, strict=True)), equations.averages)
     present = with_those_fed(reactions, [*ahead, *also])
-    written = _statements(equations.text, "ahead")
-    added = [name for name in present if name not in ahead or not written]
     if not present:
         return None
-    as_written = _tried([*written, *added], present, equations, values)
-    solved = _tried(present, present, equations, values)
+    written = _statements(equations.text, "ahead")
+    added = [name for name in present if name not in ahead or not written]
+
+    outcomes: dict[str, Ahead | None] = {}
+
+    def tried(*items: str) -> Ahead | None:
+        """Two of the lines below may be the same, and each is tried only once."""
+        line = "ahead: " + ", ".join(items)
+        if line not in outcomes:
+            outcomes[line] = _tried(line, present, equations, values)
+        return outcomes[line]
+
     # Where only a total is conserved, a parameter N is that total, and not the level of S.
     first, *rest = present
     is_total = all("=" not in item or item.replace(" ", "") == f"{first}=N" for item in written)
-    if not solved and rest and is_total and "N" in equations.constants:
-        shared = [f"{first} = {' - '.join(['N', *rest])}", *rest]
-        return _tried(shared, present, equations, values) or as_written
-    return as_written or solved
+    if rest and is_total and "N" in equations.constants and not tried(*present):
+        remainder = " - ".join(["N", *rest])
+        return tried(f"{first} = {remainder}", *rest) or tried(*written, *added)
+    return tried(*written, *added) or tried(*present)
 
 
-def _tried(
-    items: Sequence[str], present: Sequence[str], equations: Equations, values: Array
-) -> Ahead | None:
-    """The line of these items, if it gives a steady state that has all those `present`."""
-    line, names = "ahead: " + ", ".join(items), equations.compartments
+def _tried(line: str, present: Sequence[str], equations: Equations, values: Array) -> Ahead | None:
+    """The line with its text and levels, if it gives a steady state with all those `present`."""
+    names = equations.compartments
     with suppress(ScenarioError):
         text = with_line(equations.text, line)
         found = constants_of(read_equations(text), values).ahead[:, 0].tolist()
@@ -87,12 +96,15 @@ def with_a_steady_ahead(error: ScenarioError, equations: Equations, values: Arra
 
 def with_line(text: str, line: str) -> str:
     """The text, with this line in place of those that start with its word, or else at the end."""
-    pattern, rows, waiting = _pattern(line.partition(":")[0]), [], [line]
+    pattern = _pattern(line.partition(":")[0])
+    waiting = [line]  # until it has replaced the first of them
+    rows = []
     for row in lines_of(text):
         code, mark, comment = row.partition("#")
         code = pattern.sub(lambda found: found["lead"] + (waiting.pop() if waiting else ""), code)
         rows.append(code + mark + comment)
-    return "\n".join(rows).rstrip("\n") + f"\n{line}" * bool(waiting) + "\n"
+    rewritten = "\n".join(rows).rstrip("\n")
+    return "\n".join([rewritten, *waiting, ""])
 
 
 def _statements(text: str, word: str) -> list[str]:

@@ -11,7 +11,7 @@ _MOST_PARTS = 200
 
 
 class Term(NamedTuple):
-    """sign × the product of `above` ÷ the product of `below`."""
+    """One term of a sum: its sign, times the product of `above`, over the product of `below`."""
 
     sign: int
     above: tuple[Formula, ...]
@@ -19,7 +19,7 @@ class Term(NamedTuple):
 
     @property
     def size(self) -> Formula:
-        """Without the sign."""
+        """The term as a formula, without its sign."""
         return reduce(Formula.__truediv__, self.below, reduce(Formula.__mul__, self.above, ONE))
 
     @property
@@ -27,7 +27,7 @@ class Term(NamedTuple):
         return self.size if self.sign > 0 else ZERO - self.size
 
     def split_at(self, bracket: Formula) -> list["Term"]:
-        """With that one of its factors multiplied out."""
+        """The terms that it becomes when that one of its factors is multiplied out."""
         place = self.above.index(bracket)
         before, after = self.above[:place], self.above[place + 1 :]
         return [
@@ -37,11 +37,14 @@ class Term(NamedTuple):
 
 
 def is_sum(formula: Formula) -> bool:
+    """Whether the formula's last operation is a plus or a minus."""
     return formula.operation in (op.ADD, op.SUBTRACT)
 
 
 def terms_of(formula: Formula) -> list[Term]:
-    found, waiting = list[Term](), [(1, formula)]
+    """The formula's terms, in the order written. No product is multiplied out."""
+    found: list[Term] = []
+    waiting = [(1, formula)]
     while waiting:
         sign, part = waiting.pop()
         if is_sum(part) and len(found) + len(waiting) < _MOST_PARTS:
@@ -53,7 +56,9 @@ def terms_of(formula: Formula) -> list[Term]:
 
 
 def _factored(sign: int, product: Formula) -> Term:
-    above, below, waiting = list[Formula](), list[Formula](), [product]
+    above: list[Formula] = []
+    below: list[Formula] = []
+    waiting = [product]
     while waiting:
         part = waiting.pop()
         if len(above) + len(below) + len(waiting) >= _MOST_PARTS:
@@ -63,7 +68,7 @@ def _factored(sign: int, product: Formula) -> Term:
         elif part.operation == op.DIVIDE:
             waiting.append(part.parts[0])
             below.append(part.parts[1])
-        elif part.operation == op.SUBTRACT and part.parts[0] is ZERO:
+        elif part.is_negation:
             sign = -sign
             waiting.append(part.parts[1])
         elif part.operation == NUMBER and part.value < 0:

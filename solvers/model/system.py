@@ -17,13 +17,19 @@ from solvers.numerics.arrays import Array, Mask
 from solvers.numerics.interpreter import run
 from solvers.parameter import ScenarioError, quoted
 
-# A feed may be 0 at one level, as u·(1 − u) is, or below some threshold.
+# Several levels are tried, since a rate may be 0 at one, as u·(1 − u) is, or below a threshold.
 _SHARES_TRIED = np.array([1e-3, 0.3, 1, 30])
 # A share of the population at which smooth rates are linear to many digits.
 _TRACE = 1e-12
+# At such a trace, smooth rates miss their linear part by far less than this share, and a kink by
+# far more.
+_MOST_EXCESS = 1e-4
+# Shares of the population, from a wave's edge to its top, at which a source's sign is looked at.
+_SHARES_IN_A_WAVE = np.array([1e-3, 0.1, 0.5, 1])
 
 
 def checked_scenario(scenario: object) -> Scenario:
+    """A public call's argument, if it is a Scenario. Anything else raises ScenarioError."""
     if not isinstance(scenario, Scenario):
         raise ScenarioError(
             "scenario", f"must come from Scenario.from_dict, not be {quoted(scenario)}."
@@ -32,12 +38,12 @@ def checked_scenario(scenario: object) -> Scenario:
 
 
 def system_of(scenario: Scenario) -> "System":
-    """The same object for the same scenario, so that the solvers share what they find about it."""
-    return _remembered(checked_scenario(scenario))
+    """The scenario's System. It is always the same object, so the solvers share what they find."""
+    return _system_for(checked_scenario(scenario))
 
 
 @remembered()
-def _remembered(scenario: Scenario) -> "System":
+def _system_for(scenario: Scenario) -> "System":
     return System(scenario)
 
 
@@ -49,7 +55,12 @@ def _reseeded(system: "System", brought: tuple[int, ...], front: tuple[int, ...]
 
 
 class System:
-    """A state has a row for each compartment. Its inputs go on with a row for each average.
+    """One scenario's equations with its numbers filled in, ready to be evaluated.
+
+    A state `u` has a row for each compartment, and a column for each point. Its inputs go on with a
+    row for each average. A uniform state is the same everywhere and always, so that each average
+    equals its source. `numbers` has the scenario's fields by name, and `values` those that the
+    equations read, in their order. The `invaders` are the compartments that are empty ahead.
 
     The outbreak brings the compartments `brought` or, if that is empty, whatever grows. Where it
     parts into several fronts, the one that is followed is made by `front`, or else by the fastest.
@@ -62,22 +73,30 @@ class System:
         equations: Equations | None = None,
     ) -> None:
         """`changes` overrides numeric fields, with no limits, and `equations` the model's own."""
-        self.scenario, self.numbers = scenario, scenario._values() | dict(changes or {})
+        self.scenario = scenario
+        self.numbers = scenario._values() | dict(changes or {})
         self.equations = equations = equations or scenario._model.equations
         self.model = derived(equations)
-        self.count, self.averages = self.model.count, equations.averages
+        self.count = self.model.count
+        self.averages = equations.averages
+
         self.values = scenario._constants(self.numbers)
         self.constants = constants = constants_of(equations, self.values[:, None])
-        self.ahead, self.dispersal_rates, self.diffusivities, self.sizes = (
-            rows[:, 0].copy() for rows in constants[:4]
-        )
-        self.dispersal, self.delay = scenario._dispersal, DELAY[scenario.delay]
+        self.ahead = constants.ahead[:, 0].copy()
+        self.dispersal_rates = constants.dispersal_rates[:, 0].copy()
+        self.diffusivities = constants.diffusivities[:, 0].copy()
+        self.sizes = constants.sizes[:, 0].copy()
+
+        self.dispersal = scenario._dispersal
         self.width = self.numbers.get("dispersal.width", 1.0)
+        self.delay = DELAY[scenario.delay]
         self.tau = self.numbers["delay.tau"]
-        self.delay_shape = tuple(self.numbers[f"delay.{p.name}"] for p in self.delay.parameters[1:])
+        _tau, *shape = self.delay.parameters
+        self.delay_shape = tuple(self.numbers[f"delay.{parameter.name}"] for parameter in shape)
         if self.dispersal.diffuses:
             self.diffusivities += self.dispersal_rates
             self.dispersal_rates[:] = 0.0
+
         self.invaders: Mask = self.ahead == 0
         self.brought = tuple(map(equations.compartments.index, equations.seeded))
         self.front: tuple[int, ...] = ()
@@ -93,7 +112,7 @@ class System:
         return other
 
     def reached_from(self, seeds: Iterable[int]) -> Mask:
-        """All but the compartments that stay 0 for ever when only these are brought."""
+        """Which compartments are ever above 0, when the outbreak brings only these."""
         reached = ~self.invaders
         reached[list(seeds)] = True
         while not reached.all():
@@ -108,6 +127,7 @@ class System:
 
     @cached_property
     def rates_column(self) -> Array:
+        """One column of the working rows of `model.rates`, with these values filled in."""
         return self.model.rates.column(self.values)
 
     @cached_property
@@ -119,30 +139,34 @@ class System:
         return self.model.slopes_program.column(self.values)
 
     def balance(self, u: Array) -> tuple[Array, Array, Array]:
-        """Gains, losses and averages, at states that are each the same everywhere and always."""
-        table, n = self.model.balance.evaluate(self._balance_column, u), self.count
+        """The gains, the losses and the averages at uniform states."""
+        table = self.model.balance.evaluate(self._balance_column, u)
+        n = self.count
         return table[:n], table[n : 2 * n], table[2 * n :]
 
     def inputs(self, u: Array) -> Array:
-        """Of such states."""
-        return np.concatenate([u, self.balance(u)[2]]) if self.averages else u
+        """Uniform states, with a further row for each average."""
+        if not self.averages:
+            return u
+        _, _, averages = self.balance(u)
+        return np.concatenate([u, averages])
 
     def reaction(self, u: Array) -> Array:
-        """At such states."""
+        """Each compartment's rate of change at uniform states."""
         table = self.model.rates.evaluate(self.rates_column, self.inputs(u))
         return table[len(self.averages) :]
 
     def run_stage(self, stage: int, rows: Array) -> None:
-        """Of the program `rates`, on rows made by repeating `rates_column`."""
+        """Run one stage of `model.rates` in place, on rows made by repeating `rates_column`."""
         program = self.model.rates
         run(program.code[program.marks[stage] : program.marks[stage + 1]], rows, 0, rows.shape[1])
 
     def slopes(self, inputs: Array) -> Array:
-        """A row for each entry of `model.slopes`."""
+        """The derivatives at these inputs, with a row for each entry of `model.slopes`."""
         return self.model.slopes_program.evaluate(self._slopes_column, inputs)
 
     def jacobians(self, u: Array) -> Array:
-        """At [state, formula, input]: the reactions' and the sources' derivatives."""
+        """The reactions' and the sources' derivatives, indexed [state, formula, input]."""
         size, entries = len(self.equations.inputs), self.model.slopes
         found = np.zeros((u.shape[1], size, size))
         found[:, entries.rows, entries.columns] = self.slopes(self.inputs(u)).T
@@ -150,7 +174,7 @@ class System:
 
     @cached_property
     def jacobian_ahead(self) -> Array:
-        """The slope of exp(−1/u) comes out as 0·∞ at u = 0, and is 0."""
+        """The Jacobian at the state ahead. A slope of 0·∞, as exp(−1/u) has there, counts as 0."""
         found = self.jacobians(self.ahead[:, None])[0]
         found[np.isnan(found)] = 0.0
         return found
@@ -167,17 +191,21 @@ class System:
         divisors = self.model.divisors
         if divisors.evaluate(divisors.column(self.values), self.ahead[:, None]).all():
             return False
+        # The shares differ, so that terms in two invaders cannot cancel by symmetry.
         trace = self.invaders * self.size * _TRACE * np.linspace(1, 2, self.count)
         slopes = self.chained(self.jacobian_ahead, np.ones(len(self.averages)))
         excess = self.reaction((self.ahead + trace)[:, None])[:, 0] - slopes @ trace
-        return bool(
-            (np.abs(excess) > 1e-4 * np.abs(slopes).max() * trace.max())[self.invaders].any()
-        )
+        allowed = _MOST_EXCESS * np.abs(slopes).max() * trace.max()
+        return bool((np.abs(excess[self.invaders]) > allowed).any())
 
     def chained(self, jacobians: Array, factors: Array) -> Array:
-        """∂F/∂u when each average is its source times a factor, at [..., average]."""
+        """The reactions' derivatives in the compartments, with the averages chained through.
+
+        Each average is taken to be its source times a factor. `factors` is indexed [..., average].
+        """
         n = self.count
         found = jacobians * np.ones((*factors.shape[:-1], 1, 1))
+        # From the outermost average inwards, since a source may read earlier averages.
         for j in reversed(range(len(self.averages))):
             source = found[..., n + j, None, :] * factors[..., j, None, None]
             found[..., :n, :] += found[..., :n, n + j, None] * source
@@ -185,11 +213,15 @@ class System:
 
     @cached_property
     def positive_sources(self) -> Mask:
-        """A source is written without a minus, but a parameter or a logarithm may bring one."""
+        """For each average, whether its source stays at 0 or above.
+
+        A source is written without a minus, but a parameter or a logarithm may bring one.
+        """
         if not self.may_go_negative:
             return np.ones(len(self.averages), dtype=bool)
-        levels = np.outer(np.where(self.invaders, self.size, self.ahead), [1e-3, 0.1, 0.5, 1])
-        return np.asarray((self.balance(levels)[2] >= 0).all(axis=1))
+        levels = np.outer(np.where(self.invaders, self.size, self.ahead), _SHARES_IN_A_WAVE)
+        _, _, averages = self.balance(levels)
+        return np.asarray((averages >= 0).all(axis=1))
 
     @property
     def is_typed(self) -> bool:
@@ -202,6 +234,7 @@ class System:
 
     @property
     def may_go_negative(self) -> bool:
+        """Whether the equations, or a negative parameter, could take a level below 0."""
         return self.model.may_go_negative or bool(self.values.min() < 0)
 
     @cached_property
@@ -215,7 +248,9 @@ class System:
         return self.model.counted_terms(given, members)
 
     def named(self, state: Array) -> dict[str, Array]:
+        """A state's rows, by their compartments' names."""
         return dict(zip(self.equations.compartments, state, strict=True))
 
     def levels(self, state: Array) -> dict[str, float]:
+        """The levels at one point, by their compartments' names."""
         return dict(zip(self.equations.compartments, state.tolist(), strict=True))

@@ -25,9 +25,15 @@ from solvers.model.source import Place
 from solvers.model.syntax import MAX_NESTING, Expression, too_deep
 from solvers.numerics import interpreter as op
 
+# Each average is one more field for the solvers to carry, and nesting multiplies the couplings.
 MAX_AVERAGES = 24
 MAX_AVERAGES_NESTED = 3
+# Functions that call each other can stand for billions of operations, and a refusal must be quick.
 MAX_OPERATIONS = 10_000
+# A bracket adds up to four levels to a tree. Much deeper, Python's own stack would run out.
+_DEEPEST = 4 * MAX_NESTING + 10
+# Writing out a function takes this many of Python's frames.
+_DEPTH_OF_A_CALL = 3
 
 _OPERATIONS = {"exp": op.EXP, "log": op.LOG, "ln": op.LOG, "sqrt": op.SQRT, "tanh": op.TANH}
 _CHOICES = {"min": op.MIN, "max": op.MAX}
@@ -36,19 +42,23 @@ _AXES = {"curvature": "x", "curvature y": "y", "curvature z": "z", "laplacian": 
 
 
 class Over(Enum):
-    DELAY = auto()
-    LAG = auto()
-    KERNEL = auto()
-    GAUSSIAN = auto()
+    """What an average is taken over."""
+
+    DELAY = auto()  # delayed(I), over the scenario's delay
+    LAG = auto()  # I(t - T)
+    KERNEL = auto()  # nearby(I), over the scenario's dispersal kernel
+    GAUSSIAN = auto()  # nearby(I, w)
 
     @property
     def in_time(self) -> bool:
+        """Whether it is an average over the past, and not over space."""
         return self in (Over.DELAY, Over.LAG)
 
 
 class Average(NamedTuple):
-    """The input `name` stands for the average of `source`, which may read earlier averages.
+    """A delayed, lagged or nearby term, which formulas read as the input `name`.
 
+    It is the average of `source`, which may read earlier averages, and `depth` counts that nesting.
     `size` is τ, the lag, or the Gaussian's standard deviation. At 0 there is nothing to average.
     """
 
@@ -61,15 +71,22 @@ class Average(NamedTuple):
 
 
 def dispersal_of(compartment: str) -> str:
+    """The name of the input that stands for the compartment's dispersal."""
     return f"D[{compartment}]"
 
 
 def curvature_of(compartment: str, axis: str = "x") -> str:
+    """The name of the input that stands for the compartment's second derivative along an axis."""
     return f"({compartment})_{axis}{axis}"
 
 
 class Translator:
-    """`values` holds what each name stands for. The caller adds the definitions, in order."""
+    """Turns one text's expressions into formulas, and collects their `averages` as it goes.
+
+    `values` holds what each name stands for, and the caller adds the definitions in order.
+    `movements` gives the compartment behind each dispersal or curvature. `varying` names the inputs
+    that depend on the state.
+    """
 
     def __init__(self, declarations: Declarations) -> None:
         self._functions = {line.names[0]: line for line in declarations.of_kind("function")}
@@ -85,49 +102,62 @@ class Translator:
     def formula(
         self, expression: Expression, arguments: Mapping[str, Formula] = {}, depth: int = 0
     ) -> Formula:
-        kind, _, text, place = expression
+        """The expression as a formula. Within a function, `arguments` are those of the call."""
+        place = expression.place
         self._operations += 1
         if self._operations > MAX_OPERATIONS:
             raise place.error(
                 f"written out, the model has more than {MAX_OPERATIONS:,} operations.",
                 "Let its functions call each other less.",
             )
-        if depth > 4 * MAX_NESTING + 10:
+        if depth > _DEEPEST:
             raise too_deep(place)
         parts = [self.formula(part, arguments, depth + 1) for part in expression.parts]
-        match kind:
-            case "number":
-                found = number(float(text))
-            case "name":
-                found = arguments.get(text) or self.values[text]
-            case _ if kind == "dispersal" or kind in _AXES:
-                if arguments.get(text, self.values[text]) is not self.values[text]:
-                    raise place.error("an argument cannot disperse.", "Move this to an equation.")
-                curvatures = (named(curvature_of(text, axis)) for axis in _AXES.get(kind, ""))
-                found = named(dispersal_of(text)) if kind == "dispersal" else total(curvatures)
-            case "negated":
-                found = ZERO - parts[0]
-            case "sum" | "product":
-                found = _chained(expression, parts)
-            case "power":
-                base = expression.parts[0]
-                natural = base.kind == "name" and parts[0] is number(math.e)
-                found = apply(op.EXP, parts[1]) if natural else apply(op.POWER, *parts)
-            case "lag":
-                found = self._lagged(parts[0], parts[1], place)
-            case "call":
-                found = self._called(text, parts, place, depth)
-            case _:  # a group, or what a product divides by
-                found = parts[0]
+        found = self._node(expression, parts, arguments, depth)
         if found.operation == NUMBER and not math.isfinite(found.value):
             raise place.error("this is not a finite number.", "Look for 1/0, log(0) or overflow.")
         return found
+
+    def _node(
+        self,
+        expression: Expression,
+        parts: list[Formula],
+        arguments: Mapping[str, Formula],
+        depth: int,
+    ) -> Formula:
+        """The formula of one node, whose `parts` have been translated."""
+        kind, written_parts, text, place = expression
+        match kind:
+            case "number":
+                return number(float(text))
+            case "name":
+                return arguments.get(text) or self.values[text]
+            case _ if kind == "dispersal" or kind in _AXES:
+                if arguments.get(text, self.values[text]) is not self.values[text]:
+                    raise place.error("an argument cannot disperse.", "Move this to an equation.")
+                if kind == "dispersal":
+                    return named(dispersal_of(text))
+                return total(named(curvature_of(text, axis)) for axis in _AXES[kind])
+            case "negated":
+                return ZERO - parts[0]
+            case "sum":
+                return _sum(parts)
+            case "product":
+                return _product(written_parts, parts)
+            case "power":
+                is_exponential = written_parts[0].kind == "name" and parts[0] is number(math.e)
+                return apply(op.EXP, parts[1]) if is_exponential else apply(op.POWER, *parts)
+            case "lag":
+                return self._lagged(parts[0], parts[1], place)
+            case "call":
+                return self._called(text, parts, place, depth)
+        return parts[0]  # a group, or what a product divides by
 
     def _called(self, name: str, parts: list[Formula], place: Place, depth: int) -> Formula:
         if line := self._functions.get(name):
             assert line.expression
             arguments = dict(zip(line.names[1:], parts, strict=True))
-            return self.formula(line.expression, arguments, depth + 3)
+            return self.formula(line.expression, arguments, depth + _DEPTH_OF_A_CALL)
         if name in _OPERATIONS:
             return apply(_OPERATIONS[name], *parts)
         if name in _CHOICES:
@@ -160,6 +190,7 @@ class Translator:
         return self._average(over, gain, size, place) - self._average(over, loss, size, place)
 
     def _average(self, over: Over, source: Formula, size: Formula, place: Place) -> Formula:
+        """The input for this average, which is shared with an equal one made earlier."""
         if size is ZERO or not source.reads(self.varying):
             return source
         for known in self.averages:
@@ -178,15 +209,17 @@ class Translator:
         return named(name)
 
 
-def _chained(expression: Expression, parts: list[Formula]) -> Formula:
+def _sum(terms: list[Formula]) -> Formula:
     """From left to right, as written."""
-    if expression.kind == "sum":
-        found = ZERO
-        for part in parts:
-            negation = part.operation == op.SUBTRACT and part.parts[0] is ZERO
-            found = found - part.parts[1] if negation else found + part
-        return found
+    found = ZERO
+    for term in terms:
+        found = found - term.parts[1] if term.is_negation else found + term
+    return found
+
+
+def _product(written: tuple[Expression, ...], factors: list[Formula]) -> Formula:
+    """From left to right, as written."""
     found = ONE
-    for written, part in zip(expression.parts, parts, strict=True):
-        found = found / part if written.kind == "inverse" else found * part
+    for expression, factor in zip(written, factors, strict=True):
+        found = found / factor if expression.kind == "inverse" else found * factor
     return found

@@ -4,7 +4,9 @@ Only numbers and names, which are letters, digits and underscores, reach the out
 """
 
 import re
+from collections.abc import Sequence
 
+from solvers.model.declarations import Declarations
 from solvers.model.equations import Equations
 from solvers.model.names import GREEK, stem_and_index
 from solvers.model.notation import UNSEEN
@@ -21,17 +23,12 @@ _LEGENDS = {
 
 def latex_rows(equations: Equations) -> list[str]:
     """The equations, the definitions and functions, and what the averages used stand for."""
-    writer, declarations = _Writer(equations), equations.declarations
-    rows = []
-    for name in equations.compartments:
-        terms = []
-        for line in declarations.of_kind("equation", "flow"):
-            assert line.expression
-            if line.kind == "flow" and line.names[0] == name:
-                terms.append(Expression("negated", (line.expression,), "", line.place))
-            elif line.names[-1] == name:
-                terms.insert(0 if line.kind == "equation" else len(terms), line.expression)
-        rows.append(rf"\partial_t {latex_name(name)} = {writer.joined(terms)}")
+    writer = _ExpressionWriter(equations)
+    declarations = equations.declarations
+    rows = [
+        rf"\partial_t {latex_name(name)} = {writer.joined(_terms_of(name, declarations))}"
+        for name in equations.compartments
+    ]
     parameters = {parameter.name for parameter in equations.parameters}
     for line in declarations.of_kind("definition", "function"):
         if line.expression and line.names[0] not in parameters:
@@ -41,7 +38,28 @@ def latex_rows(equations: Equations) -> list[str]:
     return rows + [legend for kind, legend in _LEGENDS.items() if kind in writer.averages]
 
 
+def _terms_of(name: str, declarations: Declarations) -> list[Expression]:
+    """A compartment's own equation, and then its flows, with a minus for those that leave it."""
+    terms: list[Expression] = []
+    for line in declarations.of_kind("equation", "flow"):
+        assert line.expression
+        if line.kind == "equation" and line.names[0] == name:
+            terms.insert(0, line.expression)
+        elif line.kind == "flow" and line.names[0] == name:
+            terms.append(Expression("negated", (line.expression,), "", line.place))
+        elif line.kind == "flow" and line.names[1] == name:
+            terms.append(line.expression)
+    return terms
+
+
+def latex_number(text: str) -> str:
+    """A number such as 3e-7, with its exponent as a power of ten."""
+    mantissa, _, exponent = text.lower().partition("e")
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
 def latex_name(name: str) -> str:
+    """A name with its Greek letter and its subscript: gamma1 is γ with a 1 below."""
     stem, index = stem_and_index(name)
     return f"{_word(stem)}_{{{_word(index)}}}" if index else _word(stem)
 
@@ -53,21 +71,24 @@ def _word(word: str) -> str:
     return word if plain and word != "_" else r"\mathrm{" + word.replace("_", r"\_") + "}"
 
 
-class _Writer:
+class _ExpressionWriter:
+    """Writes expressions as they were typed, and notes which kinds of `averages` they use."""
+
     def __init__(self, equations: Equations) -> None:
-        self._own = equations.declarations.definitions
+        self._definitions = equations.declarations.definitions
         self.averages: set[str] = set()
 
-    def joined(self, terms: list[Expression] | tuple[Expression, ...]) -> str:
-        first, *rest = map(self.write, terms)
-        return " ".join([first, *(f"- {t[1:]}" if t[0] == "-" else f"+ {t}" for t in rest)])
+    def joined(self, terms: Sequence[Expression]) -> str:
+        written, *rest = map(self.write, terms)
+        for term in rest:
+            written += f" - {term[1:]}" if term.startswith("-") else f" + {term}"
+        return written
 
     def write(self, expression: Expression) -> str:
         kind, parts, text, _ = expression
         match kind:
             case "number":
-                mantissa, _, exponent = text.lower().partition("e")
-                return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+                return latex_number(text)
             case "name":
                 return latex_name(text)
             case "dispersal":
@@ -85,12 +106,7 @@ class _Writer:
             case "product":
                 return self._product(parts)
             case "power":
-                base = self.write(parts[0])
-                has_brackets = parts[0].kind == "group" and base.startswith(("(", r"\left("))
-                is_compound = " " in base or r"\frac" in base
-                if is_compound and (not has_brackets or parts[0].text == UNSEEN):
-                    base = _bracketed(self._bare(parts[0]))
-                return f"{{{base}}}^{{{self._bare(parts[1])}}}"
+                return self._power(*parts)
             case "lag" if parts[1].kind == "name":
                 return self.write(parts[0])
             case "lag":
@@ -99,11 +115,20 @@ class _Writer:
                 return self._call(text, parts)
         return _bracketed(self.write(parts[0]))
 
+    def _power(self, base: Expression, exponent: Expression) -> str:
+        written = self.write(base)
+        has_brackets = base.kind == "group" and written.startswith(("(", r"\left("))
+        is_compound = " " in written or r"\frac" in written
+        if is_compound and (not has_brackets or base.text == UNSEEN):
+            written = _bracketed(self._bare(base))
+        return f"{{{written}}}^{{{self._bare(exponent)}}}"
+
     def _bare(self, expression: Expression) -> str:
-        """Where a bar or a raised place does the brackets' work."""
+        """The expression without outer brackets, which a fraction or an exponent does not need."""
         return self.write(expression.parts[0] if expression.kind == "group" else expression)
 
     def _factor(self, expression: Expression, *, leading: bool) -> str:
+        """The expression within a product, where a sum or a later minus needs brackets."""
         written = self.write(expression)
         needed = expression.kind == "sum" or (written[0] == "-" and not leading)
         return _bracketed(written) if needed else written
@@ -123,22 +148,31 @@ class _Writer:
         return rf"{sign}\frac{{{top}}}{{{bottom}}}"
 
     def _side_by_side(self, factors: list[Expression]) -> str:
-        first, *rest = (self._factor(f, leading=not k) for k, f in enumerate(factors))
-        return first + "".join(
-            (r" \cdot " if re.match(r"\{*[\d.]", factor) else r"\, ") + factor for factor in rest
-        )
+        written = self._factor(factors[0], leading=True)
+        for factor in factors[1:]:
+            following = self._factor(factor, leading=False)
+            starts_with_number = re.match(r"\{*[\d.]", following)
+            written += (r" \cdot " if starts_with_number else r"\, ") + following
+        return written
+
+    def _average(self, name: str, parts: tuple[Expression, ...]) -> str:
+        """`delayed` or `nearby`, as a convolution with its kernel."""
+        if len(parts) == 2:
+            self.averages.add("gaussian")
+            kernel = f"G_{{{self._bare(parts[1])}}}"
+        else:
+            self.averages.add(name)
+            kernel = "h" if name == "delayed" else "J"
+        source = self.write(parts[0])
+        if parts[0].kind not in ("name", "call", "group", "lag"):
+            source = _bracketed(source)
+        return _bracketed(f"{kernel} * {source}")
 
     def _call(self, name: str, parts: tuple[Expression, ...]) -> str:
         if name in ("delayed", "nearby"):
-            self.averages.add("gaussian" if len(parts) == 2 else name)
-            kernel = "h" if name == "delayed" else "J"
-            if len(parts) == 2:
-                kernel = f"G_{{{self._bare(parts[1])}}}"
-            source = self.write(parts[0])
-            single = parts[0].kind in ("name", "call", "group", "lag")
-            return _bracketed(f"{kernel} * {source if single else _bracketed(source)}")
+            return self._average(name, parts)
         arguments = ", ".join(map(self.write, parts))
-        if name in self._own:
+        if name in self._definitions:
             return latex_name(name) + _bracketed(arguments)
         if name == "sqrt":
             return rf"\sqrt{{{arguments}}}"

@@ -6,7 +6,7 @@ from solvers.model.equations import Equations
 from solvers.model.formula import NUMBER, Formula
 from solvers.model.summands import Term, is_sum, terms_of
 from solvers.model.translation import Average, Over
-from solvers.model.typeset import latex_name
+from solvers.model.typeset import latex_name, latex_number
 from solvers.numerics import interpreter as op
 
 # Definitions that use one another can stand for billions of parts. The rest become dots.
@@ -25,10 +25,13 @@ _FUNCTIONS = {
 
 
 def latex_sum(terms: Sequence[Term], equations: Equations) -> str:
-    return _Writer(equations).sum(terms)
+    """The sum of these terms of a model, in LaTeX."""
+    return _TermWriter(equations).sum(terms)
 
 
-class _Writer:
+class _TermWriter:
+    """Writes formulas, which no longer know how they were typed, up to a limit on their size."""
+
     def __init__(self, equations: Equations) -> None:
         self._averages = {average.name: average for average in equations.averages}
         self._parts_left = _MOST_PARTS
@@ -52,8 +55,9 @@ class _Writer:
     def _side_by_side(self, factors: Sequence[Formula]) -> str:
         written = ""
         for factor in factors:
-            gap = r" \cdot " if factor.operation == NUMBER else r"\, "
-            written += gap * bool(written) + self._factor(factor)
+            if written:
+                written += r" \cdot " if factor.operation == NUMBER else r"\, "
+            written += self._factor(factor)
         return written or "1"
 
     def _factor(self, formula: Formula) -> str:
@@ -61,8 +65,7 @@ class _Writer:
         if self._parts_left < 0:
             return r"\dots"
         if formula.operation == NUMBER:
-            mantissa, _, exponent = f"{formula.value:.6g}".partition("e")
-            return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+            return latex_number(f"{formula.value:.6g}")
         if formula.name in self._averages:
             return self._average(self._averages[formula.name])
         if formula.name:

@@ -24,6 +24,8 @@ _FUNCTION_WORDS |= {"minimum": "min", "maximum": "max"}
 
 
 class Vocabulary:
+    """The names of one text, and the other spellings by which they may be written."""
+
     def __init__(self, compartments: Collection[str], names: Collection[str]) -> None:
         self._compartments = compartments
         self._names = {*compartments, *names, "tau"}
@@ -58,6 +60,7 @@ class Vocabulary:
         raise self._unknown(word, has_brackets=bracket in ("group", "square"), has_power=has_power)
 
     def explains(self, word: Expression) -> bool:
+        """Whether the word can be read as known names side by side."""
         pieces = {*self._known, *self._aliases}
         return bool(splittings(word.text, pieces))
 

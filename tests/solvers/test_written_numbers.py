@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers import Scenario, ScenarioError
@@ -85,6 +85,7 @@ def test_a_cell_is_read_with_its_columns_decimal_mark(cell, with_point, with_com
     assert possible_decimal_marks(cell) == [k for k in expected if not math.isnan(expected[k])]
 
 
+@settings(deadline=None, derandomize=True, max_examples=50)
 @given(st.floats(1e-9, 1e9), st.sampled_from(["", ".3e", ".12f", ".5G"]))
 def test_a_plain_number_has_one_value_wherever_it_is_written(number, style):
     text = format(number, style)

@@ -19,18 +19,24 @@ from solvers.kernels import INCIDENCE
 from solvers.memo import remembered
 from solvers.model.derived import derived
 from solvers.model.equations import Equations, read_equations
+from solvers.model.names import canonical
 from solvers.model.statements import lines_of
+from solvers.model.translation import Over
 from solvers.parameter import Parameter
 
 CUSTOM = "custom"
 
 _FOLDER = Path(__file__).parent
-_PLAIN = {"dispersal": {"kind": "diffusion"}, "delay": {"kind": "fixed"}}
+_DEFAULT_KINDS = {"dispersal": {"kind": "diffusion"}, "delay": {"kind": "fixed"}}
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`settings` come only from our own files, never from a user's text."""
+    """A model's text, with what the page says about it and the kernels that it opens with.
+
+    `settings` come only from our own files, never from a user's text. `incidence` is the chosen
+    kind, in a model that has a choice.
+    """
 
     name: str
     text: str
@@ -39,6 +45,7 @@ class Model:
 
     @cached_property
     def equations(self) -> Equations:
+        """The text as it is read, with the lines that define the chosen incidence."""
         if self.incidence is None:
             return read_equations(self.text)
         lines = INCIDENCE[self.incidence].lines(separated="separated" in self.settings)
@@ -46,6 +53,7 @@ class Model:
 
     @property
     def title(self) -> str:
+        """The comment that opens the text."""
         first = next((line.strip() for line in lines_of(self.text) if line.strip()), "")
         return (first.lstrip("# ") if first.startswith("#") else "") or "Typed model"
 
@@ -67,7 +75,7 @@ class Model:
 
     @property
     def compartment_names(self) -> tuple[str, ...]:
-        """The comments on their equations, or else their own names."""
+        """What each compartment is called: the comment on its equation, or else its own name."""
         lines = self.equations.declarations.of_kind("equation")
         comments = {line.names[0]: line.comment for line in lines}
         return tuple(comments.get(name) or name for name in self.compartments)
@@ -79,25 +87,52 @@ class Model:
 
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
-        """Without those of the incidence, which a scenario names `incidence.k` and so on."""
-        borrowed = {p.name for p in INCIDENCE[self.incidence].parameters} if self.incidence else ()
+        """Its own parameters. Those of the incidence are a scenario's `incidence.k` and so on."""
+        of_incidence = INCIDENCE[self.incidence].parameters if self.incidence else ()
+        borrowed = {parameter.name for parameter in of_incidence}
         positive = self.settings.get("positive", ())
-        own = (p for p in self.equations.parameters if p.name not in borrowed)
-        return tuple(replace(p, zero_allowed=p.name not in positive) for p in own)
+        return tuple(
+            replace(parameter, zero_allowed=parameter.name not in positive)
+            for parameter in self.equations.parameters
+            if parameter.name not in borrowed
+        )
 
     @cached_property
     def defaults(self) -> Mapping[str, Mapping[str, Any]]:
         """The kinds, and their values, of a scenario that leaves them out."""
         groups = ("dispersal", "delay", "incidence")
-        return _PLAIN | {group: self.settings[group] for group in groups if group in self.settings}
+        return _DEFAULT_KINDS | {
+            group: self.settings[group] for group in groups if group in self.settings
+        }
 
     @property
     def incidences(self) -> tuple[str, ...]:
+        """The kinds of incidence that it can have. A `separated` model needs a separable one."""
+        if not self.incidence:
+            return ()
         separated = "separated" in self.settings
-        kinds = INCIDENCE.values() if self.incidence else ()
-        return tuple(kind.name for kind in kinds if kind.separable or not separated)
+        return tuple(kind.name for kind in INCIDENCE.values() if kind.separable or not separated)
+
+    def has_parameter(self, name: str) -> bool:
+        """Whether this is one of its parameters, in any spelling: β is beta."""
+        spelled = canonical(name)
+        return any(parameter.name == spelled for parameter in self.parameters)
+
+    @property
+    def averages_over_delay(self) -> bool:
+        """Whether it has a term in delayed(…)."""
+        return any(average.over is Over.DELAY for average in self.equations.averages)
+
+    @property
+    def names_tau(self) -> bool:
+        """Whether it uses the scenario's τ as a number, as in I(t - tau) or exp(-mu*tau)."""
+        equations = self.equations
+        sizes = (each.size.inputs for each in equations.averages if each.over is not Over.DELAY)
+        *_, tau = equations.constants
+        return tau in derived(equations).read_by_reactions.union(*sizes)
 
     def _about(self, key: str) -> str:
+        """What follows `key:` in a comment of the text."""
         found = re.search(rf"^# ?{key}:(.*)", self.text, re.MULTILINE)
         return found[1].strip() if found else ""
 
@@ -118,6 +153,12 @@ LIBRARY: dict[str, Model] = {file.stem: _from_file(file) for file in sorted(_FOL
 
 @remembered(last=128)
 def model_of(name: str, incidence: str | None, text: str | None) -> Model:
+    """The typed model if there is a `text`, and else the built-in one with this incidence."""
     if text is not None:
         return Model(CUSTOM, text, {})
     return replace(MODELS[name], incidence=incidence) if incidence else MODELS[name]
+
+
+def typed_model(text: str) -> Model:
+    """The model that a user's text defines. Its text is read when something of it is needed."""
+    return model_of(CUSTOM, None, text)

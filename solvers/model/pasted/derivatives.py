@@ -51,7 +51,7 @@ _IN_TIME = re.compile(rf"∂_t+ +\(? ?({NAME})")
 
 
 def with_operators(source: Source, defined: Collection[str]) -> Source:
-    """Where the text defines `dx` or `diff`, these keep that meaning."""
+    """The source with each derivative as an operator. A `defined` dx or diff keeps its meaning."""
 
     def quotient(found: re.Match[str]) -> Replacement:
         return [0] if _is_plain_quotient(found, defined) else _as_operator(source, found)
@@ -84,6 +84,7 @@ def hides_diffusion(source: Source, defined: Collection[str]) -> bool:
 
 
 def has_lost_a_bar(source: Source) -> bool:
+    """Whether it holds a derivative with no fraction bar, as one copied from a PDF does."""
     return bool(_BARLESS.search(source.text) or re.match(r"d\w+(\(t\))? dt\b", source.text))
 
 

@@ -82,6 +82,7 @@ _SPACES = re.compile(rf"[\s{GAP}{SOFT_END}]+")
 
 
 def without_latex(source: Source) -> Source:
+    """The source with any LaTeX in it rewritten as plain notation."""
     if not re.search(r"[\\{}&$]", source.text):
         return source
     source = source.replaced(_MATHEMATICA_LETTER, _greek_letter).replaced(_SCAFFOLD, [1, 2, " "])

@@ -80,6 +80,8 @@ _MINUS = tuple("-−–")
 
 
 class Written(NamedTuple):
+    """One statement's code, and the comment that labels it."""
+
     code: Source
     comment: str
 
@@ -92,6 +94,7 @@ class _Piece(NamedTuple):
 
 
 def statements_in(typed: str) -> list[Written]:
+    """The statements of a text, in plain notation and without their decoration."""
     comments: dict[int, str] = {}
     source = _plain(_without_comments(Source.of(typed), comments))
     codes = [code for whole in _continued(list(_pieces(source))) for code in _parted(whole)]

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from solvers.model import hints
 from solvers.model.names import GREEK, canonical
 from solvers.model.notation import words
-from solvers.model.statements import Statement
+from solvers.model.statements import Statement, words_in
 from solvers.model.syntax import NAME, Expression
 
 RATE_NAME = re.compile(rf"d({NAME}?)_?dt|({NAME}?)_?dot")
@@ -20,9 +20,8 @@ _SHORT_RATE_NAME = re.compile(rf"d({_SYMBOL})|({_SYMBOL})(?<!_t)t")
 
 
 def with_rates_as_equations(statements: list[Statement]) -> list[Statement]:
-    used = {
-        canonical(word) for line in statements if line.expression for word in words(line.expression)
-    }
+    """The statements, with each unused definition that is named like a rate as an equation."""
+    used = set(map(canonical, words_in(statements)))
     values = {line.names[0] for line in statements if line.kind == "definition"}
     found = [_without_coefficient(line, values, used) for line in statements]
     found = [_as_equation(line, RATE_NAME, used) for line in found]
