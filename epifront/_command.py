@@ -7,6 +7,7 @@ import epifront
 
 
 def main() -> None:
+    """Serve the page, once the command's own options are read."""
     parser = argparse.ArgumentParser(
         prog="epifront",
         description="Serve the dashboard of travelling epidemic waves.",

@@ -57,6 +57,7 @@ class _Solved(State):
 
 
 def figure_of(result: Result, compartment: str | None, time: float | None) -> graph_objects.Figure:
+    """The result's figure. Unless the result is plainly `ok`, it carries a warning."""
     _check_options(result, compartment, time)
     drawn = _drawn(result, compartment, time)
     hidden = {"visible": False}
@@ -82,7 +83,7 @@ def _check_options(result: Result, compartment: str | None, time: float | None) 
 
 
 def _drawn(result: Result, compartment: str | None, time: float | None) -> Figure | None:
-    """None where the result holds nothing to draw."""
+    """The result's figure as the page would send it, or None if there is nothing to draw."""
     match result:
         case Profile():
             return _wave(result) if result.xi.size else None
@@ -113,6 +114,7 @@ def _drawn(result: Result, compartment: str | None, time: float | None) -> Figur
 def _state(
     result: Result, solver: Callable[..., Any] | None = None, options: Mapping[str, str] = {}
 ) -> State:
+    """The page's state for the result's scenario, in which `solver` gives this result."""
     scenario = scenario_of(result)
     return _Solved(
         scenario,
@@ -144,7 +146,7 @@ def _arrivals(found: ObservedSpeed) -> Figure:
 
 
 def _add_warning(layout: dict[str, Any], text: str) -> None:
-    """Between the legend and the graph, where a title of the user's own does not replace it."""
+    """Put the text between the legend and the graph, where a user's title does not replace it."""
     lines = textwrap.wrap(text, _WARNING_COLUMNS)
     margin = layout["template"]["layout"]["margin"] | layout.get("margin", {})
     warning = figures.label("<br>".join(map(figures.plain, lines)), 0, 1, align="left")
@@ -160,7 +162,7 @@ def _add_warning(layout: dict[str, Any], text: str) -> None:
 
 
 def _unpacked(value: Any) -> Any:
-    """With NumPy arrays in place of the base64 that is sent to the page."""
+    """A figure with NumPy arrays in place of the base64 that is sent to the page."""
     if isinstance(value, list):
         return [_unpacked(item) for item in value]
     if not isinstance(value, dict):

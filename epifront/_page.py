@@ -10,6 +10,7 @@ from solvers.model.scenario import from_library
 
 
 def scenario_at(link: str) -> Scenario:
+    """The scenario that the page would show for this link."""
     if all(query.TRACKING.fullmatch(name) for name, _ in query.pairs(link)):
         # The page would show its default, which a script must not take for the user's own.
         raise ScenarioError("link", "holds no scenario. Copy the whole link, with its query.")
@@ -17,6 +18,7 @@ def scenario_at(link: str) -> Scenario:
 
 
 def address_of(scenario: Scenario, page: str) -> str:
+    """The address that opens the scenario on this page, with its units if they are known."""
     return links.address(State(scenario, None, known_units(scenario), page=page))
 
 

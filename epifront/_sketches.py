@@ -16,10 +16,12 @@ from solvers.parameter import Parameter
 from solvers.results import Reason
 
 _TIME = Parameter("time", "t", "time of a frame", 0, 0, 1, zero_allowed=True, least=0, most=1e300)
+# Enough bars to show a histogram's shape, with a few dozen of the usual thousand draws in each.
 _BARS = 40
 
 
 def speed_curve(curve: SpeedCurve, state: State) -> Figure | None:
+    """The speed against the parameter, or None if no value has a speed."""
     if not np.isfinite(curve.c_star).any():
         return None
     order = np.argsort(curve.values)
@@ -39,12 +41,13 @@ def speed_curve(curve: SpeedCurve, state: State) -> Figure | None:
 
 
 def arrival_map(run: MapSimulation, state: State) -> Figure:
-    """Land that the outbreak never reaches stays blank."""
+    """The time at which the outbreak reaches each place. Land that it never reaches is blank."""
     title = figures.axis("time of arrival", units(state).time)["title"]
     return _map(run, state, run.arrival, {"colorscale": "Viridis"}, title["text"])
 
 
 def map_at(run: MapSimulation, state: State, compartment: str | None, time: object) -> Figure:
+    """One compartment on the map, in the frame that is nearest to this time."""
     wanted = _TIME.checked(time)
     # Half a frame's grace, as the last time is seldom exactly the duration asked for.
     if wanted > run.t[-1] + np.diff(run.t).max(initial=0) / 2:
@@ -81,6 +84,7 @@ def _map(
 
 
 def barrier(strip: Barrier, state: State) -> Figure:
+    """The share of the wave that gets to each depth of the strip, with the width that stops it."""
     length = units(state).length
     width = f"width {rounded(strip.width, 3)} {length}".strip()
     traces = [
@@ -98,6 +102,7 @@ def barrier(strip: Barrier, state: State) -> Figure:
 
 
 def speeds_drawn(found: SpeedInterval) -> Figure | None:
+    """A histogram of the speeds drawn, with c* and its interval, or None if none is finite."""
     finite = found.speeds[np.isfinite(found.speeds)]
     if not finite.size:
         return None
@@ -118,7 +123,7 @@ def speeds_drawn(found: SpeedInterval) -> Figure | None:
         figures.line(
             [found.c_star] * 2, [0, top], f"c* = {rounded(found.c_star, 3)}", figures.ACCENT
         ),
-        # NaN lifts the pen between the two ends.
+        # NaN breaks the line between the two ends.
         figures.line(
             [low, low, np.nan, high, high],
             [0, top, np.nan, 0, top],
@@ -128,5 +133,7 @@ def speeds_drawn(found: SpeedInterval) -> Figure | None:
         ),
     ]
     infinite = len(found.speeds) - len(finite)
-    across = "minimal speed c*" + f" (infinite in {infinite} more draws)" * bool(infinite)
+    across = "minimal speed c*"
+    if infinite:
+        across += f" (infinite in {infinite} more draws)"
     return figures.figure(traces, figures.axis(across), figures.axis("draws"), bargap=0.04)

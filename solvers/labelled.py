@@ -14,9 +14,10 @@ from numpy.typing import ArrayLike
 
 @dataclass(frozen=True)
 class Labelled:
-    """Each of `columns` spans all the `axes`, in their order.
+    """A result's arrays with their axes.
 
-    Each of `others` spans only the axes that it names, so a table has no place for it.
+    Each of `columns` spans all the `axes`, in their order. Each of `others` spans only the axes
+    that it names, so a table has no place for it.
     """
 
     axes: Mapping[str, ArrayLike]
@@ -24,7 +25,7 @@ class Labelled:
     others: Mapping[str, tuple[tuple[str, ...], ArrayLike]] = field(default_factory=dict)
 
     def dataframe(self, attributes: Mapping[str, Any]) -> Any:
-        """A row for each point of the grid, which begins with that point's place on each axis."""
+        """A pandas table with a row for each point of the grid, which begins with its place."""
         pandas = _optional("pandas")
         places = np.meshgrid(*map(np.asarray, self.axes.values()), indexing="ij")
         columns = {**dict(zip(self.axes, places, strict=True)), **self.columns}
@@ -33,6 +34,7 @@ class Labelled:
         return frame
 
     def dataset(self, attributes: Mapping[str, Any]) -> Any:
+        """An xarray dataset with all the arrays."""
         xarray = _optional("xarray")
         spans = {name: (tuple(self.axes), column) for name, column in self.columns.items()}
         dataset = xarray.Dataset({**spans, **self.others}, self.axes, attributes)
@@ -41,7 +43,7 @@ class Labelled:
 
 
 def renamed(named: Mapping[str, Any], taken: Collection[str], suffix: str) -> dict[str, Any]:
-    """With `suffix` after each name that is `taken`: a typed compartment may be called x."""
+    """The mapping with `suffix` after each name that is `taken`: a compartment may be called x."""
     found = {}
     for name, value in named.items():
         label = name

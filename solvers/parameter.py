@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
+# The range of a valid number. It suits any units, and products of several still fit in a float.
 SMALLEST = 1e-15
 LARGEST = 1e15
 # What rounding leaves of a 0, as in 0.1*3 - 0.3, lies between this and SMALLEST.
 _RESIDUE = 1e-18
+# A message shows at most this many characters of what a user gave.
+LONGEST_QUOTE = 40
 
 
 class ScenarioError(ValueError):
@@ -48,8 +51,11 @@ class ScenarioError(ValueError):
         hint: str = "",
     ) -> None:
         super().__init__(field, problem)
-        self.field, self.problem = field, problem
-        self.line, self.column, self.hint = line, column, hint
+        self.field = field
+        self.problem = problem
+        self.line = line
+        self.column = column
+        self.hint = hint
 
     def __str__(self) -> str:
         return f"{self.field}: {self.problem}"
@@ -57,16 +63,18 @@ class ScenarioError(ValueError):
 
 def quoted(value: object) -> str:
     """A user's value, short enough for a message."""
-    if isinstance(value, int) and abs(value) > 1e40:
+    if isinstance(value, int) and abs(value) > 10.0**LONGEST_QUOTE:
         return "a huge number"
-    if isinstance(value, dict | list | tuple):
-        return "a group of fields" if isinstance(value, dict) else "a list"
+    if isinstance(value, dict):
+        return "a group of fields"
+    if isinstance(value, list | tuple):
+        return "a list"
     text = repr(value)
-    return text if len(text) <= 40 else text[:39] + "…"
+    return text if len(text) <= LONGEST_QUOTE else text[: LONGEST_QUOTE - 1] + "…"
 
 
 def sole_item(value: Any) -> Any:
-    """What an array of one number holds, as fsolve and minimize pass it. Else the value itself."""
+    """The number in an array of one, as fsolve and minimize pass it. Anything else is unchanged."""
     if not hasattr(value, "__array__"):
         return value
     array = np.asanyarray(value)
@@ -78,9 +86,11 @@ def sole_item(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Parameter:
-    """`low` and `high` are the slider's ends; valid values reach from `least` to `most`.
+    """A numeric input, with its slider and the values that are valid for it.
 
-    Those of a `signed` parameter may be as large below 0.
+    The slider runs from `low` to `high`, on a `log` scale or in `whole` numbers if these say so.
+    Valid values run from `least` to `most`, and those of a `signed` parameter may be as large below
+    0.
     """
 
     name: str
@@ -112,7 +122,8 @@ class Parameter:
         if self.zero_allowed and (number == 0 or _RESIDUE <= abs(number) < SMALLEST):
             return 0.0
         or_zero = "0 or " if self.zero_allowed else ""
-        size, in_size = (abs(number), " in size") if self.signed else (number, "")
+        in_size = " in size" if self.signed else ""
+        size = abs(number) if self.signed else number
         if size <= 0:
             raise ScenarioError(field, f"must be {or_zero}positive, not {number:g}.")
         if size < self.least:

@@ -8,7 +8,11 @@ from solvers.model.scenario import Scenario
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
-    """`printed` holds the source's figures as it prints them, by "c*", "λ*", "R₀" or "E*"."""
+    """A scenario to start from.
+
+    `printed` holds the source's figures as it prints them, by "c*", "λ*", "R₀" or "E*".
+    `observed_speed` is the range of speeds seen in the field.
+    """
 
     name: str
     label: str
@@ -21,6 +25,7 @@ class Preset:
 
 
 def _scenario(model: str, **changes: float | str) -> Scenario:
+    """A built-in model with some changes. `delay__tau` stands for the field `delay.tau`."""
     named = {name.replace("__", "."): value for name, value in changes.items()}
     return Scenario.from_dict({"model": model}).replace(named)
 

@@ -17,7 +17,10 @@ _MOST_ITEMS = 16
 
 
 class Printable:
-    """A dataclass that inherits this needs `repr=False`, or it would write a repr of its own."""
+    """An object that prints as a heading, some named rows and a remark.
+
+    A dataclass that inherits this needs `repr=False`, or it would write a repr of its own.
+    """
 
     def _heading(self) -> str:
         return type(self).__name__

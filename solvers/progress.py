@@ -23,7 +23,7 @@ _SECONDS_BETWEEN_UPDATES = 0.2
 
 
 def silent(_stage: str, _share: float) -> None:
-    """The report that nobody asked for."""
+    """Report nothing. This is the report of a call that was not asked for its progress."""
 
 
 @contextmanager

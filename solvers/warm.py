@@ -6,12 +6,16 @@ import solvers
 from solvers.model.scenario import from_library
 from solvers.model.system import system_of
 from solvers.numerics.jit import mark_compiled
+from solvers.progress import silent
 from solvers.speed.edge import edge_of
 
 
 def warm_up(report: Callable[[str, float], None] | None = None) -> None:
-    """`report` is told what is compiled next, and roughly what share of the time has passed."""
-    tell = report or (lambda _what, _share: None)
+    """Run each solver once on a small case, and so compile it.
+
+    `report` is told what is compiled next, and roughly what share of the time has passed.
+    """
+    tell = report or silent
     scenario = solvers.Scenario.from_dict({"model": "contact"})
     tell("the minimal speed", 0.0)
     edge_of(system_of(scenario))

@@ -14,17 +14,24 @@ from numpy.typing import ArrayLike
 
 from solvers import Scenario, ScenarioError
 
+# A larger file is refused unread, so that the work on one is bounded.
 MAX_BYTES = 4_000_000
 
 Table = Mapping[str, ArrayLike]
 
-# Text copied from a web page comes with no-break and invisible spaces.
-_OUTSIDE_STRINGS = re.compile(r'("[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?)|[^\S \t\n]|[\u200b\ufeff]')
+# Text copied from a web page comes with no-break and invisible spaces. A string keeps its own.
+_STRING_OR_ODD_SPACE = re.compile(r'("[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"?)|[^\S \t\n]|[\u200b\ufeff]')
+# An error in the JSON is quoted with this many characters on each side.
+_CONTEXT = 12
+# A file's name stays readable, and well within what any file system allows.
 _LONGEST_NAME = 100
+_MOST_FIELDS_NAMED = 6
+_FIT_FOR_A_NAME = re.compile(r"[\w.=-]{1,30}", re.ASCII)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def read_scenario(content: bytes) -> Scenario:
+    """The scenario in a JSON file, without what the page kept beside it."""
     return read_file(content)[0]
 
 
@@ -32,16 +39,33 @@ def read_file(content: bytes) -> tuple[Scenario, dict[str, Any]]:
     """The scenario in a JSON file of any Unicode encoding, and what the page kept beside it."""
     if len(content) > MAX_BYTES:
         raise ScenarioError("file", f"is larger than {MAX_BYTES // 10**6} MB, the limit.")
+    data = _json_in(_text_of(content))
+    page = data.pop("page", {}) if isinstance(data, dict) else {}
+    if not isinstance(page, dict):
+        raise ScenarioError("page", "must be a group of named fields.")
+    return Scenario.from_dict(data), page
+
+
+def _text_of(content: bytes) -> str:
+    """The file's text, without the stray characters that editors and web pages leave in it."""
     try:
-        text = content.decode(json.detect_encoding(content)).lstrip("\ufeff").rstrip("\x1a\0")
-        text = _OUTSIDE_STRINGS.sub(lambda found: found[1] or " ", re.sub(r"\r+\n?", "\n", text))
-        if not text.strip():
-            raise ScenarioError("file", "is empty.")
-        data = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
+        text = content.decode(json.detect_encoding(content))
     except UnicodeDecodeError:
         raise ScenarioError("file", "is not text in UTF-8 or UTF-16.") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    text = re.sub(r"\r+\n?", "\n", text)
+    text = _STRING_OR_ODD_SPACE.sub(lambda found: found[1] or " ", text)
+    if not text.strip():
+        raise ScenarioError("file", "is empty.")
+    return text
+
+
+def _json_in(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
     except json.JSONDecodeError as error:
-        near = " ".join(error.doc[max(error.pos - 12, 0) : error.pos + 12].split())
+        start = max(error.pos - _CONTEXT, 0)
+        near = " ".join(text[start : error.pos + _CONTEXT].split())
         raise ScenarioError(
             "file",
             f"is not valid JSON at line {error.lineno}, near {near!r}. JSON takes decimal points "
@@ -49,10 +73,6 @@ def read_file(content: bytes) -> tuple[Scenario, dict[str, Any]]:
         ) from None
     except RecursionError:
         raise ScenarioError("file", "is nested too deeply to be a scenario.") from None
-    page = data.pop("page", {}) if isinstance(data, dict) else {}
-    if not isinstance(page, dict):
-        raise ScenarioError("page", "must be a group of named fields.")
-    return Scenario.from_dict(data), page
 
 
 def _integer(text: str) -> int | float:
@@ -70,7 +90,11 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def write_scenario(scenario: Scenario, page: Mapping[str, Any] | None = None) -> str:
-    return json.dumps(scenario.to_dict() | ({"page": page} if page else {}), indent=2) + "\n"
+    """The text of a scenario file, with what the page keeps beside the scenario."""
+    data = scenario.to_dict()
+    if page:
+        data["page"] = page
+    return json.dumps(data, indent=2) + "\n"
 
 
 def write_table(table: Table) -> str:
@@ -92,7 +116,8 @@ def _cell(value: object) -> object:
     if isinstance(value, str):
         # A spreadsheet would run such text as a formula.
         return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
-    return value if value == value else ""
+    is_nan = value != value
+    return "" if is_nan else value
 
 
 def stem(content: str, changed_fields: Mapping[str, str]) -> str:
@@ -100,7 +125,7 @@ def stem(content: str, changed_fields: Mapping[str, str]) -> str:
     fields = dict(changed_fields)
     words = ["epifront", content, fields.pop("model")]
     changed = [f"{name}={text}".replace("delay.tau", "tau") for name, text in fields.items()]
-    fit = [word for word in changed if re.fullmatch(r"[\w.=-]{1,30}", word, re.ASCII)][:6]
+    fit = [word for word in changed if _FIT_FOR_A_NAME.fullmatch(word)][:_MOST_FIELDS_NAMED]
     name = "_".join(words + fit)
     if fit == changed and len(name) <= _LONGEST_NAME:
         return name

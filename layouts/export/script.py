@@ -9,6 +9,10 @@ from solvers.interface.models import model_in
 
 
 def python(scenario: Scenario, speed_ratio: float, simulation: Mapping[str, Any]) -> str:
+    """The script that computes the speed, the wave and the run.
+
+    `simulation` holds the arguments of `simulate`.
+    """
     data = scenario.to_dict()
     literals = {name: json.dumps(value, ensure_ascii=False) for name, value in data.items()}
     if scenario.equations:

@@ -66,6 +66,7 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
 
 
 def _cached(solver: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """The solver behind the cache, for a result that depends on all of its arguments."""
     signature = inspect.signature(solver)
 
     @functools.wraps(solver)

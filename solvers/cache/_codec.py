@@ -15,17 +15,18 @@ import numpy as np
 
 from solvers import results
 
+# Each array starts at a multiple of this many bytes, so that it can be used where it lies.
 _ALIGNMENT = 8
+# The only classes that decoding may build.
 _TYPES: dict[str, Any] = {
     name: value
     for name, value in vars(results).items()
-    if isinstance(value, type)
-    and value.__module__ == results.__name__
-    and (dataclasses.is_dataclass(value) or issubclass(value, Enum))
+    if isinstance(value, type) and (dataclasses.is_dataclass(value) or issubclass(value, Enum))
 }
 
 
 def encode(result: object) -> bytes:
+    """The result as bytes. A value that `decode` could not build again raises TypeError."""
     chunks: list[bytes] = []
     description = json.dumps(_describe(result, chunks), separators=(",", ":")).encode()
     padding = b" " * (-(len(description) + 1) % _ALIGNMENT)
@@ -66,6 +67,7 @@ def _describe(value: Any, chunks: list[bytes]) -> Any:
 
 
 def _build(description: Any, arrays: memoryview) -> Any:
+    """The value that `_describe` described, with its arrays as views of `arrays`."""
     match description:
         case None | int() | float() | str():
             return description

@@ -16,13 +16,22 @@ from solvers.cache._codec import decode, encode
 
 _log = logging.getLogger("solvers.cache")
 
+# A Redis that takes longer than this is slower than most results are to compute.
 _TIMEOUT_SECONDS = 0.5
+# After a failure Redis is left alone for this long, so that requests do not each wait for it.
 _PAUSE_SECONDS = 5.0
+# Entries expire, so that those of an older version of the code do not stay for ever.
 _LIFETIME_SECONDS = 24 * 3600
 _CHECKSUM_BYTES = 4
 
 
 class SharedResults:
+    """A store in Redis that all workers share.
+
+    Keys hold the code's version, so no worker reads what other code computed. Each entry starts
+    with a checksum of its key and its contents.
+    """
+
     def __init__(self, url: str, code_version: str) -> None:
         patience = {
             "socket_connect_timeout": _TIMEOUT_SECONDS,
@@ -39,7 +48,7 @@ class SharedResults:
         self._lock = threading.Lock()
 
     def get(self, key: str) -> Any:
-        """The result, or None."""
+        """The result under this key, or None if it is missing or damaged."""
         name = self._prefix + key
         entry = self._ask("GET", name)
         if not isinstance(entry, bytes):
@@ -52,10 +61,12 @@ class SharedResults:
         return None
 
     def put(self, key: str, result: object) -> None:
+        """Offer a result to the other workers. Nothing is raised if Redis does not take it."""
         name, data = self._prefix + key, encode(result)
         self._ask("SET", name, _checksum(name, data) + data, "EX", _LIFETIME_SECONDS)
 
     def _ask(self, command: str, *arguments: object) -> Any:
+        """Redis's answer to a command, or None if it gives none."""
         if not self._may_ask():
             return None
         answer = None

@@ -28,6 +28,12 @@ _ENTRY_OVERHEAD_BYTES = 400
 
 
 class ResultStore:
+    """The results used most recently, up to `max_bytes`, with `shared` ones behind them.
+
+    The first thread to ask for a missing result computes it, and the others wait for that. With
+    `max_computations` under way, one more raises `Busy`.
+    """
+
     def __init__(
         self, max_bytes: int, shared: "SharedResults | None", max_computations: int | None
     ) -> None:
@@ -74,19 +80,24 @@ class ResultStore:
 
 
 def _size(result: object) -> int:
+    """The bytes that a result keeps in memory. What it holds twice counts once."""
     sizes = {id(part): sys.getsizeof(part) for part in _parts(result)}
     return sum(sizes.values()) + _ENTRY_OVERHEAD_BYTES
 
 
 def _parts(value: object) -> Iterator[object]:
-    """All that it keeps in memory. For a view, that is the whole array behind it."""
+    """The value and all that it keeps in memory. For a view, that is the whole array behind it."""
     yield value
     if isinstance(value, np.ndarray):
-        yield from () if value.base is None else _parts(value.base)
+        if value.base is not None:
+            yield from _parts(value.base)
     elif isinstance(value, memoryview):
         yield value.obj
     elif isinstance(value, dict):
         for item in value.values():
-            yield from _parts(item) if isinstance(item, np.ndarray | dict) else (item,)
+            if isinstance(item, np.ndarray | dict):
+                yield from _parts(item)
+            else:
+                yield item
     elif is_dataclass(value):
         yield from _parts(vars(value))

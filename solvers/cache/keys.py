@@ -9,13 +9,19 @@ from solvers.fronts.speeds import checked_values
 from solvers.model.scenario import Scenario
 from solvers.model.system import checked_scenario
 
+# A much larger whole number could not be turned into a float.
+_LARGEST_NUMBER = 1e300
+# In hexadecimal digits. With 128 bits, no two keys will be the same by chance.
+_DIGEST_LENGTH = 32
+
 
 def of_speed(scenario: Scenario) -> str:
+    """The key of a scenario's minimal speed."""
     return _named("speed", checked_scenario(scenario).to_dict())
 
 
 def of_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> str:
-    """Whatever the present value of the field."""
+    """The key of a speed curve, which does not depend on the varied field's present value."""
     swept = checked_values(checked_scenario(scenario), parameter, values)
     data = scenario.to_dict()
     group, _, name = scenario._field(parameter).rpartition(".")
@@ -24,7 +30,7 @@ def of_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> str:
 
 
 def of_call(solver: str, arguments: dict[str, object]) -> str | None:
-    """For a result that depends on all its arguments. None if one is of no type a solver takes."""
+    """The key of a result that depends on all its arguments, or None if one has a wrong type."""
     parts: list[object] = []
     for given in arguments.values():
         value = given.item() if isinstance(given, np.generic) else given
@@ -32,7 +38,7 @@ def of_call(solver: str, arguments: dict[str, object]) -> str | None:
             parts.append(value.to_dict())
         elif value is None or isinstance(value, bool | str):
             parts.append(value)
-        elif isinstance(value, int | float) and abs(value) < 1e300:
+        elif isinstance(value, int | float) and abs(value) < _LARGEST_NUMBER:
             parts.append(float(value))
         else:
             return None
@@ -40,4 +46,4 @@ def of_call(solver: str, arguments: dict[str, object]) -> str | None:
 
 
 def _named(kind: str, *parts: object) -> str:
-    return f"{kind}:{hashlib.sha256(repr(parts).encode()).hexdigest()[:32]}"
+    return f"{kind}:{hashlib.sha256(repr(parts).encode()).hexdigest()[:_DIGEST_LENGTH]}"
