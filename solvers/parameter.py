@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from solvers.printing import Printable
+
 # The range of a valid number. It suits any units, and products of several still fit in a float.
 SMALLEST = 1e-15
 LARGEST = 1e15
@@ -69,6 +71,8 @@ def quoted(value: object) -> str:
         return "a group of fields"
     if isinstance(value, list | tuple):
         return "a list"
+    if isinstance(value, Printable):  # which prints on several lines
+        return f"a {type(value).__name__}"
     text = repr(value)
     return text if len(text) <= LONGEST_QUOTE else text[: LONGEST_QUOTE - 1] + "…"
 

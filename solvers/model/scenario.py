@@ -1,5 +1,6 @@
 """The validated, immutable, hashable input of every solver. `scenario_format.py` reads it."""
 
+import textwrap
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,14 +25,18 @@ from solvers.model.suggestions import with_a_steady_ahead
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter, ScenarioError
+from solvers.printing import Printable, brief
+
+# A text may open with a comment of any length, and a heading is one line.
+_LONGEST_TITLE = 76
 
 
 class ModelWarning(UserWarning):
     """The text is valid, but may not say what its author meant."""
 
 
-@dataclass(frozen=True, init=False)
-class Scenario:
+@dataclass(frozen=True, init=False, repr=False)
+class Scenario(Printable):
     """A model, its kinds of dispersal, delay and incidence, and every number that they need.
 
     Get one from `load` or `from_dict`, and vary it with `replace`. It is immutable and hashable.
@@ -54,6 +59,12 @@ class Scenario:
     >>> scenario = epifront.load("fox-rabies")
     >>> scenario.model, scenario.dispersal
     ('saturated', 'diffusion')
+    >>> epifront.load("fisher-kpp")
+    Scenario: Fisher–KPP
+      compartments  u
+      parameters    r = 1, d = 1
+      dispersal     diffusion
+      delay         fixed, tau = 0
     """
 
     model: str
@@ -231,6 +242,27 @@ class Scenario:
         return Scenario._validated(data)
 
     # The rest is for the solvers and the page, and is no part of the public interface.
+
+    def _heading(self) -> str:
+        """A typed model goes by the comment that opens its text."""
+        name = textwrap.shorten(self._model.title, _LONGEST_TITLE) if self.equations else self.model
+        return f"Scenario: {name}"
+
+    def _rows(self) -> dict[str, str]:
+        """Each group of the JSON form on a line, but for the text and a sample's distances."""
+        data = self.to_dict()
+        rows = {"compartments": ", ".join(self._model.compartments)}
+        if data["parameters"]:
+            rows["parameters"] = brief(data["parameters"])
+        for group in self._kinds():
+            numbers = data[group]
+            kind = numbers.pop("kind")
+            if kind == MEASURED:
+                distances = np.array(numbers["distances"])
+                rows[group] = f"{kind}, distances: {brief(distances)}"
+            else:
+                rows[group] = f"{kind}, {brief(numbers)}" if numbers else kind
+        return rows
 
     @property
     def _model(self) -> Model:

@@ -91,3 +91,26 @@ def test_link_refuses_what_would_not_open():
     for page in ("example.org", "http://example.org/?model=endemic", None):
         with pytest.raises(ScenarioError, match="page: "):
             link(load("seir"), page)
+
+
+def test_a_scenario_prints_its_numbers_and_not_its_text():
+    text = "# <b>Voles</b>\nu' = D[u] + r*u*(1 - u/K)\nr = 0.5; K = 3e6"
+    measured = {"kind": "measured", "distances": [1, 2, 4]}
+    delay = {"kind": "gamma", "tau": 2, "shape": 3}
+    scenario = epifront.Scenario.from_dict(
+        {"model": "custom", "equations": text, "dispersal": measured, "delay": delay}
+    )
+    assert repr(scenario).splitlines() == [
+        "Scenario: <b>Voles</b>",
+        "  compartments  u",
+        "  parameters    r = 0.5, K = 3e+06",
+        "  dispersal     measured, distances: 3 values, from 1 to 4",
+        "  delay         gamma, tau = 2, shape = 3",
+    ]
+    assert "&lt;b&gt;Voles" in scenario._repr_html_()
+    assert repr(epifront.load("wu-teng-2")).endswith("incidence     saturated, k = 1")
+
+
+def test_a_scenario_in_the_wrong_place_is_named_in_one_line():
+    with pytest.raises(epifront.ScenarioError, match=r"not a Scenario\. "):
+        epifront.load(epifront.load("seir"))
