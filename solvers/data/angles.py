@@ -12,7 +12,10 @@ ANGLE = re.compile(
 
 
 def degrees(cell: str, is_coordinate: bool = False) -> float:
-    """An angle such as 52°13'47"N, or NaN. It needs a sign that it is one."""
+    """An angle such as 52°13'47"N in degrees, or NaN.
+
+    Unless its column `is_coordinate`, the cell must show that it is an angle.
+    """
     if not (found := ANGLE.fullmatch(cell)):
         return math.nan
     sides = (found["before"] or "") + (found["after"] or "")

@@ -14,11 +14,12 @@ from solvers.data.regression import Regression, regress
 from solvers.data.rows import Rows, are_dates, as_floats
 from solvers.labelled import Labelled
 from solvers.numerics.arrays import Array
-from solvers.parameter import Parameter, ScenarioError
+from solvers.parameter import LARGEST, Parameter, ScenarioError
 from solvers.printing import brief
 from solvers.results import Result, Status
 
 CELL = Parameter("cell", "", "", 0, 0, 1, zero_allowed=True)
+# A front that explains less of the variation in time than this is not taken for a steady one.
 LEAST_R2 = 0.5
 # A bend counts if it is beyond chance, and changes the speed by this factor across the data.
 BEND = 1.5
@@ -176,13 +177,8 @@ def observed_speed(
     given = {name: column for name, column in named.items() if column is not None}
     if set(given) not in FORMS:
         raise ScenarioError("places", "give distance, or x and y, or latitude and longitude.")
-    rows = Rows({"time": times, **given}, strict)
     on_earth = "latitude" in given
-    if on_earth:
-        rows.refuse(np.abs(rows["latitude"]) > 90, "latitude", "is not within ±90°")
-        rows.refuse(np.abs(rows["longitude"]) > 360, "longitude", "is not within ±360°")
-    elif "distance" in given:
-        rows.refuse(rows["distance"] < 0, "distance", "is negative")
+    rows = arrival_rows(times, given, strict)
     sign = -1 if backwards else 1
     if cell is not None:
         keep_first_arrivals(rows, sign, on_earth, CELL.checked(cell))
@@ -240,15 +236,26 @@ def observed_speed(
     )
 
 
+def arrival_rows(times: ArrayLike, places: Mapping[str, ArrayLike], strict: bool) -> Rows:
+    rows = Rows({"time": times, **places}, strict)
+    if "latitude" in places:
+        rows.refuse(np.abs(rows["latitude"]) > 90, "latitude", "is not within ±90°")
+        rows.refuse(np.abs(rows["longitude"]) > 360, "longitude", "is not within ±360°")
+    elif "distance" in places:
+        rows.refuse(rows["distance"] < 0, "distance", "is negative")
+    return rows
+
+
 def checked_origin(origin: ArrayLike, names: list[str]) -> Array:
     start = as_floats(np.atleast_1d(origin), "origin")
-    wrong = len(start) != len(names) or not (np.abs(start) < 1e15).all()
+    wrong = len(start) != len(names) or not (np.abs(start) < LARGEST).all()
     if wrong or (names[0] == "latitude" and abs(start[0]) > 90):
         raise ScenarioError("origin", f"must be a place: its {' and '.join(names)}.")
     return start
 
 
 def keep_first_arrivals(rows: Rows, sign: int, on_earth: bool, cell: float) -> None:
+    """Leave out all but the earliest row at each place, or in each square of side `cell`."""
     times, *coordinates = rows.kept()
     squares = np.column_stack(coordinates)
     if cell:
@@ -272,6 +279,7 @@ def inverted(slowness: float, margin: float) -> tuple[float, tuple[float, float]
 
 
 def plane_front(tilt: Regression) -> PlaneFront:
+    """The straight front that a regression of time on both coordinates describes."""
     slowness = math.hypot(*tilt.slopes)
     speed, interval = inverted(slowness, tilt.margin(tilt.slopes / slowness))
     bearing = math.degrees(math.atan2(*tilt.slopes)) % 360

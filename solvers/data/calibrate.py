@@ -1,4 +1,8 @@
-"""The value of one parameter at which c* is a given speed."""
+"""The value of one parameter at which c* is a given speed.
+
+The search steps outwards from the present value on both sides, so the first crossing that it finds
+is the nearest. Brent's method then finds the value within that step.
+"""
 
 import itertools
 import math
@@ -16,9 +20,12 @@ from solvers.progress import UNKNOWN, Progress, Report, reporting
 from solvers.results import Status
 
 SPEED = Parameter("speed", "c", "the speed to match", 1, 0.1, 10)
+# A value counts as a match if c* is within this share of the speed. A jump in c* is none.
 TOLERANCE = 1e-5
 # How far from the present value to look, in its log: closely at first, then to any size.
 REACHES = np.concatenate([np.arange(0.25, 3, 0.25), np.geomspace(3, 70, 16)])
+# A miss is capped at this, so that an infinite speed is still a number to search with.
+LARGEST_MISS = 1e3
 
 
 def front_speed(scenario: Scenario) -> float:
@@ -32,7 +39,7 @@ def front_speed(scenario: Scenario) -> float:
 
 
 def timed(seconds: float) -> Callable[[Scenario], float]:
-    """`front_speed`, until that long has passed. A pushed front's speed can take seconds."""
+    """A `front_speed` that raises TimeoutError once so long has passed, as a slow one may."""
     end = time.monotonic() + seconds
 
     def speed(scenario: Scenario) -> float:
@@ -101,6 +108,7 @@ def calibrate(
 def matched(
     scenario: Scenario, parameter: str, target: float, seconds: float, report: Report
 ) -> Scenario:
+    """The scenario with the nearest value of the parameter at which c* is the `target`."""
     from scipy import optimize  # slow to import
 
     present = scenario.value(parameter)
@@ -115,7 +123,7 @@ def matched(
                 speeds[value] = speed_of(scenario.replace({parameter: float(value)}))
             except ScenarioError:
                 speeds[value] = math.nan
-        return min(speeds[value] / target - 1, 1e3)
+        return min(speeds[value] / target - 1, LARGEST_MISS)
 
     def root(one: float, other: float) -> float | None:
         if not miss(one) * miss(other) <= 0:
@@ -164,6 +172,7 @@ def steps(present: float, field: Parameter) -> Iterator[tuple[float, float]]:
 
 
 def reason(speeds: dict[float, float], target: float) -> str:
+    """A sentence on why none of the `speeds`, which go by the value tried, is the target."""
     finite = [found for found in speeds.values() if 0 < found < math.inf]
     if not finite:
         if math.inf in speeds.values():

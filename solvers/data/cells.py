@@ -7,6 +7,7 @@ from datetime import datetime
 
 from solvers.parameter import ScenarioError
 
+# These limits bound the time and the memory that one table can take.
 MAX_BYTES = 15_000_000
 MAX_UNPACKED_BYTES = 50_000_000
 MAX_ROWS = 250_000
@@ -26,7 +27,9 @@ class TrueNumber(str):
 
 @dataclass(frozen=True)
 class Cells:
-    """Row n of the spreadsheet is `rows[n - 1]`. A row has no empty cells at its end.
+    """A file's cells as text, with notes on how it was read.
+
+    Row n of the spreadsheet is `rows[n - 1]`. A row has no empty cells at its end.
 
     `hidden` says why, for each row that a workbook does not show. `cautions` are the notes that
     tell of something assumed.
@@ -48,6 +51,7 @@ def is_missing(cell: str) -> bool:
 
 
 def within_limits(rows: Iterable[list[str]]) -> list[list[str]]:
+    """The rows without their empty last cells. A table past a limit is refused as it is read."""
     kept: list[list[str]] = []
     cells = 0
     for row in rows:
@@ -65,4 +69,5 @@ def within_limits(rows: Iterable[list[str]]) -> list[list[str]]:
 
 
 def too_many(what: str, limit: int) -> ScenarioError:
+    """The error for a file that has more rows, columns or cells than the limit."""
     return ScenarioError("file", f"has more than {limit:,} {what}.")

@@ -35,12 +35,14 @@ class Question:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`kind` is "number", "date" or "text". Each cell's value lies from `low` to `high`.
+    """A column's cells, and the values that were read from them.
+
+    `kind` is "number", "date" or "text". Each cell's value lies from `low` to `high`.
 
     `values` has NaN or NaT where that is a range. All three are None for text, and until the
     `question` is answered. `unit` is the one that the values are in, if the table states it.
-    `unclear_unit` is one that the header mentions among words or figures that may change it.
-    `era` is "AD", "BC" or "BP" for years whose cells name theirs.
+    `unclear_unit` is one that the header mentions among words or figures that may change it. `era`
+    is "AD", "BC" or "BP" for years whose cells name theirs.
     """
 
     kind: str
@@ -56,11 +58,18 @@ class Column:
 
     @property
     def is_range(self) -> NDArray[np.bool_]:
+        """For each cell, whether it is a range and so no one value."""
         if self.values is None or self.low is None:
             return np.zeros(len(self.cells), bool)
         return np.isnan(self.values) & np.isfinite(self.low)
 
+    @property
+    def first_text(self) -> str:
+        """The first cell that is neither a number, a date nor missing, or ""."""
+        return next((cell for cell in self.cells if kind_of(cell) == "text"), "")
+
     def only(self, kept: NDArray[np.bool_]) -> "Column":
+        """The column with only the rows that are kept."""
         cells = tuple(compress(self.cells, kept.tolist()))
         if self.values is None or self.low is None or self.high is None:
             return replace(self, cells=cells)
@@ -69,8 +78,15 @@ class Column:
         )
 
 
+def dates_as_days(values: Values) -> Values:
+    """Dates as days since 1970. Numbers stay as they are."""
+    if values.dtype.kind != "M":
+        return values
+    return (values - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+
+
 def kind_of(cell: str) -> str:
-    """Of one cell: "number", "date", "text" or "missing"."""
+    """What one cell holds: "number", "date", "text" or "missing"."""
     if is_missing(cell) or NO_RESULT.fullmatch(cell):
         return "missing"
     if is_cell_number(cell):
@@ -124,10 +140,12 @@ def are_dates(name: str, figures: list[str], beside_dates: bool) -> bool:
 
 
 def sample_of(cells: Sequence[str]) -> list[str]:
+    """A few hundred cells from all along a column, without the missing ones."""
     filled = spread(list(filter(None, cells)), 25 * ROWS_SAMPLED)
     missing = set(filter(is_missing, set(filled)))
     return spread([cell for cell in filled if cell not in missing], ROWS_SAMPLED)
 
 
 def spread(cells: list[str], count: int) -> list[str]:
+    """At most `count` of the cells, at even steps."""
     return cells[:: len(cells) // count + 1]

@@ -270,8 +270,12 @@ class Table(Printable, dict[str, Values]):
             list(compress(self.rows, kept.tolist())),
             self.skipped | dict.fromkeys(compress(self.rows, (~kept).tolist()), why),
         )
-        table.units, table.notes, table.cautions = self.units, self.notes, self.cautions
-        table.sheets, table.sheet, table.hidden = self.sheets, self.sheet, self.hidden
+        table.units = self.units
+        table.notes = self.notes
+        table.cautions = self.cautions
+        table.sheets = self.sheets
+        table.sheet = self.sheet
+        table.hidden = self.hidden
         return table
 
     def _heading(self) -> str:
@@ -322,8 +326,8 @@ def listing(reasons: Mapping[int, str]) -> list[str]:
 
 
 def row_numbers(rows: Sequence[int]) -> str:
-    """As in "Rows 3, 7–9"."""
+    """The rows' numbers with their runs shortened, as in "Rows 3, 7–9"."""
     groups = groupby(enumerate(rows), key=lambda pair: pair[1] - pair[0])
     runs = ([row for _, row in group] for _, group in groups)
     listed = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-    return f"Row{'s' * (len(rows) > 1)} {listed}"
+    return f"Rows {listed}" if len(rows) > 1 else f"Row {listed}"

@@ -43,16 +43,23 @@ FEWEST_TO_SUSPECT_A_SWAP = 5
 def date_column(
     name: str, cells: Sequence[str], orders: list[str], answers: Collection[str], epoch: datetime
 ) -> Column:
-    """`orders` are those of day and month that the table leaves open."""
+    """A column of dates or, if it has a doubt that no answer settles, one with a question.
+
+    `orders` are those of day and month that the table leaves open.
+    """
     distinct = list(dict.fromkeys(cells))
     english = in_english(distinct)
     texts = [english.get(cell, cell) for cell in distinct]
-    settled, notes, asked = {}, [], None
-    for doubt, (example, possible) in {
+    settled = {}
+    notes = []
+    asked = None
+    # For each doubt, a cell that raises it and the readings that are possible.
+    doubts = {
         "order": (doubtful_date(texts, orders), orders),
         "year_and_number": months_or_weeks(name, texts),
         "month_and_number": years_or_days(texts),
-    }.items():
+    }
+    for doubt, (example, possible) in doubts.items():
         question = Question("dates", example, tuple(possible)) if len(possible) > 1 else None
         given = [answer for answer in answers if answer in ANSWERS[doubt]]
         if question and not given:
@@ -185,8 +192,12 @@ def months_or_weeks(name: str, cells: Collection[str]) -> tuple[str, list[str]]:
     among_dates = any(cell[4:5] == cell[7:8] == "-" for cell in cells)
     if (stated == {"month"} or among_dates) and not past_december:
         return example, ["year-month"]
-    seasons = ["season"] * (are_seasons or "season" in names.words(name))
-    return example, ["year-month", "year-week", *["number"] * example.isdigit(), *seasons]
+    readings = ["year-month", "year-week"]
+    if example.isdigit():
+        readings.append("number")
+    if are_seasons or "season" in names.words(name):
+        readings.append("season")
+    return example, readings
 
 
 def years_or_days(cells: Collection[str]) -> tuple[str, list[str]]:

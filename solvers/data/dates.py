@@ -8,8 +8,6 @@ from datetime import UTC, datetime, timedelta
 from solvers.data.cells import SERIAL_EPOCH
 from solvers.data.months import ENGLISH_MONTHS, count_numbers, in_english
 
-__all__ = ["ANY_YEAR"]
-
 # The first and the last day. For a single date they are the same.
 Span = tuple[datetime, datetime]
 Patterns = tuple[re.Pattern[str], ...]
@@ -97,6 +95,7 @@ def match(patterns: Patterns, cell: str) -> dict[str, str]:
 
 
 def span(cell: str, reading: Reading) -> Span | None:
+    """The first and the last day that a cell names, or None if it names none."""
     if len(cell) > LONGEST:
         return None
     cell = " ".join(cell.split())
@@ -104,7 +103,7 @@ def span(cell: str, reading: Reading) -> Span | None:
 
 
 def single(cell: str, reading: Reading) -> Span | None:
-    """A date, or a whole week, month or year."""
+    """The span of a date, or of a whole week, month or year."""
     try:
         is_plain = cell[4:5] == cell[7:8] == "-" or ":" in cell
         if is_plain and (moment := date(cell, reading.order)):
@@ -160,6 +159,7 @@ def season(year: int, number: int) -> Span:
 
 
 def full_year(text: str) -> int:
+    """The year that two or four digits stand for."""
     if len(text) == 4:
         return int(text)
     return int(text) + (1900 if int(text) >= LAST_CENTURY_FROM else 2000)
@@ -186,6 +186,7 @@ def from_and_to(cell: str, reading: Reading) -> Span | None:
 
 
 def date(cell: str, order: str) -> datetime | None:
+    """The moment that a cell names in figures or in words, or None."""
     if not 6 <= len(cell) <= 40:
         return None
     try:

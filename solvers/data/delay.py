@@ -119,7 +119,10 @@ def fit_delay(
 
 
 def fitted_to(windows: Windows, is_crowded: bool, as_chances: bool) -> DelayFits:
-    """With `as_chances`, an interval's likelihood is its chance and not its mean density."""
+    """Every kind of delay, fitted to the windows and ranked.
+
+    With `as_chances`, an interval's likelihood is its chance and not its mean density.
+    """
     counts = windows.rows.kept_counts()
     cases = int(counts.sum())
     low, wide, narrow = widths_of(windows)
@@ -127,11 +130,14 @@ def fitted_to(windows: Windows, is_crowded: bool, as_chances: bool) -> DelayFits
     constant = 0.0
     if as_chances:
         constant = float(counts @ np.log(np.where(is_closed & (wide > 0), wide, 1)))
-    notes = notes_on_size(cases) + [truncation.CROWDED] * is_crowded
+    notes = notes_on_size(cases)
+    if is_crowded:
+        notes.append(truncation.CROWDED)
     if (is_zero := low + wide + narrow <= 0).any():
         sizes = np.where(is_closed, low + wide + narrow, low)
         limit = float(sizes[sizes > 0].min()) / 2
-        low[is_zero], wide[is_zero], narrow[is_zero] = 0, limit, 0
+        low[is_zero] = narrow[is_zero] = 0
+        wide[is_zero] = limit
         notes.append(
             f"Periods of 0 ({counts[is_zero].sum():,.0f} of them) count as shorter than "
             f"{limit:.3g}, half the next shortest."

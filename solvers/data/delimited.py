@@ -29,6 +29,7 @@ SPACED_NUMBERS = re.compile(r"(?!\d{1,3}( \d{3})+([.,]\d+)?$)[-+\d.eE]+( +[-+\d.
 
 
 def delimited_cells(content: bytes, encoding: str | None, decimal: str | None) -> Cells:
+    """The cells of a text file. Its separator is found, and its encoding unless that is given."""
     text, cautions = (decoded_as(content, encoding), []) if encoding else decoded(content)
     if content.startswith(b"%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 4:
         raise ScenarioError("file", "is not a table. Save it as CSV, TSV or XLSX.")
@@ -62,6 +63,7 @@ def decoded_as(content: bytes, encoding: str) -> str:
 
 
 def decoded(content: bytes) -> tuple[str, list[str]]:
+    """The file's text, and a caution if its encoding had to be guessed."""
     for mark, encoding in MARKS.items():
         if content.startswith(mark):
             return content.decode(encoding, "replace"), []

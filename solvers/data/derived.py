@@ -25,7 +25,7 @@ COUNT_IN = "count in "
 
 
 def derived_columns(cells: Texts) -> dict[str, Sequence[str]]:
-    """The text of each. One that is joined from others has their names, with " + " between."""
+    """The cells of each further column. A joined one has its pieces' names, with " + " between."""
     dates = [*joined_dates(cells), *dates_with_times(cells)]
     found = [(name, texts) for name, texts in dates if column_kind(name, texts) == "date"]
     found += [*joined_angles(cells), *split_pairs(cells), *counts_beside_shares(cells)]
@@ -108,7 +108,7 @@ def with_colons(cells: Sequence[str]) -> Sequence[str]:
 
 
 def are_clocks(cells: Sequence[str]) -> bool:
-    """Whether they could be times of day."""
+    """Whether most of the cells could be times of day."""
     hours = [quantities.hours(re.sub("(?i) ?[ap]m$", "", cell)) for cell in sample_of(cells)]
     found = [hour for hour in hours if hour is not None]
     return 2 * len(found) > len(hours) and max(found) <= 24

@@ -28,9 +28,9 @@ def split(cell: str) -> tuple[str, str]:
 
 
 def in_one_era(name: str, years: Column, cells: Sequence[str], eras: Sequence[str]) -> Column:
-    """`years` were read from the `cells` without their `eras`.
+    """The years in the header's era, else in the only one named, else AD.
 
-    They are brought to the header's era, else to the only one, else to AD.
+    `years` were read from the `cells` without their `eras`.
     """
     if years.low is None or years.high is None:
         return years

@@ -20,6 +20,7 @@ from solvers.results import Reason, Result, Status
 Kernel = dict[str, Any]
 Intervals = dict[str, tuple[float, float]]
 
+# So many draws put 25 beyond each end of a 95% interval.
 DRAWS = 1000
 FEW_CASES = 20
 # Unrelated irrational numbers, so that the parameters of a delay and a dispersal vary apart.
@@ -107,8 +108,10 @@ class Fit(Result):
 
         return replace(
             self,
-            kernel=rescaled(self.kernel, factor),
-            draws=lambda count, seed: [rescaled(each, factor) for each in self.draws(count, seed)],
+            kernel=scaled_kernel(self.kernel, factor),
+            draws=lambda count, seed: [
+                scaled_kernel(each, factor) for each in self.draws(count, seed)
+            ],
             _intervals=intervals,
         )
 
@@ -229,7 +232,10 @@ class Fits(Result):
 
 
 def fitted(kind: Kind, likelihood: Likelihood, constant: float = 0.0) -> Fit:
-    """`constant` is a term of the log-likelihood that no parameter changes."""
+    """The likeliest kernel of this kind. Its intervals and draws are worked out when asked for.
+
+    `constant` is a term of the log-likelihood that no parameter changes.
+    """
     best = likelihood.maximum()
     total = likelihood.total(best) + constant
 
@@ -275,6 +281,7 @@ def even_shares(names: list[str], count: int, seed: int) -> Array:
 
 
 def ranked(fits: list[Fit]) -> dict[str, Fit]:
+    """The fits by their kinds, with the lowest AIC first."""
     return {fit.kernel["kind"]: fit for fit in sorted(fits, key=lambda fit: fit.aic)}
 
 
@@ -284,13 +291,14 @@ def middle(values: Array) -> tuple[float, float]:
     return float(ordered[outside - 1]), float(ordered[-outside])
 
 
-def rescaled(kernel: Kernel, factor: float) -> Kernel:
+def scaled_kernel(kernel: Kernel, factor: float) -> Kernel:
     """The same kernel in other units."""
     sized = kernel.keys() & SIZES
     return kernel | {name: (np.array(kernel[name]) * factor).tolist() for name in sized}
 
 
 def notes_on_size(count: int) -> list[str]:
+    """A note if there are too few cases to tell the kinds apart."""
     if count >= FEW_CASES:
         return []
     return [f"With only {count} cases the ranking means little."]

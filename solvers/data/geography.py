@@ -19,7 +19,7 @@ def projected(places: Array, centre: Array) -> Array:
 
 
 def centre_of(places: Array) -> Array:
-    """Also of places on both sides of the date line."""
+    """The mean latitude and longitude, also of places on both sides of the date line."""
     latitude, longitude = np.radians(places).T
     around = np.mean(np.cos(latitude) * np.exp(1j * longitude))
     return np.degrees([np.arctan2(np.sin(latitude).mean(), abs(around)), np.angle(around)])

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -23,7 +24,9 @@ SUMMARY = re.compile(
 
 @dataclass(frozen=True)
 class Header:
-    """`units` is the row of them, if any. `start` is the index of the first row of values.
+    """A table's column names, and where its values start.
+
+    `units` is the row of them, if any. `start` is the index of the first row of values.
 
     `passed_over` numbers the rows above that, other than the header's, which hold a value.
     """
@@ -36,18 +39,14 @@ class Header:
 
 
 def find_header(rows: list[list[str]]) -> Header:
+    """The header: the row that has words where the rows below it have numbers or dates."""
     filled = [i for i, row in enumerate(rows) if row][:ROWS_SAMPLED]
     if not filled:
         raise ScenarioError("file", "is empty.")
     kinds = {i: [kind_of(cell) for cell in rows[i]] for i in filled}
     body = filled[min(len(filled) // 2, MAX_TITLE_ROWS) :]
     width = max(len(rows[i]) for i in body)
-    usual = {}
-    for column in range(width):
-        seen = Counter(kinds[i][column] for i in body if column < len(rows[i]))
-        kind = max(("number", "date"), key=seen.__getitem__)
-        if seen[kind] and seen[kind] >= seen["text"]:
-            usual[column] = kind
+    usual = usual_kinds([kinds[i] for i in body], width)
     if not usual:
         at = max(filled[:MAX_TITLE_ROWS], key=lambda i: len(rows[i]))
         return Header(named(rows[at], width), [], at + 1, titles(filled, at), [])
@@ -59,18 +58,15 @@ def find_header(rows: list[list[str]]) -> Header:
     last = candidates[-1]
     unit_row = len(candidates) > 1 and is_units(rows[last])
     candidates = candidates[:-1] if unit_row else candidates
-    top = max(candidates, key=lambda i: (merit(rows[i]), i))
-    top = bottom = above_first_cases(rows, candidates, top)
-    if top + 1 in candidates and is_second_tier(rows[top], rows[top + 1]):
-        bottom += 1
-    elif top - 1 in kinds and is_second_tier(rows[top - 1], rows[top]):
-        top -= 1
+    top, bottom = rows_of_names(rows, candidates, kinds)
     names = rows[top] if top == bottom else joined(rows[top], rows[bottom])
     if len(names) == width - 1 and [row[:1] for row in rows[top + 1 : top + 3]] == [["1"], ["2"]]:
         names = ["", *names]  # R's write.table gives its row numbers no heading
 
     usual_width = Counter(len(rows[i]) for i in body).most_common(1)[0][0]
-    notes = titles(filled, top) + [UNNAMED] * (usual_width > len(names))
+    notes = titles(filled, top)
+    if usual_width > len(names):
+        notes.append(UNNAMED)
     start = last + 1 if unit_row else bottom + 1
     passed_over = [
         i + 1
@@ -79,6 +75,30 @@ def find_header(rows: list[list[str]]) -> Header:
     ]
     unit_cells = rows[last] if unit_row else []
     return Header(named(names, usual_width), unit_cells, start, notes, passed_over)
+
+
+def usual_kinds(body: list[list[str]], width: int) -> dict[int, str]:
+    """The kind of each column that holds mostly numbers or dates, from the kinds of its cells."""
+    usual = {}
+    for column in range(width):
+        seen = Counter(kinds[column] for kinds in body if column < len(kinds))
+        kind = max(("number", "date"), key=seen.__getitem__)
+        if seen[kind] and seen[kind] >= seen["text"]:
+            usual[column] = kind
+    return usual
+
+
+def rows_of_names(
+    rows: list[list[str]], candidates: list[int], filled: Collection[int]
+) -> tuple[int, int]:
+    """The header's upper and lower row. They are the same unless it has two tiers."""
+    best = max(candidates, key=lambda i: (merit(rows[i]), i))
+    best = above_first_cases(rows, candidates, best)
+    if best + 1 in candidates and is_second_tier(rows[best], rows[best + 1]):
+        return best, best + 1
+    if best - 1 in filled and is_second_tier(rows[best - 1], rows[best]):
+        return best - 1, best
+    return best, best
 
 
 def above_first_cases(rows: list[list[str]], candidates: list[int], at: int) -> int:
@@ -94,7 +114,10 @@ def above_first_cases(rows: list[list[str]], candidates: list[int], at: int) -> 
 
 
 def titles(filled: list[int], top: int) -> list[str]:
-    return [f"Row {top + 1} was taken as the header, and all above as titles."] * (top > filled[0])
+    """The note that says that rows above the header were passed over, if any were."""
+    if top <= filled[0]:
+        return []
+    return [f"Row {top + 1} was taken as the header, and all above as titles."]
 
 
 def is_second_tier(upper: list[str], lower: list[str]) -> bool:
@@ -164,6 +187,7 @@ def is_units(row: list[str]) -> bool:
 
 
 def is_summary(row: list[str]) -> bool:
+    """Whether the row has a label such as "Total" or "Mean"."""
     return any(SUMMARY.fullmatch(cell) for cell in row)
 
 

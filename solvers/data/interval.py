@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,9 +20,14 @@ from solvers.parameter import ScenarioError
 from solvers.progress import Progress, Report, reporting, silent
 from solvers.results import Result, Status
 
-FEWEST_DRAWS, MOST_DRAWS = 40, 100_000
+# With fewer draws, not one would lie beyond each end of a 95% interval.
+FEWEST_DRAWS = 40
+MOST_DRAWS = 100_000
+# An input's own interval only ranks it among the others, so it takes fewer draws or a few values.
 DRAWS_ALONE = 200
 QUANTILES_ALONE = np.linspace(0.025, 0.975, 9)
+# If more of the draws than this have no known c*, leaving them out could move the interval.
+MOST_UNKNOWN = 0.01
 LEFT_OUT = (
     "The interval takes the model and the kinds of kernel as right, its inputs as independent, "
     "and every other parameter as exact. It leaves out bias in how the data were collected, jumps "
@@ -151,12 +157,24 @@ def speed_interval(
 
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """With whole kernels under "delay" or "dispersal", and numbers under their fields' names."""
+    """The scenario with whole kernels for "delay" or "dispersal", and numbers for its fields."""
     kernels = {name: value for name, value in changes.items() if isinstance(value, dict)}
     numbers = {name: value for name, value in changes.items() if name not in kernels}
     if kernels:
         scenario = Scenario._validated(scenario.to_dict() | kernels)  # without warning again
     return scenario.replace(numbers) if numbers else scenario
+
+
+def speeds_by_kernel(
+    scenario: Scenario, group: str, kernels: Sequence[Kernel], seconds: float
+) -> list[float]:
+    """c* with each kernel in turn. It is NaN where a kernel is refused, or the time has run out."""
+    speed_of = timed(seconds)
+    speeds = [math.nan] * len(kernels)
+    for place, kernel in enumerate(kernels):
+        with suppress(ScenarioError, TimeoutError):
+            speeds[place] = speed_of(changed(scenario, {group: kernel}))
+    return speeds
 
 
 def propagated(
@@ -169,7 +187,10 @@ def propagated(
     cautions: Sequence[str] = (),
     report: Report = silent,
 ) -> SpeedInterval:
-    """From kernels already drawn, at least `draws` of each, and their fits' `cautions`."""
+    """The interval for c*, from `draws` or more of each kernel and their fits' `cautions`.
+
+    Each range is cut into as many equal parts as there are draws, and each part is used once.
+    """
     front_speed = timed(seconds)
     rng = np.random.default_rng([seed, 1])
     inputs: dict[str, Sequence[Any]] = dict(kernels)
@@ -188,7 +209,7 @@ def propagated(
             report(stage, i / count)
             row = {name: values[i] for name, values in varied.items()}
             found[i] = front_speed(changed(scenario, row))
-        if np.isnan(found).mean() > 0.01:
+        if np.isnan(found).mean() > MOST_UNKNOWN:
             raise ScenarioError("ranges", "c* cannot be found for some of these values.")
         return found[~np.isnan(found)]
 
@@ -208,7 +229,9 @@ def propagated(
             alone[name] = middle(speeds({name: even}, len(even)))
         else:
             alone[name] = around_estimate(speeds({name: values}, min(draws, DRAWS_ALONE)))
-    doubts = [*cautions, BIASED_LOW * (scenario.dispersal == MEASURED)]
+    doubts = list(cautions)
+    if scenario.dispersal == MEASURED:
+        doubts.append(BIASED_LOW)
     if not interval[0] <= c_star <= interval[1]:
         doubts.append(OFF_CENTRE)
     caution = " ".join(filter(None, dict.fromkeys(doubts)))

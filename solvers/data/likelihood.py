@@ -18,14 +18,17 @@ ROWS_SAMPLED = 2000
 # A row that a family all but rules out must not give infinities.
 LEAST_LOG = -1e12
 # How far the log of the scale may lie below and above that of the largest value.
-SCALE_BELOW, SCALE_ABOVE = 40, 8
+SCALE_BELOW = 40
+SCALE_ABOVE = 8
 # The log of how close, relatively, a scale may come to the least that the rows allow.
 CLOSEST = -25.0
 
 
 @dataclass(frozen=True)
 class Family:
-    """`terms(rows, *parameters)` is each row's log-likelihood.
+    """A family of distributions, with a scale and perhaps a shape.
+
+    `terms(rows, *parameters)` is each row's log-likelihood.
 
     `limits` bound the parameters after the scale. A family that `ends` has no value beyond its
     scale. If its density is infinite at that end, it has a `pole`.
@@ -39,8 +42,10 @@ class Family:
 
 @dataclass(frozen=True)
 class Likelihood:
-    """`rows` are distinct and sorted. Each starts with the least value that it allows, and then
-    how much more it allows: 0 for an exact value, and infinity for an open end.
+    """The likelihood of a family for a sample, which has `counts` cases in each row.
+
+    `rows` are distinct and sorted. Each starts with the least value that it allows, and then how
+    much more it allows: 0 for an exact value, and infinity for an open end.
     """
 
     family: Family
@@ -76,12 +81,14 @@ class Likelihood:
         return np.where(np.isfinite(terms), np.fmax(terms, LEAST_LOG), LEAST_LOG)
 
     def total(self, point: Array) -> float:
+        """The log-likelihood of the whole sample at this point."""
         return float(self.counts @ self.terms(point))
 
     def loss(self, point: Array) -> float:
         return -self.total(point) / self.cases
 
     def maximum(self) -> Array:
+        """The likeliest point."""
         from scipy import optimize  # slow to import
 
         if self.meets_pole:

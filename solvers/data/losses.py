@@ -33,7 +33,7 @@ def heavy_loss(left_out: Mapping[int, str], counts: Array) -> str:
 
 
 def warn_of_losses(left_out: Mapping[int, str], counts: Array) -> None:
-    """For a public call to make, so that the warning names its caller's line."""
+    """Warn of a heavy loss. A public call must make this call itself, so its caller is named."""
     if loss := heavy_loss(left_out, counts):
         advice = "The fit is biased unless they are like the rest. .left_out gives the reasons."
         warnings.warn(f"{loss} {advice}", stacklevel=3)

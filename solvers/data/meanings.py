@@ -7,10 +7,9 @@ import numpy as np
 
 from solvers.data import names, units
 from solvers.data.cells import is_missing
-from solvers.data.column import sample_of
+from solvers.data.column import dates_as_days, sample_of
 from solvers.data.contents import Table
 from solvers.data.derived import COUNT_IN, are_clocks
-from solvers.data.strays import as_floats
 
 __all__ = [
     "FOLLOW_UP",
@@ -100,6 +99,7 @@ def holds(table: Table, name: str, part: str) -> bool:
 
 
 def numbers_the_rows(table: Table, name: str) -> bool:
+    """Whether the column goes up by 1 in nearly every row."""
     column = table.columns[name]
     if column.kind != "number" or column.values is None or column.unit:
         return False
@@ -181,6 +181,7 @@ def has_rival(table: Table, name: str, part: str, spare: list[str]) -> bool:
 
 
 def is_rival(table: Table, name: str, part: str) -> bool:
+    """Whether the column might be meant for the part, though its name may not state it."""
     column, found = table.columns[name], names.words(name)
     if column.kind == "text":  # it may be the very column, in a spelling that could not be read
         return any(column.cells) and bool(found & names.DATE) and names.mentions(name, part)
@@ -255,6 +256,7 @@ def like_counts(table: Table, used: list[str], any_number: bool) -> list[str]:
 
 
 def is_share(name: str) -> bool:
+    """Whether the name says that the column holds shares or rates, and not counts."""
     return not name.startswith(COUNT_IN) and ("%" in name or bool(names.words(name) & SHARES))
 
 
@@ -326,7 +328,7 @@ def like_censoring(table: Table, used: list[str], any_flag: bool) -> list[str]:
     A line list has many a yes or no, so unless `any_flag` only those about illness count.
     """
     # Follow-up ends on one date, or after one length of time.
-    first, last = (as_floats(table.bounds(name)[0]) for name in (used[0], used[-1]))
+    first, last = (dates_as_days(table.bounds(name)[0]) for name in (used[0], used[-1]))
     ends = [first] if any_flag else [last, last - first]
 
     def marks_the_largest(name: str, state: str) -> bool:

@@ -21,7 +21,7 @@ def as_kernel(distances: Array, weights: Array) -> Kernel:
 
 
 def sample_kernel(shortest: Array, longest: Array, counts: Array) -> Kernel:
-    """Each row's cases are spread evenly from `shortest` to `longest`."""
+    """The sample as a kernel. Each row's cases are spread evenly from `shortest` to `longest`."""
     is_open = longest == np.inf
     is_bin = (longest > shortest) & ~is_open
     is_exact = longest == shortest
@@ -50,7 +50,10 @@ def passed_on(weights: Array, goes_on: NDArray[np.bool_]) -> Array:
 
 
 def measured(kernel: Kernel, size: int) -> Fit:
-    """The condensed sample has the moments of the whole, so resampling it serves as well."""
+    """A measured kernel of `size` jumps as a fit, whose draws are resamples of it.
+
+    The condensed sample has the moments of the whole, so resampling it serves as well.
+    """
     distances, weights = np.array(kernel["distances"]), np.array(kernel["weights"])
 
     def draws(count: int, seed: int) -> list[Kernel]:

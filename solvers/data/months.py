@@ -30,12 +30,14 @@ LIKE_A_DATE = re.compile(
 
 @dataclass(frozen=True)
 class Language:
+    """One language's names of months and weekdays, in lower case and without accents."""
+
     months: dict[str, int]
     weekdays: set[str]
 
 
 def plain(text: str) -> str:
-    """In lower case and without accents, which people often leave off."""
+    """The text in lower case and without accents, which people often leave off."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
@@ -110,7 +112,7 @@ def in_english(cells: Collection[str]) -> dict[str, str]:
 
 
 def count_numbers(cell: str) -> int:
-    """Other than a time of day. A date in words has two, and a range of them has more."""
+    """How many numbers a cell has besides a time of day: two for a date in words."""
     return len(re.findall(r"\d+", re.sub(r"\d+:[\d:.+-]+", "", cell)))
 
 

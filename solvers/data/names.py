@@ -21,6 +21,7 @@ __all__ = [
 
 
 def vocabulary(text: str) -> frozenset[str]:
+    """The set of the words in a text."""
     return frozenset(text.split())
 
 
@@ -70,6 +71,7 @@ STANDARD = {
 
 
 def words(name: str) -> set[str]:
+    """The words of a column's name, in lower case and without accents."""
     return {plain(word) for word in units.words(name)}
 
 
@@ -78,16 +80,18 @@ def is_unit(word: str) -> bool:
 
 
 def units_only(name: str) -> bool:
-    """As in "days" or "(km)"."""
+    """Whether the name is nothing but a unit, as "days" and "(km)" are."""
     return bool(words(name)) and all(map(is_unit, words(name)))
 
 
 def says(name: str, needed: frozenset[str], allowed: frozenset[str]) -> bool:
+    """Whether the name has a `needed` word, and besides only `allowed` ones and units."""
     found = words(name)
     return bool(found & needed) and all(map(is_unit, found - needed - allowed - IDLE))
 
 
 def standard_part(name: str) -> str:
+    """The part that a standard gives to a column of this name, or ""."""
     return STANDARD.get(re.sub(r"[\W_]", "", name.lower()), "")
 
 
@@ -124,18 +128,22 @@ def mentions(name: str, part: str) -> bool:
 
 
 def is_understood(name: str) -> bool:
+    """Whether the name states any part at all."""
     return any(states(name, part) for part in (*PARTS, *STANDARD.values()))
 
 
 def is_coordinate(name: str) -> bool:
+    """Whether the name states a latitude or a longitude."""
     return states(name, "latitude") or states(name, "longitude")
 
 
 def says_date(name: str) -> bool:
+    """Whether the name suggests that the column's numbers are dates."""
     return bool(words(name) & (DATE | EXPOSURE | ONSET)) and not runs_backwards(name)
 
 
 def runs_backwards(name: str) -> bool:
+    """Whether the name has a word such as "BP" or "ago", by which a larger time is earlier."""
     return bool(words(name) & BACKWARDS)
 
 
@@ -146,6 +154,7 @@ def is_qualifier(name: str) -> bool:
 
 
 def calendar_parts(name: str) -> set[str]:
+    """Which of "year", "month", "week" and "day" the name has a word for."""
     return {part for part, spellings in CALENDAR.items() if words(name) & spellings}
 
 

@@ -31,7 +31,7 @@ def figures_in(cells: Sequence[str]) -> list[str]:
 
 
 def number_column(name: str, cells: Sequence[str], decimal: str, stated_unit: str) -> Column:
-    """`stated_unit` is the header's, if any. Cells that name another are converted to it."""
+    """A column of numbers. Cells that name a unit are converted to the header's `stated_unit`."""
     if decimal == "." and (plain := plain_numbers(cells)) is not None:
         return Column("number", cells, plain, plain, plain, stated_unit)
 
@@ -56,6 +56,7 @@ def with_east_or_west(cells: Sequence[str]) -> Sequence[str]:
 
 
 def amounts(name: str, cells: Sequence[str], decimal: str, stated_unit: str) -> Column:
+    """A column whose cells may have units or be ranges, all brought to one unit."""
     # A true number and a text may look alike and differ, so those are not looked up by their text.
     texts = Counter(cell for cell in cells if not isinstance(cell, TrueNumber))
     bare = {cell: cell_number(cell, decimal) for cell in texts}
@@ -81,7 +82,7 @@ def amounts(name: str, cells: Sequence[str], decimal: str, stated_unit: str) -> 
     ).T
     converted = sorted(own for own in named if own != unit and units.are_alike(own, unit))
     caution = f"In {name}, values in {' and '.join(converted)} were converted to {unit}."
-    cautions = [caution] * bool(converted)
+    cautions = [caution] if converted else []
     if example := next(filter(quantities.WITH_ERROR.fullmatch, others), None):
         cautions.append(f"In {name}, an error such as that of {quoted(example)} is not used.")
     values = np.where((low == high) & np.isfinite(low), low, np.nan)
@@ -89,6 +90,7 @@ def amounts(name: str, cells: Sequence[str], decimal: str, stated_unit: str) -> 
 
 
 def ends_in(cell: str, name: str) -> quantities.Ends | None:
+    """The ends of a cell that is no plain number: an infinity, an angle, a clock or an amount."""
     if cell.lower() in ("inf", "infinity", "∞"):  # as the last of a column of upper limits
         return (Amount(TrueNumber(math.inf)),) * 2
     angle = degrees(cell, names.is_coordinate(name))
@@ -102,6 +104,8 @@ def ends_in(cell: str, name: str) -> quantities.Ends | None:
 def bounds(
     ends: quantities.Ends | None, decimal: str, unit: str, bare_size: float
 ) -> tuple[float, float]:
+    """The least and the most in `unit`. An end that names no unit is multiplied by `bare_size`."""
+
     def value(end: Amount) -> float:
         is_true = isinstance(end.text, TrueNumber)
         number = float(end.text) if is_true else cell_number(end.text, decimal)

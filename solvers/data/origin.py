@@ -6,13 +6,28 @@ from scipy import special
 from solvers.data.geography import centre_of, projected
 from solvers.data.regression import Regression, regress
 from solvers.numerics.arrays import Array
+from solvers.parameter import LARGEST
 
 # As a share of the even spacing. Fewer than 1% of places at random have a neighbour so near.
 NEARLY_THE_SAME = 0.05
+# Towns cluster too, so only a larger share of near repeats than this suggests later cases.
+MOST_NEAR_REPEATS = 0.3
+FEWEST_TO_JUDGE_CROWDING = 20
 
 
 def flattened(places: Array, on_earth: bool) -> Array:
+    """The places on a flat map. Degrees become km from their centre."""
     return projected(places, centre_of(places)) if on_earth else places
+
+
+def near_repeats(places: Array, on_earth: bool) -> tuple[int, float]:
+    """How many places lie almost at another, if many do, and the side of a square for one."""
+    limits = (90, 360) if on_earth else LARGEST
+    places = places[(np.abs(places) <= limits).all(axis=1)]
+    if len(places) < FEWEST_TO_JUDGE_CROWDING:
+        return 0, 0.0
+    share, spacing = crowding(places, on_earth)
+    return (round(share * len(places)), spacing / 2) if share > MOST_NEAR_REPEATS else (0, 0.0)
 
 
 def crowding(places: Array, on_earth: bool) -> tuple[float, float]:
@@ -28,11 +43,12 @@ def crowding(places: Array, on_earth: bool) -> tuple[float, float]:
 
 
 def distances_from(origin: Array, places: Array, on_earth: bool) -> Array:
+    """Each place's distance from the origin. On the Earth it is in km, along a great circle."""
     return np.linalg.norm(projected(places, origin) if on_earth else places - origin, axis=1)
 
 
 def most_central(places: Array, on_earth: bool) -> Array:
-    """Of places that tie as the earliest, in whatever order they come."""
+    """The place nearest to the middle of those that tie as the earliest, whatever their order."""
     places = np.unique(places, axis=0)
     flat = flattened(places, on_earth)
     offsets = np.linalg.norm(flat - flat.mean(axis=0), axis=1)

@@ -1,8 +1,9 @@
 """The delay kernels as probability laws, with τ = 1, and the likelihood of windows under them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -14,13 +15,19 @@ from solvers.numerics.arrays import Array
 # A kernel that gives a case less chance than this of being in the table is ruled out: the ratio
 # of two smaller chances would be rounding error.
 LEAST_CHANCE = 1e-60
+# The two tails of a law, which a `side` names.
+BELOW = -1
+ABOVE = 1
+# In units of τ. No kernel's median lies beyond τ, but a skewed one's may be very near 0.
+MEDIAN_GRID = np.geomspace(1e-6, 1.5, 2000)
 
 
 @dataclass(frozen=True)
 class Law:
-    """For a period T and `side` −1, `share(s, side)` is P(T < s), and `excess` is E(s − T)₊.
+    """The distribution of a period T, in units of τ.
 
-    With +1 they are P(T > s) and E(T − s)₊. Each is accurate in its own tail.
+    On the side BELOW, `share(s, side)` is P(T < s) and `excess(s, side)` is E(s − T)₊. On the side
+    ABOVE they are P(T > s) and E(T − s)₊. Each is accurate in its own tail.
     """
 
     log_density: Callable[[Array], Array]
@@ -30,9 +37,17 @@ class Law:
 
 
 def law(kind: str, *shape: float) -> Law:
+    """The law of a kind of delay, given its parameters after τ."""
     if kind == "lognormal":
         return lognormal(*shape)
     return gamma(*shape) if kind in ("gamma", "exponential") else bounded(kind)
+
+
+def median_delay(kernel: Mapping[str, Any]) -> float:
+    """The period within which half of the cases fall ill."""
+    shape = [kernel[parameter.name] for parameter in DELAY[kernel["kind"]].parameters[1:]]
+    shares = law(kernel["kind"], *shape).share(MEDIAN_GRID, BELOW)
+    return float(kernel["tau"] * np.interp(0.5, shares, MEDIAN_GRID))
 
 
 def gamma(shape: float = 1.0) -> Law:
@@ -75,9 +90,11 @@ def bounded(kind: str) -> Law:
     assert density is not None
     grid = np.linspace(0, 1, 1001)
     heights = np.exp(density.log(grid.clip(1e-300)))
-    once = {side: PchipInterpolator(grid, heights[::-side]).antiderivative() for side in (-1, 1)}
+    once = {
+        side: PchipInterpolator(grid, heights[::-side]).antiderivative() for side in (BELOW, ABOVE)
+    }
     twice = {side: curve.antiderivative() for side, curve in once.items()}
-    mass = float(once[1](1))
+    mass = float(once[ABOVE](1))
 
     def share(s: Array, side: int) -> Array:
         return once[side]((1 - s if side > 0 else s).clip(0, 1)) / mass
@@ -90,7 +107,7 @@ def bounded(kind: str) -> Law:
         lambda s: np.where(s <= 1, density.log(s) - math.log(mass), -np.inf),
         share,
         excess,
-        mean=float(twice[1](1)) / mass,
+        mean=float(twice[ABOVE](1)) / mass,
     )
 
 
@@ -106,15 +123,17 @@ def window_terms(period: Law, rows: Array, tau: float) -> Array:
     terms = np.empty(len(rows))
     terms[exact] = period.log_density(low[exact]) - math.log(tau)
     if endless.any():
-        terms[endless] = floored_log(mean_share(period, low[endless], narrow[endless], 1))
+        terms[endless] = floored_log(mean_share(period, low[endless], narrow[endless], ABOVE))
+    # Each window is worked out in the tail that it lies in, where no digits cancel.
     is_late = low + (wide + narrow) / 2 > period.mean
-    for side, half in ((-1, ~is_late), (1, is_late)):
+    for side, half in ((BELOW, ~is_late), (ABOVE, is_late)):
         if (chosen := half & ~exact & ~endless).any():
             start, width, other = low[chosen], wide[chosen], narrow[chosen]
             first, last = (mean_share(period, s, other, side) for s in (start, start + width))
             terms[chosen] = floored_log(side * (first - last) / width) - math.log(tau)
     if rows.shape[1] > 3:
-        seen = mean_share(period, rows[:, 3] / tau, rows[:, 4] / tau, -1)
+        time_left, exposure_width = rows[:, 3:].T / tau
+        seen = mean_share(period, time_left, exposure_width, BELOW)
         terms -= np.where(seen > LEAST_CHANCE, floored_log(seen), math.inf)
     return terms
 

@@ -71,7 +71,7 @@ def ends_of(cell: str) -> Ends | None:
 
 
 def hours(cell: str) -> float | None:
-    """A duration such as 36:30, "1 days 12:30:00" or "9d 6h"."""
+    """The hours in a duration such as 36:30, "1 days 12:30:00" or "9d 6h", or None."""
     if (parts := IN_PARTS.fullmatch(cell)) and (parts[1] or parts[3]):
         days, whole, minutes = map(float, parts.groups("0"))
         return 24 * days + whole + minutes / 60

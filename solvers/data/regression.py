@@ -7,9 +7,14 @@ from scipy import special
 
 from solvers.numerics.arrays import Array
 
+# Beyond this condition number the predictors are all but the same, as for places along one line.
+WORST_CONDITION = 1e6
+
 
 @dataclass(frozen=True)
 class Regression:
+    """A fitted line or plane, with its slopes' covariance and its degrees of `freedom`."""
+
     slopes: Array
     covariance: Array
     r2: float
@@ -22,11 +27,11 @@ class Regression:
 
 
 def regress(response: Array, *predictors: Array) -> Regression | None:
-    """None where the predictors, which share a unit, do not settle the slopes."""
+    """The least-squares fit, or None if the predictors, which share a unit, do not settle it."""
     design = np.column_stack([column - column.mean() for column in predictors])
     centred = response - response.mean()
     freedom = len(response) - len(predictors) - 1
-    if freedom < 1 or not centred.any() or not np.linalg.cond(design) < 1e6:
+    if freedom < 1 or not centred.any() or not np.linalg.cond(design) < WORST_CONDITION:
         return None
     solve = np.linalg.pinv(design)
     slopes = solve @ centred

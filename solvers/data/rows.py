@@ -19,7 +19,9 @@ MOST_CASES = 10**9
 
 
 class Rows:
-    """Dates and time spans become days. Rows with a missing or masked value are always left out.
+    """The columns of one fit, and which of their rows are `usable`.
+
+    Dates and time spans become days. Rows with a missing or masked value are always left out.
 
     A row with an impossible value is an error if `strict`, and is left out otherwise. The columns
     in `endless` may hold +inf. Each row stands for as many cases as `counts` says, or for one.
@@ -71,10 +73,12 @@ class Rows:
             raise ScenarioError("counts", f"must add up to less than {MOST_CASES:,}.")
 
     def leave_out(self, wrong: NDArray[np.bool_], reason: str) -> None:
+        """Leave the wrong rows out. Each keeps the first reason that it was given."""
         self.left_out |= dict.fromkeys(np.flatnonzero(wrong & self.usable).tolist(), reason)
         self.usable &= ~wrong
 
     def refuse(self, wrong: NDArray[np.bool_], name: str, problem: str) -> None:
+        """Raise for the first wrong row if `strict`, and else leave the wrong rows out."""
         if self.strict and (found := np.flatnonzero(wrong & self.usable)).size:
             advice = "Correct it, or give strict=False to leave such rows out."
             raise ScenarioError(name, f"{problem} at index {found[0]}. {advice}")
@@ -110,6 +114,7 @@ def interval_rows(between: Any, counts: ArrayLike | None, strict: bool) -> Rows:
 
 
 def is_pair(given: Any) -> bool:
+    """Whether an argument is two columns, and not one column of two values."""
     return isinstance(given, tuple | list) and len(given) == 2 and np.ndim(given[0]) == 1
 
 
@@ -118,6 +123,7 @@ def mask_of(values: ArrayLike, length: int) -> NDArray[np.bool_]:
 
 
 def are_dates(values: ArrayLike) -> bool:
+    """Whether the values are dates, of NumPy, of pandas or of Python's own."""
     given = np.ma.compressed(values) if np.ma.isMaskedArray(values) else np.asarray(values)
     if given.dtype.kind != "O":
         return given.dtype.kind == "M"
@@ -129,7 +135,7 @@ def is_text(values: NDArray[Any]) -> bool:
 
 
 def as_floats(values: ArrayLike, name: str) -> Array:
-    """A masked value is NaN, whatever lies under the mask."""
+    """A user's column as numbers. Dates become days, and a masked value becomes NaN."""
     if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
         numbers = np.full(len(values), np.nan)
         numbers[~np.ma.getmaskarray(values)] = as_floats(values.compressed(), name)

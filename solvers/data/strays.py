@@ -4,14 +4,13 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.data.column import Values
 from solvers.data.contents import Table
+from solvers.numerics.arrays import Mask
 
-__all__ = ["Mask", "across_the_date_line", "as_floats", "coded", "far_out", "footers"]
+__all__ = ["across_the_date_line", "coded", "far_out", "footers"]
 
-Mask = NDArray[np.bool_]
 
 # What survey software writes for "unknown" or "does not apply".
 CODES = [*(int(digit * count) for digit in "789" for count in (2, 3, 4, 5)), 98, 998, 9998]
@@ -21,7 +20,9 @@ CODE_FACTOR = 2
 # periods are skewed, and real jumps far more so.
 GAPS = {"time": 1.0, "place": 2.0, "period": 3.0, "distance": 15.0}
 # The share of rows at each end that may be strays. For many, the gap must be so much wider.
-FEW, MANY, WIDER_FOR_MANY = 0.1, 1 / 3, 10
+FEW = 0.1
+MANY = 1 / 3
+WIDER_FOR_MANY = 10
 FEWEST_TO_JUDGE = 6
 LAST_ROWS = 5
 FOOTER = re.compile(
@@ -32,13 +33,8 @@ FOOTER = re.compile(
 )
 
 
-def as_floats(values: Values) -> Values:
-    is_dates = values.dtype.kind == "M"
-    return (values - np.datetime64(0, "s")) / np.timedelta64(1, "D") if is_dates else values
-
-
 def across_the_date_line(longitudes: Values) -> Values:
-    """Counted from 0° to 360°, if that brings them much closer together."""
+    """The longitudes counted from 0° to 360°, if that brings them much closer together."""
     is_valid = np.abs(longitudes) <= 180
     if not is_valid.any():
         return longitudes
@@ -48,7 +44,7 @@ def across_the_date_line(longitudes: Values) -> Values:
 
 
 def coded(values: Values) -> Mask:
-    """Such as 99 among single digits."""
+    """Which values may be a code for "unknown", as 99 is among single digits."""
     is_code = np.isin(np.abs(values), CODES)
     others = np.abs(values[~is_code & np.isfinite(values)])
     if not len(others):
@@ -57,7 +53,7 @@ def coded(values: Values) -> Mask:
 
 
 def far_out(values: Values, quantity: str) -> Mask:
-    """Beyond a wide gap at either end, as a mistyped year or a stand-in such as 1900-01-01 is."""
+    """Which values lie beyond a wide gap at either end, as a mistyped year or 1900-01-01 does."""
     gap = GAPS[quantity]
     return beyond_gap(values, gap, FEW) | beyond_gap(values, gap * WIDER_FOR_MANY, MANY)
 

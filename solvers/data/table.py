@@ -99,6 +99,7 @@ def read_table(
 
 
 def problems(table: Table) -> list[str]:
+    """The warnings that `read_table` gives about a table."""
     found = list(table.cautions)
     if table.skipped:
         lines = listing(table.skipped)[:LINES_IN_A_WARNING]
@@ -152,11 +153,8 @@ def parse_table(
     encoding: str | None = None,
     hidden: bool = False,
 ) -> Table:
-    """As `read_table`, from a file's bytes and with no warnings."""
-    answers = list(dates) if isinstance(dates, list | tuple) else [dates] if dates else []
-    known = [answer for group in date_columns.ANSWERS.values() for answer in group]
-    if any(answer not in known for answer in answers):
-        raise ScenarioError("dates", f"must be one of {', '.join(known)}.")
+    """Read a table as `read_table` does, but from a file's bytes and with no warnings."""
+    answers = answers_about_dates(dates)
     if decimal not in (None, *DECIMAL_MARKS):
         raise ScenarioError("decimal", 'must be "." or ",".')
     cells = read_cells(content, sheet, encoding, decimal)
@@ -173,20 +171,29 @@ def parse_table(
     dittos = [name for name, column in texts.items() if not DITTO_MARKS.isdisjoint(column)]
     texts |= {name: without_dittos(texts[name]) for name in dittos}
     unit_cells = dict(zip(header.names, header.units, strict=False))
-    columns = read_columns(
-        texts | derived_columns(texts), unit_cells, cells, list(map(str, answers)), decimal
-    )
+    columns = read_columns(texts | derived_columns(texts), unit_cells, cells, answers, decimal)
 
     columns = with_units_by_row(columns)
 
     table = Table(columns, list(kept), skipped)
     table.units = unit_cells | {name: each.unit for name, each in columns.items() if each.unit}
-    table.cautions = cells.cautions + [UNNAMED] * (UNNAMED in header.notes)
+    table.cautions = cells.cautions + [note for note in header.notes if note == UNNAMED]
     table.notes = cells.notes + cells.cautions + header.notes
-    table.notes += ["A ditto mark stands for the cell above it."] * bool(dittos)
+    if dittos:
+        table.notes.append("A ditto mark stands for the cell above it.")
     table.sheets, table.sheet = cells.sheets, cells.sheet
     table.hidden = [row for row in cells.hidden if row in kept or row in skipped]
     return table
+
+
+def answers_about_dates(dates: str | Sequence[str] | None) -> list[str]:
+    """The argument `dates`, checked and as a list."""
+    if not isinstance(dates, list | tuple):
+        dates = [str(dates)] if dates else []
+    known = [answer for group in date_columns.ANSWERS.values() for answer in group]
+    if any(answer not in known for answer in dates):
+        raise ScenarioError("dates", f"must be one of {', '.join(known)}.")
+    return list(dates)
 
 
 def read_cells(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from solvers.data.fits import Fit
-from solvers.data.periods import law
+from solvers.data.periods import ABOVE, law
 from solvers.data.windows import Windows
 from solvers.numerics.arrays import Array
 
@@ -17,7 +17,8 @@ FALSE_ALARMS = 0.01
 LAST_STRETCH = 0.2
 FEWEST_ONSET_TIMES = 5
 # A fit is in doubt if its scale may be this many times larger, or this share of it is unseen.
-LOOSE, MUCH_UNSEEN = 2.0, 0.1
+LOOSE = 2.0
+MUCH_UNSEEN = 0.1
 
 CROWDED = (
     "The last onsets crowd against the end of the table. If it was made while people were still "
@@ -65,11 +66,11 @@ def still_rising(onsets: Array, counts: Array) -> bool:
 
 def share_beyond(fit: Fit, period: float) -> float:
     kind, tau, *shape = fit.kernel.values()
-    return float(law(kind, *shape).share(np.array(period / tau), 1))
+    return float(law(kind, *shape).share(np.array(period / tau), ABOVE))
 
 
 def with_doubts(fit: Fit, longest_seen: float) -> Fit:
-    """For a table that cannot show any period beyond `longest_seen`."""
+    """The fit, with a caution if much of it lies beyond the longest period that can be seen."""
     is_loose = fit.intervals()["tau"][1] > LOOSE * fit.kernel["tau"]
     if is_loose or share_beyond(fit, longest_seen) > MUCH_UNSEEN:
         return replace(fit, caution=UNSETTLED)
@@ -77,6 +78,7 @@ def with_doubts(fit: Fit, longest_seen: float) -> Fit:
 
 
 def note_on_truncation(best: Fit, longest_seen: float) -> str:
+    """The note on a table that was made while people were still falling ill."""
     note = (
         "The fits allow for onsets after the table's end, so they run longer than the periods "
         f"seen. The table can show no period over {longest_seen:.3g}, and few near that if the "
@@ -87,6 +89,7 @@ def note_on_truncation(best: Fit, longest_seen: float) -> str:
 
 
 def note_on_open_ends(best: Fit, counts: Array) -> str:
+    """The note on a table with cases that were still well, which `counts` counts."""
     note = (
         f"Periods with no end ({counts.sum():,.0f} of them) count as at least that long. That "
         "takes each of these cases to fall ill in the end."
@@ -95,4 +98,5 @@ def note_on_open_ends(best: Fit, counts: Array) -> str:
 
 
 def as_too_short(fit: Fit) -> Fit:
+    """The fit, with the caution that its table looks truncated."""
     return replace(fit, caution=TOO_SHORT)

@@ -28,7 +28,8 @@ from solvers.numerics.arrays import Array
 LEVEL = 0.95
 NORMAL_END = float(special.ndtri((1 + LEVEL) / 2))
 # Roots are followed this far, which one draw in 15,000 would pass, in steps of about this much.
-FARTHEST_ROOT, ROOT_STEP = 4.0, 0.6
+FARTHEST_ROOT = 4.0
+ROOT_STEP = 0.6
 MOST_STEPS = 60
 # A log-likelihood this far below its maximum holds no mass worth counting.
 NEGLIGIBLE = 10.0
@@ -38,6 +39,8 @@ SETTLED = 2.0
 
 
 class Uncertainty(Protocol):
+    """The intervals and the draws of one fit, whichever method gives them."""
+
     def intervals(self) -> Array:
         """A row of two ends for each parameter. The scale's may be infinite."""
 
@@ -46,6 +49,7 @@ class Uncertainty(Protocol):
 
 
 def uncertainty(likelihood: Likelihood, best: Array) -> Uncertainty:
+    """The method that suits this likelihood, whose maximum is at `best`."""
     if likelihood.meets_pole:
         return AtPole(likelihood, best)
     if not likelihood.family.ends:
@@ -60,6 +64,7 @@ def uncertainty(likelihood: Likelihood, best: Array) -> Uncertainty:
 
 
 def profiled(likelihood: Likelihood, best: Array) -> Uncertainty:
+    """Signed roots of the likelihood, or of a random part of a large table if that suffices."""
     cases = ROWS_SAMPLED
     while cases < len(likelihood.rows):
         part = likelihood.sampled(cases)
@@ -150,7 +155,8 @@ def climbed(height: Callable[[float], float], start: float, step: float, bounds:
         heights = [height(place) for place in around]
         if max(heights) <= peak:
             break
-        top, peak, reach = around[np.argmax(heights)], max(heights), 2 * reach
+        top, peak = around[np.argmax(heights)], max(heights)
+        reach *= 2
     found = optimize.minimize_scalar(
         lambda place: -height(place), bounds=around, options={"xatol": step / 50}
     )
@@ -158,10 +164,12 @@ def climbed(height: Callable[[float], float], start: float, step: float, bounds:
 
 
 class Profiled:
-    """From signed roots. A normal value z stands for the root `unit`·z."""
+    """Intervals and draws from signed roots. A normal value z stands for the root `unit`·z."""
 
     def __init__(self, likelihood: Likelihood, best: Array, unit: float) -> None:
-        self.likelihood, self.best, self.unit = likelihood, best, unit
+        self.likelihood = likelihood
+        self.best = best
+        self.unit = unit
         self.bounds = likelihood.bounds
         self.profiles: dict[int, Roots] = {}
         # For each parameter: the other's best value, by the values tried.
@@ -251,7 +259,11 @@ class Profiled:
 class Normalised:
     """The likelihood of a scale that has a least value, as a distribution."""
 
-    COARSE, FINE = 28, 2000
+    # The likelihood is computed at the coarse points, and interpolated at the fine ones.
+    COARSE = 28
+    FINE = 2000
+    # How often the coarse points may close in on the mass.
+    MOST_GRIDS = 8
 
     def __init__(self, likelihood: Likelihood, best: Array) -> None:
         from scipy.interpolate import PchipInterpolator
@@ -259,7 +271,7 @@ class Normalised:
         least, most = likelihood.bounds[0]
         # The mass may crowd against the least scale, so the grid is even in the log of the gap.
         gaps = np.linspace(CLOSEST, math.log(most - least), self.COARSE)
-        for zooms_left in reversed(range(8)):
+        for zooms_left in reversed(range(self.MOST_GRIDS)):
             heights = np.array([likelihood.total(least + np.exp([gap])) for gap in gaps])
             masses = heights + gaps
             first, last = np.flatnonzero(masses > masses.max() - NEGLIGIBLE)[[0, -1]]
@@ -286,7 +298,10 @@ class Normalised:
 
 @dataclass(frozen=True)
 class AtPole:
-    """The share beyond the k-th largest of n values follows Beta(k, n + 1 − k), for any law."""
+    """Intervals and draws for a family whose density is infinite at its end.
+
+    The share beyond the k-th largest of n values follows Beta(k, n + 1 − k), for any law.
+    """
 
     likelihood: Likelihood
     best: Array

@@ -76,5 +76,5 @@ def converted(name: str, column: Column, source: str, unit_column: Column, unit:
         low=column.low * sizes,
         high=column.high * sizes,
         unit=unit,
-        cautions=column.cautions + (caution,) * is_mixed,
+        cautions=(*column.cautions, caution) if is_mixed else column.cautions,
     )

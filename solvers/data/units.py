@@ -63,7 +63,7 @@ def factor(unit: str, wanted: str) -> float:
 
 
 def words(name: str) -> list[str]:
-    """Of a column's name, in lower case: `stepLength_km` has three."""
+    """The words of a column's name, in lower case: `stepLength_km` has three."""
     return re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", name).lower())
 
 
@@ -81,6 +81,7 @@ def in_a_cell(text: str) -> str:
 
 
 def unit_words(name: str) -> list[str]:
+    """The words of a name that are units."""
     return [word for word in words(name) if re.fullmatch(ANY, word)]
 
 

@@ -16,9 +16,10 @@ IS_ZERO = ByChoice("the period is 0")
 
 @dataclass(frozen=True)
 class Windows:
-    """The usable `rows`. A duration is an onset after an exposure at 0.
+    """The windows of exposure and of onset, for each usable row.
 
-    `last_onset` is infinite for a case that was still well, and `until` if nothing was missed.
+    A duration is an onset after an exposure at 0. `last_onset` is infinite for a case that was
+    still well, and `until` is infinite if no onset was missed.
     """
 
     rows: Rows
@@ -32,6 +33,7 @@ class Windows:
 def from_durations(
     durations: ArrayLike, counts: ArrayLike | None, zeros: bool, strict: bool
 ) -> Windows:
+    """The windows of periods that are known exactly."""
     rows = Rows({"duration": durations}, strict, counts=counts)
     rows.refuse(rows["duration"] < 0, "duration", "is negative")
     rows.leave_out((rows["duration"] == 0) & (not zeros), IS_ZERO)
@@ -40,6 +42,7 @@ def from_durations(
 
 
 def from_intervals(between: Pair, counts: ArrayLike | None, zeros: bool, strict: bool) -> Windows:
+    """The windows of periods that are known to lie between two lengths."""
     rows = interval_rows(between, counts, strict)
     rows.leave_out((rows["high"] == 0) & (not zeros), IS_ZERO)
     return after_time_zero(rows, *rows.kept())
@@ -59,6 +62,7 @@ def from_times(
     zeros: bool,
     strict: bool,
 ) -> Windows:
+    """The windows of exposures and onsets that are given as times, or as pairs of times."""
     columns = ends_of("exposure", exposure) | ends_of("onset", onset)
     dated = are_dates(columns["first exposure"])
     if any(are_dates(column) != dated for column in columns.values()):

@@ -30,6 +30,7 @@ MERGED_RANGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d
 
 
 def workbook_cells(content: bytes, sheet: str | None) -> Cells:
+    """The cells of the sheet of this name or, without one, of the sheet that has the data."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             # zipfile unpacks no more than a member declares.

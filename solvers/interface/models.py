@@ -22,7 +22,7 @@ from solvers.model.suggestions import MendableError, steady_ahead, with_line
 from solvers.model.system import System, system_of
 from solvers.model.typeset import latex_name, latex_rows
 from solvers.model.typeset_terms import latex_sum
-from solvers.parameter import LARGEST, Parameter, quoted
+from solvers.parameter import Parameter, quoted
 from solvers.presets import PRESETS, Preset
 from solvers.written_numbers import is_typed_number, typed_number
 
@@ -32,7 +32,6 @@ __all__ = [
     "DIMENSIONS",
     "DISPERSAL",
     "INCIDENCE",
-    "LARGEST",
     "LIBRARY",
     "MAX_CHARACTERS",
     "MEASURED",

@@ -1,27 +1,29 @@
 """For Data: reading a table, what its columns may mean, and the fits."""
 
-from solvers.data import dates, meanings, names, strays, units
+from solvers.data import meanings, names, strays, units
 from solvers.data.arrivals import TOO_FEW, ObservedSpeed
-from solvers.data.calibrate import front_speed, timed
+from solvers.data.calibrate import front_speed
 from solvers.data.cells import MAX_BYTES, MAX_ROWS, is_missing
-from solvers.data.column import Column, Values, kind_of
+from solvers.data.column import Column, Values
 from solvers.data.contents import TESTS, Table, listing, row_numbers
+from solvers.data.dates import ANY_YEAR
 from solvers.data.delay import DelayFits
 from solvers.data.derived import are_clocks
 from solvers.data.dispersal import DispersalFits
-from solvers.data.fits import DRAWS, Fit, Fits, Kernel, rescaled
+from solvers.data.fits import DRAWS, Fit, Fits, Kernel, scaled_kernel
 from solvers.data.header import as_written
-from solvers.data.interval import changed, propagated
+from solvers.data.interval import propagated, speeds_by_kernel
 from solvers.data.losses import FEWEST_LOST, ByChoice, heavy_loss
 from solvers.data.measured import BIASED_LOW, measured, passed_on
-from solvers.data.origin import crowding
-from solvers.data.periods import law
+from solvers.data.origin import near_repeats
+from solvers.data.periods import law, median_delay
 from solvers.data.rows import FEWEST
 from solvers.data.table import NO_VALUES, parse_table
 from solvers.data.truncation import TOO_SHORT, UNSETTLED
 from solvers.data.units import DAYS, METRES, recognised
 
 __all__ = [
+    "ANY_YEAR",
     "BIASED_LOW",
     "DAYS",
     "DRAWS",
@@ -47,25 +49,23 @@ __all__ = [
     "Values",
     "are_clocks",
     "as_written",
-    "changed",
-    "crowding",
-    "dates",
     "front_speed",
     "heavy_loss",
     "is_missing",
-    "kind_of",
     "law",
     "listing",
     "meanings",
     "measured",
+    "median_delay",
     "names",
+    "near_repeats",
     "parse_table",
     "passed_on",
     "propagated",
     "recognised",
-    "rescaled",
     "row_numbers",
+    "scaled_kernel",
+    "speeds_by_kernel",
     "strays",
-    "timed",
     "units",
 ]

@@ -17,7 +17,7 @@ from solvers import (
     simulate,
     speed_interval,
 )
-from solvers.data.fits import rescaled
+from solvers.data.fits import scaled_kernel
 
 # c* = 2√(d₂(βS₀ − γ))
 PLAIN = Scenario.from_dict({"model": "saturated", "delay": {"tau": 0}})
@@ -151,10 +151,10 @@ def test_a_known_bias_is_named_once_beside_the_interval():
 
 
 def test_only_sizes_change_with_the_unit():
-    assert rescaled({"kind": "gamma", "tau": 2.0, "shape": 3.0}, 7) == {
+    assert scaled_kernel({"kind": "gamma", "tau": 2.0, "shape": 3.0}, 7) == {
         "kind": "gamma",
         "tau": 14,
         "shape": 3,
     }
     sample = {"kind": "measured", "distances": [1, 2], "weights": [0.5, 0.5]}
-    assert rescaled(sample, 10) == sample | {"distances": [10, 20]}
+    assert scaled_kernel(sample, 10) == sample | {"distances": [10, 20]}

@@ -60,7 +60,9 @@ warnings.filterwarnings("ignore", ".* rows cannot be used", module=__name__)
 
 @dataclass(frozen=True)
 class Analysis:
-    """`summary` holds the fits, and `draws` their uncertainty, by kind of kernel and parameter.
+    """All that the page shows of one table.
+
+    `summary` holds the fits, and `draws` their uncertainty, by kind of kernel and parameter.
 
     There is no summary while the `form` has a question or a problem.
     """
@@ -75,12 +77,16 @@ class Analysis:
 
 @remembered()
 def analysed_example(kind: str) -> Analysis:
-    """Every visitor to a view sees this first."""
+    """The analysis of a view's example, which is kept because every visitor sees it first."""
     return analyse(kind, Source.of(kind, {}), {}, "")
 
 
 def analyse(kind: str, source: Source, given: Choices, changed: str) -> Analysis:
-    """Raises ScenarioError only for a file that is no table at all."""
+    """Read a table with the answers `given`, and fit it if nothing is left to ask.
+
+    `changed` names the menu that was answered last. Only a file that is no table at all raises
+    ScenarioError.
+    """
     form = Form(ask_table.still_valid(given, changed))
     plan = planned(kind, source, form)
     found = None
@@ -134,14 +140,14 @@ def planned(kind: str, source: Source, form: Form) -> Plan:
         ask_arrivals.ask_about_absences(form, plan)
     ask_table.ask_about_rows(form, plan)
     if has_columns and plan.table.rows:
-        ask_rows.ask_about_strangers(form, plan, kind)
+        ask_rows.ask_about_odd_rows(form, plan, kind)
     if has_columns and plan.table.rows:
         QUESTIONS[kind](form, plan)
     return plan
 
 
 def sentence(kind: str, plan: Plan, count: int) -> str:
-    """As in "Onset minus exposure, in days, for 30 cases."."""
+    """The sentence on what was fitted, as in "Onset minus exposure, in days, for 30 cases."."""
     quantities = {"periods": ["time"], "distances": ["length"]}.get(kind, ["length", "time"])
     units = [
         PLURALS.get(plan.units[name], plan.units[name]) or f"an unstated unit of {name}"
@@ -151,7 +157,7 @@ def sentence(kind: str, plan: Plan, count: int) -> str:
 
 
 def reasons(plan: Plan, left_out: Mapping[int, str]) -> dict[int, str]:
-    """By the row's number in the file. A cell that could not be used is named as it was written."""
+    """Why each row is left out, by its number in the file. A bad cell is quoted as written."""
     table, found = plan.table, dict(left_out)
     for name in reversed(plan.used):
         column = table.columns[name]

@@ -8,22 +8,20 @@ from layouts.views.data.ask_cycles import ask_about_new_year
 from layouts.views.data.ask_table import choose_condition
 from layouts.views.data.ask_units import ask_about_unit
 from layouts.views.data.choices import Form
-from layouts.views.data.plan import Condition, Plan, Term, middle
+from layouts.views.data.plan import Condition, Plan, Term, in_days, middle
 from layouts.views.data.wording import counted, listed
-from solvers.interface.models import LARGEST, quoted
-from solvers.interface.tables import crowding, meanings, names, strays
+from solvers.interface.models import quoted
+from solvers.interface.tables import meanings, names, near_repeats, strays
 
 SPANS = {"middle": "Take the middle", "start": "Take the start", "out": "Leave the row out"}
 # If more of the rows than this repeat a place, they may be all cases and not the first ones.
 MOST_REPEATS = 0.1
 # Different places often share a rounded distance.
 MOST_REPEATED_DISTANCES = 0.5
-# Towns cluster too, so it takes more rows that only nearly repeat a place.
-MOST_NEAR_REPEATS = 0.3
-FEWEST_TO_JUDGE_CROWDING = 20
 
 
 def ask_about_absences(form: Form, plan: Plan) -> None:
+    """Ask which rows are arrivals, if some may record that nothing was found."""
     table = plan.table
     doubts = meanings.like_absences(table, plan.used)
     conditions: list[Condition] = []
@@ -42,6 +40,7 @@ def ask_about_absences(form: Form, plan: Plan) -> None:
 
 
 def ask_about_arrivals(form: Form, plan: Plan) -> None:
+    """Fill in the plan for `observed_speed`, asking whatever the table leaves open."""
     time, *places = plan.columns.values()
     parts = list(plan.columns)[1:]
     ask_about_unit(form, plan, "time", [time])
@@ -56,7 +55,7 @@ def ask_about_arrivals(form: Form, plan: Plan) -> None:
     ask_about_new_year(form, plan, [time])
     for part, name in plan.columns.items():
         term = plan.arguments["times" if part == "time" else part] = one_value(form, plan, name)
-        values = strays.as_floats(term.value)
+        values = in_days(term).value
         if part == "longitude":
             values = strays.across_the_date_line(values)
         plan.watched[name] = "time" if part == "time" else "place", values
@@ -72,7 +71,7 @@ def ask_about_arrivals(form: Form, plan: Plan) -> None:
 
 
 def one_value(form: Form, plan: Plan, name: str) -> Term:
-    """A regression needs one value where a cell gives a range, or a year among dates."""
+    """A column's values. Where a cell is a span, the user says which one value to take."""
     column = plan.table.columns[name]
     if not (count := int(column.is_range.sum())):
         return plan.values(name)
@@ -116,8 +115,8 @@ def ask_about_direction(form: Form, plan: Plan, time: str) -> None:
         "direction",
         "Time runs",
         {"": "Forwards", "backwards": "Backwards (ages)"},
-        "backwards" * is_backwards,
-        question=question * is_doubtful,
+        "backwards" if is_backwards else "",
+        question=question if is_doubtful else "",
     )
     if direction == "backwards":
         plan.options["backwards"] = True
@@ -144,17 +143,12 @@ def recurs_with_a_name(plan: Plan, distance: str) -> bool:
     )
 
 
-def near_repeats(plan: Plan) -> tuple[int, float]:
+def crowded_rows(plan: Plan) -> tuple[int, float]:
     """How many rows lie almost at another's place, if many do, and the side of a square for one."""
     if plan.form == "line":
         return 0, 0.0
     places = np.column_stack([plan.arguments[part].value for part in list(plan.columns)[1:]])
-    is_earth = plan.form == "earth"
-    places = places[(np.abs(places) <= ((90, 360) if is_earth else LARGEST)).all(axis=1)]
-    if len(places) < FEWEST_TO_JUDGE_CROWDING:
-        return 0, 0.0
-    share, spacing = crowding(places, is_earth)
-    return (round(share * len(places)), spacing / 2) if share > MOST_NEAR_REPEATS else (0, 0.0)
+    return near_repeats(places, on_earth=plan.form == "earth")
 
 
 def ask_about_repeats(form: Form, plan: Plan, places: list[str]) -> None:
@@ -162,14 +156,14 @@ def ask_about_repeats(form: Form, plan: Plan, places: list[str]) -> None:
     is_doubtful = share > MOST_REPEATS
     if is_doubtful and plan.form == "line":
         is_doubtful = share >= MOST_REPEATED_DISTANCES or recurs_with_a_name(plan, places[0])
-    nearly, side = (0, 0.0) if is_doubtful or form.problems else near_repeats(plan)
+    nearly, side = (0, 0.0) if is_doubtful or form.problems else crowded_rows(plan)
     is_doubtful = is_doubtful or nearly > 0
     question = (
         f"Places {'nearly ' if nearly else ''}recur, in {counted(nearly or repeats, 'row')}. Later "
         "cases make a front look slower than it is. Is each row a first arrival?"
     )
     options = {"": "First arrivals: use each", "all": "All cases: keep the first"}
-    if form.choose("cases", "Rows are", options, question=question * is_doubtful) == "all":
+    if form.choose("cases", "Rows are", options, question=question if is_doubtful else "") == "all":
         unit = plan.units["length"]
         typed = form.text(
             "cell", f"In squares of ({unit})" if unit else "In squares of", "0: each place"

@@ -14,9 +14,9 @@ from layouts.views.data.plan import (
     seconds,
 )
 from layouts.views.data.wording import counted
-from solvers.interface.tables import are_clocks, dates, units
+from solvers.interface.tables import ANY_YEAR, are_clocks, units
 
-DAYS_IN_A_YEAR = 365  # as in dates.ANY_YEAR
+DAYS_IN_A_YEAR = 365  # as ANY_YEAR has
 
 
 def ask_about_midnight(form: Form, plan: Plan, times: list[Term]) -> list[Term]:
@@ -46,7 +46,7 @@ def ask_about_new_year(form: Form, plan: Plan, used: list[str]) -> None:
         return
     days = np.unique(np.concatenate([table.bounds(name)[0] for name in used]))
     days = days[~np.isnat(days)]
-    if len(days) < 2 or np.any(days.astype("datetime64[Y]") != np.datetime64(str(dates.ANY_YEAR))):
+    if len(days) < 2 or np.any(days.astype("datetime64[Y]") != np.datetime64(str(ANY_YEAR))):
         return
     year = seconds(DAYS_IN_A_YEAR * SECONDS_IN_A_DAY)
     pauses = np.diff(days)

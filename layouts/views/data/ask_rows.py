@@ -25,7 +25,8 @@ JOINED = "joined"
 MARKED = re.compile(r"\d[\d.,]* ?(?:[*†‡§¶#ᵃᵇᶜ¹²³⁴-⁹]+|\(?[a-c]\)?)")
 
 
-def ask_about_strangers(form: Form, plan: Plan, kind: str) -> None:
+def ask_about_odd_rows(form: Form, plan: Plan, kind: str) -> None:
+    """Ask about rows of another table or zone, rows that are no cases, and repeated cases."""
     ask_about_second_table(form, plan)
     ask_about_blocks(form, plan)
     if kind == "periods":

@@ -26,10 +26,12 @@ from layouts.views.data.wording import counted, listed, lowered
 from solvers.interface.tables import Values, meanings, names
 
 # Answers to "The table was made" that are no column, and so start with a space.
-AT_LAST_ONSET, TYPED = " last", " typed"
+AT_LAST_ONSET = " last"
+TYPED = " typed"
 
 
 def ask_about_periods(form: Form, plan: Plan) -> None:
+    """Fill in the plan for `fit_delay`, asking whatever the table leaves open."""
     ask_about_unit(form, plan, "time", plan.used)
     if plan.form == "durations":
         ask_about_remainder(form, plan, plan.used[0])
@@ -45,6 +47,7 @@ def ask_about_periods(form: Form, plan: Plan) -> None:
 
 
 def ask_about_distances(form: Form, plan: Plan) -> None:
+    """Fill in the plan for `fit_dispersal`, asking whatever the table leaves open."""
     unit = ask_about_unit(form, plan, "length", plan.used)
     ask_about_sizes(form, plan, "distance", "distances")
     ask_about_counts(form, plan)
@@ -57,7 +60,7 @@ def ask_about_distances(form: Form, plan: Plan) -> None:
 
 
 def ask_about_flag(form: Form, plan: Plan, any_flag: bool) -> Condition | None:
-    """Which rows are censored."""
+    """The condition that marks the censored rows, if the user chooses one."""
     table = plan.table
     doubts = meanings.like_censoring(table, plan.used, any_flag)
     conditions = [
@@ -71,7 +74,7 @@ def ask_about_flag(form: Form, plan: Plan, any_flag: bool) -> Condition | None:
         "value lies beyond the one given? Rows that will never be cases need a filter instead."
     )
     return choose_condition(
-        form, "flag", "Open-ended rows", "None", conditions, question * bool(doubts)
+        form, "flag", "Open-ended rows", "None", conditions, question if doubts else ""
     )
 
 
@@ -96,7 +99,7 @@ def ask_about_sizes(form: Form, plan: Plan, quantity: str, argument: str) -> Non
         question = "Is a marked value the least or the most that the true one can be?"
         is_doubtful = bool(names.words(flag[0]) & {"left", "below", "under"})
         side = form.choose(
-            "side", "Their value means", sides, "more", question=question * is_doubtful
+            "side", "Their value means", sides, "more", question=question if is_doubtful else ""
         )
         if side == "less":
             low = plan.named("low", either(plan.matches(flag), constant(0.0), low))
@@ -164,27 +167,37 @@ def ask_about_windows(form: Form, plan: Plan) -> None:
     ask_about_new_year(form, plan, plan.used)
     ask_about_extent(form, plan)
     times = [*window(form, plan, "exposure"), *window(form, plan, "onset")]
-    times = ask_about_midnight(form, plan, times)
+    first_exposure, last_exposure, first_onset, last_onset = ask_about_midnight(form, plan, times)
     if "same case" in form.menus and form.menus["same case"].value == JOINED:
-        times[0], times[1] = joined_exposures(plan, times[0], times[1])
-    times[2], times[3] = ask_about_follow_up(form, plan, times[2], times[3])
+        first_exposure, last_exposure = joined_exposures(plan, first_exposure, last_exposure)
+    first_onset, last_onset = ask_about_follow_up(form, plan, first_onset, last_onset)
 
     if flag := ask_about_flag(form, plan, any_flag=False):
-        times[3] = plan.named("onset_end", either(plan.matches(flag), INFINITY, in_days(times[3])))
+        open_ended = either(plan.matches(flag), INFINITY, in_days(last_onset))
+        last_onset = plan.named("onset_end", open_ended)
         plan.details.append(f"Where {in_words(flag)}, the case was still well at the time given.")
-    until = ask_about_table_end(form, plan, times[3])
-    if len({time.value.dtype.kind for time in times}) > 1:
-        times = [in_days(time) for time in times]
-    for event, (first, last) in (("exposure", times[:2]), ("onset", times[2:])):
-        plan.arguments[event] = first if first.code == last.code else pair(first, last)
+    until = ask_about_table_end(form, plan, last_onset)
+    windows = {"exposure": (first_exposure, last_exposure), "onset": (first_onset, last_onset)}
+    plan.arguments |= window_arguments(windows)
     if until:
         plan.arguments["until"] = until
 
-    start, _, first_onset, last_onset = (in_days(time).value for time in times)
-    periods = np.where(np.isinf(last_onset), first_onset, last_onset) - start
+    start = in_days(first_exposure).value
+    end = in_days(last_onset).value
+    periods = np.where(np.isinf(end), in_days(first_onset).value, end) - start
     plan.watched["the period"] = "period", periods
     if table.columns[plan.used[0]].kind == "date":
         plan.watched[spans["exposure"][0]] = "time", start
+
+
+def window_arguments(windows: dict[str, tuple[Term, Term]]) -> dict[str, Term]:
+    """Each event as one column or a pair. If any end has become a number, all are in days."""
+    is_mixed = len({end.value.dtype.kind for ends in windows.values() for end in ends}) > 1
+    arguments = {}
+    for event, ends in windows.items():
+        first, last = map(in_days, ends) if is_mixed else ends
+        arguments[event] = first if first.code == last.code else pair(first, last)
+    return arguments
 
 
 def columns_of(plan: Plan, event: str) -> tuple[str, str]:
@@ -227,7 +240,11 @@ def ask_about_follow_up(form: Form, plan: Plan, first: Term, last: Term) -> tupl
     )
     options = {"": "Unknown: leave it out"} | {name: f"Still well at {name}" for name in columns}
     name = form.choose(
-        "blank onset", "A blank onset means", options, question=question * bool(doubts), extra=True
+        "blank onset",
+        "A blank onset means",
+        options,
+        question=question if doubts else "",
+        extra=True,
     )
     if name not in columns:
         return first, last
@@ -242,6 +259,7 @@ def ask_about_follow_up(form: Form, plan: Plan, first: Term, last: Term) -> tupl
 
 
 def ask_about_extent(form: Form, plan: Plan) -> None:
+    """Settle whether a time is an instant, or the whole day or other unit that it starts."""
     unit = plan.units["time"] or "unit"
     is_whole = all(are_whole_days(plan.table.bounds(name)[0]) for name in plan.used)
     if not is_whole and plan.table.columns[plan.used[0]].kind == "date":
@@ -255,7 +273,7 @@ def ask_about_extent(form: Form, plan: Plan) -> None:
             plan.details.append("A date with no time of day stands for its whole day.")
         return
     options = {"": "An instant", "whole": f"The whole {unit}"}
-    if form.choose("extent", "A time means", options, "whole" * is_whole, extra=is_whole):
+    if form.choose("extent", "A time means", options, "whole" if is_whole else "", extra=is_whole):
         plan.options["inclusive"] = True
         plan.details.append(f"Each time stands for the whole {unit}.")
 
@@ -286,7 +304,7 @@ def ask_about_table_end(form: Form, plan: Plan, onsets: Term) -> Term | None:
         "ill then, long periods are missing from it, and the fit must allow for that."
     )
     answer = form.choose(
-        "until", "The table was made", options, question=question * bool(doubts), extra=True
+        "until", "The table was made", options, question=question if doubts else "", extra=True
     )
     if answer in ("", UNANSWERED):
         return None

@@ -14,7 +14,6 @@ from solvers.interface.tables import (
     TESTS,
     Table,
     is_missing,
-    kind_of,
     meanings,
     names,
 )
@@ -100,7 +99,7 @@ ANY_VALUE = " "  # which no cell is
 
 
 def still_valid(answers: Choices, changed: str) -> Choices:
-    """An answer about a column's values does not carry over to another column."""
+    """The answers that outlast a change: one about a column does not carry over to another."""
     if changed == "sheet":
         return {"sheet": answers.get("sheet", "")}
     outdated: set[str] = set()
@@ -126,7 +125,7 @@ def still_valid(answers: Choices, changed: str) -> Choices:
 
 
 def reading_options(answers: Choices) -> dict[str, Any]:
-    """For read_table."""
+    """The arguments for `read_table` that the answers stand for."""
     options: dict[str, Any] = {
         name: answers[name] for name in ("sheet", "encoding", "decimal") if answers.get(name)
     }
@@ -140,6 +139,7 @@ def reading_options(answers: Choices) -> dict[str, Any]:
 
 
 def ask_about_file(form: Form, source: Source, table: Table) -> None:
+    """Offer the choices of how to read the file: its sheet, encoding and hidden rows."""
     if len(table.sheets) > 1:
         form.choose("sheet", "Sheet", {name: name for name in table.sheets}, table.sheet)
     if source.origin == "file" and not table.sheets and not source.content.isascii():
@@ -161,9 +161,9 @@ def is_readable(form: Form, table: Table, name: str) -> bool:
     if asked := column.question:
         menu = next(menu for menu, (_, known) in SPELLINGS.items() if asked.choices[0] in known)
         label, known = SPELLINGS[menu]
+        choice = f"the {label.lower()}" if menu in ("dates", "decimal") else label.lower()
         question = (
-            f"In {name}, {quoted(asked.example)} can be read in more than one way. "
-            f"Choose {'the ' * (menu in ('dates', 'decimal'))}{label.lower()}."
+            f"In {name}, {quoted(asked.example)} can be read in more than one way. Choose {choice}."
         )
         if menu == "swap":
             question = (
@@ -173,10 +173,9 @@ def is_readable(form: Form, table: Table, name: str) -> bool:
         if menu not in form.menus:
             form.choose(menu, label, {key: known[key] for key in asked.choices}, question=question)
     elif column.kind == "text":
-        example = next((cell for cell in column.cells if kind_of(cell) == "text"), "")
         form.problems.append(
-            f"{name} holds text such as {quoted(example)}, which could not be read as numbers or "
-            "as dates. Choose another column, or write dates as 2024-03-01."
+            f"{name} holds text such as {quoted(column.first_text)}, which could not be read as "
+            "numbers or as dates. Choose another column, or write dates as 2024-03-01."
         )
     return column.values is not None
 
@@ -291,6 +290,7 @@ def ask_about_rows(form: Form, plan: Plan) -> None:
 
 
 def rows_turned_down(answers: Choices) -> list[int]:
+    """The numbers of the stray rows that the user chose to leave out."""
     return sorted(set(map(int, re.findall(r"\d{1,7}", answers.get(STRAYS, "")))))
 
 

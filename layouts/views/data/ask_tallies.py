@@ -21,6 +21,7 @@ TOTALS = names.vocabulary("total all sum both overall gesamt")
 
 
 def ask_about_counts(form: Form, plan: Plan) -> None:
+    """Ask whether each row is one case, or a column says how many it stands for."""
     table = plan.table
     doubts = meanings.like_counts(table, plan.used, any_number=plan.form != "windows")
     others = [name for name in table if table.columns[name].kind == "number"]
@@ -34,7 +35,7 @@ def ask_about_counts(form: Form, plan: Plan) -> None:
         "counts",
         "Cases in a row",
         {"": "One"} | options | ({everyone: everyone} if everyone else {}),
-        question=question * bool(doubts),
+        question=question if doubts else "",
         extra=True,
     )
     if name in options:
@@ -55,7 +56,7 @@ def may_be_one_group(name: str) -> bool:
 
 
 def are_counts(form: Form, plan: Plan, name: str) -> bool:
-    """If they are not, the form is told why."""
+    """Whether the column holds whole numbers of cases. If not, the form is told why."""
     table = plan.table
     is_share = meanings.is_share(name) or table.columns[name].cells[0].endswith("%")
     if not is_share and not is_readable(form, table, name):

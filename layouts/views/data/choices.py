@@ -20,7 +20,7 @@ UNANSWERED = " ?"
 
 @dataclass(frozen=True)
 class Source:
-    """`origin` is "file", "paste" or "example"."""
+    """A table's file as it arrived. `origin` is "file", "paste" or "example"."""
 
     origin: str
     name: str
@@ -41,7 +41,10 @@ class Source:
 
 @dataclass(frozen=True)
 class Menu:
-    """Without `options` it is a box to type in. An `extra` one is folded away until it is used."""
+    """One control of a form. Without `options` it is a box to type in.
+
+    An `extra` one is folded away until it is used.
+    """
 
     name: str
     label: str
@@ -87,12 +90,13 @@ class Form:
         return value
 
     def text(self, name: str, label: str, placeholder: str, *, extra: bool = False) -> str:
+        """Add a box to type in, and give what the user has typed there."""
         value = self.answers.get(name, "").strip()
         self.menus[name] = Menu(name, label, value, placeholder=placeholder, extra=extra)
         return value
 
     def number(self, name: str, text: str) -> float:
-        """A text that is no number becomes a problem, so that the other menus still appear."""
+        """The number typed. Any other text becomes a problem, so the other menus still appear."""
         try:
             return typed_number(text or "0", name)
         except ScenarioError as error:

@@ -19,7 +19,7 @@ from layouts.state.units import (
 from layouts.views.data.analysis import Summary
 from solvers import Scenario
 from solvers.interface.models import DIMENSIONS, Dimension
-from solvers.interface.tables import TOO_FEW, Kernel, rescaled
+from solvers.interface.tables import TOO_FEW, Kernel, scaled_kernel
 
 GROUPS = {"periods": "delay", "distances": "dispersal"}
 # The powers of length and time in what each kind of table gives.
@@ -28,12 +28,17 @@ POWERS: dict[str, dict[Dimension, int]] = {
     "distances": {"length": 1},
     "arrivals": {"length": 1, "time": -1},
 }
+# An adopted kernel goes into the link with these digits, far more than any fit settles.
 DIGITS = 6
+DIGITS_OF_A_SAMPLE = 10
 
 
 @dataclass(frozen=True)
 class Conversion:
-    """Unless `certain`, a unit is unnamed on one side, and the two were taken to agree."""
+    """The factor from a table's units to the scenario's, and a sentence on it.
+
+    Unless `certain`, a unit is unnamed on one side, and the two were taken to agree.
+    """
 
     factor: float
     sentence: str
@@ -41,9 +46,10 @@ class Conversion:
 
 
 def conversion(kind: str, summary: Summary, state: State) -> Conversion:
+    """How what this kind of table gives is brought into the scenario's units."""
     own, named = summary["units"], units(state)
     wanted = {
-        each: named.of(each) * bool(size_of_unit(named.of(each), each)) for each in DIMENSIONS
+        each: named.of(each) if size_of_unit(named.of(each), each) else "" for each in DIMENSIONS
     }
     powers = POWERS[kind]
     known = [name for name in powers if own[name] and wanted[name]]
@@ -87,10 +93,11 @@ def speed_changes(band: list[float], summary: Summary, state: State) -> dict[str
     """The changes that adopt an observed speed, with its units and any doubt of its steadiness."""
     own = units_adopted(summary, state)
     is_untested = TOO_FEW in summary["notes"][0]
+    doubt = "unknown" if is_untested else "no"
     return {
         OBSERVED.name: observed_text(band),
-        OBSERVED_UNITS.name: "" if own == units(state) else f"{own.length}-{own.time}",
-        STEADY.name: "yes" if summary["steady"] else "unknown" if is_untested else "no",
+        OBSERVED_UNITS.name: "" if own == units(state) else own.text,
+        STEADY.name: "yes" if summary["steady"] else doubt,
     }
 
 
@@ -99,8 +106,10 @@ def link_fields(group: str, kernel: Kernel) -> dict[str, str]:
 
     def text(value: float | list[float]) -> str:
         if isinstance(value, list):
-            return ",".join(numbers.exact(float(f"{each:.10g}")) for each in value)
-        return numbers.exact(float(f"{value:.{DIGITS}g}"))
+            return ",".join(
+                numbers.exact(numbers.significant(each, DIGITS_OF_A_SAMPLE)) for each in value
+            )
+        return numbers.exact(numbers.significant(value, DIGITS))
 
     sizes = {f"{group}.{name}": text(value) for name, value in kernel.items() if name != "kind"}
     return {group: kernel["kind"]} | sizes
@@ -109,10 +118,11 @@ def link_fields(group: str, kernel: Kernel) -> dict[str, str]:
 def kernels(summary: Summary, size: float) -> list[Kernel]:
     """Each fit, and last the sample itself if it is a kernel, in the scenario's units."""
     found = [fit["kernel"] for fit in summary["fits"]] + [summary.get("measured")]
-    return [rescaled(kernel, size) for kernel in found if kernel]
+    return [scaled_kernel(kernel, size) for kernel in found if kernel]
 
 
 def is_adopted(scenario: Scenario, group: str, kernel: Kernel) -> bool:
+    """Whether the scenario has this kernel, to the digits that a link keeps."""
     present = scenario.to_dict().get(group, {})
     if present.keys() != kernel.keys() or present["kind"] != kernel["kind"]:
         return False

@@ -10,6 +10,7 @@ from layouts.views.data.ask_table import STRAYS, rows_turned_down
 from layouts.views.data.choices import Choices
 from layouts.views.data.plan import Plan
 from layouts.views.data.wording import listed, plain
+from solvers.interface.common import Mask
 from solvers.interface.tables import Column, Values, meanings, names, row_numbers, strays
 
 FEWEST_YEARS_TO_JUDGE = 4
@@ -33,7 +34,7 @@ FAR_OUT = {
 
 @dataclass(frozen=True)
 class Doubt:
-    """A button with this `label` gives `value` as the answer of that `name`."""
+    """A doubt in words. A button with this `label` gives `value` as the answer of that `name`."""
 
     text: str
     label: str = ""
@@ -51,7 +52,7 @@ CROWDED = Doubt(
 
 
 def doubts(plan: Plan, answers: Choices, left_out: Collection[int]) -> list[Doubt]:
-    """`left_out` has the positions of the rows that the fit has not used."""
+    """The doubts about a fit. `left_out` has the positions of the rows that it has not used."""
     table, found = plan.table, []
     is_new = np.ones(len(table.rows), bool)
     is_new[list(left_out)] = False
@@ -126,7 +127,7 @@ def filter_on(name: str, answers: Choices) -> tuple[str, str]:
     return f"filter {place}", name
 
 
-def suspects(plan: Plan, is_used: strays.Mask) -> Iterator[tuple[strays.Mask, str]]:
+def suspects(plan: Plan, is_used: Mask) -> Iterator[tuple[Mask, str]]:
     """Each group of stray rows, and why. A row is named once, for the plainest reason."""
     is_open = is_used.copy()
     for is_stray, text in candidates(plan, is_open):
@@ -135,10 +136,10 @@ def suspects(plan: Plan, is_used: strays.Mask) -> Iterator[tuple[strays.Mask, st
             yield is_stray, text
 
 
-def candidates(plan: Plan, is_open: strays.Mask) -> Iterator[tuple[strays.Mask, str]]:
+def candidates(plan: Plan, is_open: Mask) -> Iterator[tuple[Mask, str]]:
     """`is_open` shrinks as rows are named, so that one stray does not hide the next."""
 
-    def shown(name: str, values: Values, is_stray: strays.Mask) -> str:
+    def shown(name: str, values: Values, is_stray: Mask) -> str:
         places = np.flatnonzero(is_stray)[:MOST_ROWS_NAMED]
         if name in plan.table:
             texts = [plan.table.columns[name].cells[i] for i in places]

@@ -4,6 +4,7 @@ import numpy as np
 
 
 def example(kind: str) -> str:
+    """The text of the simulated table of this kind."""
     return {"periods": periods, "distances": distances, "arrivals": arrivals}[kind]()
 
 

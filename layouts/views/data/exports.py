@@ -23,7 +23,7 @@ SAVE_AS = {"paste": "what you pasted", "example": "the example"}
 
 
 def in_use(summaries: Summaries, state: State) -> Summaries:
-    """Without the examples that merely opened with their views."""
+    """The summaries, without the examples that merely opened with their views."""
     used = {*adopted(summaries, state), *(["arrivals"] if observed(state) else [])}
     return {
         kind: summary if summary and (summary["origin"] != "example" or kind in used) else None
@@ -32,7 +32,7 @@ def in_use(summaries: Summaries, state: State) -> Summaries:
 
 
 def worth_saving(summaries: Summaries, state: State) -> Summaries:
-    """Beside the user's own tables, an example is saved only if it is in use."""
+    """The summaries to save. Beside the user's own tables, an example counts only if in use."""
     has_own = any(summary["origin"] != "example" for summary in summaries.values() if summary)
     return in_use(summaries, state) if has_own else summaries
 
@@ -96,7 +96,7 @@ def speed_rows(summary: Summary) -> list[dict[str, Any]]:
 
 
 def script(summaries: Summaries, result: Mapping[str, Any] | None, state: State) -> str:
-    """Names from a table go in only through repr, so that they stay text."""
+    """A script that repeats the fits. Names go in only through repr, so that they stay text."""
     lines = [
         '"""Repeats the fits made in epifront. Run it in the folder that holds the tables."""',
         "",

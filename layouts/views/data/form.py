@@ -19,7 +19,10 @@ from layouts.views.data.plan import Plan
 from layouts.views.data.wording import counted
 from solvers.interface.tables import Column, listing
 
-PREVIEW_ROWS, PREVIEW_COLUMNS, CELL_LENGTH = 4, 40, 30
+# The preview shows enough to check how the table was read, and keeps the page small.
+PREVIEW_ROWS = 4
+PREVIEW_COLUMNS = 40
+CELL_LENGTH = 30
 # A longer list of rows left out is folded away.
 MOST_ROWS_SHOWN = 5
 SOURCES = {"paste": "Pasted table", "example": "Simulated example"}
@@ -28,7 +31,7 @@ SOURCES = {"paste": "Pasted table", "example": "Simulated example"}
 def button(label: str, action: str, value: str, *, primary: bool = False) -> Component:
     """Runs one of the actions in assets/js/data.js."""
     marks = attributes("data", act=action)
-    return html.Button(label, value=value, className="primary" * primary, **marks)
+    return html.Button(label, value=value, className="primary" if primary else "", **marks)
 
 
 def control(menu: Menu) -> Component:
@@ -62,7 +65,10 @@ def panel(
     fitted: Sequence[str] = (),
     doubts: Sequence[Doubt] = (),
 ) -> list[Component]:
-    """`fitted` says what was fitted, if anything: in a sentence, and then in detail."""
+    """A table's menus, preview, doubts and rows left out.
+
+    `fitted` says what was fitted, if anything: in a sentence, and then in detail.
+    """
     is_example = source.origin == "example"
     main = [control(menu) for menu in form.menus.values() if not menu.extra]
     extra = [menu for menu in form.menus.values() if menu.extra]
@@ -179,6 +185,7 @@ def shortened(text: str, length: int) -> str:
 
 
 def grid(head: Sequence[Component], body: Sequence[Component], label: str) -> Component:
+    """A table that scrolls sideways on a narrow screen."""
     table = html.Table([html.Thead(html.Tr(head)), html.Tbody(body)])
     marks = attributes("aria", label=label)
     return html.Div(table, className="scrolls", tabIndex=0, role="region", **marks)

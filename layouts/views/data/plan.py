@@ -16,7 +16,10 @@ SECONDS_IN_A_DAY = 86_400
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """Text from a table enters `code` only through repr, so that it stays text."""
+    """A value, with the Python `code` that makes it. The functions below work on both at once.
+
+    Text from a table enters `code` only through repr, so that it stays text.
+    """
 
     value: Any
     code: str
@@ -77,7 +80,9 @@ def in_days(times: Term) -> Term:
 
 @dataclass
 class Plan:
-    """`steps` are the script's lines between reading the table and the call with `arguments`.
+    """What is to be fitted, as the questions fill it in.
+
+    `steps` are the script's lines between reading the table and the call with `arguments`.
 
     `columns` gives the column that plays each part. `subject` and `details` say in words what is
     fitted. `watched` has the values in which to look for strays: by name, their quantity and them.
@@ -146,5 +151,6 @@ class Plan:
 
 
 def in_words(condition: Condition) -> str:
+    """A condition as the page says it, as in "status is present"."""
     name, test, value = condition
     return f"{name} {test} {value or 'blank'}"

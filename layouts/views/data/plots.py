@@ -77,6 +77,7 @@ def share_up_to(values: Array, shares: Array, limits: Array) -> Array:
 
 
 def periods(found: DelayFits, unit: str) -> list[Figure]:
+    """Two figures of the periods with their fits: the density, and the share that are shorter."""
     is_closed = np.isfinite(found.longest)
     shortest, longest = found.shortest[is_closed], found.longest[is_closed]
     known = np.where(is_closed, found.longest, found.shortest)
@@ -160,6 +161,7 @@ def tail_of(found: DispersalFits) -> tuple[Array, Array]:
 
 
 def distances(found: DispersalFits, unit: str) -> list[Figure]:
+    """The figure of the share of jumps that are at least so long, with the fits."""
     shown, beyond = tail_of(found)
     r = np.linspace(0, 1.3 * found.distances[-1], 401)
 
@@ -183,6 +185,7 @@ def distances(found: DispersalFits, unit: str) -> list[Figure]:
 def arrivals(
     found: ObservedSpeed, units: Mapping[str, str], form: str, dated: bool, backwards: bool
 ) -> list[Figure]:
+    """Two figures of first arrivals: the places, and their distances against time."""
     shown = np.argsort(found.times * (1 if backwards else -1))  # the earliest lie on top
     shown = shown[np.unique(np.linspace(0, len(shown) - 1, MAX_POINTS).round().astype(int))]
     return [
@@ -199,6 +202,7 @@ def places(
     dated: bool,
     backwards: bool,
 ) -> Figure:
+    """A map of the rows `shown`, coloured by time, with an arrow for a straight front."""
     flat = np.vstack([found.places[shown], found.origin_place])
     x, y = flat.T if form != "line" else (flat[:, 0], 0 * flat[:, 0])
     bar: dict[str, Any] = {
@@ -251,6 +255,7 @@ def places(
 def advance(
     found: ObservedSpeed, shown: Any, units: Mapping[str, str], dated: bool, backwards: bool
 ) -> Figure:
+    """Distance against time for the rows `shown`, with both regression lines."""
     scale, sign = MS_A_DAY if dated else 1, -1 if backwards else 1
     ends = np.array([found.times.min(), found.times.max()])
     marker = {"color": figures.MUTED, "size": "0.45em", "opacity": 0.6}

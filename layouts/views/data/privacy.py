@@ -14,7 +14,7 @@ from solvers.interface.common import Busy, forget_all
 
 
 def discreet(callback: Callable[..., Any]) -> Callable[..., Any]:
-    """An error's message may quote a cell, so the log gets only its type and place."""
+    """Guard a callback so that the log gets only an error's type and place, never a cell."""
 
     @functools.wraps(callback)
     def guarded(*values: Any) -> Any:
@@ -32,7 +32,7 @@ def discreet(callback: Callable[..., Any]) -> Callable[..., Any]:
 
 @contextmanager
 def forgetting_samples() -> Iterator[None]:
-    """The solvers remember their last few calls, and a measured kernel has real distances."""
+    """Empty the solvers' memos afterwards, as a measured kernel holds a user's distances."""
     try:
         yield
     finally:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -26,20 +26,20 @@ from layouts.views.data.conversion import (
 from layouts.views.data.form import grid
 from layouts.views.data.privacy import forgetting_samples
 from layouts.views.data.wording import plain, speed_text, with_interval
-from solvers import Scenario, ScenarioError
+from solvers import Scenario
 from solvers.interface.models import DELAY, DISPERSAL, Kind
 from solvers.interface.tables import (
     BIASED_LOW,
     TOO_SHORT,
     UNSETTLED,
     Kernel,
-    changed,
-    law,
-    rescaled,
-    timed,
+    median_delay,
+    scaled_kernel,
+    speeds_by_kernel,
 )
 
 KINDS: dict[str, Mapping[str, Kind]] = {"delay": DELAY, "dispersal": DISPERSAL}
+# The speeds in one table share this much time. Those that are left show as unknown.
 SECONDS = 15
 IN_BRIEF = {
     BIASED_LOW: "biased low",
@@ -62,12 +62,8 @@ ADVICE = {
 
 def speeds_with(scenario: Scenario, group: str, kernels: list[Kernel]) -> list[float]:
     """c* with each kernel. No cache is to keep a sample that has not been adopted."""
-    speed_of, speeds = timed(SECONDS), [math.nan] * len(kernels)
     with forgetting_samples() if group == "dispersal" else nullcontext():
-        for place, kernel in enumerate(kernels):
-            with suppress(ScenarioError, TimeoutError):
-                speeds[place] = speed_of(changed(scenario, {group: kernel}))
-    return speeds
+        return speeds_by_kernel(scenario, group, kernels, SECONDS)
 
 
 def in_unit(label: str, unit: str) -> Component:
@@ -82,6 +78,7 @@ def adopter(label: str, changes: dict[str, str], adopted: bool) -> Component:
 
 
 def results(kind: str, summary: Summary, state: State) -> list[Component]:
+    """A table's fits or speeds, with their notes and the sentence on units."""
     converted = conversion(kind, summary, state)
     table = (speed_table if kind == "arrivals" else fit_table)(kind, summary, state)
     is_calm = summary.get("steady", False)
@@ -108,7 +105,7 @@ def fit_table(kind: str, summary: Summary, state: State) -> Component:
         cells = [
             html.Th(label, scope="row"),
             html.Td(parameters(group, fit) if fit else "no jump is longer than those seen"),
-            *([html.Td(plain(median(fit["kernel"])))] if fit and group == "delay" else []),
+            *([html.Td(plain(median_delay(fit["kernel"])))] if fit and group == "delay" else []),
             html.Td(f"{fit['aic'] - fits[0]['aic']:,.1f}" if fit else ""),
             html.Td([speed_text(speeds[place]), *doubt_beside(fit)]),
             adopter(
@@ -154,12 +151,6 @@ def digits_apart(low: float, high: float) -> int:
     return next((n for n in range(3, DIGITS) if plain(low, n) != plain(high, n)), DIGITS)
 
 
-def median(kernel: Kernel) -> float:
-    shape = [kernel[p.name] for p in DELAY[kernel["kind"]].parameters[1:]]
-    s = np.geomspace(1e-6, 1.5, 2000)
-    return kernel["tau"] * float(np.interp(0.5, law(kernel["kind"], *shape).share(s, -1), s))
-
-
 def speed_table(kind: str, summary: Summary, state: State) -> Component:
     converted, own = conversion(kind, summary, state), summary["units"]
     size, differs = converted.factor, converted.certain and converted.factor != 1
@@ -197,7 +188,7 @@ def longest_jumps(summary: Summary, state: State) -> Drawing:
     """c* from the sample itself, as its longest jumps are dropped."""
     size = conversion("distances", summary, state).factor
     samples: list[Any] = [[0, summary["measured"]], *summary["trimmed"][:10]]
-    sized = [rescaled(kernel, size) for _, kernel in samples]
+    sized = [scaled_kernel(kernel, size) for _, kernel in samples]
     speeds = np.array(speeds_with(state.scenario, "dispersal", sized))
     if not np.all((speeds >= 0) & np.isfinite(speeds)) or not speeds[0]:
         return Drawing(None, "This scenario has no c* to compare.")

@@ -19,7 +19,7 @@ from layouts.views.data.wording import plain, span, speed_text
 from layouts.views.waves.speed_along import ALONG
 from solvers import Scenario, ScenarioError, calibrate
 from solvers.interface.models import system_of, typed_number
-from solvers.interface.tables import DRAWS, Kernel, measured, propagated, rescaled
+from solvers.interface.tables import DRAWS, Kernel, measured, propagated, scaled_kernel
 from solvers.interface.waves import is_linearly_determined
 
 Summaries = Mapping[str, Summary | None]
@@ -29,6 +29,8 @@ Ranges = dict[str, tuple[float, float]]
 SECONDS = 25
 # For a front that may be pushed, each draw costs a profile. With 79, two lie beyond each end.
 FEW_DRAWS = 79
+# The search finds about this many digits, and more would only lengthen the link.
+MATCHED_DIGITS = 10
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Adopted:
 
 
 def adopted(summaries: Summaries, state: State) -> dict[str, Adopted]:
-    """By the kind of table."""
+    """The fits that the scenario now uses, by the kind of table."""
     found = {}
     for kind, group in GROUPS.items():
         if summary := summaries[kind]:
@@ -62,10 +64,11 @@ def target(state: State) -> float:
 
 def unsteady_words(state: State) -> str:
     doubt = observed_doubt(state)
-    return doubt and f"The arrivals were {doubt}, so matching that speed means little."
+    return f"The arrivals were {doubt}, so matching that speed means little." if doubt else ""
 
 
 def observed_text(state: State) -> Children:
+    """The paragraph on the speed that is to be matched."""
     if not (band := observed(state)):
         return html.P("There is no observed speed yet. Use one from a table of first arrivals.")
     speed = f"{plain(target(state), 4)} {units(state).speed}".strip()
@@ -80,7 +83,7 @@ def observed_text(state: State) -> Children:
 
 
 def parameter_chooser(state: State) -> list[Component]:
-    """The curve runs along the parameter that is solved for."""
+    """The menu of the parameter to solve for, along which the curve runs too."""
     option = ALONG.option
     return [widgets.chooser(option.name, "Solve for", option.labels(state.scenario))]
 
@@ -91,7 +94,8 @@ def match(state: State) -> tuple[dict[str, str], str]:
         raise ScenarioError("observed speed", "there is none yet. Use one from first arrivals.")
     scenario, field = state.scenario, ALONG.field(state)
     before = scenario.value(field)
-    value = float(f"{calibrate(scenario, field, speed, seconds=SECONDS).value(field):.10g}")
+    matched = calibrate(scenario, field, speed, seconds=SECONDS)
+    value = numbers.significant(matched.value(field), MATCHED_DIGITS)
     return {scenario_fields.link_name(field): numbers.exact(value)}, (
         f"With {scenario.fields()[field].symbol} changed from {plain(before, 4)} to "
         f"{plain(value, 4)}, c* is {plain(speed, 4)}. That is no test of the model: other "
@@ -100,7 +104,7 @@ def match(state: State) -> tuple[dict[str, str], str]:
 
 
 def range_boxes(state: State) -> list[Component]:
-    """What is typed outlives the boxes, which are made afresh after each edit."""
+    """Two boxes for each parameter's range. What is typed outlives them, as edits remake them."""
 
     def box(field: str, end: str) -> Component:
         typed = dcc.Input(
@@ -148,7 +152,7 @@ def typed_ranges(texts: Mapping[str, str], scenario: Scenario) -> Ranges:
 def interval(
     state: State, summaries: Summaries, draws: Mapping[str, Any], texts: Mapping[str, str]
 ) -> dict[str, Any]:
-    """As the browser keeps it. Speeds are text, since JSON has no infinity."""
+    """The interval for c*, as the browser keeps it. Speeds are text, as JSON has no infinity."""
     drawn, cautions = {}, []
     for kind, fit in adopted(summaries, state).items():
         cautions.append(fit.caution)
@@ -158,7 +162,7 @@ def interval(
         else:
             values = draws[kind][name]
             rows = ({p: values[p][i] for p in values} for i in range(DRAWS))
-            drawn[GROUPS[kind]] = [rescaled({"kind": name} | row, fit.factor) for row in rows]
+            drawn[GROUPS[kind]] = [scaled_kernel({"kind": name} | row, fit.factor) for row in rows]
     ranges = typed_ranges(texts, state.scenario)
     count = DRAWS if is_linearly_determined(system_of(state.scenario)) else FEW_DRAWS
     found = propagated(state.scenario, drawn, ranges, count, seconds=SECONDS, cautions=cautions)
@@ -183,6 +187,7 @@ def basis(summaries: Summaries, state: State) -> list[Any]:
 
 
 def is_current(result: Mapping[str, Any] | None, summaries: Summaries, state: State) -> bool:
+    """Whether an interval still belongs to the scenario and the fits as they are now."""
     return result is not None and result["basis"] == basis(summaries, state)
 
 
@@ -212,6 +217,7 @@ def input_name(name: str, state: State) -> str:
 
 
 def interval_text(result: Mapping[str, Any], state: State) -> list[Component]:
+    """The interval in words, with its largest source and its cautions."""
     speed, low, high = map(float, result["speeds"])
     name, _, _, share = result["parts"][0]
     verdict = f"c* = {speed_text(speed)} {units(state).speed}".strip()
@@ -221,13 +227,16 @@ def interval_text(result: Mapping[str, Any], state: State) -> list[Component]:
     caution = result["caution"]
     rest = result["message"].removeprefix(caution).strip()
     return [
-        html.P([html.Strong(f"{verdict}, 95% interval {span(low, high)}."), most * (share > 0)]),
+        html.P(
+            [html.Strong(f"{verdict}, 95% interval {span(low, high)}."), most if share > 0 else ""]
+        ),
         *([html.P(caution, className="caution")] if caution else []),
         html.P(f"From {result['draws']:,} seeded draws. {rest}", className="muted"),
     ]
 
 
 def contributions(result: Mapping[str, Any], state: State) -> Drawing:
+    """A bar for the interval, and one for each input when only that varies."""
     speed, low, high = map(float, result["speeds"])
     rows = [("all together", low, high)] + [
         (figures.plain(f"{input_name(name, state)}: {share:.0%}"), float(start), float(end))

@@ -3,37 +3,40 @@
 import math
 from collections.abc import Sequence
 
-from layouts.state.numbers import rounded
+from layouts.state.numbers import rounded, significant
 
 MOST_LISTED = 4
 
 
 def plain(value: float, digits: int = 3) -> str:
-    """To significant digits, and with no power of ten for sizes such as 15,600 m."""
+    """A number to significant digits, with no power of ten for sizes such as 15,600 m."""
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
-    near = float(f"{value:.{digits}g}")
+    near = significant(value, digits)
     if 10 ** (digits - 1) <= abs(near) < 1e7:
         return f"{near:,.0f}".replace("-", "−")
     return rounded(value, digits, zeros=near != 0)
 
 
 def span(low: float, high: float, digits: int = 3) -> str:
+    """Two ends, as in "3.1–4.2". After a minus, a dash would look like another."""
     return f"{plain(low, digits)}{' to ' if low < 0 else '–'}{plain(high, digits)}"
 
 
 def with_interval(value: float, low: float, high: float, digits: int = 3) -> str:
+    """A value with its interval in brackets."""
     return f"{plain(value, digits)} ({span(low, high, digits)})"
 
 
 def speed_text(speed: float) -> str:
+    """A speed, or in words why there is none."""
     words = {0: "no wave", math.inf: "no finite speed"}
     return "unknown" if math.isnan(speed) else words.get(speed) or plain(speed)
 
 
 def counted(count: int, thing: str) -> str:
-    """As in "1 row" and "2,000 rows"."""
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    """A count with its noun, as in "1 row" and "2,000 rows"."""
+    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
 
 
 def listed(names: Sequence[str], word: str = "and") -> str:
