@@ -10,10 +10,11 @@ from dash.development.base_component import Component
 from layouts.components import widgets
 from layouts.components.parts import Children, Text
 from layouts.export import script
-from layouts.state import edits, links, results
+from layouts.state import edits, links, map_images, results
 from layouts.state.display import MODE
 from layouts.state.state import State
 
+# An embedded page is compact, and has no earlier page to go back to.
 _EMBEDDED = {MODE.name: "embed", edits.BACK.name: ""}
 _LOOPBACK = ("//127.", "//localhost", "//[::1]")
 
@@ -48,21 +49,34 @@ def _python(state: State) -> Children:
     return [button, html.Details([html.Summary("Show the script"), code])]
 
 
-def _files() -> Children:
-    button = html.Button("Open a scenario…")
+def _what_the_link_holds(images: list[str]) -> Component:
+    if not images:
+        return html.P("It holds the scenario and the view.", className="muted")
+    return html.P(
+        f"The map is drawn on {map_images.described(images)}, which the link, the QR code and the "
+        "iframe lack. Whoever opens them is told so, and sees no run on the map. To share it "
+        "whole, save the scenario and send that file.",
+        id="link-lacks",
+    )
+
+
+def _files(is_advised: bool) -> Children:
     return [
-        html.Button("Save the scenario", id="save-scenario"),
-        dcc.Upload(button, id="open-scenario"),
+        html.Button(
+            "Save the scenario", id="save-scenario", className="primary" if is_advised else ""
+        ),
+        dcc.Upload(html.Button("Open a scenario…"), id="open-scenario"),
     ]
 
 
 def _ways(state: State) -> Children:
+    images = map_images.kinds_in(state)
     ways = [
         html.H3("Link"),
-        html.P("It holds the scenario and the view.", className="muted"),
-        widgets.action_button("Copy the link", "copy-link", primary=True),
+        _what_the_link_holds(images),
+        widgets.action_button("Copy the link", "copy-link", primary=not images),
         html.H3("File"),
-        html.Div(_files(), className="buttons"),
+        html.Div(_files(is_advised=bool(images)), className="buttons"),
         html.H3("In a script"),
         *_python(state),
         html.H3("In a web page"),
@@ -75,6 +89,7 @@ PART = Text(id="ways-to-share", lane="share", write=_ways)
 
 
 def layout() -> Component:
+    """Lay out the dialog, which is filled when it is opened."""
     header = [
         html.H2("Share this picture", id="share-title"),
         html.Span(className="confirmation muted", role="status"),

@@ -8,6 +8,7 @@ from urllib.parse import quote
 import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
+from pytest import approx
 
 from benchmarks.harness.processes import gunicorn
 from tests.browser.test_access import PHONE, serious_violations
@@ -15,6 +16,8 @@ from tests.browser.test_lesson_walks import walk
 from tests.layouts.test_lessons import LESSONS
 
 FOXES = "preset=fox-rabies&view=map"
+SMALL = {"width": 60, "height": 30, "outbreaks": [{"centre": [10, 10], "width": 2}]}
+WALL = (0xA9, 0xAD, 0xB4)
 
 
 def finished(visitor, state="done"):
@@ -33,6 +36,13 @@ def pixel(visitor, x, y):
     )
 
 
+def colour_on_screen(visitor, x, y):
+    visitor.page.evaluate("new Promise(requestAnimationFrame)")
+    left, top = pixel(visitor, x, y)
+    shot = visitor.page.screenshot(clip={"x": left, "y": top, "width": 2, "height": 2})
+    return Image.open(io.BytesIO(shot)).convert("RGB").getpixel((0, 0))
+
+
 def drag(visitor, first, *rest):
     visitor.page.mouse.move(*pixel(visitor, *first))
     visitor.page.mouse.down()
@@ -47,6 +57,10 @@ def drawn(visitor):
 
 def reached(visitor):
     return float(visitor.text("map-note").split("reached ")[1].split("%")[0])
+
+
+def open_drawer(visitor):
+    visitor.page.locator("#map-drawer > summary").click()
 
 
 def give_image(visitor, label, content):
@@ -81,6 +95,7 @@ def test_paint_undo_and_edit_from_the_keyboard(visit):
         [*disc["centre"], disc["radius"], *rectangle["x"]], [120, 45, 10, 10, 30], atol=0.5
     )
 
+    open_drawer(visitor)
     page.get_by_label("radius, 2 disc").fill("wide")
     page.keyboard.press("Enter")
     expect(page.locator("#problem")).to_contain_text("radius: must be a number")
@@ -92,6 +107,9 @@ def test_paint_undo_and_edit_from_the_keyboard(visit):
     assert len(drawn(visitor)["patches"]) == 2
     visitor.click("Undo")
     assert drawn(visitor)["patches"][0] == wall
+
+    assert serious_violations(visitor) == []
+    open_drawer(visitor)
 
     visitor.click("Outbreak")
     page.mouse.click(*pixel(visitor, 100, 70))
@@ -135,11 +153,11 @@ def test_an_image_goes_into_files_and_the_run_into_pictures(visit):
     other.click("Share")
     other.upload("open-scenario", "saved.json", content)
     expect(other.page.locator("#map-note")).to_have_text(note, timeout=60_000)
-    assert "pixels" not in other.link
+    assert len(other.link) < 1000
 
 
 def test_the_barrier_lays_its_strip_and_a_large_map_can_be_resized(visit):
-    visitor = visit("preset=fox-rabies&view=barrier&coverage=60&threshold=0.01")
+    visitor = visit("preset=fox-rabies&view=barrier&sidebar=open&coverage=60&threshold=0.01")
     assert serious_violations(visitor, ".view") == []
     visitor.click("Lay this strip on the map")
     (strip,) = drawn(finished(visitor))["patches"]
@@ -185,6 +203,7 @@ def test_a_killed_worker_loses_no_drawing(visit):
         visitor = visit(f"{FOXES}&map={quote(json.dumps(wide))}", url=server.url)
         visitor.page.wait_for_function("() => document.getElementById('map').dataset.frames > 2")
         worker = server.family()[1]
+        open_drawer(visitor)
         with visitor.page.expect_response("**/map/frames"):
             visitor.page.get_by_role("button", name="Add disc").click()
         worker.kill()
@@ -192,6 +211,66 @@ def test_a_killed_worker_loses_no_drawing(visit):
         assert len(drawn(finished(visitor))["patches"]) == 1
         visitor.errors[:] = [error for error in visitor.errors if "net::ERR" not in error]
         visitor.page.goto("about:blank")
+
+
+def land_size(visitor):
+    visitor.page.wait_for_timeout(300)  # the type follows the window after a pause
+    box = visitor.settle().page.locator("#map-canvas").evaluate("canvas => canvas.box")
+    left, top = pixel(visitor, 0, box["height"] / box["scale"])
+    window = visitor.page.viewport_size
+    assert -0.5 < left < left + box["width"] < window["width"] + 0.5
+    assert 0 < top < top + box["height"] < window["height"]
+    return box["width"], box["height"]
+
+
+def test_the_land_takes_the_stage(visit):
+    visitor = finished(visit(FOXES, reduced_motion="reduce"))
+    usual = np.prod(land_size(visitor))
+    assert usual >= 1366 * 768 / 2
+    for width, height, least in ((1920, 1080, 1920 * 1080 / 2), (1366, 768, usual)):
+        visitor.page.set_viewport_size({"width": width, "height": height})
+        assert np.prod(land_size(visitor)) >= least
+    visitor.page.evaluate("epifront.state.set({ mode: 'present' })")
+    assert np.prod(land_size(visitor)) >= usual
+    visitor.page.evaluate("epifront.state.set({ lesson: 'stop-the-wave', step: '3' })")
+    assert land_size(visitor)[0] >= 800
+    visitor.page.evaluate("epifront.state.set({ mode: '', lesson: '' })")
+    visitor.page.set_viewport_size({"width": 390, "height": 844})
+    assert land_size(visitor)[0] == approx(390)
+
+
+def test_the_time_of_arrival_holds_still(visit):
+    visitor = finished(visit(f"{FOXES}&layer=arrival-time&map={quote(json.dumps(SMALL))}"))
+    visitor.page.evaluate(
+        """() => {
+            window.pictures = new Set();
+            const look = () => {
+                pictures.add(document.getElementById("map-canvas").toDataURL());
+                requestAnimationFrame(look);
+            };
+            epifront.state.set({ beta: "25" });
+            requestAnimationFrame(look);
+        }"""
+    )
+    finished(visitor).page.wait_for_timeout(500)
+    # The bare land while it is computed, and then the whole picture.
+    assert visitor.page.evaluate("pictures.size") == 2
+
+
+def test_a_drawing_that_is_too_small_for_a_new_preset_is_rescaled_in_one_click(visit):
+    dot = {"shape": "stroke", "points": [[6, 3]], "radius": 1, "wall": True}
+    tiny = {
+        "width": 12,
+        "height": 6,
+        "patches": [dot],
+        "outbreaks": [{"centre": [1, 1], "width": 1}],
+    }
+    visitor = finished(visit(f"{FOXES}&map={quote(json.dumps(tiny))}", reduced_motion="reduce"))
+    assert "12 km wide, which is too small" in visitor.text("map-note")
+    assert colour_on_screen(visitor, 6.7, 3) == WALL != colour_on_screen(visitor, 7.3, 3)
+    visitor.click("Resize the map")
+    assert drawn(finished(visitor))["patches"] == [dot | {"points": [[75, 37.5]], "radius": 12.5}]
+    expect(visitor.page.get_by_role("button", name="Resize the map")).to_be_hidden()
 
 
 def test_the_lesson(visit):

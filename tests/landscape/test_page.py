@@ -4,18 +4,18 @@ import base64
 import gzip
 import io
 import json
+import re
 
 import numpy as np
 import pytest
 import xarray
-from flask import Flask
 from pytest import approx
 
 import solvers
-from epifront.serving._errors import explain_errors
 from layouts.export import files
 from layouts.state import edits, links
 from layouts.views.map import barrier, drawing, stream
+from layouts.views.map.messages import setting as setting_of
 from solvers import Landscape, ScenarioError
 from solvers.landscape.scheme import Scheme
 from solvers.model.library import LIBRARY, MODELS
@@ -28,14 +28,6 @@ SMALL = land(60, 30, strip(30, 35, scale={"beta": 0.2}), at=(10, 10), spread=4).
 
 def link_to(drawn, scenario="preset=fox-rabies"):
     return links.write(edits.apply(links.read(scenario), {"map": json.dumps(drawn)}))
-
-
-@pytest.fixture
-def client():
-    server = Flask(__name__)
-    stream.add_routes(server)
-    explain_errors(server)
-    return server.test_client()
 
 
 def messages(client, link, **more):
@@ -88,6 +80,21 @@ def test_a_run_that_is_refused_keeps_the_drawing(client, link, image, words):
     setting, end = messages(client, link, image=image)
     assert setting["drawn"]["patches"] == SMALL["patches"]
     assert words in end["message"]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "width", "remark"),
+    [
+        ("preset=fox-rabies", 60, ""),
+        ("preset=fox-rabies&d2=6000", 76, "is 76 km wide.* to a width of 1500 km"),
+        ("preset=fox-rabies&d2=600000", 760, "is 760 km wide.* to a width of 15000 km"),
+        ("preset=fox-rabies&beta=1", 1, ""),
+    ],
+)
+def test_a_map_is_called_too_small_only_for_a_front_and_with_units(scenario, width, remark):
+    state = links.read(scenario)
+    found = setting_of(state, {"width": width, "height": width / 2})["fit"]["remark"]
+    assert re.search(remark, found) if remark else found == ""
 
 
 @pytest.mark.parametrize(

@@ -2,85 +2,121 @@
 epifront.mapTools = (() => {
   // In pixels: a shorter drag is a click, and a stroke has a point this often.
   const STEP = 7;
-  const factors = { vaccinated: "0.05", crowded: "2" };
-  const byId = (id) => document.getElementById(`map-${id}`);
+  const USUAL_FACTORS = { vaccinated: "0.05", crowded: "2" };
+  const BAD_FACTOR = "The factor must be a number from 0 to a million, such as 0.2. Nothing was painted.";
   let tool = "outbreak";
+  // While a pointer is down: { pointerId, points, effect, hasTouchedLand, sketch }.
   let drag = null;
 
-  function effect() {
-    const [name, text] = [byId("parameter").value, byId("factor").value.replace(",", ".")];
-    if (byId("paint").value === "wall" || !name) return { wall: true };
-    if (text.trim() && (+text === 0 || (+text >= 1e-15 && +text <= 1e6))) return { scale: epifront.mapDrawing.scaleOf(name, +text) };
-    epifront.notices.problem("The factor must be a number from 0 to a million, such as 0.2. Nothing was painted.");
+  const byId = (id) => document.getElementById(`map-${id}`);
+  const drawing = () => epifront.mapDrawing;
+  const isPainting = () => tool !== "outbreak" && tool !== "history";
+
+  // What the chosen paint does, as { wall } or { scale }. Null, with a message, if it is not valid.
+  function chosenEffect() {
+    const lever = byId("parameter").value;
+    if (byId("paint").value === "wall" || !lever) return { wall: true };
+    const text = byId("factor").value.replace(",", ".").trim();
+    if (text && drawing().isFactor(Number(text))) return { scale: drawing().scaleOf(lever, Number(text)) };
+    epifront.notices.problem(BAD_FACTOR);
     return null;
   }
 
-  function shapeOf(kind, points, drawn, paint) {
-    const [first, last] = [points[0], points.at(-1)];
-    const tidy = (length) => epifront.mapDrawing.tidy(length, drawn.width);
-    const brush = tidy((byId("brush").value * drawn.width) / 100);
-    if (kind === "brush" && points.length > 1) return { shape: "stroke", points, radius: brush, ...paint };
-    if (kind !== "rectangle") {
-      const radius = (kind === "disc" && tidy(Math.hypot(last[0] - first[0], last[1] - first[1]))) || brush;
-      return { shape: "disc", centre: first, radius, ...paint };
+  // The patch that a tool makes of the points of a drag, or null if it would have no area.
+  function patchOf(kind, points, effect) {
+    const tidy = (length) => drawing().tidy(length, drawing().get().width);
+    const brushRadius = tidy((byId("brush").value * drawing().get().width) / 100);
+    const [firstX, firstY] = points[0];
+    const [lastX, lastY] = points.at(-1);
+    if (kind === "rectangle") {
+      if (firstX === lastX || firstY === lastY) return null;
+      const rising = (a, b) => [Math.min(a, b), Math.max(a, b)];
+      return { shape: "rectangle", x: rising(firstX, lastX), y: rising(firstY, lastY), ...effect };
     }
-    const [x, y] = [0, 1].map((k) => [first[k], last[k]].sort((a, b) => a - b));
-    return x[0] < x[1] && y[0] < y[1] ? { shape: "rectangle", x, y, ...paint } : null;
+    if (kind === "brush" && points.length > 1) return { shape: "stroke", points, radius: brushRadius, ...effect };
+    // A click leaves a disc of the brush's size.
+    const radius = tidy(Math.hypot(lastX - firstX, lastY - firstY)) || brushRadius;
+    return { shape: "disc", centre: points[0], radius, ...effect };
   }
 
-  const addOutbreak = (centre) => epifront.mapDrawing.add("outbreaks", { ...epifront.mapDrawing.setting().plain.outbreaks[0], centre });
+  function addOutbreak(centre) {
+    drawing().add("outbreaks", { ...drawing().setting().plain.outbreaks[0], centre });
+  }
 
-  // In the middle of the map, to be moved from the table.
+  // Adds an outbreak, a disc or a rectangle in the middle of the map, to be moved from the table.
   function add(kind) {
-    const drawn = epifront.mapDrawing.get();
-    const at = (x, y) => [x * drawn.width, y * drawn.height].map((length) => Number(length.toPrecision(4)));
-    if (kind === "outbreak") return addOutbreak(at(0.5, 0.5));
-    const [paint, points] = [effect(), kind === "disc" ? [at(0.5, 0.5), at(0.6, 0.5)] : [at(0.45, 0), at(0.55, 1)]];
-    if (paint) epifront.mapDrawing.add("patches", shapeOf(kind, points, drawn, paint));
+    const { width, height } = drawing().get();
+    const at = (east, north) => [east * width, north * height].map((length) => Number(length.toPrecision(4)));
+    if (kind === "outbreak") {
+      addOutbreak(at(0.5, 0.5));
+      return;
+    }
+    const effect = chosenEffect();
+    const points = kind === "disc" ? [at(0.5, 0.5), at(0.6, 0.5)] : [at(0.45, 0), at(0.55, 1)];
+    if (effect) drawing().add("patches", patchOf(kind, points, effect));
   }
 
-  // Returns a place whose history is wanted, if there is one.
-  function point(event, box) {
-    const drawn = epifront.mapDrawing.get();
-    const { left, top } = byId("canvas").getBoundingClientRect();
-    const exact = [(event.clientX - left - box.x) / box.scale, (box.y + box.h - event.clientY + top) / box.scale];
-    const sides = [drawn.width, drawn.height];
-    const place = exact.map((length, k) => Math.min(Math.max(epifront.mapDrawing.tidy(length, drawn.width), 0), sides[k]));
-    const isInside = exact.every((length, k) => length >= 0 && length <= sides[k]);
-    const paints = tool !== "outbreak" && tool !== "history";
-    if (event.type === "pointerdown" && event.isPrimary && event.button === 0) {
-      const paint = paints ? effect() : {};
-      drag = paint && { id: event.pointerId, points: [place], paint, touched: isInside };
-      byId("canvas").setPointerCapture(event.pointerId);
-    }
-    if (drag?.id !== event.pointerId) return null;
-    const last = drag.points.at(-1);
-    const moved = Math.hypot(place[0] - last[0], place[1] - last[1]) * box.scale;
-    if (tool === "brush" ? moved >= STEP : moved >= STEP || drag.points.length > 1) drag.points.push(place);
-    drag.touched ||= isInside || drag.points.length > 1;
-    drag.sketch = paints && drag.touched ? shapeOf(tool, drag.points, drawn, drag.paint) : null;
-    if (event.type === "pointercancel") drag = null;
-    if (event.type !== "pointerup") return null;
+  // The place on the map that is nearest to the pointer, and whether the pointer is on the land.
+  function pointedAt(event, box) {
+    const { width, height } = drawing().get();
+    const canvas = byId("canvas").getBoundingClientRect();
+    const east = (event.clientX - canvas.left - box.left) / box.scale;
+    const north = (canvas.top + box.bottom - event.clientY) / box.scale;
+    const within = (length, side) => Math.min(Math.max(drawing().tidy(length, width), 0), side);
+    return {
+      place: [within(east, width), within(north, height)],
+      isOnLand: east >= 0 && east <= width && north >= 0 && north <= height,
+    };
+  }
+
+  function beginDrag(event, { place }) {
+    const effect = isPainting() ? chosenEffect() : {};
+    drag = effect && { pointerId: event.pointerId, points: [place], effect, hasTouchedLand: false };
+    byId("canvas").setPointerCapture(event.pointerId);
+  }
+
+  function continueDrag({ place, isOnLand }, box) {
+    const [lastX, lastY] = drag.points.at(-1);
+    const hasMoved = Math.hypot(place[0] - lastX, place[1] - lastY) * box.scale >= STEP;
+    // Once a corner or a rim is being dragged, it follows the pointer exactly.
+    const followsExactly = tool !== "brush" && drag.points.length > 1;
+    if (hasMoved || followsExactly) drag.points.push(place);
+    drag.hasTouchedLand ||= isOnLand || drag.points.length > 1;
+    drag.sketch = isPainting() && drag.hasTouchedLand ? patchOf(tool, drag.points, drag.effect) : null;
+  }
+
+  function endDrag({ place, isOnLand }) {
     const { sketch, points } = drag;
     drag = null;
-    if (sketch) epifront.mapDrawing.add("patches", sketch);
-    if (tool === "outbreak" && isInside && points.length === 1) addOutbreak(points[0]);
-    return tool === "history" && isInside ? place : null;
+    if (sketch) drawing().add("patches", sketch);
+    if (tool === "outbreak" && isOnLand && points.length === 1) addOutbreak(points[0]);
+    return tool === "history" && isOnLand ? place : null;
+  }
+
+  // Takes each pointer event on the canvas. Returns a place whose history is wanted, or null.
+  function follow(event, box) {
+    const pointed = pointedAt(event, box);
+    if (event.type === "pointerdown" && event.isPrimary && event.button === 0) beginDrag(event, pointed);
+    if (drag?.pointerId !== event.pointerId) return null;
+    continueDrag(pointed, box);
+    if (event.type === "pointercancel") drag = null;
+    return event.type === "pointerup" ? endDrag(pointed) : null;
   }
 
   // A new kind of paint brings its usual parameter and factor.
   function choosePaint() {
     const paint = byId("paint").value;
     if (paint === "wall") return;
-    byId("parameter").value = epifront.mapDrawing.setting()?.levers[paint] || byId("parameter").options[0]?.value;
-    dash_clientside.set_props("map-factor", { value: factors[paint] });
+    byId("parameter").value = drawing().setting()?.levers[paint] || byId("parameter").options[0]?.value;
+    dash_clientside.set_props("map-factor", { value: USUAL_FACTORS[paint] });
   }
 
+  // Shows which tool and paint are chosen. map.css hides the controls that they do not need.
   function refresh() {
     for (const button of document.querySelectorAll("[data-map=tool]")) button.ariaPressed = button.value === tool;
     Object.assign(document.getElementById("map").dataset, { tool, paint: byId("paint").value });
-    document.querySelector("[data-map=undo]").disabled = !epifront.mapDrawing.canUndo();
+    document.querySelector("[data-map=undo]").disabled = !drawing().canUndo();
   }
 
-  return { add, point, choosePaint, refresh, choose: (name) => (tool = name), sketch: () => drag?.sketch };
+  return { add, follow, choosePaint, refresh, choose: (name) => (tool = name), sketch: () => drag?.sketch };
 })();

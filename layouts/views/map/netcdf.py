@@ -19,6 +19,7 @@ _DIMENSIONLESS = "1"
 
 
 def written(result: MapSimulation, state: State, land: Landscape) -> bytes:
+    """Give the file's bytes. docs/formats.md lists what it holds."""
     from scipy.io import netcdf_file  # slow to import
 
     buffer = io.BytesIO()

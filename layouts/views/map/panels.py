@@ -1,4 +1,4 @@
-"""The map's cards. The scripts in assets/js/map/ paint the canvas and fill the table of shapes."""
+"""The map's card. The scripts in assets/js/map/ paint the canvas and fill the table of shapes."""
 
 import json
 from typing import Any
@@ -41,9 +41,16 @@ _TOOLS = {
     "history": ("History", "Click a place to plot its own history"),
 }
 _PAINTS = {"vaccinated": "Vaccinated land", "crowded": "Crowded land", "wall": "Wall or lake"}
+# By their radius, in per cent of the map's width.
+_BRUSHES = {"2": "Medium", "1": "Thin", "5": "Wide"}
+
+# What a scenario file holds beside the link's fields: the images' pixels by their fingerprints,
+# or one image as a landscape's patch. Each store has a function in assets/js/map/view.js.
+_ATTACHMENTS = {"pixels": "takePixels", "image": "takeImagePatch"}
 
 
 def _button(label: str, command: str, value: str = "", **more: Any) -> Component:
+    """A button that runs one of the commands in assets/js/map/view.js."""
     return html.Button(label, value=value, **attributes("data", map=command), **more)
 
 
@@ -52,93 +59,114 @@ def _labelled(label: str, control: Component, classes: str = "") -> Component:
 
 
 def _select(id: str, labels: dict[str, str]) -> Component:
+    """The script makes its options, since every mounted component slows every update."""
     return html.Select(id=id, **attributes("data", entries=json.dumps(list(labels.items()))))
 
 
-def _map_card() -> Component:
+def _header() -> Component:
     images = [
-        html.P("A PNG or JPEG replaces the drawing. Give its width under Shapes."),
+        html.P(
+            "A PNG or JPEG replaces the drawing. A coastline and a density can go together. The "
+            "server reads the image, and keeps nothing."
+        ),
         _button("Density: darker is more crowded…", "load", "density"),
-        _button("Coastline: darker is water…", "load", "coast"),
+        _button("Coastline: blue or darker is water…", "load", "coastline"),
     ]
     exports = [
         _button("Picture as PNG", "save", "png"),
         _button("Animation as GIF", "save", "gif"),
         _button("Fields as NetCDF", "save", "nc"),
     ]
-    header = [
-        html.H2(_labelled("Map", _select("map-example", EXAMPLES | {"": "Your own"}))),
-        _labelled(LAYER.label, _select("map-layer", {})),
-        widgets.menu("How to read", _HOW_TO_READ, "How to read: the map"),
-        widgets.menu("Image", images),
-        widgets.menu("Save", exports, "Save: the map"),
-    ]
+    return html.Header(
+        [
+            html.H2(_labelled("Map", _select("map-example", EXAMPLES | {"": "Your own"}))),
+            _labelled(LAYER.label, _select("map-layer", {})),
+            widgets.menu("How to read", _HOW_TO_READ, "How to read: the map"),
+            widgets.menu("Image", images),
+            # Set apart, since a lesson keeps it and hides the other menus.
+            html.Div(widgets.menu("Save", exports, "Save: the map")),
+            cards.fill_button("map", "the map"),
+        ]
+    )
+
+
+def _tools() -> Component:
     tools = [_button(label, "tool", name, title=hint) for name, (label, hint) in _TOOLS.items()]
     paint = [
         _labelled("Paint", _select("map-paint", _PAINTS)),
         _labelled("scaling", _select("map-parameter", {}), "scales"),
         _labelled("by", dcc.Input("0.1", id="map-factor"), "scales"),
-        _labelled(
-            "Brush", _select("map-brush", {"2": "Medium", "1": "Thin", "5": "Wide"}), "brush"
-        ),
+        _labelled("Brush", _select("map-brush", _BRUSHES), "brush"),
     ]
-    canvas = html.Canvas(id="map-canvas", role="img", **attributes("aria", label=_HOW_TO_READ))
-    scrubber = [
+    return html.Div(
+        [
+            html.Div([*tools, _button("Undo", "undo")], className="toolbar"),
+            html.Div(paint, className="paint"),
+        ],
+        className="tools",
+        role="group",
+        **attributes("aria", label="Tools"),
+    )
+
+
+def _scrubber() -> Component:
+    controls = [
         _button("Pause", "play"),
         dcc.Input("0", "range", id="map-time", min=0, max=100, step=1),
         html.Progress(id="map-progress", max="1", **attributes("aria", label="Share computed")),
     ]
-    return html.Section(
-        [
-            html.Header(header),
-            html.Div(
-                [*tools, _button("Undo", "undo"), html.Div(paint, className="paint")],
-                className="tools",
-                role="group",
-                **attributes("aria", label="Tools"),
-            ),
-            html.Div(canvas, className="picture"),
-            html.Div(
-                [html.Span(id="map-note", role="status"), _button("Resize the map", "resize")],
-                className="verdict",
-            ),
-            html.Div(scrubber, className="scrubber"),
-        ],
-        id="map",
-        className="card",
-    )
+    return html.Div(controls, className="scrubber")
 
 
-def _totals_card() -> Component:
+def _verdict() -> Component:
+    """How the run ended, with the buttons that mend what it complains of."""
+    remedies = [
+        _button("Resize the map", "resize", hidden=True),
+        _button("Choose the image…", "findImage", hidden=True),
+        _button("Run without it", "dropImage", hidden=True),
+    ]
+    note = html.P(id="map-note", role="status")
+    return html.Div([note, *remedies], className="verdict", tabIndex=0)
+
+
+def _totals() -> Component:
     graph = dcc.Graph(id="map-graph", figure=cards.BLANK, config=cards.CONFIG, responsive=True)
     label = attributes("aria", labelledby="map-totals-title")
-    return html.Section(
+    return html.Div(
         [
-            html.Header([html.H2("Total over time", id="map-totals-title")]),
+            html.H3("Total over time", id="map-totals-title"),
             html.Div(graph, id="map-totals", className="picture", role="img", **label),
         ],
-        className="card",
+        className="totals",
     )
 
 
-def _shapes_card() -> Component:
+def _drawer() -> Component:
     adding = [_button(f"Add {name}", "add", name) for name in ("outbreak", "rectangle", "disc")]
-    return html.Section(
-        [
-            html.Header(html.H2("Shapes")),
-            html.Div(id="map-shapes"),
-            html.Div(adding, className="options"),
-            dcc.Store("map-template"),
-        ],
-        className="card",
+    return html.Details(
+        [html.Summary("Shapes"), html.Div(id="map-shapes"), html.Div(adding, className="options")],
+        id="map-drawer",
     )
 
 
 def layout(_state: State) -> list[Component]:
-    return [_map_card(), _totals_card(), _shapes_card()]
+    """Lay out the view, which is empty until the scripts have heard from the server."""
+    canvas = html.Canvas(id="map-canvas", role="img", **attributes("aria", label=_HOW_TO_READ))
+    contents = [
+        _header(),
+        _tools(),
+        html.Div(canvas, className="picture"),
+        _scrubber(),
+        _verdict(),
+        _totals(),
+        _drawer(),
+        dcc.Store("map-template"),
+    ]
+    return [html.Section(contents, id="map", className="card")]
 
 
 def register(app: Dash) -> None:
+    """Add the routes, and hand the scripts the graphs' theme and what a scenario file brings."""
     stream.add_routes(app.server)
 
     @app.callback(Output("map-template", "data"), Input("look", "data"), Input("map", "id"))
@@ -148,13 +176,21 @@ def register(app: Dash) -> None:
     app.clientside_callback(
         ClientsideFunction("map", "takeTemplate"), Input("map-template", "data")
     )
-    app.clientside_callback(
-        ClientsideFunction("map", "takeImage"),
-        Input({"attachment": "image"}, "data"),
-        prevent_initial_call=True,
-    )
+    for name, function in _ATTACHMENTS.items():
+        app.clientside_callback(
+            ClientsideFunction("map", function),
+            Input({"attachment": name}, "data"),
+            prevent_initial_call=True,
+        )
 
 
 VIEW = View(
-    "map", "Map", layout=layout, register=register, stores=(dcc.Store({"attachment": "image"}),)
+    "map",
+    "Map",
+    layout=layout,
+    register=register,
+    stores=tuple(dcc.Store({"attachment": name}) for name in _ATTACHMENTS),
+    folds_sidebar=True,
+    shrinks_headline=True,
+    fits_height=True,
 )

@@ -1,4 +1,4 @@
-"""The two routes that run a map: its frames as they are computed, and its fields as a file.
+"""The map's routes: a run's frames as they are computed, its fields as a file, and an image read.
 
 They are not callbacks, since a browser can abort a request of its own, and that ends the run.
 Each request holds the whole drawing, so any replica can answer it.
@@ -18,9 +18,10 @@ from flask import Flask, Response, request
 from werkzeug.exceptions import BadRequest
 
 from layouts.components import pictures
-from layouts.state import links
+from layouts.state import links, map_images
 from layouts.state.state import State
-from layouts.views.map import drawing, messages, netcdf
+from layouts.views.map import drawing, images, messages, netcdf
+from layouts.views.map.coast import UnusableImageError
 from solvers import Landscape, ScenarioError
 from solvers.interface.common import MAX_MAP_RUNS, Places, lower_priority
 from solvers.interface.maps import Limits, MapRun, Refusal
@@ -31,8 +32,11 @@ if sys.platform == "win32":
 else:
     from isal import isal_zlib as quick_zlib
 
+# About ten seconds of work. A script may ask for much more.
 LIMITS = Limits(cells=120_000, work=8e9, bytes=50e6)
+# Room for a coastline and a density, beside the longest drawing.
 MAX_REQUEST_BYTES = 600_000
+# A saved run's frames are thinned out to fit this much memory.
 FILE_BYTES = 40e6
 # Proxies give up on an answer after 30 to 60 s of silence. This is also how soon a save is found
 # to have been abandoned.
@@ -55,12 +59,27 @@ def _in_turn(advance: Callable[[int], None], steps: int) -> None:
 
 
 def add_routes(server: Flask) -> None:
+    """Give the server the map's routes."""
+    server.add_url_rule("/map/image", "map-image", _image, methods=["POST"])
     server.add_url_rule("/map/frames", "map-frames", _frames, methods=["POST"])
     server.add_url_rule("/map/fields", "map-fields", _fields, methods=["POST"])
 
 
+def _image() -> dict[str, Any]:
+    """The levels of the image that is the request's body, or the problem with it."""
+    request.max_content_length = images.MAX_BYTES
+    is_coast = request.args.get("kind") == "coastline"
+    with _places.taken():
+        # On the maps' one thread, so that only one image is ever in memory.
+        reading = _stepping.submit(images.read, request.get_data(), is_coast=is_coast)
+        try:
+            return reading.result()
+        except UnusableImageError as error:
+            return {"problem": str(error)}
+
+
 def _asked() -> tuple[State, Any]:
-    """The state in the request's link, and its image patch if it has one."""
+    """The state in the request's link, and its `image`: a patch, a list of patches, or None."""
     request.max_content_length = MAX_REQUEST_BYTES
     try:
         body = request.get_json()
@@ -71,18 +90,41 @@ def _asked() -> tuple[State, Any]:
     return links.read(body["link"].encode(errors="replace").decode()), body.get("image")
 
 
+class _MissingImageError(BadRequest):
+    """The link's map is drawn on an image that did not come with it."""
+
+
+def _image_patches(state: State, image: Any) -> list[Any]:
+    """Raises _MissingImageError, since a run without an image would pass for the whole map's."""
+    if image is None:
+        image = []
+    patches = image if isinstance(image, list) else [image]
+    given = {map_images.kind_of(patch) for patch in patches if isinstance(patch, dict)}
+    missing = [kind for kind in map_images.kinds_in(state) if kind not in given]
+    if missing:
+        raise _MissingImageError(
+            f"This map is not whole, so it was not run. It needs {map_images.described(missing)}, "
+            "which a link cannot hold. Ask whoever made it for the scenario file, and open that "
+            "under Share."
+        )
+    return patches
+
+
 def _started(state: State, drawn: drawing.Drawn, image: Any) -> MapRun:
-    patches = drawn["patches"] + ([] if image is None else [image])
+    patches = drawn["patches"] + _image_patches(state, image)
     return MapRun(state.scenario, Landscape.from_dict(drawn | {"patches": patches}), limits=LIMITS)
 
 
-def run_messages(state: State, image: Any) -> Iterator[dict[str, Any]]:
+def run_messages(state: State, image: Any) -> Iterator[messages.Message]:
+    """Run the state's map, and yield each message for the page as soon as it is known."""
     drawn = drawing.drawn(state)
     yield messages.setting(state, drawn)
     try:
         run = _started(state, drawn, image)
     except Refusal as refusal:
         yield messages.ending(refusal.verdict, refused=True)
+    except _MissingImageError as error:
+        yield {"kind": "end", "message": error.description}
     except ScenarioError as error:
         yield messages.mistake(error)
     else:

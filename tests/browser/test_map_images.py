@@ -1,0 +1,120 @@
+"""The map's images in the browser. tests/landscape/test_images.py checks how they are read."""
+
+import base64
+import json
+from urllib.parse import quote
+
+import numpy as np
+from playwright.sync_api import expect
+
+from layouts.export import files
+from layouts.state import links
+from tests.browser.test_access import serious_violations
+from tests.browser.test_map import (
+    FOXES,
+    SMALL,
+    WALL,
+    colour_on_screen,
+    finished,
+    give_image,
+    reached,
+    saved,
+)
+from tests.landscape.test_images import IMAGES
+
+ON_A_SMALL_MAP = f"{FOXES}&map={quote(json.dumps(SMALL))}"
+COAST = (IMAGES / "coast_with_lettering.png").read_bytes()
+DENSITY = (IMAGES / "density_with_white.png").read_bytes()
+
+# As Firefox with resistFingerprinting, in a frame that may not store anything.
+GUARDED = """
+    CanvasRenderingContext2D.prototype.getImageData = function (x, y, width, height) {
+        const noise = this.createImageData(width, height);
+        noise.data.forEach((_, k) => (noise.data[k] = 256 * Math.random()));
+        return noise;
+    };
+    Object.defineProperty(window, "sessionStorage", { get() { throw Error("SecurityError"); } });
+"""
+
+
+def images_run(visitor, action):
+    """The image patches that the solver gets after `action`."""
+    with visitor.page.expect_request("**/map/frames") as asking:
+        action()
+    return asking.value.post_data_json["image"]
+
+
+def land_share(patch):
+    return np.mean(np.frombuffer(base64.b64decode(patch["pixels"]), np.uint8) == 0)
+
+
+def open_file(visitor, content):
+    visitor.click("Share")
+    visitor.upload("open-scenario", "saved.json", content)
+
+
+def test_two_images_outlast_a_reload_a_lesson_and_a_file_but_a_link_says_that_it_lacks_them(visit):
+    visitor = finished(visit(ON_A_SMALL_MAP, reduced_motion="reduce"))
+    page = visitor.page
+    (coast,) = images_run(visitor, lambda: give_image(visitor, "Coastline", COAST))
+    assert page.locator("body > #map-file").count() == 1
+    assert f"{land_share(coast):.0%} is land" in visitor.text("map-land-share")
+    assert serious_violations(finished(visitor), ".view") == []
+    (swapped,) = images_run(visitor, lambda: visitor.click("Swap land and water"))
+    assert np.isclose(land_share(swapped), 1 - land_share(coast))
+    assert "all of the land" in finished(visitor).text("map-note")
+    assert images_run(visitor, lambda: visitor.click("Undo")) == [coast]
+    images_run(visitor, lambda: page.locator("#map-threshold").press("End"))
+    assert json.loads(visitor.settle().fields["images"])[0]["threshold"] == 254
+    both = images_run(visitor, lambda: give_image(visitor, "Density", DENSITY))
+    assert [patch.get("scale") for patch in both] == [{"S0": 1.5}, None]
+
+    finished(visitor).click("Start here")
+    assert "images" not in visitor.fields
+    page.reload()
+    assert images_run(visitor.settle(), lambda: visitor.click("Leave the lesson")) == both
+    visitor.click("Share")
+    assert "a density image and a coastline image" in visitor.text("link-lacks")
+    _, content = visitor.download(page.locator("#save-scenario"))
+
+    # Another tab of the same browser is told, as anybody else would be.
+    other = type(visitor)(page.context.new_page()).open(page.url)
+    assert "not whole" in finished(other, "refused").text("map-note")
+    assert images_run(other, lambda: open_file(other, content)) == both
+    assert other.errors == []
+
+
+def test_a_file_with_its_image_as_a_patch_opens_whole(visit):
+    pixels = base64.b64encode(bytes([0, 0, 127, 128, 0, 0])).decode()
+    patch = {"shape": "image", "pixels": pixels, "columns": 6, "wall": True}
+    content = files.write_scenario(links.read(FOXES).scenario, {"map": SMALL, "image": patch})
+    visitor = finished(visit(ON_A_SMALL_MAP, reduced_motion="reduce"))
+    images_run(visitor, lambda: open_file(visitor, content.encode()))
+    assert round(reached(finished(visitor))) == 60
+
+    fields = visitor.fields
+    visitor.page.evaluate("sessionStorage.clear()")
+    visitor.page.reload()
+    finished(visitor, "refused")
+    assert visitor.fields == fields
+    visitor.click("Run without it")
+    assert "all of the land" in finished(visitor).text("map-note")
+
+
+def test_a_browser_that_guards_its_canvas_and_storage_shows_the_map_and_says_what_it_cannot(visit):
+    visitor = visit(f"{ON_A_SMALL_MAP}&layer=S", reduced_motion="reduce")
+    finished(visitor).page.locator("#map-time").fill("0")
+    true_colour = colour_on_screen(visitor, 55, 28)
+    visitor.page.add_init_script(GUARDED)
+    visitor.page.reload()
+    finished(visitor).page.locator("#map-time").fill("0")
+    assert colour_on_screen(visitor, 55, 28) == true_colour != (255, 255, 255)
+
+    (coast,) = images_run(visitor, lambda: give_image(visitor, "Coastline", COAST))
+    assert round(land_share(coast), 2) == 0.39
+    assert "a reload would lose it" in finished(visitor).text("map-note")
+    assert colour_on_screen(visitor, 45, 10) == WALL
+    visitor.page.get_by_label("Save: the map").click()
+    visitor.click("Picture as PNG")
+    expect(visitor.page.locator("#problem")).to_contain_text("would save noise")
+    assert saved(visitor, "nc")[1].startswith(b"CDF")
