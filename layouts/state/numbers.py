@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from solvers.interface.models import Parameter, is_typed_number
+from solvers.interface.models import Parameter
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -76,8 +76,3 @@ def stops(parameter: Parameter) -> list[float]:
         values = [significant(count * step, _CLEAN_DIGITS) for count in counts]
     ends = {low, high, 0.0} if parameter.zero_allowed else {low, high}
     return sorted(ends | {value for value in values if low < value < high})
-
-
-def is_number(text: str) -> bool:
-    """Whether a box or a link would take the text as a number."""
-    return is_typed_number(text)

@@ -9,7 +9,7 @@ from layouts.views.data.ask_table import choose_condition
 from layouts.views.data.ask_units import ask_about_unit
 from layouts.views.data.choices import Form
 from layouts.views.data.plan import Condition, Plan, Term, in_days, middle
-from layouts.views.data.wording import counted, listed
+from layouts.views.data.wording import counted, first_few
 from solvers.interface.models import quoted
 from solvers.interface.tables import meanings, names, near_repeats, strays
 
@@ -32,7 +32,7 @@ def ask_about_absences(form: Form, plan: Plan) -> None:
         else:
             conditions += [(name, "is", state) for state in states]
     question = (
-        f"Some rows may record that nothing was found: see {listed(doubts)}. "
+        f"Some rows may record that nothing was found: see {first_few(doubts)}. "
         "Which rows are arrivals?"
     )
     if kept := choose_condition(form, "present", "Arrivals are", "All rows", conditions, question):

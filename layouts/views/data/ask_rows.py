@@ -9,7 +9,7 @@ import numpy as np
 from layouts.views.data.ask_table import MOST_VALUES_IN_A_MENU, choose_condition
 from layouts.views.data.choices import Form
 from layouts.views.data.plan import Condition, Plan, Term
-from layouts.views.data.wording import counted, listed
+from layouts.views.data.wording import counted, first_few
 from solvers.interface.models import quoted
 from solvers.interface.tables import (
     FEWEST_LOST,
@@ -65,7 +65,7 @@ def ask_about_blocks(form: Form, plan: Plan) -> None:
     if answer == "more":
         form.problems.append("Only one block can be read. Put the blocks one below another.")
     elif answer == "other":
-        plan.details.append(f"{listed(twins)} is not used.")
+        plan.details.append(f"{first_few(twins)} is not used.")
 
 
 def ask_about_non_cases(form: Form, plan: Plan) -> None:
@@ -76,7 +76,7 @@ def ask_about_non_cases(form: Form, plan: Plan) -> None:
         for test in ("is", "is not")
         for state in meanings.states_of(plan.table, name)
     ]
-    question = f"Some rows may not be cases: see {listed(doubts)}. Which rows are?"
+    question = f"Some rows may not be cases: see {first_few(doubts)}. Which rows are?"
     if kept := choose_condition(form, "confirmed", "Cases are", "All rows", conditions, question):
         plan.keep(kept)
 
@@ -89,7 +89,7 @@ def ask_about_zones(form: Form, plan: Plan) -> None:
         for zone in sorted(set(plan.table.columns[name].cells))[:MOST_VALUES_IN_A_MENU]
     ]
     question = (
-        f"{listed(doubts)} names more than one zone, and x and y start again in each. Keep one "
+        f"{first_few(doubts)} names more than one zone, and x and y start again in each. Keep one "
         "zone, or give latitude and longitude, unless all are on one grid."
     )
     if kept := choose_condition(form, "zone", "Zone", "All are on one grid", conditions, question):

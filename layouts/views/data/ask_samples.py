@@ -22,7 +22,7 @@ from layouts.views.data.plan import (
     pair,
     plus,
 )
-from layouts.views.data.wording import counted, listed, lowered
+from layouts.views.data.wording import counted, first_few, lowered
 from solvers.interface.tables import Values, meanings, names
 
 # Answers to "The table was made" that are no column, and so start with a space.
@@ -70,7 +70,7 @@ def ask_about_flag(form: Form, plan: Plan, any_flag: bool) -> Condition | None:
         for state in meanings.states_of(table, name)
     ]
     question = (
-        f"Does {listed(doubts, 'or')} mark rows that are open-ended (censored), where the true "
+        f"Does {first_few(doubts, 'or')} mark rows that are open-ended (censored), where the true "
         "value lies beyond the one given? Rows that will never be cases need a filter instead."
     )
     return choose_condition(
@@ -235,7 +235,7 @@ def ask_about_follow_up(form: Form, plan: Plan, first: Term, last: Term) -> tupl
     doubts = [name for name in columns if names.words(name) & meanings.FOLLOW_UP]
     blanks = counted(int(is_blank.value.sum()), "row")
     question = (
-        f"{start} is blank in {blanks}. Were those people still well at {listed(doubts, 'or')}? "
+        f"{start} is blank in {blanks}. Were those people still well at {first_few(doubts, 'or')}? "
         "Then they are censored, and leaving them out makes the periods too short."
     )
     options = {"": "Unknown: leave it out"} | {name: f"Still well at {name}" for name in columns}
@@ -300,7 +300,7 @@ def ask_about_table_end(form: Form, plan: Plan, onsets: Term) -> Term | None:
         TYPED: "At another time…",
     }
     question = (
-        f"Does {listed(doubts, 'or')} say when the table was made? If people were still falling "
+        f"Does {first_few(doubts, 'or')} say when the table was made? If people were still falling "
         "ill then, long periods are missing from it, and the fit must allow for that."
     )
     answer = form.choose(

@@ -6,7 +6,7 @@ from typing import Any
 
 from layouts.views.data.choices import UNANSWERED, Choices, Form, Source
 from layouts.views.data.plan import Condition, Plan, in_words
-from layouts.views.data.wording import counted, listed, lowered
+from layouts.views.data.wording import counted, first_few, lowered
 from solvers import ScenarioError
 from solvers.interface.models import quoted
 from solvers.interface.tables import (
@@ -209,7 +209,7 @@ def ask_about_form(form: Form, table: Table, kind: str, certain: dict[str, Choic
     complete = [name for name in forms if certain[name].keys() >= needed[name] - {"time"}]
     question = ""
     if len(complete) > 1:
-        ways = listed([lowered(FORMS[name]) for name in complete], "or by")
+        ways = first_few([lowered(FORMS[name]) for name in complete], "or by")
         question = f"This table could be fitted by {ways}. Which is meant?"
     elif complete == ["plane"] and could_be_degrees(table, certain["plane"]):
         question = "These x and y could be degrees of longitude and latitude. Are they?"

@@ -7,7 +7,7 @@ import numpy as np
 from layouts.views.data.ask_table import is_readable
 from layouts.views.data.choices import Form
 from layouts.views.data.plan import INFINITY, Plan, Term, constant, either, is_less, pair, plus
-from layouts.views.data.wording import listed
+from layouts.views.data.wording import first_few
 from solvers.interface.tables import meanings, names
 
 # Fewer counts than this may well rise in every row by chance.
@@ -30,7 +30,9 @@ def ask_about_counts(form: Form, plan: Plan) -> None:
         return
     groups = [name for name in doubts if name in others and may_be_one_group(name)]
     everyone = " + ".join(groups) if 1 < len(groups) <= MOST_GROUPS else ""
-    question = f"Is each row one case, or does {listed(doubts, 'or')} say how many it stands for?"
+    question = (
+        f"Is each row one case, or does {first_few(doubts, 'or')} say how many it stands for?"
+    )
     name = form.choose(
         "counts",
         "Cases in a row",

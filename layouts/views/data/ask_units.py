@@ -5,7 +5,7 @@ from functools import partial
 
 from layouts.views.data.choices import Form
 from layouts.views.data.plan import Plan, plus, scaled
-from layouts.views.data.wording import listed
+from layouts.views.data.wording import first_few
 from solvers.interface.tables import names, units
 
 MULTIPLES = (0.001, 0.01, 0.1, 10, 100, 1000, 1_000_000)
@@ -35,11 +35,11 @@ def ask_about_unit(form: Form, plan: Plan, quantity: str, used: list[str]) -> st
     if unclear:
         answers = multiples_in(unclear) | answers
         question = (
-            f"The unit of {listed(list(unclear))} is not clear. What does a 1 there stand for?"
+            f"The unit of {first_few(list(unclear))} is not clear. What does a 1 there stand for?"
         )
     elif len(different) > 1 and plan.form == "windows":  # a day and an hour are no two ends
         question = (
-            f"These columns state different units, {listed(different)}. Which is right for all?"
+            f"These columns state different units, {first_few(different)}. Which is right for all?"
         )
     elif quantity == "time" and not stated and len(used) == 1 and "min" in names.words(used[0]):
         question = f"Is {used[0]} in minutes? Choose its unit."

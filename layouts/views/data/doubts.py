@@ -9,7 +9,7 @@ from layouts.views.data.ask_samples import AT_LAST_ONSET
 from layouts.views.data.ask_table import STRAYS, rows_turned_down
 from layouts.views.data.choices import Choices
 from layouts.views.data.plan import Plan
-from layouts.views.data.wording import listed, plain
+from layouts.views.data.wording import first_few, plain
 from solvers.interface.common import Mask
 from solvers.interface.tables import Column, Values, meanings, names, row_numbers, strays
 
@@ -79,9 +79,9 @@ def doubts(plan: Plan, answers: Choices, left_out: Collection[int]) -> list[Doub
     is_arrivals = "time" in plan.columns
     efforts = [name for name in table if names.words(name) & EFFORT and name not in plan.used]
     if efforts and any(part.endswith("distance") for part in plan.columns) and not is_arrivals:
-        found.append(Doubt(f"{listed(efforts)} is not used. {EQUAL_EFFORT}"))
+        found.append(Doubt(f"{first_few(efforts)} is not used. {EQUAL_EFFORT}"))
     if mixed := meanings.mixed_groups(table):
-        text = f"These rows pool more than one {listed(mixed)}. A filter can keep just one."
+        text = f"These rows pool more than one {first_few(mixed)}. A filter can keep just one."
         found.append(Doubt(text, "Add a filter", *filter_on(mixed[0], answers)))
     return list(dict.fromkeys(found))
 
@@ -145,7 +145,7 @@ def candidates(plan: Plan, is_open: Mask) -> Iterator[tuple[Mask, str]]:
             texts = [plan.table.columns[name].cells[i] for i in places]
         else:
             texts = [plain(values[i]) for i in places]
-        return f"{name} is {listed(list(dict.fromkeys(texts)), 'or')}"
+        return f"{name} is {first_few(list(dict.fromkeys(texts)), 'or')}"
 
     yield strays.footers(plan.table, plan.used), "this looks like a total or a footer, not a case."
     if plan.form == "earth":

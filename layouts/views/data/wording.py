@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from layouts.state.numbers import rounded, significant
+from solvers.interface.waves import listed
 
 MOST_LISTED = 4
 
@@ -39,11 +40,11 @@ def counted(count: int, thing: str) -> str:
     return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
 
 
-def listed(names: Sequence[str], word: str = "and") -> str:
-    """As in "a, b and c". Of many, only the first few."""
+def first_few(names: Sequence[str], word: str = "and") -> str:
+    """Names as in a sentence. Of many, it gives the first few "and others"."""
     if len(names) > MOST_LISTED:
-        return f"{', '.join(names[:MOST_LISTED])} {word} others"
-    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+        names = [*names[:MOST_LISTED], "others"]
+    return listed(names, word) if names else ""
 
 
 def lowered(label: str) -> str:
