@@ -4,6 +4,7 @@ A remark is added to the end of a message, so each of its sentences starts with 
 """
 
 import math
+from collections.abc import Sequence
 
 from solvers.fronts.least import front_of, least_front
 from solvers.model.formula import ZERO
@@ -85,10 +86,10 @@ def seed_line(system: System) -> str:
     return "seed: " + ", ".join(names[k] for k in brought)
 
 
-def listed(names: list[str]) -> str:
+def listed(names: Sequence[str], word: str = "and") -> str:
     """Names as in a sentence: "A", "A and B", or "A, B and C"."""
     *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {word} {last}" if others else last
 
 
 def _likely_hosts(system: System) -> str | None:

@@ -8,12 +8,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from layouts.state import display, edits, links, numbers, query, scenario_fields
+from layouts.state import display, edits, links, query, scenario_fields
 from layouts.state.state import State
 from layouts.views import map, model, play, theory, waves
 from layouts.views.lessons import quantities
 from solvers import ScenarioError
-from solvers.interface.models import quoted
+from solvers.interface.models import is_typed_number, quoted
 
 Table = Mapping[str, Any]
 
@@ -240,7 +240,7 @@ def _state_at(link: str, equations: str, base: State | None) -> State:
     if equations:
         fields["equations"] = equations
     for name in _YIELD_TO_PARAMETERS:
-        if numbers.is_number(fields.get(name, "")):
+        if is_typed_number(fields.get(name, "")):
             fields[scenario_fields.link_name(name)] = fields.pop(name)
     if base is None or "model" in fields or "preset" in fields:
         return links.state_of(fields)
