@@ -1,28 +1,137 @@
 // The Data tab's side in the browser, which alone keeps the tables. The server keeps none, so each
 // change of a choice sends the table again. layouts/views/data/callbacks.py has the other side.
-(() => {
-  const QUIET_MS = 500;
-  const accepted = {};
-  const sent = {};
-  let serial = 0;
-  let lastChange = -Infinity;
+epifront.data = (() => {
+  const KINDS = ["periods", "distances", "arrivals"];
+  // A table of 15 MB takes a while to send.
+  const TIME_OUT_MS = 120000;
 
-  const put = (id, data) => dash_clientside.set_props(id, { data: { ...data, n: ++serial } });
+  // By kind: the `source` of the last table that could be read, and what the server made of it.
+  const tables = {};
+  let interval = null;
+  let matched = null;
+  // By lane: the latest request that has not been answered yet.
+  const wishes = new Map();
+  // What the open view shows, or has asked for.
+  let shown = {};
 
-  function sendQuietly(kind, request) {
-    put(`${kind}-ask`, request);
-    sent[kind] = { source: request.source, n: serial };
+  const byId = (id) => document.getElementById(id);
+  const ofEachTable = (name) => Object.fromEntries(KINDS.map((kind) => [kind, tables[kind]?.[name]]));
+  const dashElement = (type, props) => ({ namespace: "dash_html_components", type, props });
+
+  function setProps(id, props) {
+    if (id === "download" || byId(id)) dash_clientside.set_props(id, props);
   }
 
-  function send(kind, request) {
+  // ---- Requests
+
+  function ask(lane, request) {
+    wishes.set(lane, request);
+    epifront.gate.pump(lane);
+    showProgress(lane);
+  }
+
+  function askForVisitor(lane, request) {
     epifront.notices.problem("");
-    sendQuietly(kind, request);
+    ask(lane, request);
   }
 
-  const choicesIn = (element) =>
-    Object.fromEntries([...element.querySelectorAll("[name]")].map(({ name, value }) => [name, value]));
+  // `take(answer, request)` sees only the answer to the latest wish.
+  function openLane(lane, take) {
+    let sent = null;
+    function end(conclude) {
+      if (wishes.get(lane) !== sent) return;
+      wishes.delete(lane);
+      conclude();
+      showProgress(lane);
+      // An answer may bring controls with it. React shows them before the next task.
+      setTimeout(epifront.controls.afterCallback);
+    }
+    function done(answer, request) {
+      if (answer.problem) epifront.notices.problem(answer.problem);
+      for (const [id, props] of Object.entries(answer.props ?? {})) setProps(id, props);
+      take?.(answer, request);
+      updateView();
+    }
+    epifront.gate.open(lane, {
+      next: () => (sent = wishes.get(lane)),
+      done: (answer, request) => end(() => done(answer, request)),
+      failed: (_, status) => end(() => epifront.notices.failure(status)),
+      timeOutMs: TIME_OUT_MS,
+    });
+  }
 
-  function fits(size, element) {
+  function showProgress(lane) {
+    const working = [dashElement("Progress", { "aria-label": "Progress" }), "Working…"];
+    setProps(`${lane}-progress`, { children: wishes.has(lane) ? working : null });
+    shown.element?.setAttribute("aria-busy", wishes.size > 0);
+    epifront.parts.refresh();
+  }
+
+  // ---- The open view
+
+  // Called whenever anything may have changed. It does nothing if all is as shown.
+  function updateView() {
+    const element = document.querySelector("[data-view]");
+    const view = element?.dataset.view;
+    if (!KINDS.includes(view) && view !== "together") return;
+    if (epifront.state.isWaiting()) return;
+    const before = element === shown.element ? shown : {};
+    const link = epifront.state.link();
+    const look = epifront.theme.look();
+    const now = { element, link, look: JSON.stringify(look), interval, matched, ...tables };
+    if (Object.keys(now).every((name) => now[name] === before[name])) return;
+    shown = now;
+
+    if (view === "together") {
+      setProps("match-text", { children: matchedText() });
+      ask("data-view", { view, link, look, summaries: ofEachTable("summary"), interval });
+    } else if (tables[view]) {
+      const { panel, summary, figures } = tables[view];
+      const isNewTable = now[view] !== before[view];
+      if (isNewTable) showPanel(view, panel);
+      const request = { view, link, look, summaries: { [view]: summary } };
+      // This wish replaces any that is unanswered, and so must not drop its figures.
+      if (isNewTable || now.look !== before.look || wishes.get("data-view")?.figures) request.figures = figures;
+      ask("data-view", request);
+    } else if (!before.element && !wishes.has(view)) {
+      // A view that has had no table opens on its example.
+      ask(view, { source: {} });
+    }
+    if (!before.element) for (const lane of wishes.keys()) showProgress(lane);
+  }
+
+  // The sentence about a match is true only while the scenario stays as it was matched.
+  function matchedText() {
+    if (!matched) return "";
+    const fields = new URLSearchParams(epifront.state.link());
+    const holds = Object.entries(matched.fields).every(([name, text]) => fields.get(name) === text);
+    return holds ? matched.text : "";
+  }
+
+  function showPanel(kind, panel) {
+    keepPlace(byId(`${kind}-table`));
+    // Dash edits what it is given, and the panel must serve again when the view is reopened.
+    setProps(`${kind}-table`, { children: structuredClone(panel) });
+  }
+
+  // The controls are about to be replaced. An open fold stays open, and the keyboard keeps its place.
+  function keepPlace(holder) {
+    const oldFold = holder.querySelector(".more");
+    if (!oldFold) return;
+    const focusedName = holder.contains(document.activeElement) && document.activeElement.name;
+    const watcher = new MutationObserver(() => {
+      const newFold = holder.querySelector(".more");
+      if (!newFold || newFold === oldFold) return;
+      watcher.disconnect();
+      newFold.open ||= oldFold.open;
+      if (focusedName) holder.querySelector(`[name="${focusedName}"]`)?.focus({ preventScroll: true });
+    });
+    watcher.observe(holder, { childList: true, subtree: true });
+  }
+
+  // ---- What the visitor does
+
+  function isSmallEnough(size, element) {
     const largest = Number(element.closest(".ways-in").dataset.largest);
     if (size <= largest) return true;
     epifront.notices.problem(`The table was not opened: it is larger than ${largest / 1e6} MB. Nothing was changed.`);
@@ -31,106 +140,82 @@
 
   function paste(box, text) {
     box.value = "";
-    if (text.trim() && fits(text.length, box)) send(box.name, { source: { text } });
+    if (text.trim() && isSmallEnough(text.length, box)) askForVisitor(box.name, { source: { text } });
   }
 
-  const actions = {
-    example: ({ value }) => send(value, { source: {} }),
-    answer: choose,
-    save: ({ value }) => put("fits-ask", { what: value, link: epifront.state.link() }),
-    ask(button) {
-      epifront.notices.problem("");
-      put(`${button.value}-ask`, { choices: choicesIn(button.closest(".card")), link: epifront.state.link() });
-    },
-  };
-
-  // Only what the user has touched is an answer. The server decides whether a default will do.
+  // Only what the visitor has touched is an answer. The server decides whether a default will do.
   function choose(control) {
     const { dataset } = control.closest("[data-choices]");
+    const kind = dataset.choices;
     const before = JSON.parse(dataset.answers);
     const choices = { ...before, [control.name]: control.value };
     // The next change may come before the server's reply.
     dataset.answers = JSON.stringify(choices);
-    send(dataset.choices, { source: accepted[dataset.choices], choices, before, changed: control.name });
+    askForVisitor(kind, { source: tables[kind].source, choices, before, changed: control.name });
   }
 
-  document.addEventListener("click", ({ target }) => actions[target.dataset?.act]?.(target));
-  document.addEventListener("paste", (event) => {
-    if (!event.target.matches?.(".ways-in textarea")) return;
-    event.preventDefault();
-    paste(event.target, event.clipboardData.getData("text/plain"));
-  });
-  // Before dcc.Upload, which drops a file that is too large without a word.
-  for (const type of ["change", "drop"]) {
-    document.addEventListener(
-      type,
-      ({ target, dataTransfer }) => {
-        const file = (dataTransfer ?? target).files?.[0];
-        if (file && target.closest(".ways-in")) fits(file.size, target);
-      },
-      true,
-    );
-  }
-  document.addEventListener("change", ({ target }) => {
-    if (target.matches(".ways-in textarea")) paste(target, target.value);
-    else if (target.closest("[data-choices]")) choose(target);
-  });
+  const fitted = () => ({ link: epifront.state.link(), summaries: ofEachTable("summary") });
 
-  // The controls are about to be replaced. An open fold stays open, and the keyboard keeps its place.
-  function keepPlace(held) {
-    const old = held?.querySelector(".more");
-    if (!old) return;
-    const focused = held.contains(document.activeElement) && document.activeElement.name;
-    const watcher = new MutationObserver(() => {
-      const fresh = held.querySelector(".more");
-      if (!fresh || fresh === old) return;
-      watcher.disconnect();
-      fresh.open ||= old.open;
-      if (focused) held.querySelector(`[name="${focused}"]`)?.focus({ preventScroll: true });
-    });
-    watcher.observe(held, { childList: true, subtree: true });
-  }
-
-  const element = (type, props) => ({ namespace: "dash_html_components", type, props });
-
-  window.dash_clientside ??= {};
-  dash_clientside.epifrontData = {
-    upload(content, name) {
-      const id = dash_clientside.callback_context.triggered_id;
-      if (!content) return;
-      // Emptied, so that the same file can be opened again.
-      dash_clientside.set_props(id, { contents: null });
-      send(id.replace("-upload", ""), { source: { content, name } });
-    },
-
-    // Only a table that could be read replaces the one before it.
-    accept({ kind, n }) {
-      if (sent[kind]?.n === n) accepted[kind] = sent[kind].source;
-    },
-
-    // A view that has had no table opens on its example.
-    show(panel) {
-      const kind = dash_clientside.callback_context.outputs_list.id.replace("-table", "");
-      if (!panel && !sent[kind]) sendQuietly(kind, { source: {} });
-      keepPlace(document.getElementById(`${kind}-table`));
-      // Dash edits what it is given, and the store must serve again when the view is reopened.
-      return structuredClone(panel ?? null);
-    },
-
-    // An edit passes at once, but of a drag only the end: these views solve many scenarios.
-    async settle(link) {
-      const [before, now] = [lastChange, (lastChange = performance.now())];
-      if (now - before > QUIET_MS) return link;
-      await new Promise((done) => setTimeout(done, QUIET_MS));
-      return lastChange === now ? link : dash_clientside.no_update;
-    },
-
-    progress: (busy) => (busy ? [element("Progress", { "aria-label": "Progress" }), "Working…"] : null),
-
-    matched(result, link) {
-      const fields = new URLSearchParams(link);
-      const holds = result && Object.entries(result.fields).every(([name, text]) => fields.get(name) === text);
-      return holds ? result.text : "";
+  // By a button's data-act.
+  const ACTIONS = {
+    example: (button) => askForVisitor(button.value, { source: {} }),
+    answer: choose,
+    save: (button) => ask("fits", { what: button.value, interval, ...fitted() }),
+    ask(button) {
+      const controls = [...button.closest(".card").querySelectorAll("[name]")];
+      const choices = Object.fromEntries(controls.map(({ name, value }) => [name, value]));
+      askForVisitor(button.value, { choices, draws: ofEachTable("draws"), ...fitted() });
     },
   };
+
+  // Before dcc.Upload, which drops a file that is too large without a word.
+  function checkFileSize({ target, dataTransfer }) {
+    const file = (dataTransfer ?? target).files?.[0];
+    if (file && target.closest(".ways-in")) isSmallEnough(file.size, target);
+  }
+
+  // The clientside callback of each dcc.Upload.
+  function upload(content, name) {
+    if (!content) return;
+    const id = dash_clientside.callback_context.triggered_id;
+    // Emptied, so that the same file can be opened again.
+    dash_clientside.set_props(id, { contents: null });
+    askForVisitor(id.replace("-upload", ""), { source: { content, name } });
+  }
+
+  function start() {
+    for (const kind of KINDS) {
+      openLane(kind, ({ table }, { source }) => {
+        // Only a table that could be read replaces the one before it.
+        if (table) tables[kind] = { ...table, source };
+      });
+    }
+    openLane("interval", (answer) => {
+      interval = answer.interval ?? interval;
+    });
+    openLane("match", (answer) => {
+      matched = answer;
+      if (answer.changes) epifront.state.propose({ changes: answer.changes });
+    });
+    openLane("data-view");
+    openLane("fits");
+
+    document.addEventListener("parts", updateView);
+    document.addEventListener("click", ({ target }) => ACTIONS[target.dataset?.act]?.(target));
+    document.addEventListener("paste", (event) => {
+      if (!event.target.matches?.(".ways-in textarea")) return;
+      event.preventDefault();
+      paste(event.target, event.clipboardData.getData("text/plain"));
+    });
+    for (const type of ["change", "drop"]) document.addEventListener(type, checkFileSize, { capture: true });
+    document.addEventListener("change", ({ target }) => {
+      if (target.matches(".ways-in textarea")) paste(target, target.value);
+      else if (target.closest("[data-choices]")) choose(target);
+    });
+  }
+
+  window.dash_clientside ??= {};
+  dash_clientside.epifrontData = { upload };
+
+  return { start };
 })();

@@ -34,7 +34,8 @@ epifront.freshness = (() => {
   // `onNewPlot(part, plot)` is called once for each graph, when Plotly has first drawn in it.
   function mark(parts, onNewPlot) {
     clearTimeout(poll);
-    let isSettled = true;
+    // A view with lanes of its own, as Data has, says when it is waiting for them.
+    let isSettled = !document.querySelector(".view[aria-busy=true]");
     let isPainting = false;
     for (const part of parts) {
       const plot = part.isGraph ? epifront.parts.plot(part.id) : null;

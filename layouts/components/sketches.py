@@ -50,13 +50,12 @@ def _write(group: str, state: State) -> Children:
     if values.get("tau"):
         # τ only stretches a delay, which the sketch does not show.
         values["tau"] = 1
-    return _picture(group, kind.name, json.dumps(values))
+    return _picture(group, kind, json.dumps(values))
 
 
 @remembered(last=256)
-def _picture(group: str, kind_name: str, values: str) -> Component:
+def _picture(group: str, kind: Kind, values: str) -> Component:
     """The kernel's shape as a mask, so that it takes the theme's colour."""
-    kind = KINDS[group][kind_name]
     sketch = kind.sketch(json.loads(values))
     x = _across(sketch.x, group, has_spikes=sketch.spikes)
     y = _BASELINE - (_HEIGHT - 2 * _MARGIN) * sketch.y / sketch.y.max()

@@ -2,25 +2,17 @@
 
 from functools import partial
 
-from dash import dcc
-
+from layouts import gate
 from layouts.components.parts import Tab, View
 from layouts.views.data import callbacks, layout
 from layouts.views.waves import speed_along
 from solvers.interface.tables import MAX_BYTES
 
 LABELS = {"periods": "Incubation periods", "distances": "Distances", "arrivals": "First arrivals"}
-_TOGETHER_STORES = (
-    "interval-ask",
-    "interval-busy",
-    "interval-result",
-    "match-ask",
-    "match-busy",
-    "match-result",
-    "fits-ask",
-)
 # A file comes in base64, and pasted text with its tabs and line ends escaped.
-_LARGEST_REQUEST = 2 * MAX_BYTES
+_LARGEST_TABLE_REQUEST = 2 * MAX_BYTES
+# A view's fits and figures together.
+_LARGEST_VIEW_REQUEST = 800_000
 
 
 def _table_view(kind: str) -> View:
@@ -28,8 +20,7 @@ def _table_view(kind: str) -> View:
         kind,
         LABELS[kind],
         layout=partial(layout.table_view, kind),
-        stores=tuple(dcc.Store(f"{kind}-{name}") for name in callbacks.HELD),
-        uploads={f"{kind}-ask": _LARGEST_REQUEST},
+        uploads={f"ask-{kind}": _LARGEST_TABLE_REQUEST},
         folds_sidebar=True,
         shrinks_headline=True,
     )
@@ -42,7 +33,8 @@ _TOGETHER = View(
     layout=layout.together_view,
     regions=layout.regions,
     register=callbacks.register,
-    stores=tuple(dcc.Store(name) for name in _TOGETHER_STORES),
+    stores=tuple(gate.store(lane) for lane in callbacks.LANES),
+    uploads={"ask-data-view": _LARGEST_VIEW_REQUEST},
     folds_sidebar=True,
     shrinks_headline=True,
 )

@@ -1,206 +1,179 @@
-"""The Data tab's callbacks. Tables and fits live in the browser, which sends what is needed."""
+"""The Data tab's lanes. Tables and fits live in the browser, which sends what each request needs.
 
-import functools
+An answer may have a `problem` to report, and `props` to set, by the id of a component.
+assets/js/data.js is the other side.
+"""
+
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, dcc, no_update, set_props
+from dash import ClientsideFunction, Dash, Input, ctx, dcc
 from dash import State as Stored
 
+from layouts import gate
 from layouts.components import cards, theme
 from layouts.components.parts import Drawing
-from layouts.state import edits, links, scenario_fields
-from layouts.state.state import Look
+from layouts.gate import Answer, Request, state_in
+from layouts.state import scenario_fields
+from layouts.state.state import State
 from layouts.views.data import analysis, exports, form, rankings, together
+from layouts.views.data.analysis import Summary
 from layouts.views.data.choices import Source
 from layouts.views.data.examples import example
 from layouts.views.data.privacy import discreet
 from solvers import ScenarioError
 
 KINDS = tuple(analysis.FITTERS)
-# What the browser keeps for each kind of table.
-HELD = ("ask", "accepted", "busy", "panel", "summary", "figures", "draws")
+
+Props = dict[str, dict[str, Any]]
+Summaries = dict[str, Summary | None]
 
 
-def register(app: Dash) -> None:
-    def on(*wiring: Any, **more: Any) -> Callable[[Callable[..., Any]], Any]:
-        return lambda callback: app.callback(*wiring, **more)(discreet(callback))
-
-    def in_browser(name: str, *wiring: Any, **more: Any) -> None:
-        app.clientside_callback(ClientsideFunction("epifrontData", name), *wiring, **more)
-
-    later: dict[str, Any] = {"prevent_initial_call": True}
-    link, look = Input("settled-link", "data"), Input("look", "data")
-    in_browser("settle", Output("settled-link", "data"), Input("link", "data"))
-    for kind in KINDS:
-        held = {name: (f"{kind}-{name}", "data") for name in HELD}
-        on(
-            *(Output(*held[name]) for name in ("accepted", "panel", "summary", "figures", "draws")),
-            Input(*held["ask"]),
-            running=[(Output(*held["busy"]), True, False)],
-            **later,
-        )(functools.partial(take_table, kind))
-        graphs = (1,) if kind == "distances" else (1, 2)
-        on([Output(f"{kind}-graph-{i}", "figure") for i in graphs], Input(*held["figures"]), look)(
-            functools.partial(dress, len(graphs))
-        )
-        on(Output(f"{kind}-results", "children"), Input(*held["summary"]), link)(
-            functools.partial(show_results, kind)
-        )
-        in_browser("accept", Input(*held["accepted"]), **later)
-        in_browser(
-            "upload",
-            Input(f"{kind}-upload", "contents"),
-            Stored(f"{kind}-upload", "filename"),
-            **later,
-        )
-        in_browser("show", Output(f"{kind}-table", "children"), Input(*held["panel"]))
-        in_browser("progress", Output(f"{kind}-progress", "children"), Input(*held["busy"]))
-
-    def drawn(id: str) -> list[Output]:
-        return [
-            Output(id, "figure"),
-            Output(f"{id}-note", "children"),
-            Output(f"{id}-note", "className"),
-        ]
-
-    summaries = [(f"{kind}-summary", "data") for kind in KINDS]
-    result = ("interval-result", "data")
-    on(*drawn("distances-graph-2"), Input("distances-summary", "data"), link, look)(
-        show_longest_jumps
-    )
-    on(
-        Output("interval-sources", "children"),
-        Output("interval-text", "children"),
-        *drawn("interval-graph"),
-        Input(*result),
-        link,
-        look,
-        *(Input(*each) for each in summaries),
-    )(show_interval)
-    on(
-        Output(*result),
-        Input("interval-ask", "data"),
-        *(Stored(*each) for each in summaries),
-        *(Stored(f"{kind}-draws", "data") for kind in KINDS),
-        running=[(Output("interval-busy", "data"), True, False)],
-        **later,
-    )(work_out_interval)
-    for name in ("interval", "match"):
-        in_browser(
-            "progress", Output(f"{name}-progress", "children"), Input(f"{name}-busy", "data")
-        )
-    on(
-        Output("match-result", "data"),
-        Input("match-ask", "data"),
-        running=[(Output("match-busy", "data"), True, False)],
-        **later,
-    )(match)
-    in_browser("matched", Output("match-text", "children"), Input("match-result", "data"), link)
-    on(
-        Output("download", "data", allow_duplicate=True),
-        Input("fits-ask", "data"),
-        Stored(*result),
-        *(Stored(*each) for each in summaries),
-        **later,
-    )(export)
-
-
-def notify(text: str) -> None:
-    set_props("notice", {"data": text})
-
-
-def take_table(kind: str, ask: dict[str, Any]) -> Any:
+def take_table(kind: str, request: Request) -> Answer:
+    """What the browser is to keep of a table: its panel of choices, its fits and its figures."""
+    answers, changed = request.get("choices", {}), request.get("changed", "")
+    if not request["source"] and not answers:
+        return {"table": _kept(analysis.analysed_example(kind))}
     try:
-        found = analysed(kind, ask)
+        source = Source.of(kind, request["source"])
+        try:
+            return {"table": _kept(analysis.analyse(kind, source, answers, changed))}
+        except ScenarioError as error:
+            if not changed:
+                raise
+            # Such as an empty sheet. The menu must go back, or it would misname what is shown.
+            return {
+                "table": _kept(analysis.analyse(kind, source, request["before"], "")),
+                "problem": f"The table cannot be read that way. {error} Nothing was changed.",
+            }
     except ScenarioError as error:
-        notify(f"The table was not opened. {error} Nothing was changed.")
-        return no_update
-    return {"kind": kind, "n": ask["n"]}, found.panel, found.summary, found.figures, found.draws
+        return {"problem": f"The table was not opened. {error} Nothing was changed."}
 
 
-def analysed(kind: str, ask: dict[str, Any]) -> analysis.Analysis:
-    answers, changed = ask.get("choices", {}), ask.get("changed", "")
-    if not ask["source"] and not answers:
-        return analysis.analysed_example(kind)
-    source = Source.of(kind, ask["source"])
+def _kept(found: analysis.Analysis) -> dict[str, Any]:
+    return {name: getattr(found, name) for name in ("panel", "summary", "figures", "draws")}
+
+
+def show_view(request: Request) -> Answer:
+    """All in the open view that depends on the scenario or the theme."""
+    state, summaries = state_in(request), _summaries(request)
+    if request["view"] == "together":
+        return {"props": _interval_props(request.get("interval"), summaries, state)}
+    kind = request["view"]
+    props = _results_props(kind, summaries[kind], state)
+    # They come only when they, or the theme, have changed.
+    if "figures" in request:
+        # The second graph of distances depends on the scenario, and is among the results.
+        blanks = [cards.BLANK] * (1 if kind == "distances" else 2)
+        for number, figure in enumerate(request["figures"] or blanks, start=1):
+            props[f"{kind}-graph-{number}"] = {"figure": theme.dress(figure, state.look)}
+    return {"props": props}
+
+
+def _summaries(request: Request) -> Summaries:
+    return {kind: request["summaries"].get(kind) for kind in KINDS}
+
+
+def _results_props(kind: str, summary: Summary | None, state: State) -> Props:
+    results = None
+    if summary:
+        results = [form.reminder(summary), *rankings.results(kind, summary, state)]
+    props: Props = {f"{kind}-results": {"children": results}}
+    if kind == "distances":
+        drawing = rankings.longest_jumps(summary, state) if summary else Drawing(None)
+        props |= _graph_props("distances-graph-2", drawing, state)
+    return props
+
+
+def _interval_props(interval: Any, summaries: Summaries, state: State) -> Props:
+    if together.is_current(interval, summaries, state):
+        text = together.interval_text(interval, state)
+        drawing = together.contributions(interval, state)
+    elif interval:
+        text = None
+        drawing = Drawing(None, "The scenario or a table has changed. Work it out again.")
+    else:
+        text = None
+        drawing = Drawing(None, "Work out the interval first.")
+    reminders = [form.reminder(summaries[kind]) for kind in together.adopted(summaries, state)]
+    sources = together.sources(exports.in_use(summaries, state), state)
+    return {
+        "interval-sources": {"children": [*reminders, *sources]},
+        "interval-text": {"children": text},
+        **_graph_props("interval-graph", drawing, state),
+    }
+
+
+def _graph_props(id: str, drawing: Drawing, state: State) -> Props:
+    note_class = "note" if drawing.figure else "note empty"
+    return {
+        id: {"figure": theme.dress(drawing.figure or cards.BLANK, state.look)},
+        f"{id}-note": {"children": drawing.note, "className": note_class},
+    }
+
+
+def work_out_interval(request: Request) -> Answer:
+    """The `interval` for c*, which the browser keeps."""
+    draws = {kind: request["draws"].get(kind) for kind in KINDS}
     try:
-        return analysis.analyse(kind, source, answers, changed)
-    except ScenarioError as error:
-        if not changed:
-            raise
-        # Such as an empty sheet. The menu must go back, or it would misname what is shown.
-        notify(f"The table cannot be read that way. {error} Nothing was changed.")
-        return analysis.analyse(kind, source, ask["before"], "")
-
-
-def dress(count: int, figures: list[Any] | None, look: object) -> list[Any]:
-    return [theme.dress(figure, Look.of(look)) for figure in figures or [cards.BLANK] * count]
-
-
-def shown(drawing: Drawing, look: object) -> tuple[Any, ...]:
-    figure = theme.dress(drawing.figure or cards.BLANK, Look.of(look))
-    return figure, drawing.note, "note" if drawing.figure else "note empty"
-
-
-def show_results(kind: str, summary: analysis.Summary | None, link: str | None) -> Any:
-    if not summary:
-        return None
-    return [form.reminder(summary), *rankings.results(kind, summary, links.read(link or ""))]
-
-
-def show_longest_jumps(summary: analysis.Summary | None, link: str | None, look: object) -> Any:
-    state = links.read(link or "")
-    return shown(rankings.longest_jumps(summary, state) if summary else Drawing(None), look)
-
-
-def show_interval(result: Any, link: str | None, look: object, *held: Any) -> Any:
-    state = links.read(link or "")
-    summaries = dict(zip(KINDS, held, strict=True))
-    fitted = [form.reminder(summaries[kind]) for kind in together.adopted(summaries, state)]
-    sources = [*fitted, *together.sources(exports.in_use(summaries, state), state)]
-    if together.is_current(result, summaries, state):
-        drawing = together.contributions(result, state)
-        return sources, together.interval_text(result, state), *shown(drawing, look)
-    why = (
-        "The scenario or a table has changed. Work it out again."
-        if result
-        else "Work out the interval first."
-    )
-    return sources, None, *shown(Drawing(None, why), look)
-
-
-def work_out_interval(ask: dict[str, Any], *held: Any) -> Any:
-    summaries, draws = (dict(zip(KINDS, held[i:], strict=False)) for i in (0, len(KINDS)))
-    try:
-        return together.interval(links.read(ask["link"]), summaries, draws, ask["choices"])
+        found = together.interval(state_in(request), _summaries(request), draws, request["choices"])
     except (ScenarioError, TimeoutError) as error:
-        notify(f"No interval was worked out. {error}")
-        return no_update
+        return {"problem": f"No interval was worked out. {error}"}
+    return {"interval": found}
 
 
-def match(ask: dict[str, Any]) -> Any:
-    """The sentence holds while the link has the `fields`."""
-    state = links.read(ask["link"])
+def match(request: Request) -> Answer:
+    """The `changes` that give the observed speed, and a `text` that is true at the `fields`."""
+    state = state_in(request)
     fields = scenario_fields.written(state.scenario)
     try:
         changes, text = together.match(state)
     except (ScenarioError, TimeoutError) as error:
         return {"text": f"{error} Nothing was changed.", "fields": fields}
-    edits.propose(changes)
-    return {"text": text, "fields": fields | changes}
+    return {"changes": changes, "text": text, "fields": fields | changes}
 
 
-def export(ask: dict[str, Any], result: Any, *held: Any) -> Any:
-    state, summaries = links.read(ask["link"]), dict(zip(KINDS, held, strict=True))
-    if ask["what"] in KINDS:
-        return dcc.send_string(example(ask["what"]), f"simulated-{ask['what']}.csv", "text/csv")
-    if not any(held) and not together.is_current(result, summaries, state):
-        notify("There is nothing to save yet. Open a table first.")
-        return no_update
-    summaries = dict(exports.worth_saving(summaries, state))
-    if ask["what"] == "csv":
-        return dcc.send_string(
-            exports.csv(summaries, result, state), "epifront_fits.csv", "text/csv"
+def export(request: Request) -> Answer:
+    """A simulated example, or the fits as a table or a script."""
+    what, interval = request["what"], request.get("interval")
+    if what in KINDS:
+        return _download(example(what), f"simulated-{what}.csv", "text/csv")
+    state, summaries = state_in(request), _summaries(request)
+    if not any(summaries.values()) and not together.is_current(interval, summaries, state):
+        return {"problem": "There is nothing to save yet. Open a table first."}
+    saved = dict(exports.worth_saving(summaries, state))
+    if what == "csv":
+        return _download(exports.csv(saved, interval, state), "epifront_fits.csv", "text/csv")
+    return _download(exports.script(saved, interval, state), "epifront_fits.py")
+
+
+def _download(text: str, name: str, file_type: str | None = None) -> Answer:
+    return {"props": {"download": {"data": dcc.send_string(text, name, file_type)}}}
+
+
+LANES: dict[str, Callable[[Request], Answer]] = {
+    **{kind: partial(take_table, kind) for kind in KINDS},
+    "data-view": show_view,
+    "interval": work_out_interval,
+    "match": match,
+    "fits": export,
+}
+
+
+def register(app: Dash) -> None:
+    """Serve each lane so that no log and no cache keeps what it was sent."""
+    for lane, respond in LANES.items():
+        gate.serve(app, lane, discreet(partial(_never_stored, respond)))
+    for kind in KINDS:
+        app.clientside_callback(
+            ClientsideFunction("epifrontData", "upload"),
+            Input(f"{kind}-upload", "contents"),
+            Stored(f"{kind}-upload", "filename"),
+            prevent_initial_call=True,
         )
-    return dcc.send_string(exports.script(summaries, result, state), "epifront_fits.py")
+
+
+def _never_stored(respond: Callable[[Request], Answer], request: Request) -> Answer:
+    ctx.response.set_header("Cache-Control", "no-store")
+    return respond(request)

@@ -132,7 +132,6 @@ def table_view(kind: str, state: State) -> list[Component]:
     ]
     results_title = "Speeds" if kind == "arrivals" else "Fits, the best first"
     return [
-        dcc.Store("settled-link"),
         _source_card(kind),
         *graphs,
         card(results_title, results, "wide fitted", _save_menu()),
@@ -156,7 +155,6 @@ def together_view(state: State) -> list[Component]:
         html.Div(id="interval-text", className="stack", role="status"),
     ]
     return [
-        dcc.Store("settled-link"),
         card("Match the observed speed", matching),
         cards.card(speed_along.GRAPH, state),
         card("An interval for c*", interval, tools=_save_menu()),
