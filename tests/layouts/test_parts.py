@@ -189,3 +189,9 @@ def test_tables_hold_the_solvers_results_to_the_last_digit():
 def test_an_update_is_under_150_kb(view, preset):
     replies = [render(part.id, f"preset={preset}&overlay=on") for part in view.parts[:3]]
     assert len(gzip.compress(to_json_plotly(replies).encode(), 1)) < 145_000
+
+
+def test_a_measured_kernel_has_a_sketch():
+    link = "model=saturated&dispersal=measured&dispersal.distances=1,2,5"
+    sketch = PARTS["dispersal-sketch"].write(links.read(link))
+    assert sketch.title == "Shape of the dispersal: Measured distances"
