@@ -46,7 +46,7 @@ class Radial:
     reach: float = np.inf
 
     def log_density(self, r: ArrayLike) -> Array:
-        """Return ln k(r), where ∫ 2πr·k(r) dr = 1. Several kinds have an integrable pole at r = 0."""
+        """Return ln k(r), where ∫ 2πr·k(r) dr = 1. Several kinds have a pole at r = 0."""
         return self._within_reach(self.inner_log_density, r)
 
     def log_beyond(self, r: ArrayLike) -> Array:

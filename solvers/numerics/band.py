@@ -1,120 +1,170 @@
-"""Band matrices: products of them row by row, and LU factors by partial pivoting.
+"""Band matrices: their products, and Gaussian elimination with partial pivoting.
 
 On an uneven mesh the band is wide only where the cells are short. LAPACK would work through its
-full width everywhere; these loops stop at each column's last entry.
+full width everywhere. These loops store the band as LAPACK does, but stop at each column's last
+entry that is not 0. Only zeros are skipped, so the factors are those of ordinary elimination.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.numerics.arrays import Array, Indices
+from solvers.numerics.arrays import Array, Records
 from solvers.numerics.jit import compiled, unsigned
+
+# What factorising did in one column, which solving must know.
+_COLUMN = np.dtype(
+    [
+        ("pivot", np.int64),  # how far below the diagonal the pivot was found
+        ("below", np.int64),  # how many entries the factor L has below the diagonal
+        ("above", np.int64),  # how many the factor U has above it
+    ],
+    align=True,
+)
 
 
 class Rows(NamedTuple):
-    """A square matrix, with entry (i, j) at values[i, j − i + lower]."""
+    """A square band matrix stored row by row, with entry (i, j) at values[i, j − i + lower]."""
 
     values: Array
+    # How many diagonals lie below the main one.
     lower: int
 
     @property
     def upper(self) -> int:
+        """How many diagonals lie above the main one."""
         return self.values.shape[1] - 1 - self.lower
 
     def times(self, other: "Rows") -> "Rows":
+        """Return the matrix product, with this matrix on the left."""
         product = np.zeros((len(self.values), self.values.shape[1] + other.values.shape[1] - 1))
         _multiply(self.values, self.lower, other.values, product)
         return Rows(product, self.lower + other.lower)
 
 
 class Band:
-    """A matrix of `blocks`² interleaved blocks, each with `points` rows.
+    """A linear system for several unknown functions on one mesh.
 
-    Entry (i, j) is values[middle + i + j·stride], with room for what pivoting fills in.
+    It has `blocks`² blocks, one for each equation and unknown, each with `points` rows. They are
+    interleaved, so that the unknowns of one point are side by side and the whole is a band.
+
+    `values` holds the columns one after another, with room above the band for what pivoting fills
+    in. Entry (i, j) is values[headroom + i + j·stride]. So a step of 1 goes down a column, and a
+    step of `stride` goes along a row.
     """
 
     def __init__(self, points: int, blocks: int, lower: int, upper: int) -> None:
-        """`lower` and `upper` are the blocks' own reach."""
-        below, above = (blocks * min(reach + 1, points) - 1 for reach in (lower, upper))
-        self._blocks, self._middle, self._stride = blocks, below + above, 2 * below + above
-        self._shape = np.empty((points * blocks, 3), dtype=np.int64)
-        self.values = np.zeros(points * blocks * (self._stride + 1))
+        """Start from zeros. A block has `lower` diagonals below its main one, and `upper` above."""
+        below = blocks * min(lower + 1, points) - 1
+        above = blocks * min(upper + 1, points) - 1
+        size = points * blocks
+        self._blocks = blocks
+        self._headroom = below + above
+        self._stride = self._headroom + below
+        self._columns = np.empty(size, dtype=_COLUMN)
+        self.values = np.zeros(size * (self._stride + 1))
 
     def add(self, row: int, column: int, factors: Array, rows: Rows) -> None:
         """Add diag(factors)·rows to the block at (row, column)."""
-        origin = self._middle + row + column * self._stride
-        _add(self.values, origin, self._blocks, self._stride, factors, rows.values, rows.lower)
+        corner = self._headroom + row + column * self._stride
+        _add(self.values, corner, self._blocks, self._stride, factors, rows.values, rows.lower)
 
     def add_local(self, entries: Array) -> None:
         """Add a diagonal matrix to every block, from entries[row, column, point]."""
-        blocks, size = self._blocks, self.values.itemsize
-        strides = size, size * self._stride, size * blocks * (self._stride + 1)
-        np.ndarray(entries.shape, float, self.values, size * self._middle, strides)[:] += entries
+        item = self.values.itemsize
+        next_point = self._blocks * (self._stride + 1)
+        diagonals: Array = np.ndarray(
+            entries.shape,
+            buffer=self.values,
+            offset=item * self._headroom,
+            strides=(item, item * self._stride, item * next_point),
+        )
+        diagonals += entries
 
     def factorise(self) -> float:
-        """In place. Returns the number of products that it took, or NaN for a singular matrix."""
-        return _factorise(self.values, self._middle, self._stride, self._shape)
+        """Replace the matrix by its LU factors.
+
+        Returns the number of products that this took, or NaN for a singular matrix.
+        """
+        return _factorise(self.values, self._headroom, self._stride, self._columns)
 
     def solved(self, right: Array) -> Array:
-        """For a right-hand side given as (block, point)."""
+        """Solve with the factors. The right-hand side and the answer are at [block, point]."""
         x = right.T.flatten()
-        _substitute(self.values, self._middle, self._stride, self._shape, x)
+        _substitute(self.values, self._headroom, self._stride, self._columns, x)
         return x.reshape(-1, self._blocks).T.copy()
 
 
 @compiled
-def _multiply(first: Array, lower: int, second: Array, product: Array) -> None:
-    for i in range(len(first)):
-        for column in range(first.shape[1]):
-            entry = first[i, column]
+def _multiply(left: Array, left_lower: int, right: Array, product: Array) -> None:
+    """Each entry (i, j) on the left adds its multiple of row j on the right to row i."""
+    for i in range(len(left)):
+        for place in range(left.shape[1]):
+            entry = left[i, place]
             if entry != 0:
-                for k in range(second.shape[1]):
-                    product[i, unsigned(column + k)] += entry * second[i + column - lower, k]
+                j = i + place - left_lower
+                for k in range(right.shape[1]):
+                    product[i, unsigned(place + k)] += entry * right[j, k]
 
 
 @compiled
 def _add(
-    values: Array, origin: int, blocks: int, stride: int, factors: Array, rows: Array, lower: int
+    values: Array, corner: int, blocks: int, stride: int, factors: Array, rows: Array, lower: int
 ) -> None:
+    """Add diag(factors)·rows to the block whose entry (0, 0) is values[corner]."""
     for i in range(len(rows)):
-        at = origin + blocks * (i + (i - lower) * stride)
-        for column in range(rows.shape[1]):
-            if rows[i, column] != 0:
-                values[unsigned(at + column * blocks * stride)] += factors[i] * rows[i, column]
+        row_start = corner + blocks * (i + (i - lower) * stride)
+        for place in range(rows.shape[1]):
+            # The zeros include every place that lies outside the matrix.
+            if rows[i, place] != 0:
+                values[unsigned(row_start + place * blocks * stride)] += factors[i] * rows[i, place]
 
 
 @compiled
-def _factorise(values: Array, middle: int, stride: int, shape: Indices) -> float:
-    """Row j of `shape` gets column j's pivot, and how many entries it has below and above."""
-    size, products = len(shape), 0.0
+def _factorise(values: Array, headroom: int, stride: int, columns: Records) -> float:
+    """Leave L's multipliers below the diagonal, U above it, and 1/pivot on it."""
+    size = len(columns)
+    products = 0.0
     for j in range(size):
-        diagonal = middle + j * (stride + 1)
-        below = min(stride - middle, size - 1 - j)
+        diagonal = headroom + j * (stride + 1)
+
+        # Find where this column's entries end.
+        below = min(stride - headroom, size - 1 - j)
         while below > 0 and values[diagonal + below] == 0:
             below -= 1
-        above = min(middle, j)
+        above = min(headroom, j)
         while above > 0 and values[diagonal - above] == 0:
             above -= 1
-        pivot, largest = 0, abs(values[diagonal])
+
+        # The pivot is the largest entry on or below the diagonal.
+        pivot = 0
+        largest = abs(values[diagonal])
         for k in range(1, below + 1):
             if abs(values[diagonal + k]) > largest:
-                pivot, largest = k, abs(values[diagonal + k])
+                pivot = k
+                largest = abs(values[diagonal + k])
         if not largest > 0:
             return np.nan
-        shape[j, 0], shape[j, 1], shape[j, 2] = pivot, below, above
+        columns[j]["pivot"] = pivot
+        columns[j]["below"] = below
+        columns[j]["above"] = above
+
+        # Swap it onto the diagonal, and turn the entries below into multipliers.
         inverse = 1 / values[diagonal + pivot]
         values[diagonal + pivot] = values[diagonal]
         values[diagonal] = inverse
         for k in range(1, below + 1):
             values[unsigned(diagonal + k)] *= inverse
-        for column in range(1, min(middle, size - 1 - j) + 1):
-            at = diagonal + column * stride
-            entry = values[at + pivot]
-            values[at + pivot] = values[at]
-            values[at] = entry
+
+        # In each later column, swap the same two rows and subtract multiples of the pivot's row.
+        for later in range(1, min(headroom, size - 1 - j) + 1):
+            in_row = diagonal + later * stride
+            entry = values[in_row + pivot]
+            values[in_row + pivot] = values[in_row]
+            values[in_row] = entry
             if entry != 0:
-                target, multipliers = values[at + 1 :], values[diagonal + 1 :]
+                target = values[in_row + 1 :]
+                multipliers = values[diagonal + 1 :]
                 for k in range(below):
                     target[k] -= entry * multipliers[k]
                 products += below
@@ -122,15 +172,22 @@ def _factorise(values: Array, middle: int, stride: int, shape: Indices) -> float
 
 
 @compiled
-def _substitute(values: Array, middle: int, stride: int, shape: Indices, x: Array) -> None:
+def _substitute(values: Array, headroom: int, stride: int, columns: Records, x: Array) -> None:
+    """Turn the right-hand side `x` into the solution."""
+    # Go forward through L, with the same swaps of rows.
     for j in range(len(x)):
-        diagonal, entry = middle + j * (stride + 1), x[j + shape[j, 0]]
-        x[j + shape[j, 0]] = x[j]
+        diagonal = headroom + j * (stride + 1)
+        swapped = j + columns[j]["pivot"]
+        entry = x[swapped]
+        x[swapped] = x[j]
         x[j] = entry
-        for k in range(shape[j, 1]):
+        for k in range(columns[j]["below"]):
             x[unsigned(j + 1 + k)] -= entry * values[unsigned(diagonal + 1 + k)]
+    # Go back through U.
     for j in range(len(x) - 1, -1, -1):
-        diagonal, above = middle + j * (stride + 1), shape[j, 2]
-        x[j] = entry = x[j] * values[diagonal]
+        diagonal = headroom + j * (stride + 1)
+        above = columns[j]["above"]
+        entry = x[j] * values[diagonal]
+        x[j] = entry
         for k in range(above):
             x[unsigned(j - above + k)] -= entry * values[unsigned(diagonal - above + k)]

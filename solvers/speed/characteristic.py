@@ -1,6 +1,12 @@
 """The characteristic function Δ(λ, ω) of a block of compartments, for the edge e^{ωt − λx}.
 
-With every operator replaced by its transform, the linearised equations are a matrix M(λ, ω).
+With every operator replaced by its transform, the linearised equations are a matrix M(λ, ω). Each
+term adds its `factor` times one of these to an entry of M:
+
+    jumps         D̂(λ·width)
+    diffusion     λ²
+    a reaction    e^{spread·λ² − lag·ω} · (1 + D̂(λ·width))^kernels · H(ω·tau)^delays
+
 Eliminating all but one compartment from M − ω leaves one number, Δ. It is 0 just where ω is M's top
 eigenvalue, positive below and negative above. For one compartment it is M − ω itself.
 """
@@ -10,148 +16,197 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.numerics.arrays import Array, Indices
+from solvers.numerics.arrays import Array, Records
 from solvers.numerics.jit import compiled
-from solvers.speed.transforms import Transforms, dispersal_transform, log_delay_transform
+from solvers.speed.jets import ENTRY, Jet, difference, product, read, reciprocal, write
+from solvers.speed.transforms import (
+    Transformed,
+    Transforms,
+    dispersal_transform,
+    log_delay_transform,
+)
 
-# A term's columns in `shapes`: its place in M, whether it moves, and the averages it goes through.
-ROW, COLUMN, MOVEMENT, DELAYS, KERNELS = range(5)
+# What the model's text fixes about a term.
+FORM = np.dtype(
+    [
+        ("row", np.int64),  # the compartment that it changes
+        ("column", np.int64),  # the compartment that it reads
+        ("movement", np.int64),  # STILL for a reaction, or else JUMPING or DIFFUSING
+        ("delays", np.int64),  # how many times it goes through the delay kernel
+        ("kernels", np.int64),  # how many times it goes through the dispersal kernel
+    ],
+    align=True,
+)
 STILL, JUMPING, DIFFUSING = range(3)
-# In `numbers`. SPREAD is half the variance of the Gaussians that it goes through.
-FACTOR, LAG, SPREAD, WIDTH, TAU = range(5)
 
-# A value, and its derivatives in λ, ω, λλ, λω and ωω.
-Jet = tuple[float, float, float, float, float, float]
+# What the parameters fix about a term.
+NUMBERS = np.dtype(
+    [
+        ("factor", np.float64),
+        ("lag", np.float64),  # the sum of its fixed delays
+        ("spread", np.float64),  # half the variance of the Gaussians that it goes through
+        ("width", np.float64),  # the dispersal kernel's, the same for every term
+        ("tau", np.float64),  # the delay kernel's, the same for every term
+    ],
+    align=True,
+)
+
+# A transform whose log is smaller than this is taken as 1 plus a small change.
+_SMALL_LOG = 0.5
 
 
 class Block(NamedTuple):
-    """`numbers` is (term, column of numbers); a term's WIDTH and TAU are the scenario's.
+    """The linearised equations of `size` compartments, with a FORM and NUMBERS for each term.
 
     It `has_exit` if a stage is left after a delay. Δ then has a second, lower root, at which the
     stage merely keeps those who are in it, and is negative again below that.
     """
 
     size: int
-    shapes: Indices
-    numbers: Array
+    forms: Records
+    numbers: Records
     transforms: Transforms
     has_exit: bool = False
 
 
 @compiled
+def characteristic(block: Block, lam: float, omega: float) -> Jet:
+    """Return Δ and its derivatives. It is infinite where a part of the block alone outgrows ω."""
+    outgrown = Jet(math.inf, math.inf, -math.inf, math.inf, 0.0, 0.0)
+    entries = _matrix_of_jets(block, lam, omega)
+    for k in range(block.size):
+        entries[k, k]["value"] -= omega
+        entries[k, k]["by_omega"] -= 1
+
+    for last in range(block.size - 1, 0, -1):
+        # The compartment that fades fastest goes first, which keeps the rest well conditioned.
+        pivot = last
+        for k in range(last):
+            if entries[k, k]["value"] < entries[pivot, pivot]["value"]:
+                pivot = k
+        if not entries[pivot, pivot]["value"] < 0:
+            return outgrown
+        # Move it to the last column and the last row.
+        for k in range(last + 1):
+            _swap(entries[k, pivot], entries[k, last])
+        for k in range(last + 1):
+            _swap(entries[pivot, k], entries[last, k])
+        # Then eliminate it: whatever acted through it now acts directly.
+        inverse = reciprocal(read(entries[last, last]))
+        for k in range(last):
+            if entries[k, last]["value"] != 0:
+                multiplier = product(read(entries[k, last]), inverse)
+                for j in range(last):
+                    through = product(multiplier, read(entries[last, j]))
+                    write(entries[k, j], difference(read(entries[k, j]), through))
+
+    delta = read(entries[0, 0])
+    return outgrown if math.isnan(delta.value) else delta
+
+
+@compiled
 def matrix(block: Block, lam: float, omega: float) -> Array:
-    """M's jets, at [row, column, :6]."""
-    # The seventh number gathers small changes, which are added to the value last.
-    found, shapes, numbers = np.zeros((block.size, block.size, 7)), block.shapes, block.numbers
-    moved = delayed = (0.0, 0.0, 0.0)
-    has_moved = has_delayed = False
-    for term in range(len(shapes)):
-        k, j, movement = shapes[term, ROW], shapes[term, COLUMN], shapes[term, MOVEMENT]
-        delays, kernels = shapes[term, DELAYS], shapes[term, KERNELS]
-        factor, lag, spread = numbers[term, FACTOR], numbers[term, LAG], numbers[term, SPREAD]
-        width, tau = numbers[term, WIDTH], numbers[term, TAU]
-        if factor == 0:
-            continue
-        if (movement == JUMPING or kernels) and not has_moved:
-            moved, has_moved = dispersal_transform(block.transforms, lam * width), True
-        if delays and not has_delayed:
-            delayed, has_delayed = log_delay_transform(block.transforms, omega * tau), True
-        if movement != STILL:
-            value, slope, bend = moved if movement == JUMPING else (lam * lam, 2 * lam, 2.0)
-            scale = width if movement == JUMPING else 1.0
-            found[k, j, 6] += factor * value
-            found[k, j, 1] += factor * slope * scale
-            found[k, j, 3] += factor * bend * scale * scale
-            continue
-        # The logarithm of the averages' transforms, and its derivatives.
-        log = spread * lam * lam - lag * omega
-        by_l, by_ll, by_w, by_ww = 2 * spread * lam, 2 * spread, -lag, 0.0
-        if kernels:
-            slope = moved[1] * width / (1 + moved[0])
-            log += kernels * math.log1p(moved[0])
-            by_l += kernels * slope
-            by_ll += kernels * (moved[2] * width * width / (1 + moved[0]) - slope * slope)
-        if delays:
-            log += delays * delayed[0]
-            by_w += delays * delayed[1] * tau
-            by_ww += delays * delayed[2] * tau * tau
-        # Near R₀ = 1 gains and losses almost cancel, so they meet before any small change is added.
-        if abs(log) < 0.5:
-            change = factor * math.expm1(log)
-            value = factor + change
-            found[k, j, 0] += factor
-            found[k, j, 6] += change
-        else:
-            value = factor * np.exp(log)
-            found[k, j, 0] += value
-        found[k, j, 1] += value * by_l
-        found[k, j, 2] += value * by_w
-        found[k, j, 3] += value * (by_ll + by_l * by_l)
-        found[k, j, 4] += value * by_l * by_w
-        found[k, j, 5] += value * (by_ww + by_w * by_w)
+    """Return M(λ, ω)."""
+    entries = _matrix_of_jets(block, lam, omega)
+    values = np.empty((block.size, block.size))
     for k in range(block.size):
         for j in range(block.size):
-            found[k, j, 0] += found[k, j, 6]
-    return found
+            values[k, j] = entries[k, j]["value"]
+    return values
 
 
 @compiled
-def characteristic(block: Block, lam: float, omega: float) -> Jet:
-    """Δ's jet. It is infinite where a part of the block alone outgrows ω."""
-    m, left = matrix(block, lam, omega), block.size
-    for k in range(left):
-        m[k, k, 0] -= omega
-        m[k, k, 2] -= 1
-    while left > 1:
-        # The compartment that fades fastest goes first, which keeps the last one well conditioned.
-        left -= 1
-        pivot = left
-        for k in range(left):
-            pivot = k if m[k, k, 0] < m[pivot, pivot, 0] else pivot
-        if not m[pivot, pivot, 0] < 0:
-            return math.inf, math.inf, -math.inf, math.inf, 0.0, 0.0
-        for part in range(6):
-            for k in range(left + 1):
-                m[k, pivot, part], m[k, left, part] = m[k, left, part], m[k, pivot, part]
-            for k in range(left + 1):
-                m[pivot, k, part], m[left, k, part] = m[left, k, part], m[pivot, k, part]
-        inverse = _inverse(_jet(m, left, left))
-        for k in range(left):
-            for j in range(left if m[k, left, 0] != 0 else 0):
-                through = _times(_times(_jet(m, k, left), inverse), _jet(m, left, j))
-                for part in range(6):
-                    m[k, j, part] -= through[part]
-    if math.isnan(m[0, 0, 0]):
-        return math.inf, math.inf, -math.inf, math.inf, 0.0, 0.0
-    return m[0, 0, 0], m[0, 0, 1], m[0, 0, 2], m[0, 0, 3], m[0, 0, 4], m[0, 0, 5]
+def _matrix_of_jets(block: Block, lam: float, omega: float) -> Records:
+    entries = np.zeros((block.size, block.size), dtype=ENTRY)
+    # The kernels' transforms cost most, so each is found once, when a term first needs it.
+    dispersal = log_delay = Transformed(0.0, 0.0, 0.0)
+    has_dispersal = has_delay = False
+    for term in range(len(block.forms)):
+        form, numbers = block.forms[term], block.numbers[term]
+        factor = numbers["factor"]
+        if factor == 0:
+            continue
+        if (form["movement"] == JUMPING or form["kernels"]) and not has_dispersal:
+            dispersal = dispersal_transform(block.transforms, lam * numbers["width"])
+            has_dispersal = True
+        if form["delays"] and not has_delay:
+            log_delay = log_delay_transform(block.transforms, omega * numbers["tau"])
+            has_delay = True
+
+        entry = entries[form["row"], form["column"]]
+        if form["movement"] == JUMPING:
+            _add_movement(entry, factor, dispersal, numbers["width"])
+        elif form["movement"] == DIFFUSING:
+            _add_movement(entry, factor, Transformed(lam * lam, 2 * lam, 2.0), 1.0)
+        else:
+            log = _log_of_averages(form, numbers, lam, omega, dispersal, log_delay)
+            _add_reaction(entry, factor, log)
+
+    for k in range(block.size):
+        for j in range(block.size):
+            entries[k, j]["value"] += entries[k, j]["small_part"]
+    return entries
 
 
 @compiled
-def _jet(m: Array, k: int, j: int) -> Jet:
-    return m[k, j, 0], m[k, j, 1], m[k, j, 2], m[k, j, 3], m[k, j, 4], m[k, j, 5]
+def _add_movement(entry: np.void, rate: float, transform: Transformed, width: float) -> None:
+    entry["small_part"] += rate * transform.value
+    entry["by_lam"] += rate * transform.slope * width
+    entry["by_lam_lam"] += rate * transform.second * width * width
 
 
 @compiled
-def _times(a: Jet, b: Jet) -> Jet:
-    return (
-        a[0] * b[0],
-        a[1] * b[0] + a[0] * b[1],
-        a[2] * b[0] + a[0] * b[2],
-        a[3] * b[0] + 2 * a[1] * b[1] + a[0] * b[3],
-        a[4] * b[0] + a[1] * b[2] + a[2] * b[1] + a[0] * b[4],
-        a[5] * b[0] + 2 * a[2] * b[2] + a[0] * b[5],
-    )
+def _log_of_averages(
+    form: np.void,
+    numbers: np.void,
+    lam: float,
+    omega: float,
+    dispersal: Transformed,
+    log_delay: Transformed,
+) -> Jet:
+    """Return ln of the factor by which a reaction's averages multiply the edge."""
+    spread, lag = numbers["spread"], numbers["lag"]
+    log = spread * lam * lam - lag * omega
+    by_lam = 2 * spread * lam
+    by_lam_lam = 2 * spread
+    by_omega = -lag
+    by_omega_omega = 0.0
+    if form["kernels"]:
+        kernels, width = form["kernels"], numbers["width"]
+        kernel = 1 + dispersal.value
+        slope = dispersal.slope * width / kernel
+        log += kernels * math.log1p(dispersal.value)
+        by_lam += kernels * slope
+        by_lam_lam += kernels * (dispersal.second * width * width / kernel - slope * slope)
+    if form["delays"]:
+        delays, tau = form["delays"], numbers["tau"]
+        log += delays * log_delay.value
+        by_omega += delays * log_delay.slope * tau
+        by_omega_omega += delays * log_delay.second * tau * tau
+    return Jet(log, by_lam, by_omega, by_lam_lam, 0.0, by_omega_omega)
 
 
 @compiled
-def _inverse(a: Jet) -> Jet:
-    r = 1 / a[0]
-    by_l, by_w = a[1] * r, a[2] * r
-    return (
-        r,
-        -r * by_l,
-        -r * by_w,
-        r * (2 * by_l * by_l - a[3] * r),
-        r * (2 * by_l * by_w - a[4] * r),
-        r * (2 * by_w * by_w - a[5] * r),
-    )
+def _add_reaction(entry: np.void, factor: float, log: Jet) -> None:
+    """Add factor·e^log. The log is a function of λ plus one of ω, with no mixed derivative."""
+    # Near R₀ = 1 gains and losses almost cancel, so they meet before any small change is added.
+    if abs(log.value) < _SMALL_LOG:
+        change = factor * math.expm1(log.value)
+        value = factor + change
+        entry["value"] += factor
+        entry["small_part"] += change
+    else:
+        value = factor * np.exp(log.value)
+        entry["value"] += value
+    entry["by_lam"] += value * log.by_lam
+    entry["by_omega"] += value * log.by_omega
+    entry["by_lam_lam"] += value * (log.by_lam_lam + log.by_lam * log.by_lam)
+    entry["by_lam_omega"] += value * log.by_lam * log.by_omega
+    entry["by_omega_omega"] += value * (log.by_omega_omega + log.by_omega * log.by_omega)
+
+
+@compiled
+def _swap(one: np.void, other: np.void) -> None:
+    held = read(one)
+    write(one, read(other))
+    write(other, held)

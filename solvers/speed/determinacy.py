@@ -5,61 +5,96 @@ a fixed sample of states. No block may feed another, as it could then carry it a
 A model that fails may still be pulled; only solving for its front tells.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solvers.memo import remembered
 from solvers.model.system import System
-from solvers.numerics.arrays import Array
+from solvers.numerics.arrays import Array, Mask
 from solvers.speed.edge import edge_of
 
+# This many states are tried, with invaders from this many decades below the population to as many
+# above. In one state they differ from each other by up to this many decades.
 _SAMPLES = 320
+_DECADES = 12
+_SCATTER_DECADES = 2
+# The chances that an invader is absent from a state, and that a resident is at its level ahead.
+_ABSENT = 0.15
+_UNTOUCHED = 0.5
+# A rate may exceed its linearisation by this share of its terms' sizes, from rounding alone.
 _ROUNDING = 1e-9
 
 
+class _Sample(NamedTuple):
+    """Levels at [compartment, state], for a compartment that turns out to be of either kind."""
+
+    # As shares of the population, in roughly rising order.
+    invaders: Array
+    # As shares of their own levels ahead.
+    residents: Array
+
+
 @remembered(last=16)
-def _sample(count: int) -> tuple[Array, Array]:
-    """Invaders over 24 decades, in rising order, and residents as a share of their level ahead."""
-    spread, absent, share, whole = np.random.default_rng(0).random((4, count, _SAMPLES))
-    invaders = 10 ** (np.linspace(-12, 12, _SAMPLES) - 2 * spread) * (absent > 0.15)
-    return invaders, np.where(whole < 0.5, 1.0, share)
+def _sample(count: int) -> _Sample:
+    scatter, presence, shares, touch = np.random.default_rng(0).random((4, count, _SAMPLES))
+    decades = np.linspace(-_DECADES, _DECADES, _SAMPLES) - _SCATTER_DECADES * scatter
+    return _Sample(
+        invaders=10**decades * (presence > _ABSENT),
+        residents=np.where(touch < _UNTOUCHED, 1.0, shares),
+    )
 
 
 @remembered()
 def is_linearly_determined(system: System) -> bool:
-    edge, n = edge_of(system), system.count
+    """Whether no sampled state lets the invaders gain more than linear theory gives them."""
+    edge = edge_of(system)
     if edge.blocks.feed_each_other or edge.has_partners:
         return False
     if system.model.has_exit:
         system = System(system.scenario, system.numbers, system.model.without_exits)
-    invaders, shares = _sample(n)
-    small = np.where((system.invaders & edge.reached)[:, None], system.size * invaders, 0.0)
-    u = small + system.ahead[:, None] * shares
+    sample = _sample(system.count)
+    is_invading = system.invaders & edge.reached
+    invaders = np.where(is_invading[:, None], system.size * sample.invaders, 0.0)
+    states = invaders + system.ahead[:, None] * sample.residents
     with np.errstate(all="ignore"):
-        rates = _rates(system, u)
-        # A resident that the others can raise above its level ahead is tried there too.
-        slope = np.abs(system.jacobian_ahead)
-        noise = _ROUNDING * (slope[:n, :n] @ u)
-        raised = ((shares == 1) & (rates > noise)).any(axis=1) & ~system.invaders
+        rates = _rates(system, states)
+        raised = _residents_that_rise(system, states, rates, at_level_ahead=sample.residents == 1)
         if raised.any():
-            u[raised] *= 2
-            rates = _rates(system, u)
-        inputs = np.concatenate([small, np.zeros((len(system.averages), _SAMPLES))])
-        for j in range(n, len(inputs)):
-            inputs[j] = _elsewhere(system.jacobian_ahead[j] @ inputs)
-        excess = (
-            rates - system.jacobian_ahead[:n] @ inputs - _ROUNDING * (slope[:n] @ np.abs(inputs))
-        )
+            # These are tried above their levels ahead too.
+            states[raised] *= 2
+            rates = _rates(system, states)
+        excess = _excess_over_linear(system, invaders, rates)
     return bool((excess[[*edge.blocks.members, *system.model.infectious]] <= 0).all())
 
 
-def _rates(system: System, u: Array) -> Array:
-    rows, n = system.rates_column.repeat(_SAMPLES, axis=1), system.count
-    rows[:n], outputs = u, system.model.rates.outputs
+def _rates(system: System, states: Array) -> Array:
+    """Return the reactions, at [compartment, state]."""
+    count, outputs = system.count, system.model.rates.outputs
+    rows = system.rates_column.repeat(_SAMPLES, axis=1)
+    rows[:count] = states
     for j in range(len(system.averages)):
         system.run_stage(j, rows)
-        rows[n + j] = _elsewhere(rows[outputs[j]])
+        rows[count + j] = _elsewhere(rows[outputs[j]])
     system.run_stage(len(system.averages), rows)
-    return rows[outputs[-n:]]
+    return rows[outputs[-count:]]
+
+
+def _residents_that_rise(system: System, states: Array, rates: Array, at_level_ahead: Mask) -> Mask:
+    """Mark the residents that the others can raise above their levels ahead."""
+    count = system.count
+    noise = _ROUNDING * (np.abs(system.jacobian_ahead[:count, :count]) @ states)
+    return np.asarray((at_level_ahead & (rates > noise)).any(axis=1) & ~system.invaders)
+
+
+def _excess_over_linear(system: System, invaders: Array, rates: Array) -> Array:
+    """Return by how much the rates exceed what the linearised equations give, beyond rounding."""
+    count, jacobian = system.count, system.jacobian_ahead
+    inputs = np.concatenate([invaders, np.zeros((len(system.averages), _SAMPLES))])
+    for average in range(count, len(inputs)):
+        inputs[average] = _elsewhere(jacobian[average] @ inputs)
+    noise = _ROUNDING * (np.abs(jacobian[:count]) @ np.abs(inputs))
+    return rates - jacobian[:count] @ inputs - noise
 
 
 def _elsewhere(source: Array) -> Array:

@@ -1,157 +1,271 @@
-"""Roots of Δ. The growth rate ω(λ) is convex, so c = ω/λ has one minimum: λΔ_λ + ωΔ_ω = 0."""
+"""Roots of Δ: the growth rate at a given λ, the decay at a given speed, and the least speed.
+
+The growth rate ω(λ) is convex, so c = ω/λ has one minimum. There the line ω = cλ is tangent to the
+curve Δ = 0, which means that λΔ_λ + ωΔ_ω = 0. Bisection on the sign of that expression brackets the
+tangency, and Newton's method on the two equations finishes. Along a curve of many points, Newton's
+method starts from the points before, and bisection is needed only where that fails.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
-from solvers.numerics.arrays import Array
+from solvers.numerics.arrays import Array, Records
 from solvers.numerics.jit import compiled
 from solvers.speed.characteristic import Block, characteristic, matrix
 
 # R₀ = 1 typed in decimals can come out a few roundings above 1.
 _ROUNDING = 1e-14
+# A bracket is closed once it is this share of its ends, which is a few doubles.
+_CLOSED = 1e-15
 # With a delayed exit, Δ can be 0 at ω = 0 whatever R₀ is. Its sign is then read this far above,
 # as a share of the gains and losses.
 _JUST_ABOVE_ZERO = 1e-7
-# The columns of a table of tangencies.
-SIGN, DECAY, RATE = range(3)
+
+# A root is sought in leaps of this factor until it is bracketed. If it lies this many times above
+# or below the start, it counts as ∞ or 0.
+_ROOT_LEAP = 16
+_FARTHEST = 1e100
+# From above, Newton's method takes at most this many steps. A root nearer to 0 than this share of
+# the start is wanted only to that absolute accuracy.
+_MOST_STEPS_FROM_ABOVE = 200
+_NEAR_ZERO = 1e-3
+
+# The search for λ* leaps by this factor until it has a bracket, and takes at most this many steps.
+_DECAY_LEAP = 4
+_MOST_BISECTIONS = 300
+# Where that bracket closes, the speed may exceed the least one seen by this factor, from rounding.
+_SAME_SPEED = 1.000001
+# Newton's method for the tangency gives up after this many steps, or at one of this share of λ or
+# ω. It has converged at a step of this share, since the next would be about its square.
+_MOST_NEWTON_STEPS = 8
+_LONGEST_STEP = 0.5
+_LAST_STEP = 1e-7
+
+
+class Tangencies(NamedTuple):
+    """For each point of a curve: the sign of the growth rate at λ = 0, then λ* and ω*.
+
+    λ* is 0 if nothing moves. Both are NaN if nothing grows, or if they were not found.
+    """
+
+    sign: Array
+    decay: Array
+    rate: Array
 
 
 def growth_rate(block: Block, lam: float) -> float:
-    """The root ω of Δ. Δ falls at least as fast as ω rises, which bounds the root."""
+    """Return the root ω of Δ. Δ falls at least as fast as ω rises, which bounds the root."""
     if block.has_exit:
         return _upper_root(block, lam)
-    excess = characteristic(block, lam, 0.0)[0]
-    if excess == 0:
+    at_zero = characteristic(block, lam, 0.0).value
+    if at_zero == 0:
         return 0.0
-    sign = math.copysign(1.0, excess)
-    return sign * _root(block, lam, 0.0, sign, -sign, abs(excess) if excess < math.inf else 1.0)
+    sign = math.copysign(1.0, at_zero)
+    bound = abs(at_zero) if at_zero < math.inf else 1.0
+    return sign * _root_along_ray(block, lam, 0.0, sign, -sign, bound)
 
 
 def _upper_root(block: Block, lam: float) -> float:
-    """By Newton's method from above, which cannot step over both of two roots."""
+    """Use Newton's method from above, which cannot step over both of two roots."""
 
     def delta(omega: float) -> float:
-        return min(characteristic(block, lam, omega)[0], 1e300)
+        return min(characteristic(block, lam, omega).value, 1e300)
 
-    sizes = block._replace(numbers=np.abs(block.numbers))
-    omega = scale = 2 * float(matrix(sizes, lam, 0.0)[:, :, 0].sum(axis=1).max())
-    if not 0 < scale < math.inf:
-        return scale
-    for _ in range(200):
-        value, _, slope, _, _, _ = characteristic(block, lam, omega)
-        step = value / slope if slope < 0 else 0.0
-        if not step > _ROUNDING * max(abs(omega), 1e-3 * scale):
-            break
-        if delta(omega - step) > 0:
-            return float(brentq(delta, omega - step, omega, xtol=1e-300, rtol=1e-15))
-        omega -= step
-    return omega
-
-
-def root_at_speed(block: Block, c: float, start: float, sign: float) -> float:
-    """The λ past which sign·Δ(λ, λc) turns positive, looked for from `start`; perhaps 0 or ∞."""
-    return _root(block, 0.0, 1.0, c, sign, start)
+    # No eigenvalue exceeds the largest row sum with every loss counted as a gain.
+    all_gains = block.numbers.copy()
+    all_gains["factor"] = np.abs(all_gains["factor"])
+    start = 2 * float(matrix(block._replace(numbers=all_gains), lam, 0.0).sum(axis=1).max())
+    if not 0 < start < math.inf:
+        return start
+    low, high = _descend(block, lam, start)
+    return high if low == high else float(brentq(delta, low, high, xtol=1e-300, rtol=_CLOSED))
 
 
 @compiled
-def _root(block: Block, lam: float, by_l: float, by_w: float, sign: float, start: float) -> float:
-    """The s > 0 past which sign·Δ(lam + s·by_l, s·by_w) is positive: Newton's method, bracketed."""
-    low, high, s, last_step = 0.0, math.inf, start, math.inf
-    while 1e-100 * start < s < 1e100 * start:
-        value, g_l, g_w, _, _, _ = characteristic(block, lam + s * by_l, s * by_w)
-        low, high = (s, high) if sign * value < 0 else (low, s)
-        slope = g_l * by_l + g_w * by_w
-        step = -value / slope if 0 < sign * slope < math.inf else math.nan
-        if abs(step) <= 1e-14 * s:
+def _descend(block: Block, lam: float, start: float) -> tuple[float, float]:
+    """Return the step of Newton's method that passes the root, or else the root itself twice."""
+    omega = start
+    for _ in range(_MOST_STEPS_FROM_ABOVE):
+        delta = characteristic(block, lam, omega)
+        step = delta.value / delta.by_omega if delta.by_omega < 0 else 0.0
+        if not step > _ROUNDING * max(abs(omega), _NEAR_ZERO * start):
+            break
+        if characteristic(block, lam, omega - step).value > 0:
+            return omega - step, omega
+        omega -= step
+    return omega, omega
+
+
+def root_at_speed(block: Block, c: float, start: float, sign: float) -> float:
+    """Return the λ past which sign·Δ(λ, λc) is positive, sought from `start`. It may be 0 or ∞."""
+    return _root_along_ray(block, 0.0, 1.0, c, sign, start)
+
+
+@compiled
+def _root_along_ray(
+    block: Block, lam: float, lam_by_s: float, omega_by_s: float, sign: float, start: float
+) -> float:
+    """Return the s > 0 past which sign·Δ(lam + s·lam_by_s, s·omega_by_s) is positive.
+
+    Newton's step is taken if it stays in the bracket and is under half the last one. Otherwise the
+    bracket is bisected in ln s.
+    """
+    low, high = 0.0, math.inf
+    s = start
+    last_step = math.inf
+    while start / _FARTHEST < s < start * _FARTHEST:
+        delta = characteristic(block, lam + s * lam_by_s, s * omega_by_s)
+        if sign * delta.value < 0:
+            low = s
+        else:
+            high = s
+        slope = delta.by_lam * lam_by_s + delta.by_omega * omega_by_s
+        step = -delta.value / slope if 0 < sign * slope < math.inf else math.nan
+        if abs(step) <= _ROUNDING * s:
             return s + step
-        if high - low <= 1e-15 * s:
+        if high - low <= _CLOSED * s:
             return high
         if not (abs(step) < last_step / 2 and low < s + step < high):
-            step = (16 * low if high == math.inf else math.sqrt(low * high) if low else s / 16) - s
-        s, last_step = s + step, abs(step)
+            if high == math.inf:
+                step = _ROOT_LEAP * low - s
+            elif low == 0:
+                step = s / _ROOT_LEAP - s
+            else:
+                step = math.sqrt(low * high) - s
+        s += step
+        last_step = abs(step)
     return math.inf if s > start else 0.0
 
 
-def tangencies(block: Block, numbers: Array, turnover: Array, thin_tailed: bool) -> Array:
-    """For each set of `numbers`: the sign of the growth rate, λ* and ω*. λ* is 0 if nothing moves.
+def tangencies(block: Block, numbers: Records, turnover: Array, thin_tailed: bool) -> Tangencies:
+    """Find the tangency at each point of a curve, whose `numbers` are at [point, term].
 
-    Growth within rounding of the gains and losses, their `turnover`, counts as none.
+    Growth within rounding of the gains and losses, their `turnover`, counts as none. With a fat
+    tail there is no tangency, and only the signs are found.
     """
-    table, noise, at = np.full((len(numbers), 3), np.nan), _ROUNDING * turnover, 0
-    while (at := _follow(block, numbers, noise, thin_tailed, table, at)) < len(table):
-        table[at, DECAY:] = _searched(block._replace(numbers=numbers[at]))
-        at += 1
-    return table
+    count = len(numbers)
+    found = Tangencies(*np.full((3, count), np.nan))
+    noise = _ROUNDING * turnover
+    point = 0
+    while (point := _follow_curve(block, numbers, noise, thin_tailed, *found, point)) < count:
+        found.decay[point], found.rate[point] = _bisected(block._replace(numbers=numbers[point]))
+        point += 1
+    return found
 
 
-def _searched(block: Block) -> tuple[float, float]:
-    """Bisect on the sign of dc/dλ until Newton's method takes over."""
-    omega, low, high = growth_rate(block, 0.0), 0.0, math.inf
-    _, _, g_w, g_ll, _, _ = characteristic(block, 0.0, omega)
-    if g_ll == 0:
+def _bisected(block: Block) -> tuple[float, float]:
+    """Return λ* and ω*, bisecting on the sign of dc/dλ until Newton's method takes over."""
+    omega = growth_rate(block, 0.0)
+    delta = characteristic(block, 0.0, omega)
+    if delta.by_lam_lam == 0:
         return 0.0, omega
-    lam = float(np.sqrt(np.float64(-2 * omega * g_w) / g_ll))
-    slowest, noise = (math.nan, math.nan), np.full(1, _ROUNDING * omega * block.has_exit)
-    for _ in range(300 if 0 < lam < math.inf else 0):
+    # Start from the λ* of diffusion, for which ω(λ) is a parabola.
+    lam = float(np.sqrt(np.float64(-2 * omega * delta.by_omega) / delta.by_lam_lam))
+    if not 0 < lam < math.inf:
+        return math.nan, math.nan
+    if block.has_exit and _sign_of_growth(block, _ROUNDING * omega) <= 0:
+        # The two roots are too close to tell apart, and for so slight a growth the parabola holds.
+        return lam, growth_rate(block, lam)
+
+    low, high = 0.0, math.inf
+    least_speed = math.nan
+    for _ in range(_MOST_BISECTIONS):
         omega = growth_rate(block, lam)
-        guess = np.array([[1.0, lam, omega]])
-        if _follow(block, block.numbers[None], noise, True, guess, 0):
-            return guess[0, DECAY], guess[0, RATE]
-        slowest = slowest if slowest[1] / slowest[0] < omega / lam else (lam, omega)
-        _, g_l, g_w, _, _, _ = characteristic(block, lam, omega)
-        low, high = (lam, high) if lam * g_l + omega * g_w < 0 else (low, lam)
-        if high - low < 1e-15 * low:
+        has_converged, best_lam, best_omega = _newton(block, lam, omega)
+        if has_converged:
+            return best_lam, best_omega
+        if not least_speed < omega / lam:
+            least_speed = omega / lam
+
+        delta = characteristic(block, lam, omega)
+        if lam * delta.by_lam + omega * delta.by_omega < 0:  # c still falls with λ
+            low = lam
+        else:
+            high = lam
+        if high - low < _CLOSED * low:
             # At a corner or a pole Newton's method never settles. It must still be the least seen.
             omega = growth_rate(block, low)
-            return (
-                (low, omega)
-                if omega / low < 1.000001 * slowest[1] / slowest[0]
-                else (math.nan,) * 2
-            )
-        lam = 4 * low if high == math.inf else math.sqrt(low * high) if low else high / 4
+            if omega / low < _SAME_SPEED * least_speed:
+                return low, omega
+            break
+        if high == math.inf:
+            lam = _DECAY_LEAP * low
+        elif low == 0:
+            lam = high / _DECAY_LEAP
+        else:
+            lam = math.sqrt(low * high)
     return math.nan, math.nan
 
 
 @compiled
-def _follow(
-    block: Block, numbers: Array, noise: Array, thin_tailed: bool, table: Array, first: int
+def _follow_curve(
+    block: Block,
+    numbers: Records,
+    noise: Array,
+    thin_tailed: bool,
+    signs: Array,
+    decays: Array,
+    rates: Array,
+    first: int,
 ) -> int:
-    """Fill the table from row `first`, until Newton's method fails; and return that row.
+    """Fill in the points from `first` on, and return the one at which Newton's method fails.
 
-    Each row starts from its own guess, if it has one, or else from the rows before it.
+    That is the number of points if it never does.
     """
-    for i in range(first, len(table)):
-        point = Block(block.size, block.shapes, numbers[i], block.transforms, block.has_exit)
-        least_rate = noise[i] * (_JUST_ABOVE_ZERO / _ROUNDING) if block.has_exit else 0.0
-        excess = characteristic(point, 0.0, least_rate)[0]
-        table[i, SIGN] = 1.0 if excess > noise[i] else -1.0 if excess < -noise[i] else 0.0
-        if table[i, SIGN] <= 0 or not thin_tailed:
+    for i in range(first, len(signs)):
+        point = Block(block.size, block.forms, numbers[i], block.transforms, block.has_exit)
+        signs[i] = _sign_of_growth(point, noise[i])
+        if signs[i] <= 0 or not thin_tailed:
             continue
-        lam, omega, settled = table[i, DECAY], table[i, RATE], False
-        if i >= 3 and table[i - 3, DECAY] * table[i - 2, DECAY] * table[i - 1, DECAY] > 0:
-            by_l = table[i - 1, DECAY] / table[i - 2, DECAY]
-            by_w = table[i - 1, RATE] / table[i - 2, RATE]
-            lam, omega = table[i - 3, DECAY] * by_l**3, table[i - 3, RATE] * by_w**3
-        elif i:
-            lam, omega = table[i - 1, DECAY], table[i - 1, RATE]
-        for _ in range(8 if lam > 0 else 0):
-            g, g_l, g_w, g_ll, g_lw, g_ww = characteristic(point, lam, omega)
-            h = lam * g_l + omega * g_w
-            h_l = g_l + lam * g_ll + omega * g_lw
-            h_w = g_w + lam * g_lw + omega * g_ww
-            determinant = g_l * h_w - g_w * h_l
-            lam_step = (g_w * h - h_w * g) / determinant
-            omega_step = (h_l * g - g_l * h) / determinant
-            if not (abs(lam_step) < 0.5 * lam and abs(omega_step) < 0.5 * omega):
-                break
-            # The next step would be about this one squared. Near a pole, λ's scale is g_l/g_ll.
-            settled = abs(lam_step) * g_ll < 1e-7 * g_l and abs(omega_step) < 1e-7 * omega
-            lam, omega = lam + lam_step, omega + omega_step
-            if settled:
-                break
-        if not settled:
+        if i == 0 or not decays[i - 1] > 0:
             return i
-        table[i, DECAY], table[i, RATE] = lam, omega
-    return len(table)
+
+        lam, omega = decays[i - 1], rates[i - 1]
+        if i >= 3 and decays[i - 3] * decays[i - 2] * decays[i - 1] > 0:
+            # Extrapolate the logs along the parabola through the last three points.
+            lam = decays[i - 3] * (decays[i - 1] / decays[i - 2]) ** 3
+            omega = rates[i - 3] * (rates[i - 1] / rates[i - 2]) ** 3
+        has_converged, lam, omega = _newton(point, lam, omega)
+        if not has_converged:
+            return i
+        decays[i] = lam
+        rates[i] = omega
+    return len(signs)
+
+
+@compiled
+def _sign_of_growth(block: Block, noise: float) -> float:
+    """Return the sign of the growth rate at λ = 0, which is 0 if Δ is within the `noise`."""
+    least_rate = noise * (_JUST_ABOVE_ZERO / _ROUNDING) if block.has_exit else 0.0
+    delta = characteristic(block, 0.0, least_rate).value
+    if delta > noise:
+        return 1.0
+    return -1.0 if delta < -noise else 0.0
+
+
+@compiled
+def _newton(block: Block, lam: float, omega: float) -> tuple[bool, float, float]:
+    """Solve Δ = 0 and T = λΔ_λ + ωΔ_ω = 0 from a guess. Returns whether it did, then λ and ω."""
+    for _ in range(_MOST_NEWTON_STEPS):
+        delta = characteristic(block, lam, omega)
+        tangent = lam * delta.by_lam + omega * delta.by_omega
+        tangent_by_lam = delta.by_lam + lam * delta.by_lam_lam + omega * delta.by_lam_omega
+        tangent_by_omega = delta.by_omega + lam * delta.by_lam_omega + omega * delta.by_omega_omega
+        determinant = delta.by_lam * tangent_by_omega - delta.by_omega * tangent_by_lam
+        lam_step = (delta.by_omega * tangent - tangent_by_omega * delta.value) / determinant
+        omega_step = (tangent_by_lam * delta.value - delta.by_lam * tangent) / determinant
+        if not (abs(lam_step) < _LONGEST_STEP * lam and abs(omega_step) < _LONGEST_STEP * omega):
+            break
+        # λ's scale is Δ_λ/Δ_λλ, which near a pole is far less than λ itself.
+        has_converged = (
+            abs(lam_step) * delta.by_lam_lam < _LAST_STEP * delta.by_lam
+            and abs(omega_step) < _LAST_STEP * omega
+        )
+        lam += lam_step
+        omega += omega_step
+        if has_converged:
+            return True, lam, omega
+    return False, lam, omega

@@ -19,7 +19,7 @@ from solvers.numerics import interpreter, stencil
 from solvers.numerics.band import Band, Rows
 from solvers.numerics.stencil import Stencil, packed
 from solvers.profile import guesses
-from solvers.profile.equations import Equations, TimeStep
+from solvers.profile.equations import TimeStep, WaveEquations
 from solvers.profile.jacobian import jacobian
 from solvers.profile.problem import Problem
 from solvers.results import Front
@@ -80,7 +80,7 @@ def test_the_profiles_jacobian_matches_differences(case, in_time):
         Problem(system, Front.PULLED, 2 * edge_of(system).speed), bold=False
     )
     step = TimeStep(wave.y, 0.3, 0.0, wave.problem.c) if in_time else None
-    equations, unknowns = Equations(wave, step), np.arange(3)
+    equations, unknowns = WaveEquations(wave, step), np.arange(3)
     direction = RANDOM.normal(size=wave.y.shape) * np.where(
         wave.problem.coding.logged[:, None], 1, wave.y
     )
