@@ -128,9 +128,8 @@ def _ranked(sign: Array, speed: Array) -> Indices:
     """Where something grows but no speed was found, the numbers were out of range."""
     rank = np.where(sign > 0, RANK[Reason.OUT_OF_RANGE], RANK[Status.NO_OUTBREAK])
     rank[speed > 0] = RANK[Status.OK]
-    if rank.max() != RANK[Status.OK] or speed.max() == np.inf:
-        rank[speed == 0] = RANK[Status.NO_SPREAD]
-        rank[speed == np.inf] = RANK[Status.ACCELERATING]
+    rank[speed == 0] = RANK[Status.NO_SPREAD]
+    rank[speed == np.inf] = RANK[Status.ACCELERATING]
     return rank
 
 

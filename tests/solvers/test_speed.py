@@ -11,7 +11,7 @@ from solvers.fronts.speeds import MAX_CURVE_POINTS
 from solvers.kernels import DELAY, DISPERSAL
 from solvers.model.system import system_of
 from solvers.speed.edge import edge_of
-from tests.solvers.helpers import MODEL_NAMES, REFERENCE, infected_rate, scenario, with_r0
+from tests.solvers.helpers import MODEL_NAMES, REFERENCE, infected_rate, scenario, typed, with_r0
 
 
 def least(speed, high):
@@ -141,6 +141,14 @@ def test_linear_theory_is_silent_on_sigmoidal_incidence():
     assert (speed.r0, speed.front) == (0, "bistable")
     assert math.isnan(speed.linear_speed)
     assert "silent" in solvers.speed_curve(case, "beta", [0.1, 0.2]).message
+
+
+def test_a_curve_may_start_where_infection_reaches_no_distance():
+    case = typed("S' = -3*S*nearby(I, w);I' = 3*S*nearby(I, w) - I;ahead: S = 1;w = 1 in [0, 3]")
+    curve = solvers.speed_curve(case, "w", [0, 1])
+    least = minimize_scalar(lambda lam: (3 * math.exp(lam**2 / 2) - 1) / lam, bounds=(0.1, 3))
+    assert (curve.status, curve.reason) == ("ok", None)
+    assert curve.c_star == approx([0, least.fun])
 
 
 def test_too_long_a_curve_is_over_budget():
