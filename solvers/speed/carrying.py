@@ -131,7 +131,8 @@ class _Tails:
         # One pass for each link of the longest possible chain of feeds.
         for _ in self._blocks:
             # If u falls away with a decay λ, then a feed uᵖ does so with p·λ.
-            offered = np.nan_to_num(self._powers * np.minimum(own, imposed), nan=math.inf)
+            offered = self._powers * np.minimum(own, imposed)
+            offered[np.isnan(offered)] = math.inf  # ∞·0, where there is no feed
             imposed = np.minimum(self._jump_limits, offered.min(axis=1))
         return imposed, np.where(imposed < self._jump_limits, offered.argmin(axis=1), _OWN_JUMPS)
 

@@ -10,6 +10,7 @@ import solvers
 from solvers.fronts.speeds import MAX_CURVE_POINTS
 from solvers.kernels import DELAY, DISPERSAL
 from solvers.model.system import system_of
+from solvers.speed.carrying import carried_front
 from solvers.speed.edge import edge_of
 from tests.solvers.helpers import MODEL_NAMES, REFERENCE, infected_rate, scenario, typed, with_r0
 
@@ -149,6 +150,15 @@ def test_a_curve_may_start_where_infection_reaches_no_distance():
     least = minimize_scalar(lambda lam: (3 * math.exp(lam**2 / 2) - 1) / lam, bounds=(0.1, 3))
     assert (curve.status, curve.reason) == ("ok", None)
     assert curve.c_star == approx([0, least.fun])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_carrier_that_nothing_feeds_raises_no_warning():
+    case = typed("u' = u_xx + u*(1 - u) + 0.1*v;v' = 9*v_xx + 0.1*v*(1 - v)")
+    # The two relations, ω = λ² + 1 and ω = 9λ² + 0.1, cross at this λ.
+    lam = math.sqrt(0.9 / 8)
+    carried = carried_front(edge_of(system_of(case)))
+    assert (carried.speed, carried.decay, carried.carrier) == approx((lam + 1 / lam, lam, 1))
 
 
 def test_too_long_a_curve_is_over_budget():
