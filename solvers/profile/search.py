@@ -5,7 +5,7 @@
 2. `finished` lengthens the window until the wake settles. It then solves again on finer meshes and
    wider windows, and the change from one to the next is the wave's error.
 
-Only that comparison vouches for a wave. The numbers that steer the search up to it decide how soon
+That comparison is what vouches for a wave. The numbers that steer the search only decide how soon
 a wave is found, or whether.
 """
 
