@@ -16,7 +16,8 @@ from solvers.numerics.arrays import Array, Mask
 from solvers.parameter import SMALLEST, ScenarioError
 from solvers.results import Front, Reason, Speed, SpeedCurve, Status
 from solvers.speed.determinacy import is_linearly_determined
-from solvers.speed.edge import RANK, VERDICTS, Findings, edge_of, findings
+from solvers.speed.edge import edge_of
+from solvers.speed.findings import RANK, VERDICTS, Findings, findings
 from solvers.speed.terms import Terms
 
 # The longest curves. A point costs far more where the kernel's quadrature is built anew for each.

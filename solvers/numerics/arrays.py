@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+# An array whose entries have named fields.
+Records = NDArray[np.void]
 # A float, or an array of them.
 Number = Any
 

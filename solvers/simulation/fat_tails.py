@@ -14,7 +14,7 @@ import numpy as np
 from solvers.numerics.arrays import Array
 from solvers.simulation.forecast import Forecast
 from solvers.simulation.scales import CELL, STEP
-from solvers.speed import characteristic as table
+from solvers.speed.characteristic import JUMPING
 
 # Long jumps also come back from beyond the picture, so the line that is computed is longer.
 COMPUTED_OVER_SHOWN = 1.7
@@ -82,10 +82,10 @@ def _end_of_the_line(forecast: Forecast, growth: float, reach: float) -> tuple[f
 def _foldings_until_first_jump(forecast: Forecast, growth: float, reach: float) -> float:
     """Where jumps are rare against growth, their seed is smaller, and takes that much longer."""
     block = forecast.edge.linear.block
-    moves_by_jumps = block.shapes[:, table.MOVEMENT] == table.JUMPING
-    goes_through_kernel = block.shapes[:, table.KERNELS] > 0
-    jump_rate = block.numbers[moves_by_jumps | goes_through_kernel, table.FACTOR].max()
+    moves_by_jumps = block.forms["movement"] == JUMPING
+    goes_through_kernel = block.forms["kernels"] > 0
+    jump_rate = block.numbers["factor"][moves_by_jumps | goes_through_kernel].max()
     # ∂Δ/∂ω is −1 without a delay. A delay makes it larger, and the seed smaller.
-    _, _, delta_by_omega, *_ = forecast.linear.slopes(0.0, growth)
+    delta_by_omega = forecast.linear.slopes(0.0, growth).by_omega
     seed = jump_rate * reach / forecast.system.width * delta_by_omega**-2 / growth
     return max(-math.log(seed), 0.0)

@@ -15,7 +15,7 @@ import numpy as np
 
 from solvers.numerics.arrays import Array
 from solvers.profile import guesses
-from solvers.profile.equations import Equations, TimeStep
+from solvers.profile.equations import TimeStep, WaveEquations
 from solvers.profile.mesh import EDGE, mesh, wanted_spacing
 from solvers.profile.newton import MAX_POINTS, Budget, iterate
 from solvers.profile.problem import Problem
@@ -124,11 +124,11 @@ def _last_frame_as_wave(problem: Problem, run: Run) -> tuple[Wave, float]:
 
 def _step_equations(
     problem: Problem, old: Wave, dt: float, far_height: float, speed: float
-) -> Equations:
+) -> WaveEquations:
     """The equations of one backward Euler step, in a frame that moves at about `speed`."""
     moving = copy.copy(problem)
     moving.c = speed
-    return Equations(Wave(old.xi, old.y, moving), TimeStep(old.y, 1 / dt, far_height, speed))
+    return WaveEquations(Wave(old.xi, old.y, moving), TimeStep(old.y, 1 / dt, far_height, speed))
 
 
 def _final_speed(times: Array, speeds: Array) -> Measured | None:

@@ -14,9 +14,8 @@ from solvers.kernels import DISPERSAL
 from solvers.local.outbreak import Outbreak
 from solvers.model.system import System
 from solvers.model.translation import Over
-from solvers.numerics.arrays import Array, Indices
-from solvers.speed import characteristic as table
-from solvers.speed.characteristic import Block
+from solvers.numerics.arrays import Array, Records
+from solvers.speed.characteristic import DIFFUSING, FORM, JUMPING, STILL, Block
 from solvers.speed.linearisation import Linearisation
 from solvers.speed.transforms import transforms
 
@@ -126,66 +125,64 @@ def stand_in(outbreak: Outbreak, grows: bool) -> Linearisation:
     system, edge = outbreak.system, outbreak.edge
     if grows:
         size = len(edge.leaders)
-        shapes, numbers = edge.linear.block.shapes.copy(), edge.linear.block.numbers.copy()
+        forms, numbers = edge.linear.block.forms.copy(), edge.linear.block.numbers.copy()
     else:
         size = 1
-        shapes, numbers = _one_growing_equation(outbreak)
+        forms, numbers = _one_growing_equation(outbreak)
     kernels = edge.terms.transforms
     if system.dispersal.fat_tailed:
-        _replace_jumps_by_diffusion(system, shapes, numbers)
+        _replace_jumps_by_diffusion(system, forms, numbers)
         kernels = transforms(DISPERSAL["diffusion"], 1.0, system.delay, system.delay_shape)
-    _ensure_movement(system, shapes, numbers)
-    return Linearisation(Block(size, shapes, numbers, kernels))
+    _ensure_movement(system, forms, numbers)
+    return Linearisation(Block(size, forms, numbers, kernels))
 
 
-def _replace_jumps_by_diffusion(system: System, shapes: Indices, numbers: Array) -> None:
+def _replace_jumps_by_diffusion(system: System, forms: Records, numbers: Records) -> None:
     """Jumps become diffusion, and averages over the kernel Gaussians, of the same variance."""
     half_variance = system.dispersal.variance(system.width) / 2
-    jumping = shapes[:, table.MOVEMENT] == table.JUMPING
-    numbers[jumping, table.FACTOR] *= half_variance
-    shapes[jumping, table.MOVEMENT] = table.DIFFUSING
-    numbers[:, table.SPREAD] += shapes[:, table.KERNELS] * half_variance
-    shapes[:, table.KERNELS] = 0
+    jumping = forms["movement"] == JUMPING
+    numbers["factor"][jumping] *= half_variance
+    forms["movement"][jumping] = DIFFUSING
+    numbers["spread"] += forms["kernels"] * half_variance
+    forms["kernels"] = 0
 
 
-def _ensure_movement(system: System, shapes: Indices, numbers: Array) -> None:
+def _ensure_movement(system: System, forms: Records, numbers: Records) -> None:
     """If no term moves anything, give one the model's fastest rate of movement, or of any kind."""
-    moves = shapes[:, table.MOVEMENT] != table.STILL
-    reaches_afar = numbers[:, table.SPREAD] + shapes[:, table.KERNELS] > 0
-    if numbers[moves | reaches_afar, table.FACTOR].any():
+    moves = forms["movement"] != STILL
+    reaches_afar = numbers["spread"] + forms["kernels"] > 0
+    if numbers["factor"][moves | reaches_afar].any():
         return
     # The terms for dispersal come first, and those for plain diffusion last.
     term = np.flatnonzero(moves)[-1 if system.dispersal.fat_tailed else 0]
     fastest_movement = (system.dispersal_rates + system.diffusivities).max()
-    numbers[term, table.FACTOR] = fastest_movement or np.abs(numbers[:, table.FACTOR]).max()
+    numbers["factor"][term] = fastest_movement or np.abs(numbers["factor"]).max()
 
 
-def _one_growing_equation(outbreak: Outbreak) -> tuple[Indices, Array]:
+def _one_growing_equation(outbreak: Outbreak) -> tuple[Records, Records]:
     """The tables of u′ = gain·(u through all the model's averages) − loss·u + movement."""
     system, terms = outbreak.system, outbreak.edge.terms
-    shapes = np.zeros((len(_TERMS), terms.shapes.table.shape[1]), dtype=np.int64)
-    shapes[_DISPERSAL, table.MOVEMENT] = (
-        table.DIFFUSING if system.dispersal.diffuses else table.JUMPING
-    )
-    shapes[_DIFFUSION, table.MOVEMENT] = table.DIFFUSING
+    forms = np.zeros(len(_TERMS), dtype=FORM)
+    forms["movement"][_DISPERSAL] = DIFFUSING if system.dispersal.diffuses else JUMPING
+    forms["movement"][_DIFFUSION] = DIFFUSING
     # The model's last term has no average, so it brings only the kernel's width and τ.
     numbers = terms.numbers[0, -1:].repeat(len(_TERMS), axis=0)
 
     gain, loss = _gain_and_loss_per_head(outbreak)
-    numbers[_LOSS, table.FACTOR] = -loss
-    numbers[_GAIN, table.FACTOR] = gain
-    numbers[[_DISPERSAL, _DIFFUSION], table.FACTOR] = _fastest_movements(outbreak)
+    numbers["factor"][_LOSS] = -loss
+    numbers["factor"][_GAIN] = gain
+    numbers["factor"][[_DISPERSAL, _DIFFUSION]] = _fastest_movements(outbreak)
 
     largest = dict.fromkeys(Over, 0.0)
     for average, size in zip(system.averages, system.sizes, strict=True):
         largest[average.over] = max(largest[average.over], size)
     # Outside the theory a delay may act on a loss, and then says nothing about the gain.
     if outbreak.edge.reason is None:
-        shapes[_GAIN, table.DELAYS] = largest[Over.DELAY] > 0
-        numbers[_GAIN, table.LAG] = largest[Over.LAG]
-    shapes[_GAIN, table.KERNELS] = largest[Over.KERNEL]
-    numbers[_GAIN, table.SPREAD] = largest[Over.GAUSSIAN] ** 2 / 2
-    return shapes, numbers
+        forms["delays"][_GAIN] = largest[Over.DELAY] > 0
+        numbers["lag"][_GAIN] = largest[Over.LAG]
+    forms["kernels"][_GAIN] = largest[Over.KERNEL]
+    numbers["spread"][_GAIN] = largest[Over.GAUSSIAN] ** 2 / 2
+    return forms, numbers
 
 
 def _gain_and_loss_per_head(outbreak: Outbreak) -> tuple[float, float]:
@@ -212,5 +209,5 @@ def _highest_level(outbreak: Outbreak) -> float:
 def _fastest_movements(outbreak: Outbreak) -> Array:
     """The greatest rate of dispersal, and that of diffusion, among the seeded compartments."""
     # The table ends with each compartment's dispersal, and then each one's diffusion.
-    factors = outbreak.edge.terms.numbers[0, -2 * outbreak.system.count :, table.FACTOR]
+    factors = outbreak.edge.terms.numbers["factor"][0, -2 * outbreak.system.count :]
     return np.where(outbreak.seeds > 0, factors.reshape(2, -1), 0).max(axis=1)

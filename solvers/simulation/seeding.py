@@ -16,7 +16,6 @@ from solvers.simulation import starts
 from solvers.simulation.forecast import Forecast, Outlook
 from solvers.simulation.scales import CLEARANCE
 from solvers.simulation.starts import Start
-from solvers.speed import characteristic as table
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.linearisation import Linearisation
 
@@ -128,9 +127,9 @@ def _heights(forecast: Forecast, decay: float, rate: float) -> Array:
 def _fill_drained_stages(forecast: Forecast, proportions: Array, decay: float, rate: float) -> None:
     """A stage that the seeds drain, as by a delayed exit, would go negative if it started empty."""
     terms = forecast.edge.terms
-    targets = terms.shapes.table[:, table.ROW]
-    causes = terms.shapes.table[:, table.COLUMN]
-    is_loss_to_seeds = (terms.numbers[0, :, table.FACTOR] < 0) & (proportions[causes] > 0)
+    targets = terms.structure.rows
+    causes = terms.structure.columns
+    is_loss_to_seeds = (terms.numbers["factor"][0] < 0) & (proportions[causes] > 0)
     has_empty_target = forecast.system.invaders[targets] & (proportions[targets] == 0)
     drains = is_loss_to_seeds & has_empty_target
     if not drains.any():
