@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from solvers.landscape.shapes import Picture, Point, Polygon, Rectangle, Shape, Stroke
+from solvers.landscape.wording import figure
 from solvers.model.names import canonical
 from solvers.parameter import Parameter, ScenarioError, quoted
 
@@ -25,6 +26,7 @@ FACTOR = Parameter(
     "factor", "", "what multiplies a parameter", 1, 1, 1, zero_allowed=True, most=1e6
 )
 PLACE = Parameter("place", "", "a coordinate", 1, 1, 1, zero_allowed=True, signed=True, least=0)
+VALUE = Parameter("value", "", "a parameter's value", 1, 1, 1, zero_allowed=True, signed=True)
 SIZE = Parameter("size", "", "a share of the population", 0.01, 1, 1, most=100)
 
 SHAPE_FIELDS = {
@@ -37,15 +39,22 @@ SHAPE_FIELDS = {
 
 # Parameters, each with the factor that multiplies it.
 Scale = tuple[tuple[str, float], ...]
+# Parameters, each with the value that it has on some land.
+Changes = tuple[tuple[str, float], ...]
 
 
 @dataclass(frozen=True)
 class Patch:
-    """Land on which parameters are multiplied by `scale`, or else a wall."""
+    """A wall, or land on which parameters are given `values` and multiplied by `scale`.
+
+    Its `name` has no effect on a run.
+    """
 
     shape: Shape
     scale: Scale
     wall: bool
+    values: Changes = ()
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -88,7 +97,7 @@ class Landscape:
         ----------
         data : mapping
             "width" and "height", and perhaps lists of "patches" and "outbreaks". A patch has a
-            shape, and is a wall or scales parameters. docs/map.md has the format.
+            shape, and is a wall, or scales or sets parameters. docs/map.md has the format.
 
         Returns
         -------
@@ -137,16 +146,33 @@ class Landscape:
         }
 
 
-def checked_scale(data: object, field: str) -> Scale:
-    """Read a mapping from parameters to factors, or raise a ScenarioError that names `field`."""
+def read_effect(scale: object, values: object, prefix: str = "") -> tuple[Scale, Changes]:
+    """Read what some land does to the parameters: their factors, their values, or both.
+
+    A ScenarioError names the field, after `prefix`.
+    """
+    given: Changes = ()
+    if not _is_left_out(values):
+        wanted = 'their values, as in {"v": 0.5}'
+        given = _by_parameter(values, f"{prefix}values", VALUE, wanted)
+    if given and _is_left_out(scale):
+        return (), given
+    wanted = 'their factors, as in {"beta": 0.2}'
+    return _by_parameter(scale, f"{prefix}scale", FACTOR, wanted), given
+
+
+def _is_left_out(data: object) -> bool:
+    return data is None or (isinstance(data, Mapping) and not data)
+
+
+def _by_parameter(data: object, field: str, kind: Parameter, wanted: str) -> Changes:
     if not isinstance(data, Mapping) or not 0 < len(data) <= _MAX_PARAMETERS:
-        raise ScenarioError(field, 'must give parameters their factors, as in {"beta": 0.2}.')
+        raise ScenarioError(field, f"must give parameters {wanted}.")
     for name in data:
         if not isinstance(name, str) or not 0 < len(name) <= _LONGEST_NAME:
             raise ScenarioError(field, f"{quoted(name)} is not the name of a parameter.")
     return tuple(
-        (canonical(name), FACTOR.checked(factor, f"{field}.{name}"))
-        for name, factor in data.items()
+        (canonical(name), kind.checked(number, f"{field}.{name}")) for name, number in data.items()
     )
 
 
@@ -169,14 +195,24 @@ def _patch(data: object, field: str) -> Patch:
         known = ", ".join(SHAPE_FIELDS)
         raise ScenarioError(f"{field}.shape", f"must be one of {known}, not {quoted(kind)}.")
     needed = [name for name in SHAPE_FIELDS[kind] if name != "columns"]
-    given = _group(data, field, needed, ("shape", "scale", "wall", *SHAPE_FIELDS[kind]))
+    given = _group(
+        data, field, needed, ("shape", "scale", "values", "wall", "name", *SHAPE_FIELDS[kind])
+    )
     wall = given.get("wall", False)
     if not isinstance(wall, bool):
         raise ScenarioError(f"{field}.wall", f"must be true or false, not {quoted(wall)}.")
-    if wall and given.get("scale"):
-        raise ScenarioError(f"{field}.scale", "cannot go with a wall, in which nothing lives.")
-    scale = () if wall else checked_scale(given.get("scale"), f"{field}.scale")
-    return Patch(_shape(kind, given, field), scale, wall)
+    name = given.get("name", "")
+    if not isinstance(name, str) or len(name) > _LONGEST_NAME:
+        problem = f"must be text of at most {_LONGEST_NAME} characters, not {quoted(name)}."
+        raise ScenarioError(f"{field}.name", problem)
+    if not wall:
+        scale, values = read_effect(given.get("scale"), given.get("values"), f"{field}.")
+        return Patch(_shape(kind, given, field), scale, wall, values, name)
+    for effect in ("scale", "values"):
+        if given.get(effect):
+            problem = "cannot go with a wall, in which nothing lives."
+            raise ScenarioError(f"{field}.{effect}", problem)
+    return Patch(_shape(kind, given, field), (), wall, name=name)
 
 
 def _shape(kind: str, data: Mapping[str, Any], field: str) -> Shape:
@@ -196,7 +232,8 @@ def _shape(kind: str, data: Mapping[str, Any], field: str) -> Shape:
 def _range(data: object, field: str) -> Point:
     low, high = _point(data, field)
     if not low < high:
-        raise ScenarioError(field, f"must run from low to high, not from {low:g} to {high:g}.")
+        problem = f"must run from low to high, not from {figure(low)} to {figure(high)}."
+        raise ScenarioError(field, problem)
     return low, high
 
 
@@ -206,8 +243,13 @@ def _points(data: object, field: str, least: int) -> tuple[Point, ...]:
 
 
 def _patch_fields(patch: Patch) -> dict[str, Any]:
-    effect = {"wall": True} if patch.wall else {"scale": dict(patch.scale)}
-    return _shape_fields(patch.shape) | effect
+    fields = _shape_fields(patch.shape)
+    fields |= {"wall": True} if patch.wall else {"scale": dict(patch.scale)}
+    if patch.values:
+        fields["values"] = dict(patch.values)
+    if patch.name:
+        fields["name"] = patch.name
+    return fields
 
 
 def _shape_fields(shape: Shape) -> dict[str, Any]:
@@ -248,10 +290,11 @@ def _spot(data: object, field: str, width: float, height: float) -> Spot:
     given = _group(data, field, ("centre", "width"), ("size",))
     x, y = _point(given["centre"], f"{field}.centre")
     if not (0 <= x <= width and 0 <= y <= height):
-        problem = f"({x:g}, {y:g}) is off the map, which is {width:g} by {height:g}."
+        size = f"{figure(width)} by {figure(height)}"
+        problem = f"({figure(x)}, {figure(y)}) is off the map, which is {size}."
         raise ScenarioError(f"{field}.centre", problem)
-    size = SIZE.checked(given.get("size", SIZE.default), f"{field}.size")
-    return Spot((x, y), LENGTH.checked(given["width"], f"{field}.width"), size)
+    share = SIZE.checked(given.get("size", SIZE.default), f"{field}.size")
+    return Spot((x, y), LENGTH.checked(given["width"], f"{field}.width"), share)
 
 
 def _point(data: object, field: str) -> Point:

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.fronts.least import least_front
 from solvers.fronts.waves import solved_wave
-from solvers.landscape.land import Scale
+from solvers.landscape.land import Changes, Scale
 from solvers.local.outbreak import outbreak_of
 from solvers.memo import remembered
 from solvers.model.system import System
@@ -34,10 +34,12 @@ _RUNAWAY = 1e3
 _ASSUMED_COURSE = 10
 # A front that nearly stands is given this share of its edge's speed, so that its run has an end.
 _LEAST_SPEED = 0.2
+# Land on which a lowered parameter makes the reactions this many times faster counts as sparse.
+_SPARSE_RATE = 20
 
 
 class Place(NamedTuple):
-    """One kind of land, on which `scale` multiplies the parameters to give `system`.
+    """One kind of land, on which `changes` to the parameters give `system`.
 
     Its front's leading edge is e^{rate·t − decay·x}, and moves at `speed`. Where no front
     `spreads`, `decay` is how steeply infection fades. `steepness` is what a grid has to resolve,
@@ -46,7 +48,7 @@ class Place(NamedTuple):
     """
 
     system: System
-    scale: Scale
+    changes: Changes
     spreads: bool
     decay: float
     steepness: float
@@ -65,14 +67,14 @@ class ReactionRates(NamedTuple):
 
 
 @remembered()
-def place_of(base: System, scale: Scale = ()) -> Place:
-    """Find the scales of the land on which `scale` multiplies the parameters."""
-    system = scaled(base, scale)
-    if scale and not edge_of(system).growing and edge_of(base).growing:
-        return _fading_place(system, scale, place_of(base).decay)
+def place_of(base: System, changes: Changes = ()) -> Place:
+    """Find the scales of the land on which the parameters have these values."""
+    system = changed(base, changes)
+    if changes and not edge_of(system).growing and edge_of(base).growing:
+        return _fading_place(system, changes, place_of(base).decay)
 
     # Finding a pushed front takes a simulation, so only the unpainted land gets one.
-    least = None if scale else least_front(system)
+    least = None if changes else least_front(system)
     plan = Plan(system, least.request if least else Request())
     is_open = plan.outlook is Outlook.OPEN
     dies_out = least is not None and least.status is Status.NO_OUTBREAK
@@ -87,10 +89,10 @@ def place_of(base: System, scale: Scale = ()) -> Place:
     grows = plan.outbreak.grows
     return Place(
         system=system,
-        scale=scale,
+        changes=changes,
         spreads=spreads,
         decay=decay,
-        steepness=steepness if spreads or not scale else 0.0,
+        steepness=steepness if spreads or not changes else 0.0,
         rate=plan.rate,
         speed=max(abs(plan.speed), _LEAST_SPEED * plan.rate / plan.decay),
         dt=plan.dt,
@@ -99,12 +101,12 @@ def place_of(base: System, scale: Scale = ()) -> Place:
     )
 
 
-def _fading_place(system: System, scale: Scale, decay_outside: float) -> Place:
+def _fading_place(system: System, changes: Changes, decay_outside: float) -> Place:
     """Land on which infection that comes from outside only fades."""
     fade = fading_rate(system, decay_outside)
     return Place(
         system=system,
-        scale=scale,
+        changes=changes,
         spreads=False,
         decay=fade,
         steepness=_FADING_STEEPNESS * fade,
@@ -124,10 +126,22 @@ def _sampled_states(system: System, plan: Plan) -> Array:
     return np.column_stack([system.ahead, path[:, ::stride]])
 
 
+def changed(base: System, changes: Changes) -> System:
+    """Give the same system with these values for its parameters. Raises ScenarioError."""
+    return base.changed(dict(changes)) if changes else base
+
+
 def scaled(base: System, scale: Scale) -> System:
     """Give the same system with these parameters multiplied. Raises ScenarioError."""
-    changes = {name: base.numbers[name] * factor for name, factor in scale}
-    return base.changed(changes) if scale else base
+    return changed(base, changes_by(base, scale))
+
+
+def changes_by(base: System, scale: Scale, values: Changes = ()) -> Changes:
+    """Give the parameters of land on which `values` are set, and then `scale` multiplies."""
+    found = dict(values)
+    for name, factor in scale:
+        found[name] = found.get(name, base.numbers[name]) * factor
+    return tuple(found.items())
 
 
 def fading_rate(system: System, guess: float) -> float:
@@ -137,9 +151,21 @@ def fading_rate(system: System, guess: float) -> float:
 
 
 def reaction_rates(places: Sequence[Place], states: Array) -> ReactionRates:
-    """Find the fastest rates that any of these states would have in any of these places."""
+    """Find the fastest rates that any of these states would have in any of these places.
+
+    The first place is the unpainted land. Sparse land is left to sparse.py: where it divides by a
+    small capacity, the crowded states of other land would be very fast, but never occur.
+    """
+    usual = places[0].system
     rates = [_rates_in(place.system, states) for place in places]
-    return ReactionRates(max(each.fastest for each in rates), max(each.delayed for each in rates))
+    is_lowered = [
+        any(abs(value) < abs(usual.numbers[name]) for name, value in place.changes)
+        for place in places
+    ]
+    pairs = list(zip(rates, is_lowered, strict=True))
+    limit = _SPARSE_RATE * max(each.fastest for each, lowered in pairs if not lowered)
+    kept = [each for each in rates if each.fastest <= limit]
+    return ReactionRates(max(each.fastest for each in kept), max(each.delayed for each in kept))
 
 
 def _rates_in(system: System, states: Array) -> ReactionRates:
@@ -162,14 +188,14 @@ def _spectral_radius(matrices: Array) -> float:
 
 
 @remembered()
-def wave_peak(base: System, scale: Scale) -> float:
+def wave_peak(base: System, changes: Changes) -> float:
     """Find the peak of the compartment shown, or NaN.
 
     On painted land, and where there is no wave, the outbreak without space stands in.
     """
-    if not scale and (peak := solved_wave(base, 1.0)[0].peak) > 0:
+    if not changes and (peak := solved_wave(base, 1.0)[0].peak) > 0:
         return peak
-    outbreak = outbreak_of(place_of(base, scale).system)
+    outbreak = outbreak_of(place_of(base, changes).system)
     if outbreak.grows and not outbreak.is_unbounded:
         return float(outbreak.coding.decode(outbreak.path.y)[outbreak.shown].max())
     return math.nan

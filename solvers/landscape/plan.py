@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.landscape.grid import Grid
-from solvers.landscape.land import Landscape, Scale
-from solvers.landscape.places import place_of, reaction_rates
+from solvers.landscape.land import Changes, Landscape
+from solvers.landscape.places import changes_by, place_of, reaction_rates
 from solvers.landscape.scheme import Space, Timing, stages_for
+from solvers.landscape.sparse import ArrivalRates, is_uninhabitable
 from solvers.landscape.stencils import diffusion_error
 from solvers.landscape.steps import is_continuous, lags_for, on_sites, stage_cost, step_for
 from solvers.landscape.terrain import Terrain
@@ -89,9 +90,11 @@ class Limits(NamedTuple):
 class Design(NamedTuple):
     """A grid and a time step, with what they would cost.
 
-    `error` is the share by which they may change the speed of the steepest front.
+    `cell` is the size that was asked for. `error` is the share by which they may change the speed
+    of the steepest front.
     """
 
+    cell: float
     space: Space
     timing: Timing
     steps_per_frame: int
@@ -121,7 +124,7 @@ class MapPlan:
     def __init__(self, system: System, land: Landscape, duration: float | None) -> None:
         self.system = system
         self.land = land
-        self.places = [place_of(system, scale) for scale in _kinds_of_land(system, land)]
+        self.places = [place_of(system, changes) for changes in _kinds_of_land(system, land)]
         self.spreading = [place for place in self.places if place.spreads]
         self.main = (self.spreading or self.places)[0]
         self.steepest = max(self.places, key=lambda place: place.steepness)
@@ -146,8 +149,13 @@ class MapPlan:
             return best
         return self._coarser_design(wanted_cell, limits, frames)
 
-    def design(self, cell: float, frames: int, limits: Limits) -> Design | None:
-        """Design a run with cells of at most this size, or give None if they are too many."""
+    def design(
+        self, cell: float, frames: int, limits: Limits, arrivals: ArrivalRates | None = None
+    ) -> Design | None:
+        """Design a run with cells of at most this size, or give None if they are too many.
+
+        `arrivals` are further rates that it must follow, on sparse land.
+        """
         grid = self._grid(cell)
         if grid.cells > limits.cells:
             return None
@@ -156,7 +164,7 @@ class MapPlan:
 
         # The step shrinks and grows with the cell, so that a finer run is better in both.
         stretch = min(cell * self.steepest.steepness / CELL, LARGEST_CELL / CELL)
-        step = step_for(self.places, space, self._reaction_rates, stretch)
+        step = step_for(self.places, space, self._reaction_rates, stretch, arrivals)
         steps_per_frame = math.ceil(self.duration / frames / step.dt)
         steps = steps_per_frame * frames
         dt = self.duration / frames / steps_per_frame
@@ -168,6 +176,7 @@ class MapPlan:
             lags = lags_for(self.system, dt, front.rate, OVERTIME * self.duration)
         work_per_cell += _WATCH_COST + sum(map(_delay_cost, lags.values()))
         return Design(
+            cell=cell,
             space=space,
             timing=Timing(dt, stages, lags),
             steps_per_frame=steps_per_frame,
@@ -246,7 +255,7 @@ class MapPlan:
         return Grid.of_sites(land.width, land.height, cell if is_continuous(system) else 1.0)
 
     def _bytes_per_cell(self, lags: dict[int, Lags]) -> int:
-        varying = {name for patch in self.land.patches for name, _ in patch.scale}
+        varying = {name for patch in self.land.patches for name, _ in patch.scale + patch.values}
         fields = (
             _FIELDS_PER_COMPARTMENT * self.system.count
             + _FIELDS_PER_AVERAGE * len(self.system.averages)
@@ -272,15 +281,24 @@ def _delay_cost(weights: Lags) -> float:
     return _LAG_COST * np.count_nonzero(weights.direct) + len(weights.ratios)
 
 
-def _kinds_of_land(system: System, land: Landscape) -> list[Scale]:
+def _kinds_of_land(system: System, land: Landscape) -> list[Changes]:
     """The unpainted first, then the most extreme as a rough grid finds them, then each patch's."""
     patches = [patch for patch in land.patches if not patch.wall]
     rough = Grid.covering(land.width, land.height, max(land.width, land.height) / _CELLS_ALONG_MAP)
     found = Terrain(system, patches, rough).extremes()
-    found += [patch.scale for patch in patches if patch.shape.thickness < math.inf]
-    return list(dict.fromkeys([(), *map(_rounded, found)]))[:MAX_KINDS]
+    for patch in patches:
+        changes = changes_by(system, patch.scale, patch.values)
+        if patch.shape.thickness < math.inf and not is_uninhabitable(system, changes):
+            found.append(changes)
+    kinds = [_rounded(system, changes) for changes in found]
+    return list(dict.fromkeys([(), *kinds]))[:MAX_KINDS]
 
 
-def _rounded(scale: Scale) -> Scale:
-    """To three digits, so that land which is nearly the same counts as one kind."""
-    return tuple(sorted((name, float(f"{factor:.3g}")) for name, factor in scale if factor != 1))
+def _rounded(system: System, changes: Changes) -> Changes:
+    """With factors to three digits, so that land which is nearly the same counts as one kind."""
+    found = []
+    for name, value in sorted(changes):
+        if value != system.numbers[name]:
+            unit = system.numbers[name] or 1.0
+            found.append((name, unit * float(f"{value / unit:.3g}")))
+    return tuple(found)

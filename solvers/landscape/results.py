@@ -29,7 +29,7 @@ class MapSimulation(_Result):
     arrival : array
         Indexed (y, x): when the compartment shown first reaches `level`, or NaN if it never does.
     wall : array of bool
-        Indexed (y, x): where nothing lives.
+        Indexed (y, x): where nothing lives. That includes land on which the equations divide by 0.
     level : float
         1% of the peak of the wave on open land.
     error : float
@@ -82,6 +82,12 @@ class Barrier(_Result):
     refills : bool
         Whether those whom the strip thins out move back in. The width is then for a strip laid
         just ahead of the wave, and an older one holds less.
+    delay : float
+        How much later the wave comes, `delay_distance` beyond a strip of this `width`, than it
+        would with no strip. It has come when the compartment shown reaches 1% of its peak, as on
+        a map. It is infinite if what gets through dies out, and NaN if it was not found.
+    delay_distance : float
+        How far beyond the strip that is measured: ten e-foldings of the wave's leading edge.
 
     Examples
     --------
@@ -97,6 +103,8 @@ class Barrier(_Result):
     share: Array = field(default_factory=_nothing)
     peak: float = math.nan
     refills: bool = False
+    delay: float = math.nan
+    delay_distance: float = math.nan
 
     def _labelled(self) -> Labelled:
         return Labelled({"depth": self.depth}, {"share": self.share})

@@ -12,16 +12,18 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solvers.fronts.least import front_of
-from solvers.landscape import verdicts
+from solvers.landscape import crossings, verdicts
 from solvers.landscape.land import LENGTH, Landscape
 from solvers.landscape.places import wave_peak
 from solvers.landscape.plan import OVERTIME, Design, Limits, MapPlan, TooLarge
+from solvers.landscape.refit import refitted
 from solvers.landscape.results import MapSimulation
 from solvers.landscape.scheme import Scheme
 from solvers.landscape.seeding import first_cases
 from solvers.landscape.steps import on_sites
-from solvers.landscape.terrain import Terrain, check_names
+from solvers.landscape.terrain import Terrain, check_effect
 from solvers.landscape.verdicts import Refusal, Verdict
+from solvers.landscape.wording import Wording
 from solvers.local.outbreak import outbreak_of
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
@@ -113,7 +115,8 @@ def simulate_map(
 class MapRun:
     """A map that is planned and ready to run. Making one raises Refusal or ScenarioError.
 
-    `frames` is how many the expected duration is cut into.
+    `frames` is how many the expected duration is cut into. `wording` names the units in messages,
+    which are otherwise those that the scenario is known to have.
     """
 
     def __init__(
@@ -124,6 +127,7 @@ class MapRun:
         cell: float | None = None,
         limits: Limits = DEFAULT_LIMITS,
         frames: int = FRAMES,
+        wording: Wording | None = None,
     ) -> None:
         self.system = system = system_of(scenario)
         _check_landscape(system, land)
@@ -133,12 +137,16 @@ class MapRun:
 
         self.shown = front_of(system)
         self.expected_frames = frames
+        self._wording = Wording.of(scenario) if wording is None else wording
         self._has_duration = duration is not None
         with np.errstate(all="ignore"):
             self.plan = MapPlan(system, land, duration)
-            self.design = self._design(cell, limits)
-            self.grid = self.design.space.grid
+            design = self._design(cell, limits)
+            self.grid = design.space.grid
             self.terrain = Terrain(system, land.patches, self.grid)
+            self.design, self._walled_off = refitted(
+                self.plan, design, self.terrain, frames, limits
+            )
             self.scheme = self._started()
 
         self._ends_by_itself = not self._has_duration and bool(self.plan.spreading)
@@ -169,7 +177,7 @@ class MapRun:
             highest_before = scheme.watch.highest.copy()
             call(scheme.advance, self.design.steps_per_frame)
             if self._has_broken_down():
-                self._failure = verdicts.broke_down(self.system, scheme.time)
+                self._failure = verdicts.broke_down(self.system, scheme.time, self._wording)
                 return
             if (scheme.watch.highest > least_growth * highest_before).any():
                 last_spread = max(scheme.time, last_spread)
@@ -182,16 +190,19 @@ class MapRun:
         """Judge the run, once its frames are over."""
         if self._failure:
             return self._failure
-        if not self._cases.any():
-            return verdicts.NO_CASES
-        reached = np.isfinite(self.arrival).sum() / self.terrain.land.sum()
-        return verdicts.finished(
-            self.plan, self.design, self.scheme.time, reached, self._still_spreading
-        )
+        verdict = verdicts.NO_CASES
+        if self._cases.any():
+            reached = np.isfinite(self.arrival).sum() / self.terrain.land.sum()
+            time = self.scheme.time
+            verdict = verdicts.finished(
+                self.plan, self.design, time, reached, self._still_spreading, self._wording
+            )
+        with np.errstate(all="ignore"):
+            return verdict._replace(message=" ".join([verdict.message, *self._remarks()]))
 
     def doubt(self) -> str:
         """Say what the grid fails to resolve, if anything."""
-        return verdicts.doubt(self.plan, self.design)
+        return verdicts.doubt(self.plan, self.design, self._wording)
 
     def result(
         self, most_bytes: float = FRAME_BYTES, call: Caller = operator.call, report: Report = silent
@@ -205,7 +216,7 @@ class MapRun:
             if frame <= self.expected_frames:
                 report("simulating the map", frame / self.expected_frames)
             else:
-                report(f"still spreading at t = {time:.4g}", UNKNOWN)
+                report(f"still spreading at t = {self._wording.time(time, 4)}", UNKNOWN)
             kept.add(time, state)
         verdict = self.verdict()
         return MapSimulation(
@@ -227,12 +238,16 @@ class MapRun:
         if cell is None:
             found = plan.chosen(limits, self.expected_frames)
             if isinstance(found, TooLarge):
-                raise Refusal(verdicts.too_large(plan, found.factor, limits, self._has_duration))
+                raise Refusal(
+                    verdicts.too_large(
+                        plan, found.factor, limits, self._has_duration, self._wording
+                    )
+                )
             return found
         design = plan.design(cell, self.expected_frames, limits)
         if design and design.excess(limits) <= 1 and design.error < math.inf:
             return design
-        raise Refusal(verdicts.unsuitable_cell(cell, limits))
+        raise Refusal(verdicts.unsuitable_cell(cell, limits, self._wording))
 
     def _started(self) -> Scheme:
         """Seed the outbreaks on land that is otherwise free of disease."""
@@ -247,7 +262,7 @@ class MapRun:
         self._cases = population * shares.ravel()
         start[outbreak.first_cases] += self._cases
 
-        peaks = (wave_peak(system, place.scale) for place in (plan.main, *plan.spreading))
+        peaks = (wave_peak(system, place.changes) for place in (plan.main, *plan.spreading))
         self.peak = next((peak for peak in peaks if peak > 0), float(self._cases.max()) or 1.0)
         self._largest_density = max(float(start.max()), self.peak)
         return Scheme(
@@ -259,6 +274,22 @@ class MapRun:
             shown=self.shown,
             level=ARRIVAL_SHARE * self.peak,
         )
+
+    def _remarks(self) -> Iterator[str]:
+        """Sentences on land that became a wall, and on what the outbreak got past."""
+        plan, terrain = self.plan, self.terrain
+        if terrain.uninhabitable:
+            yield verdicts.uninhabitable(terrain.uninhabitable)
+        if self._walled_off:
+            yield verdicts.too_sparse(self._walled_off)
+        if not self._cases.any():
+            return
+        cases = self._cases.reshape(self.grid.shape)
+        highest = self.scheme.watch.highest.reshape(self.grid.shape)
+        if crossings.jumped_a_wall(plan, terrain, cases, self.arrival):
+            yield verdicts.JUMPED
+        if crossings.leaked_across(plan, terrain, cases, self.arrival, highest):
+            yield verdicts.LEAKED
 
     def _state_on_land(self) -> Array:
         on_land = np.maximum(self.scheme.state, 0) * self.terrain.land.ravel()
@@ -310,4 +341,4 @@ def _check_landscape(system: System, land: object) -> None:
         problem = f"must come from Landscape.from_dict, not be {quoted(land)}."
         raise ScenarioError("landscape", problem)
     for k, patch in enumerate(land.patches):
-        check_names(system, patch.scale, f"patches[{k}].scale")
+        check_effect(system, patch.scale, patch.values, f"patches[{k}].")

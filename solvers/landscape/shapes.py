@@ -133,7 +133,9 @@ class Picture:
 
     def cover(self, grid: Grid) -> Array:
         by_rows = _band_means(self._rows_from_south() / _BLACK, grid.ny)
-        return _band_means(by_rows.T, grid.nx).T
+        cover = _band_means(by_rows.T, grid.nx).T
+        # A cell that is paler than any grey is white. A model may divide by it.
+        return np.where(cover < 0.5 / _BLACK, 0.0, cover)
 
     def blocked(self, grid: Grid) -> Mask:
         dark = self._rows_from_south() > _BLACK // 2

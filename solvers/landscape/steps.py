@@ -11,6 +11,7 @@ import numpy as np
 
 from solvers.landscape.places import Place, ReactionRates
 from solvers.landscape.scheme import Space, takes_jumps
+from solvers.landscape.sparse import ArrivalRates
 from solvers.model.system import System
 from solvers.model.translation import Over
 from solvers.numerics.interpreter import DIVIDE
@@ -23,6 +24,8 @@ MAX_STIFFNESS = 0.64 * MAX_STAGES**2
 # The longest step, times the fastest reaction's rate. A longer one would be stable, but would not
 # follow that reaction.
 _STEP_FOR_REACTIONS = 2.0
+# The longest step, times the rate at which arrivals on sparse land multiply.
+_STEP_FOR_GROWTH = 1.0
 # What acts through a short delay is extrapolated from the last few steps. That holds if the step
 # times its rate is below the first number, or if the delay spans the second number of steps.
 _STEP_FOR_DELAYS = 0.35
@@ -62,8 +65,17 @@ def is_continuous(system: System) -> bool:
     return bool(system.diffusivities.any() or system.sizes[gaussians].any())
 
 
-def step_for(places: Sequence[Place], space: Space, rates: ReactionRates, stretch: float) -> Step:
-    """Find the step that suits all these kinds of land. `stretch` multiplies the usual one."""
+def step_for(
+    places: Sequence[Place],
+    space: Space,
+    rates: ReactionRates,
+    stretch: float,
+    arrivals: ArrivalRates | None = None,
+) -> Step:
+    """Find the step that suits all these kinds of land. `stretch` multiplies the usual one.
+
+    Quick deaths among `arrivals` on sparse land are soon over, so they only need a stable step.
+    """
     system = places[0].system
     for_reactions = _STEP_FOR_REACTIONS / (rates.fastest + _TINY)
     dt = stretch * min(for_reactions, *(place.dt for place in places))
@@ -71,7 +83,11 @@ def step_for(places: Sequence[Place], space: Space, rates: ReactionRates, stretc
         if lag and average.over.in_time:
             dt = min(dt, max(_STEP_FOR_DELAYS / (rates.delayed + _TINY), lag / _STEPS_IN_A_DELAY))
     dispersal_rate = max(space.fastest_rate(place.system) for place in places)
-    fastest = _REACTION_MARGIN * rates.fastest + _DISPERSAL_MARGIN * dispersal_rate
+    reaction_rate = rates.fastest
+    if arrivals is not None:
+        reaction_rate = max(reaction_rate, arrivals.fastest)
+        dt = min(dt, _STEP_FOR_GROWTH / max(arrivals.growth, _TINY))
+    fastest = _REACTION_MARGIN * reaction_rate + _DISPERSAL_MARGIN * dispersal_rate
     return Step(min(dt, MAX_STIFFNESS / fastest), fastest)
 
 

@@ -2,7 +2,9 @@
 
 The run starts from the travelling wave itself, so far from the strip that next to nothing has
 reached it. No outbreak has to settle first, and the answer does not depend on how one began. The
-cells are much finer than a map's, which a single row of them can afford.
+cells are much finer than a map's, which a single row of them can afford. Just above the least
+coverage infection fades slowly, and takes a long line and a long time. Such a strip changes little
+from cell to cell, so it is run again on coarser cells if the fine ones use up their work.
 
 Lengths are measured in e-foldings: of the wave's leading edge, or of the fading within the strip.
 """
@@ -18,8 +20,10 @@ from solvers.landscape.land import Patch
 from solvers.landscape.places import Place, fading_rate, reaction_rates
 from solvers.landscape.scheme import Scheme, Space, Timing, stages_for
 from solvers.landscape.shapes import Rectangle
+from solvers.landscape.sparse import arrival_rates
 from solvers.landscape.steps import is_continuous, lags_for, on_sites, stage_cost, step_for
 from solvers.landscape.terrain import Terrain
+from solvers.landscape.wording import figure
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
 from solvers.profile.sampling import Sampled
@@ -27,11 +31,18 @@ from solvers.progress import UNKNOWN, Report
 from solvers.simulation import starts
 from solvers.speed.edge import edge_of
 
-# In e-foldings: the cell, the wave's distance from the strip at the start, and how far the line
-# goes on past the expected width, so that its reflecting end adds nothing there.
-_CELL = 0.16
+# In e-foldings: the wave's distance from the strip at the start, and how far the line goes on past
+# the expected width, so that its reflecting end adds nothing there.
 _RUN_UP = 16.0
 _MARGIN = 5.0
+# In e-foldings: how far beyond a strip its delay is measured, and how far the line goes on from
+# there. Closer to the strip, the new wave is still forming.
+DELAY_DISTANCE = 10.0
+_ROOM_BEYOND = 12.0
+# In e-foldings of time: how often to look whether the wave has come.
+_LOOK_EVERY = 4.0
+# The wave is held for good once a third of the run has raised no cell's highest by this factor.
+_STILL_RISING = 1.001
 # The line behind the wave reaches this many times as far as anyone moves while the wave passes.
 _DRAWING_DISTANCES = 3
 # Fading that is steeper than this many times the wave's edge gets no finer cells.
@@ -42,19 +53,32 @@ _CRITICAL_FADING = 1 / 20
 # A bulk that pushes can carry infection deeper than its fading edge suggests, so a line that
 # proves too short is tried again at these multiples of its length.
 _LENGTHS = (1.0, 3.0, 9.0)
-# Cells are refined by these factors until the kernels change a speed by less than this share.
+# Cells are refined by these factors until they suit the kernels.
 _FINER_CELLS = 0.85 ** np.arange(12)
-_WANTED_ERROR = 0.002
 _MAX_CELLS = 40_000
 # Jumps are dropped only where they carry less than this share of the threshold.
 _RAREST = 1e-4
-# The step is this share of a map's, and a delay looks back over at most this many steps.
-_STEP_SHARE = 0.5
+# A model's own delay looks back over at most this many steps.
 _LONGEST_DELAY = 1e4
-# The run ends once its last third has changed the width by less than this share.
-_SETTLED = 2e-4
 # The result goes on for this many cells past the width.
 _CELLS_PAST_WIDTH = 3
+
+
+class _Precision(NamedTuple):
+    """How finely a run is made.
+
+    `cell` is in e-foldings, and `step` a share of a map's. The kernels may change a speed by the
+    share `kernel_error`. The width is final once the run's last third changes it by `settled`.
+    """
+
+    cell: float
+    step: float
+    kernel_error: float
+    settled: float
+
+
+_FINE = _Precision(cell=0.16, step=0.5, kernel_error=0.002, settled=2e-4)
+_COARSE = _Precision(cell=0.48, step=1.2, kernel_error=0.006, settled=2e-3)
 
 
 class Approach(NamedTuple):
@@ -85,6 +109,11 @@ class _Line(NamedTuple):
     space: Space
     front: float
     first_inside: int
+    precision: _Precision
+
+    @property
+    def near_edge(self) -> float:
+        return self.first_inside * self.space.grid.dx
 
 
 def leaking(system: System) -> int:
@@ -116,35 +145,59 @@ def width_at(depth: Array, share: Array, threshold: float) -> float:
 def penetration(
     approach: Approach, peak: float, threshold: float, work: float, report: Report
 ) -> Penetration | None:
-    """Run the wave into an endless strip until the width settles, or give None if it does not."""
+    """Run the wave into an endless strip until the width settles, or give None if it does not.
+
+    The fine run and the coarse one may each take this much work.
+    """
+    fine = _penetration(approach, peak, threshold, work, report, _FINE)
+    return fine or _penetration(approach, peak, threshold, work, report, _COARSE)
+
+
+def delay(approach: Approach, width: float, level: float, threshold: float, work: float) -> float:
+    """Find how much later the wave reaches `level` beyond a strip of this width than with none.
+
+    That is ∞ if it never does, and NaN if the work runs out. `threshold` is about the share of the
+    wave that gets through.
+    """
+    fine = _delay(approach, width, level, threshold, work, _FINE)
+    return _delay(approach, width, level, threshold, work, _COARSE) if math.isnan(fine) else fine
+
+
+def _penetration(
+    approach: Approach,
+    peak: float,
+    threshold: float,
+    work: float,
+    report: Report,
+    precision: _Precision,
+) -> Penetration | None:
     outside, fade = approach.outside, approach.fade
     expected_length = (_MARGIN - math.log(threshold)) / fade
     for multiple in _LENGTHS:
         length = multiple * expected_length
-        line = _line(approach, length, threshold)
+        line = _line(approach, length, threshold, precision)
         if line is None:
             return None
-        scheme = _started(approach, line)
+        scheme = _started(approach, line, math.inf, leaking(outside.system), math.inf)
         grid = line.space.grid
         depth = grid.x[: grid.nx - line.first_inside]
-        step_cost = grid.nx * scheme.timing.stages * stage_cost(outside.system, line.space)
 
         # The first stretch lets the wave arrive and pass, and each later one adds half the time.
-        stretch = _RUN_UP / outside.decay / outside.speed + outside.lasts
+        stretch = _time_to_pass(outside)
         width = 0.0
         earlier_width = math.nan
         while width < length - _MARGIN / 2 / fade:
             steps = math.ceil(stretch / scheme.timing.dt)
-            work -= steps * step_cost
+            work -= steps * _step_cost(scheme)
             if work < 0:
                 return None
-            report(f"the wave is {width:.4g} into the strip", UNKNOWN)
+            report(f"the wave is {figure(width, 4)} into the strip", UNKNOWN)
             scheme.advance(steps)
             share = scheme.watch.highest[line.first_inside :] / peak
             if not np.isfinite(share).all():
                 return None
             width = width_at(depth, share, threshold)
-            if abs(width - earlier_width) <= _SETTLED * width < math.inf:
+            if abs(width - earlier_width) <= precision.settled * width < math.inf:
                 kept = depth <= width + _CELLS_PAST_WIDTH * grid.dx
                 return Penetration(depth[kept], share[kept])
             earlier_width = width
@@ -152,7 +205,59 @@ def penetration(
     return None
 
 
-def _line(approach: Approach, length: float, threshold: float) -> _Line | None:
+def _delay(
+    approach: Approach,
+    width: float,
+    level: float,
+    threshold: float,
+    work: float,
+    precision: _Precision,
+) -> float:
+    outside = approach.outside
+    beyond = DELAY_DISTANCE / outside.decay
+    line = _line(approach, width + beyond + _ROOM_BEYOND / outside.decay, threshold, precision)
+    if line is None:
+        return math.nan
+    shown = front_of(outside.system)
+    scheme = _started(approach, line, width, shown, level)
+    x, dt, watch = line.space.grid.x, scheme.timing.dt, scheme.watch
+    place = line.near_edge + width + beyond
+
+    # With no strip the wave would keep its shape and speed, so that needs no run.
+    start = starts.wave(approach.wave, line.front).past(np.zeros(1), x)[shown, 0]
+    unhindered = (place - width_at(x, start, level)) / approach.wave.problem.c
+
+    steps = math.ceil(_LOOK_EVERY / outside.rate / dt)
+    next_check = _time_to_pass(outside)
+    highest_before = np.zeros(len(x) - line.first_inside)
+    while (work := work - steps * _step_cost(scheme)) >= 0:
+        scheme.advance(steps)
+        if not np.isfinite(scheme.state).all():
+            break
+        if np.isfinite(arrival := np.interp(place, x, watch.arrival)):
+            return float(arrival * dt - unhindered)
+        if scheme.time > next_check:
+            highest = watch.highest[line.first_inside :].copy()
+            if not (highest > _STILL_RISING * highest_before).any():
+                return math.inf
+            highest_before = highest
+            next_check = 1.5 * scheme.time
+    return math.nan
+
+
+def _time_to_pass(outside: Place) -> float:
+    """The time that the wave takes to reach the strip, and to run its course there."""
+    return _RUN_UP / outside.decay / outside.speed + outside.lasts
+
+
+def _step_cost(scheme: Scheme) -> float:
+    cells = scheme.space.grid.cells
+    return cells * scheme.timing.stages * stage_cost(scheme.terrain.system, scheme.space)
+
+
+def _line(
+    approach: Approach, length: float, threshold: float, precision: _Precision
+) -> _Line | None:
     """Cells that reach `length` past the strip's near edge, or None if they would be too many."""
     outside, fade = approach.outside, approach.fade
     system = outside.system
@@ -164,7 +269,7 @@ def _line(approach: Approach, length: float, threshold: float) -> _Line | None:
     front = run_up + _DRAWING_DISTANCES * math.sqrt(diffusivity * passing_time)
 
     steepness = max(outside.steepness, min(fade, _STEEPEST_FADING * outside.steepness))
-    for cell in (_CELL / steepness * _FINER_CELLS).tolist():
+    for cell in (precision.cell / steepness * _FINER_CELLS).tolist():
         if on_sites(system):
             cell = 1 / math.ceil(1 / cell) if is_continuous(system) else 1.0
         first_inside = math.ceil((front + run_up) / cell)
@@ -172,33 +277,35 @@ def _line(approach: Approach, length: float, threshold: float) -> _Line | None:
         if grid.nx > _MAX_CELLS:
             return None
         space = Space.of(system, grid, max(outside.decay, fade), _RAREST * threshold, math.inf)
-        if space.error < _WANTED_ERROR:
-            return _Line(space, front, first_inside)
+        if space.error < precision.kernel_error:
+            return _Line(space, front, first_inside, precision)
     return None
 
 
-def _started(approach: Approach, line: _Line) -> Scheme:
-    """The wave on this line, a little before it meets the strip."""
+def _started(approach: Approach, line: _Line, width: float, shown: int, level: float) -> Scheme:
+    """The wave, a little before it meets a strip of this width. It is watched in `shown`."""
     outside, inside = approach.outside, approach.inside
     system, grid = outside.system, line.space.grid
-    near_edge = line.first_inside * grid.dx
-    strip = Rectangle((near_edge, 2 * grid.nx * grid.dx), (-grid.dy, 2 * grid.dy))
-    terrain = Terrain(system, [Patch(strip, inside.scale, wall=False)], grid)
+    far_edge = min(line.near_edge + width, 2 * grid.nx * grid.dx)
+    strip = Rectangle((line.near_edge, far_edge), (-grid.dy, 2 * grid.dy))
+    terrain = Terrain(system, [Patch(strip, (), wall=False, values=inside.changes)], grid)
 
     places = (outside, inside)
     rates = reaction_rates(places, np.hstack([outside.states, inside.states]))
-    dt, fastest_rate = step_for(places, line.space, rates, _STEP_SHARE)
+    arrivals = arrival_rates(inside.system, outside, line.space.fastest_rate(system), 0.0)
+    dt, fastest_rate = step_for(places, line.space, rates, line.precision.step, arrivals)
     lags = lags_for(system, dt, outside.rate, _LONGEST_DELAY * dt)
     timing = Timing(dt, stages_for(fastest_rate * dt), lags)
 
-    # In the strip, each resident has its own level, and nobody is infected yet.
-    levels = terrain.constants().ahead / system.ahead[:, None]
-    weights = np.where(system.invaders[:, None], grid.x < near_edge, levels)
+    # From the strip on, nobody is infected yet, and everyone else is at that land's own level.
+    # That includes those, such as the vaccinated, who are found only in the strip.
+    ahead = terrain.constants().ahead
+    invaders = system.invaders[:, None]
+    weights = np.where(invaders, grid.x < line.near_edge, ahead / system.ahead[:, None])
+    only_in_strip = ahead * invaders
     travelling = starts.wave(approach.wave, line.front).past
 
     def past(time: float) -> Array:
-        return travelling(np.array([time]), grid.x)[:, 0] * weights
+        return travelling(np.array([time]), grid.x)[:, 0] * weights + only_in_strip
 
-    return Scheme(
-        terrain, line.space, timing, past, steady=False, shown=leaking(system), level=math.inf
-    )
+    return Scheme(terrain, line.space, timing, past, steady=False, shown=shown, level=level)

@@ -6,6 +6,13 @@ import solvers
 from solvers import Landscape, Scenario
 
 STILL = {"S0": 1, "beta": 1, "gamma": 0.5, "alpha": 0, "d1": 0, "d2": 1, "d3": 0}
+VACCINATION = """S' = mu - (mu + v)*S - S*I
+V' = v*S - mu*V
+I' = D[I] + S*I - I/2
+ahead: S = mu/(mu + v), V = v/(mu + v)
+show: I
+mu = 0.1
+v = 0 in [0, 1]  # vaccination rate"""
 
 
 def sir(**changes):

@@ -71,6 +71,17 @@ def test_each_place_starts_at_its_own_rest_and_patches_multiply():
     assert result.values["I"][0, 0, at[2]] == approx(0.15, rel=0.03)
 
 
+def test_values_are_set_before_factors_multiply():
+    patches = (
+        strip(1, 3, scale={"S0": 2}),
+        strip(2, 5, values={"S0": 4}),
+        strip(4, 5, values={"S0": 3}),
+    )
+    result = run(sir(), land(5, 0.1, *patches), 1)
+    at = np.searchsorted(result.x, [0.5, 1.5, 2.5, 3.5, 4.5])
+    assert result.values["S"][0, 0, at] == approx([1, 2, 8, 4, 3])
+
+
 def test_an_image_is_a_density_with_its_top_row_north():
     image = {"shape": "image", "pixels": [[1, 0], [0.4, 0.4]], "scale": {"S0": 5}}
     result = run(sir(), land(10, 10, image), 1)
@@ -174,7 +185,8 @@ def test_frames_are_thinned_to_fit_and_end_at_the_duration():
 
 
 def test_a_landscape_survives_its_json_form():
-    first = land(20, 12, LAKE, *THIN_WALLS, strip(1, 2, scale={"beta": 0.2}))
+    named = strip(3, 4, values={"gamma": 2}, name="culled")
+    first = land(20, 12, LAKE, *THIN_WALLS, strip(1, 2, scale={"beta": 0.2}), named)
     assert Landscape.from_dict(first.to_dict()) == first
 
 
@@ -195,6 +207,10 @@ def test_a_landscape_survives_its_json_form():
         ({"patches": [strip(1, 2, scale={"beta": -1})]}, "patches[0].scale.beta"),
         ({"patches": [strip(1, 2, scale={"betta": 1})]}, "patches[0].scale"),
         ({"patches": [strip(1, 2, scale={"delay.tau": 2})]}, "patches[0].scale"),
+        ({"patches": [strip(1, 2, values={"gamma": -1})]}, "patches[0].values.gamma"),
+        ({"patches": [strip(1, 2, values={"delay.tau": 2})]}, "patches[0].values"),
+        ({"patches": [LAKE | {"values": {"beta": 1}}]}, "patches[0].values"),
+        ({"patches": [LAKE | {"name": 3}]}, "patches[0].name"),
         ({"patches": [{"shape": "image", "pixels": [[2]], "wall": True}]}, "patches[0].pixels"),
         ({"outbreaks": [{"centre": [11, 1], "width": 1}]}, "outbreaks[0].centre"),
         ({"outbreaks": [{"centre": [1, 1]}]}, "outbreaks[0].width"),
@@ -206,8 +222,9 @@ def test_bad_input_names_its_field(changes, field):
     assert caught.value.field == field
 
 
-def test_the_manuals_example_prints_what_it_says(capsys):
-    page = (Path(__file__).parents[2] / "docs" / "map.md").read_text("utf-8")
+@pytest.mark.parametrize("name", ["map.md", "barrier.md"])
+def test_the_manuals_example_prints_what_it_says(name, capsys):
+    page = (Path(__file__).parents[2] / "docs" / name).read_text("utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     exec(example, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^print.*# (.*)", example)

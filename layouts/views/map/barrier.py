@@ -1,95 +1,49 @@
-"""The width that a strip needs, against the coverage inside it."""
+"""The Barrier view: the width that a strip needs against its strength, and one strip in words."""
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from dash import html
+from dash.development.base_component import Component
 
 from layouts.components import figures, widgets
-from layouts.components.parts import Children, Drawing, Graph, Text, View
+from layouts.components.parts import Children, Drawing, Figure, Graph, Text, View
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import rounded
-from layouts.state.options import Choice, Number
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.map import drawing
-from solvers import Barrier, Scenario, ScenarioError, Status
-from solvers.interface.common import remembered
-from solvers.interface.maps import MAX_PATCHES, barrier_within, least_coverage, width_at
-from solvers.interface.maps import THRESHOLD as THRESHOLD_PARAMETER
-from solvers.interface.models import Parameter, system_of
+from layouts.views.map import drawing, laying, strips
+from layouts.views.map.strips import ACTION, COVERAGE, LOWERED, RAISED, THRESHOLD, VALUE
+from solvers import Barrier, Status
+from solvers.interface import maps
+from solvers.interface.models import system_of
 
-THRESHOLD = Number(replace(THRESHOLD_PARAMETER, meaning="threshold", least=1e-8, most=0.5))
-COVERAGE = Number(
-    Parameter("coverage", "p", "coverage, %", 95, 0, 100, log=False, zero_allowed=True, most=100)
+__all__ = ["THRESHOLD", "VIEW", "draw", "table", "write"]
+
+# The strengths at which no width is enough get this much room, as a share of the curve's.
+_HOPELESS_ROOM = 0.4
+# As a share of the axis, so that a point at its end is not cut in half.
+_AXIS_MARGIN = 0.01
+
+_LEAKS = (
+    "In these equations infection is a density, with no smallest amount, so a strip always leaks. "
+    "Real cases come whole: choose a threshold that means less than one."
+)
+_REFILLS = (
+    "The susceptibles move, and would refill this strip. The width is for a strip laid just ahead "
+    "of the wave; an older one holds less. Lower the transmission rate instead, or set their "
+    "dispersal rate to 0."
+)
+_OVERLAPS = (
+    "The map has no room for it beside your painted land. Where they overlap, both will act."
 )
 
-# How far the curve's points lie from the least coverage towards full coverage.
-_STATIONS = np.array([0.04, 0.08, 0.14, 0.22, 0.33, 0.47, 0.63, 0.8, 1])
-_WORK_PER_POINT = 4e8
-_WORK_FOR_THE_CHOSEN = 2e9
 
-
-def _parameter_choices(scenario: Scenario) -> dict[str, str]:
-    labels = drawing.lever_labels(scenario)
-    return {"": labels.pop(drawing.levers(scenario).vaccinated, "none"), **labels}
-
-
-LOWERED = Choice("lowered", "The strip lowers", _parameter_choices, "")
-
-
-class Curve(NamedTuple):
-    """Coverages are in per cent. No width is enough up to `least`."""
-
-    least: float
-    coverages: list[float]
-    strips: list[Barrier]
-
-
-def _lowered(state: State) -> str:
-    return state[LOWERED] or drawing.levers(state.scenario).vaccinated
-
-
-def _depth(state: State) -> float:
-    """One run gives the width for every threshold above its own."""
-    return 1e-4 if state[THRESHOLD] >= 1e-4 else 1e-8
-
-
-@remembered(last=128)
-def _strip(
-    scenario: Scenario, name: str, coverage: float, threshold: float, work: float
-) -> Barrier:
-    try:
-        scale = tuple(drawing.scale_of(name, 1 - coverage / 100).items())
-        return barrier_within(work, system_of(scenario), scale, threshold)
-    except ScenarioError as error:
-        message = f"The equations do not allow this strip. In {error.problem}"
-        return Barrier(status=Status.OUTSIDE_THEORY, message=message, threshold=threshold)
-
-
-@remembered(last=16)
-def _curve(scenario: Scenario, name: str, threshold: float) -> Curve:
-    try:
-        least = 100 * least_coverage(system_of(scenario), name.split("+"))
-    except ScenarioError:
-        least = math.nan
-    coverages = (least + (100 - least) * _STATIONS).tolist() if least < 99.99 else []
-    strips = [_strip(scenario, name, each, threshold, _WORK_PER_POINT) for each in coverages]
-    return Curve(least if coverages else math.nan, coverages, strips)
-
-
-def _width(strip: Barrier, state: State) -> float:
-    if strip.status is not Status.OK:
-        return math.nan
-    return width_at(strip.depth, strip.share, state[THRESHOLD])
-
-
-def _chosen(state: State) -> Barrier:
-    name, coverage = _lowered(state), state[COVERAGE]
-    return _strip(state.scenario, name, coverage, _depth(state), _WORK_FOR_THE_CHOSEN)
+def _wording(state: State) -> maps.Wording:
+    return maps.Wording(units(state).length, units(state).time)
 
 
 def _obstacle(state: State) -> str:
@@ -99,112 +53,162 @@ def _obstacle(state: State) -> str:
         return f"There is no steady wave to stop. {wave.message}"
     if wave.c < 0:
         return "The front retreats by itself."
-    if not (name := _lowered(state)):
-        return "Choose a parameter for the strip to lower. The Model tab can add one."
-    if math.isnan(_curve(state.scenario, name, _depth(state)).least):
-        lever = drawing.lever_symbol(name)
-        return f"Lowering {lever} alone cannot stop this wave. Choose another parameter."
-    return ""
+    lever, raises = strips.measure(state)
+    if not lever:
+        verb = "raise" if raises else "lower"
+        return f"Choose a parameter for the strip to {verb}. The Model tab can add one."
+    if not math.isnan(strips.curve(state).least):
+        return ""
+    if (strip := strips.chosen(state)).status is Status.OUTSIDE_THEORY:
+        return strip.message
+    doing = f"{'Raising' if raises else 'Lowering'} {drawing.lever_symbol(lever)}"
+    return f"{doing} alone cannot stop this wave. Choose another parameter."
 
 
 def table(state: State) -> Table:
-    curve = _curve(state.scenario, _lowered(state), _depth(state))
+    """Give the curve's points. A strip whose width was not found has no row."""
+    curve = strips.curve(state)
     return {
-        "coverage_percent": curve.coverages,
-        "width": [_width(strip, state) for strip in curve.strips],
+        "value_in_strip" if strips.measure(state).raises else "coverage_percent": curve.strengths,
+        "width": [strips.width(strip, state) for strip in curve.strips],
         "threshold": [state[THRESHOLD]] * len(curve.strips),
     }
 
 
 def draw(state: State) -> Drawing:
+    """Draw the width against the strip's strength, with a dot for the link's own strip."""
     if obstacle := _obstacle(state):
         return Drawing(None, obstacle)
-    name = _lowered(state)
-    least, coverages, strips = _curve(state.scenario, name, _depth(state))
-    chosen = state[COVERAGE], _width(_chosen(state), state)
-    widths = [_width(strip, state) for strip in strips]
-    points = np.array(sorted([*zip(coverages, widths, strict=True), chosen]))
+    curve, chosen = strips.curve(state), strips.chosen(state)
+    if not curve.strips and chosen.status is not Status.OK:
+        return Drawing(None, chosen.message)
+    note = f"Each width lets through {_share_in_words(state[THRESHOLD])} of the wave's peak."
+    if curve.is_cut_short:
+        note += " Nearer to the shaded range, infection fades too slowly to find the width here."
+    return Drawing(_figure(state, curve, strips.width(chosen, state)), note)
+
+
+def _figure(state: State, curve: strips.Curve, chosen_width: float) -> Figure:
+    lever, raises = strips.measure(state)
+    symbol = figures.plain(drawing.lever_symbol(lever))
+    strength = strips.strength(state)
+    widths = [strips.width(strip, state) for strip in curve.strips]
+    points = np.array(
+        sorted([*zip(curve.strengths, widths, strict=True), (strength, chosen_width)])
+    )
     points = points[np.isfinite(points[:, 1])]
-    if not len(points):
-        return Drawing(None, _chosen(state).message)
-    start = max(min(least - 0.4 * (100 - least), state[COVERAGE] - 1), 0)
-    hopeless = {"type": "rect", "x0": start, "x1": least, "y0": 0, "y1": 1, "yref": "paper"}
-    hopeless |= {"fillcolor": "var(--warning-wash)", "line": {"width": 0}, "layer": "below"}
-    words = f"Below {rounded(least, 3)}%<br>no width<br>is enough"
     traces = [
         figures.line(
             points[:, 0], points[:, 1], "width needed", figures.ACCENT, mode="lines+markers"
         ),
-        figures.dots([chosen[0]], [chosen[1]], "this strip", "var(--I)"),
+        figures.dots([strength], [chosen_width], "this strip", "var(--I)"),
     ]
-    figure = figures.figure(
+
+    end = max(curve.least, strength, *curve.strengths) if raises else 100.0
+    start = curve.least - _HOPELESS_ROOM * (end - curve.least)
+    margin = _AXIS_MARGIN * (end - start)
+    lowest = min(state.scenario.value(lever), strength) if raises else 0.0
+    start = max(min(start, strength - margin), lowest)
+    span = [start, end + margin]
+    if raises:
+        x_axis = figures.axis(f"{symbol} inside the strip", range=span)
+        least = f"{symbol} = {rounded(curve.least, 3)}"
+    else:
+        x_axis = figures.axis(f"coverage: the cut in {symbol}", "%", range=span)
+        least = f"{rounded(curve.least, 4 if curve.least > 99 else 3)}%"
+
+    hopeless = {"type": "rect", "x0": start, "x1": curve.least, "y0": 0, "y1": 1, "yref": "paper"}
+    hopeless |= {"fillcolor": "var(--warning-wash)", "line": {"width": 0}, "layer": "below"}
+    # At the bottom left, which the curve never crosses, however narrow the shading is.
+    words = figures.label(
+        f"Below {least}<br>no width<br>is enough", 0, 0, xanchor="left", yanchor="bottom"
+    )
+    return figures.figure(
         traces,
-        figures.axis(
-            f"coverage: the cut in {figures.plain(drawing.lever_symbol(name))}",
-            "%",
-            range=[start, 100.2],
-        ),
+        x_axis,
         figures.axis("width of the strip", units(state).length, rangemode="tozero"),
         shapes=[hopeless],
-        annotations=[figures.label(words, (start + least) / 2, 0.5, xref="x")],
+        annotations=[words | {"align": "left", "xshift": 4, "yshift": 4}],
         showlegend=False,
-        meta={"click": {"x": COVERAGE.name}},
+        meta={"click": {"x": (VALUE if raises else COVERAGE).name}},
     )
-    return Drawing(figure, f"For a threshold of {rounded(state[THRESHOLD])} of the wave's peak.")
-
-
-def with_strip(state: State, width: float) -> drawing.Drawn:
-    """The map on screen with a strip from south to north, beside its outbreaks. It may grow."""
-    drawn = drawing.drawn(state)
-    places = [spot["centre"][0] for spot in drawn["outbreaks"]] or [0]
-    clearance = 0.2 * min(drawn["width"], drawing.suitable_width(state.scenario))
-    start = max(places) + clearance
-    if start + width + clearance > drawn["width"] and min(places) > width + 2 * clearance:
-        start = min(places) - clearance - width
-    x: list[Any] = [float(f"{end:.5g}") for end in (start, start + width)]
-    scale = drawing.scale_of(_lowered(state), float(f"{1 - state[COVERAGE] / 100:.10g}"))
-    strip = {"shape": "rectangle", "x": x, "y": [0, drawn["height"]], "scale": scale}
-    grown = max(drawn["width"], float(f"{x[1] + clearance:.3g}"))
-    return drawn | {"width": grown, "patches": [*drawn["patches"], strip]}
 
 
 def write(state: State) -> Children:
-    leaks = html.P(
-        "A continuous density always leaks: some infection crosses a strip of any width, and on "
-        "the map that trace grows into a new wave. Real infections come in whole cases, so choose "
-        "as the threshold a density that means less than one. The width depends on that choice."
-    )
+    """Say how wide the link's strip must be, how long it delays the wave, and what gets through."""
     if _obstacle(state):
-        return leaks
-    strip, coverage = _chosen(state), f"At {rounded(state[COVERAGE])}% coverage"
+        return html.P(_LEAKS)
+    strip = strips.chosen(state)
     if strip.status is not Status.OK:
-        return [html.P(html.Strong(f"{coverage}: {strip.message}")), leaks]
-    width = _width(strip, state)
-    length = f"{rounded(width, 3)} {units(state).length}".strip()
+        return [
+            html.P(html.Strong(f"{_strength_in_words(state)}: {strip.message}")),
+            html.P(_LEAKS),
+        ]
+    width = strips.width(strip, state)
+    wording = _wording(state)
+    needs = f"{_strength_in_words(state)}, the strip needs a width of {wording.length(width, 3)}."
+    distance = maps.delay_distance(system_of(state.scenario))
     found: list[Any] = [
-        html.P(html.Strong(f"{coverage}, the strip needs a width of {length}.")),
-        html.P(
-            f"No more than {rounded(state[THRESHOLD])} of the wave's peak gets that far: a "
-            f"density {state.shown} of {rounded(state[THRESHOLD] * strip.peak, 2)}."
-        ),
+        html.P(html.Strong(needs)),
+        html.P(_threshold_in_words(state, strip)),
+        html.P(maps.delay_in_words(strips.delay(state), distance, wording)),
+        *_offer_to_lay(state, width),
     ]
-    laid = with_strip(state, width)
-    if (
-        laid["patches"][-1]["x"][0] < laid["patches"][-1]["x"][1]
-        and len(laid["patches"]) < MAX_PATCHES
-    ):
-        changes = {drawing.MAP.name: drawing.as_text(laid), "view": "map"}
-        found.append(
-            html.P(widgets.edit_button("Lay this strip on the map", changes, primary=True))
-        )
     if strip.refills:
-        warning = (
-            "The susceptibles move, and would refill this strip. The width is for a strip laid "
-            "just ahead of the wave; an older one holds less. Lower the transmission rate instead, "
-            "or set their dispersal rate to 0."
-        )
-        found.append(html.P(warning, className="refills"))
-    return [*found, leaks]
+        found.append(html.P(_REFILLS, className="refills"))
+    return [*found, html.P(_LEAKS)]
+
+
+def _strength_in_words(state: State) -> str:
+    lever, raises = strips.measure(state)
+    strength = rounded(strips.strength(state))
+    return (
+        f"With {drawing.lever_symbol(lever)} = {strength}" if raises else f"At {strength}% coverage"
+    )
+
+
+def _share_in_words(share: float) -> str:
+    """As "1 part in 10,000". A share that no whole number of parts suits is given in per cent."""
+    if share >= 0.01:
+        return f"{rounded(100 * share, 3)}%"
+    return f"1 part in {float(f'{1 / share:.3g}'):,.0f}"
+
+
+def _threshold_in_words(state: State, strip: Barrier) -> str:
+    system = system_of(state.scenario)
+    name = system.equations.compartments[maps.leaking(system)]
+    return (
+        "The threshold says how little infection counts as stopped. Here it is "
+        f"{_share_in_words(state[THRESHOLD])} of the wave's peak: {name} fades from "
+        f"{rounded(strip.peak, 2)} to {rounded(state[THRESHOLD] * strip.peak, 2)} on its way "
+        "across. A lower threshold needs a wider strip."
+    )
+
+
+def _offer_to_lay(state: State, width: float) -> list[Component]:
+    if width == 0:
+        return []
+    effect = strips.measure(state).effect(strips.strength(state))
+    laid = laying.with_strip(state, width, effect)
+    # The map keeps places for its images.
+    if len(laid.drawn["patches"]) >= maps.MAX_PATCHES - 1:
+        return [html.P("The map holds too many shapes to lay this strip on it.")]
+    changes = {drawing.MAP.name: drawing.as_text(laid.drawn), "view": "map"}
+    button = html.P(widgets.edit_button("Lay this strip on the map", changes, primary=True))
+    return [button, html.P(_OVERLAPS)] if laid.overlaps else [button]
+
+
+def _controls(state: State) -> list[Component]:
+    lever, raises = strips.measure(state)
+    if not raises:
+        return [widgets.control(each, state) for each in (ACTION, LOWERED, COVERAGE, THRESHOLD)]
+    controls = [widgets.control(each, state) for each in (ACTION, RAISED, THRESHOLD)]
+    if lever:
+        # The slider has the parameter's own symbol and range.
+        parameter = replace(state.scenario.fields()[lever], meaning=VALUE.parameter.meaning)
+        slider = widgets.slider(VALUE.name, parameter, strips.strength(state), place="option")
+        controls.insert(2, slider)
+    return controls
 
 
 GRAPH = Graph(
@@ -212,15 +216,15 @@ GRAPH = Graph(
     lane="barrier",
     title="How wide a strip must be",
     how_to_read=(
-        "The wave meets land on which a parameter is cut by the coverage, and the curve is the "
-        "depth at which infection, at its highest, has faded to the threshold. In the shaded range "
-        "the disease still spreads inside."
+        "The wave meets a strip of land on which one parameter is lowered, as vaccination lowers "
+        "transmission, or raised, as culling raises deaths. The coverage is by how many per cent "
+        "it is lowered. The curve is the depth at which infection has faded to the threshold, "
+        "which is the share of the wave's peak that counts as stopped. In the shaded range the "
+        "disease still spreads inside the strip."
     ),
     draw=draw,
     table=table,
-    controls=lambda state: [
-        widgets.control(each, state) for each in (LOWERED, COVERAGE, THRESHOLD)
-    ],
+    controls=_controls,
 )
 TEXT = Text(id="barrier-strip", lane="barrier", title="This strip", write=write)
 

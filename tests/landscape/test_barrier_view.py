@@ -1,0 +1,96 @@
+"""The Barrier view: raising a parameter, its words, its table, and the strip that it lays."""
+
+import json
+from urllib.parse import urlencode
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import solvers
+from layouts.state import edits, links
+from layouts.views.map import barrier, drawing, strips
+from solvers import Landscape
+from solvers.landscape.run import MapRun
+from tests.landscape.helpers import VACCINATION, run
+from tests.layouts.test_parts import text_of
+
+
+def typed_link(text, **more):
+    return links.read(urlencode({"v": 2, "model": "custom", "equations": text, **more}))
+
+
+def after_laying(state):
+    """The state once "Lay this strip" has been pressed."""
+    buttons = [getattr(each.children, "data-edit", None) for each in barrier.write(state)]
+    (edit,) = filter(None, buttons)
+    return edits.apply(state, json.loads(edit)["changes"])
+
+
+@pytest.mark.parametrize("example", drawing.EXAMPLES)
+def test_a_second_strip_replaces_the_first_and_keeps_off_the_visitors_land(example):
+    state = links.read(f"preset=fox-rabies&example={example}&coverage=80")
+    own = drawing.drawn(state)["patches"]
+    twice = after_laying(edits.apply(after_laying(state), {"coverage": "95"}))
+    *kept, strip = drawing.drawn(twice)["patches"]
+    assert kept == own
+    assert strip["scale"] == {"beta": 0.05}
+    assert np.ptp(strip["x"]) == approx(strips.width(strips.chosen(twice), twice), rel=1e-4)
+    assert 0 < strip["x"][0] < strip["x"][1] < drawing.drawn(twice)["width"]
+
+    drawn = Landscape.from_dict(drawing.drawn(twice))
+    terrain = MapRun(state.scenario, drawn).terrain
+    x = terrain.grid.x
+    inside = terrain.land & (x > strip["x"][0] + 2) & (x < strip["x"][1] - 2)
+    for name, values in terrain.values.items():
+        assert values[inside] == approx(state.scenario.value(name) * strip["scale"].get(name, 1))
+
+
+def test_a_strip_far_along_a_long_map_keeps_its_width():
+    far = {"width": 2e6, "height": 10, "outbreaks": [{"centre": [1234567, 5], "width": 2}]}
+    state = edits.apply(links.read("preset=fox-rabies"), {"map": json.dumps(far)})
+    (strip,) = drawing.drawn(after_laying(state))["patches"]
+    assert np.ptp(strip["x"]) == approx(strips.width(strips.chosen(state), state), rel=1e-4)
+
+
+def test_a_rate_that_is_0_outside_is_raised_and_laid():
+    state = typed_link(VACCINATION, **{"strip.action": "raise", "strip.value": "0.3"})
+    alone = solvers.barrier(state.scenario, values={"v": 0.3})
+    text = text_of(barrier.write(state))
+    assert f"With v = 0.3, the strip needs a width of {alone.width:.3g}." in text
+    assert f"{alone.delay:.3g} units of time later" in text
+    assert "1 part in 10,000 of the wave's peak" in text
+    # R₀ = 2·mu/(mu + v) falls to 1 at v = mu.
+    assert barrier.draw(state).figure["layout"]["shapes"][0]["x1"] == approx(0.1, rel=1e-3)
+    table = barrier.table(state)
+    assert len(table["value_in_strip"]) == 9
+    assert (np.diff(table["width"]) < 0).all()
+
+    laid = Landscape.from_dict(drawing.drawn(after_laying(state)))
+    result = run(state.scenario, laid, 0.1)
+    middle = np.searchsorted(result.x, np.mean(laid.patches[0].shape.x))
+    assert result.values["V"][0, 0, [0, middle]] == approx([0, 0.75])
+
+
+def test_a_strip_that_the_equations_do_not_allow_says_why():
+    text = "S' = -S*I - v*S\nI' = D[I] + S*I - I/2\nahead: S = 1\nv = 0"
+    state = typed_link(text, **{"strip.action": "raise", "strip.raised": "v"})
+    assert "not steady" in barrier.draw(state).note
+
+
+def test_a_model_with_nothing_to_lower_has_an_empty_table():
+    assert barrier.table(links.read("model=fisher-kpp&strip.action=raise"))["width"] == []
+    assert barrier.table(typed_link("u' = u_xx + u - u^2"))["width"] == []
+
+
+@pytest.mark.slow
+def test_the_table_has_a_width_where_infection_fades_slowly():
+    state = typed_link("N' = D[N] + p*N(t - T)*exp(-N(t - T)) - N\np = 2.4\nT = 10")
+    table = barrier.table(state)
+    assert table["coverage_percent"][0] == approx(60, abs=0.01)
+    assert (np.diff(table["width"]) < 0).all()
+    # Deep inside, infection fades at √(1 − p), whatever the lag.
+    strict = barrier.table(edits.apply(state, {"threshold": "1e-6"}))
+    assert strict["width"][-7] - table["width"][-7] == approx(
+        np.log(100) / np.sqrt(1 - 2.4 * (1 - table["coverage_percent"][-7] / 100)), rel=0.01
+    )
