@@ -144,8 +144,8 @@ def _slows(system: System, patch: Patch) -> bool:
 
 def _alike(terrain: Terrain, cells: Indices) -> list[Indices]:
     """These cells, in groups whose parameters are nearly the same."""
-    keys = []
+    keys: list[Array] = []
     for values in terrain.values.values():
-        largest = np.abs(values).max() or 1.0
-        keys.append(np.round(values.ravel()[cells] / largest, _DIGITS))
+        largest = float(np.abs(values).max()) or 1.0
+        keys.append((values.ravel()[cells] / largest).round(_DIGITS))
     return grouped(cells, keys)

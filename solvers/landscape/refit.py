@@ -67,7 +67,7 @@ def refitted(
 def _groups(plan: MapPlan, design: Design, terrain: Terrain) -> list[_Group]:
     """The cells with a lowered parameter, in groups within which no factor varies twofold."""
     system = plan.system
-    factors = {name: np.minimum(np.abs(each), 1.0) for name, each in terrain.factors().items()}
+    factors = {name: np.minimum(np.abs(each), 1.0) for name, each in terrain.factors.items()}
     if not factors:
         return []
     least = np.min(list(factors.values()), axis=0)

@@ -68,7 +68,8 @@ def arrival_rates(system: System, main: Place, mixing: float, first_cases: float
     # Each compartment that can arrive is tried alone, and then all of them together.
     together = system.ahead.copy()
     states = [system.ahead, together]
-    for k in np.flatnonzero((_moves(system) | (first_cases > 0)) & (highest > system.ahead)):
+    arrives = (_moves(system) | (first_cases > 0)) & (highest > system.ahead)
+    for k in np.flatnonzero(arrives).tolist():
         alone = system.ahead.copy()
         alone[k] += highest[k] * max(_share_reached(system, k, highest[k], mixing), first_cases)
         together[k] = alone[k]

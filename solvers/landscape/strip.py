@@ -58,6 +58,10 @@ _FINER_CELLS = 0.85 ** np.arange(12)
 _MAX_CELLS = 40_000
 # Jumps are dropped only where they carry less than this share of the threshold.
 _RAREST = 1e-4
+# Each long step sends a faint numerical ripple into the strip, which dies away more slowly than
+# infection does. It stays below the threshold if the step is at most this over ln²(threshold), in
+# units of the time that infection takes to diffuse through one e-folding of its fading.
+_STEP_FOR_RIPPLES = 60
 # A model's own delay looks back over at most this many steps.
 _LONGEST_DELAY = 1e4
 # The result goes on for this many cells past the width.
@@ -104,12 +108,16 @@ class Penetration(NamedTuple):
 
 
 class _Line(NamedTuple):
-    """The cells of a run. The wave starts at x = `front`, and the strip at cell `first_inside`."""
+    """The cells of a run. The wave starts at x = `front`, and the strip at cell `first_inside`.
+
+    Steps longer than `longest_step` would disturb infection that has faded to the threshold.
+    """
 
     space: Space
     front: float
     first_inside: int
     precision: _Precision
+    longest_step: float
 
     @property
     def near_edge(self) -> float:
@@ -263,12 +271,17 @@ def _line(
     system = outside.system
     run_up = _RUN_UP / outside.decay
     # Moving susceptibles draw on the land far behind the front.
-    variance = system.dispersal.variance(system.width)
-    diffusivity = float((system.diffusivities + system.dispersal_rates * variance / 2).max())
+    diffusivity = float(_diffusivities(system).max())
     passing_time = outside.lasts + _RUN_UP / outside.rate
     front = run_up + _DRAWING_DISTANCES * math.sqrt(diffusivity * passing_time)
 
-    steepness = max(outside.steepness, min(fade, _STEEPEST_FADING * outside.steepness))
+    resolved_fade = min(fade, _STEEPEST_FADING * outside.steepness)
+    fading_pace = _diffusivities(approach.inside.system)[leaking(system)] * resolved_fade**2
+    longest_step = math.inf
+    if fading_pace > 0:
+        longest_step = _STEP_FOR_RIPPLES / math.log(threshold) ** 2 / fading_pace
+
+    steepness = max(outside.steepness, resolved_fade)
     for cell in (precision.cell / steepness * _FINER_CELLS).tolist():
         if on_sites(system):
             cell = 1 / math.ceil(1 / cell) if is_continuous(system) else 1.0
@@ -278,8 +291,14 @@ def _line(
             return None
         space = Space.of(system, grid, max(outside.decay, fade), _RAREST * threshold, math.inf)
         if space.error < precision.kernel_error:
-            return _Line(space, front, first_inside, precision)
+            return _Line(space, front, first_inside, precision, longest_step)
     return None
+
+
+def _diffusivities(system: System) -> Array:
+    """Each compartment's, with its jumps counted as the diffusion that spreads it as fast."""
+    variance = system.dispersal.variance(system.width)
+    return system.diffusivities + system.dispersal_rates * variance / 2
 
 
 def _started(approach: Approach, line: _Line, width: float, shown: int, level: float) -> Scheme:
@@ -294,6 +313,7 @@ def _started(approach: Approach, line: _Line, width: float, shown: int, level: f
     rates = reaction_rates(places, np.hstack([outside.states, inside.states]))
     arrivals = arrival_rates(inside.system, outside, line.space.fastest_rate(system), 0.0)
     dt, fastest_rate = step_for(places, line.space, rates, line.precision.step, arrivals)
+    dt = min(dt, line.longest_step)
     lags = lags_for(system, dt, outside.rate, _LONGEST_DELAY * dt)
     timing = Timing(dt, stages_for(fastest_rate * dt), lags)
 

@@ -124,8 +124,9 @@ class Terrain:
             found += [cells[on_land.argmax()], cells[on_land.argmin()]]
         return [self.changes_at(cell) for cell in found]
 
+    @property
     def factors(self) -> dict[str, Array]:
-        """Give each cell's parameters over their usual values, leaving out those usually at 0."""
+        """Each cell's parameters over their usual values, as one row, but for those usually 0."""
         usual = self.system.numbers
         return {
             name: each.ravel() / usual[name] for name, each in self.values.items() if usual[name]
@@ -139,7 +140,7 @@ class Terrain:
                 values.flat[cells] = self.system.numbers[name]
 
     def _wall_off_the_uninhabitable(self) -> None:
-        is_zero = {name: factor == 0 for name, factor in self.factors().items()}
+        is_zero = {name: factor == 0 for name, factor in self.factors.items()}
         cells = np.flatnonzero(np.any(list(is_zero.values()), axis=0))
         for alike in grouped(cells, [zero[cells] for zero in is_zero.values()]):
             if is_uninhabitable(self.system, self.changes_at(alike[0])):

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.fronts.least import least_front
-from solvers.fronts.wording import UNBOUNDED, describe, listed, negative, remarks
+from solvers.fronts.remarks import listed
+from solvers.fronts.wording import UNBOUNDED, describe, negative, remarks
 from solvers.landscape.plan import LARGEST_ERROR, Design, Limits, MapPlan
 from solvers.landscape.refit import WalledOff
 from solvers.landscape.scheme import takes_jumps

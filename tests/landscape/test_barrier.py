@@ -64,6 +64,13 @@ def test_the_map_agrees_with_the_barrier(scenario):
     assert deepest + 0.05 * scale == approx(found.width, abs=0.08 * scale)
 
 
+def test_a_low_threshold_is_not_disturbed_by_long_steps():
+    """With p = 0 infection fades exactly as e^−x. The long lag makes the steps long."""
+    scenario = typed("N' = D[N] + p*N(t - T)*exp(-N(t - T)) - N\np = 2.4\nT = 10")
+    near, *far = (solvers.barrier(scenario, {"p": 0}, e).width for e in (1e-4, 1e-8, 1e-12))
+    assert np.array(far) - near == approx(np.log([1e4, 1e8]), rel=0.005)
+
+
 def test_no_width_is_enough_where_the_disease_spreads():
     found = solvers.barrier(sir(), {"beta": 0.6})
     assert found.status == "no-barrier"

@@ -18,7 +18,7 @@ from layouts.state.units import units
 from layouts.views.map import drawing, laying, strips
 from layouts.views.map.strips import ACTION, COVERAGE, LOWERED, RAISED, THRESHOLD, VALUE
 from solvers import Barrier, Status
-from solvers.interface import maps
+from solvers.interface.maps import MAX_PATCHES, Wording, delay_distance, delay_in_words, leaking
 from solvers.interface.models import system_of
 
 __all__ = ["THRESHOLD", "VIEW", "draw", "table", "write"]
@@ -42,8 +42,8 @@ _OVERLAPS = (
 )
 
 
-def _wording(state: State) -> maps.Wording:
-    return maps.Wording(units(state).length, units(state).time)
+def _wording(state: State) -> Wording:
+    return Wording(units(state).length, units(state).time)
 
 
 def _obstacle(state: State) -> str:
@@ -82,7 +82,7 @@ def draw(state: State) -> Drawing:
     curve, chosen = strips.curve(state), strips.chosen(state)
     if not curve.strips and chosen.status is not Status.OK:
         return Drawing(None, chosen.message)
-    note = f"Each width lets through {_share_in_words(state[THRESHOLD])} of the wave's peak."
+    note = f"The threshold ε lets through {_share_in_words(state[THRESHOLD])} of the wave's peak."
     if curve.is_cut_short:
         note += " Nearer to the shaded range, infection fades too slowly to find the width here."
     return Drawing(_figure(state, curve, strips.width(chosen, state)), note)
@@ -114,7 +114,7 @@ def _figure(state: State, curve: strips.Curve, chosen_width: float) -> Figure:
         x_axis = figures.axis(f"{symbol} inside the strip", range=span)
         least = f"{symbol} = {rounded(curve.least, 3)}"
     else:
-        x_axis = figures.axis(f"coverage: the cut in {symbol}", "%", range=span)
+        x_axis = figures.axis(f"coverage p: the cut in {symbol}", "%", range=span)
         least = f"{rounded(curve.least, 4 if curve.least > 99 else 3)}%"
 
     hopeless = {"type": "rect", "x0": start, "x1": curve.least, "y0": 0, "y1": 1, "yref": "paper"}
@@ -147,11 +147,11 @@ def write(state: State) -> Children:
     width = strips.width(strip, state)
     wording = _wording(state)
     needs = f"{_strength_in_words(state)}, the strip needs a width of {wording.length(width, 3)}."
-    distance = maps.delay_distance(system_of(state.scenario))
+    distance = delay_distance(system_of(state.scenario))
     found: list[Any] = [
         html.P(html.Strong(needs)),
         html.P(_threshold_in_words(state, strip)),
-        html.P(maps.delay_in_words(strips.delay(state), distance, wording)),
+        html.P(delay_in_words(strips.delay(state), distance, wording)),
         *_offer_to_lay(state, width),
     ]
     if strip.refills:
@@ -176,10 +176,10 @@ def _share_in_words(share: float) -> str:
 
 def _threshold_in_words(state: State, strip: Barrier) -> str:
     system = system_of(state.scenario)
-    name = system.equations.compartments[maps.leaking(system)]
+    name = system.equations.compartments[leaking(system)]
     return (
         "The threshold says how little infection counts as stopped. Here it is "
-        f"{_share_in_words(state[THRESHOLD])} of the wave's peak: {name} fades from "
+        f"{_share_in_words(state[THRESHOLD])} of the wave's peak: density {name} fades from "
         f"{rounded(strip.peak, 2)} to {rounded(state[THRESHOLD] * strip.peak, 2)} on its way "
         "across. A lower threshold needs a wider strip."
     )
@@ -191,7 +191,7 @@ def _offer_to_lay(state: State, width: float) -> list[Component]:
     effect = strips.measure(state).effect(strips.strength(state))
     laid = laying.with_strip(state, width, effect)
     # The map keeps places for its images.
-    if len(laid.drawn["patches"]) >= maps.MAX_PATCHES - 1:
+    if len(laid.drawn["patches"]) >= MAX_PATCHES - 1:
         return [html.P("The map holds too many shapes to lay this strip on it.")]
     changes = {drawing.MAP.name: drawing.as_text(laid.drawn), "view": "map"}
     button = html.P(widgets.edit_button("Lay this strip on the map", changes, primary=True))

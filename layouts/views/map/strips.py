@@ -14,8 +14,19 @@ from layouts.state.options import Choice, Number
 from layouts.state.state import State
 from layouts.views.map import drawing
 from solvers import Barrier, Scenario, ScenarioError, Status
-from solvers.interface import maps
 from solvers.interface.common import remembered
+from solvers.interface.maps import THRESHOLD as THRESHOLD_PARAMETER
+from solvers.interface.maps import (
+    Changes,
+    allows,
+    barrier_within,
+    checked_changes,
+    delay_within,
+    least_coverage,
+    least_value,
+    scalable,
+    width_at,
+)
 from solvers.interface.models import Parameter, system_of
 from solvers.interface.theory import Edge, edge_of
 
@@ -47,9 +58,9 @@ def _best_to_raise(scenario: Scenario) -> str:
     """A measure that slows the disease, or else the parameter that slows it most; or ""."""
     system, fields = system_of(scenario), scenario.fields()
     growth = {}
-    for name in maps.scalable(system):
+    for name in scalable(system):
         value = _raised_at_first(fields[name], system.numbers[name])
-        if maps.allows(system, name, value):
+        if allows(system, name, value):
             growth[name] = Edge(system.changed({name: value})).growth_rate
     slowing = [name for name in growth if growth[name] < edge_of(system).growth_rate]
     named = [name for name in slowing if any(word in fields[name].meaning for word in _MEASURES)]
@@ -69,15 +80,17 @@ def _choices_to_raise(scenario: Scenario) -> dict[str, str]:
     return {"": labels.pop(_best_to_raise(scenario), "none"), **labels}
 
 
-THRESHOLD = Number(replace(maps.THRESHOLD, meaning="threshold", least=_LEAST_THRESHOLD, most=0.5))
+THRESHOLD = Number(
+    replace(THRESHOLD_PARAMETER, meaning="the threshold", least=_LEAST_THRESHOLD, most=0.5)
+)
 ACTION = Choice("strip.action", "The strip", {"lower": "lowers", "raise": "raises"}, "lower")
-LOWERED = Choice("lowered", "the parameter", _choices_to_lower, "")
+LOWERED = Choice("lowered", "parameter", _choices_to_lower, "")
 COVERAGE = Number(
     Parameter("coverage", "p", "coverage, %", 95, 0, 100, log=False, zero_allowed=True, most=100)
 )
-RAISED = Choice("strip.raised", "the parameter", _choices_to_raise, "")
+RAISED = Choice("strip.raised", "parameter", _choices_to_raise, "")
 VALUE = Number(
-    Parameter("strip.value", "", "value in the strip", 1, 1, 1, zero_allowed=True, signed=True),
+    Parameter("strip.value", "", "in the strip", 1, 1, 1, zero_allowed=True, signed=True),
     optional=True,
 )
 
@@ -143,7 +156,7 @@ def width(strip: Barrier, state: State) -> float:
     """Give a strip's width at the link's threshold, or NaN if it has none."""
     if strip.status is not Status.OK:
         return math.nan
-    return maps.width_at(strip.depth, strip.share, state[THRESHOLD])
+    return width_at(strip.depth, strip.share, state[THRESHOLD])
 
 
 def delay(state: State) -> float:
@@ -156,10 +169,10 @@ def _threshold_run(state: State) -> float:
     return _USUAL_THRESHOLD if state[THRESHOLD] >= _USUAL_THRESHOLD else _LEAST_THRESHOLD
 
 
-def _changes(scenario: Scenario, does: Measure, strength: float) -> maps.Changes:
+def _changes(scenario: Scenario, does: Measure, strength: float) -> Changes:
     """From the very fields that are laid on the map, so that the two cannot differ."""
     effect = does.effect(strength)
-    return maps.checked_changes(system_of(scenario), effect["scale"], effect.get("values"))
+    return checked_changes(system_of(scenario), effect["scale"], effect.get("values"))
 
 
 @remembered(last=128)
@@ -168,7 +181,7 @@ def _strip(
 ) -> Barrier:
     try:
         changes = _changes(scenario, does, strength)
-        return maps.barrier_within(work, system_of(scenario), changes, threshold)
+        return barrier_within(work, system_of(scenario), changes, threshold)
     except ScenarioError as error:
         where = "In" if error.line else drawing.lever_symbol(does.lever)
         message = f"The equations do not allow this strip. {where} {error.problem}"
@@ -180,7 +193,7 @@ def _delay(
     scenario: Scenario, does: Measure, strength: float, width: float, threshold: float
 ) -> float:
     changes = _changes(scenario, does, strength)
-    return maps.delay_within(_WORK_FOR_THE_CHOSEN, system_of(scenario), changes, width, threshold)
+    return delay_within(_WORK_FOR_THE_CHOSEN, system_of(scenario), changes, width, threshold)
 
 
 @remembered(last=16)
@@ -208,14 +221,14 @@ def _range_of_strengths(scenario: Scenario, does: Measure) -> tuple[float, float
         return math.nan, math.nan
     if not does.raises:
         try:
-            least = 100 * maps.least_coverage(system, name.split("+"))
+            least = 100 * least_coverage(system, name.split("+"))
         except ScenarioError:
             return math.nan, math.nan
         return least if least < _MOST_COVERAGE else math.nan, 100.0
 
     usual = system.numbers[name]
     slider_end = _raised_at_first(scenario.fields()[name], usual)
-    least = maps.least_value(system, name, slider_end)
+    least = least_value(system, name, slider_end)
     greatest = usual + _RISES_SHOWN * (least - usual)
     # A share, such as of those vaccinated, means nothing beyond its slider's end.
     return least, min(greatest, slider_end) if least < slider_end else greatest
