@@ -53,6 +53,14 @@ def test_a_strip_far_along_a_long_map_keeps_its_width():
     assert np.ptp(strip["x"]) == approx(strips.width(strips.chosen(state), state), rel=1e-4)
 
 
+def test_a_strip_that_must_overlap_painted_land_says_so():
+    everywhere = {"shape": "rectangle", "x": [0, 1e4], "y": [0, 9], "scale": {"beta": 2}}
+    painted = {"width": 100, "height": 9, "patches": [everywhere]}
+    plain = links.read("preset=fox-rabies")
+    states = (plain, edits.apply(plain, {"map": json.dumps(painted)}))
+    assert ["overlap" in text_of(barrier.write(state)) for state in states] == [False, True]
+
+
 def test_a_rate_that_is_0_outside_is_raised_and_laid():
     state = typed_link(VACCINATION, **{"strip.action": "raise", "strip.value": "0.3"})
     alone = solvers.barrier(state.scenario, values={"v": 0.3})

@@ -37,9 +37,6 @@ _REFILLS = (
     "of the wave; an older one holds less. Lower the transmission rate instead, or set their "
     "dispersal rate to 0."
 )
-_OVERLAPS = (
-    "The map has no room for it beside your painted land. Where they overlap, both will act."
-)
 
 
 def _wording(state: State) -> Wording:
@@ -195,7 +192,7 @@ def _offer_to_lay(state: State, width: float) -> list[Component]:
         return [html.P("The map holds too many shapes to lay this strip on it.")]
     changes = {drawing.MAP.name: drawing.as_text(laid.drawn), "view": "map"}
     button = html.P(widgets.edit_button("Lay this strip on the map", changes, primary=True))
-    return [button, html.P(_OVERLAPS)] if laid.overlaps else [button]
+    return [button, *map(html.P, laid.cautions)]
 
 
 def _controls(state: State) -> list[Component]:

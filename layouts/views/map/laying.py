@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from layouts.state import map_images
 from layouts.state.state import State
 from layouts.views.map import drawing
 
@@ -24,10 +25,10 @@ _DIGITS = 5
 
 
 class Laid(NamedTuple):
-    """A drawing whose last patch is the strip. It `overlaps` painted land if no room was found."""
+    """A drawing whose last patch is the strip. `cautions` are sentences on what else acts there."""
 
     drawn: drawing.Drawn
-    overlaps: bool
+    cautions: list[str]
 
 
 class _Span(NamedTuple):
@@ -49,7 +50,16 @@ def with_strip(state: State, width: float, effect: dict[str, Any]) -> Laid:
     strip = {"shape": "rectangle", "x": [west, east], "y": [0, drawn["height"]], "name": NAME}
     map_width = max(drawn["width"], round(east + clearance, decimals - _DIGITS + 2), east)
     laid = drawn | {"width": map_width, "patches": [*own, strip | effect]}
-    return Laid(laid, overlaps=not _is_clear(start, width, painted))
+
+    cautions = []
+    images = map_images.kinds_in(state)
+    if not _is_clear(start, width, painted):
+        cautions.append("There is no room beside your painted land. Where they overlap, both act.")
+    if "density" in images:
+        cautions.append("The width is for even land. Your density image will act in the strip too.")
+    if images and map_width > drawn["width"]:
+        cautions.append("The map must grow to hold the strip, and that stretches its image.")
+    return Laid(laid, cautions)
 
 
 def _start(drawn: drawing.Drawn, painted: Sequence[_Span], width: float, clearance: float) -> float:
