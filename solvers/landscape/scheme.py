@@ -163,7 +163,7 @@ class Scheme:
         )
 
     def _reactions(self) -> tuple[Program, Array]:
-        system, equations, varying = self._system, self._system.equations, self.terrain.factors
+        system, equations, varying = self._system, self._system.equations, self.terrain.values
         fixed = [k for k, name in enumerate(equations.constants) if name not in varying]
         program = Program(
             [*equations.inputs, *varying],
@@ -199,7 +199,7 @@ class Scheme:
             averages.append(
                 [fields[j], j in spreads, first_row, ring, fading, first_lag, len(steps), positive]
             )
-        varying = [self._kept(system.numbers[k] * f) for k, f in terrain.factors.items()]
+        varying = [self._kept(values) for values in terrain.values.values()]
         return stepper.Method(
             nx=self._grid.nx,
             margin=self._margin,

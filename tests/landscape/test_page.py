@@ -49,7 +49,7 @@ def test_the_frames_are_the_solvers(client):
     infected = (levels.reshape(3, grid["ny"], grid["nx"])[1] / 255) ** 2 * frames[30]["highest"][1]
     assert infected == approx(result.values["I"][30], abs=0.005 * infected.max())
     assert frames[30]["totals"][1] == approx(result.values["I"][30].mean() * 60 * 30)
-    assert "leaks" in grid["remarks"][0]
+    assert "leaks" in end["message"]
 
 
 def test_a_run_computes_only_what_is_read_and_gives_its_place_back(client, monkeypatch):

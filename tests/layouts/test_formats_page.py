@@ -14,5 +14,7 @@ def test_every_view_is_listed():
 
 
 def test_every_option_is_listed():
-    text = "".join((DOCS / page).read_text("utf-8") for page in ("formats.md", "map.md"))
+    text = "".join(
+        (DOCS / page).read_text("utf-8") for page in ("formats.md", "map.md", "barrier.md")
+    )
     assert {name for name in OPTIONS if f"`{name}`" in text} == OPTIONS.keys()

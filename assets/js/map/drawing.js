@@ -94,7 +94,7 @@ epifront.mapDrawing = (() => {
   // How a patch is painted: as "wall", "vaccinated" or "crowded".
   function paintOf({ wall, scale }) {
     if (wall) return "wall";
-    return Object.values(scale).every((factor) => factor <= 1) ? "vaccinated" : "crowded";
+    return Object.values(scale ?? {}).every((factor) => factor <= 1) ? "vaccinated" : "crowded";
   }
 
   // A paint's name in the key. Land with a faster recovery is not crowded, nor is land with less
@@ -103,6 +103,8 @@ epifront.mapDrawing = (() => {
     const { vaccinated = "", crowded = "" } = setting?.levers ?? {};
     const fitting = (paint === "crowded" ? crowded : `${vaccinated}+${crowded}`).split("+");
     const painted = patches.filter((patch) => paintOf(patch) === paint);
+    // A value that is set may be above or below the usual one.
+    if (painted.some(({ values }) => values)) return "changed";
     const scaled = painted.flatMap(({ scale }) => Object.keys(scale ?? {}));
     if (scaled.every((name) => fitting.includes(name))) return paint;
     return paint === "crowded" ? "raised" : "lowered";

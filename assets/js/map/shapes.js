@@ -70,15 +70,22 @@ epifront.mapShapes = (() => {
   // For a wall one chooser. Otherwise a chooser and a factor for each parameter that is scaled.
   function effectControls(patch, owner, onChange, { mayBeWall = true } = {}) {
     const { wall, scale, ...bare } = patch;
-    const effects = wall ? [[WALL, 1]] : Object.entries(scale);
+    const effects = wall ? [[WALL, 1]] : Object.entries(scale ?? {});
     return effects.flatMap(([name, factor]) => {
       const { [name]: _replaced, ...others } = wall ? {} : scale;
       const scaling = (parameter, value) => ({ ...bare, scale: { ...others, [parameter]: value } });
       const chooser = effectChooser(name, owner, mayBeWall);
-      chooser.onchange = () => onChange(chooser.value === WALL ? { ...bare, wall: true } : scaling(chooser.value, factor));
+      chooser.onchange = () => onChange(chooser.value === WALL ? { ...bare, values: undefined, wall: true } : scaling(chooser.value, factor));
       if (wall) return [chooser];
       return [chooser, box("×", `factor of ${owner}`, factor, (value) => onChange(scaling(name, value)))];
     });
+  }
+
+  // A box for each parameter that the patch sets to a value, as Barrier's strip may.
+  function valueBoxes(patch, owner, onChange) {
+    return Object.entries(patch.values ?? {}).map(([name, value]) =>
+      box(`${name} =`, owner, value, (typed) => onChange({ ...patch, values: { ...patch.values, [name]: typed } })),
+    );
   }
 
   function row(name, controls, onRemove) {
@@ -104,7 +111,7 @@ epifront.mapShapes = (() => {
     }
     const name = list === "outbreaks" ? `outbreak ${index + 1}` : `${index + 1} ${shape.shape}`;
     const effects = list === "outbreaks" ? [] : effectControls(shape, name, replaceBy);
-    return row(name, [...geometryBoxes(shape, name, replaceBy), ...effects], () => replaceBy());
+    return row(name, [...geometryBoxes(shape, name, replaceBy), ...effects, ...valueBoxes(shape, name, replaceBy)], () => replaceBy());
   }
 
   const imageOf = (kind) => images().present().find((image) => images().kindOf(image) === kind);

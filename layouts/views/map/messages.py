@@ -142,8 +142,6 @@ def _nearest_land(land: Mask) -> Indices:
 
 def _remarks(run: MapRun) -> Iterator[str]:
     system, painted = run.system, run.plan.places[1:]
-    if run.plan.main.spreads and not all(place.spreads for place in painted):
-        yield "Some infection leaks across land where it cannot spread, and then grows again."
     for place in painted:
         moves = place.system.dispersal_rates + place.system.diffusivities > 0
         if len(

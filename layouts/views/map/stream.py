@@ -20,11 +20,12 @@ from werkzeug.exceptions import BadRequest
 from layouts.components import pictures
 from layouts.state import links, map_images
 from layouts.state.state import State
+from layouts.state.units import units
 from layouts.views.map import drawing, images, messages, netcdf
 from layouts.views.map.coast import UnusableImageError
 from solvers import Landscape, ScenarioError
 from solvers.interface.common import MAX_MAP_RUNS, Places, lower_priority
-from solvers.interface.maps import Limits, MapRun, Refusal
+from solvers.interface.maps import Limits, MapRun, Refusal, Wording
 
 # ISA-L packs a file in a tenth of zlib's time. It is not installed on Windows.
 if sys.platform == "win32":
@@ -112,7 +113,9 @@ def _image_patches(state: State, image: Any) -> list[Any]:
 
 def _started(state: State, drawn: drawing.Drawn, image: Any) -> MapRun:
     patches = drawn["patches"] + _image_patches(state, image)
-    return MapRun(state.scenario, Landscape.from_dict(drawn | {"patches": patches}), limits=LIMITS)
+    land = Landscape.from_dict(drawn | {"patches": patches})
+    wording = Wording(units(state).length, units(state).time)
+    return MapRun(state.scenario, land, limits=LIMITS, wording=wording)
 
 
 def run_messages(state: State, image: Any) -> Iterator[messages.Message]:
