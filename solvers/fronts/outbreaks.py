@@ -7,6 +7,7 @@ without it, by `solvers.simulation.experiment`. If the two disagree, the result 
 import math
 import warnings
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,6 +39,17 @@ _LENGTH = Parameter("length", "L", "length of the line", 1, 1, 1, most=1e300)
 
 # A run agrees with the theory if it is as near as its errors allow or, at any rate, this share.
 _AGREEMENT = 2e-3
+# With these statuses a run has, or may have, a front that travels at a steady speed.
+_MAY_TRAVEL = (Status.OK, Status.NOT_CONVERGED)
+
+
+class _Judgement(NamedTuple):
+    """What is said of a run. `agrees` is None unless its speed could be held against a theory's."""
+
+    status: Status
+    reason: Reason | None
+    message: str
+    agrees: bool | None = None
 
 
 def simulate(
@@ -145,7 +157,8 @@ def _can_be_run(system: System, least: LeastFront) -> bool:
 
 def _suited_to_front(request: Request, system: System, least: LeastFront) -> Request:
     """Size the run for the model's front. If no outbreak was chosen, take one that leads to it."""
-    sized = replace(request, speed=least.request.speed, front=least.request.front)
+    known = least.request
+    sized = replace(request, speed=known.speed, front=known.front)
     if request.outbreak is not None:
         return sized
     sized = replace(sized, by_bulk=least.start.by_bulk and request.start != "tail")
@@ -161,36 +174,29 @@ def _suited_to_front(request: Request, system: System, least: LeastFront) -> Req
 def _result(
     system: System, least: LeastFront, experiment: Experiment, outcome: Outcome
 ) -> Simulation:
-    result = _as_measured(
-        experiment.plan, outcome, describe_outcome(system, least, experiment, outcome)
-    )
+    plan, run = experiment.plan, outcome.run
+    message = describe_outcome(system, least, experiment, outcome)
+    judged = _Judgement(outcome.status, outcome.reason, message)
     if least.status is Status.OUTSIDE_THEORY:
-        return _outside_theory(result, system, least, has_run=outcome.run is not None)
-    if outcome.run is None:
-        return result
-    if least.status is Status.OK:
-        result = _compared_with_theory(result, experiment.plan)
-
-    message = result.message
-    if result.status is Status.OK and not (result.settled or result.followed):
-        message += " The wave's height has not settled yet."
-    if result.status in (Status.OK, Status.NOT_CONVERGED):
-        message += remarks(system, least.status)
-    return replace(result, message=message)
-
-
-def _as_measured(plan: Plan, outcome: Outcome, message: str) -> Simulation:
-    """What the run showed, with no word from the theory."""
-    run = outcome.run
+        judged = _outside_theory(judged, system, least, has_run=run is not None)
     if run is None:
-        return Simulation(status=outcome.status, reason=outcome.reason, message=message)
+        return Simulation(status=judged.status, reason=judged.reason, message=judged.message)
+    expected = plan.expected if least.status is Status.OK else math.nan
+    if judged.status is Status.OK and math.isfinite(expected):
+        judged = _compared_with_theory(judged, outcome, plan)
+
     followed = outcome.followed_to is not None
     settled = outcome.status is Status.OK and not followed and run.track.steady
+    message = judged.message
+    if judged.status is Status.OK and not (settled or followed):
+        message += " The wave's height has not settled yet."
+    if judged.status in _MAY_TRAVEL:
+        message += remarks(system, least.status)
     # A travelling front's peak means something only once it has settled.
-    may_travel = outcome.status in (Status.OK, Status.NOT_CONVERGED)
+    has_peak = settled or outcome.status not in _MAY_TRAVEL
     return Simulation(
-        status=outcome.status,
-        reason=outcome.reason,
+        status=judged.status,
+        reason=judged.reason,
         message=message,
         x=run.x,
         t=run.t,
@@ -199,43 +205,38 @@ def _as_measured(plan: Plan, outcome: Outcome, message: str) -> Simulation:
         front_level=run.track.level,
         front_speed=outcome.measured.speed,
         front_speed_error=outcome.measured.error,
-        peak=math.nan if may_travel and not settled else run.track.peak,
+        peak=run.track.peak if has_peak else math.nan,
         settled=settled,
         followed=followed,
-        expected_speed=math.nan,
-        agrees=None,
+        expected_speed=expected,
+        agrees=judged.agrees,
         error=outcome.error,
     )
 
 
-def _compared_with_theory(result: Simulation, plan: Plan) -> Simulation:
-    speed, expected = result.front_speed, plan.expected
-    result = replace(result, expected_speed=expected)
-    if result.status is not Status.OK or not math.isfinite(expected):
-        return result
-    allowed = max(ERRORS_ALLOWED * result.front_speed_error, _AGREEMENT * abs(expected))
-    if abs(speed - expected) <= allowed:
-        return replace(result, agrees=True)
+def _compared_with_theory(judged: _Judgement, outcome: Outcome, plan: Plan) -> _Judgement:
+    speed, error = outcome.measured
+    expected = plan.expected
+    if abs(speed - expected) <= max(ERRORS_ALLOWED * error, _AGREEMENT * abs(expected)):
+        return judged._replace(agrees=True)
     if plan.is_carried and speed < expected:
         # A faint carrier takes over only after the run has ended, and the theory is a lower bound.
         message = (
             f"The front is at {speed:.4g} when the run ends, but has yet to be carried up to the "
             f"{expected:.5g} that theory gives."
         )
-        return replace(
-            result, status=Status.NOT_CONVERGED, reason=Reason.UNSETTLED, message=message
-        )
+        return _Judgement(Status.NOT_CONVERGED, Reason.UNSETTLED, message)
     warning = f" That disagrees with the {expected:.5g} that theory gives, so cite neither yet."
-    return replace(result, agrees=False, reason=Reason.DISAGREES, message=result.message + warning)
+    return _Judgement(Status.OK, Reason.DISAGREES, judged.message + warning, agrees=False)
 
 
 def _outside_theory(
-    result: Simulation, system: System, least: LeastFront, has_run: bool
-) -> Simulation:
+    judged: _Judgement, system: System, least: LeastFront, has_run: bool
+) -> _Judgement:
     """The theory's refusal comes first, since what one run shows may hold for its start only."""
     message = describe(system, least)
     if not has_run:
-        message += f" {result.message}"
-    elif result.status is Status.OK:
-        message += f" In this run: {result.message[0].lower()}{result.message[1:]}"
-    return replace(result, status=least.status, reason=least.reason, message=message)
+        message += f" {judged.message}"
+    elif judged.status is Status.OK:
+        message += f" In this run: {judged.message[0].lower()}{judged.message[1:]}"
+    return _Judgement(least.status, least.reason, message)

@@ -3,7 +3,6 @@
 from solvers.theory.comparison import (
     delays_at_equal_mean,
     dispersals_at_equal_variance,
-    infected_rate,
     jump_variance,
     mean_delay,
     speed_map,
@@ -18,7 +17,6 @@ __all__ = [
     "delays_at_equal_mean",
     "dispersals_at_equal_variance",
     "elasticities",
-    "infected_rate",
     "jump_variance",
     "leading_edge",
     "mean_delay",

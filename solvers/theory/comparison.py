@@ -15,7 +15,7 @@ from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
 from solvers.results import Speed
 from solvers.speed.determinacy import is_linearly_determined
-from solvers.speed.edge import Edge, edge_of
+from solvers.speed.edge import Edge
 from solvers.speed.terms import Terms
 
 # A lattice kernel of this width reaches a few sites, enough to differ from the nearest neighbours.
@@ -60,12 +60,6 @@ def speed_map(scenario: Scenario, x_field: str, x: Array, y_field: str, y: Array
 
 def _ends_and_middle(values: Array) -> list[float]:
     return np.sort(values)[[0, len(values) // 2, -1]].tolist()
-
-
-def infected_rate(scenario: Scenario) -> float:
-    """The largest rate of dispersal or diffusion among the compartments that lead the wave."""
-    system = system_of(scenario)
-    return float((system.dispersal_rates + system.diffusivities)[edge_of(system).leaders].max())
 
 
 def mean_delay(scenario: Scenario) -> float:

@@ -29,8 +29,8 @@ ROUNDING = 1e-7
 # The grid has even points, and points graded towards each corner, where the margins change fastest.
 _EVEN_POINTS = 150
 _POINTS_BY_A_CORNER = 30
-# In e-foldings of the slowest rate: how far ahead of the first corner the two kinds reach. By the
-# second, the bounds have their limiting forms to within ROUNDING.
+# In e-foldings of the slowest rate: how far ahead of the first corner the two kinds reach.
+# Farther out, the bounds have all but reached their limiting forms.
 _EVEN_AHEAD = 7
 _GRADED_AHEAD = 25
 # In e-foldings of the edge: the nearest point to a corner, the reach behind the last corner, and
