@@ -19,22 +19,36 @@ from solvers.interface.waves import Front, reshapes_kernel
 
 # Each value of a field that reshapes a kernel needs a quadrature rule of its own.
 _MOST_RESHAPED = 20
+# A log axis has room for this many labels. From 10^4 they are written as powers, and twice as wide.
+_MOST_TICKS = 8
+_FIRST_WIDE_POWER = 4
+_ROOM_FOR_WIDE_TICKS = 0.55
+# A parameter's label is the user's own text, and may be far longer than an axis.
+_LONGEST_TITLE = 50
+# The built-in models' diffusion coefficients, which are never an axis unless they are chosen.
+_DIFFUSIONS = ("d1", "d2", "d3")
 
 
 def log_ticks(low: float, high: float) -> list[float]:
     """Round values that mark a log scale from 10^low to 10^high, and a little beyond."""
     decades = high - low
-    # Labels with a power of ten are twice as wide.
-    room = 1 if max(-low, high) < 4 else 0.55
-    rungs: tuple[float, ...] = (1, 2, 5) if decades < 2.5 * room else (1,)
+    room = 1 if max(-low, high) < _FIRST_WIDE_POWER else _ROOM_FOR_WIDE_TICKS
+    in_each_decade: tuple[float, ...]
     if decades < room:
-        rungs = (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
-    powers = range(math.floor(low), math.ceil(high) + 1, math.ceil(decades / (8 * room)) or 1)
-    return [rung * 10.0**power for power in powers for rung in rungs]
+        in_each_decade = (1, 1.2, 1.5, 2, 3, 4, 5, 6, 8)
+    elif decades < 2.5 * room:
+        in_each_decade = (1, 2, 5)
+    else:
+        in_each_decade = (1,)
+    step = math.ceil(decades / (_MOST_TICKS * room)) or 1
+    powers = range(math.floor(low), math.ceil(high) + 1, step)
+    return [digits * 10.0**power for power in powers for digits in in_each_decade]
 
 
 @dataclass(frozen=True)
 class Axis:
+    """The `values` that a graph gives to one field, which is at `now` in the scenario."""
+
     field: str
     parameter: Parameter
     now: float
@@ -42,6 +56,7 @@ class Axis:
 
     @property
     def shows_now(self) -> bool:
+        """Whether the scenario is on the axis. A log scale has no 0."""
         return self.now > 0 or not self.parameter.log
 
     def place(self, values: Any) -> Any:
@@ -49,20 +64,25 @@ class Axis:
         return np.log10(values) if self.parameter.log else values
 
     def value_at(self, places: Array) -> Array:
+        """The inverse of `place`."""
         return 10**places if self.parameter.log else places
 
     def layout(self) -> dict[str, Any]:
+        """The axis as Plotly takes it."""
         ends = self.place(self.values[[0, -1]]).tolist()
         scale: dict[str, Any] = {"type": "log" if self.parameter.log else "linear"}
         if self.parameter.log:
             ticks = log_ticks(*ends)
             scale |= {"tickvals": ticks, "ticktext": list(map(rounded, ticks)), "tickangle": 0}
-        title = figures.plain(widgets.described(self.parameter)[:50].rstrip(", "))
+        title = figures.plain(widgets.described(self.parameter)[:_LONGEST_TITLE].rstrip(", "))
         return figures.axis(title, range=ends, fixedrange=True, **scale)
 
 
 class FieldChooser:
-    """A view option that names a field. Left empty, it is `usual` or the model's `fallback`-th."""
+    """A view option that names the field along an axis.
+
+    Left empty, it is the parameter `usual` or, in a model without that, the one at `fallback`.
+    """
 
     def __init__(self, name: str, label: str, usual: str, fallback: int) -> None:
         self._default = partial(_default_field, usual, fallback)
@@ -70,17 +90,22 @@ class FieldChooser:
 
     def _labels(self, scenario: Scenario) -> dict[str, str]:
         fields = scenario.fields()
-        labels = {name: widgets.described(p, " ")[:50] for name, p in fields.items()}
+        labels = {
+            name: widgets.described(parameter, " ")[:_LONGEST_TITLE]
+            for name, parameter in fields.items()
+        }
         return {"": f"{fields[self._default(scenario)].symbol} (default)"} | labels
 
     def field(self, state: State) -> str:
+        """The name of the field that is chosen, or else of the default one."""
         return state[self.option] or self._default(state.scenario)
 
     def axis(self, state: State, count: int) -> Axis:
         """Round values over the slider's range, which follows the scenario, and to R₀ = 1."""
         scenario = state.scenario
         field = self.field(state)
-        parameter, now = scenario.fields()[field], scenario.value(field)
+        parameter = scenario.fields()[field]
+        now = scenario.value(field)
         if reshapes_kernel(scenario, field):
             count = min(count, _MOST_RESHAPED)
         parameter = around(parameter, now or results.natural_size(state, field))
@@ -99,15 +124,17 @@ class FieldChooser:
 def _default_field(usual: str, fallback: int, scenario: Scenario) -> str:
     own = [parameter.name for parameter in model_in(scenario).parameters]
     if not scenario.equations:
-        own = [name for name in own if name not in ("d1", "d2", "d3")]
+        own = [name for name in own if name not in _DIFFUSIONS]
     if usual in own:
         return usual
     # The two axes of the map are to differ.
     rest = [name for name in own if name not in ("beta", "gamma")]
-    return rest[fallback] if len(rest) > -fallback or (rest and "beta" in own) else "delay.tau"
+    has_one_to_spare = len(rest) > -fallback or (rest and "beta" in own)
+    return rest[fallback] if has_one_to_spare else "delay.tau"
 
 
 def off_the_axes(*axes: Axis) -> str:
+    """A sentence to say that the scenario cannot be marked on these axes, or else nothing."""
     zeros = " and ".join(
         f"{axis.parameter.symbol} = {rounded(axis.now)}" for axis in axes if not axis.shows_now
     )

@@ -11,8 +11,14 @@ from layouts.state.state import State
 _PALETTE = ("I", "S", "R", "E", "P", "series-4", "series-6", "series-5")
 # Below this share of the tallest curve, a compartment cannot be seen beside it.
 _INVISIBLE = 0.08
+# A compartment this many times as tall as the shown one may still share the right axis with it.
+_ALIKE = 5
+# The right axis is this much taller than its curves, so they never look like most of the people.
+_RIGHT_AXIS_HEADROOM = 1.7
+_ROUND_ENDS = (1, 1.5, 2, 3, 4, 5, 6, 8)
+# A legend of one row has room for this many compartments in words, of this many characters each.
+_MOST_SPELLED_OUT = 3
 _LONGEST_MEANING = 22
-_LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)
 
 _EXPLANATIONS = {
     "susceptible": "those who can still catch the disease",
@@ -24,33 +30,38 @@ _EXPLANATIONS = {
 
 
 def _place(state: State, name: str) -> int:
-    """In the palette. S, E, I, R and P keep their own colours, and the rest take what is left."""
+    """The place in the palette. S, E, I, R and P keep their own, and others take what is left."""
     names = state.model.compartments
     places = {each: _PALETTE.index(each) for each in names if each in _PALETTE}
     if "I" not in places:
         places[state.shown] = 0
-    free = (place for place in range(2 * len(_PALETTE)) if place not in places.values())
-    return (places | dict(zip([n for n in names if n not in places], free, strict=False)))[name]
+    if name in places:
+        return places[name]
+    others = [each for each in names if each not in places]
+    free = [place for place in range(2 * len(_PALETTE)) if place not in places.values()]
+    return free[others.index(name)]
 
 
 def colour(state: State, name: str) -> str:
+    """The compartment's colour in every graph."""
     return f"var(--{_PALETTE[_place(state, name) % len(_PALETTE)]})"
 
 
 def colour_scale(state: State, name: str) -> list[list[Any]]:
-    """From the card, through the compartment's colour, to the strongest contrast."""
+    """A heatmap's colours: from the card's, through the compartment's, to the strongest."""
     own = colour(state, name)
     end = figures.INK if "series" in own else own.replace(")", "-end)")
     return [[0, figures.CARD], [0.55, own], [1, end]]
 
 
 def meaning(state: State, name: str) -> str:
-    """Empty where the model gives none."""
+    """What the compartment stands for, or nothing where the model does not say."""
     text = state.model.compartment_names[state.model.compartments.index(name)]
     return "" if text == name else text
 
 
 def label(state: State, name: str) -> str:
+    """The compartment's name and meaning, short enough for a legend."""
     # "first susceptible group" is too long for a legend of one row.
     words = meaning(state, name).replace(" susceptible ", " ")
     if len(words) > _LONGEST_MEANING:
@@ -59,6 +70,7 @@ def label(state: State, name: str) -> str:
 
 
 def explanation(state: State, name: str) -> str:
+    """The sentence that a click on the compartment's entry in a legend brings up."""
     words = meaning(state, name)
     if words in _EXPLANATIONS:
         return f"{name} is the density of the {words}: {_EXPLANATIONS[words]}."
@@ -66,47 +78,69 @@ def explanation(state: State, name: str) -> str:
 
 
 def on_right_axis(state: State, peaks: Mapping[str, float]) -> list[str]:
-    """The shown compartment, if it would be invisible, and others about as small."""
-    top, own = max(peaks.values()), peaks[state.shown]
-    if not 0 < own < _INVISIBLE * top:
+    """Those that need a second axis: the shown one, if it would be invisible, and any as small."""
+    tallest = max(peaks.values())
+    shown = peaks[state.shown]
+    if not 0 < shown < _INVISIBLE * tallest:
         return []
-    return [name for name, peak in peaks.items() if peak <= min(5 * own, 2 * _INVISIBLE * top)]
+    limit = min(_ALIKE * shown, 2 * _INVISIBLE * tallest)
+    return [name for name, peak in peaks.items() if peak <= limit]
+
+
+def right_axis_top(peaks: Mapping[str, float], small: Collection[str]) -> float:
+    """The value on the right axis that stands level with the tallest curve on the left one."""
+    return round_up(_RIGHT_AXIS_HEADROOM * max(peaks[name] for name in small), _ROUND_ENDS)
 
 
 def right_axis(state: State, peaks: Mapping[str, float], span: tuple[float, float]) -> Any:
-    """More layout, if it is needed. `span` is the left axis's range over its top."""
+    """The layout of the second axis, if any. `span` is the left one's range over its top."""
     small = on_right_axis(state, peaks)
     if not small:
         return {}
-    # Half the height, so that it never looks like most of the population.
-    top = round_up(1.7 * max(peaks[name] for name in small), _LADDER)
+    top = right_axis_top(peaks, small)
     own = colour(state, state.shown)
     axis = figures.axis(
-        ", ".join(small) if small[1:] else figures.plain(label(state, small[0])),
+        ", ".join(small) if len(small) > 1 else figures.plain(label(state, small[0])),
         range=[end * top for end in span],
         overlaying="y",
+        side="right",
+        showgrid=False,
+        color=own,
+        linecolor=own,
+        nticks=4,
+        tickmode="auto",
+        automargin=True,
     )
-    axis |= {
-        "side": "right",
-        "showgrid": False,
-        "color": own,
-        "linecolor": own,
-        "nticks": 4,
-        "tickmode": "auto",
-    }
-    return {"yaxis2": axis | {"automargin": True}}
+    return {"yaxis2": axis}
 
 
 def line(state: State, name: str, x: Any, y: Any, small: Collection[str] = ()) -> dict[str, Any]:
-    """`small` names the compartments on the right axis."""
-    right = name in small
-    side = " (right axis)" * right
+    """The compartment's curve. `small` names the compartments that are on the right axis."""
+    if name in small:
+        legend = f"{name} (right axis)"
+        short = f"{name} →" if state.look.phone else legend
+    else:
+        is_crowded = small or len(state.model.compartments) > _MOST_SPELLED_OUT
+        legend = name if is_crowded else figures.plain(label(state, name))
+        short = name
     dash = "solid" if _place(state, name) < len(_PALETTE) else "dash"
-    many = len(state.model.compartments) > 3 or small
-    text = name if many else figures.plain(label(state, name))
-    meta = {
-        "short": name + " →" * right if state.look.phone else name + side,
-        "explanation": explanation(state, name),
-    }
-    trace = figures.line(x, y, name + side if right else text, colour(state, name), dash, meta=meta)
-    return trace | ({"yaxis": "y2"} if right else {})
+    meta = {"short": short, "explanation": explanation(state, name)}
+    trace = figures.line(x, y, legend, colour(state, name), dash, meta=meta)
+    if name in small:
+        trace["yaxis"] = "y2"
+    return trace
+
+
+def pinned_line(state: State, name: str, x: Any, y: Any, small: Collection[str]) -> dict[str, Any]:
+    """The pinned scenario's curve: faint and dotted, and grey if this model has no such name."""
+    return figures.line(
+        x,
+        y,
+        f"pinned {name}",
+        colour(state, name) if name in state.model.compartments else figures.GHOST,
+        "dot",
+        opacity=0.55,
+        hoverinfo="skip",
+        showlegend=False,
+        yaxis="y2" if name in small else "y",
+    )

@@ -20,6 +20,14 @@ ACCENT = "var(--accent)"
 GHOST = "var(--ghost)"
 SERIES = tuple(f"var(--series-{number})" for number in range(1, 9))
 
+# A heatmap's values lose the last 11 of single precision's 23 bits, which leaves about four digits.
+_DROPPED_BITS = 11
+_HALF_OF_THE_LAST_PLACE = np.uint32(1 << (_DROPPED_BITS - 1))
+_KEPT_BITS = np.uint32(2**32 - 2**_DROPPED_BITS)
+# An axis that is shorter, or reaches higher, has tick labels too long for the fixed margins.
+_SHORTEST_PLAIN_AXIS = 0.03
+_LARGEST_PLAIN_TICK = 5000
+
 
 class _Base64(str):
     """A figure's digest is made from its repr, to which an array need only bring a checksum."""
@@ -29,12 +37,12 @@ class _Base64(str):
 
 
 def colour(compartment: str) -> str:
-    """For a built-in model's compartment. `compartments.colour` serves any model."""
+    """The colour of a built-in model's compartment. `compartments.colour` serves any model."""
     return f"var(--{compartment})"
 
 
 def plain(text: str) -> str:
-    """A user's text, which Plotly would otherwise read as markup, a template or LaTeX."""
+    """Escapes a user's text, which Plotly would otherwise read as markup, a template or LaTeX."""
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
@@ -52,7 +60,7 @@ def grid(values: ArrayLike) -> dict[str, str]:
     """A heatmap's values to about four digits, which compress to half the size."""
     with np.errstate(under="ignore", over="ignore"):
         bits = np.ascontiguousarray(values, dtype="<f4").view("<u4")
-    kept = ((bits + np.uint32(1 << 10)) & np.uint32(0xFFFFF800)).view("<f4")
+    kept = ((bits + _HALF_OF_THE_LAST_PLACE) & _KEPT_BITS).view("<f4")
     return _packed(kept) | {"shape": f"{kept.shape[0]},{kept.shape[1]}"}
 
 
@@ -64,17 +72,20 @@ def _packed(data: Any) -> dict[str, str]:
 def line(
     x: ArrayLike, y: ArrayLike, name: str, colour: str, dash: str = "solid", **more: Any
 ) -> dict[str, Any]:
+    """A trace that joins the points. `more` adds any of Plotly's other attributes."""
     trace = {"type": "scatter", "mode": "lines", "x": array(x), "y": array(y), "name": name}
     return trace | {"line": {"color": colour, "dash": dash}} | more
 
 
 def dots(x: ArrayLike, y: ArrayLike, name: str, colour: str, **more: Any) -> dict[str, Any]:
+    """A trace that marks the points, and stays out of the legend."""
     marker = {"color": colour, "size": "0.95em", "line": {"color": CARD, "width": 1.5}}
     trace = {"type": "scatter", "mode": "markers", "x": array(x), "y": array(y), "name": name}
     return trace | {"marker": marker, "showlegend": False, "cliponaxis": False} | more
 
 
 def axis(title: str, unit: str = "", **more: Any) -> dict[str, Any]:
+    """An axis's layout, with the unit in brackets after the title."""
     return {"title": {"text": f"{title} ({unit})" if unit else title}, "hoverformat": ".4~g"} | more
 
 
@@ -89,11 +100,15 @@ def _has_short_ticks(axis: dict[str, Any]) -> bool:
     if "range" not in axis or "ticktext" in axis:
         return False
     low, high = axis["range"]
-    return bool(abs(high - low) > 0.03 and max(abs(low), abs(high)) < 5000)
+    is_long_enough = abs(high - low) > _SHORTEST_PLAIN_AXIS
+    return bool(is_long_enough and max(abs(low), abs(high)) < _LARGEST_PLAIN_TICK)
 
 
 def figure(traces: list[dict[str, Any]], x: Any, y: Any, **layout: Any) -> Figure:
-    """`meta={"click": {"x": "beta"}}` makes a click on a point set that field."""
+    """A figure of these traces on the axes `x` and `y`.
+
+    `meta={"click": {"x": "beta"}}` makes a click on a point set that field.
+    """
     if not _has_short_ticks(y):
         y = {"automargin": True} | y
     if not _has_short_ticks(x) and x.get("type", "linear") == "linear":

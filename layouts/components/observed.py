@@ -1,46 +1,99 @@
 """An observed speed, as a band across a graph of c*."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from layouts.components import figures
+from layouts.components import clearance, figures
+from layouts.components.clearance import Curve, Span
 from layouts.state.state import State
 from layouts.state.units import Observed, observed, observed_doubt
 
-_COLOUR = "var(--series-2)"
-# As a share of the axis, on a small graph.
+_LINE_COLOUR = "var(--series-2)"
+_BAND_COLOUR = "rgba(230,159,0,0.16)"
+# As a share of the y axis, on a small graph.
 _LABEL_HEIGHT = 0.15
 
 
+class _Row(NamedTuple):
+    """Heights at which the label may stand: on which `edge` of the band, and by which `anchor`."""
+
+    heights: Span
+    edge: str
+    anchor: str
+
+
 def highest(state: State) -> float:
-    """What the axis must reach to show it."""
+    """The speed that the y axis must reach to show the band, or 0 if nothing was observed."""
     return max(filter(math.isfinite, observed(state) or (0,)))
 
 
-def shapes(state: State, top: float) -> list[dict[str, Any]]:
-    """For a y axis that ends at `top`."""
-    if not (seen := observed(state)):
+def shapes(state: State, top: float, curves: Sequence[Curve] = ()) -> list[dict[str, Any]]:
+    """The band and its line, on a y axis that ends at `top`. The label keeps clear of `curves`.
+
+    Their x is a share of the plot's width, and their y a share of `top`.
+    """
+    seen = observed(state)
+    if not seen:
         return []
+    doubt = observed_doubt(state)
+    text = f"observed: {doubt} " if doubt else "observed "
+    width = clearance.label_size(text, state.look).width
+    label = {"text": text, "font": {"color": figures.MUTED}} | _place(seen, top, width, curves)
     across = {"xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
-    text = ": ".join(filter(None, ("observed", observed_doubt(state))))
-    label = {"text": f"{text} ", "font": {"color": figures.MUTED}} | _beside(seen, top)
-    band = {"type": "rect", "y0": seen.low, "y1": min(seen.high, top), "label": label}
-    band |= {"fillcolor": "rgba(230,159,0,0.16)", "line": {"width": 0}}
-    line = {"type": "line", "y0": seen.speed, "y1": seen.speed, "line": {"color": _COLOUR}}
-    return [across | band, *[across | line] * math.isfinite(seen.speed)]
+    band = {
+        "type": "rect",
+        "y0": seen.low,
+        "y1": min(seen.high, top),
+        "label": label,
+        "fillcolor": _BAND_COLOUR,
+        "line": {"width": 0},
+    }
+    if not math.isfinite(seen.speed):
+        return [across | band]
+    line = {"type": "line", "y0": seen.speed, "y1": seen.speed, "line": {"color": _LINE_COLOUR}}
+    return [across | band, across | line]
 
 
-def _beside(seen: Observed, top: float) -> dict[str, str]:
-    """Outside the band where there is room, so that its line does not strike the words out."""
-    if seen.high < (1 - _LABEL_HEIGHT) * top:
-        return {"textposition": "top right", "yanchor": "bottom"}
-    if seen.low > _LABEL_HEIGHT * top:
-        return {"textposition": "bottom right", "yanchor": "top"}
-    return {"textposition": "top right"}
+def _rows(seen: Observed, top: float) -> list[_Row]:
+    """The best first: outside the band, where its own line cannot strike the words out."""
+    low = seen.low / top
+    high = min(seen.high / top, 1)
+    rows = []
+    if high < 1 - _LABEL_HEIGHT:
+        rows.append(_Row(Span(high, high + _LABEL_HEIGHT), "top", "bottom"))
+    if low > _LABEL_HEIGHT:
+        rows.append(_Row(Span(low - _LABEL_HEIGHT, low), "bottom", "top"))
+    if not rows or high - low > _LABEL_HEIGHT:
+        rows.append(_Row(Span(high - _LABEL_HEIGHT, high), "top", "top"))
+        rows.append(_Row(Span(low, low + _LABEL_HEIGHT), "bottom", "bottom"))
+    return rows
+
+
+def _place(seen: Observed, top: float, width: float, curves: Sequence[Curve]) -> dict[str, str]:
+    """The first place that no curve crosses, or else the one that the fewest do."""
+    sides = {
+        "right": Span(1 - width, 1),
+        "left": Span(0, width),
+        "center": Span((1 - width) / 2, (1 + width) / 2),
+    }
+    own_line = [Span(seen.speed / top, seen.speed / top)] if math.isfinite(seen.speed) else []
+    crossings = {}
+    for side, across in sides.items():
+        taken = clearance.heights_taken(curves, across) + own_line
+        for row in _rows(seen, top):
+            low, high = row.heights
+            crossings[side, row] = sum(span.high > low and span.low < high for span in taken)
+    side, row = min(crossings, key=crossings.__getitem__)
+    return {"textposition": f"{row.edge} {side}", "yanchor": row.anchor}
 
 
 def columns(state: State) -> dict[str, Any]:
-    if not (seen := observed(state)):
+    """The observed speed as columns of a graph's table."""
+    seen = observed(state)
+    if not seen:
         return {}
-    speeds = {f"observed_{name}": value for name, value in seen._asdict().items()}
-    return speeds | ({"observed_note": doubt} if (doubt := observed_doubt(state)) else {})
+    table: dict[str, Any] = {f"observed_{name}": value for name, value in seen._asdict().items()}
+    if doubt := observed_doubt(state):
+        table["observed_note"] = doubt
+    return table

@@ -9,19 +9,28 @@ from layouts.state import links
 from layouts.state.state import State
 
 _WARNING = "Not converged or incomplete: do not rely on this picture"
-_WIDTH, _HEIGHT = 720, 460
-_LINK_TYPE, _LINK_LINE, _LINK_COLUMNS = 8, 11, 135
+# In pixels.
+_WIDTH = 720
+_HEIGHT = 460
+# The link stands under the graph in small type, so that as many characters as these fill a line.
+_LINK_TYPE_SIZE = 8
+_LINK_LINE_HEIGHT = 11
+_LINK_PADDING = 6
+_LINK_COLUMNS = 135
+# More lines of the link than these make the picture taller, and do not squeeze the graph.
+_LINK_LINES_ALLOWED_FOR = 3
 # Options that change no graph's content.
 _OF_THE_FRAME = ("theme", "mode", "sidebar", "headline", "focus", "fill")
 _OF_THE_PAGE = ("view", "hold", "lesson", "step", "guess", "back", *_OF_THE_FRAME)
 
 
 def on_paper(state: State) -> State:
+    """The same state, to be drawn for a file and not for this screen."""
     return replace(state, look=theme.PAPER)
 
 
 def figure(drawing: Drawing, state: State) -> Figure:
-    """With every curve in the legend, any warning, and the link that draws it again."""
+    """The figure to save: with every curve in the legend, any warning, and its link."""
     assert drawing.figure is not None
     layout = dict(drawing.figure["layout"])
     traces = [
@@ -42,17 +51,26 @@ def _with_link(figure: Figure, address: str) -> Figure:
     layout = figure["layout"]
     lines = [address[i : i + _LINK_COLUMNS] for i in range(0, len(address), _LINK_COLUMNS)]
     margin = layout["template"]["layout"]["margin"] | layout.get("margin", {})
-    link = figures.label("<br>".join(map(figures.plain, lines)), 0, 0, align="left")
-    link |= {"xanchor": "left", "yanchor": "top", "xshift": 6 - margin["l"], "yshift": -margin["b"]}
-    layout["annotations"].append(link | {"font": {"size": _LINK_TYPE}})
-    layout["margin"] = margin | {"b": margin["b"] + _LINK_LINE * len(lines) + 6}
-    # A long link makes the picture taller, and does not squeeze the graph.
-    layout |= {"width": _WIDTH, "height": _HEIGHT + _LINK_LINE * max(len(lines) - 3, 0)}
+    link = figures.label(
+        "<br>".join(map(figures.plain, lines)),
+        0,
+        0,
+        align="left",
+        xanchor="left",
+        yanchor="top",
+        xshift=_LINK_PADDING - margin["l"],
+        yshift=-margin["b"],
+        font={"size": _LINK_TYPE_SIZE},
+    )
+    layout["annotations"].append(link)
+    layout["margin"] = margin | {"b": margin["b"] + _LINK_LINE_HEIGHT * len(lines) + _LINK_PADDING}
+    extra_lines = max(len(lines) - _LINK_LINES_ALLOWED_FOR, 0)
+    layout |= {"width": _WIDTH, "height": _HEIGHT + _LINK_LINE_HEIGHT * extra_lines}
     return figure
 
 
 def file_name(content: str, state: State) -> str:
-    """Without its ending."""
+    """A file's name, without its ending, that says what it holds and for which scenario."""
     fields = links.fields_of(state.without(*_OF_THE_PAGE), short=True)
     del fields["v"]
     return files.stem(content, fields)

@@ -5,10 +5,9 @@ outbreak looks alike. The scales are therefore held: the browser sends back thos
 """
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-import numpy as np
 from dash import html
 
 from layouts.components import widgets
@@ -18,18 +17,29 @@ from layouts.state.numbers import round_up, rounded
 from layouts.state.state import State
 from solvers import Simulation, Status
 
-# The share of the width that a front crosses in a run: at least, when fitted, and at most.
-_LEAST, _FITTED, _MOST = 1 / 20, 0.8, 2.5
+# The share of the width that a front crosses in a run, when the scale is fitted to it.
+_FITTED = 0.8
+# Outside these shares the front would hardly move, or leave at once, and the scale has to change.
+_LEAST = 1 / 20
+_MOST = 2.5
 # With nothing held, a delay slows the front from crossing all the width to this share.
 _LEAST_AT_FIRST = 1 / 6
+# A front that begins past this share of the simulated line did not start at its origin.
+_FAR_OUT = 0.1
+# A peak below this share of the colour scale is hard to see, and the visitor is told.
 _FAINT = 0.1
-_LADDER = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+# The colours are kept until the peak passes their top by this factor.
+_OVERSHOOT = 1.02
+# Past this, a number could overflow when it is rounded up or multiplied.
+_HUGE = 1e300
+_ROUND_TOPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 
 
 @dataclass(frozen=True)
 class Scale:
-    """`pace` is the x axis's length over the t axis's, and `top` the darkest colour's value.
+    """How long the x axis is, and which value has the strongest colour.
 
+    `pace` is the x axis's length over the t axis's, and `top` the strongest colour's value.
     `first_pace` and `first_top` are what they were before they had to change.
     """
 
@@ -43,15 +53,12 @@ class Scale:
         if not _speed(run):
             return float(run.x[-1])
         # A front that starts far out, as one that retreats does, needs the room behind it too.
-        return float(self.pace * run.t[-1] + np.nan_to_num(run.front[0]) * _starts_far_out(run))
-
-
-def _starts_far_out(run: Simulation) -> bool:
-    return bool(run.front[0] > 0.1 * run.x[-1])
+        start = run.front[0] if run.front[0] > _FAR_OUT * run.x[-1] else 0
+        return float(self.pace * run.t[-1] + start)
 
 
 def _speed(run: Simulation) -> float:
-    """0 where no front keeps a speed, and the run is drawn at its own length."""
+    """The front's speed, or 0 where none is kept and the run is drawn at its own length."""
     steady = run.status is not Status.ACCELERATING and math.isfinite(run.front_speed)
     return abs(run.front_speed) if steady else 0.0
 
@@ -62,51 +69,61 @@ def _peak(run: Simulation, name: str) -> float:
 
 def _top(run: Simulation, name: str) -> float:
     peak = _peak(run, name)
-    return round_up(peak, _LADDER) if 0 < peak < 1e300 else 1.0
+    return round_up(peak, _ROUND_TOPS) if 0 < peak < _HUGE else 1.0
 
 
 def _first(state: State, name: str) -> Scale:
-    """The pinned scenario's or else this one's, with room for the front to lose its delay."""
-    if state.pinned and not state.held.get("fit"):
+    """The scale to start with: the pinned run's or else this one's. Fit asks for this one's."""
+    is_fitted = state.held.get("fit")
+    if state.pinned and not is_fitted and state.pinned.model == state.scenario.model:
         pinned = replace(state, scenario=state.pinned, pinned=None)
-        if (
-            pinned.scenario.model == state.scenario.model
-            and name in results.simulation(pinned).values
-        ):
+        if name in results.simulation(pinned).values:
             state = pinned
     run = results.simulation(state)
-    speed, top = _speed(run), _top(run, name)
+    speed = _speed(run)
     pace = speed / _FITTED
-    if speed and not state.held.get("fit") and state.scenario.value("delay.tau"):
-        prompt = results.without_delay(state.scenario).speed
-        pace = min(max(prompt, pace), speed / _LEAST_AT_FIRST) if prompt > 0 else pace
-    return Scale(pace, top, pace, top)
+    if speed and not is_fitted and state.scenario.value("delay.tau"):
+        # Leave room for the front to lose its delay.
+        undelayed = results.without_delay(state.scenario).speed
+        if undelayed > 0:
+            pace = min(max(undelayed, pace), speed / _LEAST_AT_FIRST)
+    top = _top(run, name)
+    return Scale(pace=pace, top=top, first_pace=pace, first_top=top)
 
 
 def _held(state: State, name: str) -> Scale | None:
-    values = [state.held.get(field) for field in ("pace", "top", "first_pace", "first_top")]
-    numbers = [value for value in values if isinstance(value, int | float) and 0 <= value < 1e300]
-    if len(numbers) < 4 or not (numbers[1] and numbers[3]):
+    """The scale that the browser sent back, if it is a valid one."""
+    numbers = {}
+    for field in fields(Scale):
+        value = state.held.get(field.name)
+        if not (isinstance(value, int | float) and 0 <= value < _HUGE):
+            return None
+        numbers[field.name] = value
+    held = Scale(**numbers)
+    if not (held.top and held.first_top):
         return None
-    held = Scale(*numbers)
     if state.held.get("name") == name:
         return held
+    # Another compartment keeps the axes, but needs colours of its own.
     first = _first(state, name)
     return replace(held, top=first.top, first_top=first.top)
 
 
 def scale(state: State, name: str) -> Scale:
-    """For the compartment `name`. It changes only where the run could not be seen otherwise."""
+    """The scale for the compartment `name`. It changes only if the run could not be seen."""
     run = results.simulation(state)
-    held, speed = _held(state, name) or _first(state, name), _speed(run)
+    held = _held(state, name) or _first(state, name)
+    speed = _speed(run)
     if speed and not (_LEAST * held.pace <= speed <= _MOST * held.pace):
         pace = speed / (_FITTED if speed > held.pace else _LEAST_AT_FIRST)
         held = replace(held, pace=pace, first_pace=held.first_pace or pace)
-    return replace(held, top=_top(run, name)) if _peak(run, name) > 1.02 * held.top else held
+    if _peak(run, name) > _OVERSHOOT * held.top:
+        held = replace(held, top=_top(run, name))
+    return held
 
 
 def to_hold(held: Scale, name: str) -> dict[str, Any]:
-    """For a drawing's `extra`."""
+    """What a drawing puts in its `extra`, so that the browser sends this scale back."""
     return {"held": asdict(held) | {"name": name}}
 
 
@@ -114,9 +131,9 @@ def notice(state: State, held: Scale, name: str, *, colours: bool = True) -> Chi
     """Says how the scales have changed, or that they hide the outbreak."""
     said = []
     if held.pace != held.first_pace:
-        factor, word = held.first_pace / held.pace, "faster"
-        if factor < 1:
-            factor, word = 1 / factor, "slower"
+        ratio = held.first_pace / held.pace
+        factor = 1 / ratio if ratio < 1 else ratio
+        word = "slower" if ratio < 1 else "faster"
         said.append(f"Axes rescaled: a front now looks {rounded(factor, 2)}× {word} than before.")
     share = _peak(results.simulation(state), name) / held.top
     if colours and held.top != held.first_top:
@@ -129,4 +146,5 @@ def notice(state: State, held: Scale, name: str, *, colours: bool = True) -> Chi
 
 
 def fit_button() -> Children:
+    """The button that gives up the held scales."""
     return widgets.action_button("Fit", "fit", title="Fit the axes and colours to this scenario")

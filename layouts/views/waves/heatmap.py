@@ -19,8 +19,19 @@ from solvers import Scenario, ScenarioError, Simulation, Status
 from solvers.interface.common import Array
 from solvers.interface.models import model_in, quoted
 
-_COLUMNS, _ROWS = 270, 130
-_AS_THE_SPEED = (Status.NO_OUTBREAK, Status.NO_SPREAD)
+# The most cells that are sent. More would cost time in every drag, and the browser smooths them.
+_COLUMNS = 270
+_ROWS = 130
+# A run gets columns for the share of the width that it fills, between these limits.
+_LEAST_WIDTH = 0.3
+_MOST_WIDTH = 1.5
+# Sampling may lower a pulse by this share of the highest value before peaks are kept in its place.
+_PEAK_LOSS = 0.05
+# As shares of the colour scale: where colour begins to show, and where it hides a dark line.
+_VISIBLE = 0.005
+_DARK = 0.5
+# The headline already explains these.
+_IN_HEADLINE = (Status.NO_OUTBREAK, Status.NO_SPREAD)
 
 
 def _compartments(scenario: Scenario) -> dict[str, str]:
@@ -31,7 +42,7 @@ def _compartments(scenario: Scenario) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Compartment(Choice):
-    """Empty for the compartment that marks the front."""
+    """The choice of a compartment to colour. It is empty for the one that marks the front."""
 
     def tidy(self, text: str, scenario: Scenario) -> str:
         model = model_in(scenario)
@@ -46,6 +57,7 @@ COMPARTMENT = Compartment("compartment", "Show", _compartments, "")
 
 
 def coloured(state: State) -> str:
+    """The name of the compartment that the heatmap shows."""
     return state[COMPARTMENT] or state.shown
 
 
@@ -61,56 +73,72 @@ def narrowed(field: Array, most: int) -> tuple[Array, bool]:
     """
     places = sample(field.shape[1], most)
     sampled = field[:, places]
-    if np.all(field.max(axis=1) - sampled.max(axis=1) <= 0.05 * field.max()):
+    if np.all(field.max(axis=1) - sampled.max(axis=1) <= _PEAK_LOSS * field.max()):
         return sampled, False
     return maximum_filter1d(field, places.step, axis=1)[:, places], True
 
 
-def draw(state: State, *, rows: int = _ROWS) -> Drawing:
+def draw(state: State) -> Drawing:
+    """The chosen compartment in colour, under the front's path and a line that moves at c*."""
     run = results.simulation(state)
     if run.t.size < 2:
         return judged(None, run.status, run.message)
     name = coloured(state)
-    field = run.values[name]
     scale = scales.scale(state, name)
-    reach = scale.reach(run)
-    # A run that fills part of the width needs only that part of the columns.
-    columns = round(_COLUMNS * min(max(run.x[-1] / reach, 0.3), 1.5))
-    times, places = sample(run.t.size, rows), sample(run.x.size, columns)
-    shown, are_peaks = narrowed(field[times], columns)
-    value = f"highest {name} near here" if are_peaks else name
-    heat = {
-        "type": "heatmap",
-        "name": name,
-        "x": figures.array(run.x[places]),
-        "y": figures.array(run.t[times]),
-        "z": figures.grid(shown),
-        "zmin": 0,
-        "zmax": scale.top,
-        "zsmooth": "fast",
-        "colorscale": compartments.colour_scale(state, name),
-        "colorbar": {"title": {"text": name}, "thickness": "0.9em", "outlinewidth": 0, "x": 1},
-        "hovertemplate": f"x = %{{x}}<br>t = %{{y}}<br>{value} = %{{z:.3~g}}<extra></extra>",
-    }
     unit = units(state)
-    traces = [heat]
-    if reach > run.x[-1] and field[:, -1].max() > 0.005 * scale.top:
-        # Past the simulated stretch the ground is untouched, like its far end.
-        beyond = {"x": [float(run.x[places][-1]), reach], "z": figures.grid(field[times, -1:])}
-        traces.insert(0, heat | beyond | {"name": "", "showscale": False, "hoverinfo": "skip"})
-        del traces[0]["hovertemplate"], traces[0]["zsmooth"]
+    is_dark_ahead = bool(run.values[name][0, -1] > _DARK * scale.top)
     figure = figures.figure(
-        [*traces, *_lines(state, run, on_dark=bool(field[0, -1] > 0.5 * scale.top))],
-        figures.axis("distance x", unit.length, range=[0, reach], showgrid=False),
+        [*_colours(state, run, name, scale), *_lines(state, run, on_dark=is_dark_ahead)],
+        figures.axis("distance x", unit.length, range=[0, scale.reach(run)], showgrid=False),
         figures.axis("time t", unit.time, range=[0, run.t[-1]], showgrid=False),
         margin={"r": "5.5em"},
         showlegend=True,
     )
-    in_headline = not run.reason and (run.settled or run.status in _AS_THE_SPEED)
     drawing = judged(figure, run.status, run.message, run.message)
-    note = "" if in_headline and run.status not in DOUBTFUL else drawing.note
-    notice = scales.notice(state, scale, name)
-    return replace(drawing, note=note, notice=notice, extra=scales.to_hold(scale, name))
+    is_in_headline = not run.reason and (run.settled or run.status in _IN_HEADLINE)
+    return replace(
+        drawing,
+        note="" if is_in_headline and run.status not in DOUBTFUL else drawing.note,
+        notice=scales.notice(state, scale, name),
+        extra=scales.to_hold(scale, name),
+    )
+
+
+def _colours(state: State, run: Simulation, name: str, scale: scales.Scale) -> list[dict[str, Any]]:
+    """The heatmap of the run, and one of the ground beyond it if that has any colour."""
+    field = run.values[name]
+    reach = scale.reach(run)
+    columns = round(_COLUMNS * min(max(run.x[-1] / reach, _LEAST_WIDTH), _MOST_WIDTH))
+    times = sample(run.t.size, _ROWS)
+    x = run.x[sample(run.x.size, columns)]
+    shown, are_peaks = narrowed(field[times], columns)
+    value = f"highest {name} near here" if are_peaks else name
+    common = {
+        "type": "heatmap",
+        "y": figures.array(run.t[times]),
+        "zmin": 0,
+        "zmax": scale.top,
+        "colorscale": compartments.colour_scale(state, name),
+        "colorbar": {"title": {"text": name}, "thickness": "0.9em", "outlinewidth": 0, "x": 1},
+    }
+    simulated = common | {
+        "name": name,
+        "x": figures.array(x),
+        "z": figures.grid(shown),
+        "zsmooth": "fast",
+        "hovertemplate": f"x = %{{x}}<br>t = %{{y}}<br>{value} = %{{z:.3~g}}<extra></extra>",
+    }
+    if not (reach > run.x[-1] and field[:, -1].max() > _VISIBLE * scale.top):
+        return [simulated]
+    # Past the simulated stretch the ground is untouched, like its far end.
+    beyond = common | {
+        "name": "",
+        "x": [float(x[-1]), reach],
+        "z": figures.grid(field[times, -1:]),
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
+    return [beyond, simulated]
 
 
 def _guides(state: State, run: Simulation) -> dict[str, Array]:
@@ -124,6 +152,8 @@ def _guides(state: State, run: Simulation) -> dict[str, Array]:
 
 
 def _lines(state: State, run: Simulation, on_dark: bool) -> list[dict[str, Any]]:
+    """The front and its guides. On dark ground each has a halo in the card's colour."""
+
     def line(x: Any, t: Any, name: str, dash: str, colour: str = figures.INK) -> dict[str, Any]:
         trace = figures.line(x, t, name, colour, dash, hoverinfo="skip", legendgroup=name)
         trace["line"]["width"] = "0.12em"
@@ -138,8 +168,10 @@ def _lines(state: State, run: Simulation, on_dark: bool) -> list[dict[str, Any]]
     }
     for name, places in _guides(state, run).items():
         lines.append(line(places[[0, -1]], run.t[[0, -1]], *styles[name]))
+    if not on_dark:
+        return lines
     halo = {"line": {"color": figures.CARD, "width": "0.35em"}, "showlegend": False, "name": ""}
-    return [trace | halo for trace in lines if on_dark] + lines
+    return [trace | halo for trace in lines] + lines
 
 
 def table(state: State) -> Table:

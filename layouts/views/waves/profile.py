@@ -1,11 +1,13 @@
 """The travelling wave's profile."""
 
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from layouts.components import compartments, figures, widgets
+from layouts.components import clearance, compartments, figures, widgets
+from layouts.components.clearance import Curve, Span
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
@@ -16,9 +18,17 @@ from layouts.state.units import units
 from solvers import Profile, Status
 from solvers.interface.common import Array
 
+# More points on a curve would cost time in every drag, and could not be seen.
 _MOST_POINTS = 500
+# The y axis's range over the tallest curve. The room above it is for "ahead" and "behind".
 _SPAN = (-0.05, 1.25)
-_LADDER = (1, 1.5, 2, 3, 4, 5, 6, 8)
+_ROUND_ENDS = (1, 1.5, 2, 3, 4, 5, 6, 8)
+# The wave has begun, or has not yet settled, where it is this share of its range from a limit.
+_BEGUN = 0.01
+_UNSETTLED = 0.02
+# The most characters of a limit's values that fit beside its label, and on a small graph.
+_LONGEST_LIMIT = 20
+_LONGEST_NARROW_LIMIT = 16
 # The window keeps the front at least this share of its width, however long the wake.
 _FRONT_SHARE = 1 / 25
 # The headline says the rest.
@@ -29,21 +39,29 @@ _NO_WAVE = {
 }
 
 
+class Points(NamedTuple):
+    """Places along a wave, and each compartment's values at them."""
+
+    xi: Array
+    values: dict[str, Array]
+
+
 def window(wave: Profile) -> tuple[float, float]:
     """Round ends for ξ, between which the wave differs visibly from its limits."""
     table = np.array(list(wave.values.values()))
     scale = np.maximum(np.ptp(table, axis=1, keepdims=True), 1e-300)
-    begun = (np.abs(table - table[:, :1]) > 0.01 * scale).any(axis=0)
-    unsettled = (np.abs(table - table[:, -1:]) > 0.02 * scale).any(axis=0)
-    rise = -wave.xi[np.argmax(wave.log_infected > wave.log_infected.max() + np.log(0.01))]
+    begun = (np.abs(table - table[:, :1]) > _BEGUN * scale).any(axis=0)
+    unsettled = (np.abs(table - table[:, -1:]) > _UNSETTLED * scale).any(axis=0)
+    # The distance over which infection rises, from its first visible cases to ξ = 0.
+    rise = -wave.xi[np.argmax(wave.log_infected > wave.log_infected.max() + np.log(_BEGUN))]
     if not (begun.any() and unsettled.any() and rise > 0):
         return float(wave.xi[0]), float(wave.xi[-1])
-    right = np.clip(wave.xi[unsettled][-1], rise, 2 * rise / _FRONT_SHARE)
-    left = np.clip(-wave.xi[begun][0], max(rise, right / 4), rise / _FRONT_SHARE)
-    return -round_up(1.15 * left, _LADDER), round_up(1.05 * right, _LADDER)
+    behind = np.clip(wave.xi[unsettled][-1], rise, 2 * rise / _FRONT_SHARE)
+    ahead = np.clip(-wave.xi[begun][0], max(rise, behind / 4), rise / _FRONT_SHARE)
+    return -round_up(1.15 * ahead, _ROUND_ENDS), round_up(1.05 * behind, _ROUND_ENDS)
 
 
-def thinned(wave: Profile, ends: tuple[float, float]) -> tuple[Array, dict[str, Array]]:
+def thinned(wave: Profile, ends: tuple[float, float]) -> Points:
     """The wave's own points between `ends`, few enough to send and closest where it bends."""
     xi = wave.xi
     first, last = np.searchsorted(xi, ends)
@@ -63,7 +81,7 @@ def thinned(wave: Profile, ends: tuple[float, float]) -> tuple[Array, dict[str, 
     if wave.behind and ends[1] > points[-1]:
         points = np.append(points, ends[1])
         shown = {name: np.append(values, wave.behind[name]) for name, values in shown.items()}
-    return points, shown
+    return Points(points, shown)
 
 
 def _draw(state: State) -> Drawing:
@@ -72,35 +90,40 @@ def _draw(state: State) -> Drawing:
         return Drawing(None, _NO_WAVE[wave.status])
     if not wave.xi.size:
         return judged(None, wave.status, wave.message)
-    ends, ghost, sign = window(wave), _ghost(state), direction(state)
+    ends = window(wave)
+    sign = direction(state)
+    own = thinned(wave, ends)
+    pinned_wave = _pinned_wave(state)
+    pinned = thinned(pinned_wave, ends) if pinned_wave else Points(own.xi, {})
+
     peaks = {name: float(values.max()) for name, values in wave.values.items()}
-    traces = []
-    if ghost:
-        xi, values = thinned(ghost, ends)
-        for name, curve in values.items():
-            peaks[name] = max(peaks.get(name, 0), curve.max())
-    small, top = compartments.on_right_axis(state, peaks), max(peaks.values())
-    if ghost:
-        style = {"opacity": 0.55, "hoverinfo": "skip", "showlegend": False}
-        for name, curve in values.items():
-            colour = compartments.colour(state, name) if name in wave.values else figures.GHOST
-            own = {"meta": {"on_paper": True}, "yaxis": "y2" if name in small else "y"}
-            traces.append(
-                figures.line(sign * xi, curve, f"pinned {name}", colour, "dot", **style, **own)
-            )
-    xi, values = thinned(wave, ends)
-    for name, curve in values.items():
-        traces.append(compartments.line(state, name, sign * xi, curve, small))
+    for name, values in pinned.values.items():
+        peaks[name] = max(peaks.get(name, 0), values.max())
+    small = compartments.on_right_axis(state, peaks)
+    top = max(peaks.values())
+
+    traces = [
+        compartments.pinned_line(state, name, sign * pinned.xi, values, small)
+        | {"meta": {"on_paper": True}}
+        for name, values in pinned.values.items()
+    ]
+    traces += [
+        compartments.line(state, name, sign * own.xi, values, small)
+        for name, values in own.values.items()
+    ]
     for trace in traces:
         # Plotly would drop points until corners show.
         trace["line"]["simplify"] = False
     traces += _limits(state, wave, (sign * ends[0], sign * ends[1]), small)
+
     margin = 0.02 * (ends[1] - ends[0])
+    across = Span(ends[0] - margin, ends[1] + margin)
+    curves = _in_shares([own, pinned], across, peaks, small)
     figure = figures.figure(
         traces,
-        wave_axis(state, ends[0] - margin, ends[1] + margin),
+        wave_axis(state, *across),
         figures.axis("density", range=[end * top for end in _SPAN]),
-        annotations=_labels(state, wave, top),
+        annotations=[*_limit_labels(state, wave), _travel_label(state, wave, top, curves)],
         hovermode="x unified",
         **compartments.right_axis(state, peaks, _SPAN),
     )
@@ -121,14 +144,15 @@ def wave_axis(state: State, first: float, last: float) -> dict[str, Any]:
     )
 
 
-def _ghost(state: State) -> Profile | None:
-    ghost = state.pinned and results.profile(state, state.pinned)
-    return ghost if ghost and ghost.status is Status.OK else None
+def _pinned_wave(state: State) -> Profile | None:
+    wave = state.pinned and results.profile(state, state.pinned)
+    return wave if wave and wave.status is Status.OK else None
 
 
 def _limits(
     state: State, wave: Profile, ends: tuple[float, float], small: list[str]
 ) -> list[dict[str, Any]]:
+    """Diamonds at the two ends, for the states far ahead and far behind."""
     traces = []
     for side, end, limit in (("ahead", ends[0], wave.ahead), ("behind", ends[1], wave.behind)):
         for axis in ("y", "y2") if small else ("y",):
@@ -143,33 +167,82 @@ def _limits(
     return traces
 
 
-def _labels(state: State, wave: Profile, top: float) -> list[dict[str, Any]]:
-    def values_of(limit: Any) -> str:
-        text = f" ({', '.join(rounded(value, 3) for value in limit.values())})"
-        return text if len(text) <= (16 if state.look.narrow else 20) else ""
+def _at_the_end(state: State, *, ahead: bool) -> dict[str, Any]:
+    """The place of a label at the end of the plot that is ahead of the wave, or behind it."""
+    if ahead == (direction(state) > 0):
+        return {"x": 0.01, "xanchor": "left"}
+    return {"x": 0.99, "xanchor": "right"}
 
+
+def _limit_labels(state: State, wave: Profile) -> list[dict[str, Any]]:
+    def values_of(limit: Mapping[str, float]) -> str:
+        text = f" ({', '.join(rounded(value, 3) for value in limit.values())})"
+        longest = _LONGEST_NARROW_LIMIT if state.look.narrow else _LONGEST_LIMIT
+        return text if len(text) <= longest else ""
+
+    ahead = f"◆ ahead{values_of(wave.ahead)}"
     behind = f"◆ behind{values_of(wave.behind)}" if wave.behind else "behind: not settled"
-    left, right = {"x": 0.01, "xanchor": "left"}, {"x": 0.99, "xanchor": "right"}
-    front, back = (left, right) if direction(state) > 0 else (right, left)
-    moves = "← moves" if (front is left) == (wave.c >= 0) else "moves →"
-    speed = f"<br>c = {rounded(wave.c)} {units(state).speed}"
-    travel = moves if state.look.narrow else moves + speed
-    # The arrow goes in the widest gap between the curves ahead of the front.
-    low, high = max(pairwise(sorted([top, *wave.ahead.values()])), key=lambda gap: gap[1] - gap[0])
     style = {"yanchor": "top", "font": {"color": figures.MUTED}}
     return [
-        figures.label(f"◆ ahead{values_of(wave.ahead)}", 0, 1, **style) | front,
-        figures.label(behind, 0, 1, **style) | back,
-        figures.label(travel, 0, (low + high) / 2, yref="y", align=front["xanchor"]) | front,
+        figures.label(ahead, 0, 1, **style) | _at_the_end(state, ahead=True),
+        figures.label(behind, 0, 1, **style) | _at_the_end(state, ahead=False),
     ]
 
 
+def _in_shares(
+    waves: list[Points], across: Span, peaks: Mapping[str, float], small: list[str]
+) -> list[Curve]:
+    """The curves as drawn: x from 0 ahead to 1 behind, and y as a share of the tallest."""
+    tops = dict.fromkeys(peaks, max(peaks.values()) or 1.0)
+    if small:
+        tops |= dict.fromkeys(small, compartments.right_axis_top(peaks, small))
+    return [
+        Curve((wave.xi - across.low) / across.length, values / tops[name])
+        for wave in waves
+        for name, values in wave.values.items()
+    ]
+
+
+def _travel_label(state: State, wave: Profile, top: float, curves: list[Curve]) -> dict[str, Any]:
+    """Which way the wave moves, and how fast. It stands ahead of the front if there is room."""
+    moves_left = (direction(state) > 0) == (wave.c >= 0)
+    text = "← moves" if moves_left else "moves →"
+    if not state.look.narrow:
+        text += f"<br>c = {rounded(wave.c)} {units(state).speed}"
+    size = clearance.label_size(text, state.look)
+    needed = size.height * (_SPAN[1] - _SPAN[0])
+
+    def gaps(across: Span) -> list[Span]:
+        return clearance.gaps(clearance.heights_taken(curves, across), Span(0, 1))
+
+    def label(height: float, *, ahead: bool) -> dict[str, Any]:
+        place = _at_the_end(state, ahead=ahead)
+        return figures.label(text, 0, height, yref="y", align=place["xanchor"]) | place
+
+    # Midway between two levels ahead, the label holds still while a slider moves.
+    levels = pairwise(sorted([top, *wave.ahead.values()]))
+    usual = max((Span(*pair) for pair in levels), key=lambda span: span.length).middle
+    gaps_ahead = gaps(Span(0, size.width))
+    if any(
+        gap.low + needed / 2 <= usual / (top or 1) <= gap.high - needed / 2 for gap in gaps_ahead
+    ):
+        return label(usual, ahead=True)
+    widest_ahead = max(gaps_ahead, key=lambda gap: gap.length)
+    widest_behind = max(gaps(Span(1 - size.width, 1)), key=lambda gap: gap.length)
+    if widest_ahead.length >= min(needed, widest_behind.length):
+        return label(widest_ahead.middle * top, ahead=True)
+    return label(widest_behind.middle * top, ahead=False)
+
+
 def columns(wave: Profile) -> dict[str, Array]:
-    """A typed compartment may itself be called xi."""
-    return {name + "_compartment" * (name == "xi"): values for name, values in wave.values.items()}
+    """The compartments as columns of a table. One that is itself called xi is renamed."""
+    return {
+        "xi_compartment" if name == "xi" else name: values for name, values in wave.values.items()
+    }
 
 
 def limit_columns(wave: Profile) -> dict[str, float]:
+    """The states far ahead and far behind, as columns of a table."""
     limits = {"ahead": wave.ahead, "behind": wave.behind}
     return {f"{name}_{side}": value for side in limits for name, value in limits[side].items()}
 
@@ -182,8 +255,9 @@ def _table(state: State) -> Table:
         "wave_speed": wave.c,
         **limit_columns(wave),
     }
-    if ghost := _ghost(state):
-        table |= {f"pinned_{k}": v for k, v in {"xi": ghost.xi, **columns(ghost)}.items()}
+    if pinned := _pinned_wave(state):
+        table["pinned_xi"] = pinned.xi
+        table |= {f"pinned_{name}": values for name, values in columns(pinned).items()}
     return table
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from layouts.components import figures, observed, widgets
 from layouts.components.axes import Axis, FieldChooser, off_the_axes, thresholds, why_no_speed
+from layouts.components.clearance import Curve
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
@@ -23,21 +24,39 @@ ALONG = FieldChooser("along", "Against", "beta", 0)
 LINEAR_ONLY = "The curve is the linear speed, which a pushed front exceeds. The dot is the true c*."
 PINNED_LINEAR_ONLY = "The pinned curve is the linear speed, which a pushed front exceeds."
 
+_POINTS = 120
+# c* rises from the threshold like a square root, so points crowd in on it, by these factors.
+_NEAR_THRESHOLD = 1 + np.array([-0.02, -5e-3, -1e-3, 1e-3, 5e-3, 0.02])
+# A curve that varies by less than this share of its height is flat but for rounding.
+_FLAT = 1e-12
+
 
 def is_linear(curve: SpeedCurve) -> bool:
+    """Whether the curve is only the linear speed, which a pushed front would exceed."""
     return curve.reason is Reason.LINEAR_ONLY
 
 
+def pinned_line(curve: SpeedCurve) -> dict[str, Any]:
+    """The trace of the pinned scenario's curve."""
+    return figures.line(
+        curve.values, curve.c_star, "pinned", figures.GHOST, "dot", hoverinfo="skip"
+    )
+
+
+def dot(value: float, c_star: float, name: str, colour: str) -> dict[str, Any]:
+    """The trace that marks one scenario on a curve. Only a saved picture's legend names it."""
+    return figures.dots([value], [c_star], name, colour, hoverinfo="skip", meta={"on_paper": True})
+
+
 def column(scenario: Scenario, curve: SpeedCurve, prefix: str = "") -> dict[str, Array]:
+    """The curve's speeds as a column of a table, named for what they are."""
     return {prefix + results.speed_column(scenario, is_linear(curve)): curve.c_star}
 
 
 def _curve(state: State) -> tuple[Axis, SpeedCurve]:
-    axis = ALONG.axis(state, 120)
+    axis = ALONG.axis(state, _POINTS)
     coarse = cache.speed_curve(state.scenario, axis.field, axis.values)
-    # c* rises from the threshold like a square root, so points crowd in on it.
-    nearby = 1 + np.array([-0.02, -5e-3, -1e-3, 1e-3, 5e-3, 0.02])
-    extra = np.outer(thresholds(axis, coarse.r0), nearby).ravel()
+    extra = np.outer(thresholds(axis, coarse.r0), _NEAR_THRESHOLD).ravel()
     extra = np.clip(np.append(extra, axis.now), axis.values[0], axis.values[-1])
     axis = replace(axis, values=np.union1d(axis.values, extra))
     return axis, cache.speed_curve(state.scenario, axis.field, axis.values)
@@ -46,53 +65,39 @@ def _curve(state: State) -> tuple[Axis, SpeedCurve]:
 def _pinned(state: State, axis: Axis) -> Scenario | None:
     """The pinned scenario, if this axis means the same in it."""
     pinned = state.pinned
-    same = pinned and pinned.model == state.scenario.model
-    return pinned if pinned and same and pinned.fields().get(axis.field) == axis.parameter else None
+    if not pinned or pinned.model != state.scenario.model:
+        return None
+    return pinned if pinned.fields().get(axis.field) == axis.parameter else None
 
 
 def draw(state: State) -> Drawing:
+    """c* along the chosen field, shaded where R₀ ≤ 1, with a dot for this scenario."""
     axis, curve = _curve(state)
     symbol = axis.parameter.symbol
     if not np.any(curve.c_star > 0):
         return Drawing(None, why_no_speed(state, curve.r0, symbol))
     linear = is_linear(curve)
     name = "linear speed" if linear else "c*"
+    c_star = results.speed(state).c_star
+    pinned = _pinned(state, axis)
+    pinned_curve = cache.speed_curve(pinned, axis.field, axis.values) if pinned else None
+
     hover = f"{symbol} = %{{x}}<br>{name} = %{{y:.6~g}}<extra>click to set {symbol}</extra>"
     traces = [figures.line(axis.values, curve.c_star, name, figures.ACCENT, hovertemplate=hover)]
-    if pinned := _pinned(state, axis):
-        ghost = cache.speed_curve(pinned, axis.field, axis.values)
-        traces.insert(
-            0,
-            figures.line(
-                axis.values, ghost.c_star, "pinned", figures.GHOST, "dot", hoverinfo="skip"
-            ),
-        )
+    heights = [curve.c_star]
+    if pinned_curve:
+        traces.insert(0, pinned_line(pinned_curve))
+        heights.append(pinned_curve.c_star)
     if axis.shows_now:
-        now = [axis.now], [results.speed(state).c_star]
-        traces.append(
-            figures.dots(
-                *now, "this scenario", figures.ACCENT, hoverinfo="skip", meta={"on_paper": True}
-            )
-        )
-    notes = [LINEAR_ONLY * linear, off_the_axes(axis)]
-    if pinned and is_linear(ghost) and not linear:
-        notes.append(PINNED_LINEAR_ONLY)
-    heights = [curve.c_star, ghost.c_star] if pinned else [curve.c_star]
-    top = 1.06 * max(
-        np.nanmax(heights), observed.highest(state), np.nan_to_num(results.speed(state).c_star)
-    )
+        traces.append(dot(axis.now, c_star, "this scenario", figures.ACCENT))
+
+    top = 1.06 * max(np.nanmax(heights), observed.highest(state), np.nan_to_num(c_star))
     # A front that retreats lies below the curve's 0.
-    bottom = min(0.0, 1.15 * np.nan_to_num(results.speed(state).c_star))
-    shapes = observed.shapes(state, top)
-    for start, end in _below_threshold(axis, curve.r0):
-        shapes.append(_shade(start, end))
-        between = f"{rounded(start, 3)} ≤ {symbol} ≤ {rounded(end, 3)}"
-        if start == axis.values[0] or end == axis.values[-1]:
-            is_low = start == axis.values[0]
-            between = f"{symbol} {'≤' if is_low else '≥'} {rounded(end if is_low else start, 3)}"
-        notes.append(f"Shaded: R₀ ≤ 1, for {between}.")
-    if np.ptp(curve.c_star) <= 1e-12 * np.nanmax(curve.c_star):
-        notes.append(f"{'The linear speed' if linear else name} does not depend on {symbol} here.")
+    bottom = min(0.0, 1.15 * np.nan_to_num(c_star))
+    places = axis.place(axis.values)
+    shares = (places - places[0]) / (np.ptp(places) or 1)
+    shapes = observed.shapes(state, top, [Curve(shares, each / top) for each in heights])
+    shapes += [_shade(start, end) for start, end in _below_threshold(axis, curve.r0)]
     figure = figures.figure(
         traces,
         axis.layout(),
@@ -105,14 +110,39 @@ def draw(state: State) -> Drawing:
         hovermode="x",
         meta={"click": {"x": link_name(axis.field)}},
     )
-    note = " ".join(filter(None, notes))
+    note = _note(axis, curve, pinned_curve)
     return Drawing(figure, note) if linear else judged(figure, curve.status, curve.message, note)
 
 
+def _note(axis: Axis, curve: SpeedCurve, pinned_curve: SpeedCurve | None) -> str:
+    linear = is_linear(curve)
+    notes = [LINEAR_ONLY if linear else "", off_the_axes(axis)]
+    if pinned_curve and is_linear(pinned_curve) and not linear:
+        notes.append(PINNED_LINEAR_ONLY)
+    for start, end in _below_threshold(axis, curve.r0):
+        notes.append(f"Shaded: R₀ ≤ 1, for {_stretch_text(axis, start, end)}.")
+    if np.ptp(curve.c_star) <= _FLAT * np.nanmax(curve.c_star):
+        subject = "The linear speed" if linear else "c*"
+        notes.append(f"{subject} does not depend on {axis.parameter.symbol} here.")
+    return " ".join(filter(None, notes))
+
+
+def _stretch_text(axis: Axis, start: float, end: float) -> str:
+    symbol = axis.parameter.symbol
+    if start == axis.values[0]:
+        return f"{symbol} ≤ {rounded(end, 3)}"
+    if end == axis.values[-1]:
+        return f"{symbol} ≥ {rounded(start, 3)}"
+    return f"{rounded(start, 3)} ≤ {symbol} ≤ {rounded(end, 3)}"
+
+
 def _below_threshold(axis: Axis, r0: Array) -> list[tuple[float, float]]:
+    """The stretches of the axis over which R₀ ≤ 1: every other one between the crossings."""
     crossings = thresholds(axis, r0).tolist()
-    stretches = list(pairwise([axis.values[0], *crossings, axis.values[-1]])) if crossings else []
-    return stretches[int(r0[0] > 1) :: 2]
+    if not crossings:
+        return []
+    stretches = list(pairwise([axis.values[0], *crossings, axis.values[-1]]))
+    return stretches[1::2] if r0[0] > 1 else stretches[::2]
 
 
 def _shade(start: float, end: float) -> dict[str, Any]:
@@ -126,6 +156,7 @@ def _shade(start: float, end: float) -> dict[str, Any]:
 
 
 def table(state: State) -> Table:
+    """A row for each value along the axis, with R₀, the speed and the edge's decay."""
     axis, curve = _curve(state)
     columns: dict[str, Any] = {
         axis.field: curve.values,

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from layouts.components import figures, observed
+from layouts.components import clearance, figures, observed
+from layouts.components.clearance import Curve
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
@@ -19,10 +20,13 @@ from solvers.interface.waves import Front
 
 TAU = "delay.tau"
 
+# The axis spans this many generations of cases, by when the curve has flattened.
 _GENERATIONS = 16
 # The curve is steepest near 0, so the points are closest there.
 _THOUSANDTHS = np.r_[0:20:2, 20:200:5, 200:1001:10]
-_DOT: dict[str, Any] = {"hoverinfo": "skip", "meta": {"on_paper": True}}
+_ROUND_TOPS = (1, 1.5, 2, 3, 5, 7)
+# Past this share of the axis, the dot's label turns to the left to stay in the picture.
+_LABEL_TURNS = 0.75
 
 
 def delays(state: State) -> Array:
@@ -48,53 +52,78 @@ def _draw(state: State) -> Drawing:
     tau = state.scenario.value(TAU)
     name = "linear speed" if is_linear else "c*"
     hover = f"τ = %{{x}}<br>{name} = %{{y:.6~g}}<extra>click to set τ</extra>"
-    traces = [
-        figures.line(curve.values, curve.c_star, f"{name}(τ)", figures.ACCENT, hovertemplate=hover),
-        figures.dots([tau], [speed.c_star], "this scenario", figures.ACCENT, **_DOT),
-    ]
-    top = float(np.nanmax([*curve.c_star, speed.c_star]))
+    traces = []
+    heights = [curve.c_star]
+    note = ""
     if state.pinned:
-        ghost = _curve(state, state.pinned)
-        pin = [state.pinned.value(TAU)], [results.speed(state, state.pinned).c_star]
-        traces[:0] = [
-            figures.line(
-                ghost.values, ghost.c_star, "pinned", figures.GHOST, "dot", hoverinfo="skip"
-            ),
-            figures.dots(*pin, "pinned τ", figures.GHOST, **_DOT),
+        pinned_curve = _curve(state, state.pinned)
+        pinned_speed = results.speed(state, state.pinned).c_star
+        traces += [
+            speed_along.pinned_line(pinned_curve),
+            speed_along.dot(state.pinned.value(TAU), pinned_speed, "pinned τ", figures.GHOST),
         ]
-        top = np.nanmax([top, *ghost.c_star])
-    top = round_up(1.02 * max(top, observed.highest(state)), (1, 1.5, 2, 3, 5, 7))
+        heights.append(pinned_curve.c_star)
+        if speed_along.is_linear(pinned_curve):
+            note = speed_along.PINNED_LINEAR_ONLY
+    traces += [
+        figures.line(curve.values, curve.c_star, f"{name}(τ)", figures.ACCENT, hovertemplate=hover),
+        speed_along.dot(tau, speed.c_star, "this scenario", figures.ACCENT),
+    ]
+
+    end = curve.values[-1]
+    fastest = float(np.nanmax(np.append(heights, speed.c_star)))
+    top = round_up(1.02 * max(fastest, observed.highest(state)), _ROUND_TOPS)
+    labels = []
+    in_the_way = [Curve(curve.values / end, each / top) for each in heights]
+    if math.isfinite(speed.c_star):
+        labels.append(_dot_label(tau, speed.c_star, end))
+        in_the_way.append(_extent(state, labels[0], end, top))
+
     unit = units(state)
     meaning = state.scenario.fields()[TAU].meaning.removeprefix("the ")
     figure = figures.figure(
         traces,
-        figures.axis(f"{meaning} τ", unit.time, range=[0, curve.values[-1]], fixedrange=True),
-        figures.axis(
-            # With its unit, the full name is longer than a short graph is tall.
-            "speed" if is_linear else "speed c*" if unit.speed else "minimal speed c*",
-            unit.speed,
-            range=[0, top],
-            fixedrange=True,
-        ),
-        annotations=[_marker_label(tau, speed.c_star, curve)] * math.isfinite(speed.c_star),
+        figures.axis(f"{meaning} τ", unit.time, range=[0, end], fixedrange=True),
+        figures.axis(_speed_title(state, is_linear), unit.speed, range=[0, top], fixedrange=True),
+        annotations=labels,
         showlegend=state.pinned is not None,
         margin={} if state.pinned else {"t": "1.7em"},
-        shapes=observed.shapes(state, top),
+        shapes=observed.shapes(state, top, in_the_way),
         hovermode="x",
         meta={"click": {"x": TAU}},
     )
     if is_linear:
         return Drawing(figure, speed_along.LINEAR_ONLY)
-    note = speed_along.PINNED_LINEAR_ONLY if state.pinned and speed_along.is_linear(ghost) else ""
     return judged(figure, curve.status, curve.message, note)
 
 
-def _marker_label(tau: float, c_star: float, curve: SpeedCurve) -> dict[str, object]:
-    side = "left" if tau < 0.75 * curve.values[-1] else "right"
-    place = {"xref": "x", "yref": "y", "xanchor": side, "yanchor": "bottom", "yshift": 4}
+def _speed_title(state: State, is_linear: bool) -> str:
+    if is_linear:
+        return "speed"
+    # With its unit, the full name is longer than a short graph is tall.
+    return "speed c*" if units(state).speed else "minimal speed c*"
+
+
+def _dot_label(tau: float, c_star: float, end: float) -> dict[str, Any]:
     return figures.label(
-        f" τ = {rounded(tau)} ", tau, c_star, font={"color": figures.ACCENT}, **place
+        f" τ = {rounded(tau)} ",
+        tau,
+        c_star,
+        xref="x",
+        yref="y",
+        xanchor="left" if tau < _LABEL_TURNS * end else "right",
+        yanchor="bottom",
+        yshift=4,
+        font={"color": figures.ACCENT},
     )
+
+
+def _extent(state: State, label: dict[str, Any], end: float, top: float) -> Curve:
+    """The diagonal of the dot's label, which another label must keep clear of."""
+    size = clearance.label_size(label["text"], state.look)
+    left = label["x"] / end - (size.width if label["xanchor"] == "right" else 0)
+    bottom = label["y"] / top
+    return Curve(np.array([left, left + size.width]), np.array([bottom, bottom + size.height]))
 
 
 def _why_none(state: State, status: Status) -> str:
