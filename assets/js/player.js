@@ -1,90 +1,99 @@
 // Plays the outbreak from frames that came with the picture, so that no frame needs a request.
+// The frame on show is the link's `time`, and film.js gives its curves.
 epifront.player = (() => {
   const PICTURE = "snapshot";
   const HEATMAP = "play-heatmap";
-  const SECONDS = 8;
-  const decoded = new WeakMap();
+  const FILM_MS = 8000;
+  // How long Plotly is given to draw again, before the heatmap's cursor is put in its new place.
+  const AFTER_ZOOM_MS = 100;
+  const AFTER_RESIZE_MS = 400;
+  // The cursor stays on the heatmap when rounding puts it this share of the axis outside.
+  const CURSOR_SLACK = 0.01;
+
+  // Each is a gesture while it lasts, so that all its frames make one entry in the history.
   let playing = null;
   let scrubbing = null;
   let shown = {};
-  // The frame of a film that runs by itself on a phone's first screen. It is not put in the link.
-  let unasked = null;
-  let mayStart = !matchMedia("(prefers-reduced-motion: reduce)").matches;
+  // On a phone's first screen the film plays once by itself, and its frame is not put in the link.
+  let autoplayFrame = null;
+  let mayAutoplay = !matchMedia("(prefers-reduced-motion: reduce)").matches;
 
   const control = (selector) => document.querySelector(`#scrubber ${selector}`);
   const film = () => epifront.parts.facts(PICTURE)?.film;
-
-  function levels(reel) {
-    if (!decoded.has(reel)) {
-      const bytes = Uint8Array.from(atob(reel.levels), (character) => character.charCodeAt(0));
-      decoded.set(reel, new Uint16Array(bytes.buffer));
-    }
-    return decoded.get(reel);
-  }
+  const lastFrame = () => film().t.length - 1;
 
   // The same rule as in layouts/views/waves/film.py.
-  function frame({ t }) {
-    if (unasked !== null) return Math.min(unasked, t.length - 1);
+  function currentFrame() {
+    if (autoplayFrame !== null) return Math.min(autoplayFrame, lastFrame());
+    const { t } = film();
     const time = epifront.state.get("time");
-    if (time === "") return t.length >> 1;
+    if (time === "") return Math.floor(t.length / 2);
     const gaps = t.map((value) => Math.abs(value - Number(time)));
     return gaps.indexOf(Math.min(...gaps));
   }
 
-  function showFrame(index) {
-    const { t, reels, shifts, wave } = film();
+  function drawCurves(frame) {
     const patch = new dash_clientside.Patch();
-    reels.forEach((reel, k) => {
-      const width = levels(reel).length / t.length;
-      const row = levels(reel).subarray(index * width, (index + 1) * width);
-      patch.assign(["data", k, "y"], Array.from(row, (level) => level * reel.step));
-      if (!wave) return;
-      const x = shifts[index] === null ? [] : wave.map((place) => place + shifts[index]);
-      patch.assign(["data", reels.length + k, "x"], x);
+    epifront.film.changes(film(), frame).forEach((change, trace) => {
+      for (const [axis, values] of Object.entries(change)) patch.assign(["data", trace, axis], values);
     });
     dash_clientside.set_props({ graph: PICTURE, lane: "simulation" }, { figure: patch.build() });
   }
 
+  function moveSlider(frame) {
+    const label = film().labels[frame];
+    dash_clientside.set_props("time", { max: lastFrame(), value: String(frame) });
+    control("input").style.setProperty("--filled", `${(100 * frame) / lastFrame()}%`);
+    control("input").setAttribute("aria-valuetext", label);
+    control(".clock").textContent = label;
+  }
+
+  // The line across the heatmap is drawn by the style sheet, which spares Plotly a repaint.
   function moveCursor(time) {
     const plot = epifront.parts.plot(HEATMAP);
     const area = plot?.querySelector(".nsewdrag");
     const range = plot?.layout?.yaxis?.range;
     if (!area || !range) return;
-    const [x, y, width, height] = ["x", "y", "width", "height"].map((n) => +area.getAttribute(n));
+    const pixels = (name) => Number(area.getAttribute(name));
     const share = (time - range[0]) / (range[1] - range[0]);
-    const length = share < -0.01 || share > 1.01 ? 0 : width;
-    const top = y + height * (1 - share) - 1;
-    document.getElementById(HEATMAP).style.cssText =
-      `--cursor-top: ${top}px; --cursor-left: ${x}px; --cursor-width: ${length}px`;
+    const isInView = share >= -CURSOR_SLACK && share <= 1 + CURSOR_SLACK;
+    const { style } = document.getElementById(HEATMAP);
+    style.setProperty("--cursor-top", `${pixels("y") + pixels("height") * (1 - share) - 1}px`);
+    style.setProperty("--cursor-left", `${pixels("x")}px`);
+    style.setProperty("--cursor-width", `${isInView ? pixels("width") : 0}px`);
   }
 
   function render() {
-    const range = control("input");
-    if (!range) return (playing = unasked = null);
-    range.setAttribute("aria-label", "Time");
-    range.disabled = control("button").disabled = !film();
-    control("button").textContent = playing ? "Pause" : "Play the outbreak";
-    if (!film()) return (control(".clock").textContent = "");
-    if (mayStart && epifront.state.get("view") === "waves" && !epifront.state.get("time")) {
-      mayStart = false;
-      unasked = 0;
-      return toggle();
+    if (!control("input")) {
+      playing = null;
+      autoplayFrame = null;
+      return;
     }
-    const { t, labels } = film();
-    const index = frame(film());
-    moveCursor(t[index]);
-    if (shown.film === film() && shown.index === index) return;
-    shown = { film: film(), index };
-    dash_clientside.set_props("time", { max: t.length - 1, value: String(index) });
-    range.style.setProperty("--filled", `${(100 * index) / (t.length - 1)}%`);
-    range.setAttribute("aria-valuetext", labels[index]);
-    control(".clock").textContent = labels[index];
-    showFrame(index);
+    control("input").setAttribute("aria-label", "Time");
+    control("input").disabled = !film();
+    control("button").disabled = !film();
+    control("button").textContent = playing ? "Pause" : "Play the outbreak";
+    if (!film()) {
+      control(".clock").textContent = "";
+      return;
+    }
+    if (mayAutoplay && epifront.state.get("view") === "waves" && !epifront.state.get("time")) {
+      mayAutoplay = false;
+      autoplayFrame = 0;
+      play();
+      return;
+    }
+    const frame = currentFrame();
+    moveCursor(film().t[frame]);
+    if (shown.film === film() && shown.frame === frame) return;
+    shown = { film: film(), frame };
+    moveSlider(frame);
+    drawCurves(frame);
   }
 
-  function goTo(index, gesture) {
-    unasked = null;
-    epifront.state.set({ time: String(film().t[index]) }, gesture);
+  function goTo(frame, gesture) {
+    autoplayFrame = null;
+    epifront.state.set({ time: String(film().t[frame]) }, gesture);
   }
 
   function pause() {
@@ -94,48 +103,55 @@ epifront.player = (() => {
     render();
   }
 
-  function toggle() {
-    if (playing) return pause();
-    const last = () => film().t.length - 1;
-    const resumes = (unasked !== null || epifront.state.get("time") !== "") && frame(film()) < last();
-    const from = resumes ? frame(film()) / last() : 0;
-    const run = (playing = { ended: false });
+  function play() {
+    const hasBegun = autoplayFrame !== null || epifront.state.get("time") !== "";
+    const startShare = hasBegun && currentFrame() < lastFrame() ? currentFrame() / lastFrame() : 0;
     const began = performance.now();
-    requestAnimationFrame(function step() {
-      if (playing !== run) return;
+    const gesture = { ended: false };
+    playing = gesture;
+
+    function step() {
+      if (playing !== gesture) return;
       if (!film()) return pause();
-      const progress = Math.min(from + (performance.now() - began) / (1000 * SECONDS), 1);
-      const index = Math.round(progress * last());
-      if (unasked !== null) {
-        unasked = index;
+      const share = Math.min(startShare + (performance.now() - began) / FILM_MS, 1);
+      const frame = Math.round(share * lastFrame());
+      if (autoplayFrame !== null) {
+        autoplayFrame = frame;
         render();
-      } else if (index !== frame(film()) && !epifront.state.isWaiting()) goTo(index, run);
-      if (progress < 1) return requestAnimationFrame(step);
-      // It comes to rest with the wave in the picture.
-      if (unasked !== null) unasked = null;
+      } else if (frame !== currentFrame() && !epifront.state.isWaiting()) {
+        goTo(frame, gesture);
+      }
+      if (share < 1) return requestAnimationFrame(step);
+      // A film that played by itself goes back to the middle, where the wave is in the picture.
+      autoplayFrame = null;
       pause();
-    });
+    }
+
+    requestAnimationFrame(step);
     render();
   }
 
+  function scrub({ target }) {
+    if (target.id !== "time") return;
+    playing = null;
+    scrubbing ??= { ended: false };
+    goTo(Number(target.value), scrubbing);
+  }
+
+  // Ends a scrub. The same events end a zoom, which moves the cursor.
+  function letGo() {
+    if (scrubbing) epifront.gate.afterSending(epifront.address.flush);
+    scrubbing = null;
+    setTimeout(render, AFTER_ZOOM_MS);
+  }
+
   function start() {
-    document.addEventListener("input", ({ target }) => {
-      if (target.id !== "time") return;
-      playing = null;
-      goTo(Number(target.value), (scrubbing ??= { ended: false }));
-    });
-    for (const type of ["pointerup", "keyup", "focusout"]) {
-      document.addEventListener(type, () => {
-        if (scrubbing) epifront.gate.afterSending(epifront.address.flush);
-        scrubbing = null;
-        // A zoom moves the cursor.
-        setTimeout(render, 100);
-      });
-    }
+    document.addEventListener("input", scrub);
+    for (const type of ["pointerup", "keyup", "focusout"]) document.addEventListener(type, letGo);
     addEventListener("popstate", pause);
-    addEventListener("resize", () => setTimeout(render, 400));
+    addEventListener("resize", () => setTimeout(render, AFTER_RESIZE_MS));
     document.addEventListener("parts", render);
   }
 
-  return { start, toggle };
+  return { start, toggle: () => (playing ? pause() : play()) };
 })();

@@ -1,75 +1,135 @@
 // Writes a looping GIF, the one animation that every slide program plays. Browsers have no encoder.
+// The Map and Play both use it.
+//
+// The format is GIF89a. Each frame has its own palette of 256 colours, and its pixels are packed by
+// LZW, which gives each run of pixels that it has seen before a code of 9 to 12 bits.
 epifront.mapGif = (() => {
-  const CLEAR = 256;
-  const END = 257;
-  const MOST_CODES = 4096;
+  const COLOURS = 256;
+  const BITS_PER_PIXEL = 8;
+  // LZW's first codes are the colours. The next two clear its table and end the frame.
+  const CLEAR = COLOURS;
+  const END = COLOURS + 1;
+  const LONGEST_CODE = 12;
+  const MOST_CODES = 2 ** LONGEST_CODE;
+  // Colours are counted in bins of five bits a channel.
+  const BINS = 2 ** 15;
+  const LONGEST_BLOCK = 255;
+
+  // The format's markers and flags.
+  const EXTENSION = 0x21;
+  const GRAPHIC_CONTROL = 0xf9;
+  const APPLICATION = 0xff;
+  const IMAGE = 0x2c;
+  const TRAILER = 0x3b;
+  const NO_SHARED_PALETTE = 0x70;
+  const OWN_PALETTE = 0x87;
+
   const word = (value) => [value & 255, value >> 8];
   const ascii = (text) => [...text].map((character) => character.charCodeAt(0));
 
-  // Colours fall into bins of five bits a channel. Each bin takes the nearest of the commonest 256.
+  function nearest(palette, [red, green, blue]) {
+    const distances = palette.map((other) => (other[0] - red) ** 2 + (other[1] - green) ** 2 + (other[2] - blue) ** 2);
+    return distances.indexOf(Math.min(...distances));
+  }
+
+  // A palette of the commonest colours, and for each pixel the place of the nearest one in it.
   function indexed(rgba) {
-    const binOf = (k) => ((rgba[k] >> 3) << 10) | ((rgba[k + 1] >> 3) << 5) | (rgba[k + 2] >> 3);
-    const [counts, samples, places] = [new Uint32Array(32768), new Uint32Array(32768), new Uint8Array(32768)];
+    const binAt = (k) => ((rgba[k] >> 3) << 10) | ((rgba[k + 1] >> 3) << 5) | (rgba[k + 2] >> 3);
+    const counts = new Uint32Array(BINS);
+    // A bin's colour is that of its first pixel, so that a flat background stays exact.
+    const firstPixel = new Uint32Array(BINS);
     for (let k = rgba.length - 4; k >= 0; k -= 4) {
-      counts[binOf(k)]++;
-      samples[binOf(k)] = k;
+      counts[binAt(k)]++;
+      firstPixel[binAt(k)] = k;
     }
+    const colourOf = (bin) => [...rgba.subarray(firstPixel[bin], firstPixel[bin] + 3)];
     const used = [...counts.keys()].filter((bin) => counts[bin]).sort((a, b) => counts[b] - counts[a]);
-    const colourOf = (bin) => [...rgba.subarray(samples[bin], samples[bin] + 3)];
-    const palette = Array.from({ length: 256 }, (_, k) => colourOf(used[Math.min(k, used.length - 1)]));
-    for (const bin of used) {
-      const [r, g, b] = colourOf(bin);
-      const gaps = palette.map((other) => (other[0] - r) ** 2 + (other[1] - g) ** 2 + (other[2] - b) ** 2);
-      places[bin] = gaps.indexOf(Math.min(...gaps));
-    }
-    const pixels = new Uint8Array(rgba.length / 4).map((_, k) => places[binOf(4 * k)]);
-    return { palette: palette.flat(), pixels };
+    const palette = Array.from({ length: COLOURS }, (_, k) => colourOf(used[Math.min(k, used.length - 1)]));
+    const places = new Uint8Array(BINS);
+    for (const bin of used) places[bin] = nearest(palette, colourOf(bin));
+    const pixels = new Uint8Array(rgba.length / 4);
+    for (let k = 0; k < pixels.length; k++) pixels[k] = places[binAt(4 * k)];
+    return { palette, pixels };
+  }
+
+  // Collects codes of any length into bytes, lowest bit first.
+  function bitWriter() {
+    const bytes = [];
+    let waiting = 0;
+    let waitingBits = 0;
+    return {
+      write(code, length) {
+        waiting |= code << waitingBits;
+        waitingBits += length;
+        while (waitingBits >= 8) {
+          bytes.push(waiting & 255);
+          waiting >>= 8;
+          waitingBits -= 8;
+        }
+      },
+      finish: () => (waitingBits ? [...bytes, waiting] : bytes),
+    };
   }
 
   function lzw(pixels) {
-    const [out, codes] = [[], new Uint16Array(MOST_CODES * 256)];
-    let [next, size, bits, filled, prefix] = [END + 1, 9, 0, 0, pixels[0]];
-    const emit = (code) => {
-      bits |= code << filled;
-      for (filled += size; filled >= 8; filled -= 8, bits >>= 8) out.push(bits & 255);
-    };
-    emit(CLEAR);
+    const output = bitWriter();
+    // By a run's code and the colour that follows it, the code of the longer run, or 0.
+    const longerRuns = new Uint16Array(MOST_CODES * COLOURS);
+    let nextCode = END + 1;
+    let codeLength = BITS_PER_PIXEL + 1;
+    let run = pixels[0];
+    output.write(CLEAR, codeLength);
     for (let k = 1; k < pixels.length; k++) {
-      const key = (prefix << 8) | pixels[k];
-      if (codes[key]) {
-        prefix = codes[key];
+      const key = run * COLOURS + pixels[k];
+      if (longerRuns[key]) {
+        run = longerRuns[key];
         continue;
       }
-      emit(prefix);
-      prefix = pixels[k];
-      if (next === MOST_CODES) {
-        emit(CLEAR);
-        codes.fill(0);
-        [next, size] = [END + 1, 9];
+      output.write(run, codeLength);
+      run = pixels[k];
+      if (nextCode === MOST_CODES) {
+        output.write(CLEAR, codeLength);
+        longerRuns.fill(0);
+        nextCode = END + 1;
+        codeLength = BITS_PER_PIXEL + 1;
       } else {
-        if (next >= 1 << size) size++;
-        codes[key] = next++;
+        if (nextCode >= 1 << codeLength) codeLength++;
+        longerRuns[key] = nextCode++;
       }
     }
-    emit(prefix);
-    if (next >= 1 << size && size < 12) size++;
-    emit(END);
-    return filled ? [...out, bits & 255] : out;
+    output.write(run, codeLength);
+    // A reader adds a code for that last run too, and may then expect longer codes.
+    if (nextCode >= 1 << codeLength && codeLength < LONGEST_CODE) codeLength++;
+    output.write(END, codeLength);
+    return output.finish();
   }
 
-  // One frame of ImageData, shown for so many hundredths of a second.
+  // Data goes in blocks, each after its length. An empty block ends them.
+  function inBlocks(bytes) {
+    const blocks = [];
+    for (let k = 0; k < bytes.length; k += LONGEST_BLOCK) {
+      const block = bytes.slice(k, k + LONGEST_BLOCK);
+      blocks.push(block.length, ...block);
+    }
+    blocks.push(0);
+    return blocks;
+  }
+
+  // The bytes of one frame of ImageData, which is shown for `pause` hundredths of a second.
   function frame({ data, width, height }, pause) {
     const { palette, pixels } = indexed(data);
-    const packed = lzw(pixels);
-    const parts = [[0x21, 0xf9, 4, 0, ...word(pause), 0, 0, 0x2c, 0, 0, 0, 0, ...word(width), ...word(height), 0x87], palette, 8];
-    for (let k = 0; k < packed.length; k += 255) parts.push(Math.min(255, packed.length - k), packed.slice(k, k + 255));
-    return Uint8Array.from([...parts.flat(), 0]);
+    const timing = [EXTENSION, GRAPHIC_CONTROL, ...inBlocks([0, ...word(pause), 0])];
+    const place = [IMAGE, ...word(0), ...word(0), ...word(width), ...word(height), OWN_PALETTE];
+    return Uint8Array.from([...timing, ...place, ...palette.flat(), BITS_PER_PIXEL, ...inBlocks(lzw(pixels))]);
   }
 
+  // The file that plays these frames for ever.
   function file([width, height], frames) {
-    const looping = [0x21, 0xff, 11, ...ascii("NETSCAPE2.0"), 3, 1, 0, 0, 0];
-    const head = Uint8Array.from([...ascii("GIF89a"), ...word(width), ...word(height), 0x70, 0, 0, ...looping]);
-    return new Blob([head, ...frames, Uint8Array.of(0x3b)], { type: "image/gif" });
+    const screen = [...ascii("GIF89a"), ...word(width), ...word(height), NO_SHARED_PALETTE, 0, 0];
+    const name = ascii("NETSCAPE2.0");
+    const looping = [EXTENSION, APPLICATION, name.length, ...name, ...inBlocks([1, ...word(0)])];
+    const head = Uint8Array.from([...screen, ...looping]);
+    return new Blob([head, ...frames, Uint8Array.of(TRAILER)], { type: "image/gif" });
   }
 
   return { frame, file };

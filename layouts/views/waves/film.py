@@ -1,12 +1,13 @@
 """The outbreak as a film. The frames are sent once, and assets/js/player.js plays them."""
 
-import base64
 import math
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from dash import dcc, html
+from dash.development.base_component import Component
 
 from layouts.components import compartments, figures, scales, widgets
 from layouts.components.parts import Drawing, Graph, judged
@@ -16,7 +17,7 @@ from layouts.state.numbers import rounded
 from layouts.state.options import Choice, Number
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.waves import heatmap, profile
+from layouts.views.waves import frames, heatmap, pinned_run, profile
 from solvers import Profile, Simulation, Status
 from solvers.interface.common import Array
 from solvers.interface.models import Parameter
@@ -24,76 +25,92 @@ from solvers.interface.models import Parameter
 TIME = Number(Parameter("time", "t", "time", 0, 0, 1, zero_allowed=True), optional=True)
 OVERLAY = Choice("overlay", "Travelling wave", {"off": "Hidden", "on": "Laid over"}, "off")
 
+# The y axis's range over the tallest curve.
 _SPAN = (-0.03, 1.06)
-_FRAMES, _POINTS = 210, 320
-# Heights are sent in this many steps, each less than a pixel.
-_LEVELS = 1023
+
+Trace = dict[str, Any]
 
 
-def _frames(run: Simulation) -> slice:
-    return heatmap.sample(run.t.size, _FRAMES)
-
-
-def _row(state: State, run: Simulation) -> int:
+def _frame_shown(state: State, run: Simulation) -> int:
     """The frame nearest to the time in the link. assets/js/player.js has the same rule."""
-    rows, time = np.arange(run.t.size)[_frames(run)], state.peek(TIME)
-    return int(rows[len(rows) // 2 if math.isnan(time) else np.argmin(np.abs(run.t[rows] - time))])
+    times = run.t[frames.kept_times(run)]
+    time = state.peek(TIME)
+    return times.size // 2 if math.isnan(time) else int(np.argmin(np.abs(times - time)))
 
 
 def _draw(state: State) -> Drawing:
+    """One frame as a figure, and in its `extra` the film, which assets/js/film.js describes."""
     run = results.simulation(state)
     if run.t.size < 2:
         return judged(None, run.status, run.message)
-    frames, places = _frames(run), heatmap.sample(run.x.size, _POINTS)
-    peaks = {name: float(values.max()) for name, values in run.values.items()}
-    small, top = compartments.on_right_axis(state, peaks), max(peaks.values())
     coloured = heatmap.coloured(state)
-    scale, unit, row = scales.scale(state, coloured), units(state), _row(state, run)
-    # Past the simulated stretch the ground is untouched, like its far end.
-    x = np.append(run.x[places], max(scale.reach(run), run.x[-1]))
-    reels = {
-        name: np.column_stack([heatmap.narrowed(values[frames], _POINTS)[0], values[frames, -1]])
-        for name, values in run.values.items()
-    }
-    film: dict[str, Any] = {
-        "t": run.t[frames].tolist(),
-        "labels": [f"t = {rounded(t)} {unit.time}".strip() for t in run.t[frames]],
-        "reels": [_reel(reel, peaks[name] or 1) for name, reel in reels.items()],
-    }
+    scale = scales.scale(state, coloured)
+    reach = scale.reach(run)
+    times = run.t[frames.kept_times(run)]
+    frame = _frame_shown(state, run)
+    unit = units(state)
+
+    own = frames.of_run(run, reach)
+    pinned = pinned_run.beside(state, run, reach)
+    beside = frames.at_times(pinned.run, times, reach) if pinned.run else frames.Frames(own.x, {})
+    peaks = {name: float(values.max()) for name, values in run.values.items()}
+    for name, values in beside.values.items():
+        peaks[name] = max(peaks.get(name, 0.0), float(values.max()))
+    small = compartments.on_right_axis(state, peaks)
+
     traces = [
-        compartments.line(state, name, x, reel[row // frames.step], small)
-        for name, reel in reels.items()
+        compartments.line(state, name, own.x, values[frame], small)
+        for name, values in own.values.items()
     ]
-    note = ""
-    if state[OVERLAY] == "on":
-        wave = _wave_approached(state, run)
-        note = f"Dotted: the travelling wave at c = {rounded(wave.c)}, lined up at the front."
-        if wave.status is Status.OK:
-            traces += _overlay(wave, run, row, film, small)
-        else:
-            note = f"There is no wave to lay over. {wave.message}"
-    clock = figures.label(f"t = {rounded(run.t[row])} {unit.time}", 1, 0.5, xanchor="right")
+    traces += _pinned_lines(state, beside, frame, small)
+    film: dict[str, Any] = {
+        "t": times.tolist(),
+        "labels": [f"t = {rounded(time)} {unit.time}".strip() for time in times],
+        "curves": [
+            frames.packed(values, peaks[name])
+            for name, values in (*own.values.items(), *beside.values.items())
+        ],
+    }
+    overlay = _overlay(state, run, frame, small, is_beside_pinned=pinned.run is not None)
+    if overlay.traces:
+        film["wave"] = overlay.motion
+        traces += overlay.traces
+    if pinned.run:
+        traces.append(_pinned_key(pinned.name))
+
+    # On the page the time stands beside the slider. A saved picture has to carry it.
+    clock = figures.label(film["labels"][frame], 1, 0.5, xanchor="right", name="clock")
     figure = figures.figure(
         traces,
-        figures.axis("distance x", unit.length, range=[0, scale.reach(run)]),
-        figures.axis("density", range=[end * top for end in _SPAN]),
+        figures.axis("distance x", unit.length, range=[0, reach]),
+        figures.axis("density", range=[end * max(peaks.values()) for end in _SPAN]),
         annotations=[clock] if state.look.theme == "paper" else [],
         hovermode=False,
-        # The same margin as the heatmap below, so that their x axes line up.
-        margin={} if state.look.phone else {"r": "5.5em"},
         **compartments.right_axis(state, peaks, _SPAN),
     )
+    drawing = judged(figure, run.status, run.message, overlay.note)
     return replace(
-        judged(figure, run.status, run.message, note),
+        drawing,
+        note=f"{drawing.note} {pinned.note}".strip(),
         notice=scales.notice(state, scale, coloured, colours=False),
         extra={"film": film} | scales.to_hold(scale, coloured),
     )
 
 
-def _reel(values: Array, top: float) -> dict[str, Any]:
-    step = top / _LEVELS
-    levels = np.rint(np.maximum(values, 0) / step).astype("<u2")
-    return {"step": step, "levels": base64.b64encode(levels.tobytes()).decode()}
+def _pinned_lines(state: State, pinned: frames.Frames, frame: int, small: list[str]) -> list[Trace]:
+    """The pinned run's curves. They have no heights once that run has ended."""
+    return [
+        compartments.pinned_line(
+            state, name, pinned.x, values[frame] if frame < len(values) else [], small
+        )
+        | {"legendgroup": "pinned", "opacity": 0.8}
+        for name, values in pinned.values.items()
+    ]
+
+
+def _pinned_key(name: str) -> Trace:
+    """One entry in the legend for all the pinned curves. It draws nothing itself."""
+    return figures.line([math.nan], [math.nan], name, figures.GHOST, "dot", legendgroup="pinned")
 
 
 def _wave_approached(state: State, run: Simulation) -> Profile:
@@ -107,37 +124,87 @@ def _wave_approached(state: State, run: Simulation) -> Profile:
     return results.profile(state, speed_ratio=ratio)
 
 
+@dataclass(frozen=True)
+class _Overlay:
+    """The travelling wave's traces, a note on them, and their `motion` from frame to frame."""
+
+    note: str = ""
+    traces: list[Trace] = field(default_factory=list)
+    motion: dict[str, Any] = field(default_factory=dict)
+
+
 def _overlay(
-    wave: Profile, run: Simulation, row: int, film: dict[str, Any], small: list[str]
-) -> list[dict[str, Any]]:
-    """The wave, mirrored to travel right, with x = 0 where I first reaches the front's level."""
-    at_level = _at_level(wave, run)
-    xi, values = profile.thinned(wave, (at_level - run.x[-1], at_level + run.x[-1]))
-    film["wave"] = [float(f"{x:.6g}") for x in at_level - xi]
-    film["shifts"] = [x if math.isfinite(x) else None for x in run.front[_frames(run)].tolist()]
-    x, style = at_level - xi + run.front[row], {"showlegend": False}
-    return [
-        figures.line(x, curve, f"wave of {name}", figures.INK, "dot", **style)
-        | {"yaxis": "y2" if name in small else "y", "meta": {"on_paper": True}}
+    state: State, run: Simulation, frame: int, small: list[str], *, is_beside_pinned: bool
+) -> _Overlay:
+    """The wave, mirrored to travel right, and lined up with the run at the front."""
+    if state[OVERLAY] == "off":
+        return _Overlay()
+    wave = _wave_approached(state, run)
+    if wave.status is not Status.OK:
+        return _Overlay(f"There is no wave to lay over. {wave.message}")
+    at_front = _xi_at_front(wave, run)
+    xi, values = profile.thinned(wave, (at_front - run.x[-1], at_front + run.x[-1]))
+    from_front = at_front - xi
+    fronts = run.front[frames.kept_times(run)]
+    # Dots are taken where there is a pinned run.
+    dash, word = ("dash", "Dashed") if is_beside_pinned else ("dot", "Dotted")
+    traces = [
+        figures.line(
+            from_front + fronts[frame],
+            curve,
+            f"wave of {name}",
+            figures.INK,
+            dash,
+            showlegend=False,
+            yaxis="y2" if name in small else "y",
+            meta={"on_paper": True},
+        )
         for name, curve in values.items()
     ]
+    motion = {
+        "traces": len(traces),
+        "x": [float(f"{x:.6g}") for x in from_front],
+        "fronts": [front if math.isfinite(front) else None for front in fronts.tolist()],
+    }
+    note = f"{word}: the travelling wave at c = {rounded(wave.c)}, lined up at the front."
+    return _Overlay(note, traces, motion)
 
 
-def _at_level(wave: Profile, run: Simulation) -> float:
+def _xi_at_front(wave: Profile, run: Simulation) -> float:
+    """Where the wave first reaches the level that marks the run's front."""
     rising = slice(int(np.argmax(wave.log_infected)) + 1)
     return float(np.interp(math.log(run.front_level), wave.log_infected[rising], wave.xi[rising]))
+
+
+def _columns(values: Mapping[str, Array]) -> dict[str, Array]:
+    """A typed compartment may itself be called x."""
+    return {"x_compartment" if name == "x" else name: each for name, each in values.items()}
 
 
 def _table(state: State) -> Table:
     """The frame on screen, at every simulated point."""
     run = results.simulation(state)
-    row = _row(state, run)
-    frame = {name: values[row] for name, values in run.values.items()}
-    table = {"t": np.full(run.x.size, run.t[row]), "x": run.x} | frame
+    row = range(run.t.size)[frames.kept_times(run)][_frame_shown(state, run)]
+    time = run.t[row]
+    table = {"t": np.full(run.x.size, time), "x": run.x}
+    table |= _columns({name: values[row] for name, values in run.values.items()})
     if state[OVERLAY] == "on" and (wave := _wave_approached(state, run)).status is Status.OK:
-        laid_over = {"x": _at_level(wave, run) - wave.xi + run.front[row], **wave.values}
+        laid_over = {
+            "x": _xi_at_front(wave, run) - wave.xi + run.front[row],
+            **_columns(wave.values),
+        }
         table |= {f"wave_{name}": values for name, values in laid_over.items()}
+    pinned = pinned_run.beside(state, run, reach=math.inf).run
+    if pinned and frames.lasts_until(pinned, time):
+        beside = {"x": pinned.x, **_columns(frames.at_time(pinned, time, pinned.x))}
+        table |= {f"pinned_{name}": values for name, values in beside.items()}
     return table
+
+
+def _controls(state: State) -> list[Component]:
+    """A phone's first screen has no room for any."""
+    is_first_screen = state.look.phone and "view" not in state.options
+    return [] if is_first_screen else [widgets.control(OVERLAY, state)]
 
 
 _SCRUBBER = html.Div(
@@ -154,16 +221,12 @@ GRAPH = Graph(
     id="snapshot",
     lane="simulation",
     title="Moment by moment",
-    size="wide",
     how_to_read="The curves are the compartments along the line at one moment, after an "
     "outbreak at x = 0. Press Play, and lay the travelling wave over them to watch the "
     "outbreak take its shape.",
     draw=_draw,
     table=_table,
     footer=_SCRUBBER,
-    controls=lambda state: (
-        []
-        if state.look.phone and "view" not in state.options
-        else [widgets.control(OVERLAY, state)]
-    ),
+    animated=True,
+    controls=_controls,
 )
