@@ -1,60 +1,26 @@
-// The Model tab's editor: proposes the text after a pause, marks a mistake at its line, and keeps
-// what was typed in this browser, since a link holds only a text that works.
+// The Model tab's editor. It proposes the text after a pause in typing, and shows the server's answer.
+// editor-lines.js draws the text, and drafts.js keeps what was typed.
 epifront.editor = (() => {
+  // Long enough to fall between two statements, and not between two letters.
   const PAUSE_MS = 500;
-  const KEY = "epifront.drafts";
-  const MOST_DRAFTS = 12;
   // The sliders are drawn a little after the answer that brings them.
   const REVEAL_MS = 3000;
-  // `base` is the text of the scenario that the draft was typed over, or last became, and `settings`
-  // are that scenario's sliders, kernels and units.
+  // Of a draft's first line, in the menu of drafts.
+  const LONGEST_TITLE = 40;
+
+  // The draft in the editor, or null while it holds the scenario's own text.
   let draft = null;
-  let drafts = [];
-  let shown = {};
   let mistake = null;
-  let pause = null;
-  let proposedOver = "";
+  // The textarea as it was last filled: its `area`, the scenario's text as its `source`, and the
+  // `gesture` that makes one entry in the history of all that is typed there.
+  let shown = {};
+  // How the next text is to open: as a `restored` draft, or `asItIs`, and whether it `takesFocus`.
+  let opening = {};
+  let pauseTimer = null;
+  let linkBeforeProposal = "";
 
   const byId = (id) => document.getElementById(id);
   const accepted = () => epifront.state.get("equations");
-
-  function load() {
-    try {
-      drafts = JSON.parse(localStorage.getItem(KEY)) ?? drafts;
-    } catch {} // In a sandboxed frame, drafts last only as long as the page.
-  }
-
-  // Also gives every draft of the scenario's text the settings that it has now.
-  function save(changed) {
-    load();
-    if (changed) drafts = [changed, ...drafts.filter(({ id, text }) => id !== changed.id && text !== changed.text)];
-    drafts.length = Math.min(drafts.length, MOST_DRAFTS);
-    const own = drafts.filter(({ base }) => base === accepted());
-    if (!own.length && !changed) return;
-    const isSetting = ([name]) => !/^(v|model|equations|pin\..*)$/.test(name);
-    const settings = Object.fromEntries(epifront.state.scenario(["units"]).filter(isSetting));
-    for (const each of own) each.settings = settings;
-    try {
-      localStorage.setItem(KEY, JSON.stringify(drafts));
-    } catch {}
-  }
-
-  // Behind the textarea, each line again: for its number, its height and the mark of a mistake.
-  function drawLines(text) {
-    const lines = text.split("\n").map((line, index) => {
-      const row = document.createElement("div");
-      if (mistake?.line !== index + 1) return (row.textContent = line), row;
-      const [letters, place] = [[...line], mistake.column - 1];
-      const mark = Object.assign(document.createElement("mark"), { textContent: letters[place] ?? " " });
-      row.append(letters.slice(0, place).join(""), mark, letters.slice(place + 1).join(""));
-      row.className = "mistake";
-      return row;
-    });
-    byId("editor-lines").replaceChildren(...lines);
-    byId("editor").setAttribute("aria-invalid", Boolean(mistake));
-    byId("editor-problem").textContent = mistake?.text ?? "";
-    if (mistake?.mended) byId("editor-problem").append(" ", mendingButton(mistake.mended));
-  }
 
   function mendingButton(text) {
     const button = Object.assign(document.createElement("button"), { textContent: "Write it in", value: text });
@@ -62,79 +28,115 @@ epifront.editor = (() => {
     return button;
   }
 
+  function draw(text) {
+    epifront.editorLines.draw(text, mistake);
+    byId("editor").setAttribute("aria-invalid", Boolean(mistake));
+    byId("editor-problem").textContent = mistake?.text ?? "";
+    if (mistake?.mended) byId("editor-problem").append(" ", mendingButton(mistake.mended));
+  }
+
+  function draftOption({ id, text }) {
+    const title = text.trim().split("\n")[0].slice(0, LONGEST_TITLE);
+    return new Option(`${new Date(id).toLocaleString()}: ${title}`, id);
+  }
+
   function listDrafts(inEditor) {
-    const others = drafts.filter((each) => each.text !== inEditor && each.id !== draft?.id);
-    const option = ({ id, text }) =>
-      new Option(`${new Date(id).toLocaleString()}: ${text.trim().split("\n")[0].slice(0, 40)}`, id);
-    byId("drafts").replaceChildren(new Option("Bring back a text typed earlier…", ""), ...others.map(option));
+    const others = epifront.drafts.all().filter(({ id, text }) => text !== inEditor && id !== draft?.id);
+    byId("drafts").replaceChildren(new Option("Bring back a text typed earlier…", ""), ...others.map(draftOption));
     byId("drafts").hidden = !others.length;
   }
 
-  function put(text, readOnly = false) {
+  function put(text, { readOnly }) {
     dash_clientside.set_props("editor", { value: text, readOnly });
-    drawLines(text);
+    draw(text);
     listDrafts(text);
   }
 
+  function stopWaiting() {
+    clearTimeout(pauseTimer);
+    pauseTimer = null;
+  }
+
   function propose() {
-    clearTimeout(pause);
-    pause = null;
-    proposedOver = epifront.state.link();
-    epifront.state.propose({ changes: { equations: draft.text } }, (shown.gesture ??= { ended: true }));
+    stopWaiting();
+    linkBeforeProposal = epifront.state.link();
+    shown.gesture ??= { ended: true };
+    epifront.state.propose({ changes: { equations: draft.text } }, shown.gesture);
   }
 
   function typed(text) {
     draft = { id: draft?.id ?? Date.now(), base: accepted(), text };
-    save(draft);
-    drawLines(text);
-    clearTimeout(pause);
-    pause = setTimeout(propose, PAUSE_MS);
+    epifront.drafts.save(draft);
+    draw(text);
+    stopWaiting();
+    pauseTimer = setTimeout(propose, PAUSE_MS);
   }
 
-  // A text that the page offers. Whatever was typed before stays in the list of drafts.
+  // Puts in a text that the page offers. Whatever was typed before stays in the list of drafts.
   function write(text) {
-    [draft, mistake] = [null, null];
+    draft = null;
+    mistake = null;
     typed(text);
-    put(text);
+    put(text, { readOnly: false });
     propose();
     byId("editor").focus();
   }
 
-  // A new parameter's slider may be folded away, or below the end of the sidebar.
-  function revealNewSliders(link) {
-    const before = new URLSearchParams(link);
-    const added = [...new URLSearchParams(epifront.state.link()).keys()].filter((name) => !before.has(name));
-    const giveUpAt = performance.now() + REVEAL_MS;
-    (function look() {
-      const slider = [...document.querySelectorAll(".controls .slider")].find((each) => added.includes(each.dataset.field));
-      if (!slider) return added.length && performance.now() < giveUpAt && requestAnimationFrame(look);
-      if (slider.closest("details")) slider.closest("details").open = true;
-      // Only the sidebar scrolls, so that the line being typed stays where it is.
-      const sidebar = slider.closest(".controls");
-      const [own, frame] = [slider.getBoundingClientRect(), sidebar.getBoundingClientRect()];
-      if (own.top < frame.top || own.bottom > frame.bottom) sidebar.scrollTop += own.top - frame.top - frame.height / 2;
-      slider.classList.add("new");
-    })();
+  // A slider may be folded away, or below the end of the sidebar.
+  function reveal(slider) {
+    if (slider.closest("details")) slider.closest("details").open = true;
+    // Only the sidebar scrolls, so that the line being typed stays where it is.
+    const sidebar = slider.closest(".controls");
+    const own = slider.getBoundingClientRect();
+    const frame = sidebar.getBoundingClientRect();
+    const isOutOfSight = own.top < frame.top || own.bottom > frame.bottom;
+    if (isOutOfSight) sidebar.scrollTop += own.top - frame.top - frame.height / 2;
+    slider.classList.add("new");
   }
 
-  // With its own settings, not those of whatever scenario has come since.
+  function revealNewSlider() {
+    const before = new URLSearchParams(linkBeforeProposal);
+    const added = [...new URLSearchParams(epifront.state.link()).keys()].filter((name) => !before.has(name));
+    const giveUpAt = performance.now() + REVEAL_MS;
+
+    function lookForIt() {
+      const sliders = [...document.querySelectorAll(".controls .slider")];
+      const slider = sliders.find((each) => added.includes(each.dataset.field));
+      if (slider) reveal(slider);
+      else if (performance.now() < giveUpAt) requestAnimationFrame(lookForIt);
+    }
+
+    if (added.length) lookForIt();
+  }
+
+  // A draft comes back with its own settings, not those of whatever scenario has come since.
   function bringBack(id) {
-    const { base, settings } = drafts.find((each) => each.id === id);
+    const { base, settings } = epifront.drafts.withId(id);
     epifront.state.propose({ changes: { ...settings, model: "custom", equations: base }, restores: id });
+  }
+
+  function openNext(how) {
+    shown = {};
+    opening = how;
+  }
+
+  function takeVerdict(problem) {
+    mistake = problem;
+    shown.source = accepted();
+    draft.base = accepted();
+    epifront.drafts.save(draft);
+    if (byId("editor")) draw(byId("editor").value);
+    if (!problem) revealNewSlider();
   }
 
   function answered({ changes, restores }, { problem }) {
     if (restores) {
-      if (!problem) shown = { restored: drafts.find(({ id }) => id === restores) };
+      if (!problem) openNext({ restored: epifront.drafts.withId(restores) });
     } else if (draft && changes?.equations !== undefined && !changes.model) {
-      mistake = problem;
-      shown.source = draft.base = accepted();
-      save(draft);
-      if (byId("editor")) drawLines(byId("editor").value);
-      if (!problem) revealNewSliders(proposedOver);
+      takeVerdict(problem);
     } else if (!problem && (changes?.model || changes?.copy)) {
       // A model that is asked for by name opens as it is. Any draft stays in the list.
-      shown = { isAskedFor: true, takesFocus: Boolean(changes.copy) };
+      openNext({ asItIs: true, takesFocus: Boolean(changes.copy) });
     } else if (mistake && !problem && draft?.base === accepted() && changes?.dispersal) {
       // nearby(…) is a mistake only while the dispersal is diffusion.
       propose();
@@ -147,31 +149,38 @@ epifront.editor = (() => {
     if (!area || epifront.state.isWaiting()) return;
     const source = accepted() || document.querySelector("[data-source]")?.dataset.source;
     if (source === undefined || (area === shown.area && source === shown.source)) return;
-    clearTimeout(pause);
-    pause = null;
-    const { isAskedFor, takesFocus, restored } = shown;
+    stopWaiting();
+    const { restored, asItIs, takesFocus } = opening;
+    opening = {};
     shown = { area, source };
     mistake = null;
-    load();
-    const isUnfinished = ({ base, text }) => base === accepted() && text !== base;
-    draft = restored || (accepted() && !isAskedFor && drafts.find(isUnfinished)) || null;
+    epifront.drafts.load();
+    draft = restored || (accepted() && !asItIs && epifront.drafts.unfinished()) || null;
     area.setAttribute("aria-describedby", "editor-problem");
     area.setAttribute("autocapitalize", "off");
-    put(draft?.text ?? source, !accepted());
+    put(draft?.text ?? source, { readOnly: !accepted() });
     if (draft) propose();
     if (takesFocus) area.focus();
+    epifront.editorLines.showBeginning();
   }
 
   function start() {
-    document.addEventListener("input", ({ target }) => target.id === "editor" && typed(target.value));
+    epifront.editorLines.start();
+    document.addEventListener("input", ({ target }) => {
+      if (target.id === "editor") typed(target.value);
+    });
     // Before whatever is clicked next can change the scenario.
-    document.addEventListener("focusout", ({ target }) => target.id === "editor" && pause && propose());
+    document.addEventListener("focusout", ({ target }) => {
+      if (target.id === "editor" && pauseTimer) propose();
+    });
     document.addEventListener("change", ({ target }) => {
       if (target.id === "drafts" && target.value) bringBack(Number(target.value));
     });
     epifront.state.onAnswer(answered);
     epifront.state.onChange(follow);
-    epifront.state.onChange(() => accepted() && !epifront.state.isWaiting() && save());
+    epifront.state.onChange(() => {
+      if (accepted() && !epifront.state.isWaiting()) epifront.drafts.save();
+    });
   }
 
   return { start, write };

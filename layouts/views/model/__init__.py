@@ -14,8 +14,9 @@ _BESIDE = (EQUATIONS, REPRODUCTION, profile.GRAPH, KERNELS, SOURCE)
 
 
 def _layout(state: State) -> Children:
-    beside = [cards.card(part, state) for part in _BESIDE]
-    return [editor.card(state), html.Div(beside, className="beside")]
+    """A phone shows one column at a time, and starts with the typeset equations."""
+    beside = html.Div([cards.card(part, state) for part in _BESIDE], className="beside")
+    return [beside, editor.card(state)] if state.look.phone else [editor.card(state), beside]
 
 
 VIEW = View(

@@ -1,6 +1,7 @@
 """The model typeset: its equations, R₀ with its matrices, its kernels and its source."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from dash import html
@@ -17,17 +18,21 @@ from solvers.interface.models import kinds_of, latex_name, latex_rows, latex_sum
 
 # MathJax refuses a longer formula, and would take seconds over it.
 _LONGEST_FORMULA = 4500
+# With more invading compartments than this, F and V each need a line of their own.
 _LARGEST_SIDE_BY_SIDE = 3
 
 
 def _kernel_rows(state: State) -> list[str]:
-    kinds, rows = kinds_of(state.scenario), []
+    kinds = kinds_of(state.scenario)
+    rows = []
     if kinds["dispersal"].name != "diffusion":
         lattice = kinds["dispersal"].name.startswith("lattice")
         spread = r"\sum_i J(i)\, u(x-i,t)" if lattice else r"\int J(y)\, u(x-y,t)\, dy"
         rows.append(f"D[u] = {spread} - u(x,t)")
     rows.append(kinds["dispersal"].latex)
-    return rows + [kinds["delay"].latex] * results.has_delay(state.scenario)
+    if results.has_delay(state.scenario):
+        rows.append(kinds["delay"].latex)
+    return rows
 
 
 def _aligned(rows: list[str]) -> str:
@@ -41,11 +46,13 @@ def _aligned(rows: list[str]) -> str:
 def _displayed(rows: list[str]) -> Children:
     """One block if that is short enough, and else a block for each row."""
     blocks = [rows] if len(_aligned(rows)) < _LONGEST_FORMULA else [[row] for row in rows]
-    too_long = "One line is too long to typeset."
-    formulas = (f"$$\n{_aligned(block)}\n$$" for block in blocks)
-    return widgets.typeset(
-        "\n\n".join(f if len(f) < _LONGEST_FORMULA + 9 else too_long for f in formulas)
-    )
+    formulas = [
+        f"$$\n{formula}\n$$"
+        if len(formula) < _LONGEST_FORMULA
+        else "One line is too long to typeset."
+        for formula in map(_aligned, blocks)
+    ]
+    return widgets.typeset("\n\n".join(formulas))
 
 
 def _equations(state: State) -> Children:
@@ -82,16 +89,18 @@ def _reproduction(state: State) -> Children:
     r0 = rf"R_0 = \rho(FV^{{-1}}) = {_number(edge.r0)}"
     words = f"In {', '.join(names)}, ahead of the wave: F holds new infections, V all other change"
     if state.model.equations.r0:
-        r0, words = f"R_0 = {_number(edge.r0)}", f"R₀ is the text's own formula. {words}."
+        r0 = f"R_0 = {_number(edge.r0)}"
+        words = f"R₀ is the text's own formula. {words}."
     else:
         words += ", and ρ is the largest eigenvalue."
     rows = [f"F = {_matrix(infections[0])}", f"V = {_matrix(transitions[0])}", r0]
     if not np.any(infections):
-        rows, words = rows[-1:], "A few cases cause no new infections."
-    in_line = len(names) <= _LARGEST_SIDE_BY_SIDE
-    formulas = (
-        widgets.typeset("$$\n" + r"\qquad ".join(rows) + "\n$$") if in_line else _displayed(rows)
-    )
+        rows = [r0]
+        words = "A few cases cause no new infections."
+    if len(names) <= _LARGEST_SIDE_BY_SIDE:
+        formulas = widgets.typeset("$$\n" + r"\qquad ".join(rows) + "\n$$")
+    else:
+        formulas = _displayed(rows)
     return [
         html.Div(formulas, id="matrices"),
         html.P(words, className="muted"),
@@ -120,9 +129,10 @@ def _counted(state: State, members: list[int]) -> Children:
 def _kernels(state: State) -> Children:
     source = _aligned(latex_rows(state.model.equations) + _kernel_rows(state))
     code, button = widgets.copyable("latex-code", f"\\[\n{source}\n\\]", "Copy as LaTeX")
-    steady, order = solvers.equilibria(state.scenario), ", ".join(state.model.compartments)
+    steady = solvers.equilibria(state.scenario)
+    order = ", ".join(state.model.compartments)
 
-    def listed(values: Children) -> str:
+    def listed(values: Mapping[str, float]) -> str:
         return f"({', '.join(rounded(value, 6) for value in values.values())})"
 
     endemic = f"The other steady state is E* = {listed(steady.endemic)}." if steady.endemic else ""
@@ -136,6 +146,7 @@ def _kernels(state: State) -> Children:
 
 
 def citation(state: State) -> str:
+    """The model's source as one sentence, with its DOI's address if it has one."""
     model = state.model
     return f"{model.source.rstrip('.')}." + (f" https://doi.org/{model.doi}" if model.doi else "")
 

@@ -32,6 +32,7 @@ _DETAILS = (
 
 
 def menu() -> Component:
+    """The button that opens the notation's summary."""
     rows = [html.Tr([html.Td(html.Code(line)), html.Td(text)]) for line, text in _NOTATION.items()]
     return widgets.menu(
         "Notation", [html.P(_PASTING), html.Table(html.Tbody(rows)), html.P(_DETAILS)]

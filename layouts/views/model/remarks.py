@@ -25,6 +25,7 @@ def _remarks(state: State) -> Children:
 
 
 def _write(label: str, text: str) -> Component:
+    """A button that puts `text` in the editor."""
     return widgets.action_button(label, "write-text", text)
 
 
@@ -42,7 +43,8 @@ def _about_the_unreached(system: System) -> Iterator[Component]:
 
 
 def _about_the_state_ahead(system: System) -> Iterator[Component]:
-    equations, levels = system.equations, system.levels(system.ahead)
+    equations = system.equations
+    levels = system.levels(system.ahead)
     if not equations.solved_ahead:
         return
     found = ", ".join(f"{name} = {rounded(levels[name], 6)}" for name in equations.solved_ahead)
@@ -56,9 +58,9 @@ def _about_the_state_ahead(system: System) -> Iterator[Component]:
 
 def _about_the_sliders(state: State) -> Iterator[Component]:
     scenario = state.scenario
-    moved = [p for p in state.model.parameters if scenario.value(p.name) != p.default]
+    moved = [each for each in state.model.parameters if scenario.value(each.name) != each.default]
     if moved:
-        values = ", ".join(f"{p.symbol} = {exact(scenario.value(p.name))}" for p in moved)
+        values = ", ".join(f"{each.symbol} = {exact(scenario.value(each.name))}" for each in moved)
         write = widgets.edit_button("Write them in", {"copy": "on"}) if scenario.equations else None
         yield html.P([f"The sliders have {values}. ", write], className="muted")
 
