@@ -10,6 +10,8 @@ from tests.layouts.test_lessons import LESSONS
 
 def test_the_proof_follows_its_buttons_and_the_sliders(visit):
     visitor = visit("view=proof")
+    assert {"I₊ upper", "wave", "I₋ lower"} <= visitor.traces("bounds-infected").keys()
+    visitor.click("Theorem")
     assert visitor.text("verdict-title") == "Left open for c = c*"
     visitor.click("Copy BibTeX")
     assert "doi = {10.1186/s13662-020-03073-2}" in visitor.clipboard()

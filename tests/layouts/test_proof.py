@@ -122,11 +122,42 @@ def test_the_constants_and_their_standing_are_shown():
 
 def test_where_there_is_no_pair_nothing_is_drawn_and_a_button_leads_to_one():
     for graph in ("bounds-infected", "bounds-others", "margins"):
-        assert render(graph, "")["figure"] is None
+        assert render(graph, "speed_ratio=0.8")["figure"] is None
+    assert render("margins", "")["figure"] is None
     assert "two roots meet" in note("margins", "")
     assert "Show it at 1.5 c*" in note("margins", "")
     assert "Show it" not in note("margins", "incidence=psychological")
     assert render("margins", press("verdict", "", "See the bounds at 1.5 c*"))["figure"]
+
+
+def test_without_bounds_at_c_star_those_at_a_faster_speed_are_drawn_and_named():
+    for graph in ("bounds-infected", "bounds-others"):
+        figure = render(graph, "")["figure"]
+        assert figure["data"] == render(graph, "speed_ratio=1.5")["figure"]["data"]
+        assert figure["layout"]["xaxis"]["title"]["text"].endswith("c = 1.5 c*")
+        assert table(graph, "")[0][-1] == "speed_ratio"
+    assert "Drawn at 1.5 c*" in note("bounds-infected", "")
+    assert "Drawn at" not in note("bounds-infected", "model=saturated")
+
+
+@pytest.mark.parametrize(
+    ("link", "chapter"),
+    [
+        ("", "bounds"),
+        ("model=saturated", "bounds"),
+        ("speed_ratio=0.8", "theorem"),
+        ("model=seir", "theorem"),
+        ("model=saturated&dispersal=power-law", "theorem"),
+        ("model=saturated&beta=0.2", "theorem"),
+        ("proof=theorem", "theorem"),
+        ("focus=verdict", "theorem"),
+        ("fill=margins", "inequalities"),
+        ("proof=behind&focus=verdict", "behind"),
+    ],
+)
+def test_the_view_opens_on_the_bounds_unless_none_apply_or_the_link_says_otherwise(link, chapter):
+    buttons = lanes.PARTS["speeds"].controls(links.read(link))[0].children
+    assert [each.value for each in buttons if getattr(each, "aria-pressed") == "true"] == [chapter]
 
 
 def test_the_drawn_functional_has_the_reference_values():
@@ -178,7 +209,7 @@ def test_the_lessons_answers_are_true():
     pair, inequalities = shared.checked_pair(steps[3].asked)
     assert pair.rate < pair.rate + pair.constants["η"] < first.lambda_2
     assert {each.holds for each in inequalities} == {True}
-    assert shared.trapped(steps[3].revealed).escape < 1e-5
+    assert shared.trapped(steps[3].revealed, 1.5).escape < 1e-5
 
     slower, _ = shared.checked_pair(steps[4].revealed)
     assert np.all(np.less(shared.hump_top(slower), shared.hump_top(pair)))

@@ -6,15 +6,19 @@ import numpy as np
 
 from layouts.components import figures, widgets
 from layouts.components.parts import Drawing, Graph
+from layouts.components.sentences import speed_text
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.theory.drawing import ZERO_LINE, outruns_its_edge, speed_text, tag, without_speed
+from layouts.views.theory.drawing import ZERO_LINE, outruns_its_edge, tag, without_speed
 from solvers.interface.common import Array
 from solvers.interface.theory import Characteristic, theory
 from solvers.interface.waves import Front
+
+# Δ soars past λ₂, and Plotly misdraws a segment that ends this many heights outside the picture.
+_FAR_OUTSIDE = 100
 
 
 def _curves(state: State) -> Characteristic | None:
@@ -29,8 +33,7 @@ def _draw(state: State) -> Drawing:
     bottom = min(1.15 * curves.delta.min(), -0.25 * top)
 
     def line(delta: Array, name: str, colour: str, dash: str) -> dict[str, Any]:
-        # Δ soars past λ₂, and Plotly misdraws a segment that ends far outside the picture.
-        drawn = np.where(delta < 100 * (top - bottom), delta, np.nan)
+        drawn = np.where(delta < _FAR_OUTSIDE * (top - bottom), delta, np.nan)
         return figures.line(curves.decays, drawn, name, colour, dash)
 
     star = curves.lambda_star
@@ -49,11 +52,10 @@ def _draw(state: State) -> Drawing:
     labels = [tag(touch, star, 0, yanchor="top", yshift=-6)]
     if curves.roots and not critical:
         traces.append(figures.dots(curves.roots, [0, 0], "λ₁, λ₂", figures.ACCENT))
+        first, second = curves.roots
         labels += [
-            tag(name, root, 0, figures.ACCENT, xanchor=side, yanchor="top", yshift=-6)
-            for name, root, side in zip(
-                ("λ₁ ", " λ₂"), curves.roots, ("right", "left"), strict=True
-            )
+            tag("λ₁ ", first, 0, figures.ACCENT, xanchor="right", yanchor="top", yshift=-6),
+            tag(" λ₂", second, 0, figures.ACCENT, xanchor="left", yanchor="top", yshift=-6),
         ]
     figure = figures.figure(
         traces,
@@ -66,7 +68,8 @@ def _draw(state: State) -> Drawing:
 
 
 def _note(state: State, curves: Characteristic, critical: bool) -> str:
-    speed, star = speed_text(state, curves.c), rounded(curves.lambda_star)
+    speed = speed_text(state, curves.c)
+    star = rounded(curves.lambda_star)
     if critical:
         return f"At c* the curve just touches 0, at λ* = {star}. Move c/c* to either side of 1."
     if not curves.roots:

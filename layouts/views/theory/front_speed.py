@@ -8,12 +8,12 @@ import numpy as np
 
 from layouts.components import compartments, figures
 from layouts.components.parts import Drawing, Graph, judged
+from layouts.components.sentences import speed_text
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.theory.drawing import speed_text
 from solvers import Simulation, Status
 from solvers.interface.common import Array
 from solvers.interface.theory import theory
@@ -23,6 +23,8 @@ from solvers.interface.waves import Front, Reason
 _FORMING = 0.08
 # A swing in speed, as a share of it, that is no longer a ripple.
 _SURGE = 0.1
+# A front that is this many of its own errors faster than theory's speed is being pushed.
+_ERRORS_AHEAD = 3
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,10 @@ class Expectation:
 
 
 def expectation(state: State) -> Expectation:
-    speed, run, start = results.speed(state), results.simulation(state), state[results.START]
+    """What theory says of the front's speed from the chosen start, and why."""
+    speed = results.speed(state)
+    run = results.simulation(state)
+    start = state[results.START]
     if speed.status is Status.ACCELERATING:
         return Expectation("A fat tail has no c*, so there is no speed to settle at.")
     if speed.status is Status.OK and speed.front is Front.BISTABLE:
@@ -53,10 +58,13 @@ def expectation(state: State) -> Expectation:
     steepness = state[results.DECAY_RATIO] if start == "tail" else math.inf
     expected = run.expected_speed
     name = "c(λ)" if expected > speed.c_star else "c*"
-    outruns = run.status is Status.OK and run.front_speed > expected + 3 * run.front_speed_error
+    outruns = (
+        run.status is Status.OK
+        and run.front_speed > expected + _ERRORS_AHEAD * run.front_speed_error
+    )
     if speed.front is Front.CARRIED and name == "c*":
         return Expectation("This front is carried, so the lag does not apply.", name, expected)
-    if outruns or (speed.front != "pulled" and name == "c*"):
+    if outruns or (speed.front is not Front.PULLED and name == "c*"):
         return Expectation("The bulk pushes this front, so the lag does not apply.", name, expected)
     if steepness < 1:
         reason = "A tail shallower than λ* sets its own speed c(λ), above c*, with no lag."
@@ -98,30 +106,24 @@ def _draw(state: State) -> Drawing:
     formed = np.flatnonzero(np.isfinite(speeds) & (run.t > _FORMING * run.t[-1]))
     if not formed.size:
         return Drawing(None, f"No front forms within this run. {run.message}")
-    expected, last = expectation(state), formed[-1]
-    traces = [figures.line(run.t, speeds, "simulated", compartments.colour(state, state.shown))]
-    traces[0]["line"]["width"] = "0.3em"
+    expected = expectation(state)
+    simulated = figures.line(run.t, speeds, "simulated", compartments.colour(state, state.shown))
+    simulated["line"]["width"] = "0.3em"
+    traces = [simulated]
+    in_view = [*speeds[formed]]
+
+    last = formed[-1]
     note = f"{expected.reason} At t = {rounded(run.t[last], 3)} it moves at "
     note += speed_text(state, speeds[last])
-    in_view = [*speeds[formed]]
-    swings = _swings(speeds[formed])
-    if swings:
-        least, most = (rounded(end(speeds[formed]), 2) for end in (np.min, np.max))
-        note = (
-            f"The front moves in surges: its speed swings between {least} and {most} "
-            f"{units(state).speed}".rstrip()
-            + ", so the formula for a smooth lag does not describe it"
-        )
-    if expected.lags and not swings:
+    if _swings(speeds[formed]):
+        note = _about_surges(state, speeds[formed])
+    elif expected.lags:
         lagging = _lagging(state, run.t)
+        note += _about_the_lag(speeds[last], lagging[last], expected.speed)
         if np.isfinite(lagging[last]):
             traces.append(figures.line(run.t, lagging, "predicted lag", figures.INK, "dot"))
             in_view += [*lagging[formed]]
-            note += f"; the prediction is {rounded(lagging[last])}"
-            if abs(speeds[last] - lagging[last]) > 0.5 * abs(expected.speed - lagging[last]):
-                note += ", which this front is slow to follow"
-        else:
-            note += ", too early for that formula"
+
     levels = {"c*": results.speed(state).c_star, expected.name: expected.speed}
     for name, level in levels.items():
         if abs(level) > 0:
@@ -129,19 +131,42 @@ def _draw(state: State) -> Drawing:
             label = f"{name} = {rounded(level)}"
             traces.append(figures.line(run.t[[0, -1]], [level] * 2, label, colour, "dash"))
             in_view.append(level)
-    low, high = float(np.nanmin(in_view)), float(np.nanmax(in_view))
-    margin = max(0.25 * (high - low), 0.02 * abs(high))
-    floor = low - margin if low < 0 else max(low - margin, 0)
     unit = units(state)
     figure = figures.figure(
         traces,
         figures.axis("time t", unit.time, range=[0, run.t[-1]]),
-        figures.axis("speed of the front", unit.speed, range=[floor, high + margin]),
+        figures.axis("speed of the front", unit.speed, range=_range_around(in_view)),
         showlegend=True,
         hovermode="x unified",
     )
     status = Status.OK if run.status is Status.ACCELERATING else run.status
     return judged(figure, status, run.message, f"{note}.")
+
+
+def _about_surges(state: State, speeds: Array) -> str:
+    between = f"{rounded(speeds.min(), 2)} and {rounded(speeds.max(), 2)} {units(state).speed}"
+    return (
+        f"The front moves in surges: its speed swings between {between.rstrip()}, so the formula "
+        "for a smooth lag does not describe it"
+    )
+
+
+def _about_the_lag(simulated: float, predicted: float, limit: float) -> str:
+    """The end of the note: how the last simulated speed compares with the predicted one."""
+    if not math.isfinite(predicted):
+        return ", too early for that formula"
+    words = f"; the prediction is {rounded(predicted)}"
+    if abs(simulated - predicted) > abs(limit - predicted) / 2:
+        words += ", which this front is slow to follow"
+    return words
+
+
+def _range_around(speeds: list[float]) -> list[float]:
+    """An axis with room around these speeds, which goes below 0 only if they do."""
+    low = float(np.nanmin(speeds))
+    high = float(np.nanmax(speeds))
+    margin = max(0.25 * (high - low), 0.02 * abs(high))
+    return [low - margin if low < 0 else max(low - margin, 0), high + margin]
 
 
 def _table(state: State) -> Table:

@@ -8,13 +8,15 @@ from dash.development.base_component import Component
 
 from layouts.components import figures, widgets
 from layouts.components.parts import Drawing, Figure, Graph
+from layouts.components.sentences import speed_text
 from layouts.export.files import Table
 from layouts.state import results
 from layouts.state.numbers import round_up, rounded
 from layouts.state.options import Number
 from layouts.state.state import State
 from layouts.state.units import units
-from layouts.views.theory.drawing import only_linear, outruns_its_edge, speed_text, without_speed
+from layouts.views.theory.drawing import only_linear, outruns_its_edge, without_speed
+from layouts.views.waves import speed_along
 from solvers import Status
 from solvers.interface.common import Array
 from solvers.interface.models import DELAY, DISPERSAL, Parameter
@@ -22,7 +24,11 @@ from solvers.interface.theory import Matched, theory
 
 JUMP = Number(Parameter("jump", "ℓ", "length of a jump", 1, 0.01, 100), optional=True)
 
+# The axis of mean delays spans at least this many generations of cases, in this many points.
 _GENERATIONS = 6
+_MEANS = 41
+# Speeds that differ by less than this share are equal but for rounding.
+_SAME_SPEED = 1e-9
 _LEGEND = {
     "orientation": "v",
     "x": 1,
@@ -44,14 +50,14 @@ def _speed_axis(state: State, **more: Any) -> dict[str, Any]:
 
 
 def _noted(state: State, figure: Figure, note: str) -> Drawing:
-    return Drawing(figure, note + only_linear(state) * _are_linear(state))
+    return Drawing(figure, note + only_linear(state) if _are_linear(state) else note)
 
 
 def _means(state: State) -> Array:
     """From 0 to a round end past the present mean, which is among them."""
     mean = theory.mean_delay(state.scenario)
     end = round_up(max(_GENERATIONS * results.generation(state), 1.2 * mean) or 1)
-    return np.union1d(end * np.linspace(0, 1, 41) ** 2, [mean])
+    return np.union1d(end * np.linspace(0, 1, _MEANS) ** 2, [mean])
 
 
 def _draw_delays(state: State) -> Drawing:
@@ -62,21 +68,14 @@ def _draw_delays(state: State) -> Drawing:
         return Drawing(None, f"{reason}, so the kernels cannot be compared on equal terms.")
     if results.speed(state).status is not Status.OK or not results.speed(state).linear_speed > 0:
         return without_speed(state, "speed to compare")
-    means, mean = _means(state), theory.mean_delay(state.scenario)
+    means = _means(state)
+    mean = theory.mean_delay(state.scenario)
     curves = theory.delays_at_equal_mean(state.scenario, means)
     here = {name: float(curve[means == mean][0]) for name, curve in curves.items()}
-    traces = []
-    for name in sorted(curves, key=lambda name: (-round(here[name], 12), -curves[name][-1])):
-        index, chosen = list(DELAY).index(name), name == state.scenario.delay
-        label = f"{DELAY[name].label}{' (chosen)' * chosen}"
-        colour = figures.SERIES[index % len(figures.SERIES)]
-        dash = "solid" if chosen else _DASHES[index % len(_DASHES)]
-        traces.append(figures.line(means, curves[name], label, colour, dash))
-        traces[-1]["line"]["width"] = "0.28em" if chosen else "0.14em"
-    now = [mean], [here[state.scenario.delay]]
-    traces.append(
-        figures.dots(*now, "this scenario", figures.INK, hoverinfo="skip", meta={"on_paper": True})
-    )
+    # The legend lists the curves as they lie, from the top down.
+    fastest_first = sorted(curves, key=lambda name: (-round(here[name], 12), -curves[name][-1]))
+    traces = [_delay_line(state, name, means, curves[name]) for name in fastest_first]
+    traces.append(speed_along.dot(mean, here[state.scenario.delay], "this scenario", figures.INK))
     unit = units(state)
     figure = figures.figure(
         traces,
@@ -86,20 +85,35 @@ def _draw_delays(state: State) -> Drawing:
         margin={"t": "0.8em"},
         hovermode="x unified",
     )
+    return _noted(state, figure, _about_delays(state, mean, here))
+
+
+def _delay_line(state: State, name: str, means: Array, speeds: Array) -> dict[str, Any]:
+    """Each kernel keeps its colour and dashes. The chosen one is thick and solid."""
+    index = list(DELAY).index(name)
+    colour = figures.SERIES[index % len(figures.SERIES)]
+    if name == state.scenario.delay:
+        trace = figures.line(means, speeds, f"{DELAY[name].label} (chosen)", colour)
+        trace["line"]["width"] = "0.28em"
+    else:
+        dash = _DASHES[index % len(_DASHES)]
+        trace = figures.line(means, speeds, DELAY[name].label, colour, dash)
+        trace["line"]["width"] = "0.14em"
+    return trace
+
+
+def _about_delays(state: State, mean: float, speeds: dict[str, float]) -> str:
+    """How far the kernels' `speeds` lie apart at the scenario's own mean delay."""
     if mean == 0:
-        return _noted(state, figure, "With no delay all kernels agree. Raise τ to part them.")
-    slowest, *_, fastest = sorted(here, key=here.__getitem__)
+        return "With no delay all kernels agree. Raise τ to part them."
+    slowest, *_, fastest = sorted(speeds, key=speeds.__getitem__)
     name = "linear speed" if _are_linear(state) else "c*"
-    if rounded(here[slowest]) == rounded(here[fastest]):
-        return _noted(
-            state, figure, f"At this mean delay, all kernels give the same {name} to four digits."
-        )
-    return _noted(
-        state,
-        figure,
-        f"At this mean delay of {rounded(mean, 3)}, {name} runs from {rounded(here[slowest])} "
-        f"({DELAY[slowest].label.lower()}) to {speed_text(state, here[fastest])} "
-        f"({DELAY[fastest].label.lower()}).",
+    if rounded(speeds[slowest]) == rounded(speeds[fastest]):
+        return f"At this mean delay, all kernels give the same {name} to four digits."
+    return (
+        f"At this mean delay of {rounded(mean, 3)}, {name} runs from {rounded(speeds[slowest])} "
+        f"({DELAY[slowest].label.lower()}) to {speed_text(state, speeds[fastest])} "
+        f"({DELAY[fastest].label.lower()})."
     )
 
 
@@ -116,8 +130,10 @@ def _delays_table(state: State) -> Table:
 
 def _jump(state: State) -> float:
     """Diffusion has no length of its own. Unless one is chosen, it is half the leading edge's."""
+    if state[JUMP] > 0:
+        return state[JUMP]
     decay = results.edge(state.scenario).decay
-    return state[JUMP] if state[JUMP] > 0 else 0.5 / decay if decay > 0 else 1.0
+    return 0.5 / decay if decay > 0 else 1.0
 
 
 def _jump_box(state: State) -> list[Component]:
@@ -147,11 +163,7 @@ def _draw_dispersals(state: State) -> Drawing:
         "name": "c*",
         "orientation": "h",
         "x": figures.array(lengths),
-        "y": [
-            DISPERSAL[name].label.removesuffix(" (fat tail)").removesuffix(" neighbours")
-            + "<br>(chosen)" * (name == chosen)
-            for name in speeds
-        ],
+        "y": [_bar_label(name, chosen) for name in speeds],
         "text": [
             rounded(speed.c_star) if speed.c_star > 0 else words.get(speed.status, "out of range")
             for speed in speeds.values()
@@ -159,7 +171,9 @@ def _draw_dispersals(state: State) -> Drawing:
         "textposition": "outside",
         "constraintext": "none",
         "cliponaxis": False,
-        "marker": {"color": [figures.ACCENT if n == chosen else figures.GHOST for n in speeds]},
+        "marker": {
+            "color": [figures.ACCENT if name == chosen else figures.GHOST for name in speeds]
+        },
         "hoverinfo": "skip",
     }
     figure = figures.figure(
@@ -168,24 +182,32 @@ def _draw_dispersals(state: State) -> Drawing:
         {"type": "category", "autorange": "reversed", "dtick": 1, "ticks": "", "fixedrange": True},
         margin={"l": "11.5em", "t": "0.8em"},
     )
-    if max(lengths) - min(lengths) <= 1e-9 * max(lengths):
+    if max(lengths) - min(lengths) <= _SAME_SPEED * max(lengths):
         return _noted(state, figure, "Here the kernel makes no difference to the speed.")
-    if chosen == "diffusion":
-        length = f"{rounded(_jump(state), 3)} {units(state).length}".strip()
-        decay = "λ₀" if outruns_its_edge(state) else "λ*"
-        whose = "" if state[JUMP] > 0 else f", half of 1/{decay}"
-        note = (
-            f"Diffusion has no jump length of its own. These jumps have a root mean square of "
-            f"{length}{whose}, and are made often enough to spread as fast."
-        )
-    else:
+    return _noted(state, figure, _about_equal_variance(state))
+
+
+def _bar_label(name: str, chosen: str) -> str:
+    label = DISPERSAL[name].label.removesuffix(" (fat tail)").removesuffix(" neighbours")
+    return f"{label}<br>(chosen)" if name == chosen else label
+
+
+def _about_equal_variance(state: State) -> str:
+    if state.scenario.dispersal != "diffusion":
         variance = rounded(theory.jump_variance(state.scenario), 3)
-        note = f"Every kernel is stretched to variance {variance}, that of the chosen one."
-    return _noted(state, figure, note)
+        return f"Every kernel is stretched to variance {variance}, that of the chosen one."
+    length = f"{rounded(_jump(state), 3)} {units(state).length}".strip()
+    if not state[JUMP] > 0:
+        length += ", half of 1/λ₀" if outruns_its_edge(state) else ", half of 1/λ*"
+    return (
+        "Diffusion has no jump length of its own. These jumps have a root mean square of "
+        f"{length}, and are made often enough to spread as fast."
+    )
 
 
 def _dispersals_table(state: State) -> Table:
-    matched, speed = _matched(state), results.speed_column(state.scenario, _are_linear(state))
+    matched = _matched(state)
+    speed = results.speed_column(state.scenario, _are_linear(state))
     return {
         "dispersal": list(matched),
         "stretch": [match.stretch for match in matched.values()],

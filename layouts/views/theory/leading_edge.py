@@ -11,12 +11,16 @@ from layouts.state import results
 from layouts.state.numbers import rounded
 from layouts.state.state import State
 from layouts.views.waves.profile import direction, wave_axis
+from solvers import Profile
 from solvers.interface.theory import theory
 from solvers.interface.waves import Front
 
 # Decades below the peak: the usual depth of the picture, and where cases count as few.
-_DEPTH, _FEW = 6, 4
+_DEPTH = 6
+_FEW = 4
+# In decades. Two curves that are closer look like one.
 _VISIBLE_GAP = 0.05
+# More points would cost time in every drag, and could not be seen.
 _MOST_POINTS = 400
 
 
@@ -27,12 +31,12 @@ def _draw(state: State) -> Drawing:
     if not wave.decay > 0:
         return Drawing(None, "This wave's edge has no single rate of decay to compare it with.")
     # Decades on a plain axis, since I itself can be far below the range of floating point.
-    infected, edge = wave.log_infected / math.log(10), theory.leading_edge(wave) / math.log(10)
+    infected = wave.log_infected / math.log(10)
+    edge = theory.leading_edge(wave) / math.log(10)
     top = infected.max()
-    first, last = (int(np.argmax(infected > top - depth)) for depth in (_DEPTH, _FEW))
-    first = max(first - 1, 0)
-    is_pulled = results.speed(state).front is Front.PULLED
-    symbol = "λ*" if wave.critical else "λ₁" if is_pulled else "λ"
+    first = max(int(np.argmax(infected > top - _DEPTH)) - 1, 0)
+    last = int(np.argmax(infected > top - _FEW))
+    symbol = _decay_symbol(state, wave)
     rate = f"{symbol} = {rounded(wave.decay)}"
     note = f"The rate {rate} comes from Δ; only the curve's place is fitted."
     if not np.all(np.abs(edge - infected)[first : last + 1] < _VISIBLE_GAP):
@@ -41,27 +45,40 @@ def _draw(state: State) -> Drawing:
     ends = [float(wave.xi[first]), float(min(-0.45 * wave.xi[first], wave.xi[-1]))]
     stop = int(np.searchsorted(wave.xi, ends[1])) + 1
     shown = slice(first, stop, math.ceil((stop - first) / _MOST_POINTS))
-    xi, infected, edge = wave.xi[shown], infected[shown], edge[shown]
+    xi = direction(state) * wave.xi[shown]
+    infected = infected[shown]
+    edge = edge[shown]
 
+    computed = compartments.line(state, state.shown, xi, infected)
+    computed["line"]["width"] = "0.3em"
     # The form at c* turns down where the edge has long ceased to be small.
     rising = np.append(True, np.diff(edge) > 0)
-    form = "−ξ e<sup>λ*ξ</sup>" if wave.critical else f"e<sup>{symbol}ξ</sup>"
-    if (sign := direction(state)) < 0:
-        form = "z e<sup>−λ*z</sup>" if wave.critical else f"e<sup>−{symbol}z</sup>"
-        form += ", z = x − ct"
-    traces = [
-        compartments.line(state, state.shown, sign * xi, infected),
-        figures.line(sign * xi[rising], edge[rising], f"predicted: {form}", figures.INK, "dash"),
-    ]
-    traces[0]["line"]["width"], traces[1]["line"]["width"] = "0.3em", "0.13em"
+    name = f"predicted: {_form(state, wave)}"
+    predicted = figures.line(xi[rising], edge[rising], name, figures.INK, "dash")
+    predicted["line"]["width"] = "0.13em"
     powers = {"tickprefix": "10<sup>", "ticksuffix": "</sup>", "nticks": 6}
     heights = [infected[0], top + 0.14 * (top - infected[0])]
     figure = figures.figure(
-        traces,
+        [computed, predicted],
         wave_axis(state, *ends),
         figures.axis(f"{state.shown}, log scale", range=heights) | powers,
     )
     return judged(figure, wave.status, wave.message, note)
+
+
+def _decay_symbol(state: State, wave: Profile) -> str:
+    if wave.critical:
+        return "λ*"
+    return "λ₁" if results.speed(state).front is Front.PULLED else "λ"
+
+
+def _form(state: State, wave: Profile) -> str:
+    """The predicted edge as a formula, in the variable of the axis."""
+    symbol = _decay_symbol(state, wave)
+    if direction(state) > 0:
+        return "−ξ e<sup>λ*ξ</sup>" if wave.critical else f"e<sup>{symbol}ξ</sup>"
+    form = "z e<sup>−λ*z</sup>" if wave.critical else f"e<sup>−{symbol}z</sup>"
+    return f"{form}, z = x − ct"
 
 
 def _table(state: State) -> Table:

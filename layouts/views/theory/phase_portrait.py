@@ -27,12 +27,17 @@ def _draw(state: State) -> Drawing:
     if not wave.xi.size:
         return judged(None, wave.status, wave.message)
     xi, path = thinned(wave, (wave.xi[0], wave.xi[-1]))
-    shown, partner = state.shown, _partner(state, wave)
+    shown = state.shown
+    partner = _partner(state, wave)
     if partner:
-        names, x, y = (partner, shown), path[partner], path[shown]
+        names = (partner, shown)
+        x = path[partner]
+        y = path[shown]
         titles = [figures.plain(compartments.label(state, name)) for name in names]
     else:
-        names, x, y = (shown, "slope"), path[shown], np.gradient(path[shown], xi)
+        names = (shown, "slope")
+        x = path[shown]
+        y = np.gradient(path[shown], xi)
         titles = [figures.plain(compartments.label(state, shown)), f"slope d{shown}/dξ"]
 
     def place(limit: Mapping[str, float]) -> tuple[float, float]:
@@ -69,7 +74,7 @@ def _draw(state: State) -> Drawing:
 
 
 def _arrow(x: Array, y: Array) -> dict[str, Any]:
-    """Along the path, where it first passes half its height."""
+    """An arrowhead along the path, where it first passes half its height."""
     tip = max(int(np.argmax(y > y.max() / 2)), 1)
     step = slice(tip - 1, tip + 1)
     arrow = figures.dots(x[step], y[step], "direction", figures.ACCENT)

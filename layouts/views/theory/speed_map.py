@@ -21,7 +21,12 @@ from solvers.interface.theory import SpeedMap, theory
 ACROSS = FieldChooser("map_x", "Across", "beta", 0)
 UP = FieldChooser("map_y", "Up", "gamma", -1)
 
+# Along each axis. The cost of a map goes with the square of this.
 _CELLS = 45
+# In cells: it takes in a diagonal neighbour, at √2, and nothing farther.
+_NEIGHBOURING = 1.5
+# The colours span at least this many decades, so that rounding cannot look like a pattern.
+_LEAST_DECADES = 0.2
 # It reads on a light and on a dark card, and in grey.
 _COLOURS = "Viridis"
 
@@ -57,10 +62,10 @@ def _draw(state: State) -> Drawing:
         "hovertemplate": f"{across} = %{{x}}<br>{up} = %{{y}}<br>{name} = %{{text}}<extra></extra>",
     }
     traces = [heat | _colour_scale(logs, name, units(state).speed)]
-    note = "R₀ > 1 all over this map, so the line R₀ = 1 is not on it." * bool(
-        np.all(speeds.r0 > 1)
-    )
-    if np.any(speeds.r0 <= 1):
+    note = ""
+    if np.all(speeds.r0 > 1):
+        note = "R₀ > 1 all over this map, so the line R₀ = 1 is not on it."
+    elif np.any(speeds.r0 <= 1):
         traces.append(_blank(x, y, speeds.r0))
         note = "In the blank part R₀ ≤ 1, and a small outbreak dies out."
     if not speeds.pulled:
@@ -82,10 +87,11 @@ def _draw(state: State) -> Drawing:
 def _up_to_the_edge(logs: Array, r0: Array) -> Array:
     """Cells that the line R₀ = 1 may cross take their neighbour's colour. `_blank` trims them."""
     distance, nearest = distance_transform_edt(np.isnan(logs), return_indices=True)
-    return np.where((r0 <= 1) & (distance < 1.5), logs[tuple(nearest)], logs)
+    return np.where((r0 <= 1) & (distance < _NEIGHBOURING), logs[tuple(nearest)], logs)
 
 
 def _blank(x: Axis, y: Axis, r0: Array) -> dict[str, Any]:
+    """The line R₀ = 1, with the side below it filled in the card's colour."""
     return {
         "type": "contour",
         "name": "R₀ = 1",
@@ -103,8 +109,10 @@ def _blank(x: Axis, y: Axis, r0: Array) -> dict[str, Any]:
 def _colour_scale(logs: Array, name: str, unit: str) -> dict[str, Any]:
     """Colour follows log c*, which spans decades, and the bar is marked with c* itself."""
     low, high = float(np.nanmin(logs)), float(np.nanmax(logs))
-    if high - low < 0.2:
-        low, high = (low + high) / 2 - 0.1, (low + high) / 2 + 0.1
+    if high - low < _LEAST_DECADES:
+        middle = (low + high) / 2
+        low = middle - _LEAST_DECADES / 2
+        high = middle + _LEAST_DECADES / 2
     ticks = log_ticks(low, high)
     bar = {
         "title": {"text": "<br>".join(filter(None, (*name.split(), unit)))},

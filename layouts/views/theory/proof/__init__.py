@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from layouts.components import cards, widgets
 from layouts.components.parts import Children, Part, View
 from layouts.state import results
+from layouts.state.display import FILL, FOCUS
 from layouts.state.state import State
 from layouts.views.theory import characteristic
 from layouts.views.theory.proof import bounds, claims, lyapunov, margins, retreat, speeds, theorem
@@ -23,9 +24,23 @@ _CHAPTERS: dict[str, tuple[Part, Part]] = {
 }
 
 
+def _chapter(state: State) -> str:
+    """The chapter that the link names, or whose card it names; else the bounds, if any apply."""
+    if state[CHAPTER]:
+        return state[CHAPTER]
+    for name, parts in _CHAPTERS.items():
+        if any(part.id in (state[FOCUS], state[FILL]) for part in parts):
+            return name
+    return "bounds" if bounds.can_be_drawn(state) else "theorem"
+
+
 def _controls(state: State) -> list[Component]:
+    shown = _chapter(state)
     chapters = html.Div(
-        widgets.switch(CHAPTER, CHAPTER.labels(state.scenario), state),
+        [
+            widgets.edit_button(label, {CHAPTER.name: name}, pressed=name == shown, value=name)
+            for name, label in CHAPTER.labels(state.scenario).items()
+        ],
         className="chapters",
         role="group",
         **widgets.attributes("aria", label=CHAPTER.label),

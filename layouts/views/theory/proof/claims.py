@@ -13,12 +13,16 @@ from solvers.interface.theory import TOLERANCE, proofs
 
 
 def _outcome(claim: proofs.Claim) -> Component:
+    # A bound that nobody proves for this scenario is neither a success nor a failure.
     if claim.holds:
-        text, style = "holds", "met" if claim.source else ""
+        text = "holds"
+        style = "met" if claim.source else ""
     elif claim.bound and not claim.source:
-        text, style = "exceeded" if claim.relation == "≤" else "falls short", ""
+        text = "exceeded" if claim.relation == "≤" else "falls short"
+        style = ""
     else:
-        text, style = f"misses by {rounded(100 * claim.miss, 3)}%", "unmet"
+        text = f"misses by {rounded(100 * claim.miss, 3)}%"
+        style = "unmet"
     credit = html.Small(claim.source.short if claim.source else "not proved here")
     return html.Td([html.Span(text, className=style), credit])
 

@@ -12,7 +12,12 @@ from layouts.views.theory.drawing import ZERO_LINE
 from layouts.views.theory.proof import shared
 from solvers.interface.theory import proofs
 
+# V is drawn as doubtful if its slope and the formula for V′ differ by more than this share.
 _MOST_MISMATCH = 0.02
+# The picture starts where I reaches the first share of its peak, and ends a little after V has
+# only the second share of its fall to go.
+_FOOT = 0.004
+_NEARLY_FALLEN = 0.002
 _CREDITS = {
     "endemic": "Ours corrects Wu & Teng's, whose dispersal terms do not cancel as printed.",
     "two-group": "The functional is Wu, Xia & Yu's.",
@@ -29,9 +34,10 @@ def _draw(state: State) -> Drawing:
     except proofs.NotApplicableError as error:
         return Drawing(None, str(error))
     wave = results.profile(state)
-    left = float(wave.xi[np.argmax(wave.values["I"] > 0.004 * wave.peak)])
-    value = found.value - found.value[-1]
-    fallen = float(found.xi[np.argmax(value < 0.002 * np.interp(left, found.xi, value))])
+    left = float(wave.xi[np.argmax(wave.values["I"] > _FOOT * wave.peak)])
+    to_fall = found.value - found.value[-1]
+    has_fallen = to_fall < _NEARLY_FALLEN * np.interp(left, found.xi, to_fall)
+    fallen = float(found.xi[np.argmax(has_fallen)])
     right = min(fallen + 0.3 * (fallen - left), float(found.xi[-1]))
     first, last = np.searchsorted(found.xi, [left, right])
     shown = slice(max(first - 1, 0), last + 1)

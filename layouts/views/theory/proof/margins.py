@@ -45,6 +45,7 @@ def _table(state: State) -> Table:
 
 
 def _shape(pair: Pair, inequality: Inequality) -> str:
+    """The bound's formula, as docs/theory.md gives it, for `shared.formula`."""
     name = inequality.compartment
     if name == "R":
         return "M·e^{ε_Rξ}"
@@ -58,11 +59,13 @@ def _shape(pair: Pair, inequality: Inequality) -> str:
     return "e^{λ₁ξ}·max(1 − e^{η(ξ − ξ_I)}, 0)"
 
 
+def _percentage(margin: float) -> str:
+    return "0" if abs(margin) < ROUNDING else rounded(round(100 * margin, 7), 3)
+
+
 def _row(pair: Pair, inequality: Inequality) -> list[Component]:
-    least, most = (
-        "0" if abs(margin) < ROUNDING else rounded(round(100 * margin, 7), 3)
-        for margin in (inequality.least, float(inequality.margin.max()))
-    )
+    least = _percentage(inequality.least)
+    most = _percentage(float(inequality.margin.max()))
     return [
         html.Th(shared.formula(f"{inequality.name} = {_shape(pair, inequality)}"), scope="row"),
         html.Td("N ≤ 0" if inequality.upper else "N ≥ 0"),

@@ -29,18 +29,19 @@ def _pairs(state: State) -> dict[float, proofs.Pair]:
 
 @shared.or_why_not
 def _draw(state: State) -> Drawing:
-    pairs, now = _pairs(state), state[results.SPEED_RATIO]
+    pairs = _pairs(state)
+    now = state[results.SPEED_RATIO]
     places, heights = np.array([shared.hump_top(pair) for pair in pairs.values()]).T
-    low, high = (
-        heights.min() - 0.2 * np.ptp(heights) - 1,
-        heights.max() + 0.12 * np.ptp(heights) + 0.3,
-    )
+    low = heights.min() - 0.2 * np.ptp(heights) - 1
+    high = heights.max() + 0.12 * np.ptp(heights) + 0.3
     right = max(pair.lower_infected.corner for pair in pairs.values())
     margin = 0.2 * (right - places.min())
     ends = places.min() - margin, right + margin / 3
-    traces, labels = [], []
+    traces = []
+    labels = []
     for ratio, pair in pairs.items():
         xi = np.union1d(shared.hump_points(pair, ends[0]), [pair.lower_infected.corner])
+        # Plotly misdraws a segment that ends far below the picture.
         decades = np.maximum(pair.lower_infected.log(xi) / LN10, 2 * low - high)
         colour = figures.colour("I") if ratio == now else figures.GHOST
         name = f"{exact(ratio)} c*"
@@ -60,7 +61,7 @@ def _draw(state: State) -> Drawing:
 
 def _note(pair: proofs.Pair | None, ratio: float) -> str:
     if pair:
-        height = shared.power_of_ten(shared.hump_top(pair)[1])
+        height = shared.power_of_ten(shared.hump_top(pair).decades)
         eta = rounded(pair.constants["η"])
         return f"Now η = {eta}, and I₋ peaks at {height}. As the roots close in, η and I₋ go to 0."
     if ratio < 1:

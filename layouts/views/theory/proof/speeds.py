@@ -1,28 +1,38 @@
 """The whole picture: at which speeds there are waves, and who proves it."""
 
+from typing import NamedTuple
+
 from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import widgets
 from layouts.components.parts import Children, Text
+from layouts.components.sentences import speed_text
 from layouts.state import results
 from layouts.state.state import State
-from layouts.views.theory.drawing import speed_text
 from layouts.views.theory.proof import shared
 from solvers.interface.theory import Case, Finding, Standing
 
-# How a stretch of the line is drawn, and the c/c* that a click on it chooses.
-_STRETCHES = {
-    Case.BELOW: ("none", "0.8"),
-    Case.MINIMAL: ("point", "1"),
-    Case.ABOVE: ("waves", "1.5"),
+
+class _Style(NamedTuple):
+    """How a stretch of the line is drawn, what it has, and the c/c* that a click on it chooses."""
+
+    track: str
+    content: str
+    speed_ratio: str = ""
+
+
+_STYLES = {
+    Case.BELOW: _Style("none", "No wave", "0.8"),
+    Case.MINIMAL: _Style("point", "A wave", "1"),
+    Case.ABOVE: _Style("waves", "Waves", str(shared.FASTER_RATIO)),
 }
+_WITHOUT_AN_OUTBREAK = _Style("none", "No wave")
 
 
 def _stretch(state: State, finding: Finding, current: bool) -> Component:
-    kind, ratio = _STRETCHES.get(finding.case, ("none", ""))
+    style = _STYLES.get(finding.case, _WITHOUT_AN_OUTBREAK)
     is_fact = finding.standing in (Standing.PROVED, Standing.PARTLY_PROVED)
-    what = {"none": "No wave", "point": "A wave", "waves": "Waves"}[kind]
     place = str(finding.case)
     if finding.case is Case.MINIMAL:
         place += f" = {speed_text(state, results.speed(state).c_star)}"
@@ -30,10 +40,10 @@ def _stretch(state: State, finding: Finding, current: bool) -> Component:
         place += ", at every c > 0"
     children = [
         html.Span(place, className="place"),
-        html.Span(className=f"track {kind} {'fact' * is_fact}"),
+        html.Span(className=f"track {style.track} {'fact' if is_fact else ''}"),
         html.Span(
             [
-                html.Span(f"{what}: " if is_fact else f"{what}? "),
+                html.Span(f"{style.content}: " if is_fact else f"{style.content}? "),
                 html.Strong(
                     finding.standing.lower(), className="met" if finding.proved else "unmet"
                 ),
@@ -41,9 +51,11 @@ def _stretch(state: State, finding: Finding, current: bool) -> Component:
         ),
         html.Span(finding.source.short, className="muted"),
     ]
-    if not ratio:
+    if not style.speed_ratio:
         return html.Div(children)
-    return widgets.edit_button(children, {results.SPEED_RATIO.name: ratio}, pressed=current)
+    return widgets.edit_button(
+        children, {results.SPEED_RATIO.name: style.speed_ratio}, pressed=current
+    )
 
 
 def _write(state: State) -> Children:

@@ -42,7 +42,7 @@ def _write_verdict(state: State) -> Children:
     children: list[Component] = [
         html.P(
             [html.Strong(title, id="verdict-title"), html.Span(sentence)],
-            className=f"finding {'proved' * verdict.proved}",
+            className=f"finding {'proved' if verdict.proved else ''}",
         )
     ]
     if verdict.sources:
@@ -66,8 +66,9 @@ def _outline(state: State) -> list[Component]:
     changes = {shared.CHAPTER.name: "bounds"}
     if shared.has_pair(state, state[results.SPEED_RATIO]):
         label = "See the bounds"
-    elif shared.has_pair(state, 1.5):
-        label, changes = "See the bounds at 1.5 c*", changes | shared.FASTER
+    elif shared.has_pair(state, shared.FASTER_RATIO):
+        label = f"See the bounds at {shared.FASTER_RATIO} c*"
+        changes |= shared.FASTER
     else:
         return []
     button = widgets.edit_button(label, changes, primary=True)
