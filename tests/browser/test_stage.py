@@ -43,7 +43,7 @@ def luminance(colours):
 
 
 def test_play_is_tall_and_saves_a_wave_that_moves_to_the_right(visit):
-    visitor = visit("model=fisher&view=play")
+    visitor = visit("model=fisher-kpp&view=play")
     assert visitor.plot("snapshot").bounding_box()["height"] > 500
     expect(visitor.page.locator("[data-action=play]")).to_be_in_viewport(ratio=0.99)
 

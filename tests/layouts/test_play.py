@@ -14,7 +14,7 @@ from solvers import Simulation, Status, cache
 from tests.layouts.test_parts import render, table, unpacked
 from tests.layouts.test_typed_models import typed
 
-FISHER = "model=fisher&pin.model=fisher"
+FISHER = "model=fisher-kpp&pin.model=fisher-kpp"
 
 
 def drawn(link):
@@ -33,7 +33,8 @@ def test_a_narrow_pulse_keeps_its_height_between_two_frames():
 
     x = np.linspace(0, 40, 4001)
     t = np.arange(6.0)
-    run = Simulation(x=x, t=t, values={"I": pulse(x, t[:, None])}, front=10 + 3 * t)
+    values = {"I": pulse(x, t[:, None])}
+    run = Simulation(x=x, t=t, values=values, front=10 + 3 * t, status=Status.OK, message="")
     assert frames.at_time(run, 2.5, x)["I"] == approx(pulse(x, 2.5), abs=1e-4)
 
 

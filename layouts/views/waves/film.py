@@ -76,7 +76,7 @@ def _draw(state: State) -> Drawing:
         film["wave"] = overlay.motion
         traces += overlay.traces
     if pinned.run:
-        traces.append(_pinned_key(pinned.name))
+        traces += _pinned_key(state, pinned.caveat)
 
     # On the page the time stands beside the slider. A saved picture has to carry it.
     clock = figures.label(film["labels"][frame], 1, 0.5, xanchor="right", name="clock")
@@ -99,18 +99,23 @@ def _draw(state: State) -> Drawing:
 
 def _pinned_lines(state: State, pinned: frames.Frames, frame: int, small: list[str]) -> list[Trace]:
     """The pinned run's curves. They have no heights once that run has ended."""
-    return [
-        compartments.pinned_line(
-            state, name, pinned.x, values[frame] if frame < len(values) else [], small
-        )
-        | {"legendgroup": "pinned", "opacity": 0.8}
-        for name, values in pinned.values.items()
-    ]
+    # On the page one entry in the legend stands for them all. A saved picture names each.
+    legend = {"showlegend": True} if state.look.theme == "paper" else {"legendgroup": "pinned"}
+    lines = []
+    for name, values in pinned.values.items():
+        heights = values[frame] if frame < len(values) else []
+        line = compartments.pinned_line(state, name, pinned.x, heights, small)
+        lines.append(line | legend | {"opacity": 0.8})
+    return lines
 
 
-def _pinned_key(name: str) -> Trace:
-    """One entry in the legend for all the pinned curves. It draws nothing itself."""
-    return figures.line([math.nan], [math.nan], name, figures.GHOST, "dot", legendgroup="pinned")
+def _pinned_key(state: State, caveat: str) -> list[Trace]:
+    """An entry in the legend that draws nothing itself. On paper only a caveat needs one."""
+    name = f"pinned ({caveat})" if caveat else "pinned"
+    key = figures.line([math.nan], [math.nan], name, figures.GHOST, "dot")
+    if state.look.theme == "paper":
+        return [key] if caveat else []
+    return [key | {"legendgroup": "pinned"}]
 
 
 def _wave_approached(state: State, run: Simulation) -> Profile:

@@ -25,10 +25,10 @@ _WITHOUT_A_WAVE = {
 
 @dataclass(frozen=True)
 class PinnedRun:
-    """The `run` if it can be drawn, its `name` in the legend, and a `note` for under the graph."""
+    """The `run` if it can be drawn, a `caveat` for the legend, and a `note` for the card."""
 
     run: Simulation | None = None
-    name: str = ""
+    caveat: str = ""
     note: str = ""
 
 
@@ -63,8 +63,8 @@ def beside(state: State, run: Simulation, reach: float) -> PinnedRun:
     if is_outside.any():
         leaves = _moment(state, pinned.t[np.argmax(is_outside)])
         notes.append(f"The pinned front is out of the picture from {leaves}.")
-    name = f"pinned ({', '.join(caveats)})" if caveats else "pinned"
-    return PinnedRun(_in_detail(pinned_state, pinned, run.t[-1]), name, " ".join(notes))
+    detailed = _in_detail(pinned_state, pinned, run.t[-1])
+    return PinnedRun(detailed, caveat=", ".join(caveats), note=" ".join(notes))
 
 
 def _moment(state: State, time: float) -> str:
