@@ -50,7 +50,7 @@ def export(request: Request) -> tuple[Any, Any, Any]:
     """A graph's table to download, its figure to make a picture of, or why there is neither."""
     state = state_in(request)
     graph, kind = lanes.PARTS.get(text_in(request, "graph")), text_in(request, "format")
-    if not isinstance(graph, Graph) or kind not in ("csv", "svg", "png"):
+    if not isinstance(graph, Graph) or kind not in _formats(graph):
         raise BadRequest("graph: there is none of that name and format.")
     state = pictures.on_paper(state)
     drawing = lanes.draw(graph, state)
@@ -65,7 +65,13 @@ def export(request: Request) -> tuple[Any, Any, Any]:
         table = files.write_table(graph.table(state))
         return dcc.send_string(table, f"{name}.csv", "text/csv"), no_update, no_update
     picture = {"figure": pictures.figure(drawing, state), "name": name, "format": kind}
+    if kind == "gif":
+        picture["film"] = drawing.extra["film"]
     return no_update, picture | {"n": request.get("n")}, no_update
+
+
+def _formats(graph: Graph) -> tuple[str, ...]:
+    return ("csv", "svg", "png", "gif") if graph.animated else ("csv", "svg", "png")
 
 
 def _save_scenario(_clicks: int, link: str, attachments: list[Any]) -> Any:

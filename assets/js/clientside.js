@@ -12,7 +12,8 @@ dash_clientside.epifront = {
   },
 
   // Dash has no property that turns a figure into a file.
-  async savePicture({ figure, name, format }) {
+  async savePicture({ figure, name, format, film }) {
+    if (format === "gif") return epifront.animation.save({ figure, film, name });
     const size = { width: figure.layout.width ?? 720, height: figure.layout.height ?? 460 };
     const href = await Plotly.toImage(figure, { format, scale: format === "png" ? 4 : 1, ...size });
     Object.assign(document.createElement("a"), { download: `${name}.${format}`, href }).click();

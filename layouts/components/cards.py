@@ -94,6 +94,8 @@ def _graph_header(graph: Graph, state: State) -> Component:
     else:
         title = html.H2(graph.title)
     exports = [widgets.action_button(label, "export", kind) for kind, label in _EXPORTS.items()]
+    if graph.animated:
+        exports.insert(0, widgets.action_button("Animation as GIF", "export", "gif"))
     return html.Header(
         [
             title,

@@ -66,7 +66,8 @@ class Graph(Part):
     """A part that is a figure.
 
     `table` gives the CSV's columns from the solver's result. `footer` stands under it always.
-    `retitle` gives a title that depends on the model.
+    `retitle` gives a title that depends on the model. The drawing of an `animated` graph has a
+    film in its `extra`, and can be saved as a GIF.
     """
 
     how_to_read: str
@@ -74,6 +75,7 @@ class Graph(Part):
     table: Callable[[State], Table]
     footer: Component | None = None
     retitle: Callable[[State], str] | None = None
+    animated: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
