@@ -43,14 +43,13 @@ epifront.fill = (() => {
     return matching(":has(:focus-visible)") ?? matching(":hover") ?? matching(".focus") ?? all.find(isInSight);
   }
 
-  function keydown(event) {
-    const { key, target, ctrlKey, metaKey, altKey, repeat } = event;
-    const isTyping = target.matches?.("textarea, select, input:not([type=range])");
-    // Escape closes these first.
-    const isCovered = document.querySelector("dialog[open], details.menu[open]");
-    if (ctrlKey || metaKey || altKey || repeat || isTyping || isCovered) return;
+  function keydown({ key, target, ctrlKey, metaKey, altKey, repeat }) {
+    // Escape first closes a dialog or a menu, or takes back what was typed in a box.
+    const isBusy = document.querySelector("dialog[open], details.menu[open], [data-typing]:focus");
+    if (ctrlKey || metaKey || altKey || repeat || isBusy) return;
     if (key === "Escape" && filled) toggle(filled);
-    if (key === "f" || key === "F") {
+    const takesLetters = target.matches?.("textarea, select, input:not([type=range])");
+    if ((key === "f" || key === "F") && !takesLetters) {
       const card = filled ?? likeliest();
       if (card) toggle(card);
     }

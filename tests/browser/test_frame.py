@@ -88,6 +88,9 @@ def test_a_graph_fills_the_screen_by_link_key_or_button(visit):
     page.wait_for_function("() => epifront.parts.plot('phase-portrait')._fullLayout.width > 1300")
     visitor.click("Fill the screen: Phase portrait")
     assert "fill" not in visitor.fields
+    visitor.click("Fill the screen: Why there is a least speed")
+    visitor.box("speed_ratio").press("Escape")
+    assert "fill" not in visitor.settle().fields
     visitor.box("beta").press("f")
     assert "fill" not in visitor.fields
     go_to(visitor, "view=edge&fill=heatmap")
