@@ -1,65 +1,106 @@
 """One compiled loop that runs any formula, so that a new model compiles nothing.
 
-An instruction is (operation, target, a, b), where the last three are rows of one array. Each runs
-over many columns at once, which makes the cost of choosing it negligible.
+The numbers are in one array, with a row for each variable and a column for each place. An
+instruction applies an operation to one or two rows, and writes the result to another. It runs over
+many columns at once, which makes the cost of choosing it negligible. `model/program.py` turns
+formulas into instructions.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.numerics.arrays import Array, Indices
-from solvers.numerics.jit import compiled, unsigned
+from solvers.numerics.jit import compiled_loop, compiled_subroutine, unsigned
 
-ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, MIN, MAX, AT_LEAST, EXP, LOG, SQRT, TANH = range(12)
+# The parts of an instruction. An operation on one row has it as both LEFT and RIGHT.
+OPERATION, TARGET, LEFT, RIGHT = range(4)
+
+# These four run as vector arithmetic. All later ones take a column at a time, and cost far more.
+ADD, SUBTRACT, MULTIPLY, DIVIDE = range(4)
+POWER, MIN, MAX, AT_LEAST, EXP, LOG, SQRT, TANH = range(4, 12)
 # 1 − exp(−a) and log(1 + a), which written out would round a small a away.
 RISE, LOG1P = 12, 13
-# A solver's step can take a density below 0, or 1 − u just below. A fractional power is then 0.
-# Further below it stays NaN, since there the equation itself has no value.
-POWER_OF_DENSITY, POWER_OF_FORMULA = 14, 15
+# A solver's step can take a density below 0, where a fractional power of it counts as 0.
+POWER_OF_DENSITY = 14
+# It can also take a formula such as 1 − u below 0, by up to _OVERSHOOT, with the same result.
+# Further below the power stays NaN, since there the equation itself has no value.
+POWER_OF_FORMULA = 15
 _OVERSHOOT = 0.01
 
 
-@compiled
-def run(code: Indices, rows: Array, start: int, stop: int) -> None:
+class RateProgram(NamedTuple):
+    """A model's rates as the compiled steppers take them.
+
+    The first rows hold the compartments, and the next the averages. Stage j computes the source of
+    average j, which is the quantity that is averaged. The stepper must fill in that average before
+    it runs the next stage. The last stage computes the reactions.
+    """
+
+    code: Indices
+    # Stage s is code[marks[s] : marks[s + 1]].
+    marks: Indices
+    # Where the results are left, for each average and for each compartment.
+    source_rows: Indices
+    reaction_rows: Indices
+
+
+@compiled_subroutine
+def run_stage(program: RateProgram, stage: int, rows: Array, columns: int) -> None:
+    """Run one stage on the first so many columns."""
+    # numba gives a bare 0 a type of its own, and would compile `run` a second time for it.
+    start = np.int64(0)
+    run(program.code[program.marks[stage] : program.marks[stage + 1]], rows, start, columns)
+
+
+@compiled_loop
+def run(code: Indices, rows: Array, start: int | np.int64, stop: int) -> None:
     """Run the instructions on the columns start:stop."""
     first, last = unsigned(start), unsigned(stop)
     for line in range(len(code)):
-        operation, out, a, b = code[line, 0], code[line, 1], code[line, 2], code[line, 3]
+        operation, target = code[line, OPERATION], code[line, TARGET]
+        left, right = code[line, LEFT], code[line, RIGHT]
         if operation == MULTIPLY:
             for i in range(first, last):
-                rows[out, i] = rows[a, i] * rows[b, i]
+                rows[target, i] = rows[left, i] * rows[right, i]
         elif operation == ADD:
             for i in range(first, last):
-                rows[out, i] = rows[a, i] + rows[b, i]
+                rows[target, i] = rows[left, i] + rows[right, i]
         elif operation == SUBTRACT:
             for i in range(first, last):
-                rows[out, i] = rows[a, i] - rows[b, i]
+                rows[target, i] = rows[left, i] - rows[right, i]
         elif operation == DIVIDE:
-            # 0/0 is 0, so that an empty place has no incidence.
             for i in range(first, last):
-                rows[out, i] = rows[a, i] / (rows[b, i] + (rows[a, i] == 0) * (rows[b, i] == 0))
+                x, y = rows[left, i], rows[right, i]
+                # 0/0 becomes 0/1, so that an empty place has no incidence.
+                rows[target, i] = x / (y + ((x == 0) & (y == 0)))
         else:
             for i in range(first, last):
-                x, y = rows[a, i], rows[b, i]
-                if operation == POWER:
-                    x = x**y
-                elif operation == POWER_OF_DENSITY:
-                    x = 0.0 if x < 0 and y != np.floor(y) else x**y
-                elif operation == POWER_OF_FORMULA:
-                    x = 0.0 if -_OVERSHOOT < x < 0 and y != np.floor(y) else x**y
-                elif operation == MIN:
-                    x = x if x < y else y
-                elif operation == MAX:
-                    x = x if x > y else y
-                elif operation == AT_LEAST:
-                    x = 1.0 if x >= y else 0.0
-                elif operation == EXP:
-                    x = np.exp(x)
-                elif operation == LOG:
-                    x = np.log(x)
-                elif operation == SQRT:
-                    x = np.sqrt(x)
-                elif operation == TANH:
-                    x = np.tanh(x)
-                else:
-                    x = -np.expm1(-x) if operation == RISE else np.log1p(x)
-                rows[out, i] = x
+                rows[target, i] = _costly_operation(operation, rows[left, i], rows[right, i])
+
+
+@compiled_subroutine
+def _costly_operation(operation: int, x: float, y: float) -> float:
+    if operation == POWER:
+        return x**y
+    if operation == POWER_OF_DENSITY:
+        return 0.0 if x < 0 and y != np.floor(y) else x**y
+    if operation == POWER_OF_FORMULA:
+        return 0.0 if -_OVERSHOOT < x < 0 and y != np.floor(y) else x**y
+    if operation == MIN:
+        return x if x < y else y
+    if operation == MAX:
+        return x if x > y else y
+    if operation == AT_LEAST:
+        return 1.0 if x >= y else 0.0
+    if operation == EXP:
+        return np.exp(x)
+    if operation == LOG:
+        return np.log(x)
+    if operation == SQRT:
+        return np.sqrt(x)
+    if operation == TANH:
+        return np.tanh(x)
+    if operation == RISE:
+        return -np.expm1(-x)
+    return np.log1p(x)

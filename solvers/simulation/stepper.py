@@ -1,225 +1,279 @@
-"""The compiled time loop: BDF4, with one correction of an extrapolated guess.
+"""The compiled time loop on a line: BDF4, with one correction of an extrapolated guess.
 
-It knows nothing of the model. The reactions are a program, and all else is stencils and weights.
+BDF4 asks that the slope of the quartic through the new state u and the last four be the rate:
+
+    (25/12·u − 4·u₁ + 3·u₂ − 4/3·u₃ + 1/4·u₄)/dt = F(u).
+
+A step predicts u from the cubic through the last four, and finds the residual of that equation. It
+then corrects u once, by the stencils of `implicit.py`. The guess is already of fourth order, so one
+correction keeps the order. Last, it records the corrected state's sources for the delays.
+
+The loop knows nothing of the model. The reactions are a program, and all else is stencils and
+weights, which `scheme.py` prepares.
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
+from solvers.numerics import history as past
+from solvers.numerics.arrays import Array, Indices, Table
+from solvers.numerics.history import History
+from solvers.numerics.interpreter import RateProgram, run_stage
+from solvers.numerics.jit import compiled_loop, compiled_subroutine, unsigned
+from solvers.numerics.stencil import PackedStencils, add_convolution
 
-from solvers.numerics.arrays import Array, Indices
-from solvers.numerics.interpreter import run
-from solvers.numerics.jit import compiled, unsigned
-from solvers.numerics.stencil import add_convolution
-
+# The method's order, which is also the number of earlier states that it keeps.
+ORDER = 4
+# BDF4's coefficient of the new state, and those of u₁ to u₄ with their signs reversed.
 LEAD = 25 / 12
+_OF_EARLIER = (4.0, -3.0, 4 / 3, -1 / 4)
+
 # Smaller values are flushed to 0, so that products stay clear of the slow denormal numbers.
 TINY = 1e-270
+# A compartment whose cells add up to this has blown up.
+_BLOWN_UP = 1e200
 
-# An average's columns in `Method.averages`. It has a STENCIL or else −1; a ring of RING rows of
-# past sources from FIRST_ROW on, followed by FADING rows; and weights from FIRST_LAG to LAST_LAG.
-STENCIL, FIRST_ROW, RING, FADING, FIRST_LAG, LAST_LAG, POSITIVE = range(7)
-# What is kept of how rough each frame is, against each compartment's scale.
+# The columns of `Record.roughness`, each measured against the compartments' scales: the guess's
+# miss; the content at the shortest wavelength; and from DRAIN on, for each compartment, what a step
+# takes out of a place that is empty.
 IN_TIME, IN_SPACE, DRAIN = range(3)
+# Roughness in space leaves out the first cells, as a start may have a corner at x = 0, and the
+# last ones, next to the artificial end.
+_FIRST_CELLS_SKIPPED, _LAST_CELLS_SKIPPED = 8, 16
+# What the eighth difference multiplies the shortest wave by.
+_EIGHTH_DIFFERENCE_GAIN = 2**8
+
+
+class LineAverage(NamedTuple):
+    """How one of the model's averages is found from its source."""
+
+    is_delayed: bool
+    # An average over space is the source plus this stencil's sums.
+    is_spread: bool
+    stencil: int
+    # Then it is flushed as a density is, since weights of high order can take it below 0.
+    is_positive: bool
+
+
+class Convolution(NamedTuple):
+    """A stencil whose sums over one compartment's row are added to a row of another, or its own."""
+
+    stencil: int
+    source: int
+    target: int
 
 
 class Method(NamedTuple):
-    """`rows` starts with the program's; then come n residuals, and then four states of n rows.
+    """All about a run's equations that stays the same from step to step."""
 
-    Stencil s < `movements` adds compartment ends[s, 1]'s movement to its residual. The others in
-    `ends` are the implicit part, from residual ends[s, 1] to compartment ends[s, 0].
-    A lag of −k stands for fading row k, which each step multiplies by its ratio.
-    """
-
-    code: Indices
-    marks: Indices
-    outputs: Indices
-    stencils: Array
-    ends: Indices
-    movements: int
-    averages: Indices
-    lags: Indices
-    weights: Array
-    ratios: Array
+    program: RateProgram
+    averages: Table[LineAverage]
+    stencils: PackedStencils
+    # From the guess to the residual: dispersal and diffusion.
+    movements: Table[Convolution]
+    # From the residual to the new state: the inverse of the step's linear part.
+    corrections: Table[Convolution]
+    # The number of the last average that is delayed, or −1 if none is.
+    last_delay: int
     dt: float
 
 
-class Record(NamedTuple):
-    """Frame f is reached on the first active[f] cells. `frames` keeps every `every`-th cell, and
-    `tracks` all those of the compartment `tracked`, whose greatest value so far is `highest`.
+class LineArrays(NamedTuple):
+    """What the loop works in. All but `padded` have a column for each cell."""
 
-    The run stops at the first frame whose `roughness` passes its `limits`.
-    """
+    # The state of step s is states[s % ORDER], with a row for each compartment.
+    states: Array
+    # The program's rows. The first hold the state whose rates it computes.
+    rows: Array
+    residuals: Array
+    # Scratch space for `add_convolution`.
+    padded: Array
+
+
+class Record(NamedTuple):
+    """What a run keeps of its frames, which are so many `steps` apart."""
 
     steps: int
+    # Frame f is reached on the first active[f] cells. The others still hold the state ahead.
     active: Indices
+    # (compartment, frame, column), where a column is every so many cells.
     every: int
     frames: Array
+    # One compartment on all cells: in each frame, and its greatest value at any step.
     tracked: int
     tracks: Array
     highest: Array
+    # Each compartment's greatest departure from the state ahead so far.
     scales: Array
+    # A row for each frame. The run stops at the first whose roughness passes its limits.
     roughness: Array
     limits: Array
 
 
-@compiled
-def advance(method: Method, rows: Array, memory: Array, record: Record, given: int) -> int:
-    """Fill the frames from 1 on, and return how many are good. The first `given` steps are known.
+@compiled_loop
+def advance(method: Method, work: LineArrays, history: History, record: Record, given: int) -> int:
+    """Fill the frames from 1 on, and return how many are good.
 
-    The state of step s is the (s % 4)-th of the four.
+    The states of the first `given` steps are known already.
     """
-    code, marks, outputs, stencils, ends, movements, averages, lags, weights, ratios, dt = method
-    count, zero = len(record.scales), len(code) * 0
-    states, residuals = len(rows) - 4 * count, len(rows) - 5 * count
-    padded, highest = np.empty(rows.shape[1] + 2 * stencils.shape[1]), record.highest
-    remembered = 0
-    for j in range(len(averages)):
-        remembered = j + 1 if averages[j, RING] else remembered
-    for step in range(1, record.steps * (len(record.active) - 1) + 1):
+    frames, averages = len(record.active), method.averages
+    for step in range(1, record.steps * (frames - 1) + 1):
         frame = (step - 1) // record.steps + 1
-        n, new = record.active[frame], states + step % 4 * count
-        _fade(averages, ratios, memory, step, n)
-        # The first turn is on the guess. The second only notes the corrected state's sources.
-        for turn in range(1 if step <= given else 0, 2):
-            if turn == 0:
-                _extrapolate(rows, count, step, n, dt)
-            for k in range(count if turn and remembered else 0):
-                for i in range(n):
-                    rows[k, i] = rows[new + k, i]
-            for j in range(remembered if turn else len(averages)):
-                run(code[marks[j] : marks[j + 1]], rows, zero, n)
-                source, target, ring = outputs[j], count + j, averages[j, RING]
-                if ring:
-                    slot = averages[j, FIRST_ROW] + step % ring
-                    for i in range(n):
-                        memory[slot, i] = rows[source, i]
-                if turn and j == remembered - 1:
-                    break
-                for i in range(n):
-                    rows[target, i] = 0.0 if ring else rows[source, i]
-                _recall(averages[j], lags, weights, memory, step, rows, target, n)
-                if averages[j, STENCIL] >= 0:
-                    add_convolution(stencils, averages[j, STENCIL], rows, source, target, n, padded)
-                for i in range(n if averages[j, POSITIVE] else 0):
-                    rows[target, i] = 0.0 if rows[target, i] < TINY else rows[target, i]
-            if turn:
-                break
-            run(code[marks[len(averages)] :], rows, zero, n)
-            for k in range(count):
-                reaction = outputs[len(averages) + k]
-                for i in range(n):
-                    rows[residuals + k, i] += rows[reaction, i]
-            for s in range(len(ends)):
-                source, target = ends[s, 1], residuals + ends[s, 0]
-                if s >= movements:
-                    source, target = residuals + ends[s, 1], new + ends[s, 0]
-                add_convolution(stencils, s, rows, source, target, n, padded)
-            for k in range(new, new + count):
-                for i in range(n):
-                    rows[k, i] = 0.0 if rows[k, i] < TINY else rows[k, i]
-            if step % record.steps == 0:
-                _inspect(
-                    rows,
-                    new,
-                    outputs[len(averages) :],
-                    n,
-                    dt,
-                    record.scales,
-                    record.roughness[frame],
-                )
-        for i in range(n):
-            value = rows[new + record.tracked, i]
-            highest[i] = value if value > highest[i] else highest[i]
-        if step % record.steps == 0:
-            for kind in (IN_TIME, IN_SPACE):
-                if not record.roughness[frame, kind] <= record.limits[frame, kind]:
-                    return frame
-            _keep(rows, new, record, frame)
-    return len(record.active)
+        ends_frame = step % record.steps == 0
+        cells, state = record.active[frame], work.states[step % ORDER]
+        for j in range(len(averages)):
+            if averages[j].is_delayed:
+                past.fade(history, j, step, 0, cells)
+        if step > given:
+            _predict(work, step, cells, method.dt)
+            _run_program(method, work, history, step, cells, len(averages))
+            _correct(method, work, state, cells)
+            if ends_frame:
+                _measure_roughness(record, frame, state, work.rows, method.program, method.dt)
+        if method.last_delay >= 0:
+            # The history holds the guess's sources. Replace them by the corrected state's.
+            _copy_rows(state, work.rows, cells)
+            _run_program(method, work, history, step, cells, method.last_delay)
+        _raise_highest(record.highest, state[record.tracked], cells)
+        if ends_frame:
+            if not _is_smooth(record.roughness[frame], record.limits[frame]):
+                return frame
+            _keep_frame(record, frame, state)
+    return frames
 
 
-@compiled
-def _extrapolate(rows: Array, count: int, step: int, n: int, dt: float) -> None:
+@compiled_subroutine
+def _predict(work: LineArrays, step: int, cells: int, dt: float) -> None:
     """Write the guess as the program's input and as the new state, and −du/dt as the residual."""
-    states, per_time = len(rows) - 4 * count, 1 / dt
-    for k in range(count):
-        a, b = states + (step - 1) % 4 * count + k, states + (step - 2) % 4 * count + k
-        c, d = states + (step - 3) % 4 * count + k, states + step % 4 * count + k
-        residual = states - count + k
-        for i in range(n):
-            guess = 4 * (rows[a, i] + rows[c, i]) - 6 * rows[b, i] - rows[d, i]
-            rows[k, i] = guess if guess > TINY else 0.0
-        for i in range(n):
-            history = 4 * rows[a, i] - 3 * rows[b, i] + (4 / 3) * rows[c, i] - 0.25 * rows[d, i]
-            rows[residual, i] = (history - LEAD * rows[k, i]) * per_time
-        for i in range(n):
-            rows[d, i] = rows[k, i]
+    per_time = 1 / dt
+    of_1, of_2, of_3, of_4 = _OF_EARLIER
+    for k in range(len(work.residuals)):
+        guess, residual = work.rows[k], work.residuals[k]
+        u_1, u_2 = work.states[(step - 1) % ORDER, k], work.states[(step - 2) % ORDER, k]
+        u_3, u_4 = work.states[(step - 3) % ORDER, k], work.states[(step - 4) % ORDER, k]
+        for i in range(cells):
+            cubic = 4 * (u_1[i] + u_3[i]) - 6 * u_2[i] - u_4[i]
+            predicted = cubic if cubic > TINY else 0.0
+            earlier = of_1 * u_1[i] + of_2 * u_2[i] + of_3 * u_3[i] + of_4 * u_4[i]
+            residual[i] = (earlier - LEAD * predicted) * per_time
+            # The new state takes the place of the oldest.
+            guess[i] = u_4[i] = predicted
 
 
-@compiled
-def _fade(averages: Indices, ratios: Array, memory: Array, step: int, n: int) -> None:
-    """Each fading row takes in the oldest source of its ring."""
-    for j in range(len(averages)):
-        first, ring = averages[j, FIRST_ROW], averages[j, RING]
-        for row in range(first + ring, first + ring + averages[j, FADING]):
-            ratio, oldest = ratios[row], first + (step + 1) % ring
-            for i in range(n):
-                value = ratio * memory[row, i] + memory[oldest, i]
-                memory[row, i] = 0.0 if abs(value) < TINY else value
-
-
-@compiled
-def _recall(
-    average: Indices, lags: Indices, weights: Array, memory: Array, step: int,
-    rows: Array, target: int, n: int,
-) -> None:  # fmt: skip
-    """Add up the weighted past, four lags at a time."""
-    first, ring = average[FIRST_ROW], average[RING]
-    now = step % max(ring, 1)
-
-    def row(lag: int) -> int:
-        return first + (ring - 1 - lag if lag < 0 else now - lag + (ring if lag > now else 0))
-
-    for k in range(average[FIRST_LAG], average[LAST_LAG], 4):
-        a, b, c, d = row(lags[k]), row(lags[k + 1]), row(lags[k + 2]), row(lags[k + 3])
-        w_a, w_b, w_c, w_d = weights[k], weights[k + 1], weights[k + 2], weights[k + 3]
-        for i in range(n):
-            rows[target, i] += (w_a * memory[a, i] + w_b * memory[b, i]) + (
-                w_c * memory[c, i] + w_d * memory[d, i]
-            )
-
-
-@compiled
-def _inspect(
-    rows: Array, new: int, reactions: Indices, n: int, dt: float, scales: Array, seen: Array
+@compiled_subroutine
+def _run_program(
+    method: Method, work: LineArrays, history: History, step: int, cells: int, until: int
 ) -> None:
-    """The guess's miss; the content at the shortest wavelength; and what leaves an empty place."""
-    for k in range(len(scales)):
-        now, reaction = new + k, reactions[k]
-        ahead, miss, swing, ripple, drain, total = rows[now, -1], 0.0, 0.0, 0.0, 0.0, 0.0
-        for i in range(n):
-            total += rows[now, i]
-            miss = max(miss, abs(rows[now, i] - rows[k, i]))
-            swing = max(swing, abs(rows[now, i] - ahead))
-            drain = max(drain, -rows[reaction, i] if rows[k, i] == 0 else 0.0)
-        # The first cells are left out, as a start may have a corner at x = 0. Every other will do.
-        for i in range(8, n - 16, 2):
-            u = rows[now, i - 4 : i + 5]
-            eighth = u[0] + u[8] - 8 * (u[1] + u[7]) + 28 * (u[2] + u[6]) - 56 * (u[3] + u[5])
-            ripple = max(ripple, abs(eighth + 70 * u[4]))
-        scales[k] = scale = max(scales[k], swing)
-        seen[IN_TIME] = max(seen[IN_TIME], miss / scale) if total < 1e200 else math.inf
-        seen[IN_SPACE] = max(seen[IN_SPACE], ripple / 256 / scale)
-        seen[DRAIN + k] = drain * dt / scale
+    """Run the program's stages up to and with number `until`, and record the delays' sources.
+
+    Each stage may read the averages before it, so they are filled in on the way.
+    """
+    rows, compartments = work.rows, len(work.residuals)
+    for j in range(until + 1):
+        run_stage(method.program, j, rows, cells)
+        if j == len(method.averages):  # that stage was the reactions
+            break
+        kind, source = method.averages[j], rows[method.program.source_rows[j], :cells]
+        if kind.is_delayed:
+            past.record(history, j, step, 0, source)
+        if j == until:
+            break
+
+        average = rows[compartments + j, :cells]
+        if kind.is_delayed:
+            past.recall(history, j, step, 0, average)
+        else:
+            for i in range(cells):
+                average[i] = source[i]
+        if kind.is_spread:
+            add_convolution(method.stencils, kind.stencil, source, average, work.padded)
+        if kind.is_positive:
+            _flush(average, cells)
 
 
-@compiled
-def _keep(rows: Array, new: int, record: Record, frame: int) -> None:
-    frames, tracks, every = record.frames, record.tracks, record.every
-    for k in range(len(frames)):
-        for column in range(frames.shape[2]):
-            frames[k, frame, column] = rows[new + k, unsigned(column * every)]
-    for i in range(tracks.shape[1]):
-        tracks[frame, i] = rows[new + record.tracked, i]
+@compiled_subroutine
+def _correct(method: Method, work: LineArrays, state: Array, cells: int) -> None:
+    """Complete the residual with the guess's rates, and add its correction to the new state."""
+    rows, residuals = work.rows, work.residuals
+    for k in range(len(residuals)):
+        reaction = method.program.reaction_rows[k]
+        for i in range(cells):
+            residuals[k, i] += rows[reaction, i]
+    for each in method.movements:
+        source, target = rows[each.source, :cells], residuals[each.target]
+        add_convolution(method.stencils, each.stencil, source, target, work.padded)
+    for each in method.corrections:
+        source, target = residuals[each.source, :cells], state[each.target]
+        add_convolution(method.stencils, each.stencil, source, target, work.padded)
+    for k in range(len(state)):
+        _flush(state[k], cells)
+
+
+@compiled_subroutine
+def _flush(densities: Array, cells: int) -> None:
+    """Set to 0 what is tiny or negative."""
+    for i in range(cells):
+        densities[i] = 0.0 if densities[i] < TINY else densities[i]
+
+
+@compiled_subroutine
+def _copy_rows(source: Array, target: Array, cells: int) -> None:
+    for k in range(len(source)):
+        for i in range(cells):
+            target[k, i] = source[k, i]
+
+
+@compiled_subroutine
+def _measure_roughness(
+    record: Record, frame: int, state: Array, rows: Array, program: RateProgram, dt: float
+) -> None:
+    """Fill the frame's row of `roughness`, while the program's `rows` still hold the guess."""
+    cells, roughness = record.active[frame], record.roughness[frame]
+    for k in range(len(state)):
+        u, guess = state[k], rows[k]
+        reaction = rows[program.reaction_rows[k]]
+        ahead = u[-1]
+        total = miss = departure = drain = ripple = 0.0
+        for i in range(cells):
+            total += u[i]
+            miss = max(miss, abs(u[i] - guess[i]))
+            departure = max(departure, abs(u[i] - ahead))
+            drain = max(drain, -reaction[i] if guess[i] == 0 else 0.0)
+        # A ripple spans several cells, so every other one will do. Cell i is the first of nine.
+        inner = u[_FIRST_CELLS_SKIPPED - 4 : cells - _LAST_CELLS_SKIPPED + 4]
+        for pair in range((len(inner) - 7) // 2):
+            i = 2 * pair
+            eighth_difference = (
+                (inner[i] + inner[i + 8])
+                - 8 * (inner[i + 1] + inner[i + 7])
+                + 28 * (inner[i + 2] + inner[i + 6])
+                - 56 * (inner[i + 3] + inner[i + 5])
+                + 70 * inner[i + 4]
+            )
+            ripple = max(ripple, abs(eighth_difference))
+
+        record.scales[k] = scale = max(record.scales[k], departure)
+        in_time = max(roughness[IN_TIME], miss / scale)
+        roughness[IN_TIME] = in_time if total < _BLOWN_UP else math.inf
+        roughness[IN_SPACE] = max(roughness[IN_SPACE], ripple / _EIGHTH_DIFFERENCE_GAIN / scale)
+        roughness[DRAIN + k] = drain * dt / scale
+
+
+@compiled_subroutine
+def _is_smooth(roughness: Array, limits: Array) -> bool:
+    return roughness[IN_TIME] <= limits[IN_TIME] and roughness[IN_SPACE] <= limits[IN_SPACE]
+
+
+@compiled_subroutine
+def _raise_highest(highest: Array, u: Array, cells: int) -> None:
+    for i in range(cells):
+        highest[i] = u[i] if u[i] > highest[i] else highest[i]
+
+
+@compiled_subroutine
+def _keep_frame(record: Record, frame: int, state: Array) -> None:
+    for k in range(len(state)):
+        for column in range(record.frames.shape[2]):
+            record.frames[k, frame, column] = state[k, unsigned(column * record.every)]
+    for i in range(record.tracks.shape[1]):
+        record.tracks[frame, i] = state[record.tracked, i]

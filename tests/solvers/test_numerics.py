@@ -36,7 +36,7 @@ def test_a_stencil_with_a_tail_between_two_mirrors(count, tail):
     whole = tail * 0.9 ** np.arange(400)
     whole[:count] += taps
     expected = 1 + convolve1d(rows[0], np.append(whole[:0:-1], whole), mode="mirror")
-    stencil.add_convolution(packed([Stencil(taps, tail, 0.9)]), 0, rows, 0, 1, 20, np.empty(200))
+    stencil.add_convolution(packed([Stencil(taps, tail, 0.9)]), 0, *rows, np.empty(200))
     assert rows[1] == approx(expected, rel=1e-12)
 
 
@@ -100,7 +100,7 @@ def test_the_profiles_jacobian_matches_differences(case, in_time):
     ("function", "arguments"),
     [
         (interpreter.run, (np.zeros((0, 4), dtype=np.int64), np.zeros((1, 1)), 0, 0)),
-        (stencil.add_convolution, (np.zeros((1, 4)), 0, np.zeros((1, 1)), 0, 0, 1, np.zeros(1))),
+        (stencil.add_convolution, (packed([Stencil(np.ones(1))]), 0, *np.zeros((3, 1)))),
     ],
     ids=["interpreter", "stencil"],
 )
