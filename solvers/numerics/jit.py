@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import binding
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -52,10 +53,37 @@ def _outside_site_packages() -> Iterator[None]:
         numba.config.CACHE_LOCATOR_CLASSES = chosen
 
 
+# Division by zero gives inf or NaN, as in NumPy. Arithmetic keeps its order, but a·b + c may fuse.
+_ARITHMETIC = {"error_model": "numpy", "fastmath": {"contract"}}
+# numba counts a reference to each array at every call, slice and field of a NamedTuple, which can
+# cost more than a short loop does. Without its runtime it counts none, and can allocate nothing.
+_NO_RUNTIME = {"_nrt": False}
+
+
 def compiled(function: _Function) -> _Function:
     """It releases the GIL, divides by zero as NumPy does, and keeps its arithmetic in order."""
+    return _compiled_with(function, {})
+
+
+def compiled_loop(function: _Function) -> _Function:
+    """Compile a hot function that works in the arrays it is given, and creates or returns none."""
+    # Left unsaid, `forceinline` would be inherited from a subroutine that calls it.
+    return _compiled_with(function, _NO_RUNTIME | {"forceinline": False})
+
+
+def compiled_subroutine(function: _Function) -> _Function:
+    """Compile a named step of a `compiled_loop` into its callers, so that the call costs nothing.
+
+    Called from Python, it runs as plain Python. Each level of calls optimises all that is below it
+    once more, so deep nesting lengthens the first start.
+    """
+    register = register_jitable(forceinline=True, **_ARITHMETIC, **_NO_RUNTIME)
+    return cast(_Function, register(function))
+
+
+def _compiled_with(function: _Function, own_options: dict[str, bool]) -> _Function:
     function.__qualname__ += f"_{_SOURCE_VERSION}"
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    options = {"nogil": True, **_ARITHMETIC, **own_options}
     try:
         with _outside_site_packages():
             return cast(_Function, numba.njit(cache=True, **options)(function))
