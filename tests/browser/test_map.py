@@ -230,11 +230,15 @@ def test_the_land_takes_the_stage(visit):
     for width, height, least in ((1920, 1080, 1920 * 1080 / 2), (1366, 768, usual)):
         visitor.page.set_viewport_size({"width": width, "height": height})
         assert np.prod(land_size(visitor)) >= least
-    visitor.page.evaluate("epifront.state.set({ mode: 'present' })")
+    visitor.page.evaluate("epifront.state.set({ fill: 'map' })")
+    assert np.prod(land_size(visitor)) > 1.1 * usual
+    visitor.page.evaluate("epifront.state.set({ fill: '', mode: 'present' })")
     assert np.prod(land_size(visitor)) >= usual
     visitor.page.evaluate("epifront.state.set({ lesson: 'stop-the-wave', step: '3' })")
-    assert land_size(visitor)[0] >= 800
-    visitor.page.evaluate("epifront.state.set({ mode: '', lesson: '' })")
+    presented, _ = land_size(visitor)
+    visitor.page.evaluate("epifront.state.set({ mode: 'full' })")
+    assert presented >= land_size(visitor)[0] >= 800
+    visitor.page.evaluate("epifront.state.set({ lesson: '' })")
     visitor.page.set_viewport_size({"width": 390, "height": 844})
     assert land_size(visitor)[0] == approx(390)
 

@@ -1,15 +1,20 @@
 // Places the land on a canvas, and paints what stands around it: axes, clock, key and colour bar.
 // Lengths are in ems, the size of the type, so that a saved picture looks like the screen.
 epifront.mapMargins = (() => {
-  // "tools" leaves the row above the land to the toolbar, and "tall" lets the toolbar lie on the land.
-  // "narrow" gives the land the whole width, with the y axis's numbers on it and the colour bar under
-  // it. map.css chooses for the page.
+  // The margins around the land, by the names that map.css chooses from.
   const LAYOUTS = {
+    // For a saved picture.
     plain: { left: 3.9, right: 5.2, top: 2, bottom: 3 },
+    // The row above the land is left to the toolbar.
     tools: { left: 3.9, right: 5.2, top: 2.9, bottom: 3.1, isKeyBelow: true },
+    // The toolbar may lie on the land.
     tall: { left: 3.9, right: 5.2, top: 0.7, bottom: 3.1, isKeyBelow: true },
+    // With no toolbar, the y axis's numbers may lie on the land.
+    bare: { left: 0.3, right: 5.2, top: 0.7, bottom: 3.1, isKeyBelow: true },
+    // The land has the whole width, and the colour bar is under it.
     narrow: { left: 0, right: 0, top: 2, bottom: 6.6, isNarrow: true },
   };
+  const Y_AXIS_WIDTH = 3.8;
   const X_TICK_GAP = 4.5;
   const Y_TICK_GAP = 3;
   const BAR_THICKNESS = 0.7;
@@ -61,11 +66,11 @@ epifront.mapMargins = (() => {
   function paintYAxis(context, box, drawn, title) {
     const { ticks, number } = epifront.mapLabels;
     const { em } = box;
-    const isOnLand = box.layout.isNarrow && box.left < LAYOUTS.plain.left * em;
+    const isOnLand = box.left < Y_AXIS_WIDTH * em;
     const outwards = isOnLand ? 1 : -1;
     for (const north of ticks(drawn.height, Math.max(box.height / em / Y_TICK_GAP, 1))) {
       const [x, y] = box.at([0, north]);
-      if (isOnLand && (north === 0 || y < box.top + 2 * em)) continue;
+      if (isOnLand && (north === 0 || y < box.top + 2.4 * em)) continue;
       context.stroke(new Path2D(`M${x} ${y}h${(outwards * em) / 3}`));
       write(context, number(north), x + (outwards * em) / 2, y, { align: isOnLand ? "left" : "right" });
     }

@@ -96,11 +96,16 @@
     timers.play = setTimeout(play, frameIndex === last && run.end ? LAST_FRAME_MS : FRAME_MS);
   }
 
-  // A paused map follows the run to its end. If motion is unwanted, it jumps once, to the middle.
+  // A paused map follows the run to its end. If motion is unwanted, it jumps once, to the frame
+  // with the most infection.
   function followWhilePaused() {
-    const last = Math.max(run.frames.length - 1, 0);
-    if (!prefersStillness.matches) frameIndex = last;
-    else if (run.end) frameIndex = Math.floor(last / 2);
+    if (!run.frames.length) return;
+    if (!prefersStillness.matches) frameIndex = run.frames.length - 1;
+    else if (run.end) {
+      const infected = run.setting.compartments.findIndex(({ name }) => name === run.setting.shown);
+      const totals = run.frames.map((frame) => frame.totals[infected]);
+      frameIndex = totals.indexOf(Math.max(...totals));
+    }
   }
 
   function takeNews(latest) {
