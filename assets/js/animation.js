@@ -1,7 +1,7 @@
 // Saves Play's film as a GIF. Each frame is the picture that Save gives, drawn by Plotly at another
 // time, so it has the same axes, legend, warning and link.
 epifront.animation = (() => {
-  // Six seconds at ten frames a second. Each frame takes the browser about a tenth of a second.
+  // Six seconds at ten frames a second. More would make a longer wait and a larger file.
   const MOST_FRAMES = 60;
   // In hundredths of a second. The film rests on its last frame before it starts again.
   const FRAME_PAUSE = 10;

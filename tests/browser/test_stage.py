@@ -100,5 +100,5 @@ def test_a_phone_shows_the_equations_first_and_keeps_pause_in_sight(visit):
 
 
 def test_in_a_presentation_no_curve_crosses_the_wave_s_speed(visit):
-    visitor = visit("preset=fox-rabies&mode=present")
+    visitor = visit("preset=fox-rabies&speed_ratio=2&mode=present&sidebar=open")
     assert visitor.plot("wave-profile").evaluate(UNDER_THE_LABEL) == 0
