@@ -213,11 +213,10 @@ GRAPH = Graph(
     lane="barrier",
     title="How wide a strip must be",
     how_to_read=(
-        "The wave meets a strip of land on which one parameter is lowered, as vaccination lowers "
-        "transmission, or raised, as culling raises deaths. The coverage is by how many per cent "
-        "it is lowered. The curve is the depth at which infection has faded to the threshold, "
-        "which is the share of the wave's peak that counts as stopped. In the shaded range the "
-        "disease still spreads inside the strip."
+        "The wave meets a strip on which one parameter is lowered by the coverage, as vaccination "
+        "lowers transmission, or is raised, as culling raises deaths. The curve is the depth at "
+        "which infection has faded to the threshold, the share of the wave's peak that counts as "
+        "stopped; in the shaded range the disease still spreads inside the strip."
     ),
     draw=draw,
     table=table,
