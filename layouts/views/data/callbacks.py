@@ -96,7 +96,8 @@ def _interval_props(interval: Any, summaries: Summaries, state: State) -> Props:
     else:
         text = None
         drawing = Drawing(None, "Work out the interval first.")
-    reminders = [form.reminder(summaries[kind]) for kind in together.adopted(summaries, state)]
+    adopted = (summaries[kind] for kind in together.adopted(summaries, state))
+    reminders = [form.reminder(summary) for summary in adopted if summary]
     sources = together.sources(exports.in_use(summaries, state), state)
     return {
         "interval-sources": {"children": [*reminders, *sources]},
