@@ -99,6 +99,14 @@ def test_paint_undo_and_edit_from_the_keyboard(visit):
     page.get_by_label("radius, 2 disc").fill("wide")
     page.keyboard.press("Enter")
     expect(page.locator("#problem")).to_contain_text("radius: must be a number")
+    page.get_by_label("radius, 2 disc").fill("1,000")
+    page.keyboard.press("Enter")
+    expect(page.locator("#problem")).to_contain_text("1,000")
+    assert drawn(visitor)["patches"][1]["radius"] == disc["radius"]
+    page.locator("#map-factor").fill("1,000")
+    page.get_by_role("button", name="Add disc").click()
+    expect(page.locator("#problem")).to_contain_text("decimals or thousands")
+    assert len(drawn(visitor)["patches"]) == 3
     page.get_by_label("radius, 2 disc").fill("7,5")
     page.keyboard.press("Tab")
     assert drawn(visitor)["patches"][1]["radius"] == 7.5

@@ -28,8 +28,12 @@ epifront.mapShapes = (() => {
     return made;
   }
 
-  // What is not a number stays text, for the server to name.
+  // The comma of 1,000 may mark decimals or thousands.
+  const isAmbiguous = (text) => /^[-+]?[1-9]\d{0,2},\d{3}$/.test(text.trim());
+
+  // What is not clearly a number stays text, for the server to name.
   function parseNumber(text) {
+    if (isAmbiguous(text)) return text;
     const number = Number(text.replace(",", "."));
     return text.trim() && Number.isFinite(number) ? number : text;
   }
@@ -223,5 +227,5 @@ epifront.mapShapes = (() => {
     width.select();
   }
 
-  return { refresh, askForWidth };
+  return { refresh, askForWidth, isAmbiguous };
 })();

@@ -4,6 +4,7 @@ epifront.mapTools = (() => {
   const STEP = 7;
   const USUAL_FACTORS = { vaccinated: "0.05", crowded: "2" };
   const BAD_FACTOR = "The factor must be a number from 0 to a million, such as 0.2. Nothing was painted.";
+  const AMBIGUOUS_FACTOR = "The factor's comma may mark decimals or thousands. Use a point, or no mark. Nothing was painted.";
   let tool = "outbreak";
   // While a pointer is down: { pointerId, points, effect, hasTouchedLand, sketch }.
   let drag = null;
@@ -16,6 +17,10 @@ epifront.mapTools = (() => {
   function chosenEffect() {
     const lever = byId("parameter").value;
     if (byId("paint").value === "wall" || !lever) return { wall: true };
+    if (epifront.mapShapes.isAmbiguous(byId("factor").value)) {
+      epifront.notices.problem(AMBIGUOUS_FACTOR);
+      return null;
+    }
     const text = byId("factor").value.replace(",", ".").trim();
     if (text && drawing().isFactor(Number(text))) return { scale: drawing().scaleOf(lever, Number(text)) };
     epifront.notices.problem(BAD_FACTOR);
