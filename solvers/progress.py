@@ -32,7 +32,7 @@ def reporting(progress: Progress) -> Iterator[Report]:
     if progress is None or progress is False:
         yield silent
     elif progress is True:
-        line = _Line()
+        line = _ProgressLine()
         try:
             yield line.update
             line.write("done")
@@ -59,7 +59,7 @@ def watched(work: Callable[[], _Answer], look: Callable[[], object]) -> _Answer:
         return answer.result()
 
 
-class _Line:
+class _ProgressLine:
     """One line of standard error, written over and over."""
 
     def __init__(self) -> None:

@@ -17,7 +17,7 @@ from solvers.model.scenario import from_library
 from solvers.model.system import System
 from solvers.numerics.arrays import Array
 from solvers.presets import PRESETS
-from solvers.simulation.plan import Plan, Request
+from solvers.simulation.plan import Request, RunPlan
 
 # u″, from the centre out, by order.
 DIFFERENCES: dict[int, list[float]] = {
@@ -57,8 +57,8 @@ class Job:
         x = self.centres(1000, 1.1)
         self._exact = CubicSpline(x, self.by_scipy(x, 10, "DOP853", 1e-10))
 
-    def plan(self) -> Plan:
-        return Plan(System(self.scenario), Request())
+    def plan(self) -> RunPlan:
+        return RunPlan(System(self.scenario), Request())
 
     def centres(self, cells: int, share: float = 1.0) -> Array:
         return np.asarray((np.arange(cells) + 0.5) * (share * self.length / cells))

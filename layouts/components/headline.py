@@ -37,7 +37,7 @@ _NO_SPEED = {
 }
 
 
-class Reading(NamedTuple):
+class ShownValue(NamedTuple):
     """A number, or a word in its place, and the small print that goes with it."""
 
     number: str
@@ -52,7 +52,7 @@ class Readout:
     symbol: str
     meaning: str
     lane: str
-    read: Callable[[State], Reading]
+    read: Callable[[State], ShownValue]
     explanation: str
 
     @cached_property
@@ -89,58 +89,60 @@ def _with_unit(state: State, remark: str) -> str:
     return ", ".join(filter(None, (units(state).speed, remark)))
 
 
-def _r0(state: State) -> Reading:
+def _r0(state: State) -> ShownValue:
     edge = results.edge(state.scenario)
     if math.isnan(edge.r0):
         if math.isfinite(edge.growth_rate):
-            return Reading("none", f"growth rate {rounded(edge.growth_rate, 3)}")
-        return Reading("none")
+            return ShownValue("none", f"growth rate {rounded(edge.growth_rate, 3)}")
+        return ShownValue("none")
     # Rounding must not hide which side of the threshold R₀ is on.
     texts = (rounded(edge.r0, digits) for digits in range(4, 15))
-    return Reading(next((text for text in texts if text != "1"), "1"))
+    return ShownValue(next((text for text in texts if text != "1"), "1"))
 
 
-def _c_star(state: State) -> Reading:
+def _c_star(state: State) -> ShownValue:
     speed = results.speed(state)
     if math.isfinite(speed.c_star):
         text = rounded(speed.c_star, _digits(state, if_pulled=6), zeros=speed.c_star != 0)
         if speed.reason is Reason.UNBOUNDED:
-            return Reading(text, _with_unit(state, "edge only"))
-        return Reading(text, _with_unit(state, "" if _is_pulled(state) else str(speed.front)))
+            return ShownValue(text, _with_unit(state, "edge only"))
+        return ShownValue(text, _with_unit(state, "" if _is_pulled(state) else str(speed.front)))
     if run := results.measured_speed(state):
         text = rounded(run.front_speed, 3, zeros=True)
-        return Reading(f"≈ {text}", _with_unit(state, "measured"))
+        return ShownValue(f"≈ {text}", _with_unit(state, "measured"))
     if speed.status in DOUBTFUL:
-        return Reading("unknown", DOUBTFUL[speed.status].lower())
-    return Reading("none", _NO_SPEED.get(speed.status, "no wave"))
+        return ShownValue("unknown", DOUBTFUL[speed.status].lower())
+    return ShownValue("none", _NO_SPEED.get(speed.status, "no wave"))
 
 
-def _lambda_star(state: State) -> Reading:
+def _lambda_star(state: State) -> ShownValue:
     decay = results.speed(state).lambda_star
     if not math.isfinite(decay):
-        return Reading("none")
-    return Reading(rounded(decay, _digits(state, if_pulled=5), zeros=True), units(state).per_length)
+        return ShownValue("none")
+    return ShownValue(
+        rounded(decay, _digits(state, if_pulled=5), zeros=True), units(state).per_length
+    )
 
 
-def _front_speed(state: State) -> Reading:
+def _front_speed(state: State) -> ShownValue:
     run = results.simulation(state)
     speed = run.front_speed
     is_measured = math.isfinite(speed) and speed != 0
     if run.reason is Reason.UNBOUNDED:
-        return Reading("none", "unbounded")
+        return ShownValue("none", "unbounded")
     if run.reason is Reason.DISAGREES:
-        return Reading(f"≈ {rounded(speed, 3)}", "disagrees with theory")
+        return ShownValue(f"≈ {rounded(speed, 3)}", "disagrees with theory")
     if results.measured_speed(state):
         return _with_margin(state, run)
     if run.status in DOUBTFUL:
         text = f"≈ {rounded(speed, 2)}" if is_measured else "unknown"
-        return Reading(text, DOUBTFUL[run.status].lower())
+        return ShownValue(text, DOUBTFUL[run.status].lower())
     if run.status is not Status.OK or not is_measured:
-        return Reading("none", _NO_SPEED.get(run.status, "no front"))
+        return ShownValue("none", _NO_SPEED.get(run.status, "no front"))
     return _with_margin(state, run)
 
 
-def _with_margin(state: State, run: Simulation) -> Reading:
+def _with_margin(state: State, run: Simulation) -> ShownValue:
     """The last digit shown is the first uncertain one, but there are always two to six."""
     speed, error = run.front_speed, run.front_speed_error
     first_place = math.floor(math.log10(abs(speed)))
@@ -150,7 +152,7 @@ def _with_margin(state: State, run: Simulation) -> Reading:
         margin = np.format_float_positional(error, 1, fractional=False, trim="-")
     else:
         margin = rounded(error, 1)
-    return Reading(rounded(speed, digits, zeros=True), f"± {margin} {units(state).speed}")
+    return ShownValue(rounded(speed, digits, zeros=True), f"± {margin} {units(state).speed}")
 
 
 def _sentence(state: State) -> Children:

@@ -36,7 +36,7 @@ _ROUND_TOPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 
 
 @dataclass(frozen=True)
-class Scale:
+class PlotScale:
     """How long the x axis is, and which value has the strongest colour.
 
     `pace` is the x axis's length over the t axis's, and `top` the strongest colour's value.
@@ -72,7 +72,7 @@ def _top(run: Simulation, name: str) -> float:
     return round_up(peak, _ROUND_TOPS) if 0 < peak < _HUGE else 1.0
 
 
-def _first(state: State, name: str) -> Scale:
+def _first(state: State, name: str) -> PlotScale:
     """The scale to start with: the pinned run's or else this one's. Fit asks for this one's."""
     is_fitted = state.held.get("fit")
     if state.pinned and not is_fitted and state.pinned.model == state.scenario.model:
@@ -88,18 +88,18 @@ def _first(state: State, name: str) -> Scale:
         if undelayed > 0:
             pace = min(max(undelayed, pace), speed / _LEAST_AT_FIRST)
     top = _top(run, name)
-    return Scale(pace=pace, top=top, first_pace=pace, first_top=top)
+    return PlotScale(pace=pace, top=top, first_pace=pace, first_top=top)
 
 
-def _held(state: State, name: str) -> Scale | None:
+def _held(state: State, name: str) -> PlotScale | None:
     """The scale that the browser sent back, if it is a valid one."""
     numbers = {}
-    for field in fields(Scale):
+    for field in fields(PlotScale):
         value = state.held.get(field.name)
         if not (isinstance(value, int | float) and 0 <= value < _HUGE):
             return None
         numbers[field.name] = value
-    held = Scale(**numbers)
+    held = PlotScale(**numbers)
     if not (held.top and held.first_top):
         return None
     if state.held.get("name") == name:
@@ -109,7 +109,7 @@ def _held(state: State, name: str) -> Scale | None:
     return replace(held, top=first.top, first_top=first.top)
 
 
-def scale(state: State, name: str) -> Scale:
+def scale(state: State, name: str) -> PlotScale:
     """The scale for the compartment `name`. It changes only if the run could not be seen."""
     run = results.simulation(state)
     held = _held(state, name) or _first(state, name)
@@ -122,12 +122,12 @@ def scale(state: State, name: str) -> Scale:
     return held
 
 
-def to_hold(held: Scale, name: str) -> dict[str, Any]:
+def to_hold(held: PlotScale, name: str) -> dict[str, Any]:
     """What a drawing puts in its `extra`, so that the browser sends this scale back."""
     return {"held": asdict(held) | {"name": name}}
 
 
-def notice(state: State, held: Scale, name: str, *, colours: bool = True) -> Children:
+def notice(state: State, held: PlotScale, name: str, *, colours: bool = True) -> Children:
     """Says how the scales have changed, or that they hide the outbreak."""
     said = []
     if held.pace != held.first_pace:

@@ -26,8 +26,8 @@ from solvers.interface.models import (
     MEASURED,
     Dimension,
     Scale,
+    converted_value,
     quoted,
-    times,
     typed_number,
     with_kernels_rescaled,
 )
@@ -130,6 +130,6 @@ def observed_carried(state: State, seen: Observed, new: Units, scale: Scale) -> 
         factors = factors._replace(**{dimension: factor})
         now_in = replace(now_in, **{dimension: unit})
     return {
-        OBSERVED.name: observed_text([times(speed, factors.speed) for speed in seen]),
+        OBSERVED.name: observed_text([converted_value(speed, factors.speed) for speed in seen]),
         OBSERVED_UNITS.name: "" if now_in == new else now_in.text,
     }

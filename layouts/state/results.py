@@ -12,7 +12,7 @@ from layouts.state.state import State
 from solvers import Profile, Scenario, Simulation, Speed, Status
 from solvers.interface.common import cache, remembered
 from solvers.interface.models import Parameter, System, model_in, system_of
-from solvers.interface.theory import Edge, Terms, edge_of
+from solvers.interface.theory import Edge, LinearTerms, edge_of
 from solvers.interface.waves import OUTBREAK as _OUTBREAK
 from solvers.interface.waves import TOLERANCE, Reason, is_linearly_determined, is_sigmoidal
 
@@ -127,7 +127,7 @@ def without_delay(scenario: Scenario) -> Edge:
 def _without_delay(system: System) -> Edge:
     with suppress(ValueError):  # a typed model may divide by τ
         if system.tau > 0:
-            return Edge(system, Terms(system, "delay.tau", np.zeros(1)))
+            return Edge(system, LinearTerms(system, "delay.tau", np.zeros(1)))
     return edge_of(system)
 
 

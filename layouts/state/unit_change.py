@@ -10,7 +10,7 @@ from layouts.state import links, measurements, numbers
 from layouts.state.state import State
 from layouts.state.units import OBSERVED, UNITS, Units, factor_between, observed, units
 from solvers import Scenario, ScenarioError
-from solvers.interface.models import DIMENSIONS, Scale, rescaled, times
+from solvers.interface.models import DIMENSIONS, Scale, converted_value, rescaled
 from solvers.interface.tables import front_speed
 
 # The field of an edit that says which of the two is meant.
@@ -115,7 +115,7 @@ def _in_units(
         options |= measurements.observed_carried(state, seen, new, scale)
     for name in options.keys() & _OPTIONS_IN.keys():
         factor = getattr(scale, _OPTIONS_IN[name])
-        options[name] = numbers.exact(times(float(options[name]), factor))
+        options[name] = numbers.exact(converted_value(float(options[name]), factor))
     if _MAP in options and scale.length != 1:
         options[_MAP] = json.dumps(_stretched(json.loads(options[_MAP]), scale.length))
     return State(scenario, pinned, links.tidy_options(options, scenario))
@@ -130,4 +130,4 @@ def _stretched(drawn: Any, factor: float, is_length: bool = False) -> Any:
         }
     if isinstance(drawn, list):
         return [_stretched(value, factor, is_length) for value in drawn]
-    return times(drawn, factor) if is_length else drawn
+    return converted_value(drawn, factor) if is_length else drawn

@@ -134,14 +134,14 @@ def _steady_wave(system: System, start: Request, outcome: Outcome) -> LeastFront
     found = search.finished(wave)
     c = found.wave.problem.c
     # Newton's method can also land on an unstable wave, which no outbreak leads to.
-    allowed = _SAME_WAVE * search.problem.knob_scale + _SAME_WAVE_ERRORS * error
+    allowed = _SAME_WAVE * search.problem.parameter_scale + _SAME_WAVE_ERRORS * error
     if not (found.error <= TOLERANCE and abs(c - speed) < allowed):
         return None
 
     if start.by_bulk:
         decay = edge.linear.larger_root(c)
     else:
-        decay = float(edge.fades(c, rough_decay)[edge.pivot])
+        decay = float(edge.decays_ahead(c, rough_decay)[edge.pivot])
     trace_takes_hold = edge.sign > 0 or outbreak_of(system).creeps
     return LeastFront(
         Status.OK,

@@ -75,7 +75,7 @@ def least_front(system: System) -> LeastFront:
 
 def front_of(system: System) -> int:
     """The compartment that marks the leading front. It is found at once for a single invader."""
-    has_rivals = len(edge_of(system).parties) > 1
+    has_rivals = len(edge_of(system).brought_blocks) > 1
     with np.errstate(all="ignore"):
         followed = least_front(system).followed(system) if has_rivals else system
         return outbreak_of(followed).shown
@@ -162,10 +162,10 @@ def _depends_on_the_start(rival: int) -> LeastFront:
 def _invaders_alone(system: System, *, growing: bool) -> list[_Invader]:
     """The front of each invader that grows, or of each that does not, without the others."""
     edge = edge_of(system)
-    if len(edge.parties) <= 1:
+    if len(edge.brought_blocks) <= 1:
         return []
     invaders = []
-    for block in edge.parties:
+    for block in edge.brought_blocks:
         if any(block is each for each in edge.growing) != growing:
             continue
         compartments = tuple(block.tolist())

@@ -7,7 +7,7 @@ from solvers.model.system import System
 from solvers.results import Front, Reason, Status
 from solvers.simulation.experiment import Experiment, Outcome
 from solvers.simulation.forecast import Outlook
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 
 
 def describe_outcome(
@@ -63,7 +63,7 @@ def _why_no_speed(experiment: Experiment, outcome: Outcome) -> str | None:
     return None
 
 
-def _how_it_travels(plan: Plan, least: LeastFront, outcome: Outcome) -> str:
+def _how_it_travels(plan: RunPlan, least: LeastFront, outcome: Outcome) -> str:
     speed, error = outcome.measured
     measured = f"{speed:.5g} ± {error:.1g}"
     if outcome.followed_to:

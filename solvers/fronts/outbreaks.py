@@ -26,7 +26,7 @@ from solvers.progress import Progress, Report, reporting
 from solvers.results import Reason, Simulation, Status
 from solvers.simulation.experiment import Experiment, Outcome
 from solvers.simulation.forecast import Request
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 from solvers.speed.edge import edge_of
 
 STARTS = ("spot", "tail", "wave")
@@ -144,7 +144,7 @@ def _simulated(
     leaves_rivals_out = request.start in ("wave", "tail")
     simulated = least.alone(system) if leaves_rivals_out else least.followed(system)
     with np.errstate(all="ignore"):
-        experiment = Experiment(Plan(simulated, request), duration, request.length, report)
+        experiment = Experiment(RunPlan(simulated, request), duration, request.length, report)
         return _result(system, least, experiment, experiment.outcome())
 
 
@@ -214,7 +214,7 @@ def _result(
     )
 
 
-def _compared_with_theory(judged: _Judgement, outcome: Outcome, plan: Plan) -> _Judgement:
+def _compared_with_theory(judged: _Judgement, outcome: Outcome, plan: RunPlan) -> _Judgement:
     speed, error = outcome.measured
     expected = plan.expected
     if abs(speed - expected) <= max(ERRORS_ALLOWED * error, _AGREEMENT * abs(expected)):

@@ -99,7 +99,7 @@ def _likely_hosts(system: System) -> str | None:
 
 def _outside_the_front(system: System) -> list[int]:
     """What the outbreak brings, but its leading front does not."""
-    if len(edge_of(system).parties) == 1:
+    if len(edge_of(system).brought_blocks) == 1:
         return []
     in_front = edge_of(least_front(system).alone(system)).reached
     return [k for k in edge_of(system).brought if not in_front[k]]

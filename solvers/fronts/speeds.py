@@ -18,7 +18,7 @@ from solvers.results import Front, Reason, Speed, SpeedCurve, Status
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
 from solvers.speed.findings import RANK, VERDICTS, Findings, findings
-from solvers.speed.terms import Terms
+from solvers.speed.terms import LinearTerms
 
 # The longest curves. A point costs far more where the kernel's quadrature is built anew for each.
 MAX_CURVE_POINTS = 100_000
@@ -158,12 +158,12 @@ def linear_curve(system: System, field: str, values: Array) -> Findings:
     rising = values[order]
     if reshapes_kernel(system.scenario, field):
         systems = (System(system.scenario, {field: value}) for value in rising.tolist())
-        pieces = [findings(Terms(each)) for each in systems]
+        pieces = [findings(LinearTerms(each)) for each in systems]
     else:
         terms_per_point = len(system.model.couplings) + 2 * system.count
         step = _TERMS_AT_A_TIME // terms_per_point
         chunks = (rising[first : first + step] for first in range(0, len(values), step))
-        pieces = [findings(Terms(system, field, chunk)) for chunk in chunks]
+        pieces = [findings(LinearTerms(system, field, chunk)) for chunk in chunks]
     as_given = order.argsort()
     return Findings(*(np.concatenate(column)[as_given] for column in zip(*pieces, strict=True)))
 

@@ -7,7 +7,7 @@ from solvers.profile.wave import Wave
 from solvers.results import Reason
 from solvers.simulation.experiment import Experiment, Outcome
 from solvers.simulation.forecast import Request
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 from solvers.simulation.run import Run
 
 # A run's error is an estimate and not a bound, so a speed is held against this many of them.
@@ -16,7 +16,7 @@ ERRORS_ALLOWED = 3
 
 def trial_run(system: System, start: Request, *, rough: bool = True) -> Outcome:
     """Simulate this start at the planned size, and measure its front roughly or in full."""
-    return Experiment(Plan(system, start), duration=None, length=None).outcome(rough=rough)
+    return Experiment(RunPlan(system, start), duration=None, length=None).outcome(rough=rough)
 
 
 def wave_from(run: Run, search: Search) -> Wave | None:

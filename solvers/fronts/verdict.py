@@ -67,5 +67,5 @@ def by_linear_theory(system: System) -> LeastFront:
         front=Front.PULLED,
         speed=edge.speed,
         decay=edge.decay,
-        made_by=tuple(edge.leaders.tolist()) if len(edge.parties) > 1 else (),
+        made_by=tuple(edge.leaders.tolist()) if len(edge.brought_blocks) > 1 else (),
     )

@@ -118,7 +118,7 @@ def _why_not_at_this_speed(least: LeastFront) -> str:
 
 def _searched(system: System, c: float, least: LeastFront) -> Found | None:
     edge, outbreak = edge_of(system), outbreak_of(system)
-    if not (edge.has_wave or (outbreak.creeps and len(edge.parties) == 1)):
+    if not (edge.has_wave or (outbreak.creeps and len(edge.brought_blocks) == 1)):
         return None
     finder = Search(Problem(system, Front.PULLED, c))
     wave = finder.direct() or finder.walked()
@@ -152,9 +152,9 @@ def _from_a_run(system: System, c: float, least: LeastFront) -> Found | None:
         return None
     # The run's front travels at c*, so that wave is found first, and then sped up to c.
     at_c = Search(Problem(system, Front.PULLED, c))
-    at_c_star = at_c if c == least.speed else Search(at_c.problem.turned(least.speed))
+    at_c_star = at_c if c == least.speed else Search(at_c.problem.with_parameter(least.speed))
     slowest = wave_from(run, at_c_star)
-    wave = at_c.brought(slowest) if slowest else None
+    wave = at_c.continued_from(slowest) if slowest else None
     return at_c.finished(wave) if wave else None
 
 

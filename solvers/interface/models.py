@@ -8,7 +8,13 @@ from solvers.kernels.incidence import Incidence
 from solvers.model.dimensions import Dimension
 from solvers.model.library import CUSTOM, LIBRARY, MODELS, Model, typed_model
 from solvers.model.names import symbol
-from solvers.model.rescaling import DIMENSIONS, Scale, rescaled, times, with_kernels_rescaled
+from solvers.model.rescaling import (
+    DIMENSIONS,
+    Scale,
+    converted_value,
+    rescaled,
+    with_kernels_rescaled,
+)
 from solvers.model.scenario import (
     ModelWarning,
     editable_copy,
@@ -49,6 +55,7 @@ __all__ = [
     "Preset",
     "Scale",
     "System",
+    "converted_value",
     "editable_copy",
     "from_library",
     "is_typed_number",
@@ -62,7 +69,6 @@ __all__ = [
     "steady_ahead",
     "symbol",
     "system_of",
-    "times",
     "typed_model",
     "typed_number",
     "warnings_about",

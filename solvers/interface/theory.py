@@ -2,7 +2,7 @@
 
 from solvers import theory
 from solvers.speed.edge import Edge, edge_of
-from solvers.speed.terms import Terms
+from solvers.speed.terms import LinearTerms
 from solvers.theory import proofs
 from solvers.theory.comparison import Matched, SpeedMap
 from solvers.theory.edge import Characteristic
@@ -12,10 +12,10 @@ from solvers.theory.proofs import (
     Inequality,
     NotApplicableError,
     Pair,
-    Source,
+    Paper,
+    ProofVerdict,
     Standing,
     Trapped,
-    Verdict,
 )
 from solvers.theory.proofs.inequalities import ROUNDING
 from solvers.theory.proofs.properties import TOLERANCE
@@ -30,15 +30,15 @@ __all__ = [
     "Edge",
     "Finding",
     "Inequality",
+    "LinearTerms",
     "Matched",
     "NotApplicableError",
     "Pair",
-    "Source",
+    "Paper",
+    "ProofVerdict",
     "SpeedMap",
     "Standing",
-    "Terms",
     "Trapped",
-    "Verdict",
     "edge_of",
     "proofs",
     "theory",

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.landscape.grid import Grid
-from solvers.landscape.stencils import Stencil
+from solvers.landscape.stencils import MapStencil
 from solvers.numerics.arrays import Array, Table, table
 from solvers.numerics.jit import compiled_loop, compiled_subroutine, unsigned
 
@@ -100,7 +100,7 @@ class Operators:
         self._terms: list[JumpTerm] = []
         self._taps: list[Tap] = []
 
-    def add(self, stencil: Stencil, rates: Array) -> int:
+    def add(self, stencil: MapStencil, rates: Array) -> int:
         """Add a stencil at these rates, as (y, x). Returns its number among those of its kind."""
         if stencil.terms:
             self._root_rates.append(np.sqrt(rates))
@@ -119,7 +119,7 @@ class Operators:
         faces[_NORTH, :-1] = 1 / (resistance[1:] + resistance[:-1]) / grid.dy**2
         return faces
 
-    def _add_kernel(self, stencil: Stencil) -> JumpKernel:
+    def _add_kernel(self, stencil: MapStencil) -> JumpKernel:
         first_term = len(self._terms)
         for term in stencil.terms:
             first_north = self._add_taps(term.north)

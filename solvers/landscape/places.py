@@ -19,7 +19,7 @@ from solvers.model.system import System
 from solvers.numerics.arrays import Array
 from solvers.results import Front, Status
 from solvers.simulation import scales
-from solvers.simulation.plan import Outlook, Plan, Request
+from solvers.simulation.plan import Outlook, Request, RunPlan
 from solvers.speed.edge import edge_of
 
 # Factors on an edge's decay that give the steepness to resolve. A front that its bulk pushes needs
@@ -75,7 +75,7 @@ def place_of(base: System, changes: Changes = ()) -> Place:
 
     # Finding a pushed front takes a simulation, so only the unpainted land gets one.
     least = None if changes else least_front(system)
-    plan = Plan(system, least.request if least else Request())
+    plan = RunPlan(system, least.request if least else Request())
     is_open = plan.outlook is Outlook.OPEN
     dies_out = least is not None and least.status is Status.NO_OUTBREAK
     spreads = plan.outlook is Outlook.FRONT or (is_open and not dies_out)
@@ -118,7 +118,7 @@ def _fading_place(system: System, changes: Changes, decay_outside: float) -> Pla
     )
 
 
-def _sampled_states(system: System, plan: Plan) -> Array:
+def _sampled_states(system: System, plan: RunPlan) -> Array:
     outbreak = plan.outbreak
     path = np.maximum(outbreak.coding.decode(outbreak.path.y), 0)
     path = path[:, path[outbreak.pivot] <= _RUNAWAY * plan.swings[outbreak.pivot]]

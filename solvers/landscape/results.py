@@ -8,11 +8,11 @@ import numpy as np
 
 from solvers.labelled import Labelled
 from solvers.numerics.arrays import Array, Mask
-from solvers.results import _nothing, _Result, compartment_columns
+from solvers.results import SolverResult, compartment_columns, empty_array
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class MapSimulation(_Result):
+class MapSimulation(SolverResult):
     """An outbreak in the plane, from `simulate_map`.
 
     As a table it has `t`, `y`, `x` and each compartment. In xarray it also has `arrival` and
@@ -46,9 +46,9 @@ class MapSimulation(_Result):
     ('t', 'y', 'x')
     """
 
-    x: Array = field(default_factory=_nothing)
-    y: Array = field(default_factory=_nothing)
-    t: Array = field(default_factory=_nothing)
+    x: Array = field(default_factory=empty_array)
+    y: Array = field(default_factory=empty_array)
+    t: Array = field(default_factory=empty_array)
     values: Mapping[str, Array] = field(default_factory=dict)
     arrival: Array = field(default_factory=lambda: np.empty((0, 0)))
     wall: Mask = field(default_factory=lambda: np.empty((0, 0), dtype=bool))
@@ -62,7 +62,7 @@ class MapSimulation(_Result):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Barrier(_Result):
+class Barrier(SolverResult):
     """How deep a wave gets into a strip, from `barrier`.
 
     As a table it has `depth` and `share`.
@@ -99,8 +99,8 @@ class Barrier(_Result):
 
     threshold: float
     width: float = math.nan
-    depth: Array = field(default_factory=_nothing)
-    share: Array = field(default_factory=_nothing)
+    depth: Array = field(default_factory=empty_array)
+    share: Array = field(default_factory=empty_array)
     peak: float = math.nan
     refills: bool = False
     delay: float = math.nan

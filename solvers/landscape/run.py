@@ -18,7 +18,7 @@ from solvers.landscape.places import wave_peak
 from solvers.landscape.plan import OVERTIME, Design, Limits, MapPlan, TooLarge
 from solvers.landscape.refit import refitted
 from solvers.landscape.results import MapSimulation
-from solvers.landscape.scheme import Scheme
+from solvers.landscape.scheme import MapScheme
 from solvers.landscape.seeding import first_cases
 from solvers.landscape.steps import on_sites
 from solvers.landscape.terrain import Terrain, check_effect
@@ -249,7 +249,7 @@ class MapRun:
             return design
         raise Refusal(verdicts.unsuitable_cell(cell, limits, self._wording))
 
-    def _started(self) -> Scheme:
+    def _started(self) -> MapScheme:
         """Seed the outbreaks on land that is otherwise free of disease."""
         system, terrain, plan = self.system, self.terrain, self.plan
         outbreak = outbreak_of(system)
@@ -265,7 +265,7 @@ class MapRun:
         peaks = (wave_peak(system, place.changes) for place in (plan.main, *plan.spreading))
         self.peak = next((peak for peak in peaks if peak > 0), float(self._cases.max()) or 1.0)
         self._largest_density = max(float(start.max()), self.peak)
-        return Scheme(
+        return MapScheme(
             terrain,
             self.design.space,
             self.design.timing,

@@ -1,7 +1,7 @@
 """A model on a terrain, as the arrays that the stepper works on.
 
 A `Space` holds the stencils for one grid, and a `Timing` the step. A planner compares several of
-each by their cost. A `Scheme` then lays out the chosen ones for the loop of `stepper.py`.
+each by their cost. A `MapScheme` then lays out the chosen ones for the loop of `stepper.py`.
 """
 
 import math
@@ -17,7 +17,7 @@ from solvers.kernels.dispersal import Dispersal
 from solvers.landscape import stepper
 from solvers.landscape.exchange import FASTEST_DIFFUSION, Operators, margin_of
 from solvers.landscape.grid import Grid
-from solvers.landscape.stencils import Stencil, diffusion_error, stencil_of
+from solvers.landscape.stencils import MapStencil, diffusion_error, stencil_of
 from solvers.landscape.stepper import Exchange, Fields, MapAverage, MapMethod, Watch
 from solvers.landscape.terrain import Terrain
 from solvers.model.program import Program
@@ -39,7 +39,7 @@ _FASTEST_JUMPS = 2.0
 # The method's second order needs two stages.
 _FEWEST_STAGES = 2
 
-_PLAIN_DIFFUSION = Stencil(terms=(), diffusivity=1.0, error=0.0)
+_PLAIN_DIFFUSION = MapStencil(terms=(), diffusivity=1.0, error=0.0)
 
 # The state at a time ≤ 0, with a row for each compartment.
 Past = Callable[[float], Array]
@@ -52,8 +52,8 @@ class Space(NamedTuple):
     """
 
     grid: Grid
-    jumps: Stencil | None
-    spreads: dict[int, Stencil]
+    jumps: MapStencil | None
+    spreads: dict[int, MapStencil]
     error: float
 
     @classmethod
@@ -62,12 +62,12 @@ class Space(NamedTuple):
     ) -> "Space":
         """Find the system's stencils on this grid. `decay` and `rarest` are as in `stencil_of`."""
 
-        def stencil(kernel: Dispersal, width: float) -> Stencil:
+        def stencil(kernel: Dispersal, width: float) -> MapStencil:
             may_diffuse = thinnest_wall > _THICK_WALL * math.sqrt(kernel.variance(width))
             return stencil_of(kernel, width, grid, decay, rarest, may_diffuse)
 
         jumps = stencil(system.dispersal, system.width) if takes_jumps(system) else None
-        spreads: dict[int, Stencil] = {}
+        spreads: dict[int, MapStencil] = {}
         for j, (average, size) in enumerate(zip(system.averages, system.sizes, strict=True)):
             if not size or average.over.in_time:
                 continue
@@ -114,7 +114,7 @@ def stages_for(stiffness: float) -> int:
     return max(_FEWEST_STAGES, math.ceil(math.sqrt(1 + stiffness / stepper.STABILITY)))
 
 
-class Scheme:
+class MapScheme:
     """A run under way. A wall's cells rest at the disease-free state, cut off from all others.
 
     `past` gives the start and, unless it is `steady`, what came before it. `watch` notes how high
@@ -287,7 +287,7 @@ class _Exchanges:
             diffusivities = diffusivities + local.dispersal_rates
         self._add_movements(_PLAIN_DIFFUSION, diffusivities)
 
-    def _add_movements(self, stencil: Stencil, rates: Array) -> None:
+    def _add_movements(self, stencil: MapStencil, rates: Array) -> None:
         """`rates` has a row for each compartment. Those that move alike share one operator."""
         land = self._terrain.land
         operators: dict[bytes, int] = {}
@@ -297,7 +297,7 @@ class _Exchanges:
                 operators[key] = self.operators.add(stencil, rates[k].reshape(land.shape) * land)
             self._add(stencil, operators[key], k, of_average=False)
 
-    def _add(self, stencil: Stencil, operator: int, subject: int, *, of_average: bool) -> None:
+    def _add(self, stencil: MapStencil, operator: int, subject: int, *, of_average: bool) -> None:
         is_jump = bool(stencil.terms)
         self.in_order.append(Exchange(of_average, subject, is_jump, operator, self.diffusing))
         if not is_jump:

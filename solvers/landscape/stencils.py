@@ -75,7 +75,7 @@ class SeparableTerm(NamedTuple):
 Terms = tuple[SeparableTerm, ...]
 
 
-class Stencil(NamedTuple):
+class MapStencil(NamedTuple):
     """J∗u − u as a sum of separable `terms` or, with none, as `diffusivity` times the Laplacian.
 
     `error` bounds the share by which it changes the speed of a front.
@@ -107,7 +107,7 @@ def diffusion_error(grid: Grid, decay: float) -> float:
 
 def stencil_of(
     kind: Dispersal, width: float, grid: Grid, decay: float, rarest: float, may_diffuse: bool
-) -> Stencil:
+) -> MapStencil:
     """Find the stencil that is most accurate on the edge e^{−decay·x}.
 
     Jumps that add less than the share `rarest` to that edge are dropped. If no stencil will do, its
@@ -121,7 +121,7 @@ def stencil_of(
     # At c*, the speed changes by the error in the transform over λ times its slope, at most.
     exact, slope = _transform(kind, width, decay)
 
-    diffusion = Stencil((), variance / 2, math.inf)
+    diffusion = MapStencil((), variance / 2, math.inf)
     shorter_side = min(grid.dx, grid.dy) if grid.ny > 1 else grid.dx
     if may_diffuse and variance < _NARROW * shorter_side**2:
         error = abs(variance * decay**2 / 2 - exact) / slope + diffusion_error(grid, decay)
@@ -140,18 +140,20 @@ def stencil_of(
         on_edges = np.array([_on_edge(terms, spacing, decay, bearing) for bearing in _BEARINGS])
         error = float(np.abs(on_edges - exact).max() / slope)
         if error < diffusion.error:
-            return Stencil(_within_grid(terms, grid), 0.0, error)
+            return MapStencil(_within_grid(terms, grid), 0.0, error)
     return diffusion
 
 
-def _on_lattice(kind: Dispersal, width: float, grid: Grid, decay: float, rarest: float) -> Stencil:
+def _on_lattice(
+    kind: Dispersal, width: float, grid: Grid, decay: float, rarest: float
+) -> MapStencil:
     """A lattice takes J(i)·J(j) on whole sites, which is one term and exact."""
     lengths, logs = kind.jumps(width)
     on_edge = logs + decay * lengths
     kept = on_edge > on_edge.max() + math.log(rarest)
     taps = np.zeros(round(lengths[kept][-1] / grid.dx) + 1)
     taps[np.rint(lengths[kept] / grid.dx).astype(int)] = special.softmax(logs[kept]) / 2
-    return Stencil(_within_grid((SeparableTerm(taps, taps),), grid), 0.0, 0.0)
+    return MapStencil(_within_grid((SeparableTerm(taps, taps),), grid), 0.0, 0.0)
 
 
 def _transform(kind: Dispersal, width: float, decay: float) -> tuple[float, float]:

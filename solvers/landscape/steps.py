@@ -47,7 +47,7 @@ _FUNCTION_COST = 8
 _TAP_COST = 0.15
 
 
-class Step(NamedTuple):
+class StepLimit(NamedTuple):
     """The longest good time step, and the fastest rate for which it has to be stable."""
 
     dt: float
@@ -71,7 +71,7 @@ def step_for(
     rates: ReactionRates,
     stretch: float,
     arrivals: ArrivalRates | None = None,
-) -> Step:
+) -> StepLimit:
     """Find the step that suits all these kinds of land. `stretch` multiplies the usual one.
 
     Quick deaths among `arrivals` on sparse land are soon over, so they only need a stable step.
@@ -88,7 +88,7 @@ def step_for(
         reaction_rate = max(reaction_rate, arrivals.fastest)
         dt = min(dt, _STEP_FOR_GROWTH / max(arrivals.growth, _TINY))
     fastest = _REACTION_MARGIN * reaction_rate + _DISPERSAL_MARGIN * dispersal_rate
-    return Step(min(dt, MAX_STIFFNESS / fastest), fastest)
+    return StepLimit(min(dt, MAX_STIFFNESS / fastest), fastest)
 
 
 def lags_for(system: System, dt: float, rate: float, horizon: float) -> dict[int, memory.Lags]:

@@ -18,7 +18,7 @@ from solvers.fronts.least import front_of
 from solvers.landscape.grid import Grid
 from solvers.landscape.land import Patch
 from solvers.landscape.places import Place, fading_rate, reaction_rates
-from solvers.landscape.scheme import Scheme, Space, Timing, stages_for
+from solvers.landscape.scheme import MapScheme, Space, Timing, stages_for
 from solvers.landscape.shapes import Rectangle
 from solvers.landscape.sparse import arrival_rates
 from solvers.landscape.steps import is_continuous, lags_for, on_sites, stage_cost, step_for
@@ -258,7 +258,7 @@ def _time_to_pass(outside: Place) -> float:
     return _RUN_UP / outside.decay / outside.speed + outside.lasts
 
 
-def _step_cost(scheme: Scheme) -> float:
+def _step_cost(scheme: MapScheme) -> float:
     cells = scheme.space.grid.cells
     return cells * scheme.timing.stages * stage_cost(scheme.terrain.system, scheme.space)
 
@@ -301,7 +301,7 @@ def _diffusivities(system: System) -> Array:
     return system.diffusivities + system.dispersal_rates * variance / 2
 
 
-def _started(approach: Approach, line: _Line, width: float, shown: int, level: float) -> Scheme:
+def _started(approach: Approach, line: _Line, width: float, shown: int, level: float) -> MapScheme:
     """The wave, a little before it meets a strip of this width. It is watched in `shown`."""
     outside, inside = approach.outside, approach.inside
     system, grid = outside.system, line.space.grid
@@ -328,4 +328,4 @@ def _started(approach: Approach, line: _Line, width: float, shown: int, level: f
     def past(time: float) -> Array:
         return travelling(np.array([time]), grid.x)[:, 0] * weights + only_in_strip
 
-    return Scheme(terrain, line.space, timing, past, steady=False, shown=shown, level=level)
+    return MapScheme(terrain, line.space, timing, past, steady=False, shown=shown, level=level)

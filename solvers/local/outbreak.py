@@ -122,7 +122,7 @@ class Outbreak:
     def _shown(self) -> int:
         system = self.system
         in_front = self.reached
-        if self.grows and len(self.edge.parties) > 1:
+        if self.grows and len(self.edge.brought_blocks) > 1:
             in_front = system.reached_from(system.front or self.edge.leaders)
         shown = system.model.shown
         return shown if in_front[shown] and system.invaders[shown] else self.pivot

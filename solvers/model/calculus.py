@@ -7,7 +7,7 @@ t, xx, or ∇∇ for the Laplacian. None outlasts `as_diffusion`.
 from collections.abc import Collection, Iterator
 
 from solvers.model import hints
-from solvers.model.source import Place
+from solvers.model.source import TextPosition
 from solvers.model.syntax import Expression
 
 LAPLACIAN = "∇∇"
@@ -24,7 +24,7 @@ def nodes(expression: Expression) -> Iterator[Expression]:
 
 
 def differentiated(
-    expression: Expression, directions: str, compartments: Collection[str], place: Place
+    expression: Expression, directions: str, compartments: Collection[str], place: TextPosition
 ) -> Expression:
     """The expression's derivative in these directions, moved inwards onto its compartment.
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from solvers.model.equations import Equations
 from solvers.model.formula import ONE, ZERO, Formula, apply, derivatives, substituted, total
-from solvers.model.infections import Part, Role, Split
+from solvers.model.infections import EquationTerm, Role, Split
 from solvers.model.translation import Over
 from solvers.numerics.interpreter import MAX, MIN
 
@@ -35,7 +35,7 @@ class Coupling(NamedTuple):
     route: Route
     gain: Formula
     loss: Formula
-    counted: tuple[tuple[Part, Formula], ...]
+    counted: tuple[tuple[EquationTerm, Formula], ...]
     rest: Formula
     is_exit: bool
 
@@ -72,7 +72,7 @@ def couplings_of(
 
 
 def _couplings_in_row(
-    row: int, of_gain: _Response, of_loss: _Response, of_parts: list[tuple[Part, _Response]]
+    row: int, of_gain: _Response, of_loss: _Response, of_parts: list[tuple[EquationTerm, _Response]]
 ) -> Iterator[Coupling]:
     """The couplings of one equation, from the responses of its gain, its loss and each term."""
     infected_by = {
@@ -99,8 +99,8 @@ def _couplings_in_row(
 
 
 def _for_r0(
-    slopes: list[tuple[Part, Formula]], *, is_own: bool, is_infection: bool
-) -> tuple[tuple[tuple[Part, Formula], ...], Formula]:
+    slopes: list[tuple[EquationTerm, Formula]], *, is_own: bool, is_infection: bool
+) -> tuple[tuple[tuple[EquationTerm, Formula], ...], Formula]:
     """The terms' shares of new infections, and the sum of what is left.
 
     The slopes are in the compartment itself, here and now, if `is_own`. `is_infection` says that

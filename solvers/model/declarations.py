@@ -8,7 +8,7 @@ from solvers.model import hints, statements
 from solvers.model.names import nearest
 from solvers.model.notation import Reader, words
 from solvers.model.pasted.rates import with_rates_as_equations
-from solvers.model.source import Place
+from solvers.model.source import TextPosition
 from solvers.model.statements import Statement
 from solvers.parameter import ScenarioError
 
@@ -127,7 +127,9 @@ def _check_declared(
         for line in found:
             if line.names[0].endswith("_tt"):
                 raise line.place.error("this is a second derivative in time.", hints.SECOND_IN_TIME)
-        raise Place(1).error("there is no equation.", "Write one, such as u' = D[u] + u*(1 - u).")
+        raise TextPosition(1).error(
+            "there is no equation.", "Write one, such as u' = D[u] + u*(1 - u)."
+        )
     for line in declaring:
         name = line.names[0]
         if line.kind in ("definition", "function") and name in compartments:

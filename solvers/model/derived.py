@@ -23,7 +23,7 @@ from solvers.model.formula import (
     substituted,
     total,
 )
-from solvers.model.infections import Part, Role, Split, split
+from solvers.model.infections import EquationTerm, Role, Split, split
 from solvers.model.program import Program
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array, Indices, Mask
@@ -305,7 +305,7 @@ class Derived:
             formulas += [coupling.new, coupling.rest, turnover, lag, spread]
         return Program(self._given, (), [formulas])
 
-    def counted_terms(self, given: Array, members: Collection[int]) -> list[Part]:
+    def counted_terms(self, given: Array, members: Collection[int]) -> list[EquationTerm]:
         """The terms that add to the members' new infections, or lower them, at these numbers."""
         shares = [
             share

@@ -8,7 +8,7 @@ from solvers.model.calculus import nodes
 from solvers.model.declarations import Declarations
 from solvers.model.notation import SIDE_BY_SIDE, UNSEEN
 from solvers.model.pasted.rates import RATE_NAME
-from solvers.model.source import Place
+from solvers.model.source import TextPosition
 from solvers.model.statements import words_in
 from solvers.model.syntax import Expression
 
@@ -22,20 +22,20 @@ _FORGOTTEN = {
 
 def doubts(declarations: Declarations) -> list[str]:
     """The warnings about a text, each once, at the first line that gives rise to it."""
-    found: dict[str, Place] = {}
+    found: dict[str, TextPosition] = {}
     for place, doubt in _doubts(declarations):
         found.setdefault(doubt, place)
     return [place.warning(doubt) for doubt, place in found.items()]
 
 
-def first_use(declarations: Declarations, names: Collection[str]) -> Place | None:
+def first_use(declarations: Declarations, names: Collection[str]) -> TextPosition | None:
     """Where an expression first uses one of these names, if any does."""
     expressions = (line.expression for line in declarations.statements if line.expression)
     uses = (node for each in expressions for node in nodes(each) if node.text in names)
     return next((node.place for node in uses), None)
 
 
-def _doubts(declarations: Declarations) -> Iterator[tuple[Place, str]]:
+def _doubts(declarations: Declarations) -> Iterator[tuple[TextPosition, str]]:
     lines = [line for line in declarations.statements if line.expression]
     used = words_in(lines)
     for line in lines:

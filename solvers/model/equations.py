@@ -12,7 +12,7 @@ from solvers.model.declarations import Declarations, declared
 from solvers.model.doubts import doubts, first_use
 from solvers.model.formula import ZERO, Formula, derivatives, named, number, substituted
 from solvers.model.notation import Reader, words
-from solvers.model.source import Place
+from solvers.model.source import TextPosition
 from solvers.model.statements import Statement, lines_of, words_in
 from solvers.model.translation import Average, Translator, curvature_of, dispersal_of
 from solvers.parameter import Parameter, ScenarioError
@@ -74,7 +74,7 @@ class Equations:
             )
         return None
 
-    def place_of(self, kind: str, name: str) -> Place:
+    def place_of(self, kind: str, name: str) -> TextPosition:
         """The place of the line of that kind for the name, or else of the name's first line."""
         lines = [line for line in self.declarations.of_kind(kind) if line.names[0] == name]
         return (lines[0] if lines else self.declarations.compartments[name]).place
@@ -265,7 +265,7 @@ def _check_movement(rate: Formula, owner: str, line: Statement, translator: Tran
             )
 
 
-def _check_same_in_all_directions(rate: Formula, name: str, place: Place) -> None:
+def _check_same_in_all_directions(rate: Formula, name: str, place: TextPosition) -> None:
     """u_xx + u_yy is plain diffusion, and is counted once. Nothing else with u_yy is."""
     across = [axis for axis in "yz" if curvature_of(name, axis) in rate.inputs]
     if not across:

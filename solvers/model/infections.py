@@ -30,7 +30,7 @@ from solvers.model.formula import (
     substituted,
     total,
 )
-from solvers.model.summands import Term, is_sum, terms_of
+from solvers.model.summands import Summand, is_sum, terms_of
 
 
 class Role(Enum):
@@ -43,11 +43,11 @@ class Role(Enum):
     OTHER = auto()
 
 
-class Part(NamedTuple):
+class EquationTerm(NamedTuple):
     """A term of the equation of compartment `row`."""
 
     row: int
-    term: Term
+    term: Summand
     role: Role
 
 
@@ -59,7 +59,7 @@ class Split(NamedTuple):
     With `may_hide_removal`, one of them has a bracket that could be read as a gain and a removal.
     """
 
-    parts: list[Part]
+    parts: list[EquationTerm]
     by_residents: bool
     may_hide_removal: bool
 
@@ -78,7 +78,7 @@ def split(
         term.sign > 0 and sorter.holds_resident(term) for row in infectious for term in terms[row]
     )
 
-    def role(row: int, term: Term) -> Role:
+    def role(row: int, term: Summand) -> Role:
         if row in infectious and term in exits[row]:
             return Role.EXIT
         if equations.ahead[row] is not ZERO:
@@ -89,7 +89,7 @@ def split(
         is_new = term.sign > 0 and not sorter.is_lost_by(others, term)
         return Role.INFECTION if is_new else Role.OTHER
 
-    parts = [Part(row, term, role(row, term)) for row in terms for term in terms[row]]
+    parts = [EquationTerm(row, term, role(row, term)) for row in terms for term in terms[row]]
     infections = (part for part in parts if part.role is Role.INFECTION and part.term.sign > 0)
     return Split(parts, by_residents, any(map(sorter.may_hide_removal, infections)))
 
@@ -115,10 +115,10 @@ class _TermSorter:
             if average.over.in_time or average.source.reads(self._delayed):
                 self._delayed.add(average.name)
 
-    def holds_resident(self, term: Term) -> bool:
+    def holds_resident(self, term: Summand) -> bool:
         return term.size.reads(self._residents)
 
-    def may_hide_removal(self, part: Part) -> bool:
+    def may_hide_removal(self, part: EquationTerm) -> bool:
         """As the 1 does in γ·(R₀·S − 1)·I, though in β·(S − Q)·I the Q may be hosts set apart."""
         own = named(self._equations.compartments[part.row])
         return any(
@@ -128,7 +128,7 @@ class _TermSorter:
             for piece in part.term.split_at(bracket)
         )
 
-    def terms(self, row: int, exits: list[Term]) -> list[Term]:
+    def terms(self, row: int, exits: list[Summand]) -> list[Summand]:
         """The terms of one equation, with brackets split and factors rejoined by the rules."""
         written = self._as_written(row)
         if self._equations.ahead[row] is not ZERO:
@@ -141,22 +141,24 @@ class _TermSorter:
         # Nobody would ever leave, so the loss must be in a bracket: γ·(R₀·S − 1)·I.
         return [piece for term in terms for piece in self._with_loss_apart(own, term)]
 
-    def _as_written(self, row: int) -> list[Term]:
+    def _as_written(self, row: int) -> list[Summand]:
         terms = terms_of(self._equations.reactions[row])
         pieces = [piece for term in terms for piece in self._without_common_factor(term)]
         return [self._with_true_sign(piece) for piece in pieces]
 
-    def _with_true_sign(self, term: Term) -> Term:
+    def _with_true_sign(self, term: Summand) -> Summand:
         """−(ε·V − 1)·S·I as the gain that it is, at the values in the text."""
         if term.sign > 0:
             return term
         for place, factor in enumerate(term.above):
             if is_sum(factor) and substituted([self._at_rest(factor)], self._defaults)[0].value < 0:
                 turned = total(ZERO - inner.formula for inner in terms_of(factor))
-                return Term(1, (*term.above[:place], turned, *term.above[place + 1 :]), term.below)
+                return Summand(
+                    1, (*term.above[:place], turned, *term.above[place + 1 :]), term.below
+                )
         return term
 
-    def _without_common_factor(self, term: Term) -> list[Term]:
+    def _without_common_factor(self, term: Summand) -> list[Summand]:
         """(β·S·I − γ·I)/ε is two terms, but β·(S·I − ε·V·S·I) is one."""
         varying = [f for f in (*term.above, *term.below) if f.reads(self._varying)]
         if len(varying) != 1 or varying[0] not in term.above or not is_sum(varying[0]):
@@ -165,11 +167,11 @@ class _TermSorter:
         is_timed = varying[0].reads(self._delayed)
         return pieces if is_timed or not all(map(self.holds_resident, pieces)) else [term]
 
-    def _removes(self, own: Formula, term: Term) -> bool:
+    def _removes(self, own: Formula, term: Summand) -> bool:
         """Whether it is written as a loss that goes on when the compartment is nearly empty."""
         return term.sign < 0 and self._at_rest(derivatives([term.size], own.name)[0]) is not ZERO
 
-    def _per_head(self, own: Formula, term: Term, has_loss: bool) -> list[Term]:
+    def _per_head(self, own: Formula, term: Summand, has_loss: bool) -> list[Summand]:
         """Split (β·S − γ)·I."""
         others = [factor for factor in term.above if factor is not own]
         if term.below or len(term.above) != 2 or len(others) != 1 or not is_sum(others[0]):
@@ -181,7 +183,7 @@ class _TermSorter:
         is_share = is_share and len(gains) == 1 and gains[0].above == (own,)
         return [term] if is_share and has_loss else pieces
 
-    def _with_loss_apart(self, own: Formula, term: Term) -> list[Term]:
+    def _with_loss_apart(self, own: Formula, term: Summand) -> list[Summand]:
         if own not in term.above:
             return [term]
         for bracket in filter(is_sum, term.above):
@@ -191,8 +193,8 @@ class _TermSorter:
         return [term]
 
     def _with_factors_restored(
-        self, own: Formula, terms: list[Term], exits: list[Term]
-    ) -> list[Term]:
+        self, own: Formula, terms: list[Summand], exits: list[Summand]
+    ) -> list[Summand]:
         """Join each gain with the losses that only lower it, if a true removal is left."""
         removals = [term for term in terms if self._removes(own, term)]
         joined = list(terms)
@@ -200,12 +202,12 @@ class _TermSorter:
             losses = [loss for loss in removals if loss not in exits and self._lowers(loss, gain)]
             if losses and len(losses) < len(removals):
                 net = total(term.formula for term in (gain, *losses))
-                joined[joined.index(gain)] = Term(1, (net,))
+                joined[joined.index(gain)] = Summand(1, (net,))
                 joined = [term for term in joined if term not in losses]
                 removals = [term for term in removals if term not in losses]
         return joined
 
-    def _lowers(self, loss: Term, gain: Term) -> bool:
+    def _lowers(self, loss: Summand, gain: Summand) -> bool:
         """Whether the loss is that gain times more, or a resident loses the two as one term."""
         has_rate = any(not factor.reads(self._varying) for factor in gain.above)
         is_multiple = Counter(gain.above) <= Counter(loss.above)
@@ -221,7 +223,7 @@ class _TermSorter:
             for term in terms_of(reaction)
         )
 
-    def exits(self, row: int) -> list[Term]:
+    def exits(self, row: int) -> list[Summand]:
         """The delayed losses that are a gain of the same equation, times parameters."""
         terms = self._as_written(row)
         flows = [[term, *self._other_half(term, terms)] for term in terms]
@@ -234,16 +236,16 @@ class _TermSorter:
             for term in flow
         ]
 
-    def _other_half(self, term: Term, terms: list[Term]) -> list[Term]:
+    def _other_half(self, term: Summand, terms: list[Summand]) -> list[Summand]:
         """The past of (1 − I)·I is held as two averages, of I and of I². This rejoins them."""
         for first, second in pairwise(self._equations.averages):
             if first.place == second.place and named(first.name) in term.above:
                 above = (named(second.name) if f.name == first.name else f for f in term.above)
-                if (half := Term(-term.sign, tuple(above), term.below)) in terms:
+                if (half := Summand(-term.sign, tuple(above), term.below)) in terms:
                     return [half]
         return []
 
-    def _is_undone_by(self, gain: list[Term], loss: list[Term]) -> bool:
+    def _is_undone_by(self, gain: list[Summand], loss: list[Summand]) -> bool:
         ratios = self._ratios(*(total(term.formula for term in flow) for flow in (loss, gain)))
         return ratios[0] < 0 and math.isclose(*ratios, rel_tol=1e-9)
 
@@ -257,7 +259,7 @@ class _TermSorter:
             ratios.append(substituted([ratio], values)[0].value)
         return ratios
 
-    def is_lost_by(self, others: dict[int, list[Term]], gain: Term) -> bool:
+    def is_lost_by(self, others: dict[int, list[Summand]], gain: Summand) -> bool:
         """Whether another invader loses it, alone or within a total: σ·E within (σ + μ)·E."""
         size = uniform({"": gain.size}, self._equations.averages)[""]
         for row, terms in others.items():

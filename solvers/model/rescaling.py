@@ -41,7 +41,7 @@ class Rescaled(NamedTuple):
     tied: tuple[str, ...]
 
 
-def times(value: float, factor: float) -> float:
+def converted_value(value: float, factor: float) -> float:
     """The value times the factor, rounded so that converting it back gives what was typed."""
     if factor == 1:
         return value
@@ -71,7 +71,7 @@ def rescaled(scenario: Scenario, scale: Scale) -> Rescaled:
     data = with_kernels_rescaled(scenario, scale).to_dict()
     for name, factor in factors.items():
         group = data["parameters"] if name in data["parameters"] else data["incidence"]
-        group[name] = times(group[name], factor)
+        group[name] = converted_value(group[name], factor)
     if scenario.equations:
         data["equations"] = _rewritten(equations, factors)
     converted = Scenario._validated(data)
@@ -84,12 +84,14 @@ def rescaled(scenario: Scenario, scale: Scale) -> Rescaled:
 def with_kernels_rescaled(scenario: Scenario, scale: Scale) -> Scenario:
     """The scenario with its delay and its dispersal kernel in other units, and nothing else."""
     data = scenario.to_dict()
-    data["delay"]["tau"] = times(data["delay"]["tau"], scale.time)
+    data["delay"]["tau"] = converted_value(data["delay"]["tau"], scale.time)
     for name, value in data["dispersal"].items():
         if name == "distances":
-            data["dispersal"][name] = [times(distance, scale.length) for distance in value]
+            data["dispersal"][name] = [
+                converted_value(distance, scale.length) for distance in value
+            ]
         elif isinstance(value, float):
-            data["dispersal"][name] = times(value, scale.length)
+            data["dispersal"][name] = converted_value(value, scale.length)
     return Scenario._validated(data)
 
 
@@ -98,7 +100,7 @@ def _rewritten(equations: Equations, factors: Mapping[str, float]) -> str:
     # A range is only a convenience, so a text whose ranges cannot be rewritten keeps them.
     with suppress(ScenarioError):
         equations = read_equations(_with_ranges(equations, factors))
-    values = {p.name: times(p.default, factors[p.name]) for p in equations.parameters}
+    values = {p.name: converted_value(p.default, factors[p.name]) for p in equations.parameters}
     return equations.with_values(values)
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from solvers.parameter import ScenarioError
 
 
-class Place(NamedTuple):
+class TextPosition(NamedTuple):
     """A place in a model's text, counted from 1."""
 
     line: int
@@ -66,11 +66,11 @@ class Source:
     def offset(self, index: int = 0) -> int:
         return self.origins[index][0] if index < len(self) else self.end
 
-    def place(self, index: int = 0) -> Place:
+    def place(self, index: int = 0) -> TextPosition:
         """Where the character at `index` was typed."""
         offset = self.offset(index)
         line_start = self.typed.rfind("\n", 0, offset) + 1
-        return Place(self.typed.count("\n", 0, offset) + 1, offset - line_start + 1)
+        return TextPosition(self.typed.count("\n", 0, offset) + 1, offset - line_start + 1)
 
     def stripped(self, characters: str | None = None) -> "Source":
         start = len(self) - len(self.text.lstrip(characters))

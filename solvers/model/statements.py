@@ -10,7 +10,7 @@ from solvers.model.names import canonical
 from solvers.model.notation import words
 from solvers.model.pasted import derivatives
 from solvers.model.pasted.layout import EQUATION_NUMBER, Written, statements_in
-from solvers.model.source import Place, Source
+from solvers.model.source import Source, TextPosition
 from solvers.model.syntax import MAX_NAME, NAME, Expression, parse
 
 # A text travels in the page's link, and the longest must still be read or refused quickly.
@@ -56,7 +56,7 @@ class Statement(NamedTuple):
 
     kind: str
     names: tuple[str, ...]
-    place: Place
+    place: TextPosition
     expression: Expression | None = None
     comment: str = ""
     limits: Expression | None = None
@@ -87,7 +87,7 @@ def lines_of(text: str) -> list[str]:
 def read(text: str) -> list[Statement]:
     """The text's statements, with their expressions parsed but no name looked up yet."""
     if len(text) > MAX_CHARACTERS:
-        raise Place(len(lines_of(text[:MAX_CHARACTERS]))).error(
+        raise TextPosition(len(lines_of(text[:MAX_CHARACTERS]))).error(
             f"the text is longer than {MAX_CHARACTERS:,} characters.", "Shorten its comments."
         )
     source = Source.of("\n".join(lines_of(text)))

@@ -10,7 +10,7 @@ from solvers.numerics import interpreter as op
 _MOST_PARTS = 200
 
 
-class Term(NamedTuple):
+class Summand(NamedTuple):
     """One term of a sum: its sign, times the product of `above`, over the product of `below`."""
 
     sign: int
@@ -26,12 +26,14 @@ class Term(NamedTuple):
     def formula(self) -> Formula:
         return self.size if self.sign > 0 else ZERO - self.size
 
-    def split_at(self, bracket: Formula) -> list["Term"]:
+    def split_at(self, bracket: Formula) -> list["Summand"]:
         """The terms that it becomes when that one of its factors is multiplied out."""
         place = self.above.index(bracket)
         before, after = self.above[:place], self.above[place + 1 :]
         return [
-            Term(self.sign * inner.sign, (*before, *inner.above, *after), self.below + inner.below)
+            Summand(
+                self.sign * inner.sign, (*before, *inner.above, *after), self.below + inner.below
+            )
             for inner in terms_of(bracket)
         ]
 
@@ -41,9 +43,9 @@ def is_sum(formula: Formula) -> bool:
     return formula.operation in (op.ADD, op.SUBTRACT)
 
 
-def terms_of(formula: Formula) -> list[Term]:
+def terms_of(formula: Formula) -> list[Summand]:
     """The formula's terms, in the order written. No product is multiplied out."""
-    found: list[Term] = []
+    found: list[Summand] = []
     waiting = [(1, formula)]
     while waiting:
         sign, part = waiting.pop()
@@ -55,7 +57,7 @@ def terms_of(formula: Formula) -> list[Term]:
     return found
 
 
-def _factored(sign: int, product: Formula) -> Term:
+def _factored(sign: int, product: Formula) -> Summand:
     above: list[Formula] = []
     below: list[Formula] = []
     waiting = [product]
@@ -76,4 +78,4 @@ def _factored(sign: int, product: Formula) -> Term:
             waiting.append(number(-part.value))
         elif part is not ONE:
             above.append(part)
-    return Term(sign, tuple(above), tuple(below[::-1]))
+    return Summand(sign, tuple(above), tuple(below[::-1]))

@@ -7,7 +7,7 @@ import lark
 
 from solvers.memo import remembered
 from solvers.model import hints
-from solvers.model.source import Place, Source
+from solvers.model.source import Source, TextPosition
 from solvers.parameter import ScenarioError, quoted
 from solvers.written_numbers import FORMULA_NUMBER, in_ascii
 
@@ -57,7 +57,7 @@ class Expression(NamedTuple):
     kind: str
     parts: tuple["Expression", ...]
     text: str
-    place: Place
+    place: TextPosition
 
     @property
     def is_zero(self) -> bool:
@@ -127,7 +127,7 @@ def _converted(node: Any, source: Source, depth: int) -> Expression:
     return Expression("power" if kind == "raised" else kind, tuple(parts), "", place)
 
 
-def too_deep(place: Place) -> ScenarioError:
+def too_deep(place: TextPosition) -> ScenarioError:
     """The error for brackets or calls that are nested beyond the limit."""
     return place.error(
         f"this is nested more than {MAX_NESTING} levels deep.", "Give an inner part a name."

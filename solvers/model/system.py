@@ -11,7 +11,7 @@ from solvers.memo import remembered
 from solvers.model.constants import constants_of
 from solvers.model.derived import derived
 from solvers.model.equations import Equations
-from solvers.model.infections import Part
+from solvers.model.infections import EquationTerm
 from solvers.model.scenario import Scenario
 from solvers.numerics.arrays import Array, Mask
 from solvers.numerics.interpreter import run
@@ -242,7 +242,7 @@ class System:
         """The largest population ahead, or 1 if there is none."""
         return float(self.ahead.max()) or 1.0
 
-    def counted_terms(self, members: Collection[int]) -> list[Part]:
+    def counted_terms(self, members: Collection[int]) -> list[EquationTerm]:
         """The terms that R₀ counts as new infections among these compartments."""
         given = np.concatenate([self.values, self.ahead[self.model.solved]])
         return self.model.counted_terms(given, members)

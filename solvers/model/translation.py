@@ -21,7 +21,7 @@ from solvers.model.formula import (
     substituted,
     total,
 )
-from solvers.model.source import Place
+from solvers.model.source import TextPosition
 from solvers.model.syntax import MAX_NESTING, Expression, too_deep
 from solvers.numerics import interpreter as op
 
@@ -67,7 +67,7 @@ class Average(NamedTuple):
     source: Formula
     size: Formula
     depth: int
-    place: Place
+    place: TextPosition
 
 
 def dispersal_of(compartment: str) -> str:
@@ -153,7 +153,7 @@ class Translator:
                 return self._called(text, parts, place, depth)
         return parts[0]  # a group, or what a product divides by
 
-    def _called(self, name: str, parts: list[Formula], place: Place, depth: int) -> Formula:
+    def _called(self, name: str, parts: list[Formula], place: TextPosition, depth: int) -> Formula:
         if line := self._functions.get(name):
             assert line.expression
             arguments = dict(zip(line.names[1:], parts, strict=True))
@@ -168,7 +168,7 @@ class Translator:
             return self._averaged(Over.KERNEL, parts[0], ONE, place)
         return self._averaged(Over.GAUSSIAN, parts[0], parts[1], place)
 
-    def _lagged(self, source: Formula, time: Formula, place: Place) -> Formula:
+    def _lagged(self, source: Formula, time: Formula, place: TextPosition) -> Formula:
         if derivatives([time], "t") != [ONE]:
             raise place.error("this is not a fixed lag.", "Write it as I(t - T).")
         if not source.reads(self.varying):
@@ -176,7 +176,7 @@ class Translator:
         lag = ZERO - substituted([time], {"t": ZERO})[0]
         return self._averaged(Over.LAG, source, lag, place)
 
-    def _averaged(self, over: Over, source: Formula, size: Formula, place: Place) -> Formula:
+    def _averaged(self, over: Over, source: Formula, size: Formula, place: TextPosition) -> Formula:
         """Gain and loss are averaged apart, so that each is positive and has a logarithm."""
         if size.reads({*self.varying, "t"}):
             raise place.error(
@@ -189,7 +189,7 @@ class Translator:
         gain, loss = gains_and_losses([source], self.varying)[0]
         return self._average(over, gain, size, place) - self._average(over, loss, size, place)
 
-    def _average(self, over: Over, source: Formula, size: Formula, place: Place) -> Formula:
+    def _average(self, over: Over, source: Formula, size: Formula, place: TextPosition) -> Formula:
         """The input for this average, which is shared with an equal one made earlier."""
         if size is ZERO or not source.reads(self.varying):
             return source

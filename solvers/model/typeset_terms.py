@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from solvers.model.equations import Equations
 from solvers.model.formula import NUMBER, Formula
-from solvers.model.summands import Term, is_sum, terms_of
+from solvers.model.summands import Summand, is_sum, terms_of
 from solvers.model.translation import Average, Over
 from solvers.model.typeset import latex_name, latex_number
 from solvers.numerics import interpreter as op
@@ -24,7 +24,7 @@ _FUNCTIONS = {
 }
 
 
-def latex_sum(terms: Sequence[Term], equations: Equations) -> str:
+def latex_sum(terms: Sequence[Summand], equations: Equations) -> str:
     """The sum of these terms of a model, in LaTeX."""
     return _TermWriter(equations).sum(terms)
 
@@ -36,14 +36,14 @@ class _TermWriter:
         self._averages = {average.name: average for average in equations.averages}
         self._parts_left = _MOST_PARTS
 
-    def sum(self, terms: Sequence[Term]) -> str:
+    def sum(self, terms: Sequence[Summand]) -> str:
         signed = [f"{'+' if term.sign > 0 else '-'} {self._product(term)}" for term in terms]
         return " ".join(signed).removeprefix("+ ") or "0"
 
     def _whole(self, formula: Formula) -> str:
         return self.sum(terms_of(formula))
 
-    def _product(self, term: Term) -> str:
+    def _product(self, term: Summand) -> str:
         if not term.below:
             return self._side_by_side(term.above)
         above, below = (

@@ -23,7 +23,7 @@ _COLUMN = np.dtype(
 )
 
 
-class Rows(NamedTuple):
+class BandRows(NamedTuple):
     """A square band matrix stored row by row, with entry (i, j) at values[i, j − i + lower]."""
 
     values: Array
@@ -35,11 +35,11 @@ class Rows(NamedTuple):
         """How many diagonals lie above the main one."""
         return self.values.shape[1] - 1 - self.lower
 
-    def times(self, other: "Rows") -> "Rows":
+    def times(self, other: "BandRows") -> "BandRows":
         """Return the matrix product, with this matrix on the left."""
         product = np.zeros((len(self.values), self.values.shape[1] + other.values.shape[1] - 1))
         _multiply(self.values, self.lower, other.values, product)
-        return Rows(product, self.lower + other.lower)
+        return BandRows(product, self.lower + other.lower)
 
 
 class Band:
@@ -64,7 +64,7 @@ class Band:
         self._columns = np.empty(size, dtype=_COLUMN)
         self.values = np.zeros(size * (self._stride + 1))
 
-    def add(self, row: int, column: int, factors: Array, rows: Rows) -> None:
+    def add(self, row: int, column: int, factors: Array, rows: BandRows) -> None:
         """Add diag(factors)·rows to the block at (row, column)."""
         corner = self._headroom + row + column * self._stride
         _add(self.values, corner, self._blocks, self._stride, factors, rows.values, rows.lower)

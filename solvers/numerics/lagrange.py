@@ -31,7 +31,7 @@ NODE = np.dtype(
 )
 
 
-class Windows(NamedTuple):
+class MeshWindows(NamedTuple):
     """What all the polynomials on one mesh share."""
 
     # The mesh, with its ghosts.
@@ -40,23 +40,23 @@ class Windows(NamedTuple):
     barycentric: Array
 
 
-def windows_on(xi: Array) -> Windows:
+def windows_on(xi: Array) -> MeshWindows:
     """Prepare to interpolate on these increasing points."""
     padded = np.empty(len(xi) + 2 * _GHOSTS)
     padded[_GHOSTS:-_GHOSTS] = xi
     barycentric = np.empty((len(padded) - POINTS + 1, POINTS))
     _fill_windows(padded, barycentric)
-    return Windows(padded, barycentric)
+    return MeshWindows(padded, barycentric)
 
 
-def value_nodes(windows: Windows, origins: Array, starts: Indices, offsets: Array) -> Records:
+def value_nodes(windows: MeshWindows, origins: Array, starts: Indices, offsets: Array) -> Records:
     """Return a NODE for each place origins[i] + offsets[starts[i] : starts[i + 1]]."""
     nodes = np.zeros(len(offsets), dtype=NODE)
     _interpolate(*windows, origins, starts, offsets, nodes)
     return nodes
 
 
-def derivative_nodes(windows: Windows, rightward: bool) -> Records:
+def derivative_nodes(windows: MeshWindows, rightward: bool) -> Records:
     """Return a NODE for each derivative at each mesh point, in a flow to the right or left."""
     nodes = np.zeros(DERIVATIVES * (len(windows.padded) - 2 * _GHOSTS), dtype=NODE)
     _differentiate(*windows, bool(rightward), nodes)

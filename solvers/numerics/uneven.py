@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.numerics.arrays import Array, Indices, Records
-from solvers.numerics.band import Rows
+from solvers.numerics.band import BandRows
 from solvers.numerics.jit import compiled, unsigned
 from solvers.numerics.lagrange import DERIVATIVES, POINTS, derivative_nodes, value_nodes, windows_on
 
@@ -39,12 +39,12 @@ class Operator:
         _differences(self.starts, self._nodes, z, z, slopes, changes)
         return changes
 
-    def matrix(self, shares: Array) -> Rows:
+    def matrix(self, shares: Array) -> BandRows:
         """Return the matrix that takes a function to each point's sum of share × change."""
         lower, upper = _bandwidths(self.starts, self._nodes, shares)
         rows = np.zeros((len(self.starts) - 1, lower + upper + 1))
         _fill_matrix(self.starts, self._nodes, shares, rows, lower)
-        return Rows(rows, lower)
+        return BandRows(rows, lower)
 
 
 class Quadrature(Operator):
@@ -64,7 +64,7 @@ class Quadrature(Operator):
         self._log_masses = log_masses - np.log(totals).repeat(counts)
 
     @cached_property
-    def less_identity(self) -> Rows:
+    def less_identity(self) -> BandRows:
         """The matrix of the average itself, less the identity."""
         return self.matrix(self.masses * (self.masses > _NEGLIGIBLE))
 

@@ -5,7 +5,7 @@ import numpy as np
 from solvers.local.conservation import conserved
 from solvers.local.path import DEEP
 from solvers.numerics.arrays import Array
-from solvers.profile.mesh import EDGE
+from solvers.profile.mesh import END_POINTS
 from solvers.profile.wave import Wave
 
 # A wake has settled if, from this share of its length on, and over at least this many points, each
@@ -50,7 +50,7 @@ def is_settled(wave: Wave, endemic: Array | None) -> bool:
 
 def has_burnt_out(wave: Wave) -> bool:
     """Whether the infection ends so low that what follows, if anything, is another epidemic."""
-    return bool(wave.height[-EDGE] < wave.height.max() - _BURNT_OUT)
+    return bool(wave.height[-END_POINTS] < wave.height.max() - _BURNT_OUT)
 
 
 def disagreement(coarse: Wave, fine: Wave) -> tuple[Array, Array]:
@@ -68,7 +68,7 @@ def disagreement(coarse: Wave, fine: Wave) -> tuple[Array, Array]:
     ranges = np.maximum(high - low, least_ranges * np.maximum(high, -low) + 1e-300)
     gaps = (np.abs(u - problem.coding.decode(fine_y)) / ranges[:, None]).max(axis=0)
 
-    speed_scale = max(abs(problem.c), 0.0 if problem.has_leaders else problem.knob_scale)
+    speed_scale = max(abs(problem.c), 0.0 if problem.has_leaders else problem.parameter_scale)
     gaps[0] = max(gaps[0], _SPEED_WEIGHT * abs(fine.problem.c - problem.c) / speed_scale)
 
     # Residents left behind are often few, and are wanted to the same relative accuracy.

@@ -98,12 +98,14 @@ class WaveEquations:
     @property
     def parameter(self) -> float:
         """The number that may be unknown: the wave's parameter, or a time step's speed."""
-        return self.step.speed if self.step else self.problem.knob
+        return self.step.speed if self.step else self.problem.parameter
 
     @property
     def speed_scale(self) -> float:
         """A typical speed, which is not 0 even for a front that stands still."""
-        return self.problem.knob_scale if self.problem.front is Front.BISTABLE else self.problem.c
+        return (
+            self.problem.parameter_scale if self.problem.front is Front.BISTABLE else self.problem.c
+        )
 
     def with_parameter(self, parameter: float) -> "WaveEquations":
         """Return the equations on the same mesh, for another value of the `parameter`."""
@@ -111,7 +113,7 @@ class WaveEquations:
         if self.step:
             other.step = self.step._replace(speed=parameter)
             return other
-        other.problem = self.problem.turned(parameter)
+        other.problem = self.problem.with_parameter(parameter)
         # A delay reaches back by c·s, so only the quadratures over space still hold.
         other._quadratures = {
             (over, size): quadrature

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.numerics.arrays import Array, Indices, Mask
-from solvers.numerics.band import Band, Rows
+from solvers.numerics.band import Band, BandRows
 from solvers.numerics.jit import compiled
 from solvers.numerics.lagrange import CENTRAL, DERIVATIVES, SECOND, UPWIND
 from solvers.profile.equations import Evaluation, WaveEquations
@@ -34,7 +34,7 @@ class _Piece(NamedTuple):
     row: int
     column: int
     factors: Array
-    matrix: Rows
+    matrix: BandRows
 
 
 class _Response(NamedTuple):
@@ -42,7 +42,7 @@ class _Response(NamedTuple):
 
     column: int
     factors: Array | float
-    matrix: Rows
+    matrix: BandRows
 
 
 def jacobian(
@@ -158,14 +158,14 @@ def _through_averages(
         average = system.count + j
         # How its source changes with an unknown q: directly, or through an inner average.
         source_changes = [
-            (q, Rows((slopes[average, k] * evaluation.units[k])[:, None], lower=0))
+            (q, BandRows((slopes[average, k] * evaluation.units[k])[:, None], lower=0))
             for q, k in enumerate(compartments)
             if k in reads[average]
         ]
         for inner in reads[average] & responses.keys():
             for q, factors, matrix in responses[inner]:
                 scaled = matrix.values * (factors * slopes[average, inner])[:, None]
-                source_changes.append((q, Rows(scaled, matrix.lower)))
+                source_changes.append((q, BandRows(scaled, matrix.lower)))
         if not source_changes:
             continue
         responses[average] = _averaged(equations, evaluation, j, source_changes)
@@ -182,7 +182,7 @@ def _averaged(
     equations: WaveEquations,
     evaluation: Evaluation,
     j: int,
-    source_changes: list[tuple[int, Rows]],
+    source_changes: list[tuple[int, BandRows]],
 ) -> list[_Response]:
     """Turn the changes of average j's source into changes of the average."""
     system, quadrature = equations.system, equations.averages[j]
@@ -202,6 +202,6 @@ def _averaged(
     source = np.maximum(evaluation.rows[system.model.rates.outputs[j], :, None], 1e-300)
     average = evaluation.rows[system.count + j]
     return [
-        _Response(q, average, mean.times(Rows(change.values / source, change.lower)))
+        _Response(q, average, mean.times(BandRows(change.values / source, change.lower)))
         for q, change in source_changes
     ]

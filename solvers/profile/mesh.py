@@ -18,7 +18,7 @@ ORDER = 6
 # Neighbouring cells differ in length by at most this share.
 GRADING = 0.16
 # The artificial ends disturb this many mesh points.
-EDGE = 6
+END_POINTS = 6
 # The differences on one mesh say little about a very different one, so a cell's length changes by
 # a factor between these at a time.
 _MOST_SHRINKING = 0.35
@@ -37,13 +37,13 @@ def wanted_spacing(wave: Wave, tolerance: float) -> Array:
     # The pivot itself must be resolved too, as well as its log.
     pivot = np.exp(wave.height - wave.height.max())
     curves = np.concatenate([wave.y, [pivot]])
-    derivatives = np.zeros(len(xi) - 2 * EDGE)
+    derivatives = np.zeros(len(xi) - 2 * END_POINTS)
     _largest_sixth_derivative(np.ascontiguousarray(xi), curves, wave.weights(), derivatives)
-    differences = derivatives * spacing[EDGE:-EDGE] ** ORDER + 1e-300
+    differences = derivatives * spacing[END_POINTS:-END_POINTS] ** ORDER + 1e-300
 
     # A sixth difference passes through zero even where the wave is rough, so neighbours count too.
     neighbours = np.arange(len(xi)) + np.array([[-1], [0], [1]])
-    roughness = differences.take(neighbours - EDGE, mode="clip").max(axis=0)
+    roughness = differences.take(neighbours - END_POINTS, mode="clip").max(axis=0)
     factors = (tolerance / roughness) ** (1 / ORDER)
     return spacing * np.minimum(np.maximum(factors, _MOST_SHRINKING), _MOST_STRETCHING)
 
@@ -59,8 +59,8 @@ def _largest_sixth_derivative(xi: Array, curves: Array, weights: Array, largest:
             for i in range(len(xi) - order):
                 curves[k, i] = (curves[k, i + 1] - curves[k, i]) * (order / (xi[i + order] - xi[i]))
         for i in range(len(largest)):
-            weight = weights[k, EDGE + i] if k < len(weights) else 1.0
-            centred = curves[k, EDGE + i - ORDER // 2]
+            weight = weights[k, END_POINTS + i] if k < len(weights) else 1.0
+            centred = curves[k, END_POINTS + i - ORDER // 2]
             largest[i] = np.maximum(largest[i], abs(centred) * weight)
 
 
@@ -86,7 +86,7 @@ def mesh(xi: Array, spacing: Array, left: float, right: float, grading: float = 
 def _whole_cells(count: float) -> int:
     if not count < _MOST_CELLS:  # it may be NaN
         count = _MOST_CELLS
-    return max(math.ceil(count), 2 * EDGE)
+    return max(math.ceil(count), 2 * END_POINTS)
 
 
 @compiled

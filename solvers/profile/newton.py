@@ -14,7 +14,7 @@ import numpy as np
 from solvers.numerics.arrays import Array, Indices
 from solvers.numerics.jit import compiled
 from solvers.profile.equations import Evaluation, WaveEquations
-from solvers.profile.steps import Step, StepSolver, factorised
+from solvers.profile.steps import NewtonStep, StepSolver, factorised
 from solvers.profile.wave import Wave
 
 # No wave is sought on a mesh with more points than this.
@@ -69,7 +69,7 @@ class _State(NamedTuple):
     equations: WaveEquations
     y: Array
     evaluation: Evaluation
-    step: Step
+    step: NewtonStep
 
 
 def solve(guess: Wave, budget: Budget, tolerance: float) -> Wave | None:
@@ -217,7 +217,7 @@ class _LineSearch:
 def _with_parameter_moved(equations: WaveEquations, share: float) -> WaveEquations:
     if not share:
         return equations
-    return equations.with_parameter(equations.parameter + share * equations.problem.knob_scale)
+    return equations.with_parameter(equations.parameter + share * equations.problem.parameter_scale)
 
 
 @compiled

@@ -12,7 +12,7 @@ from solvers.numerics.arrays import Array, Indices, Mask
 from solvers.results import Front
 
 # The window reaches this many e-foldings of the slowest tail ahead.
-FADES_AHEAD = 15.0
+E_FOLDINGS_AHEAD = 15.0
 # A fat tail has no decay rate. It counts as having this share of the leaders', and whether the
 # window is then wide enough is left to the error estimate.
 _LEAST_DECAY_SHARE = 1e-8
@@ -27,7 +27,7 @@ class Problem:
     `pivot` is the one compartment by which the wave is pinned and measured. A bistable front has no
     leaders: the state ahead is stable, so its tails need no logarithms.
 
-    One number, the wave's parameter, fixes both `c` and the decay. It is kept as `knob`.
+    One number, the wave's `parameter`, fixes both `c` and the decay.
 
         pulled front      it is c, and is given
         pushed front      it is the decay, and is an unknown
@@ -38,7 +38,7 @@ class Problem:
         self,
         system: System,
         front: Front,
-        knob: float,
+        parameter: float,
         decay: float = 0.0,
         carrier: Indices | None = None,
     ) -> None:
@@ -65,7 +65,7 @@ class Problem:
         self.falling: Mask = self.leaders | (driven_out & logged_residents)
 
         self.decay = decay
-        self._set_parameter(knob)
+        self._set_parameter(parameter)
 
         # Only the `coupled` compartments act on the pivot. The `passive` ones are found afterwards.
         acts_on_pivot = system.model.acts_on[self.pivot, : system.count]
@@ -82,7 +82,7 @@ class Problem:
             reaches = self.edge.blocks.reaches
             return reaches[self.pivot] & reaches[:, self.carrier[0]]
         leaders = (self.outbreak.seeds > 0) & self.has_leaders
-        if self.outbreak.grows and len(self.edge.parties) > 1:
+        if self.outbreak.grows and len(self.edge.brought_blocks) > 1:
             leaders &= np.isin(np.arange(self.system.count), self.edge.leaders)
         return leaders
 
@@ -112,47 +112,47 @@ class Problem:
         logged = (with_leaders > 0) & system.positive_sources
         return logged, logged & (without_leaders == 0)
 
-    def _set_parameter(self, knob: float) -> None:
-        self.knob = self.c = float(knob)
+    def _set_parameter(self, parameter: float) -> None:
+        self.parameter = self.c = float(parameter)
         if self.creeps:
             # The tail has no decay rate. This one only makes the window reach its foot.
             rise = self.outbreak.rise
             height = rise.y[self.pivot]
             time_to_rise = rise.t[np.argmax(height > height.max() - 1)]
-            self.decay = FADES_AHEAD / (self.c * time_to_rise)
+            self.decay = E_FOLDINGS_AHEAD / (self.c * time_to_rise)
         elif self.front is Front.PULLED:
-            self.decay = self.edge.linear.smaller_root(knob)
+            self.decay = self.edge.linear.smaller_root(parameter)
         elif self.front is Front.PUSHED:
             tail = self.edge.linear if self.carrier is None else self.edge.linearised(self.carrier)
-            self.decay = self.knob
-            self.c = tail.growth_rate(knob) / self.decay
+            self.decay = self.parameter
+            self.c = tail.growth_rate(parameter) / self.decay
 
-    def turned(self, knob: float) -> "Problem":
+    def with_parameter(self, parameter: float) -> "Problem":
         """Return the same problem with another value of the wave's parameter."""
         other = copy.copy(self)
         # This depends on c. The parameter's scale is kept, so that Newton's steps stay comparable.
         vars(other).pop("slowest_decay", None)
-        other._set_parameter(knob)
+        other._set_parameter(parameter)
         return other
 
     @cached_property
-    def knob_scale(self) -> float:
+    def parameter_scale(self) -> float:
         """The size against which a change in the wave's parameter is measured."""
         if self.front is Front.BISTABLE:
             # A bistable front may stand still, so a tenth of a speed from its rates is added.
             return abs(self.c) + abs(self.edge.growth_rate) / self.decay / 10
-        return self.knob
+        return self.parameter
 
     @cached_property
     def slowest_decay(self) -> float:
         """The decay of the compartment that reaches farthest ahead."""
-        slowest = float(self.edge.fades(self.c, self.decay).min())
+        slowest = float(self.edge.decays_ahead(self.c, self.decay).min())
         return min(self.decay, max(slowest, _LEAST_DECAY_SHARE * self.decay))
 
     @property
     def left_end(self) -> float:
         """The ξ at which a window should begin."""
-        return -FADES_AHEAD / self.slowest_decay
+        return -E_FOLDINGS_AHEAD / self.slowest_decay
 
     def log_mode(self) -> Array:
         """Return ln of the leaders' proportions far ahead, with the pivot at 1."""

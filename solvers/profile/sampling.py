@@ -7,7 +7,7 @@ import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
 from solvers.numerics.arrays import Array
-from solvers.profile.mesh import EDGE, ORDER
+from solvers.profile.mesh import END_POINTS, ORDER
 from solvers.profile.problem import Problem
 from solvers.profile.search import Found
 
@@ -41,7 +41,7 @@ def sampled(found: Found, critical: bool) -> Sampled:
     wave, problem = found.wave, found.wave.problem
     shown = problem.outbreak.shown
     last_cell = np.searchsorted(wave.xi, found.end)
-    cells = np.arange(EDGE // 2, last_cell + 1e-9, 1 / _POINTS_A_CELL)
+    cells = np.arange(END_POINTS // 2, last_cell + 1e-9, 1 / _POINTS_A_CELL)
     xi = np.interp(cells, np.arange(len(wave.xi)), wave.xi)
     # A spline, unlike the pieces that the equations use, has no jumps for a derivative to find.
     spline = make_interp_spline(wave.xi, wave.y, k=ORDER + 1, axis=1, check_finite=False)

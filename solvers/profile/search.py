@@ -18,7 +18,7 @@ from solvers.local.path import DEEP
 from solvers.numerics.arrays import Array
 from solvers.profile import guesses
 from solvers.profile.checks import disagreement, has_burnt_out, is_settled
-from solvers.profile.mesh import EDGE, GRADING, ORDER, mesh, wanted_spacing
+from solvers.profile.mesh import END_POINTS, GRADING, ORDER, mesh, wanted_spacing
 from solvers.profile.newton import Budget, solve
 from solvers.profile.problem import Problem
 from solvers.profile.wave import Wave
@@ -142,13 +142,13 @@ class Search:
         # The farther some compartment reaches ahead of the leaders, the faster that must be.
         excess = max(_LEAST_EXCESS, math.sqrt(2 * target.decay / target.slowest_decay))
         for _ in range(_STARTS):
-            guess = guesses.from_outbreak(target.turned(excess * target.c), bold=False)
+            guess = guesses.from_outbreak(target.with_parameter(excess * target.c), bold=False)
             if wave := self.solved(guess):
-                return self.brought(wave)
+                return self.continued_from(wave)
             excess *= _EXCESS_GROWTH
         return None
 
-    def brought(self, wave: Wave) -> Wave | None:
+    def continued_from(self, wave: Wave) -> Wave | None:
         """Bring a wave of another speed to the problem's, in steps that shrink where they fail."""
         target = self.problem
         stride = _FIRST_STRIDE
@@ -156,7 +156,7 @@ class Search:
             gap = math.log(target.c / wave.problem.c)
             move = math.copysign(min(stride, abs(gap)), gap)
             stretch = math.exp(move)
-            problem = target if move == gap else target.turned(wave.problem.c * stretch)
+            problem = target if move == gap else target.with_parameter(wave.problem.c * stretch)
             if found := self.solved(self._stretched(wave, problem, stretch)):
                 wave = found
                 stride = min(_STRIDE_GROWTH * stride, _LONGEST_STRIDE)
@@ -230,7 +230,7 @@ class Search:
         """Compare with a finer mesh on a wider window until the two agree."""
         settled = is_settled(wave, self.endemic)
         may_go_on = self.endemic is not None or wave.problem.system.model.wake_may_go_on
-        found = Found(wave, wave.xi[-EDGE], math.inf, settled)
+        found = Found(wave, wave.xi[-END_POINTS], math.inf, settled)
         for level in range(1, _REFINEMENTS + 1):
             finer = self._refined(wave, _REFINEMENT**level, settled)
             if not settled:
@@ -241,10 +241,10 @@ class Search:
             xi, gaps = disagreement(wave, finer)
             agreed = np.count_nonzero(gaps <= TOLERANCE)
             if settled and agreed == len(xi):
-                return Found(finer, finer.xi[-EDGE], float(gaps[-1]), settled=True)
+                return Found(finer, finer.xi[-END_POINTS], float(gaps[-1]), settled=True)
 
             found = Found(finer, xi[-1], float(gaps[-1]), settled)
-            is_past_peak = may_go_on and agreed > xi.searchsorted(_first_peak_at(wave)) + EDGE
+            is_past_peak = may_go_on and agreed > xi.searchsorted(_first_peak_at(wave)) + END_POINTS
             if is_past_peak:
                 # The front can be trusted, with the wake as far as the two agree.
                 found = Found(finer, xi[agreed - 1], float(gaps[agreed - 1]), settled=False)
@@ -267,7 +267,7 @@ class Search:
         return None
 
     def _shortened(self, wave: Wave) -> Wave:
-        kept = len(wave.xi) - max(EDGE, int(np.sum(wave.xi > 0)) // _DROPPED_ONE_IN)
+        kept = len(wave.xi) - max(END_POINTS, int(np.sum(wave.xi > 0)) // _DROPPED_ONE_IN)
         shorter = wave.on(wave.xi[:kept], wave.y[:, :kept].copy())
         return solve(shorter, self.budget, _FINE_STEP) or shorter
 
@@ -301,8 +301,8 @@ def _end_of_pulse(wave: Wave) -> float:
     """Return the ξ at which a passing pulse has burnt out, which may lie beyond the window."""
     height = wave.height
     burnt_out = height.max() - DEEP
-    if height[-EDGE] < burnt_out:
-        last_above = np.flatnonzero(height[:-EDGE] > burnt_out)[-1]
+    if height[-END_POINTS] < burnt_out:
+        last_above = np.flatnonzero(height[:-END_POINTS] > burnt_out)[-1]
         return float(wave.xi[last_above + 2])
     further = (height[-1] - height.max() + DEEP) / max(-wave.last_slope, 1e-300)
     return float(wave.xi[-1] + np.clip(further, 0, _MOST_PULSE_GROWTH * wave.xi[-1]))

@@ -33,7 +33,7 @@ _WORK_A_PRODUCT = 0.5
 _WORK_AN_ENTRY = 3
 
 
-class Step(NamedTuple):
+class NewtonStep(NamedTuple):
     """The change in the `values` of the unknowns, and in the parameter as a share of its scale."""
 
     values: Array
@@ -86,7 +86,7 @@ class StepSolver:
         if problem.front is Front.PULLED and equations.step is None:
             return
 
-        nudged = equations.with_parameter(equations.parameter + _NUDGE * problem.knob_scale)
+        nudged = equations.with_parameter(equations.parameter + _NUDGE * problem.parameter_scale)
         slope = (nudged.evaluate(y, unknowns).residual - evaluation.residual) / _NUDGE
         slope[:, 0] = 0.0
         self._by_parameter = -self._band.solved(slope)
@@ -105,7 +105,7 @@ class StepSolver:
         """Whether steps change the equations' parameter."""
         return self._by_parameter is not None
 
-    def step(self, equations: WaveEquations, y: Array, evaluation: Evaluation) -> Step:
+    def step(self, equations: WaveEquations, y: Array, evaluation: Evaluation) -> NewtonStep:
         """Return the step from the state `y`, at which the equations have been evaluated."""
         right = -evaluation.residual
         right[:, 0] = 0.0
@@ -116,15 +116,15 @@ class StepSolver:
             return self._meeting_both(plain, tail_miss, by_amplitude, by_parameter)
         if by_amplitude is not None:
             amplitude = -plain[self._pin] / by_amplitude[self._pin]
-            return Step(plain + amplitude * by_amplitude, 0.0)
+            return NewtonStep(plain + amplitude * by_amplitude, 0.0)
         if by_parameter is not None:
             parameter = -plain[self._pin] / by_parameter[self._pin]
-            return Step(plain + parameter * by_parameter, parameter)
-        return Step(plain, 0.0)
+            return NewtonStep(plain + parameter * by_parameter, parameter)
+        return NewtonStep(plain, 0.0)
 
     def _meeting_both(
         self, plain: Array, tail_miss: float, by_amplitude: Array, by_parameter: Array
-    ) -> Step:
+    ) -> NewtonStep:
         """Cancel the plain step's misses at the pin and in the tail, by Cramer's rule."""
         pin_miss = plain[self._pin]
         pin_by_amplitude, pin_by_parameter = by_amplitude[self._pin], by_parameter[self._pin]
@@ -132,7 +132,7 @@ class StepSolver:
         determinant = pin_by_amplitude * tail_by_parameter - pin_by_parameter * tail_by_amplitude
         amplitude = (pin_by_parameter * tail_miss - tail_by_parameter * pin_miss) / determinant
         parameter = (tail_by_amplitude * pin_miss - pin_by_amplitude * tail_miss) / determinant
-        return Step(plain + amplitude * by_amplitude + parameter * by_parameter, parameter)
+        return NewtonStep(plain + amplitude * by_amplitude + parameter * by_parameter, parameter)
 
 
 def _tail_miss(equations: WaveEquations, height: Array) -> float:

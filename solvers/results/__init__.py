@@ -3,9 +3,9 @@
 from solvers.results.base import (
     FrozenDict,
     Result,
-    _nothing,
-    _Result,
+    SolverResult,
     compartment_columns,
+    empty_array,
     scenario_of,
 )
 from solvers.results.line import Equilibria, Profile, Simulation, Speed, SpeedCurve
@@ -19,11 +19,11 @@ __all__ = [
     "Reason",
     "Result",
     "Simulation",
+    "SolverResult",
     "Speed",
     "SpeedCurve",
     "Status",
-    "_Result",
-    "_nothing",
     "compartment_columns",
+    "empty_array",
     "scenario_of",
 ]

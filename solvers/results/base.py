@@ -45,7 +45,7 @@ def _frozen(value: Any) -> Any:
     return value
 
 
-def _nothing() -> Array:
+def empty_array() -> Array:
     """The empty array that a result holds where its solver found none."""
     return np.empty(0)
 
@@ -155,7 +155,7 @@ def scenario_of(result: Result) -> "Scenario":
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class _Result(Result):
+class SolverResult(Result):
     """A solver's result, whose arrays and mappings are read-only too."""
 
     def __post_init__(self) -> None:

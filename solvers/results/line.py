@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from solvers.labelled import Labelled, renamed
 from solvers.numerics.arrays import Array
-from solvers.results.base import _nothing, _Result, compartment_columns
+from solvers.results.base import SolverResult, compartment_columns, empty_array
 from solvers.results.verdicts import Front
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Speed(_Result):
+class Speed(SolverResult):
     """The minimal wave speed, from `minimal_speed`.
 
     As a table it is one row, with its status.
@@ -55,7 +55,7 @@ class Speed(_Result):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SpeedCurve(_Result):
+class SpeedCurve(SolverResult):
     """The minimal speed along a parameter, from `speed_curve`.
 
     These are linear speeds. Where a front may be faster, the `reason` is `linear-only`. As a
@@ -90,7 +90,7 @@ class SpeedCurve(_Result):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Equilibria(_Result):
+class Equilibria(SolverResult):
     """The steady states that are the same everywhere, from `equilibria`.
 
     As a table it has `compartment`, `disease_free` and `endemic`.
@@ -123,7 +123,7 @@ class Equilibria(_Result):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Profile(_Result):
+class Profile(SolverResult):
     """A travelling wave, from `wave_profile`.
 
     It is a function of ξ = x + ct, so it moves towards negative ξ. I stands for the compartment
@@ -164,9 +164,9 @@ class Profile(_Result):
     """
 
     c: float = math.nan
-    xi: Array = field(default_factory=_nothing)
+    xi: Array = field(default_factory=empty_array)
     values: Mapping[str, Array] = field(default_factory=dict)
-    log_infected: Array = field(default_factory=_nothing, repr=False)
+    log_infected: Array = field(default_factory=empty_array, repr=False)
     residual: float = math.nan
     error: float = math.nan
     decay: float = math.nan
@@ -181,7 +181,7 @@ class Profile(_Result):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Simulation(_Result):
+class Simulation(SolverResult):
     """An outbreak on a line, from `simulate`.
 
     It covers x ≥ 0, and is mirrored at x = 0. I stands for the compartment that the model shows.
@@ -221,10 +221,10 @@ class Simulation(_Result):
     (True, True)
     """
 
-    x: Array = field(default_factory=_nothing)
-    t: Array = field(default_factory=_nothing)
+    x: Array = field(default_factory=empty_array)
+    t: Array = field(default_factory=empty_array)
     values: Mapping[str, Array] = field(default_factory=dict)
-    front: Array = field(default_factory=_nothing)
+    front: Array = field(default_factory=empty_array)
     front_level: float = math.nan
     front_speed: float = math.nan
     front_speed_error: float = math.nan

@@ -24,7 +24,7 @@ from solvers.simulation.fit import Measured
 from solvers.simulation.follow import follow
 from solvers.simulation.forecast import Outlook
 from solvers.simulation.layout import Resolution
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 from solvers.simulation.rivals import is_gained_on
 from solvers.simulation.run import Run, Runner
 from solvers.simulation.tracking import crossings
@@ -128,7 +128,7 @@ class Experiment:
     """
 
     def __init__(
-        self, plan: Plan, duration: float | None, length: float | None, report: Report = silent
+        self, plan: RunPlan, duration: float | None, length: float | None, report: Report = silent
     ) -> None:
         self.plan = plan
         self.length = length

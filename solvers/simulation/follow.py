@@ -16,13 +16,13 @@ import numpy as np
 from solvers.numerics.arrays import Array
 from solvers.profile import guesses
 from solvers.profile.equations import TimeStep, WaveEquations
-from solvers.profile.mesh import EDGE, mesh, wanted_spacing
+from solvers.profile.mesh import END_POINTS, mesh, wanted_spacing
 from solvers.profile.newton import MAX_POINTS, Budget, iterate
 from solvers.profile.problem import Problem
 from solvers.profile.wave import Wave
 from solvers.results import Front
 from solvers.simulation.fit import Measured
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 from solvers.simulation.run import Run
 
 # A step is a share of the time so far. It grows after each success, and is cut after a failure of
@@ -72,7 +72,7 @@ class Followed(NamedTuple):
     until: float
 
 
-def follow(plan: Plan, run: Run, work: float) -> Followed | None:
+def follow(plan: RunPlan, run: Run, work: float) -> Followed | None:
     """Carry the run's front on until its speed settles; None if the work does not suffice."""
     budget = Budget(work)
     problem = Problem(plan.system, Front.PULLED, plan.speed)
@@ -144,7 +144,7 @@ def _final_speed(times: Array, speeds: Array) -> Measured | None:
     return Measured(float(speeds[-1] + shortfall), spread)
 
 
-def _escaping_decay(plan: Plan) -> float:
+def _escaping_decay(plan: RunPlan) -> float:
     """The steepness at which a disturbance in the edge travels at `_ESCAPE` times c*."""
     low, high = plan.decay, _STEEPEST_ESCAPE * plan.decay
     for _ in range(_BISECTIONS):
@@ -156,7 +156,7 @@ def _escaping_decay(plan: Plan) -> float:
     return low
 
 
-def _remeshed(plan: Plan, wave: Wave, position: float, t: float) -> tuple[Wave, float]:
+def _remeshed(plan: RunPlan, wave: Wave, position: float, t: float) -> tuple[Wave, float]:
     """The wave on the mesh for a step up to time t, and how far back its ξ = 0 was moved."""
     shift = wave.front()
     # The mesh never shrinks ahead, but for its two outermost points.
@@ -168,14 +168,14 @@ def _remeshed(plan: Plan, wave: Wave, position: float, t: float) -> tuple[Wave, 
     to_the_mirror = position - shift
     behind = min(to_the_mirror, (_WAKE + _PRECURSORS_BEHIND * plan.precursor) / plan.decay)
     over = wave.height.max() - _PULSE_DEPTH
-    if plan.outbreak.endemic is None and wave.height[-EDGE] < over:
+    if plan.outbreak.endemic is None and wave.height[-END_POINTS] < over:
         end_of_pulse = wave.xi[wave.height > over][-1]
         behind = min(behind, _PULSE_MARGIN * (end_of_pulse - shift))
     points = mesh(wave.xi - shift, wanted_spacing(wave, _SMOOTHNESS), ahead, behind)
     return wave.on(points, wave.safely_at(points + shift)), shift
 
 
-def _predicted(plan: Plan, old: Wave, step_share: float, far_height: float) -> Array:
+def _predicted(plan: RunPlan, old: Wave, step_share: float, far_height: float) -> Array:
     """Guess the next step: the steep outer part of the edge stretches in proportion to time."""
     points_ahead = int(np.searchsorted(old.xi, 0.0))
     xi = old.xi[: points_ahead + 1]

@@ -75,7 +75,7 @@ class Forecast:
         The speed that theory gives this start, or NaN. It is only compared with the measured one.
     may_lag
         Whether the front may fall behind c·t by a logarithm of t, as a pulled one does.
-    fades
+    decays_ahead
         How steeply each compartment that moves, but does not grow, dies away ahead of the front.
     precursor
         How many times farther than infection the loss of susceptibles reaches ahead; at least 1.
@@ -194,12 +194,12 @@ class Forecast:
     def _measure_tails_ahead(self) -> None:
         """Find how far ahead of the front the other compartments feel it."""
         system = self.system
-        self.fades = np.full(system.count, np.inf)
+        self.decays_ahead = np.full(system.count, np.inf)
         if not system.dispersal.fat_tailed:
             moves = system.dispersal_rates + system.diffusivities > 0
-            self.fades[moves] = self.edge.fades(abs(self.speed), self.decay)[moves]
+            self.decays_ahead[moves] = self.edge.decays_ahead(abs(self.speed), self.decay)[moves]
         acts_on_pivot = system.model.acts_on[self.edge.pivot, : system.count]
-        shallowest = float(self.fades[acts_on_pivot].min() + NEARLY_ZERO)
+        shallowest = float(self.decays_ahead[acts_on_pivot].min() + NEARLY_ZERO)
         self.precursor = max(1.0, self.decay / shallowest)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from solvers.model.system import System
 from solvers.model.translation import Over
 from solvers.numerics.arrays import Array
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 from solvers.simulation.scales import CLEARANCE
 from solvers.simulation.scheme import Scheme, Stepping
 
@@ -49,7 +49,9 @@ class Layout:
     of the `cells` are computed, which makes `cell_steps` updates in all.
     """
 
-    def __init__(self, plan: Plan, grid: Resolution, duration: float, length: float | None) -> None:
+    def __init__(
+        self, plan: RunPlan, grid: Resolution, duration: float, length: float | None
+    ) -> None:
         self.plan = plan
         self._lay_steps(grid.dt, duration)
         shown = length or plan.shown_length(duration)

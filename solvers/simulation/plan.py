@@ -45,7 +45,7 @@ _TAIL_FOLDINGS = 9
 _FARTHEST_FOLDINGS = 1e3
 
 
-class Plan(Forecast):
+class RunPlan(Forecast):
     """A forecast, with the grid, the duration and the start that suit it.
 
     `dx` and `dt` are the cell and the step to try first. The front starts at x = `origin`.
@@ -124,7 +124,11 @@ class Plan(Forecast):
         has_tails = self.outlook is not Outlook.NO_FRONT and not dispersal.fat_tailed
         reaches: list[Array | float] = []
         for k in np.flatnonzero((variance_rates > 0) & (self.outbreak.seeds == 0)):
-            limit = _TAIL_FOLDINGS / self.fades[k] if has_tails else _FARTHEST_FOLDINGS / self.decay
+            limit = (
+                _TAIL_FOLDINGS / self.decays_ahead[k]
+                if has_tails
+                else _FARTHEST_FOLDINGS / self.decay
+            )
             if self.start.age:
                 # A travelling wave has its whole tail from the start.
                 reaches.append(limit)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 from solvers.simulation.run import Run
 
 # An invader's front is where it reaches this share of its greatest level at the end.
@@ -35,7 +35,7 @@ class _Advance(NamedTuple):
         return self.now - self.before
 
 
-def is_gained_on(plan: Plan, run: Run) -> bool:
+def is_gained_on(plan: RunPlan, run: Run) -> bool:
     """Whether, over the last third of the run, some invader's front outpaced the one followed.
 
     One that is still multiplying counts too, since it has yet to show its speed.

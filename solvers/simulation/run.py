@@ -17,7 +17,7 @@ from solvers.progress import Report, silent, watched
 from solvers.simulation.forecast import Outlook
 from solvers.simulation.layout import Layout, Resolution
 from solvers.simulation.memory import longest_lag
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 from solvers.simulation.scheme import Stepping, new_record
 from solvers.simulation.stepper import DRAIN, IN_SPACE, IN_TIME, Record
 from solvers.simulation.tracking import Track, tracked
@@ -99,7 +99,7 @@ class Runner:
     Each run starts from the `grid` that the last one needed.
     """
 
-    def __init__(self, plan: Plan, work: float, report: Report = silent) -> None:
+    def __init__(self, plan: RunPlan, work: float, report: Report = silent) -> None:
         self.plan = plan
         self.work = work
         self.grid = Resolution(plan.dx, plan.dt)

@@ -22,11 +22,11 @@ from solvers.simulation.stepper import (
     LEAD,
     ORDER,
     TINY,
-    Convolution,
     LineArrays,
     LineAverage,
     Method,
     Record,
+    RowConvolution,
     advance,
 )
 from solvers.speed.edge import edge_of
@@ -305,11 +305,11 @@ class Stepping:
             return len(stencils) - 1
 
         movements = [
-            Convolution(numbered(stencil), source=k, target=k)
+            RowConvolution(numbered(stencil), source=k, target=k)
             for k, stencil in scheme.movements.items()
         ]
         corrections = [
-            Convolution(numbered(stencil), source=residual, target=k)
+            RowConvolution(numbered(stencil), source=residual, target=k)
             for (k, residual), stencil in self.inverse.items()
         ]
         averages = [
@@ -325,8 +325,8 @@ class Stepping:
             program=self.system.model.rates.for_stepper,
             averages=table(LineAverage, averages),
             stencils=packed(stencils),
-            movements=table(Convolution, movements),
-            corrections=table(Convolution, corrections),
+            movements=table(RowConvolution, movements),
+            corrections=table(RowConvolution, corrections),
             last_delay=max(self.lags, default=-1),
             dt=float(self.dt),
         )

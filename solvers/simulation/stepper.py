@@ -55,7 +55,7 @@ class LineAverage(NamedTuple):
     is_positive: bool
 
 
-class Convolution(NamedTuple):
+class RowConvolution(NamedTuple):
     """A stencil whose sums over one compartment's row are added to a row of another, or its own."""
 
     stencil: int
@@ -70,9 +70,9 @@ class Method(NamedTuple):
     averages: Table[LineAverage]
     stencils: PackedStencils
     # From the guess to the residual: dispersal and diffusion.
-    movements: Table[Convolution]
+    movements: Table[RowConvolution]
     # From the residual to the new state: the inverse of the step's linear part.
-    corrections: Table[Convolution]
+    corrections: Table[RowConvolution]
     # The number of the last average that is delayed, or −1 if none is.
     last_delay: int
     dt: float

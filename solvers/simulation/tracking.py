@@ -13,7 +13,7 @@ import numpy as np
 from solvers.numerics.arrays import Array
 from solvers.numerics.jit import compiled
 from solvers.simulation.forecast import Outlook
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 from solvers.simulation.scales import CELL
 from solvers.simulation.stepper import TINY, Record
 
@@ -65,7 +65,7 @@ class _Peak(NamedTuple):
     steady: bool
 
 
-def tracked(plan: Plan, record: Record, good: int, dx: float) -> Track:
+def tracked(plan: RunPlan, record: Record, good: int, dx: float) -> Track:
     """Find the front and the peak in the first `good` frames of a record."""
     frames = record.tracks[:good]
     heights = frames.max(axis=1)
@@ -81,7 +81,7 @@ def tracked(plan: Plan, record: Record, good: int, dx: float) -> Track:
     return Track(front, float(level), outran, peak.height, peak.steady)
 
 
-def _peak(plan: Plan, last_frame: Array, highest: Array, dx: float) -> _Peak:
+def _peak(plan: RunPlan, last_frame: Array, highest: Array, dx: float) -> _Peak:
     """`highest` is the greatest value that each cell has had."""
     last_height = last_frame.max()
     reached = int(np.flatnonzero(last_frame >= _REACHED * last_height).max(initial=0))
@@ -106,7 +106,7 @@ def _peak_along(highest: Array, cells: float) -> _Peak:
     return _Peak(height, steady=bool(abs(earlier - height) <= _SETTLED * height))
 
 
-def _level(plan: Plan, heights: Array, peak: float, dx: float) -> float:
+def _level(plan: RunPlan, heights: Array, peak: float, dx: float) -> float:
     """The level that marks the front. `heights` is the greatest value in each frame."""
     if plan.outlook in (Outlook.NO_FRONT, Outlook.OPEN):
         level = _FIXED_LEVEL * plan.turning

@@ -14,10 +14,10 @@ from solvers.memo import remembered
 from solvers.model.derived import closure
 from solvers.numerics.arrays import Array, Indices, Mask
 from solvers.speed.characteristic import JUMPING, STILL
-from solvers.speed.terms import Structure, Terms
+from solvers.speed.terms import LinearTerms, Structure
 
 
-def sign_patterns(terms: Terms) -> Array:
+def sign_patterns(terms: LinearTerms) -> Array:
     """Return a row for each point, such that points with equal rows have the same blocks.
 
     It holds the signs of the terms, those of the levels ahead, and where the outbreak could get.
@@ -26,7 +26,7 @@ def sign_patterns(terms: Terms) -> Array:
     return np.sign(np.concatenate(parts, axis=1))
 
 
-def partition_of(terms: Terms, pattern: Array) -> "Partition":
+def partition_of(terms: LinearTerms, pattern: Array) -> "Partition":
     """Return the blocks for one of the terms' `sign_patterns`."""
     return _partition_of(terms.structure, pattern.tobytes())
 

@@ -72,8 +72,8 @@ def shallower_tail(edge: Edge, c: float) -> Tail | None:
         if edge.reached[block[0]] and edge.blocks.reaches[edge.pivot, block[0]]
     ]
     own = edge.linear.larger_root(c) if edge.has_wave else math.inf
-    fades = edge.fades(c, edge.linear.growth_rate(0.0) / c)
-    tails = [Tail(float(fades[block[0]]), block) for block in feeding]
+    decays_ahead = edge.decays_ahead(c, edge.linear.growth_rate(0.0) / c)
+    tails = [Tail(float(decays_ahead[block[0]]), block) for block in feeding]
     shallowest = min(tails, key=lambda tail: tail.decay)
     return shallowest if shallowest.decay < own else None
 
@@ -123,7 +123,7 @@ class _Tails:
         """Return the steepest decay that each block's feeds allow, and the block that sets it."""
         edge = self._edge
         # The steepest decay that each block's own equations allow.
-        own = edge.fades(c, edge.decay)[[block[0] for block in self._blocks]]
+        own = edge.decays_ahead(c, edge.decay)[[block[0] for block in self._blocks]]
         for k in self._growing:
             linear = edge.linearised(self._blocks[k])
             own[k] = linear.larger_root(c) if linear.moves else math.inf

@@ -17,7 +17,7 @@ from solvers.speed.findings import VERDICTS, judged
 from solvers.speed.linearisation import Linearisation, Tangency
 from solvers.speed.reproduction import Generations, generations
 from solvers.speed.roots import Tangencies
-from solvers.speed.terms import Terms
+from solvers.speed.terms import LinearTerms
 
 # Blocks whose speeds agree to this many digits are equally fast.
 _SPEED_DIGITS = 9
@@ -35,10 +35,10 @@ class Edge:
     `status`, `reason`, `r0`, `sign`, `speed` and `decay` are its findings (`findings.py`).
     """
 
-    def __init__(self, system: System, terms: Terms | None = None) -> None:
+    def __init__(self, system: System, terms: LinearTerms | None = None) -> None:
         """Other `terms` may stand in for the system's own, as when kernels are compared."""
         self.system = system
-        self.terms = terms or Terms(system)
+        self.terms = terms or LinearTerms(system)
         self.blocks = partition_of(self.terms, sign_patterns(self.terms)[0])
         found, by_candidate = judged(self.terms, self.blocks)
         self.status, self.reason = VERDICTS[found.rank[0]]
@@ -125,7 +125,7 @@ class Edge:
         return self.system.reached_from(self.brought)
 
     @cached_property
-    def parties(self) -> list[Indices]:
+    def brought_blocks(self) -> list[Indices]:
         """The blocks that are brought, each of which might make a front of its own."""
         return [block for block in self.blocks.all if not set(block).isdisjoint(self.brought)]
 
@@ -162,7 +162,7 @@ class Edge:
         proportions[self.leaders] = self.linear.mode(lam, omega)
         return proportions / proportions[self.pivot]
 
-    def fades(self, c: float, guess: float) -> Array:
+    def decays_ahead(self, c: float, guess: float) -> Array:
         """Return how steeply each compartment dies away ahead of a wave of speed c.
 
         It is ∞ for those that grow, that stay empty, or that cannot get ahead of the wave.

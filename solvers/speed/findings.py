@@ -13,7 +13,7 @@ from solvers.results import Reason, Status
 from solvers.speed.blocks import Candidate, Partition, partition_of, sign_patterns
 from solvers.speed.reproduction import generations, spectral_radius
 from solvers.speed.roots import Tangencies, tangencies
-from solvers.speed.terms import Terms
+from solvers.speed.terms import LinearTerms
 
 # What can be found at a point. A curve is described by the first of these that it has.
 VERDICTS: tuple[tuple[Status, Reason | None], ...] = (
@@ -54,7 +54,7 @@ class Findings(NamedTuple):
     decay: Array
 
 
-def findings(terms: Terms) -> Findings:
+def findings(terms: LinearTerms) -> Findings:
     """Judge every point of a curve. Those that have the same blocks are judged together."""
     patterns = np.nan_to_num(sign_patterns(terms), nan=_NO_SIGN)
     found = Findings(np.empty(len(patterns), dtype=np.int64), *np.empty((4, len(patterns))))
@@ -69,7 +69,7 @@ def findings(terms: Terms) -> Findings:
     return found
 
 
-def judged(terms: Terms, blocks: Partition) -> tuple[Findings, list[Tangencies]]:
+def judged(terms: LinearTerms, blocks: Partition) -> tuple[Findings, list[Tangencies]]:
     """Judge points that all have these blocks. Also returns each candidate's own tangencies.
 
     That list is empty if the equations have no linearisation.
@@ -91,11 +91,11 @@ def _not_smooth(points: int) -> Findings:
     return Findings(np.full(points, RANK[Reason.NOT_SMOOTH]), *np.full((4, points), np.nan))
 
 
-def _has_fat_tail(terms: Terms, candidate: Candidate) -> bool:
+def _has_fat_tail(terms: LinearTerms, candidate: Candidate) -> bool:
     return candidate.uses_kernel and terms.system.dispersal.fat_tailed
 
 
-def _tangencies_of(terms: Terms, candidate: Candidate) -> Tangencies:
+def _tangencies_of(terms: LinearTerms, candidate: Candidate) -> Tangencies:
     block = terms.block(candidate.members, candidate.terms)
     if block.has_exit:
         turnover = terms.turnover @ candidate.terms[: terms.turnover.shape[1]]
@@ -107,7 +107,7 @@ def _tangencies_of(terms: Terms, candidate: Candidate) -> Tangencies:
 
 
 def _fastest(
-    terms: Terms, blocks: Partition, by_candidate: list[Tangencies]
+    terms: LinearTerms, blocks: Partition, by_candidate: list[Tangencies]
 ) -> tuple[Array, Array, Array]:
     """Return the greatest sign of growth, and the speed and decay of the fastest block that grows.
 
@@ -133,7 +133,7 @@ def _ranked(sign: Array, speed: Array) -> Indices:
     return rank
 
 
-def _r0(terms: Terms, blocks: Partition, sign: Array) -> Array:
+def _r0(terms: LinearTerms, blocks: Partition, sign: Array) -> Array:
     """It is NaN where it has no meaning, or would be on the wrong side of 1 for the growth."""
     model = terms.system.model
     if model.equations.r0:
@@ -148,7 +148,7 @@ def _r0(terms: Terms, blocks: Partition, sign: Array) -> Array:
     return np.where(sign * (r0 - 1) < -_R0_LEEWAY, np.nan, r0)
 
 
-def _mark_outside_theory(terms: Terms, blocks: Partition, found: Findings) -> None:
+def _mark_outside_theory(terms: LinearTerms, blocks: Partition, found: Findings) -> None:
     """Change the verdicts where an assumption fails. A later failure overrides an earlier one."""
     if blocks.residents_may_grow:
         found.rank[_residents_grow(terms, blocks)] = RANK[Reason.UNSTABLE_AHEAD]
@@ -169,14 +169,14 @@ def _withhold(found: Findings, points: Mask | slice, reason: Reason) -> None:
         numbers[points] = np.nan
 
 
-def _residents_grow(terms: Terms, blocks: Partition) -> Mask:
+def _residents_grow(terms: LinearTerms, blocks: Partition) -> Mask:
     """At each point: whether the state ahead is unstable even without the invaders."""
     _, gains, losses = generations(terms, blocks.residents)
     top = np.linalg.eigvals(gains - losses).real.max(axis=1)
     return np.asarray(top > _RESIDENTS_ROUNDING * terms.turnover.max(axis=1))
 
 
-def _exits_too_many(terms: Terms, blocks: Partition) -> Mask:
+def _exits_too_many(terms: LinearTerms, blocks: Partition) -> Mask:
     """At each point: whether a delayed exit takes out more than came in, or before they did."""
     _, infections, transitions = generations(terms, blocks.members)
     off_diagonal = 1 - np.eye(len(blocks.members))

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.memo import remembered
 from solvers.numerics.arrays import Array, Indices
-from solvers.speed.terms import Structure, Terms
+from solvers.speed.terms import LinearTerms, Structure
 
 # A stage's entries and exits cancel if no more than this share of them is left.
 _CANCELLED = 1e-13
@@ -26,7 +26,7 @@ class Generations(NamedTuple):
     transitions: Array
 
 
-def generations(terms: Terms, members: Indices) -> Generations:
+def generations(terms: LinearTerms, members: Indices) -> Generations:
     """Return F and V for these compartments."""
     infections = _as_matrices(terms.new, terms, members)
     # Subtracting from 0 leaves no −0 to be printed.
@@ -35,7 +35,7 @@ def generations(terms: Terms, members: Indices) -> Generations:
     return _with_timed_stages(found, terms) if terms.system.model.has_exit else found
 
 
-def _with_timed_stages(found: Generations, terms: Terms) -> Generations:
+def _with_timed_stages(found: Generations, terms: LinearTerms) -> Generations:
     """In a stage that is left only after a delay, entry and exit cancel: its rows of F and V are 0.
 
     Their limit as deaths vanish takes their place. The stage holds its entries times their stay.
@@ -54,7 +54,7 @@ def _with_timed_stages(found: Generations, terms: Terms) -> Generations:
     )
 
 
-def _as_matrices(by_coupling: Array, terms: Terms, members: Indices) -> Array:
+def _as_matrices(by_coupling: Array, terms: LinearTerms, members: Indices) -> Array:
     """Add up numbers at [point, coupling] into a matrix among the members for each point."""
     places = _places(terms.structure, tuple(members.tolist()))
     return (by_coupling @ places).reshape(-1, len(members), len(members))

@@ -60,7 +60,7 @@ class Structure:
 _structure_of = remembered(last=128)(Structure)
 
 
-class Terms:
+class LinearTerms:
     """A model's linearised terms, with their numbers at each point."""
 
     # At [point, term].
@@ -125,7 +125,7 @@ class Terms:
             system.dispersal, shaping_width, system.delay, system.delay_shape
         )
 
-    def at(self, points: Mask) -> "Terms":
+    def at(self, points: Mask) -> "LinearTerms":
         """Return the terms at some of the points."""
         if points.all():
             return self

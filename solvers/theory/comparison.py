@@ -16,7 +16,7 @@ from solvers.parameter import ScenarioError
 from solvers.results import Speed
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import Edge
-from solvers.speed.terms import Terms
+from solvers.speed.terms import LinearTerms
 
 # A lattice kernel of this width reaches a few sites, enough to differ from the nearest neighbours.
 _LATTICE_WIDTH = 3.0
@@ -113,7 +113,7 @@ def dispersals_at_equal_variance(
         except ScenarioError:  # nearby(…) needs a kernel
             continue
         stretch = math.sqrt(variance / system.dispersal.variance(system.width))
-        terms = Terms(system)
+        terms = LinearTerms(system)
         terms.stretch_dispersal(stretch, own_variance / variance)
         edge = Edge(system, terms)
         speed = Speed(

@@ -70,7 +70,7 @@ def _speed_near(least: LeastFront, system: System) -> float:
 def _solved_again(wave: Wave, system: System) -> float:
     old = wave.problem
     with np.errstate(all="ignore"):
-        problem = Problem(system, old.front, old.knob, old.decay, old.carrier)
+        problem = Problem(system, old.front, old.parameter, old.decay, old.carrier)
         # What is not in logarithms is stored as a share of the population, which may have changed.
         y = wave.y.copy()
         y[~old.coding.logged] *= old.coding.size / problem.coding.size

@@ -12,7 +12,7 @@ from pytest import approx
 from layouts.state import links
 from layouts.views.data import exports, plots
 from layouts.views.data.analysis import analyse
-from layouts.views.data.choices import UNANSWERED, Source
+from layouts.views.data.choices import UNANSWERED, TableFile
 from solvers import fit_dispersal
 from solvers.data import meanings, strays
 
@@ -22,7 +22,7 @@ STATE = links.read("model=saturated&units=km-day")
 
 def analysed(kind, content, answers=None, changed=""):
     content = content.encode() if isinstance(content, str) else content
-    return analyse(kind, Source("file", "table", content), answers or {}, changed)
+    return analyse(kind, TableFile("file", "table", content), answers or {}, changed)
 
 
 def fixture(name, answers=None):

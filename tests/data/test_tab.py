@@ -16,7 +16,7 @@ from werkzeug.exceptions import BadRequest
 from layouts.state import edits, links
 from layouts.views.data import callbacks, exports, privacy, rankings, together
 from layouts.views.data.analysis import analyse
-from layouts.views.data.choices import Source
+from layouts.views.data.choices import TableFile
 from layouts.views.data.conversion import conversion, kernels, link_fields
 from layouts.views.data.examples import example
 from solvers import Scenario, ScenarioError, minimal_speed
@@ -32,12 +32,12 @@ def stored(value):
 
 def analysed(kind, text, name="table.csv", changed="", **choices):
     sent = {"name": name, "content": base64.b64encode(text.encode()).decode()}
-    return analyse(kind, Source.of(kind, sent), choices, changed)
+    return analyse(kind, TableFile.of(kind, sent), choices, changed)
 
 
 @pytest.fixture(scope="module")
 def examples():
-    return {kind: analyse(kind, Source.of(kind, {}), {}, "") for kind in callbacks.KINDS}
+    return {kind: analyse(kind, TableFile.of(kind, {}), {}, "") for kind in callbacks.KINDS}
 
 
 @pytest.fixture(scope="module")

@@ -17,7 +17,7 @@ from layouts.state import edits, links
 from layouts.views.map import barrier, drawing, stream
 from layouts.views.map.messages import setting as setting_of
 from solvers import Landscape, ScenarioError
-from solvers.landscape.scheme import Scheme
+from solvers.landscape.scheme import MapScheme
 from solvers.model.library import LIBRARY, MODELS
 from tests.landscape.helpers import land, strip
 from tests.layouts.test_lessons import LESSONS
@@ -54,7 +54,7 @@ def test_the_frames_are_the_solvers(client):
 
 def test_a_run_computes_only_what_is_read_and_gives_its_place_back(client, monkeypatch):
     steps = []
-    monkeypatch.setattr(Scheme, "advance", lambda _self, count: steps.append(count))
+    monkeypatch.setattr(MapScheme, "advance", lambda _self, count: steps.append(count))
     ask = {"json": {"link": link_to(SMALL)}, "buffered": False}
     running = [client.post("/map/frames", **ask) for _ in range(stream.MAX_MAP_RUNS)]
     assert client.post("/map/frames", **ask).status_code == 503

@@ -16,7 +16,7 @@ import solvers
 from benchmarks.harness.processes import ROOT
 from solvers.model.system import system_of
 from solvers.numerics import interpreter, stencil
-from solvers.numerics.band import Band, Rows
+from solvers.numerics.band import Band, BandRows
 from solvers.numerics.stencil import Stencil, packed
 from solvers.profile import guesses
 from solvers.profile.equations import TimeStep, WaveEquations
@@ -49,7 +49,7 @@ def test_a_band_of_blocks_solves_as_the_dense_matrix_does():
                 dense[i, p, i + column - 2, q] = values[i, column]
             else:
                 values[i, column] = 0
-        band.add(p, q, np.ones(9), Rows(values, 2))
+        band.add(p, q, np.ones(9), BandRows(values, 2))
     right = RANDOM.normal(size=(2, 9))
     band.factorise()
     assert band.solved(right).T.ravel() == approx(

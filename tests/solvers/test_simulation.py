@@ -14,7 +14,7 @@ from solvers.presets import PRESETS
 from solvers.simulation import fit, memory, scheme
 from solvers.simulation.forecast import Request
 from solvers.simulation.layout import MAX_COLUMNS, Resolution
-from solvers.simulation.plan import Plan
+from solvers.simulation.plan import RunPlan
 from solvers.simulation.run import Runner
 from solvers.simulation.tracking import crossings
 from tests.solvers.helpers import MODEL_NAMES, scenario
@@ -62,7 +62,7 @@ def test_a_delayed_lattice_matches_a_separate_integration():
 
 def last_infected(case, start, cell, step):
     wave = solved_wave(system_of(case), 1.5)[1] if start == "wave" else None
-    plan = Plan(system_of(case), Request(start, wave=wave, length=64))
+    plan = RunPlan(system_of(case), Request(start, wave=wave, length=64))
     runner = Runner(plan, 1e12)
     runner.grid = Resolution(cell, step)
     return runner.run(16, 64).fields[1, -1]
@@ -144,7 +144,7 @@ def test_a_fat_tail_bends_the_front(model, kind):
 @pytest.mark.slow
 def test_a_fat_tailed_front_is_within_its_error_of_one_on_a_finer_grid():
     case = scenario("saturated", dispersal="power-law")
-    run, plan = solvers.simulate(case), Plan(system_of(case), Request())
+    run, plan = solvers.simulate(case), RunPlan(system_of(case), Request())
     runner = Runner(plan, 1e12)
     runner.grid = Resolution(plan.dx / 2, plan.dt / 2)
     finer = runner.run(plan.duration, None)
@@ -196,7 +196,7 @@ def test_far_ahead_nothing_grows_in_a_run_ten_times_as_long():
 
 def test_work_grows_only_as_the_job_does():
     case = scenario("saturated")
-    plan = Plan(system_of(case), Request())
+    plan = RunPlan(system_of(case), Request())
     T, L = plan.duration, plan.shown_length(plan.duration)
 
     def cost(duration, length):

@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 import solvers
 from layouts.components.parts import Figure
 from layouts.views.data import ask_arrivals, ask_rows, ask_samples, ask_table, plots
-from layouts.views.data.choices import Choices, Form, Source
+from layouts.views.data.choices import Choices, Form, TableFile
 from layouts.views.data.doubts import CROWDED, Doubt, doubts
 from layouts.views.data.form import panel
 from layouts.views.data.plan import Plan
@@ -78,10 +78,10 @@ class Analysis:
 @remembered()
 def analysed_example(kind: str) -> Analysis:
     """The analysis of a view's example, which is kept because every visitor sees it first."""
-    return analyse(kind, Source.of(kind, {}), {}, "")
+    return analyse(kind, TableFile.of(kind, {}), {}, "")
 
 
-def analyse(kind: str, source: Source, given: Choices, changed: str) -> Analysis:
+def analyse(kind: str, source: TableFile, given: Choices, changed: str) -> Analysis:
     """Read a table with the answers `given`, and fit it if nothing is left to ask.
 
     `changed` names the menu that was answered last. Only a file that is no table at all raises
@@ -127,7 +127,7 @@ def analyse(kind: str, source: Source, given: Choices, changed: str) -> Analysis
     return Analysis(shown, form, open_doubts, summary | results, figures, draws)
 
 
-def planned(kind: str, source: Source, form: Form) -> Plan:
+def planned(kind: str, source: TableFile, form: Form) -> Plan:
     """Reads the table, and fills the form with each menu that the answers so far lead to."""
     table = parse_table(source.content, **ask_table.reading_options(form.answers))
     has_digits = any(any(map(str.isdigit, "".join(cells))) for cells in table.cells.values())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from layouts.views.data.choices import UNANSWERED, Choices, Form, Source
+from layouts.views.data.choices import UNANSWERED, Choices, Form, TableFile
 from layouts.views.data.plan import Condition, Plan, in_words
 from layouts.views.data.wording import counted, first_few, lowered
 from solvers import ScenarioError
@@ -138,7 +138,7 @@ def reading_options(answers: Choices) -> dict[str, Any]:
     return options
 
 
-def ask_about_file(form: Form, source: Source, table: Table) -> None:
+def ask_about_file(form: Form, source: TableFile, table: Table) -> None:
     """Offer the choices of how to read the file: its sheet, encoding and hidden rows."""
     if len(table.sheets) > 1:
         form.choose("sheet", "Sheet", {name: name for name in table.sheets}, table.sheet)

@@ -19,7 +19,7 @@ from layouts.state import scenario_fields
 from layouts.state.state import State
 from layouts.views.data import analysis, exports, form, rankings, together
 from layouts.views.data.analysis import Summary
-from layouts.views.data.choices import Source
+from layouts.views.data.choices import TableFile
 from layouts.views.data.examples import example
 from layouts.views.data.privacy import discreet
 from solvers import ScenarioError
@@ -36,7 +36,7 @@ def take_table(kind: str, request: Request) -> Answer:
     if not request["source"] and not answers:
         return {"table": _kept(analysis.analysed_example(kind))}
     try:
-        source = Source.of(kind, request["source"])
+        source = TableFile.of(kind, request["source"])
         try:
             return {"table": _kept(analysis.analyse(kind, source, answers, changed))}
         except ScenarioError as error:

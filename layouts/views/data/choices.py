@@ -19,7 +19,7 @@ UNANSWERED = " ?"
 
 
 @dataclass(frozen=True)
-class Source:
+class TableFile:
     """A table's file as it arrived. `origin` is "file", "paste" or "example"."""
 
     origin: str
@@ -27,7 +27,7 @@ class Source:
     content: bytes
 
     @classmethod
-    def of(cls, kind: str, sent: Mapping[str, Any]) -> "Source":
+    def of(cls, kind: str, sent: Mapping[str, Any]) -> "TableFile":
         if "text" in sent:
             return cls("paste", f"pasted-{kind}.tsv", sent["text"].encode(errors="replace"))
         if "content" not in sent:

@@ -13,7 +13,7 @@ from dash.development.base_component import Component
 
 from layouts.components.widgets import attributes
 from layouts.views.data.ask_table import PARTS, STRAYS, rows_turned_down
-from layouts.views.data.choices import UNANSWERED, Form, Menu, Source
+from layouts.views.data.choices import UNANSWERED, Form, Menu, TableFile
 from layouts.views.data.doubts import Doubt
 from layouts.views.data.plan import Plan
 from layouts.views.data.wording import counted
@@ -57,7 +57,7 @@ def answer_button(label: str, name: str, value: str) -> Component:
 
 def panel(
     kind: str,
-    source: Source,
+    source: TableFile,
     form: Form,
     plan: Plan,
     *,
@@ -97,7 +97,7 @@ def panel(
     return [remount(html.Div(shown, className="stack", **marks))]
 
 
-def heading(kind: str, source: Source, plan: Plan) -> Component:
+def heading(kind: str, source: TableFile, plan: Plan) -> Component:
     table = plan.table
     rows = counted(len(table.rows) + len(table.skipped), "row")
     words: list[Any] = [html.Strong(SOURCES.get(source.origin, source.name)), f": {rows}. "]

@@ -34,7 +34,7 @@ _OUT_OF_THE_LESSON = {option.name: option.default for option in (LESSON, STEP, G
 
 
 @dataclass(frozen=True)
-class Place:
+class LessonPosition:
     """One step of the lesson called `name`: its question or, once there is a guess, its answer."""
 
     name: str
@@ -56,17 +56,17 @@ class Place:
         return self.number == len(self.lesson.steps)
 
 
-def place_of(state: State, lesson: Lesson) -> Place | None:
+def place_of(state: State, lesson: Lesson) -> LessonPosition | None:
     """None at the recap, and where the link names a step or a choice that the lesson lacks."""
     if state[STEP] == RECAP or int(state[STEP]) > len(lesson.steps):
         return None
-    place = Place(state[LESSON], lesson, int(state[STEP]), state[GUESS])
+    place = LessonPosition(state[LESSON], lesson, int(state[STEP]), state[GUESS])
     if place.guess.isdigit() and int(place.guess) > len(place.step.choices):
         return None
     return place
 
 
-def going_to(place: Place) -> Changes:
+def going_to(place: LessonPosition) -> Changes:
     """Changes that lead to a place from anywhere, and so name every field."""
     target = place.page
     asked = place.step.asked.scenario
@@ -87,10 +87,10 @@ def _are_comparable(asked: Scenario, revealed: Scenario) -> bool:
 
 def starting(name: str, lesson: Lesson) -> Changes:
     """Changes that open a lesson, and keep the visitor's own page to come back to."""
-    return going_to(Place(name, lesson)) | {edits.BACK.name: "here"}
+    return going_to(LessonPosition(name, lesson)) | {edits.BACK.name: "here"}
 
 
-def onwards(place: Place) -> Changes:
+def onwards(place: LessonPosition) -> Changes:
     """Changes that lead from a question to its answer, and from there to the next question."""
     if not place.guess:
         return going_to(replace(place, guess=NO_GUESS))
@@ -99,7 +99,7 @@ def onwards(place: Place) -> Changes:
     return going_to(replace(place, number=place.number + 1, guess=""))
 
 
-def backwards(place: Place) -> Changes | None:
+def backwards(place: LessonPosition) -> Changes | None:
     """The reverse of `onwards`. Nothing comes before the first question."""
     if place.guess:
         return going_to(replace(place, guess=""))
@@ -139,5 +139,5 @@ def _opened(link: str) -> State:
         return state
     last = len(lesson.steps)
     number = last if state[STEP] == RECAP else min(int(state[STEP]), last)
-    place = Place(state[LESSON], lesson, number, state[GUESS])
+    place = LessonPosition(state[LESSON], lesson, number, state[GUESS])
     return edits.apply(state, going_to(place) | dict(state.options))

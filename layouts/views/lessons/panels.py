@@ -13,7 +13,7 @@ from layouts.state import results
 from layouts.state.options import Option
 from layouts.state.state import State
 from layouts.views.lessons import library, navigation, quantities
-from layouts.views.lessons.navigation import LESSON, NO_GUESS, RECAP, STEP, Place, going_to
+from layouts.views.lessons.navigation import LESSON, NO_GUESS, RECAP, STEP, LessonPosition, going_to
 from layouts.views.lessons.reader import Lesson
 
 __all__ = ["BANNER", "LESSON"]
@@ -37,7 +37,9 @@ def _banner(state: State) -> Children:
         return _recap(state, lesson)
     place = navigation.place_of(state, lesson)
     if place is None:
-        restart = widgets.edit_button("Start again", going_to(Place(state[LESSON], lesson)))
+        restart = widgets.edit_button(
+            "Start again", going_to(LessonPosition(state[LESSON], lesson))
+        )
         return _framed(state, lesson.title, "This lesson has no such step or choice.", [restart])
 
     text, buttons = _answer(place) if place.guess else _question(place)
@@ -49,7 +51,7 @@ def _banner(state: State) -> Children:
     return _framed(state, title, text, buttons)
 
 
-def _question(place: Place) -> tuple[Children, list[Component]]:
+def _question(place: LessonPosition) -> tuple[Children, list[Component]]:
     buttons = [
         widgets.edit_button(choice, going_to(replace(place, guess=str(number))))
         for number, choice in enumerate(place.step.choices, 1)
@@ -59,7 +61,7 @@ def _question(place: Place) -> tuple[Children, list[Component]]:
     return _prose(place.step.question, numbers), buttons
 
 
-def _answer(place: Place) -> tuple[Children, list[Component]]:
+def _answer(place: LessonPosition) -> tuple[Children, list[Component]]:
     step = place.step
     numbers = quantities.available(replace(step.revealed), replace(step.asked))
     buttons = [
@@ -71,7 +73,7 @@ def _answer(place: Place) -> tuple[Children, list[Component]]:
     return [_verdict(place), *_prose(step.answer, numbers)], buttons
 
 
-def _verdict(place: Place) -> Component:
+def _verdict(place: LessonPosition) -> Component:
     right = place.step.right_choice
     if place.guess == NO_GUESS:
         return html.Strong(f"The answer: “{right}”. ", className="met")

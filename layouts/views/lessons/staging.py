@@ -17,7 +17,7 @@ from layouts.state import results
 from layouts.state.options import OPTIONS, Number
 from layouts.state.state import State
 from layouts.views.lessons import library, navigation, quantities
-from layouts.views.lessons.navigation import GUESS, LESSON, NO_GUESS, RECAP, STEP, Place
+from layouts.views.lessons.navigation import GUESS, LESSON, NO_GUESS, RECAP, STEP, LessonPosition
 from layouts.views.lessons.reader import Step
 from layouts.views.theory import speed_map
 from layouts.views.waves import speed_along
@@ -37,7 +37,7 @@ def step_controls(state: State) -> Children:
     controls: list[Component] = []
     facts: dict[str, object] = {"place": {each.name: state[each] for each in (LESSON, STEP, GUESS)}}
     if state[STEP] == RECAP:
-        last_answer = Place(state[LESSON], lesson, len(lesson.steps), NO_GUESS)
+        last_answer = LessonPosition(state[LESSON], lesson, len(lesson.steps), NO_GUESS)
         facts["onwards"] = navigation.finishing(state)
         facts["backwards"] = navigation.going_to(last_answer)
     elif place := navigation.place_of(state, lesson):

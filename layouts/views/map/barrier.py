@@ -85,7 +85,7 @@ def draw(state: State) -> Drawing:
     return Drawing(_figure(state, curve, strips.width(chosen, state)), note)
 
 
-def _figure(state: State, curve: strips.Curve, chosen_width: float) -> Figure:
+def _figure(state: State, curve: strips.WidthCurve, chosen_width: float) -> Figure:
     lever, raises = strips.measure(state)
     symbol = figures.plain(drawing.lever_symbol(lever))
     strength = strips.strength(state)

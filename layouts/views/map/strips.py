@@ -112,7 +112,7 @@ class Measure(NamedTuple):
         return {"scale": drawing.scale_of(self.lever, float(f"{1 - strength / 100:.10g}"))}
 
 
-class Curve(NamedTuple):
+class WidthCurve(NamedTuple):
     """Strips of rising strength. No width is enough up to `least`, which is NaN if none ever is.
 
     The curve `is_cut_short` if it leaves out strips near `least` whose width was not found.
@@ -147,7 +147,7 @@ def chosen(state: State) -> Barrier:
     return _strip(state.scenario, measure(state), strength(state), threshold, _WORK_FOR_THE_CHOSEN)
 
 
-def curve(state: State) -> Curve:
+def curve(state: State) -> WidthCurve:
     """Run strips that do the same as the link's, from the weakest that works."""
     return _curve(state.scenario, measure(state), _threshold_run(state))
 
@@ -197,10 +197,10 @@ def _delay(
 
 
 @remembered(last=16)
-def _curve(scenario: Scenario, does: Measure, threshold: float) -> Curve:
+def _curve(scenario: Scenario, does: Measure, threshold: float) -> WidthCurve:
     least, greatest = _range_of_strengths(scenario, does)
     if math.isnan(least):
-        return Curve(least, [], [], is_cut_short=False)
+        return WidthCurve(least, [], [], is_cut_short=False)
     strengths: list[float] = []
     strips: list[Barrier] = []
     # A weaker strip takes more work, so once one is not found the rest need not be tried.
@@ -210,8 +210,8 @@ def _curve(scenario: Scenario, does: Measure, threshold: float) -> Curve:
             strengths.insert(0, each)
             strips.insert(0, strip)
         elif strip.status is Status.NOT_CONVERGED and each < greatest:
-            return Curve(least, strengths, strips, is_cut_short=True)
-    return Curve(least, strengths, strips, is_cut_short=False)
+            return WidthCurve(least, strengths, strips, is_cut_short=True)
+    return WidthCurve(least, strengths, strips, is_cut_short=False)
 
 
 def _range_of_strengths(scenario: Scenario, does: Measure) -> tuple[float, float]:

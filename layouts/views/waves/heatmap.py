@@ -104,7 +104,9 @@ def draw(state: State) -> Drawing:
     )
 
 
-def _colours(state: State, run: Simulation, name: str, scale: scales.Scale) -> list[dict[str, Any]]:
+def _colours(
+    state: State, run: Simulation, name: str, scale: scales.PlotScale
+) -> list[dict[str, Any]]:
     """The heatmap of the run, and one of the ground beyond it if that has any colour."""
     field = run.values[name]
     reach = scale.reach(run)

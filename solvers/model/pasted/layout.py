@@ -86,7 +86,7 @@ class Written(NamedTuple):
     comment: str
 
 
-class _Piece(NamedTuple):
+class _Segment(NamedTuple):
     """What lies between two line ends or semicolons. `breaks` are those just before it."""
 
     code: Source
@@ -150,7 +150,7 @@ def _as_name(accented: re.Match[str]) -> list[str]:
     return [whole if len(whole) == 1 else f"{letter}_{_ACCENTS[accent]}"]
 
 
-def _pieces(source: Source) -> Iterator[_Piece]:
+def _pieces(source: Source) -> Iterator[_Segment]:
     breaks = ""
     for found in re.finditer(rf"([\n;{SOFT_END}])|[^\n;{SOFT_END}]+", source.text):
         if found[1]:
@@ -158,11 +158,11 @@ def _pieces(source: Source) -> Iterator[_Piece]:
             continue
         code = source[found.start() : found.end()].replaced(_SPACES, [" "]).stripped(f" {GAP}")
         if code and not re.fullmatch(EQUATION_NUMBER, code.text):
-            yield _Piece(code, breaks)
+            yield _Segment(code, breaks)
             breaks = ""
 
 
-def _continued(pieces: list[_Piece]) -> list[Source]:
+def _continued(pieces: list[_Segment]) -> list[Source]:
     """Each statement with the lines that continue it."""
     runs: list[list[Source]] = []
     before = ""
@@ -177,7 +177,7 @@ def _continued(pieces: list[_Piece]) -> list[Source]:
     return [run[0].joined(run) for run in runs]
 
 
-def _continues(before: str, piece: _Piece) -> bool:
+def _continues(before: str, piece: _Segment) -> bool:
     text = piece.code.text
     if ";" in piece.breaks:
         return False

@@ -16,10 +16,10 @@ from solvers.theory.proofs.functional import Lyapunov, lyapunov
 from solvers.theory.proofs.inequalities import Inequality
 from solvers.theory.proofs.pairs import NotApplicableError, Pair
 from solvers.theory.proofs.properties import Claim, claims
-from solvers.theory.proofs.sources import Source
+from solvers.theory.proofs.sources import Paper
 from solvers.theory.proofs.theorems import Case
 from solvers.theory.proofs.trapping import Trapped, checked_pair, retreat, trap
-from solvers.theory.proofs.verdicts import Finding, Standing, Verdict, verdict
+from solvers.theory.proofs.verdicts import Finding, ProofVerdict, Standing, verdict
 
 __all__ = [
     "Case",
@@ -29,10 +29,10 @@ __all__ = [
     "Lyapunov",
     "NotApplicableError",
     "Pair",
-    "Source",
+    "Paper",
+    "ProofVerdict",
     "Standing",
     "Trapped",
-    "Verdict",
     "checked_pair",
     "claims",
     "lyapunov",

@@ -76,7 +76,7 @@ def check(pair: Pair) -> tuple[Inequality, ...]:
 
 def check_one(pair: Pair, name: str, upper: bool) -> Inequality:
     """The inequality for the upper or the lower bound of one compartment."""
-    trial = _Trial(pair, name, upper)
+    trial = _TriedBound(pair, name, upper)
     xi = _grid(pair)
     if not upper:
         xi = xi[xi < trial.shape.corner]
@@ -85,7 +85,7 @@ def check_one(pair: Pair, name: str, upper: bool) -> Inequality:
     return Inequality(name, upper, xi, margin=-relative_n if upper else relative_n)
 
 
-class _Trial:
+class _TriedBound:
     """One bound, put into its equation. Each term of N is given over the bound's `shape`."""
 
     def __init__(self, pair: Pair, name: str, upper: bool) -> None:

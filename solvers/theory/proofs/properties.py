@@ -10,7 +10,7 @@ from solvers.numerics.arrays import Array
 from solvers.results import Profile, Status
 from solvers.theory.proofs.equations import PublishedModel, equations_of
 from solvers.theory.proofs.readings import readings
-from solvers.theory.proofs.sources import Source
+from solvers.theory.proofs.sources import Paper
 from solvers.theory.proofs.theorems import Case, Property, applications
 
 # A claim holds if it misses by at most this share of its scale: twice the error of an `ok` wave.
@@ -31,7 +31,7 @@ class Claim:
     relation: str
     reference: float
     scale: float
-    source: Source | None = None
+    source: Paper | None = None
 
     @property
     def bound(self) -> bool:

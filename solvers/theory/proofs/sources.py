@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, kw_only=True)
-class Source:
+class Paper:
     """A paper. A field that our copy of it does not show is left empty.
 
     `key` names it in BibTeX, and `short` on the page.
@@ -50,7 +50,7 @@ class Source:
         return f"@{kind}{{{self.key},\n{''.join(lines)}}}".replace("–", "--")
 
 
-WU_TENG = Source(
+WU_TENG = Paper(
     key="wu2020traveling",
     short="Wu & Teng 2020",
     authors=("W. Wu", "Z. Teng"),
@@ -62,7 +62,7 @@ WU_TENG = Source(
     year="2020",
     doi="10.1186/s13662-020-03073-2",
 )
-NONLOCAL_CONTACT = Source(
+NONLOCAL_CONTACT = Paper(
     key="mathematics2019traveling",
     short="Mathematics 7:641, 2019",
     authors=(),
@@ -76,7 +76,7 @@ NONLOCAL_CONTACT = Source(
     doi="10.3390/math7070641",
     note="authors listed at the DOI",
 )
-WU_XIA_YU = Source(
+WU_XIA_YU = Paper(
     key="wu-epidemic-waves",
     short="Wu, Xia & Yu",
     authors=("C. Wu", "Y. Xia", "J. Yu"),
@@ -84,7 +84,7 @@ WU_XIA_YU = Source(
     "environment",
     note="manuscript, 2024 or later",
 )
-CHENG = Source(
+CHENG = Paper(
     key="cheng2019existence",
     short="Cheng et al. 2019",
     authors=("Y. Cheng", "D. Lu", "J. Zhou", "J. Wei"),
@@ -94,7 +94,7 @@ CHENG = Source(
     year="2019",
     doi="10.1186/s13662-019-2432-6",
 )
-XU = Source(
+XU = Paper(
     key="xu2014traveling",
     short="Xu 2014",
     authors=("Z. Xu",),
@@ -104,7 +104,7 @@ XU = Source(
     pages="66–81",
     year="2014",
 )
-HU_ZOU = Source(
+HU_ZOU = Paper(
     key="hu2020traveling",
     short="Hu & Zou 2020",
     authors=("H. Hu", "X. Zou"),
@@ -115,7 +115,7 @@ HU_ZOU = Source(
     year="2020",
     doi="10.1016/j.nonrwa.2020.103224",
 )
-HOSONO_ILYAS = Source(
+HOSONO_ILYAS = Paper(
     key="hosono1995traveling",
     short="Hosono & Ilyas 1995",
     authors=("Y. Hosono", "B. Ilyas"),
@@ -126,7 +126,7 @@ HOSONO_ILYAS = Source(
     year="1995",
     doi="10.1142/S0218202595000504",
 )
-WANG_WANG = Source(
+WANG_WANG = Paper(
     key="wang2016traveling",
     short="Wang & Wang 2016",
     authors=("H. Wang", "X.-S. Wang"),

@@ -7,7 +7,7 @@ from enum import StrEnum
 from solvers.model.scenario import Scenario
 from solvers.theory.proofs import sources
 from solvers.theory.proofs.readings import incidence_of, readings
-from solvers.theory.proofs.sources import Source
+from solvers.theory.proofs.sources import Paper
 
 # The delays with a density that ends at τ.
 _BOUNDED_DELAYS = ("uniform", "bump", "sine", "cosine")
@@ -66,7 +66,7 @@ class Theorem:
     A `second_hand` paper is known through the others, so it may prove more than `results`.
     """
 
-    source: Source
+    source: Paper
     model: str
     conditions: Callable[[Scenario], Iterable[Condition]]
     results: Mapping[Case, Conclusion] = field(hash=False)

@@ -9,7 +9,7 @@ from solvers.fronts.waves import SPEED_RATIO
 from solvers.model.scenario import Scenario
 from solvers.results import Status
 from solvers.theory.proofs.readings import TYPED
-from solvers.theory.proofs.sources import Source
+from solvers.theory.proofs.sources import Paper
 from solvers.theory.proofs.theorems import Application, Case, Condition, applications
 
 # A ratio, or an R₀, that was typed as 1 may come out a few roundings away.
@@ -46,7 +46,7 @@ class Finding:
     case: Case
     statement: str
     standing: Standing
-    source: Source
+    source: Paper
     remark: str
     conditions: tuple[Condition, ...]
 
@@ -56,7 +56,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ProofVerdict:
     """All that the papers prove of a scenario.
 
     `findings` run through the speeds in order, and `here` is the one for the speed asked about.
@@ -68,7 +68,7 @@ class Verdict:
     findings: tuple[Finding, ...] = ()
     here: Finding | None = None
     conditions: tuple[Condition, ...] = ()
-    sources: tuple[Source, ...] = ()
+    sources: tuple[Paper, ...] = ()
     covered: bool = False
 
     @property
@@ -86,18 +86,18 @@ def case_of(speed_ratio: float) -> Case:
     return Case.BELOW if ratio > 0 else Case.NOT_POSITIVE
 
 
-def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> Verdict:
+def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> ProofVerdict:
     """Hold every theorem against a scenario, for all speeds and for this multiple of c*."""
     case = case_of(speed_ratio)
     candidates = applications(scenario)
     if not candidates:
-        return Verdict(TYPED)
+        return ProofVerdict(TYPED)
     speed = minimal_speed(scenario)
     nearest = min(candidates, key=lambda candidate: candidate.unmet)
     covered = not nearest.unmet
 
     if scenario.incidence == "sigmoidal" or speed.status not in (Status.OK, Status.NO_OUTBREAK):
-        return Verdict(
+        return ProofVerdict(
             statement=f"No theorem applies. {speed.message}",
             conditions=nearest.conditions,
             sources=(nearest.theorem.source,),
@@ -110,7 +110,7 @@ def verdict(scenario: Scenario, speed_ratio: float = 1.0) -> Verdict:
     here = findings[case]
     cited = [finding.source for finding in findings.values()]
     cited += [candidate.theorem.source for candidate in candidates if not candidate.unmet]
-    return Verdict(
+    return ProofVerdict(
         statement=here.statement,
         findings=tuple(findings.values()),
         here=here,

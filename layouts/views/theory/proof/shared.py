@@ -52,7 +52,7 @@ class Summit(NamedTuple):
     decades: float
 
 
-def verdict(state: State) -> proofs.Verdict:
+def verdict(state: State) -> proofs.ProofVerdict:
     """What the papers prove about this scenario, at each speed and at the chosen one."""
     return state.once(proofs.verdict, state.scenario, state[results.SPEED_RATIO])
 

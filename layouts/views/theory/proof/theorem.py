@@ -9,7 +9,7 @@ from layouts.state import results
 from layouts.state.state import State
 from layouts.views.theory.proof import shared
 from solvers import Status
-from solvers.interface.theory import Case, Source, Standing, Verdict
+from solvers.interface.theory import Case, Paper, ProofVerdict, Standing
 
 _NOT_PROVED_ANYWHERE = (
     "No source proves that an outbreak settles on c*, nor that a wave is stable or unique. That it "
@@ -21,7 +21,7 @@ _OUTLINE = (
 )
 
 
-def _finding(state: State, verdict: Verdict) -> tuple[str, str]:
+def _finding(state: State, verdict: ProofVerdict) -> tuple[str, str]:
     """A title and its sentence. Without a proof, only a computed wave counts as one."""
     here = verdict.here
     if here is None:
@@ -75,7 +75,7 @@ def _outline(state: State) -> list[Component]:
     return [html.H3("How a wave is shown to exist"), html.P(_OUTLINE), button]
 
 
-def _reference(source: Source) -> Component:
+def _reference(source: Paper) -> Component:
     link = html.A(f"doi:{source.doi}", href=f"https://doi.org/{source.doi}", target="_blank")
     entry, copy = widgets.copyable(f"bibtex-{source.key}", source.bibtex, "Copy BibTeX")
     citation = html.P([source.citation, " ", link if source.doi else ""])
