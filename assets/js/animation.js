@@ -41,9 +41,9 @@ epifront.animation = (() => {
       epifront.notices.confirm(`Making the animation: frame ${k + 1} of ${count}`);
       const frame = Math.round((k * (film.t.length - 1)) / (count - 1));
       const pixels = await pixelsOf(figureAt(figure, film, frame), context);
-      frames.push(epifront.mapGif.frame(pixels, k === count - 1 ? LAST_PAUSE : FRAME_PAUSE));
+      frames.push(epifront.gif.frame(pixels, k === count - 1 ? LAST_PAUSE : FRAME_PAUSE));
     }
-    return epifront.mapGif.file([canvas.width, canvas.height], frames);
+    return epifront.gif.file([canvas.width, canvas.height], frames);
   }
 
   // Downloads the film as `name`.gif. The figure is dressed for paper, as for any saved picture.

@@ -13,6 +13,10 @@ dash_clientside.epifront = {
 
   // Dash has no property that turns a figure into a file.
   async savePicture({ figure, name, format, film }) {
+    // Plotly paints a heatmap on a canvas, even for an SVG.
+    const hasPixels = format !== "svg" || figure.data.some(({ type }) => type === "heatmap");
+    const obstacle = hasPixels && epifront.canvas.obstacleToSaving();
+    if (obstacle) return epifront.notices.problem(obstacle);
     if (format === "gif") return epifront.animation.save({ figure, film, name });
     const size = { width: figure.layout.width ?? 720, height: figure.layout.height ?? 460 };
     const href = await Plotly.toImage(figure, { format, scale: format === "png" ? 4 : 1, ...size });

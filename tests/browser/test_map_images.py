@@ -118,3 +118,17 @@ def test_a_browser_that_guards_its_canvas_and_storage_shows_the_map_and_says_wha
     visitor.click("Picture as PNG")
     expect(visitor.page.locator("#problem")).to_contain_text("would save noise")
     assert saved(visitor, "nc")[1].startswith(b"CDF")
+
+
+def test_a_guarded_browser_saves_a_graph_only_in_formats_that_need_no_canvas(visit):
+    visitor = visit("model=fisher-kpp&view=play")
+    visitor.page.add_init_script(GUARDED)
+    visitor.page.reload()
+    problem = visitor.settle().page.locator("#problem")
+    for graph, kind in [("snapshot", "png"), ("snapshot", "gif"), ("play-heatmap", "svg")]:
+        visitor.card(graph).get_by_text("Save", exact=True).click()
+        visitor.card(graph).locator(f"[value={kind}]").click()
+        expect(problem).to_contain_text("would save noise")
+        problem.click()
+        expect(problem).to_be_empty()
+    assert visitor.export("snapshot", "svg")[1].startswith(b"<svg")

@@ -10,33 +10,9 @@ epifront.mapSaving = (() => {
   // In hundredths of a second.
   const FRAME_PAUSE = 10;
   const LAST_PAUSE = 100;
-  // Some browsers shift a few pixels by a level or two against fingerprinting, which nobody can see.
-  const HARMLESS_NOISE = 4;
   // The browser may still be reading the file long after the click.
   const KEEP_FILE_MS = 60000;
   const WARNING = "Not converged or incomplete: do not rely on this picture";
-  const UNREADABLE =
-    "This browser guards against fingerprinting, and would save noise in place of the picture. " +
-    "Allow this site to read its canvas (in Firefox, by the icon in the address bar), or take a " +
-    "screenshot. The map on the screen and the NetCDF file are right.";
-
-  // Whether a canvas gives back what was painted on it. A picture can be saved in no other way.
-  // Firefox offers to allow that only if it is tried during a click.
-  function canReadCanvas() {
-    const side = 16;
-    const channels = (k) => [k, 255 - k, (7 * k) % 256];
-    const painted = epifront.mapColours.bitmap(side, side, (k) => epifront.mapColours.pixel(channels(k), 255));
-    try {
-      const { data } = painted.getContext("2d").getImageData(0, 0, side, side);
-      const expected = Array.from({ length: side * side }, (_, k) => [...channels(k), 255]).flat();
-      return expected.every((value, k) => Math.abs(value - data[k]) <= HARMLESS_NOISE);
-    } catch {
-      return false;
-    }
-  }
-
-  // Why a file with this ending cannot be saved in this browser, or null if it can.
-  const obstacleTo = (ending) => (ending === "nc" || canReadCanvas() ? null : UNREADABLE);
 
   // A canvas of this width that fits the map, with type in proportion.
   function formatFor(drawn, width) {
@@ -65,11 +41,11 @@ epifront.mapSaving = (() => {
       const frame = frames[Math.round((k * (frames.length - 1)) / Math.max(count - 1, 1))];
       epifront.mapPicture.paint(context, format, { ...scene, frame, revealsArrival: true });
       const pause = k === count - 1 ? LAST_PAUSE : FRAME_PAUSE;
-      encoded.push(epifront.mapGif.frame(context.getImageData(0, 0, ...size), pause));
+      encoded.push(epifront.gif.frame(context.getImageData(0, 0, ...size), pause));
       onProgress(k / count);
       await new Promise((resolve) => setTimeout(resolve)); // lets the page show the progress
     }
-    return epifront.mapGif.file(size, encoded);
+    return epifront.gif.file(size, encoded);
   }
 
   async function nc() {
@@ -93,5 +69,5 @@ epifront.mapSaving = (() => {
     }
   }
 
-  return { obstacleTo, save };
+  return { save };
 })();

@@ -167,9 +167,9 @@
 
   async function save(ending) {
     if (saved !== null) return;
-    const obstacle = epifront.mapSaving.obstacleTo(ending);
+    const obstacle = ending !== "nc" && epifront.canvas.obstacleToSaving();
     if (obstacle) {
-      epifront.notices.problem(`The file was not saved. ${obstacle}`);
+      epifront.notices.problem(obstacle);
       return;
     }
     function report(share) {

@@ -3,7 +3,7 @@
 //
 // The format is GIF89a. Each frame has its own palette of 256 colours, and its pixels are packed by
 // LZW, which gives each run of pixels that it has seen before a code of 9 to 12 bits.
-epifront.mapGif = (() => {
+epifront.gif = (() => {
   const COLOURS = 256;
   const BITS_PER_PIXEL = 8;
   // LZW's first codes are the colours. The next two clear its table and end the frame.
