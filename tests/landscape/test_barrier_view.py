@@ -61,6 +61,22 @@ def test_a_strip_that_must_overlap_painted_land_says_so():
     assert ["overlap" in text_of(barrier.write(state)) for state in states] == [False, True]
 
 
+@pytest.mark.parametrize(("map_width", "fits"), [(60, True), (40, False)])
+def test_a_map_with_an_image_is_never_widened(map_width, fits):
+    """The strip is 25 km wide, and starts at least 16 km beyond the outbreak's centre."""
+    drawn = {"width": map_width, "height": 30, "outbreaks": [{"centre": [10, 15], "width": 4}]}
+    plain = edits.apply(links.read("preset=fox-rabies&coverage=80"), {"map": json.dumps(drawn)})
+    assert drawing.drawn(after_laying(plain))["width"] > map_width
+
+    coast = {"id": "0" * 16, "columns": 8, "wall": True}
+    state = edits.apply(plain, {"images": json.dumps([coast])})
+    text = text_of(barrier.write(state))
+    assert ("Lay this strip" in text, "would stretch its image" in text) == (fits, not fits)
+    if fits:
+        laid = drawing.drawn(after_laying(state))
+        assert laid["patches"][0]["x"][1] < laid["width"] == map_width
+
+
 def test_a_rate_that_is_0_outside_is_raised_and_laid():
     state = typed_link(VACCINATION, **{"strip.action": "raise", "strip.value": "0.3"})
     alone = solvers.barrier(state.scenario, values={"v": 0.3})
@@ -102,3 +118,11 @@ def test_the_table_has_a_width_where_infection_fades_slowly():
     assert strict["width"][-7] - table["width"][-7] == approx(
         np.log(100) / np.sqrt(1 - 2.4 * (1 - table["coverage_percent"][-7] / 100)), rel=0.01
     )
+
+
+@pytest.mark.slow
+def test_a_curve_that_lacks_its_weakest_points_says_why():
+    for link, is_whole in [("preset=fox-rabies", True), ("model=west-nile", False)]:
+        state = links.read(link)
+        assert (len(barrier.table(state)["width"]) == 9) == is_whole
+        assert ("take too long to compute" in barrier.draw(state).note) != is_whole

@@ -37,6 +37,14 @@ _REFILLS = (
     "of the wave; an older one holds less. Lower the transmission rate instead, or set their "
     "dispersal rate to 0."
 )
+_CUT_SHORT = (
+    "The curve stops short of the shaded range: in weaker strips infection fades so slowly that "
+    "their widths take too long to compute here."
+)
+_NO_ROOM = (
+    "This strip does not fit beside the outbreak on your map, and a wider map would stretch its "
+    "image. Move the outbreak towards one side, or choose a stronger strip."
+)
 
 
 def _wording(state: State) -> Wording:
@@ -81,7 +89,7 @@ def draw(state: State) -> Drawing:
         return Drawing(None, chosen.message)
     note = f"The threshold ε lets through {_share_in_words(state[THRESHOLD])} of the wave's peak."
     if curve.is_cut_short:
-        note += " Nearer to the shaded range, infection fades too slowly to find the width here."
+        note += f" {_CUT_SHORT}"
     return Drawing(_figure(state, curve, strips.width(chosen, state)), note)
 
 
@@ -187,6 +195,8 @@ def _offer_to_lay(state: State, width: float) -> list[Component]:
         return []
     effect = strips.measure(state).effect(strips.strength(state))
     laid = laying.with_strip(state, width, effect)
+    if laid is None:
+        return [html.P(_NO_ROOM)]
     # The map keeps places for its images.
     if len(laid.drawn["patches"]) >= MAX_PATCHES - 1:
         return [html.P("The map holds too many shapes to lay this strip on it.")]

@@ -36,33 +36,39 @@ class _Span(NamedTuple):
     east: float
 
 
-def with_strip(state: State, width: float, effect: dict[str, Any]) -> Laid:
-    """Give the map on screen with a strip of this width in place of the last one. It may grow."""
+def with_strip(state: State, width: float, effect: dict[str, Any]) -> Laid | None:
+    """Give the map on screen with a strip of this width in place of the last one.
+
+    The map grows if need be, unless that would stretch an image. Then the answer is None.
+    """
     drawn = drawing.drawn(state)
+    images = map_images.kinds_in(state)
     own = [patch for patch in drawn["patches"] if patch.get("name") != NAME]
     painted = [_span(patch) for patch in own if not patch.get("wall")]
     clearance = _CLEARANCE * min(drawn["width"], drawing.suitable_width(state.scenario))
-    start = _start(drawn, painted, width, clearance)
+    start = _start(drawn, painted, width, clearance, may_grow=not images)
 
     decimals = _DIGITS - 1 - math.floor(math.log10(width))
     west = round(start, decimals)
     east = round(west + width, decimals)
     strip = {"shape": "rectangle", "x": [west, east], "y": [0, drawn["height"]], "name": NAME}
-    map_width = max(drawn["width"], round(east + clearance, decimals - _DIGITS + 2), east)
-    laid = drawn | {"width": map_width, "patches": [*own, strip | effect]}
+    laid = drawn | {"patches": [*own, strip | effect]}
+    if not images:
+        laid["width"] = max(drawn["width"], round(east + clearance, decimals - _DIGITS + 2), east)
+    elif east >= drawn["width"]:
+        return None
 
     cautions = []
-    images = map_images.kinds_in(state)
     if not _is_clear(start, width, painted):
         cautions.append("There is no room beside your painted land. Where they overlap, both act.")
     if "density" in images:
         cautions.append("The width is for even land. Your density image will act in the strip too.")
-    if images and map_width > drawn["width"]:
-        cautions.append("The map must grow to hold the strip, and that stretches its image.")
     return Laid(laid, cautions)
 
 
-def _start(drawn: drawing.Drawn, painted: Sequence[_Span], width: float, clearance: float) -> float:
+def _start(
+    drawn: drawing.Drawn, painted: Sequence[_Span], width: float, clearance: float, may_grow: bool
+) -> float:
     """The strip's western edge: east of the outbreaks, or else west, or else on a wider map."""
     spots = drawn["outbreaks"] or [{"centre": [0, 0], "width": 0}]
     gaps = [max(clearance, _OUTBREAK_REACH * spot["width"]) for spot in spots]
@@ -78,7 +84,8 @@ def _start(drawn: drawing.Drawn, painted: Sequence[_Span], width: float, clearan
         return float(eastern[0])
     if western and western[-1] > clearance:
         return float(western[-1])
-    if eastern and eastern[0] <= _MOST_GROWTH * drawn["width"]:
+    farthest = _MOST_GROWTH * drawn["width"] if may_grow else drawn["width"] - width
+    if eastern and eastern[0] <= farthest:
         return float(eastern[0])
     return float(first_east)
 
