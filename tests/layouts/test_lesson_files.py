@@ -118,7 +118,8 @@ def test_a_lesson_with_no_recap_ends_with_its_answers(folder):
 
 
 def test_a_legacy_encoding_is_refused_and_not_guessed():
-    with pytest.raises(ScenarioError, match="Save it as UTF-8"):
+    line = EXAMPLE.partition("R₀")[0].count("\n") + 1
+    with pytest.raises(ScenarioError, match=f"in line {line}. Save it as UTF-8"):
         read_lesson(EXAMPLE.replace("R₀", "é").encode("cp1252"))
 
 
@@ -154,3 +155,22 @@ def test_braces_missing_numbers_and_unsettled_ones(monkeypatch):
     rough = Profile(status=Status.NOT_CONVERGED, message="", peak=3.0)
     monkeypatch.setattr(cache, "wave_profile", lambda *_: rough)
     assert shown("{peak}") == "unknown"
+
+
+@pytest.mark.parametrize("name", ["fill", "sidebar", "headline", "images"])
+def test_a_released_step_may_set_a_parameter_that_has_the_name_of_a_later_option(name):
+    lesson = f"""
+        version = 1
+        title = "Growth"
+        summary = "A typed model."
+        [[step]]
+        equations = "u' = u_xx + {name}*u*(1 - u)\\n{name} = 1"
+        link = "{name}=4"
+        question = "Is it faster?"
+        choices = ["Yes", "No"]
+        correct = 1
+        reveal = "{name}=9"
+        answer = "It is."
+    """
+    (step,) = read_lesson(lesson.encode()).steps
+    assert [page.scenario.value(name) for page in (step.asked, step.revealed)] == [4, 9]

@@ -111,6 +111,15 @@ def test_a_parameter_may_have_the_name_of_a_field_of_the_link():
     assert (moved.scenario.value("time"), moved.options["time"]) == (1, "3")
 
 
+@pytest.mark.parametrize("name", ["fill", "sidebar", "headline", "images"])
+def test_a_released_link_may_set_a_parameter_that_has_the_name_of_a_later_option(name):
+    text = f"u' = u_xx + {name}*u*(1 - u)\n{name} = 1"
+    pin = urlencode({"pin.model": "custom", "pin.equations": text, f"pin.{name}": 9})
+    released = links.read(f"{typed(text)}&{name}=4&{pin}")
+    for state in (released, links.read(links.write(released, short=True))):
+        assert (state.scenario.value(name), state.pinned.value(name), state.options) == (4, 9, {})
+
+
 def test_a_plus_survives_either_way_of_encoding_a_link():
     spellings = (urlencode({"equations": FISHER}), f"equations={quote(FISHER, safe='+()')}")
     assert {links.read(link).scenario.equations for link in spellings} == {FISHER}

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from layouts.state import display, edits, links, query, scenario_fields
+from layouts.state import display, edits, links, map_images, query, scenario_fields
 from layouts.state.state import State
 from layouts.views import map, model, play, theory, waves
 from layouts.views.lessons import quantities
@@ -44,7 +44,7 @@ _EQUATIONS_OF = {"link": "equations", "reveal": "reveal_equations"}
 # screen would hide the question.
 _IGNORED_IN_LINKS = (*display.VISITORS_OWN, "fill", "lesson", "step", "guess", "back")
 # Older than these options are files whose typed models have parameters of the same names.
-_YIELD_TO_PARAMETERS = (display.SIDEBAR.name, display.HEADLINE.name, display.FILL.name)
+_YIELD_TO_PARAMETERS = (display.SIDEBAR, display.HEADLINE, display.FILL, map_images.IMAGES)
 # "notes" stands for the lines of text under all the graphs.
 _HIDEABLE = {"notes"} | {
     part.id
@@ -118,8 +118,10 @@ def _parsed(content: bytes) -> dict[str, Any]:
     try:
         text = _plain_text(content)
         return tomllib.loads(_PROSE_FIELD.sub(_with_latex_kept, text))
-    except UnicodeDecodeError:
-        raise ScenarioError("file", "is not Unicode text. Save it as UTF-8.") from None
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        problem = f"is not Unicode text in line {line}. Save it as UTF-8."
+        raise ScenarioError("file", problem) from None
     except RecursionError:
         raise ScenarioError("file", "is nested too deeply to be a lesson.") from None
     except ValueError as error:
@@ -239,7 +241,7 @@ def _state_at(link: str, equations: str, base: State | None) -> State:
     fields = links.fields(link)
     if equations:
         fields["equations"] = equations
-    for name in _YIELD_TO_PARAMETERS:
+    for name in (option.name for option in _YIELD_TO_PARAMETERS):
         if is_typed_number(fields.get(name, "")):
             fields[scenario_fields.link_name(name)] = fields.pop(name)
     if base is None or "model" in fields or "preset" in fields:
