@@ -113,6 +113,13 @@ def test_a_density_is_the_darkness_and_nothing_on_white(values):
     assert levels_of(found).tolist() == [[0, 51, 255]]
 
 
+@pytest.mark.parametrize("no_data", [0, 65535])
+def test_nobody_lives_where_a_16_bit_density_is_transparent(no_data):
+    image = Image.fromarray(np.uint16([[200, 180, 100, no_data]]))
+    found = images.read(encoded(image, transparency=no_data), is_coast=False)
+    assert levels_of(found)[0].tolist() == approx([0, 51, 255, 0], abs=1)
+
+
 @pytest.mark.parametrize(
     ("content", "words"),
     [

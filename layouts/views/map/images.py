@@ -13,7 +13,7 @@ from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from layouts.views.map import coast
 from layouts.views.map.coast import WHITE, UnusableImageError
-from solvers.interface.common import Array
+from solvers.interface.common import Array, Mask
 
 MAX_BYTES = 10_000_000
 # Decoded, this many take 160 MB.
@@ -104,7 +104,8 @@ def _reduced(image: Image.Image, is_coast: bool) -> Image.Image:
         band = image.crop((0, top, image.width, min(top + band_height, image.height)))
         if grey_range:
             greys = np.interp(np.asarray(band), grey_range, (0, WHITE))
-            band = Image.fromarray(np.rint(greys).astype(np.uint8))
+            opacity = WHITE * _is_opaque(band)
+            band = Image.fromarray(np.dstack([np.rint(greys), opacity]).astype(np.uint8))
         band = band.convert("RGBA").resize((columns, band.height), Image.Resampling.BOX)
         narrow.paste(band, (0, top))
     return narrow.resize((columns, rows), Image.Resampling.BOX)
@@ -113,8 +114,14 @@ def _reduced(image: Image.Image, is_coast: bool) -> Image.Image:
 def _grey_range(image: Image.Image, is_coast: bool) -> tuple[int, int]:
     """The values that count as black and as white in a 16-bit image."""
     values = np.asarray(image)
-    lowest = int(values.min())
-    highest = int(values.max())
+    is_opaque = _is_opaque(image)
+    highest = int(values.max(where=is_opaque, initial=0))
+    lowest = int(values.min(where=is_opaque, initial=highest))
     if is_coast:
         return lowest, highest
     return 0, highest if highest <= _SIXTEEN_BIT_DATA else _SIXTEEN_BIT_WHITE
+
+
+def _is_opaque(image: Image.Image) -> Mask:
+    """A 16-bit image may name one value as transparent, as a GIS does for "no data"."""
+    return np.not_equal(np.asarray(image), image.info.get("transparency", -1))
