@@ -157,7 +157,7 @@ def delay_in_words(late: float, distance: float, wording: Wording) -> str:
         return "What does leak through can start the wave again."
     if math.isinf(late):
         return "What leaks through dies out, so the wave is stopped for good."
-    time = wording.time(late, 3) if wording.time_unit else f"{figure(late, 3)} units of time"
+    time = wording.time(late, 3)
     return (
         f"What leaks through starts the wave again. It comes {time} later than with no strip, "
         f"at a distance of {wording.length(distance, 2)} beyond the far side."

@@ -216,7 +216,7 @@ class MapRun:
             if frame <= self.expected_frames:
                 report("simulating the map", frame / self.expected_frames)
             else:
-                report(f"still spreading at t = {self._wording.time(time, 4)}", UNKNOWN)
+                report(f"still spreading after {self._wording.time(time, 4)}", UNKNOWN)
             kept.add(time, state)
         verdict = self.verdict()
         return MapSimulation(

@@ -93,7 +93,7 @@ def broke_down(system: System, time: float, wording: Wording) -> Verdict:
         message = negative(system, outbreak.negative)
         return Verdict(Status.OUTSIDE_THEORY, Reason.NEGATIVE_DENSITY, message)
     message = (
-        f"The outbreak changes too sharply to follow past t = {wording.time(time, 4)}; this is "
+        f"The outbreak changes too sharply to follow after {wording.time(time, 4)}; this is "
         "the part before. Choose less extreme rates or factors."
     )
     return Verdict(Status.NOT_CONVERGED, Reason.INACCURATE, message)
@@ -137,7 +137,7 @@ def finished(
         return Verdict(least.status, least.reason, describe(system, least))
     # Rounded down, so that nearly all never reads as 100%.
     share = "all" if reached == 1 else f"{math.floor(1000 * reached) / 10:g}%"
-    message = f"By t = {wording.time(time, 4)} the outbreak has reached {share} of the land."
+    message = f"After {wording.time(time, 4)} the outbreak has reached {share} of the land."
     if still_spreading:
         message += " It is still spreading."
     return Verdict(Status.OK, None, message + remarks(system, least.status))

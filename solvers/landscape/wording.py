@@ -45,7 +45,7 @@ class Wording(NamedTuple):
         return f"{figure(number, digits)} {self.length_unit}".strip()
 
     def time(self, number: float, digits: int) -> str:
-        return f"{figure(number, digits)} {self.time_unit}".strip()
+        return f"{figure(number, digits)} {self.time_unit or 'units of time'}"
 
 
 NO_UNITS = Wording()

@@ -99,7 +99,9 @@ def test_sizes_carry_the_scenarios_units():
     huge = land(1e6, 5e5)
     message = solvers.simulate_map(FOXES, huge).message
     assert re.search(r"about [\d.]+ km thick.*about \d+ by \d+ km,", message)
-    assert re.match(r"By t = 0.5 yr the", run(FOXES, land(40, 20), 0.5).message)
+    assert run(FOXES, land(40, 20), 0.5).message.startswith("After 0.5 yr the")
+    unnamed = FOXES.replace({"beta": 21})
+    assert run(unnamed, land(40, 20), 0.5).message.startswith("After 0.5 units of time the")
     assert "Cells of 0.001 km " in solvers.simulate_map(FOXES, huge, cell=1e-3).message
     with pytest.raises(Refusal, match=r"\d+ by \d+ paces,"):
         MapRun(FOXES, huge, wording=Wording("paces", "days"))
