@@ -96,6 +96,16 @@ def test_a_rate_that_is_0_outside_is_raised_and_laid():
     assert result.values["V"][0, 0, [0, middle]] == approx([0, 0.75])
 
 
+def test_a_strip_that_is_too_weak_is_marked_and_does_not_squeeze_the_curve():
+    weak, weaker, strong = (
+        barrier.draw(links.read(f"preset=fox-rabies&coverage={coverage}")).figure["layout"]
+        for coverage in (40, 5, 80)
+    )
+    assert [shape["x1"] for shape in weak["shapes"]] == approx([50, 40], rel=1e-3)
+    assert len(strong["shapes"]) == 1
+    assert weaker["xaxis"]["range"] == strong["xaxis"]["range"]
+
+
 def test_a_strip_that_the_equations_do_not_allow_says_why():
     text = "S' = -S*I - v*S\nI' = D[I] + S*I - I/2\nahead: S = 1\nv = 0"
     state = typed_link(text, **{"strip.action": "raise", "strip.raised": "v"})

@@ -143,7 +143,7 @@ epifront.mapPicture = (() => {
     context.stroke(marks);
   }
 
-  function keyOf({ drawn, images }, textures) {
+  function keyOf({ drawn, images, run, compartment }, textures) {
     const { paintOf, nameOf } = epifront.mapDrawing;
     const patches = [...drawn.patches, ...images.filter((image) => image.wall)];
     const hasCoastline = patches.length > drawn.patches.length;
@@ -155,6 +155,10 @@ epifront.mapPicture = (() => {
     if (images.some((image) => !image.wall)) {
       const shade = `rgb(${epifront.mapColours.channelsOf("var(--ink)").join(" ")} / ${DENSITY_OPACITY})`;
       entries.push({ name: "densest", fill: shade, outline: colour("var(--axis)") });
+    }
+    // Without this, the blank core of a strip would be taken for the whole strip.
+    if (compartment === null && run.end && run.arrival?.some((time) => !Number.isFinite(time))) {
+      entries.push({ name: "not reached", fill: colour("var(--card)"), outline: colour("var(--axis)") });
     }
     return entries;
   }

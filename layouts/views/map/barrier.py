@@ -113,7 +113,8 @@ def _figure(state: State, curve: strips.WidthCurve, chosen_width: float) -> Figu
     start = curve.least - _HOPELESS_ROOM * (end - curve.least)
     margin = _AXIS_MARGIN * (end - start)
     lowest = min(state.scenario.value(lever), strength) if raises else 0.0
-    start = max(min(start, strength - margin), lowest)
+    # A strip that is far too weak stays off the axis, or it would squeeze the curve out of sight.
+    start = max(start, lowest)
     span = [start, end + margin]
     if raises:
         x_axis = figures.axis(f"{symbol} inside the strip", range=span)
@@ -124,6 +125,11 @@ def _figure(state: State, curve: strips.WidthCurve, chosen_width: float) -> Figu
 
     hopeless = {"type": "rect", "x0": start, "x1": curve.least, "y0": 0, "y1": 1, "yref": "paper"}
     hopeless |= {"fillcolor": "var(--warning-wash)", "line": {"width": 0}, "layer": "below"}
+    shapes = [hopeless]
+    if math.isnan(chosen_width):
+        # This strip has no dot, so a line above the label shows where it stands.
+        upright = {"type": "line", "x0": strength, "x1": strength, "y0": 0.3, "y1": 1}
+        shapes.append(upright | {"yref": "paper", "line": {"color": "var(--I)", "dash": "dot"}})
     # At the bottom left, which the curve never crosses, however narrow the shading is.
     words = figures.label(
         f"Below {least}<br>no width<br>is enough", 0, 0, xanchor="left", yanchor="bottom"
@@ -132,7 +138,7 @@ def _figure(state: State, curve: strips.WidthCurve, chosen_width: float) -> Figu
         traces,
         x_axis,
         figures.axis("width of the strip", units(state).length, rangemode="tozero"),
-        shapes=[hopeless],
+        shapes=shapes,
         annotations=[words | {"align": "left", "xshift": 4, "yshift": 4}],
         showlegend=False,
         meta={"click": {"x": (VALUE if raises else COVERAGE).name}},
