@@ -99,6 +99,19 @@ def test_a_phone_shows_the_equations_first_and_keeps_pause_in_sight(visit):
     expect(page.locator("[data-action=play]")).to_be_in_viewport(ratio=0.99)
 
 
+def test_a_phone_cuts_off_no_number_and_names_its_sliders(visit):
+    visitor = visit("view=equations", **PHONE)
+    page = visitor.page
+    expect(page.locator("#matrices svg").last).to_be_in_viewport(ratio=0.99)
+    visitor.show("barrier")
+    expect(visitor.card("barrier-width").get_by_text("coverage, %")).not_to_have_css(
+        "font-size", "0px"
+    )
+    assert page.locator("#box-threshold-option").evaluate("e => e.scrollWidth <= e.clientWidth")
+    visitor.show("proof")
+    assert visitor.plot("bounds-infected").bounding_box()["height"] > 260
+
+
 def test_in_a_presentation_no_curve_crosses_the_wave_s_speed(visit):
     visitor = visit("preset=fox-rabies&speed_ratio=2&mode=present&sidebar=open")
     assert visitor.plot("wave-profile").evaluate(UNDER_THE_LABEL) == 0

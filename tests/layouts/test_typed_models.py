@@ -179,8 +179,8 @@ def test_the_headline_names_a_bistable_front():
 
 def test_the_matrices_of_seir():
     formula = words("reproduction", "model=seir")
-    assert r"F = \begin{pmatrix}0&2\\0&0\end{pmatrix}" in formula
-    assert r"V = \begin{pmatrix}1&0\\-1&0.5\end{pmatrix}" in formula
+    assert r"F &= \begin{pmatrix}0&2\\0&0\end{pmatrix}" in formula
+    assert r"V &= \begin{pmatrix}1&0\\-1&0.5\end{pmatrix}" in formula
     assert r"\rho(FV^{-1}) = 4" in formula
 
 

@@ -18,8 +18,6 @@ from solvers.interface.models import kinds_of, latex_name, latex_rows, latex_sum
 
 # MathJax refuses a longer formula, and would take seconds over it.
 _LONGEST_FORMULA = 4500
-# With more invading compartments than this, F and V each need a line of their own.
-_LARGEST_SIDE_BY_SIDE = 3
 
 
 def _kernel_rows(state: State) -> list[str]:
@@ -97,12 +95,9 @@ def _reproduction(state: State) -> Children:
     if not np.any(infections):
         rows = [r0]
         words = "A few cases cause no new infections."
-    if len(names) <= _LARGEST_SIDE_BY_SIDE:
-        formulas = widgets.typeset("$$\n" + r"\qquad ".join(rows) + "\n$$")
-    else:
-        formulas = _displayed(rows)
     return [
-        html.Div(formulas, id="matrices"),
+        # Apart, so that a narrow card wraps them, and never cuts R₀ = 10 down to R₀ = 1.
+        html.Div([html.Div(_displayed([row])) for row in rows], id="matrices"),
         html.P(words, className="muted"),
         *_counted(state, members.tolist()),
     ]
