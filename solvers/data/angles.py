@@ -4,10 +4,14 @@ import math
 import re
 
 FIGURES = r"\d{1,3}(?:[.,]\d+)?"
+# As in 52°13'48"N, "S 52 13.8" and -52:13:48. Any one mark may be left out, but the look-behinds
+# require a mark or a space between two numbers.
 ANGLE = re.compile(
-    rf"(?P<before>[-−+NESW])? ?(?P<degrees>{FIGURES}) ?[°º˚d:]?"
+    r"(?P<before>[-−+NESW])? ?"
+    rf"(?P<degrees>{FIGURES}) ?[°º˚d:]?"
     rf"(?:(?<=\D) ?(?P<minutes>{FIGURES}) ?['′’´m:]?"
-    rf"(?:(?<=\D) ?(?P<seconds>{FIGURES}) ?(?:[\"″”s]|''|′′|’’)?)?)? ?(?P<after>[NESW])?"
+    rf"(?:(?<=\D) ?(?P<seconds>{FIGURES}) ?(?:[\"″”s]|''|′′|’’)?)?)?"
+    r" ?(?P<after>[NESW])?"
 )
 
 
@@ -19,7 +23,8 @@ def degrees(cell: str, is_coordinate: bool = False) -> float:
     if not (found := ANGLE.fullmatch(cell)):
         return math.nan
     sides = (found["before"] or "") + (found["after"] or "")
-    sides = sides[1] if sides in ("-S", "-W") else sides  # said twice
+    if sides in ("-S", "-W"):  # the sign and the letter say the same
+        sides = sides[1]
     # "N12" and "3E" are more often labels.
     has_bearing = sides.isalpha() and bool(found["minutes"] or not found["degrees"].isdigit())
     if len(sides) > 1 or not (is_coordinate or has_bearing or re.search("[°º˚]", cell)):
@@ -34,5 +39,5 @@ def degrees(cell: str, is_coordinate: bool = False) -> float:
 
 
 def piece(figures: str | None) -> float:
-    """No piece of an angle reaches a thousand, so a comma in one is always a decimal mark."""
+    """Read degrees, minutes or seconds. They are below 1000, so a comma is a decimal mark."""
     return float(figures.replace(",", ".")) if figures else 0.0

@@ -1,4 +1,9 @@
-"""The speed of a front, from the times at which it reached places."""
+"""The speed of a front, from the times at which it reached places.
+
+Time is regressed on distance from the origin, as for a front that spreads in a ring, and distance
+is regressed on time. Places in two dimensions also get a regression of time on both coordinates, as
+for a straight front. A slope of time on distance is a slowness: 1/speed.
+"""
 
 import math
 from collections.abc import Mapping
@@ -23,7 +28,13 @@ CELL = Parameter("cell", "", "", 0, 0, 1, zero_allowed=True)
 LEAST_R2 = 0.5
 # A bend counts if it is beyond chance, and changes the speed by this factor across the data.
 BEND = 1.5
+# The speeds compared are those at these quantiles of the way.
+NEAR_AND_FAR = (0.15, 0.85)
+# A bend is beyond chance at the first level of confidence, and only a sign at the second.
+SURE_OF_A_BEND = 0.99
+SIGN_OF_A_BEND = 0.9
 TOO_FEW = "There are too few places to tell whether this is a steady front."
+# The sets of arguments that can give the places.
 FORMS = ({"distance"}, {"x"}, {"x", "y"}, {"latitude", "longitude"})
 
 
@@ -200,16 +211,18 @@ def observed_speed(
         raise ScenarioError("places", "are all as far from the origin, so there is no speed.")
 
     flat = np.vstack([places, start])
-    flat = projected(flat, centre_of(places)) if on_earth else flat
-    tilt = regress(elapsed, *flat[:-1].T) if len(given) == 2 else None
-    plane = plane_front(tilt) if tilt and tilt.slopes.any() else None
-    one = np.ones(1)
-    speed, interval = inverted(float(forward.slopes[0]), forward.margin(one))
-    reverse_speed, margin = float(reverse.slopes[0]), reverse.margin(one)
-    steady, message = verdict(elapsed, distances, flat[:-1], forward, tilt)
+    if on_earth:
+        flat = projected(flat, centre_of(places))
+    flat_places, flat_origin = flat[:-1], flat[-1]
+    planar = regress(elapsed, *flat_places.T) if len(given) == 2 else None
+    plane = plane_front(planar) if planar and planar.slopes.any() else None
+
+    speed, interval = inverted(*forward.first_slope())
+    reverse_speed, margin = reverse.first_slope()
+    steady, message = verdict(elapsed, distances, flat_places, forward, planar)
     is_guessed = origin is None and "distance" not in given
-    if is_guessed and (free := from_better_origin(elapsed, places, start, on_earth)):
-        other, ends = inverted(float(free.slopes[0]), free.margin(np.eye(len(free.slopes))[0]))
+    if is_guessed and (better := from_better_origin(elapsed, places, start, on_earth)):
+        other, ends = inverted(*better.first_slope())
         interval = min(interval[0], ends[0]), max(interval[1], ends[1])
         message += (
             f" An origin other than the earliest place fits clearly better, with a speed of "
@@ -229,8 +242,8 @@ def observed_speed(
         left_out=rows.left_out,
         times=recorded,
         distances=distances,
-        places=flat[:-1],
-        origin_place=flat[-1],
+        places=flat_places,
+        origin_place=flat_origin,
         _is_dated=are_dates(times),
         _is_backwards=backwards,
     )
@@ -261,7 +274,8 @@ def keep_first_arrivals(rows: Rows, sign: int, on_earth: bool, cell: float) -> N
     if cell:
         squares = np.floor(flattened(squares, on_earth) / cell)
     order = np.lexsort([*coordinates, sign * times])
-    firsts = order[np.unique(squares[order], axis=0, return_index=True)[1]]
+    _, first_in_order = np.unique(squares[order], axis=0, return_index=True)
+    firsts = order[first_in_order]
     later = rows.usable.copy()
     later[np.flatnonzero(rows.usable)[firsts]] = False
     where = "in its square" if cell else "at its place"
@@ -278,20 +292,22 @@ def inverted(slowness: float, margin: float) -> tuple[float, tuple[float, float]
     return speed, (low, high)
 
 
-def plane_front(tilt: Regression) -> PlaneFront:
+def plane_front(planar: Regression) -> PlaneFront:
     """The straight front that a regression of time on both coordinates describes."""
-    slowness = math.hypot(*tilt.slopes)
-    speed, interval = inverted(slowness, tilt.margin(tilt.slopes / slowness))
-    bearing = math.degrees(math.atan2(*tilt.slopes)) % 360
-    return PlaneFront(speed=speed, interval=interval, bearing=bearing, r2=tilt.r2)
+    slowness = math.hypot(*planar.slopes)
+    speed, interval = inverted(slowness, planar.margin(planar.slopes / slowness))
+    bearing = math.degrees(math.atan2(*planar.slopes)) % 360
+    return PlaneFront(speed=speed, interval=interval, bearing=bearing, r2=planar.r2)
 
 
 def verdict(
-    times: Array, distances: Array, places: Array, ring: Regression, tilt: Regression | None
+    times: Array, distances: Array, places: Array, ring: Regression, planar: Regression | None
 ) -> tuple[bool, str]:
     """Whether the better of a ring and a straight front is steady, and why."""
-    straight = tilt is not None and tilt.r2 > ring.r2
-    fit, advance = (tilt, places @ tilt.slopes) if tilt and straight else (ring, distances)
+    fit, advance = ring, distances
+    if planar and planar.r2 > ring.r2:
+        fit, advance = planar, places @ planar.slopes
+    straight = fit is planar
     if fit.r2 < LEAST_R2:
         return False, (
             f"These data are not a steady front: distance explains only {ring.r2:.0%} of the "
@@ -306,12 +322,12 @@ def verdict(
         )
     if fit.margin(fit.slopes / np.linalg.norm(fit.slopes)) >= np.linalg.norm(fit.slopes):
         return False, TOO_FEW
-    if change := change_of_speed(times, advance, level=0.99):
+    if change := change_of_speed(times, advance, level=SURE_OF_A_BEND):
         return False, (
             f"These data are not a steady front: it {change} as it goes, so each speed here "
             "is only an average. Later cases among the first arrivals can also look like that."
         )
-    if change := change_of_speed(times, advance, level=0.9):
+    if change := change_of_speed(times, advance, level=SIGN_OF_A_BEND):
         return True, (
             f"These data may be a steady front. There is a sign that it {change} as it goes, but "
             "too few places to be sure."
@@ -328,9 +344,12 @@ def change_of_speed(times: Array, advance: Array, level: float) -> str:
     """How the speed changes, if the bend is large and beyond chance at that level."""
     along = (advance - advance.mean()) / advance.std()
     curve = regress(times, along, along**2)
-    if not curve or abs(curve.slopes[1]) <= curve.margin(np.array([0.0, 1.0]), level=level):
+    if not curve:
         return ""
-    near, far = curve.slopes[0] + 2 * curve.slopes[1] * np.quantile(along, [0.15, 0.85])
+    slope, bend = curve.slopes
+    if abs(bend) <= curve.margin(np.array([0.0, 1.0]), level=level):
+        return ""
+    near, far = slope + 2 * bend * np.quantile(along, NEAR_AND_FAR)  # the slowness at each
     if max(near, far) <= BEND * min(near, far):
         return ""
     return "speeds up" if far < near else "slows down"

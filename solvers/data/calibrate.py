@@ -116,7 +116,7 @@ def matched(
     speed_of = timed(seconds)
 
     def miss(value: float) -> float:
-        """Bounded, so that a search can cross into fronts that accelerate."""
+        """c*/target − 1 at this value. It is capped, since a front may accelerate."""
         if value not in speeds:
             report(f"trying {parameter} = {value:.6g}", UNKNOWN)
             try:
@@ -126,6 +126,7 @@ def matched(
         return min(speeds[value] / target - 1, LARGEST_MISS)
 
     def root(one: float, other: float) -> float | None:
+        """The value between these two that gives the target, or None."""
         if not miss(one) * miss(other) <= 0:
             return None
         try:
@@ -144,7 +145,8 @@ def matched(
     known = sorted(value for value, found in speeds.items() if math.isfinite(found))
     closest = min(range(len(known)), key=lambda i: abs(miss(known[i])), default=0)
     if 0 < closest < len(known) - 1:
-        side, around = np.sign(miss(known[closest])), (known[closest - 1], known[closest + 1])
+        side = np.sign(miss(known[closest]))
+        around = (known[closest - 1], known[closest + 1])
         turn = optimize.minimize_scalar(
             lambda value: side * miss(value),
             bounds=around,

@@ -13,11 +13,14 @@ MAX_UNPACKED_BYTES = 50_000_000
 MAX_ROWS = 250_000
 MAX_COLUMNS = 2000  # a full download from GBIF has over 220
 MAX_CELLS = 6_000_000
+# Empty rows are allowed up to the most that a spreadsheet can hold.
 ROWS_IN_A_SHEET = 2**20
+# A file's separator, its header and the kinds of its columns are judged from so many rows.
 ROWS_SAMPLED = 200
 
 # Spreadsheets count their serial dates from this day, unless a workbook says otherwise.
 SERIAL_EPOCH = datetime(1899, 12, 30)
+# An empty cell, or one such as NA, #N/A, NaN, NaT, null, ? or a dash.
 MISSING = re.compile(r"|#?n[/.]?a\.?|<na>|na[nt]|null|none|nd|missing|unknown|[?.–—]|--?", re.I)
 
 

@@ -18,10 +18,14 @@ from solvers.written_numbers import is_cell_number
 
 Values = NDArray[Any]
 
+# What a failed calculation leaves in a cell, such as Inf or #DIV/0!.
 NO_RESULT = re.compile(r"-?inf(inity)?|#[\w/]+[!?]", re.IGNORECASE)
 # The serial dates of 1970 to 2069. Alone in a column, other numbers are unlikely to be dates.
 USUAL_SERIALS = (25_569, 62_093)
+# A column that is mostly one word still holds numbers or dates if it has so many different ones.
 FEWEST_DIFFERENT_VALUES = 3
+# 1900-2000 is as likely a bin of metres as of years.
+FOUR_DIGIT_RANGE = re.compile(r"\d{4} ?(?:[-–]|to) ?\d{4}")
 
 
 @dataclass(frozen=True)
@@ -91,22 +95,28 @@ def kind_of(cell: str) -> str:
         return "missing"
     if is_cell_number(cell):
         return "number"
-    year = units.YEAR_IN_AN_ERA.fullmatch(cell)
-    if year and (year[1] or year[3]) and (is_cell_number(year[2]) or quantities.ends_of(year[2])):
-        return "number"
-    # 1900-2000 is as likely a bin of metres as of years.
-    if dates.is_date(cell) and not re.fullmatch(r"\d{4} ?(?:[-–]|to) ?\d{4}", cell):
+    if dated := units.YEAR_IN_AN_ERA.fullmatch(cell):
+        has_era = dated["era_before"] or dated["era_after"]
+        if has_era and (is_cell_number(dated["year"]) or quantities.ends_of(dated["year"])):
+            return "number"
+    if dates.is_date(cell) and not FOUR_DIGIT_RANGE.fullmatch(cell):
         return "date"
     is_quantity = quantities.ends_of(cell) or quantities.hours(cell) is not None
     return "number" if is_quantity or not math.isnan(degrees(cell)) else "text"
 
 
 def column_kind(name: str, cells: Sequence[str]) -> str:
-    """What most cells hold, or most different ones: a word such as "pending" may fill many."""
+    """Whether a column is of the kind "number", "date" or "text".
+
+    That is the kind of most of its cells, or else of most of its different cells, since a word such
+    as "pending" may fill many rows.
+    """
     sample = sample_of(cells)
     kinds = {cell: kind_of(cell) for cell in set(sample)}
-    if names.is_coordinate(name) and any(degrees(cell, True) >= -360 for cell in kinds):
-        return "number"
+    if names.is_coordinate(name):
+        angles = (degrees(cell, is_coordinate=True) for cell in kinds)
+        if any(angle >= -360 for angle in angles):  # a cell that is no angle gives NaN
+            return "number"
     figures = [cell for cell, kind in kinds.items() if kind == "number"]
     if figures and are_dates(name, figures, beside_dates="date" in kinds.values()):
         kinds |= dict.fromkeys(figures, "date")
@@ -132,7 +142,7 @@ def are_dates(name: str, figures: list[str], beside_dates: bool) -> bool:
 
     if beside_dates:
         return 2 * sum(bool(dates.single(cell, dates.Reading())) for cell in figures) > len(figures)
-    # A code for "unknown", or a misprint, does not make the others numbers.
+    # One cell in ten may be a code for "unknown" or a misprint, and the others are still dates.
     nearly_all = len(figures) - (len(figures) + 5) // 10
     if sum(map(is_run_together, figures)) >= nearly_all:
         return True

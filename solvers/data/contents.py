@@ -298,7 +298,7 @@ class Table(Printable, dict[str, Values]):
 
 
 def array_of(column: Column) -> Values:
-    """A column of nothing but ranges stays text."""
+    """The array that a Table gives for a column: its values, or its text if none has one value."""
     if column.values is None or (column.is_range.any() and np.isnan(column.values).all()):
         return np.array(column.cells, dtype=object)
     return column.values
@@ -313,8 +313,8 @@ def limit(name: str, text: str, are_dates: bool) -> Sequence[float | np.datetime
     if not text[:4].isdigit() or not (span := dates.single(text.strip(), dates.Reading())):
         problem = f"cannot be compared with {quoted(text)}. Give a date such as 2024-03-01."
         raise ScenarioError(name, problem)
-    end = span[1] if ":" in text else span[1].replace(hour=23, minute=59, second=59)
-    return np.datetime64(span[0], "s"), np.datetime64(end, "s")
+    end = span.last if ":" in text else span.last.replace(hour=23, minute=59, second=59)
+    return np.datetime64(span.first, "s"), np.datetime64(end, "s")
 
 
 def listing(reasons: Mapping[int, str]) -> list[str]:
@@ -327,6 +327,7 @@ def listing(reasons: Mapping[int, str]) -> list[str]:
 
 def row_numbers(rows: Sequence[int]) -> str:
     """The rows' numbers with their runs shortened, as in "Rows 3, 7–9"."""
+    # Along a run, a row's number less its place in the list stays the same.
     groups = groupby(enumerate(rows), key=lambda pair: pair[1] - pair[0])
     runs = ([row for _, row in group] for _, group in groups)
     listed = ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -22,6 +22,7 @@ ANSWERS = {
     "month_and_number": ("month-year", "month-day"),
     "swap": ("swap-back", "as-saved"),
 }
+# These readings get a caution if they were taken without an answer.
 ASSUMED = {
     "year-month": "a year and a month",
     "year-week": "a year and an ISO week",
@@ -29,13 +30,16 @@ ASSUMED = {
     "season": "a season, from July to June",
 }
 EPOCH = datetime(1970, 1, 1)
-NOT_A_TIME = np.iinfo(np.int64).min
+NOT_A_TIME = np.iinfo(np.int64).min  # NumPy's NaT, as an integer
 TIME_OF_DAY = re.compile(r",?[ T]+\d+:.*", re.IGNORECASE)
 SECOND = timedelta(seconds=1)
 REST_OF_THE_DAY = timedelta(days=1) - SECOND
 # So many months or weeks would hardly each have the number of the following year by chance.
 FEWEST_SEASONS = 3
 MONTHS_IN_A_YEAR = 12
+# Cells that only one order can read are taken for misprints if those that only the best order can
+# read are this many times as common.
+DATES_PER_MISPRINT = 10
 # So many early days by chance, beside only late ones in text, would be rarer than 1 in 100.
 FEWEST_TO_SUSPECT_A_SWAP = 5
 
@@ -87,7 +91,7 @@ def date_column(
     low, high = ends_of(cells, spans)
     values = low if reading.year_and_number == "season" else single_dates(low, high)
     if whole_days := days_among_times(spans):
-        high = ends_of(cells, spans | whole_days)[1]
+        _, high = ends_of(cells, spans | whole_days)
     return Column(
         "date",
         cells,
@@ -100,6 +104,7 @@ def date_column(
 
 
 def ends_of(cells: Sequence[str], spans: Spans) -> tuple[Values, Values]:
+    """Each cell's first and last moment, as two arrays of dates."""
     ends = {cell: in_seconds(span) for cell, span in spans.items()}
     low, high = np.array([ends[cell] for cell in cells], np.int64).view("datetime64[s]").T
     return low, high
@@ -111,7 +116,7 @@ def days_among_times(spans: Spans) -> Spans:
     if all(first.time() == time.min for first, _ in read.values()):
         return {}
     return {
-        cell: (first, last + REST_OF_THE_DAY)
+        cell: Span(first, last + REST_OF_THE_DAY)
         for cell, (first, last) in read.items()
         if ":" not in cell and last.time() == time.min
     }
@@ -120,11 +125,11 @@ def days_among_times(spans: Spans) -> Spans:
 def in_seconds(span: Span | None) -> tuple[int, int]:
     if span is None:
         return NOT_A_TIME, NOT_A_TIME
-    return (span[0] - EPOCH) // SECOND, (span[1] - EPOCH) // SECOND
+    return (span.first - EPOCH) // SECOND, (span.last - EPOCH) // SECOND
 
 
 def single_dates(low: Values, high: Values) -> Values:
-    """A span is no one date, but in a column of weeks or of months each is its first day."""
+    """Each cell's one date: NaT for a span, or its first day if all are weeks or all months."""
     days = (high - low)[~np.isnat(low)] / np.timedelta64(1, "D") + 1
     are_alike = np.all(days == 7) or np.all((days >= 28) & (days <= 31))
     return low if are_alike else np.where(low == high, low, np.datetime64("NaT", "s"))
@@ -144,22 +149,21 @@ def possible_orders(cells: Collection[str]) -> list[str]:
     readings = {order: [dates.date(cell, order) for cell in doubtful] for order in ORDERS}
     read = {order: {i for i, day in enumerate(days) if day} for order, days in readings.items()}
     best = max(ORDERS, key=lambda order: len(read[order]))
-    # A rival reads as many cells, or more than a few misprints among those that the best cannot.
-    orders = [
-        order
-        for order in ORDERS
-        if read[order]
-        and (
-            read[order] == read[best]
-            or 10 * len(read[order] - read[best]) > len(read[best] - read[order])
-        )
-    ]
+
+    def is_rival(order: str) -> bool:
+        if read[order] == read[best]:
+            return True
+        only_this = len(read[order] - read[best])
+        only_best = len(read[best] - read[order])
+        return DATES_PER_MISPRINT * only_this > only_best
+
+    orders = [order for order in ORDERS if read[order] and is_rival(order)]
     alike = len(orders) > 1 and all(readings[order] == readings[best] for order in orders)
     return [] if alike else orders
 
 
 def doubtful_date(cells: Collection[str], orders: list[str]) -> str:
-    """One that shows why the order matters."""
+    """A cell to quote in the question: if possible, one that the orders read differently."""
     doubtful = in_figures(cells) if len(orders) > 1 else []
     for cell in doubtful:
         if len({dates.date(cell, order) for order in orders} - {None}) > 1:
@@ -168,6 +172,7 @@ def doubtful_date(cells: Collection[str], orders: list[str]) -> str:
 
 
 def matching(patterns: dates.Patterns, cells: Collection[str]) -> dict[str, dict[str, str]]:
+    """The named parts of each cell that fits one of the patterns."""
     short = (cell for cell in cells if len(cell) <= len("September, 14"))
     return {cell: parts for cell in short if (parts := dates.match(patterns, cell))}
 
@@ -219,22 +224,23 @@ def years_or_days(cells: Collection[str]) -> tuple[str, list[str]]:
 def serial_cautions(name: str, spans: Spans) -> list[str]:
     for cell, span in spans.items():
         if span and dates.SERIAL.fullmatch(cell):
-            example = f"{cell} is {span[0].date()}"
+            example = f"{cell} is {span.first.date()}"
             return [f"In {name}, numbers were read as a spreadsheet's dates: {example}."]
     return []
 
 
 def typed_and_converted(spans: Spans) -> tuple[list[datetime], dict[str, datetime]]:
     """The single dates that are text such as 13/05/2022, and the others by their cells."""
-    read = {cell: span[0] for cell, span in spans.items() if span and span[0] == span[1]}
+    read = {cell: span.first for cell, span in spans.items() if span and span.first == span.last}
     typed = set(in_figures(read)) & read.keys()
     return [read[cell] for cell in typed], {c: day for c, day in read.items() if c not in typed}
 
 
 def swapped_date(spans: Spans) -> str:
-    """A spreadsheet that expects the other order converts what it can, and leaves the rest as text.
+    """A cell whose day and month a spreadsheet seems to have swapped, or "".
 
-    This is one of the dates that it seems to have converted, or "".
+    A spreadsheet that expects the other order converts the dates up to the 12th, wrongly, and
+    leaves the later ones as text.
     """
     typed, converted = typed_and_converted(spans)
     if not typed or len(converted) < FEWEST_TO_SUSPECT_A_SWAP:
@@ -246,15 +252,15 @@ def swapped_date(spans: Spans) -> str:
 
 
 def swapped_back(spans: Spans) -> Spans:
-    """Empty for a column that cannot have been swapped."""
-    converted = typed_and_converted(spans)[1]
+    """The converted dates with day and month swapped back, or none if any is after the 12th."""
+    _, converted = typed_and_converted(spans)
     if any(each.day > MONTHS_IN_A_YEAR for each in converted.values()):
         return {}
     mended = {cell: at.replace(month=at.day, day=at.month) for cell, at in converted.items()}
-    return {cell: (at, at) for cell, at in mended.items()}
+    return {cell: Span(at, at) for cell, at in mended.items()}
 
 
 def are_six_figures(cells: Sequence[str]) -> bool:
-    """Whether the column is one for which the answer may be "number"."""
+    """Whether most cells are like 202307, which the answer "number" makes a plain number."""
     sample = sample_of(cells)
     return 2 * sum(len(cell) == 6 and cell.isdigit() for cell in sample) > len(sample)

@@ -1,4 +1,8 @@
-"""Delay kernels fitted to incubation or latent periods."""
+"""Delay kernels fitted to incubation or latent periods.
+
+Every form of input becomes a window of exposure and a window of onset (`windows.py`). Each kind of
+kernel is fitted to those by maximum likelihood (`periods.py`), and the kinds are ranked by AIC.
+"""
 
 import math
 from dataclasses import dataclass
@@ -96,7 +100,7 @@ def fit_delay(
     ok 50 gamma
     """
     has_times = exposure is not None or onset is not None
-    if (durations is not None) + (between is not None) + has_times != 1:
+    if [durations is not None, between is not None, has_times].count(True) != 1:
         raise ScenarioError("durations", "give either these, between, or both exposure and onset.")
     if until is not None and not has_times:
         raise ScenarioError("until", "needs exposure and onset, to say when each period began.")
@@ -128,7 +132,7 @@ def fitted_to(windows: Windows, is_crowded: bool, as_chances: bool) -> DelayFits
     low, wide, narrow = widths_of(windows)
     is_closed = wide < math.inf
     constant = 0.0
-    if as_chances:
+    if as_chances:  # a chance is the mean density times the interval's width
         constant = float(counts @ np.log(np.where(is_closed & (wide > 0), wide, 1)))
     notes = notes_on_size(cases)
     if is_crowded:
@@ -147,8 +151,10 @@ def fitted_to(windows: Windows, is_crowded: bool, as_chances: bool) -> DelayFits
         notes.append("One fixed delay would suit every row, so the data say little about spread.")
 
     is_truncated = bool(np.isfinite(windows.until).any())
-    horizons = horizons_of(windows, high) if is_truncated else []
-    sample = distinct([low, wide, narrow, *horizons], counts)
+    columns = [low, wide, narrow]
+    if is_truncated:
+        columns += truncation_columns(windows, high)
+    sample = distinct(columns, counts)
     fits = ranked([fitted(DELAY[k], Likelihood(family(k), *sample), constant) for k in KINDS])
     if is_truncated:
         longest_seen = float(np.max(windows.until - windows.first_exposure))
@@ -189,10 +195,12 @@ def widths_of(windows: Windows) -> tuple[Array, Array, Array]:
     )
     is_point = widths < NARROW * sizes
     narrow, wide = np.sort(np.where(is_point, 0, widths), axis=0)
-    return low + np.where(is_point, widths, 0).sum(axis=0) / 2, wide, narrow
+    # A window that is taken as a point lies at its middle.
+    low = low + np.where(is_point, widths, 0).sum(axis=0) / 2
+    return low, wide, narrow
 
 
-def horizons_of(windows: Windows, high: Array) -> list[Array]:
+def truncation_columns(windows: Windows, high: Array) -> list[Array]:
     """The time from each row's last exposure to the table's end, and the exposure's width."""
     width = windows.last_exposure - windows.first_exposure
     time_left = windows.until - windows.last_exposure
@@ -204,6 +212,7 @@ def horizons_of(windows: Windows, high: Array) -> list[Array]:
 
 
 def family(kind: str) -> Family:
+    """A kind of delay as a family to fit. Its scale is τ."""
     return Family(
         lambda rows, tau, *shape: window_terms(law(kind, *shape), rows, tau),
         limits=tuple((p.least, p.most) for p in DELAY[kind].parameters[1:]),

@@ -15,7 +15,7 @@ from solvers.parameter import ScenarioError, quoted
 # A quotation mark that stays open for longer than this is a stray.
 MAX_LINES_IN_A_ROW = 50
 
-MARKS = {
+BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -23,24 +23,35 @@ MARKS = {
 }
 # Western, Central European, Baltic and Turkish. In a tie the first is taken.
 LATIN_PAGES = ("cp1252", "cp1250", "cp1257", "cp1254")
+# For a file of one column: a control character, which splits no ordinary line.
 NO_SEPARATOR = "\x1f"
+# As in "1,5" and "1.234,5", where the comma is a decimal mark.
 ONE_NUMBER = re.compile(r"[-+−]?\d[\d.\s]*(,\d+)?([eE][-+]?\d+)?")
+# As in "1.5 2 10", but not "1 234 567", whose spaces group thousands.
 SPACED_NUMBERS = re.compile(r"(?!\d{1,3}( \d{3})+([.,]\d+)?$)[-+\d.eE]+( +[-+\d.eE]+)+")
+# A file is binary if its start has more than a few control characters.
+CONTROL_CHARACTER = re.compile("[\x01-\x08\x0e-\x19]")
+MOST_CONTROL_CHARACTERS = 4
+# The lines of backticks around a table that was copied from Markdown.
+CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+# Excel's way to name the separator, in a first line such as "sep=;".
+DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\n])"?\n', re.IGNORECASE)
 
 
 def delimited_cells(content: bytes, encoding: str | None, decimal: str | None) -> Cells:
     """The cells of a text file. Its separator is found, and its encoding unless that is given."""
     text, cautions = (decoded_as(content, encoding), []) if encoding else decoded(content)
-    if content.startswith(b"%PDF") or len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 4:
+    controls = len(CONTROL_CHARACTER.findall(text[:2000]))
+    if content.startswith(b"%PDF") or controls > MOST_CONTROL_CHARACTERS:
         raise ScenarioError("file", "is not a table. Save it as CSV, TSV or XLSX.")
     text = re.sub("\r\n?", "\n", text.replace("\0", ""))
-    text = re.sub(r"(?m)^```\w*$", "", text)
+    text = CODE_FENCE.sub("", text)
     # Spreadsheets save each row that was ever formatted, as bare separators.
     end = text.find("\n", len(text.rstrip(" ,;\t\n")))
     text = text[:end] if end >= 0 else text
     if text.count("\n") > MAX_ROWS:
         raise too_many("rows", MAX_ROWS)
-    if declared := re.match(r'"?sep=([^"\n])"?\n', text, re.IGNORECASE):
+    if declared := DECLARED_SEPARATOR.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = separator_of(text, decimal)
@@ -64,16 +75,18 @@ def decoded_as(content: bytes, encoding: str) -> str:
 
 def decoded(content: bytes) -> tuple[str, list[str]]:
     """The file's text, and a caution if its encoding had to be guessed."""
-    for mark, encoding in MARKS.items():
+    for mark, encoding in BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return content.decode(encoding, "replace"), []
+    # In UTF-16, every second byte of digits and Latin letters is 0.
     start = content[:400]
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(start) / 3:
             return content.decode(encoding, "replace"), []
     text = content.decode("utf-8-sig", "replace")
     broken = text.count("\ufffd")
-    if 3 * broken <= len(text) - len(text.encode("ascii", "ignore")):
+    not_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if 3 * broken <= not_ascii:  # UTF-8, perhaps with a few damaged characters
         return text, []
     encoding = code_page(content)
     note = (
@@ -84,6 +97,7 @@ def decoded(content: bytes) -> tuple[str, list[str]]:
 
 
 def code_page(content: bytes) -> str:
+    """The likeliest encoding of a file that is not Unicode."""
     import charset_normalizer
 
     lines = (line for line in content.splitlines() if not line.isascii())
@@ -104,7 +118,7 @@ def accented_months(text: str) -> int:
 
 
 def separator_of(text: str, decimal: str | None) -> str:
-    """The first that splits most lines. The comma comes late, as it may be a decimal mark."""
+    """The first separator that splits most lines. The comma is last, as it may be in numbers."""
     filled = (line.strip(" ") for line in io.StringIO(text) if line.strip())
     lines = [line[:5000].rstrip("\n") for line in islice(filled, ROWS_SAMPLED)]
     for separator in "\t;|,":
@@ -133,7 +147,7 @@ def is_one_column(lines: list[str]) -> bool:
 
 
 def split(lines: list[str], separator: str) -> Iterator[list[str]]:
-    """As the csv module would, except that a stray quotation mark takes in no other cell."""
+    """Each row's cells, as the csv module gives them, but a stray quotation mark joins nothing."""
     sample = islice((line for line in lines if line and line.count('"') % 2 == 0), ROWS_SAMPLED)
     widths = Counter(len(cells_of(line, separator)) for line in sample)
     width = max(widths, key=widths.__getitem__, default=1)
@@ -151,14 +165,18 @@ def split(lines: list[str], separator: str) -> Iterator[list[str]]:
 
 
 def cells_of(line: str, separator: str) -> list[str]:
-    """If a quotation mark is left open, the last cell ends in a line break."""
+    """One line's cells. If a quotation mark is left open, the last cell ends in a line break."""
     if '"' not in line and separator != " ":
         return line.split(separator)
     return next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
 
 
 def row_with_open_quote(lines: list[str], separator: str, width: int) -> tuple[list[str], int]:
-    """The row that starts on the first line, and how many lines it takes."""
+    """The row that starts on the first line, and how many lines it takes.
+
+    The quotation mark is a stray if it never closes, or if the lines that it would take in look
+    like rows of their own. The row is then the first line alone.
+    """
     *closed, rest = cells_of(lines[0], separator)
     alone = [*closed, *f'"{rest}'.split(separator)]
     reader = csv.reader(

@@ -12,7 +12,9 @@ from solvers.data.months import month_numbers, plain
 
 Texts = Mapping[str, Sequence[str]]
 
+# The ways in which a date may be split over columns. The first that a table has is taken.
 SPLITS = (("year", "month", "day"), ("year", "week"), ("year", "month"), ("year", "day"))
+# A column with more different words holds no months, so they are not looked up.
 MOST_SPELLINGS_OF_MONTHS = 100
 PIECES_OF_AN_ANGLE = names.vocabulary("min mins minute minutes sec secs second seconds")
 HHMM = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d")
@@ -20,7 +22,10 @@ PLACE = names.vocabulary("coordinates coords location position point geometry lo
 # As in "52.1, 20.3" or "POINT (20.3 52.1)".
 TWO_NUMBERS = re.compile(r"(?:POINT ?)?[(\[]?(-?\d+\.\d+)(?:[,;] ?| )(-?\d+\.\d+)[)\]]?")
 # As in "56 (9.3%)", "9.3% [56]" or "56 (9.3)".
-NUMBER_AND_BRACKET = re.compile(r"(\d[\d.,' ]*?) ?(%?) ?[(\[] ?(<?\d[\d.,' ]*?) ?(%?) ?[)\]]")
+NUMBER_AND_BRACKET = re.compile(
+    r"(?P<outer>\d[\d.,' ]*?) ?(?P<outer_percent>%?) ?"
+    r"[(\[] ?(?P<inner><?\d[\d.,' ]*?) ?(?P<inner_percent>%?) ?[)\]]"
+)
 COUNT_IN = "count in "
 
 
@@ -59,7 +64,7 @@ def figures(part: str, cells: Sequence[str]) -> list[str]:
 
 
 def in_standard_form(parts: Mapping[str, str]) -> str:
-    """As far as the row goes: without a day, the date is a whole month."""
+    """One row's pieces of a date as text, such as 2024-03-01. Without a day, it is a month."""
     year, month, day, week = (parts.get(part, "") for part in ("year", "month", "day", "week"))
     if len(year) == 2 and year.isdecimal():
         year = str(full_year(year))
@@ -80,7 +85,10 @@ def day_of_the_year(year: str, day: str) -> str:
 
 
 def dates_with_times(cells: Texts) -> Iterator[tuple[str, list[str]]]:
-    """Such as "onset date + onset time". Without its time, a date is the span of its whole day."""
+    """Each date joined to its time of day, under a name such as "onset date + onset time".
+
+    Where the time is missing, the date becomes the span of its whole day.
+    """
     dated = {
         frozenset(names.words(name) - names.DATE - names.IDLE): name
         for name in cells
@@ -99,7 +107,7 @@ def dates_with_times(cells: Texts) -> Iterator[tuple[str, list[str]]]:
 
 
 def with_colons(cells: Sequence[str]) -> Sequence[str]:
-    """Times of day such as 0730, which a spreadsheet shortens to 730."""
+    """The cells as "07:30", if they are times such as 0730, which a spreadsheet shortens to 730."""
     sample = sample_of(cells)
     are_times = all(cell.isdecimal() and HHMM.fullmatch(cell.zfill(4)) for cell in sample)
     if not are_times or not any(len(cell) == len("0730") for cell in sample):
@@ -146,9 +154,12 @@ def split_pairs(cells: Texts) -> Iterator[tuple[str, list[str]]]:
         first = next((text for text in texts if text and not is_missing(text)), "")
         is_bin = first.startswith(("(", "[")) and not names.words(name) & PLACE
         if TWO_NUMBERS.fullmatch(first) and not is_bin:
-            pairs = [TWO_NUMBERS.fullmatch(text) or (text,) * 3 for text in texts]
+            pairs = [TWO_NUMBERS.fullmatch(text) for text in texts]
             for place in (1, 2):
-                yield f"{name} (number {place})", [pair[place] for pair in pairs]
+                numbers = [
+                    pair[place] if pair else text for pair, text in zip(pairs, texts, strict=True)
+                ]
+                yield f"{name} (number {place})", numbers
 
 
 def counts_beside_shares(cells: Texts) -> Iterator[tuple[str, list[str]]]:
@@ -156,10 +167,10 @@ def counts_beside_shares(cells: Texts) -> Iterator[tuple[str, list[str]]]:
     for name, texts in cells.items():
         first = next(filter(None, map(NUMBER_AND_BRACKET.fullmatch, sample_of(texts))), None)
         if first and "%" in name + first[0]:
-            is_share_first = first[2] or (not first[4] and re.search(r"%\W*[(\[]", name))
+            is_headed_share_first = re.search(r"%\W*[(\[]", name) and not first["inner_percent"]
+            count = "inner" if first["outer_percent"] or is_headed_share_first else "outer"
             found = [NUMBER_AND_BRACKET.fullmatch(text) for text in texts]
             counts = [
-                parts[3 if is_share_first else 1] if parts else text
-                for parts, text in zip(found, texts, strict=True)
+                parts[count] if parts else text for parts, text in zip(found, texts, strict=True)
             ]
             yield COUNT_IN + name, counts

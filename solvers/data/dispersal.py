@@ -1,4 +1,9 @@
-"""Dispersal kernels fitted to distances moved in the plane."""
+"""Dispersal kernels fitted to distances moved in the plane.
+
+A kernel k(r) in the plane gives a distance the density 2πr·k(r), and a bin the integral of that.
+Each kind is fitted by maximum likelihood, and the kinds are ranked by AIC. A Weibull law is fitted
+too, to show when none of them suits the data.
+"""
 
 import math
 from collections.abc import Callable
@@ -24,6 +29,8 @@ NARROW = 1e-6
 NO_SUPPORT = 10
 # A Weibull law with a larger shape has hardly a fatter tail than an exponential.
 HARDLY_FAT = 0.9
+# The least and the most that a Weibull law's shape may be.
+WEIBULL_SHAPES = (0.02, 50)
 NONE_FITS = "None of the kernels fits well"
 
 
@@ -129,9 +136,11 @@ def fit_dispersal(
     rows = distance_rows(distances, between, counts, strict)
     columns = rows.kept()
     warn_of_losses(rows.left_out, rows.counts)
-    middles = np.where(columns[-1] < math.inf, (columns[0] + columns[-1]) / 2, columns[0])
-    order = np.lexsort([columns[-1], middles])
-    shortest, longest, cases = columns[0][order], columns[-1][order], rows.kept_counts()[order]
+    low, high = columns[0], columns[-1]  # the same column, for exact distances
+    middles = np.where(high < math.inf, (low + high) / 2, low)
+    order = np.lexsort([high, middles])
+    shortest, longest = low[order], high[order]
+    cases = rows.kept_counts()[order]
     check_spread(rows.first, shortest, longest, resolution)
 
     count = int(cases.sum())
@@ -151,10 +160,11 @@ def fit_dispersal(
         )
     sample = distinct(starts_and_widths(shortest, longest, resolution), cases)
     fits = ranked([fitted(DISPERSAL[k], Likelihood(family(k), *sample)) for k in RADIAL_KINDS])
-    yardstick = Likelihood(weibull(), *sample)
-    point = yardstick.maximum()
+    weibull_likelihood = Likelihood(weibull(), *sample)
+    point = weibull_likelihood.maximum()
     scale, shape = np.exp(point).tolist()
-    notes += notes_on_tail(next(iter(fits.values())), shape, scale, 4 - 2 * yardstick.total(point))
+    weibull_aic = 2 * len(point) - 2 * weibull_likelihood.total(point)
+    notes += notes_on_tail(next(iter(fits.values())), shape, scale, weibull_aic)
     return DispersalFits(
         fits=fits,
         count=count,
@@ -191,6 +201,7 @@ def check_spread(name: str, shortest: Array, longest: Array, resolution: float) 
 
 
 def starts_and_widths(shortest: Array, longest: Array, resolution: float) -> list[Array]:
+    """The columns of the likelihood's rows. Up to the resolution, a distance is a bin from 0."""
     is_short = longest <= resolution
     starts = np.where(is_short, 0, shortest)
     widths = np.where(is_short, resolution, longest - shortest)
@@ -242,6 +253,7 @@ def distance_terms(
 
 
 def family(kind: str) -> Family:
+    """A kind of dispersal kernel as a family to fit. Its scale is the kernel's width."""
     plane = radial(kind)
     terms = distance_terms(lambda r: np.log(2 * np.pi * r) + plane.log_density(r), plane.log_beyond)
     return Family(terms, ends=plane.reach == 1, pole=kind == "uniform")
@@ -251,4 +263,7 @@ def weibull() -> Family:
     def log_density(r: Array, shape: float) -> Array:
         return math.log(shape) + (shape - 1) * np.log(r) - r**shape
 
-    return Family(distance_terms(log_density, lambda r, shape: -(r**shape)), ((0.02, 50),))
+    def log_beyond(r: Array, shape: float) -> Array:
+        return -(r**shape)
+
+    return Family(distance_terms(log_density, log_beyond), limits=(WEIBULL_SHAPES,))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,17 +15,25 @@ COUNTS_FROM = {"AD": (0, 1), "BC": (1, -1), "BP": (1950, -1)}
 SPELLINGS = {"ad": "AD", "ce": "AD", "bc": "BC", "bce": "BC", "bp": "BP"}
 
 
+class YearAndEra(NamedTuple):
+    """A cell's text without its era, and the era: "AD", "BC", "BP", or "" if it names none."""
+
+    year: str
+    era: str
+
+
 def era_of(name: str) -> str:
     """The era that a column's name states, if it states just one."""
     found = {SPELLINGS[word] for word in units.words(name) if word in SPELLINGS}
     return found.pop() if len(found) == 1 else ""
 
 
-def split(cell: str) -> tuple[str, str]:
-    """A cell without its era, and the era or ""."""
-    if not (found := units.YEAR_IN_AN_ERA.fullmatch(cell)) or not (found[1] or found[3]):
-        return cell, ""
-    return found[2], SPELLINGS[re.sub(r"\W", "", found[1] or found[3]).lower()]
+def split(cell: str) -> YearAndEra:
+    """Take the era off a cell such as "5341 BC"."""
+    found = units.YEAR_IN_AN_ERA.fullmatch(cell)
+    if not found or not (era := found["era_before"] or found["era_after"]):
+        return YearAndEra(cell, "")
+    return YearAndEra(found["year"], SPELLINGS[re.sub(r"\W", "", era).lower()])
 
 
 def in_one_era(name: str, years: Column, cells: Sequence[str], eras: Sequence[str]) -> Column:

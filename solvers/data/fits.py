@@ -22,8 +22,10 @@ Intervals = dict[str, tuple[float, float]]
 
 # So many draws put 25 beyond each end of a 95% interval.
 DRAWS = 1000
+# With fewer cases than this, a note warns that the ranking means little.
 FEW_CASES = 20
-# Unrelated irrational numbers, so that the parameters of a delay and a dispersal vary apart.
+# Each parameter's step in `even_shares`. They are unrelated irrational numbers, so that the
+# parameters of a delay and of a dispersal vary independently.
 STEPS = {"tau": (5**0.5 - 1) / 2, "shape": 3**0.5, "sigma": 3**0.5, "width": 2**0.5}
 # The fields of a kernel that have a unit.
 SIZES = {"tau", "width", "distances"}
@@ -287,7 +289,8 @@ def ranked(fits: list[Fit]) -> dict[str, Fit]:
 
 def middle(values: Array) -> tuple[float, float]:
     """The middle 95%, of values that may be infinite."""
-    ordered, outside = np.sort(values), max(int(0.025 * (len(values) + 1)), 1)
+    ordered = np.sort(values)
+    outside = max(int(0.025 * (len(values) + 1)), 1)
     return float(ordered[outside - 1]), float(ordered[-outside])
 
 

@@ -8,7 +8,10 @@ EARTH_RADIUS = 6371.0088
 
 
 def projected(places: Array, centre: Array) -> Array:
-    """Rows of (latitude, longitude) as km east and north, true as seen from the centre."""
+    """Rows of (latitude, longitude) as km east and north of the centre.
+
+    The projection is azimuthal equidistant: each distance and bearing from the centre is true.
+    """
     latitude, longitude = np.radians(places).T
     middle, turn = np.radians(centre[0]), longitude - np.radians(centre[1])
     east = np.cos(latitude) * np.sin(turn)

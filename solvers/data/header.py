@@ -1,4 +1,9 @@
-"""Where a table's names and values stand, among titles, units and totals."""
+"""Where a table's names and values stand, among titles, units and totals.
+
+The rows further down show which columns hold numbers or dates. Each row near the top that has text
+in those columns is a candidate for the header. The one most like a header is taken, with any second
+tier of names and any row of units. Rows above it are titles.
+"""
 
 import re
 import unicodedata
@@ -13,9 +18,11 @@ from solvers.data.cells import ROWS_SAMPLED
 from solvers.data.column import kind_of
 from solvers.parameter import ScenarioError
 
+# The header is looked for among so many rows, not counting empty ones.
 MAX_TITLE_ROWS = 50
 MAX_NAME_LENGTH = 100
 UNNAMED = "Most rows have more cells than the header. Are commas both separators and decimal marks?"
+# A cell in a row of units: anything in brackets, a dash for "none", or a unit.
 UNIT = re.compile(r"[(\[].*[)\]]|-|°|deg(rees)?|units?|" + units.ANY, re.I)
 SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|median|合计|合計|итого):?", re.IGNORECASE
@@ -26,9 +33,8 @@ SUMMARY = re.compile(
 class Header:
     """A table's column names, and where its values start.
 
-    `units` is the row of them, if any. `start` is the index of the first row of values.
-
-    `passed_over` numbers the rows above that, other than the header's, which hold a value.
+    `units` is the row of units, if any, and `start` is the index of the first row of values.
+    `passed_over` has the numbers of earlier rows that might have been data, to list as skipped.
     """
 
     names: list[str]
@@ -49,11 +55,13 @@ def find_header(rows: list[list[str]]) -> Header:
     usual = usual_kinds([kinds[i] for i in body], width)
     if not usual:
         at = max(filled[:MAX_TITLE_ROWS], key=lambda i: len(rows[i]))
-        return Header(named(rows[at], width), [], at + 1, titles(filled, at), [])
+        notes = titles(filled, at)
+        return Header(named(rows[at], width), units=[], start=at + 1, notes=notes, passed_over=[])
 
     candidates = header_rows(rows, {i: kinds[i] for i in filled[:MAX_TITLE_ROWS]}, usual)
     if not candidates:
-        return Header(named([], width), [], filled[0], ["The table has no header."], [])
+        notes = ["The table has no header."]
+        return Header(named([], width), units=[], start=filled[0], notes=notes, passed_over=[])
 
     last = candidates[-1]
     unit_row = len(candidates) > 1 and is_units(rows[last])
@@ -92,7 +100,7 @@ def rows_of_names(
     rows: list[list[str]], candidates: list[int], filled: Collection[int]
 ) -> tuple[int, int]:
     """The header's upper and lower row. They are the same unless it has two tiers."""
-    best = max(candidates, key=lambda i: (merit(rows[i]), i))
+    best = max(candidates, key=lambda i: (header_score(rows[i]), i))
     best = above_first_cases(rows, candidates, best)
     if best + 1 in candidates and is_second_tier(rows[best], rows[best + 1]):
         return best, best + 1
@@ -102,7 +110,10 @@ def rows_of_names(
 
 
 def above_first_cases(rows: list[list[str]], candidates: list[int], at: int) -> int:
-    """First cases with a word for their value, such as "pending", look like a header too."""
+    """The row `at`, or the nearest candidate at or above it that has a name that is understood.
+
+    The first cases look like a header too, if they have a word such as "pending" for a value.
+    """
     above = at
     while above in candidates and len(rows[above]) == len(rows[at]):
         # The words of an amount, such as "2 days 3 weeks", are units too.
@@ -136,11 +147,12 @@ def is_second_tier(upper: list[str], lower: list[str]) -> bool:
 
 
 def is_incomplete(cell: str, row: list[str]) -> bool:
+    """Whether a name in the lower tier needs the heading above it to say what its column is."""
     return not cell or row.count(cell) > 1 or naming.is_qualifier(cell)
 
 
 def joined(upper: list[str], lower: list[str]) -> list[str]:
-    """A heading reaches to the right until the next one, as a merged cell does."""
+    """One name a column from two tiers. A heading reaches right to the next, as if merged."""
     names, heading = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         heading = above or heading
@@ -161,26 +173,31 @@ def header_rows(
     for i, row_kinds in kinds.items():
         cells = {column: row_kinds[column] for column in usual if any(rows[i][column : column + 1])}
         texts = sum(kind == "text" for kind in cells.values())
-        if sum(kind in (usual[column], "missing") for column, kind in cells.items()) > texts:
+        values = sum(kind in (usual[column], "missing") for column, kind in cells.items())
+        is_mostly_text = 2 * texts >= len(usual)
+        if values > texts:
             below_values = True
-        elif 2 * texts >= len(usual) and not below_values:
+        elif is_mostly_text and not below_values:
             found.append(i)
-        elif 2 * texts >= len(usual):
+        elif is_mostly_text:
             # Details such as "Rows, 120" look like values, but a gap or a wider row ends them.
             widest = all(len(rows[j]) < len(rows[i]) for j in kinds if j < i)
-            is_better = not found or merit(rows[i]) > merit(rows[found[-1]])
+            is_better = not found or header_score(rows[i]) > header_score(rows[found[-1]])
             if widest or (is_better and not rows[i - 1]):
                 found, below_values = [i], False
     return found
 
 
-def merit(row: list[str]) -> tuple[int, int]:
-    """A header names many columns, and few start or end with a digit, or end in a colon."""
-    return len(set(row) - {""}), -sum(bool(re.search(r"^\W*\d|[\d:]$", cell)) for cell in row)
+def header_score(row: list[str]) -> tuple[int, int]:
+    """A key that sorts the row most like a header last."""
+    different_names = len(set(row) - {""})
+    # Few names start or end with a digit, or end in a colon.
+    unlike_names = sum(bool(re.search(r"^\W*\d|[\d:]$", cell)) for cell in row)
+    return different_names, -unlike_names
 
 
 def is_units(row: list[str]) -> bool:
-    """Alone, "days" is more likely a name under a title than a unit under a name."""
+    """Whether the row gives units. A lone "days" does not: it is likelier a name under a title."""
     cells = [cell for cell in row if cell]
     known = sum(bool(UNIT.fullmatch(cell)) for cell in cells)
     return 2 * known > len(cells) and (len(row) > 1 or cells[0][0] in "([")

@@ -214,7 +214,7 @@ def propagated(
         return found[~np.isnan(found)]
 
     def around_estimate(found: Array) -> tuple[float, float]:
-        """A kernel that ends at its longest value is drawn only on one side of its estimate."""
+        """The middle 95%, widened to hold c*: a bounded kernel's draws all lie on one side."""
         low, high = middle(found)
         return min(low, c_star), max(high, c_star)
 
@@ -252,7 +252,7 @@ def propagated(
 def checked_range(
     scenario: Scenario, name: str, ends: tuple[float, float], kernels: Mapping[str, object]
 ) -> tuple[float, float]:
-    scenario.value(name)
+    scenario.value(name)  # raises if there is no such field
     if name.partition(".")[0] in kernels:
         raise ScenarioError(name, "comes from a fit, so it cannot have a range as well.")
     if np.shape(ends) not in ((2,), (2, 1)):
@@ -264,6 +264,10 @@ def checked_range(
 
 
 def contributions(intervals: Mapping[str, tuple[float, float]]) -> dict[str, Contribution]:
+    """Each input's share of the squared widths, the largest first.
+
+    If any intervals are infinite, those inputs have equal shares, and the others none.
+    """
     squares = {
         name: (high - low) ** 2 if high > low else 0.0 for name, (low, high) in intervals.items()
     }

@@ -22,6 +22,8 @@ SCALE_BELOW = 40
 SCALE_ABOVE = 8
 # The log of how close, relatively, a scale may come to the least that the rows allow.
 CLOSEST = -25.0
+# The step of the finite differences that give the likelihood's curvature, in logs of parameters.
+DIFFERENCE_STEP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -59,23 +61,27 @@ class Likelihood:
     @cached_property
     def sizes(self) -> Array:
         """About how large each row's value is."""
-        return np.abs(np.nan_to_num(self.rows[:, :3], posinf=0)).sum(axis=1)
+        least_and_widths = self.rows[:, :3]  # any further columns are about truncation
+        return np.abs(np.nan_to_num(least_and_widths, posinf=0)).sum(axis=1)
 
     @cached_property
     def bounds(self) -> Array:
         """The least and the most of each coordinate of a point."""
         size = math.log(self.sizes.max())
         least = size - SCALE_BELOW
-        if self.family.ends and self.rows[-1, 0] > 0:
-            least = max(least, math.log(self.rows[-1, 0]))
+        largest_seen, *_ = self.rows[-1]
+        if self.family.ends and largest_seen > 0:
+            least = max(least, math.log(largest_seen))
         return np.array([(least, size + SCALE_ABOVE), *map(np.log, self.family.limits)])
 
     @property
     def meets_pole(self) -> bool:
         """Whether the largest value is exact, so that the likelihood has no maximum."""
-        return self.family.pole and self.rows[-1, 1] == 0
+        _, width, *_ = self.rows[-1]
+        return self.family.pole and width == 0
 
     def terms(self, point: Array) -> Array:
+        """Each row's log-likelihood at this point, with LEAST_LOG for a row that is ruled out."""
         with np.errstate(all="ignore"):
             terms = self.family.terms(self.rows, *np.exp(point))
         return np.where(np.isfinite(terms), np.fmax(terms, LEAST_LOG), LEAST_LOG)
@@ -111,7 +117,11 @@ class Likelihood:
         return self.bounds[0, 0] - np.log1p(-(shares**2)) / 2
 
     def maximum_past_the_end(self) -> Array:
-        """The best scale may crowd against the least, so the search is in the log of the gap."""
+        """The likeliest point of a family that ends at its scale.
+
+        That scale may lie very close above the largest value, so the search is in the log of the
+        gap.
+        """
         from scipy import optimize
 
         least, most = self.bounds[0]
@@ -128,6 +138,7 @@ class Likelihood:
         return np.array([least + math.exp(found.x if found.fun < losses[top] else gaps[top])])
 
     def maximum_from_a_part(self) -> Array:
+        """The likeliest point for a large table, searched for from that of a random part of it."""
         from scipy import optimize
 
         part = self.sampled(ROWS_SAMPLED)
@@ -139,20 +150,22 @@ class Likelihood:
             return np.clip(start + axes @ steps, *self.bounds.T)
 
         options: dict[str, Any] = {"gtol": 1e-6, "eps": 1e-7, "maxiter": 40}
-        found = optimize.minimize(lambda steps: self.loss(moved(steps)), 0 * start, options=options)
+        no_steps = np.zeros_like(start)
+        found = optimize.minimize(lambda steps: self.loss(moved(steps)), no_steps, options=options)
         return moved(found.x)
 
     def axes(self, best: Array) -> Array:
         """Columns one standard error long, along which the likelihood has no cross term."""
-        step = 1e-3
+        step = DIFFERENCE_STEP
         moves = step * np.eye(len(best))
 
         def slopes(point: Array) -> Array:
             rises = [self.total(point + move) - self.total(point - move) for move in moves]
             return np.array(rises) / (2 * step)
 
-        bend = np.array([slopes(best - move) - slopes(best + move) for move in moves]) / (2 * step)
-        curvatures, directions = np.linalg.eigh((bend + bend.T) / 2)
+        falls = [slopes(best - move) - slopes(best + move) for move in moves]
+        information = np.array(falls) / (2 * step)  # minus the Hessian
+        curvatures, directions = np.linalg.eigh((information + information.T) / 2)
         return directions / np.sqrt(np.fmax(curvatures, 1))
 
     def sampled(self, cases: int) -> "Likelihood":
@@ -162,7 +175,11 @@ class Likelihood:
         return replace(self, rows=self.rows[counts > 0], counts=counts[counts > 0].astype(float))
 
     def thinned(self) -> "Likelihood":
-        """The largest rows, on which a family's end hangs, and one for each run of the others."""
+        """A likelihood of at most about ROWS_SAMPLED rows, for a family that ends at its scale.
+
+        The largest rows settle that end, so they are kept. Each run of the others becomes its
+        middle row, with the cases of the whole run.
+        """
         if len(self.rows) <= ROWS_SAMPLED:
             return self
         bulk = len(self.rows) - ROWS_SAMPLED // 2

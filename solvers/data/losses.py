@@ -16,6 +16,10 @@ class ByChoice(str):
     """A reason for leaving a row out that makes it no loss: the user asked, or it is no case."""
 
 
+def is_heavy(lost: float, whole: float) -> bool:
+    return lost >= FEWEST_LOST and lost > LARGE_SHARE * whole
+
+
 def heavy_loss(left_out: Mapping[int, str], counts: Array) -> str:
     """A sentence if a large share of the rows or of their cases is lost, and else ""."""
     is_lost, is_wanted = np.zeros(len(counts), bool), counts != 0
@@ -23,8 +27,7 @@ def heavy_loss(left_out: Mapping[int, str], counts: Array) -> str:
         is_lost[place] = not isinstance(why, ByChoice)
     cases = np.where(np.isfinite(counts) & (counts > 0), counts, 0)
     lost_rows, lost_cases = int(np.sum(is_lost & is_wanted)), cases[is_lost].sum()
-    shares = ((lost_rows, is_wanted.sum()), (lost_cases, cases.sum()))
-    if not any(lost >= FEWEST_LOST and lost > LARGE_SHARE * whole for lost, whole in shares):
+    if not is_heavy(lost_rows, is_wanted.sum()) and not is_heavy(lost_cases, cases.sum()):
         return ""
     sentence = f"{is_lost.sum():,} of {len(counts):,} rows cannot be used"
     if (counts != 1).any():

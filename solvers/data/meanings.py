@@ -1,4 +1,8 @@
-"""What a table makes certain about its columns' parts in a fit, and which columns raise a doubt."""
+"""What a table makes certain about its columns' parts in a fit, and which columns raise a doubt.
+
+A part is a role such as "first onset". A form is a set of parts that is enough for a fit. Each
+`like_…` function lists unused columns that could change the result, so that the page can ask.
+"""
 
 import re
 from collections.abc import Collection, Mapping
@@ -35,7 +39,7 @@ __all__ = [
     "states_of",
 ]
 
-# The sets of parts that each kind of table may have.
+# For each kind of table: its forms, and the parts of each.
 FORMS: dict[str, dict[str, tuple[str, ...]]] = {
     "periods": {
         "durations": ("duration",),
@@ -174,6 +178,7 @@ def certain_columns(table: Table, parts: tuple[str, ...]) -> dict[str, str]:
 
 
 def has_rival(table: Table, name: str, part: str, spare: list[str]) -> bool:
+    """Whether one of the `spare` columns might be meant for the part, instead of this one."""
     # Beside dates of onset, a number such as "onset_estimated" is no other onset.
     is_dated_event = part in FORMS["periods"]["windows"] and table.columns[name].kind == "date"
     others = [each for each in spare if not is_dated_event or table.columns[each].kind != "number"]
@@ -227,7 +232,7 @@ def like_counts(table: Table, used: list[str], any_number: bool) -> list[str]:
     is_tally = any_number and (is_binned or (is_short and are_classes(table, used[0])))
 
     def may_hide_counts(name: str) -> bool:
-        """Such as "56/600", which cannot be read, but shows that a row is not one case."""
+        """Whether text such as "56/600" shows that a row is not one case, though it is unread."""
         cells = table.columns[name].cells
         has_figures = 2 * sum(cell[:1].isdigit() for cell in cells) > len(cells)
         is_named = bool(names.words(name) & COUNTS) and not names.words(name) & NEVER_COUNTS

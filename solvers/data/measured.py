@@ -29,24 +29,26 @@ def sample_kernel(shortest: Array, longest: Array, counts: Array) -> Kernel:
     in_bins = counts[is_bin, None] * widths / widths.sum(axis=1, keepdims=True)
     distances = np.concatenate([shortest[is_exact], nodes.ravel(), shortest[is_open]])
     weights = np.concatenate([counts[is_exact], in_bins.ravel(), counts[is_open]])
-    goes_on = np.arange(len(distances)) >= len(distances) - is_open.sum()
-    order = np.lexsort([goes_on, distances])
+    is_censored = np.arange(len(distances)) >= len(distances) - is_open.sum()
+    order = np.lexsort([is_censored, distances])
     distances, weights = distances[order], weights[order]
     if is_open.any():
-        weights = passed_on(weights, goes_on[order])
+        weights = passed_on(weights, is_censored[order])
     return as_kernel(*condensed(distances, weights))
 
 
-def passed_on(weights: Array, goes_on: NDArray[np.bool_]) -> Array:
+def passed_on(weights: Array, is_censored: NDArray[np.bool_]) -> Array:
     """Kaplan and Meier's weights: an open-ended jump is shared among all the longer ones.
 
-    Those with no longer jump of known length stay where they were last seen.
+    The rows must be in rising order. Those with no longer jump of known length stay where they
+    were last seen.
     """
-    goes_on = goes_on & (np.arange(len(weights)) < np.flatnonzero(~goes_on).max(initial=0))
+    last_known = np.flatnonzero(~is_censored).max(initial=0)
+    is_censored = is_censored & (np.arange(len(weights)) < last_known)
     longer = np.cumsum(weights[::-1])[::-1] - weights
     growth = np.ones(len(weights))
-    growth[goes_on] += weights[goes_on] / longer[goes_on]
-    return np.where(goes_on, 0, weights * np.cumprod(growth))
+    growth[is_censored] += weights[is_censored] / longer[is_censored]
+    return np.where(is_censored, 0, weights * np.cumprod(growth))
 
 
 def measured(kernel: Kernel, size: int) -> Fit:
@@ -56,14 +58,14 @@ def measured(kernel: Kernel, size: int) -> Fit:
     """
     distances, weights = np.array(kernel["distances"]), np.array(kernel["weights"])
 
+    def resampled(counts: Array) -> Kernel:
+        if counts @ distances > 0:
+            return as_kernel(distances[counts > 0], counts[counts > 0] / size)
+        # A resample in which nothing moves is no kernel, so one tiny jump stands for it.
+        return as_kernel(distances[-1:] * 1e-9, np.ones(1))
+
     def draws(count: int, seed: int) -> list[Kernel]:
         resamples = np.random.default_rng(seed).multinomial(size, weights / weights.sum(), count)
-        return [
-            as_kernel(distances[counts > 0], counts[counts > 0] / size)
-            # A resample in which nothing moves is no kernel.
-            if counts @ distances > 0
-            else as_kernel(distances[-1:] * 1e-9, np.ones(1))
-            for counts in resamples
-        ]
+        return [resampled(counts) for counts in resamples]
 
     return Fit(kernel=kernel, caution=BIASED_LOW, draws=draws)

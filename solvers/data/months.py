@@ -20,11 +20,13 @@ ENGLISH_MONTHS = {
 }
 # As in "1er janvier", "2 de enero del 2023" and "2 января 2023 г.".
 FILLERS = {"de", "del", "di", "d", "le", "el", "den", "er", "o", "г", "р", "r", "года"}
-WORD = re.compile(r"[^\W\d_]+")
+WORD = re.compile(r"[^\W\d_]+")  # letters, of any alphabet
 # A word beside a year, or joined to two figures. Other text is not worth loading the languages for.
 LIKE_A_DATE = re.compile(
-    r"[^\W\d_]{3}\.?(?:[-/' ,]+(?:del? )?(?:1[6-9]|20)\d\d\b|[-/']\d\d$)"
-    r"|^\d\d?\.? ?[^\W\d_]{3,}\.? ?\d\d(?:\d\d)?$|^\d{4}\.? [^\W\d_]{3,}\.? \d"
+    r"[^\W\d_]{3}\.?[-/' ,]+(?:del? )?(?:1[6-9]|20)\d\d\b"  # enero del 2023
+    r"|[^\W\d_]{3}\.?[-/']\d\d$"  # déc-23
+    r"|^\d\d?\.? ?[^\W\d_]{3,}\.? ?\d\d(?:\d\d)?$"  # 3. Dez 23
+    r"|^\d{4}\.? [^\W\d_]{3,}\.? \d"  # 2023. december 3
 )
 
 
@@ -44,6 +46,7 @@ def plain(text: str) -> str:
 
 @remembered()
 def languages() -> list[Language]:
+    """The names of the months and weekdays in each of the LANGUAGES."""
     from babel.dates import get_day_names, get_month_names  # slow to load
 
     found = []
@@ -117,6 +120,6 @@ def count_numbers(cell: str) -> int:
 
 
 def with_month(text: str, word: str, month: int) -> str:
-    """With the month's name in English, and no other word."""
+    """The text with `word` replaced by the month's English name, and its other words dropped."""
     text = WORD.sub(lambda found: ENGLISH[month - 1] if found[0] == word else "", text)
     return " ".join(text.replace(".", " ").split()).replace(" -", "-").strip(" ,-")

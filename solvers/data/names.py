@@ -1,7 +1,8 @@
 """What a column's name states.
 
-A name states a part only if every word of it is understood: "onset_date" does, and
-"onset_of_source_case" does not. Nothing here looks for the nearest match.
+A column's "part" is its role in a fit, such as "latitude" or "first onset". A name states a part
+only if every word of it is understood: "onset_date" does, and "onset_of_source_case" does not.
+Nothing here looks for the nearest match.
 """
 
 import re
@@ -103,6 +104,7 @@ def states(name: str, part: str) -> bool:
         name = name.partition(" + ")[0]  # what follows are its minutes, or its hemisphere
         if units.unit_named(name, units.DAYS) in ("min", "s"):
             return False
+    # A part of two words is one end of a window or a range: "last onset", or "most distance".
     end, _, event = part.rpartition(" ")
     if event in ("exposure", "onset"):
         subject = EXPOSURE if event == "exposure" else ONSET
@@ -124,7 +126,10 @@ def mentions(name: str, part: str) -> bool:
     subject = part.rpartition(" ")[2]
     times = WHEN - {"y", "m", "d"} | BACKWARDS | {"timestamp", "ka"}
     events = {"exposure": EXPOSURE, "onset": ONSET, "time": times}
-    return bool(words(name) & (events.get(subject) or PARTS[subject][0]))
+    if subject in events:
+        return bool(words(name) & events[subject])
+    needed, _ = PARTS[subject]
+    return bool(words(name) & needed)
 
 
 def is_understood(name: str) -> bool:

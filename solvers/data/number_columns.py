@@ -16,6 +16,7 @@ from solvers.data.quantities import Amount
 from solvers.parameter import quoted
 from solvers.written_numbers import cell_number, is_cell_number, plain_numbers
 
+# A column's decimal mark is judged from so many of its different cells.
 MARKS_SAMPLED = 2000
 UNREADABLE = (math.nan, math.nan)
 
@@ -24,7 +25,7 @@ def figures_in(cells: Sequence[str]) -> list[str]:
     """A sample of the numbers as they are written, without units and signs of a range."""
     figures = []
     for cell in spread(list(dict.fromkeys(cells)), MARKS_SAMPLED):
-        cell = eras.split(cell)[0]
+        cell = eras.split(cell).year
         ends = None if is_cell_number(cell) else quantities.ends_of(cell)
         figures += [end.text for end in ends if end] if ends else [cell]
     return figures
@@ -35,19 +36,23 @@ def number_column(name: str, cells: Sequence[str], decimal: str, stated_unit: st
     if decimal == "." and (plain := plain_numbers(cells)) is not None:
         return Column("number", cells, plain, plain, plain, stated_unit)
 
-    parts = {cell: eras.split(cell) for cell in set(cells)}
-    if any(era for _, era in parts.values()):
-        bare = [parts[cell][0] if parts[cell][1] else cell for cell in cells]
+    year_and_era = {cell: eras.split(cell) for cell in set(cells)}
+    if years_with_era := {cell: year for cell, (year, era) in year_and_era.items() if era}:
+        # Other cells are passed on as they are, so that a TrueNumber stays one.
+        bare = [years_with_era.get(cell, cell) for cell in cells]
+        own_eras = [year_and_era[cell].era for cell in cells]
         unit = stated_unit if stated_unit in units.DAYS else "yr"
-        years = amounts(name, bare, decimal, unit)
-        return eras.in_one_era(name, years, cells, [parts[cell][1] for cell in cells])
+        return eras.in_one_era(name, amounts(name, bare, decimal, unit), cells, own_eras)
     if names.states(name, "longitude"):
         return replace(amounts(name, with_east_or_west(cells), decimal, stated_unit), cells=cells)
     return amounts(name, cells, decimal, stated_unit)
 
 
 def with_east_or_west(cells: Sequence[str]) -> Sequence[str]:
-    """O is west in Spanish and east in German, so it is whichever the column otherwise lacks."""
+    """Longitudes with O replaced by whichever of E and W the column lacks.
+
+    O is west in Spanish, and east in German.
+    """
     lacking = {"E", "W"} - {letter for cell in cells for letter in (cell[:1], cell[-1:])}
     if len(lacking) != 1:
         return cells
@@ -117,6 +122,7 @@ def bounds(
 
     if ends is None:
         return UNREADABLE
-    low = value(ends[0]) if ends[0] else 0.0
-    high = value(ends[1]) if ends[1] else math.inf
+    lower, upper = ends
+    low = value(lower) if lower else 0.0
+    high = value(upper) if upper else math.inf
     return (low, high) if low <= high else UNREADABLE

@@ -21,7 +21,10 @@ def flattened(places: Array, on_earth: bool) -> Array:
 
 
 def near_repeats(places: Array, on_earth: bool) -> tuple[int, float]:
-    """How many places lie almost at another, if many do, and the side of a square for one."""
+    """How many places lie almost at another, and a side for squares that would merge them.
+
+    Both are 0 unless so many do that the rows may be later cases, and not first arrivals.
+    """
     limits = (90, 360) if on_earth else LARGEST
     places = places[(np.abs(places) <= limits).all(axis=1)]
     if len(places) < FEWEST_TO_JUDGE_CROWDING:
@@ -36,9 +39,11 @@ def crowding(places: Array, on_earth: bool) -> tuple[float, float]:
 
     flat = np.unique(flattened(places, on_earth), axis=0)
     # The quartiles leave strays out, and span about half of each side.
-    side = 2 * float(np.sqrt(np.prod(np.ptp(np.quantile(flat, [0.25, 0.75], axis=0), axis=0))))
+    quartiles = np.quantile(flat, [0.25, 0.75], axis=0)
+    side = 2 * float(np.sqrt(np.prod(np.ptp(quartiles, axis=0))))
     spacing = side / np.sqrt(len(flat))
-    nearest = KDTree(flat).query(flat, k=2)[0][:, 1]
+    to_two_nearest, _ = KDTree(flat).query(flat, k=2)
+    nearest = to_two_nearest[:, 1]  # the first is the place itself
     return float(np.mean(nearest < NEARLY_THE_SAME * spacing)), float(spacing)
 
 
@@ -64,28 +69,34 @@ def from_better_origin(
     """
     from scipy import optimize  # slow to import
 
-    size, count = np.ptp(places, axis=0).max(), len(start)
+    size = np.ptp(places, axis=0).max()  # the origin's shift is in units of this
+    dimensions = len(start)
     scaled = (times - times.mean()) / times.std()
 
     def distances(shift: Array) -> Array:
         return distances_from(start + size * shift, places, on_earth)
 
     def residuals(shift: Array) -> Array:
+        """What is left of the times by the best line that does not fall with distance."""
         centred = distances(shift)
         centred -= centred.mean()
         return scaled - centred * max(centred @ scaled, 0) / max(centred @ centred, 1e-300)
 
-    freedom = len(times) - 2 - count
-    before = np.sum(residuals(np.zeros(count)) ** 2)
+    freedom = len(times) - 2 - dimensions
+    before = np.sum(residuals(np.zeros(dimensions)) ** 2)
     if freedom < 2 or before < 1e-12 * len(times):
         return None
     found = optimize.least_squares(
-        residuals, np.zeros(count), bounds=(-2, 2), ftol=1e-6, max_nfev=30
+        residuals, np.zeros(dimensions), bounds=(-2, 2), ftol=1e-6, max_nfev=30
     )
     after = 2 * found.cost
-    if (before - after) / count <= special.fdtri(count, freedom, 0.95) * after / freedom:
+    critical_f = special.fdtri(dimensions, freedom, 0.95)  # an F test at 5%
+    if (before - after) / dimensions <= critical_f * after / freedom:
         return None
+
+    # How the distances change with each coordinate of the origin gives the further predictors.
     best = distances(found.x)
-    turns = [distances(found.x + step) - distances(found.x - step) for step in 1e-4 * np.eye(count)]
-    varied = [turn * best.std() / turn.std() for turn in turns if turn.std() > 1e-10 * best.std()]
+    steps = 1e-4 * np.eye(dimensions)
+    changes = [distances(found.x + step) - distances(found.x - step) for step in steps]
+    varied = [each * best.std() / each.std() for each in changes if each.std() > 1e-10 * best.std()]
     return regress(times, best, *varied)

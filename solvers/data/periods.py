@@ -57,7 +57,7 @@ def gamma(shape: float = 1.0) -> Law:
         return constant + (shape - 1) * np.log(s) - shape * s
 
     def share(s: Array, side: int) -> Array:
-        incomplete = special.gammaincc if side > 0 else special.gammainc
+        incomplete = special.gammaincc if side == ABOVE else special.gammainc
         return incomplete(shape, shape * np.maximum(s, 0))
 
     def excess(s: Array, side: int) -> Array:
@@ -74,16 +74,18 @@ def lognormal(sigma: float) -> Law:
     def share(s: Array, side: int, shift: float = 0.0) -> Array:
         return special.ndtr(side * (shift - score(s)))
 
-    return Law(
-        lambda s: -(score(s) ** 2) / 2 - np.log(s * sigma * math.sqrt(2 * math.pi)),
-        share,
-        lambda s, side: side * (share(s, side, sigma) - s * share(s, side)),
-    )
+    def log_density(s: Array) -> Array:
+        return -(score(s) ** 2) / 2 - np.log(s * sigma * math.sqrt(2 * math.pi))
+
+    def excess(s: Array, side: int) -> Array:
+        return side * (share(s, side, shift=sigma) - s * share(s, side))
+
+    return Law(log_density, share, excess)
 
 
 @remembered()
 def bounded(kind: str) -> Law:
-    """A kernel on (0, 1), integrated twice from each end."""
+    """The law of a kernel on (0, 1), whose density is integrated twice from each end."""
     from scipy.interpolate import PchipInterpolator  # slow to import
 
     density = DELAY[kind].density(())
@@ -91,16 +93,17 @@ def bounded(kind: str) -> Law:
     grid = np.linspace(0, 1, 1001)
     heights = np.exp(density.log(grid.clip(1e-300)))
     once = {
-        side: PchipInterpolator(grid, heights[::-side]).antiderivative() for side in (BELOW, ABOVE)
+        BELOW: PchipInterpolator(grid, heights).antiderivative(),
+        ABOVE: PchipInterpolator(grid, heights[::-1]).antiderivative(),
     }
     twice = {side: curve.antiderivative() for side, curve in once.items()}
     mass = float(once[ABOVE](1))
 
     def share(s: Array, side: int) -> Array:
-        return once[side]((1 - s if side > 0 else s).clip(0, 1)) / mass
+        return once[side]((1 - s if side == ABOVE else s).clip(0, 1)) / mass
 
     def excess(s: Array, side: int) -> Array:
-        depth = 1 - s if side > 0 else s
+        depth = 1 - s if side == ABOVE else s
         return twice[side](depth.clip(0, 1)) / mass + np.maximum(depth - 1, 0)
 
     return Law(
@@ -119,7 +122,8 @@ def window_terms(period: Law, rows: Array, tau: float) -> Array:
     the time from the last exposure to the table's end and the exposure's width follow.
     """
     low, wide, narrow = rows[:, :3].T / tau
-    exact, endless = wide == 0, wide == math.inf
+    exact = wide == 0
+    endless = wide == math.inf
     terms = np.empty(len(rows))
     terms[exact] = period.log_density(low[exact]) - math.log(tau)
     if endless.any():
@@ -128,10 +132,12 @@ def window_terms(period: Law, rows: Array, tau: float) -> Array:
     is_late = low + (wide + narrow) / 2 > period.mean
     for side, half in ((BELOW, ~is_late), (ABOVE, is_late)):
         if (chosen := half & ~exact & ~endless).any():
-            start, width, other = low[chosen], wide[chosen], narrow[chosen]
-            first, last = (mean_share(period, s, other, side) for s in (start, start + width))
+            start, width = low[chosen], wide[chosen]
+            first = mean_share(period, start, narrow[chosen], side)
+            last = mean_share(period, start + width, narrow[chosen], side)
             terms[chosen] = floored_log(side * (first - last) / width) - math.log(tau)
-    if rows.shape[1] > 3:
+    is_truncated = rows.shape[1] > 3
+    if is_truncated:
         time_left, exposure_width = rows[:, 3:].T / tau
         seen = mean_share(period, time_left, exposure_width, BELOW)
         terms -= np.where(seen > LEAST_CHANCE, floored_log(seen), math.inf)

@@ -25,6 +25,10 @@ class Regression:
         variance = max(float(direction @ self.covariance @ direction), 0.0)
         return float(special.stdtrit(self.freedom, (1 + level) / 2) * np.sqrt(variance))
 
+    def first_slope(self) -> tuple[float, float]:
+        """The slope of the first predictor, and half the width of its 95% interval."""
+        return float(self.slopes[0]), self.margin(np.eye(len(self.slopes))[0])
+
 
 def regress(response: Array, *predictors: Array) -> Regression | None:
     """The least-squares fit, or None if the predictors, which share a unit, do not settle it."""

@@ -13,6 +13,7 @@ from solvers.parameter import LARGEST, SMALLEST, ScenarioError, quoted
 
 Pair = tuple[ArrayLike, ArrayLike]
 
+# A line, or a kernel with two parameters, needs so many cases to have any error to estimate.
 FEWEST = 3
 # NumPy draws without replacement from fewer than this, as the fit of a large table does.
 MOST_CASES = 10**9

@@ -23,7 +23,9 @@ GAPS = {"time": 1.0, "place": 2.0, "period": 3.0, "distance": 15.0}
 FEW = 0.1
 MANY = 1 / 3
 WIDER_FOR_MANY = 10
+# With fewer values, the rest have no range to compare a gap with.
 FEWEST_TO_JUDGE = 6
+# An empty row starts a footer only if at most so many rows follow it.
 LAST_ROWS = 5
 FOOTER = re.compile(
     r"(?:grand |sub-?)?(?:totals?|totale|sum|mean|average|avg|median|sd|std|stdev|overall|"
@@ -59,12 +61,14 @@ def far_out(values: Values, quantity: str) -> Mask:
 
 
 def beyond_gap(values: Values, gap: float, share: float) -> Mask:
+    """Which values, among the outer `share` at each end, lie past `gap` times the rest's range."""
     ordered = np.sort(values[np.isfinite(values)])
     if len(ordered) < FEWEST_TO_JUDGE:
         return np.zeros(len(values), bool)
     edge = max(int(share * len(ordered)), 1)
 
     def last_inside(rising: Values) -> float:
+        """The largest value before the first wide gap at the upper end."""
         outer = rising[-edge - 1 :]
         ranges = outer[:-1] - rising[edge]
         # The other end counts too, as far as it is not itself far out.
@@ -77,7 +81,7 @@ def beyond_gap(values: Values, gap: float, share: float) -> Mask:
 
 
 def footers(table: Table, used: Sequence[str]) -> Mask:
-    """Rows that may sum up others: by their label, their value, or a gap above them."""
+    """Which rows may sum up others, judged by their label, their value, or a gap above them."""
     found = np.zeros(len(table.rows), bool)
     if len(table.rows) < FEWEST_TO_JUDGE:
         return found

@@ -27,10 +27,14 @@ from solvers.data.workbook import workbook_cells
 from solvers.parameter import ScenarioError, quoted
 from solvers.written_numbers import DECIMAL_MARKS, is_cell_number
 
+# A row labelled "Total" is skipped only if it is among so many last rows.
 SUMMARY_ROWS = 5
 LINES_IN_A_WARNING = 10
 DITTO_MARKS = frozenset({'"', "''", "〃", "″", "”", "ditto", "Ditto", "idem"})
 NO_VALUES = "has no column of numbers or dates below its header."
+# The first bytes of an XLSX, which is a zip archive, and of an XLS or an encrypted XLSX.
+ZIP_SIGNATURE = b"PK\x03\x04"
+OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
 def read_table(
@@ -201,15 +205,15 @@ def read_cells(
 ) -> Cells:
     if len(content) > MAX_BYTES:
         raise ScenarioError("file", f"is larger than {MAX_BYTES // 10**6} MB. Keep fewer columns.")
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(ZIP_SIGNATURE):
         return workbook_cells(content, sheet)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(OLD_EXCEL_SIGNATURE):
         raise ScenarioError("file", "is an old or locked Excel file. Save it as XLSX or CSV.")
     return delimited_cells(content, encoding, decimal)
 
 
 def as_a_column(cells: Cells) -> Cells:
-    """A lone row of numbers, such as "3, 4, 5", is a list of values."""
+    """The cells as one column, if they are a lone row of numbers such as "3, 4, 5"."""
     filled = list(islice(filter(None, cells.rows), 2))
     if len(filled) != 1:
         return cells
@@ -257,7 +261,10 @@ def read_columns(
     dates: list[str],
     decimal: str | None,
 ) -> dict[str, Column]:
-    """What one column proves about the spelling of numbers or dates holds for the rest."""
+    """Read each column as numbers, dates or text.
+
+    A decimal mark or an order of dates that one column proves holds for those that leave it open.
+    """
     kinds = {name: column_kind(name, cells) for name, cells in texts.items()}
     if "number" in dates:
         kinds |= {name: "number" for name in kinds if date_columns.are_six_figures(texts[name])}

@@ -15,6 +15,7 @@ from solvers.numerics.arrays import Array
 FALSE_ALARMS = 0.01
 # After one common exposure, the end of the table is this share of the span of onsets.
 LAST_STRETCH = 0.2
+# With fewer different times of onset, the last stretch cannot be told from the rest.
 FEWEST_ONSET_TIMES = 5
 # A fit is in doubt if its scale may be this many times larger, or this share of it is unseen.
 LOOSE = 2.0
@@ -44,8 +45,9 @@ def crowds_the_end(windows: Windows, inclusive: bool) -> bool:
     counts = windows.rows.kept_counts()
     if np.ptp(windows.first_exposure) == np.ptp(windows.last_exposure) == 0:
         return still_rising((windows.first_onset + windows.last_onset) / 2, counts)
-    periods = windows.first_onset - (windows.last_exposure - inclusive)
-    time_left = windows.last_onset.max() - inclusive - windows.first_exposure
+    added_day = 1 if inclusive else 0  # what `from_times` has added to the end of each window
+    periods = windows.first_onset - (windows.last_exposure - added_day)
+    time_left = windows.last_onset.max() - added_day - windows.first_exposure
     order = np.argsort(periods)
     shares = np.cumsum(counts[order]) / counts.sum()
     within = np.searchsorted(periods[order], time_left, "right").clip(1)
@@ -59,9 +61,12 @@ def still_rising(onsets: Array, counts: Array) -> bool:
         return False
     start = times[-1] - LAST_STRETCH * np.ptp(times)
     # Onsets on whole days can give the stretch more than its share of the days.
-    even_share = max(LAST_STRETCH, np.mean(times >= start) * (len(times) < counts.sum() / 2))
+    even_share = LAST_STRETCH
+    if len(times) < counts.sum() / 2:
+        even_share = max(even_share, float(np.mean(times >= start)))
     late = int(counts[onsets >= start].sum())
-    return bool(special.bdtrc(late - 1, int(counts.sum()), even_share) < FALSE_ALARMS)
+    chance_of_so_many = special.bdtrc(late - 1, int(counts.sum()), even_share)  # binomial
+    return bool(chance_of_so_many < FALSE_ALARMS)
 
 
 def share_beyond(fit: Fit, period: float) -> float:
@@ -71,7 +76,8 @@ def share_beyond(fit: Fit, period: float) -> float:
 
 def with_doubts(fit: Fit, longest_seen: float) -> Fit:
     """The fit, with a caution if much of it lies beyond the longest period that can be seen."""
-    is_loose = fit.intervals()["tau"][1] > LOOSE * fit.kernel["tau"]
+    _, largest_tau = fit.intervals()["tau"]
+    is_loose = largest_tau > LOOSE * fit.kernel["tau"]
     if is_loose or share_beyond(fit, longest_seen) > MUCH_UNSEEN:
         return replace(fit, caution=UNSETTLED)
     return fit

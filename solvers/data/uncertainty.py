@@ -9,7 +9,8 @@ out ever longer scales the root levels off, and the interval has no end.
 That theory fails for a family that ends at its scale. There the likelihood itself is normalised
 over the log of the scale, which for a scale is exact.
 
-All values here are logs of parameters.
+All values here are logs of parameters. A `place` is one parameter's value, and a `height` is the
+log-likelihood there. Axis 0 is the scale, and axis 1 the shape.
 """
 
 import math
@@ -31,6 +32,9 @@ NORMAL_END = float(special.ndtri((1 + LEVEL) / 2))
 FARTHEST_ROOT = 4.0
 ROOT_STEP = 0.6
 MOST_STEPS = 60
+# From one step to the next, its length changes by a factor within these.
+LEAST_STEP_FACTOR = 0.2
+MOST_STEP_FACTOR = 3
 # A log-likelihood this far below its maximum holds no mass worth counting.
 NEGLIGIBLE = 10.0
 # A part of a large table stands for the whole if its own interval for the scale is within this
@@ -95,13 +99,13 @@ class Roots:
     places: Array
 
     def place(self, roots: ArrayLike) -> Array:
-        """Past the last root found, the last place."""
+        """The places that have these roots. Past the last root found, it is the last place."""
         from scipy.interpolate import PchipInterpolator  # slow to import
 
         return PchipInterpolator(self.roots, self.places)(np.clip(roots, *self.roots[[0, -1]]))
 
 
-def traced(
+def signed_roots(
     height: Callable[[float], float], top: float, step: float, bounds: Array, unit: float
 ) -> Roots:
     """The roots of `height`, in multiples of `unit`, outwards from its maximum at `top`."""
@@ -110,15 +114,15 @@ def traced(
     def root(place: float) -> float:
         return math.sqrt(2 * max(peak - height(place), 0)) / unit
 
-    below_roots, below = walked(root, top, -step, bounds[0])
-    above_roots, above = walked(root, top, step, bounds[1])
+    below_roots, below = roots_on_one_side(root, top, -step, bounds[0])
+    above_roots, above = roots_on_one_side(root, top, step, bounds[1])
     return Roots(
         np.concatenate([-below_roots[::-1], [0], above_roots]),
         np.concatenate([below[::-1], [top], above]),
     )
 
 
-def walked(
+def roots_on_one_side(
     root: Callable[[float], float], start: float, step: float, bound: float
 ) -> tuple[Array, Array]:
     """Rising roots and their places, until they are far enough out or reach the bound."""
@@ -132,10 +136,10 @@ def walked(
             place = places[-1] + step
         reached = root(place)
         rise = reached - roots[-1]
-        if rise < 2 * ROOT_STEP:
+        if rise < 2 * ROOT_STEP:  # else the step was too long, and a shorter one is tried
             roots.append(reached)
             places.append(place)
-        step *= min(max(ROOT_STEP / max(rise, 1e-9), 0.2), 3)
+        step *= min(max(ROOT_STEP / max(rise, 1e-9), LEAST_STEP_FACTOR), MOST_STEP_FACTOR)
     if roots[-1] < FARTHEST_ROOT and places[-1] != bound:  # the likelihood drops like a cliff
         roots.append(FARTHEST_ROOT)
         places.append(places[-1])
@@ -144,8 +148,10 @@ def walked(
     return rising[1:], np.array(places[1:])
 
 
-def climbed(height: Callable[[float], float], start: float, step: float, bounds: Array) -> float:
-    """The top of the hill that `start` is on. `step` is about a standard error."""
+def local_maximum(
+    height: Callable[[float], float], start: float, step: float, bounds: Array
+) -> float:
+    """The place of the maximum that is uphill from `start`. `step` is about a standard error."""
     from scipy import optimize  # slow to import
 
     top, reach = float(np.clip(start, *bounds)), step
@@ -173,7 +179,9 @@ class Profiled:
         self.bounds = likelihood.bounds
         self.profiles: dict[int, Roots] = {}
         # For each parameter: the other's best value, by the values tried.
-        self.ridges: list[dict[float, float]] = [{own: best[-1 - i]} for i, own in enumerate(best)]
+        self.ridges: list[dict[float, float]] = [
+            {own: other} for own, other in zip(best, best[::-1], strict=True)
+        ]
 
     def along(self, axis: int, other: float) -> Callable[[float], float]:
         """The log-likelihood along one parameter, with the other held if there is one."""
@@ -186,7 +194,8 @@ class Profiled:
         return height
 
     def section(self, axis: int, other: float, top: float, step: float) -> Roots:
-        return traced(self.along(axis, other), top, step, self.bounds[axis], self.unit)
+        """The roots along one parameter, with the other held at `other`."""
+        return signed_roots(self.along(axis, other), top, step, self.bounds[axis], self.unit)
 
     @cached_property
     def steps(self) -> list[float]:
@@ -201,26 +210,30 @@ class Profiled:
         return [float(np.min(side[side > 1e-12], initial=0.5)) for side in sides]
 
     def best_other(self, axis: int, place: float) -> float:
+        """The likeliest value of the other parameter, with this one held at `place`."""
         ridge, other = self.ridges[axis], 1 - axis
         if place not in ridge:
             start = ridge[min(ridge, key=lambda known: abs(known - place))]
             height = self.along(other, place)
-            ridge[place] = climbed(height, start, self.steps[other], self.bounds[other])
+            ridge[place] = local_maximum(height, start, self.steps[other], self.bounds[other])
         return ridge[place]
 
     def profile(self, axis: int) -> Roots:
+        """The roots along one parameter, with the other at its likeliest for each place."""
+
         def height(place: float) -> float:
             other = self.best_other(axis, place) if len(self.best) > 1 else place
             return self.along(axis, other)(place)
 
         if axis not in self.profiles:
             step = ROOT_STEP * self.steps[axis]
-            self.profiles[axis] = traced(
+            self.profiles[axis] = signed_roots(
                 height, self.best[axis], step, self.bounds[axis], self.unit
             )
         return self.profiles[axis]
 
     def interval(self, axis: int) -> Array:
+        """One parameter's two ends. The scale's is infinite where its roots level off too soon."""
         profile, ends = self.profile(axis), np.array([-NORMAL_END, NORMAL_END])
         places = profile.place(ends)
         if axis == 0:
@@ -264,6 +277,8 @@ class Normalised:
     FINE = 2000
     # How often the coarse points may close in on the mass.
     MOST_GRIDS = 8
+    # Heights are cut off this far below the top, so that a cliff does not distort the curve.
+    LOWEST = -50
 
     def __init__(self, likelihood: Likelihood, best: Array) -> None:
         from scipy.interpolate import PchipInterpolator
@@ -282,7 +297,7 @@ class Normalised:
         fine = np.linspace(gaps[0], gaps[-1], self.FINE)
         self.best = best
         self.places = least + np.exp(fine)
-        self.heights = PchipInterpolator(gaps, np.fmax(heights - heights.max(), -50))(fine)
+        self.heights = PchipInterpolator(gaps, np.fmax(heights - heights.max(), self.LOWEST))(fine)
         self.masses = special.softmax(self.heights + fine)
 
     def intervals(self) -> Array:

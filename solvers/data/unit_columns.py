@@ -25,7 +25,7 @@ def with_units_by_row(columns: Mapping[str, Column]) -> dict[str, Column]:
 
 
 def commonest_unit(name: str, column: Column) -> str:
-    """Empty unless it is a column of units."""
+    """The commonest unit in a column of units, or "" for any other column."""
     sample = sample_of(column.cells)
     named = Counter(filter(None, map(units.in_a_cell, sample)))
     if names.words(name) & UNIT:
@@ -36,7 +36,11 @@ def commonest_unit(name: str, column: Column) -> str:
 
 
 def described_by(source: str, unit: str, columns: Mapping[str, Column]) -> list[str]:
-    """Those that share its subject, else those named for its quantity, else its neighbour."""
+    """The columns of numbers whose units the column `source` gives.
+
+    They are those that share a word with it, as "age" does with "age_unit". Failing that, they are
+    those named for a length or a time, as the unit requires, or else the column before it.
+    """
     order = list(columns)
     numeric = [name for name in order if columns[name].kind == "number"]
     subject = names.words(source) - UNIT - names.IDLE
@@ -57,6 +61,7 @@ def described_by(source: str, unit: str, columns: Mapping[str, Column]) -> list[
 
 
 def converted(name: str, column: Column, source: str, unit_column: Column, unit: str) -> Column:
+    """The column in `unit`, converted row by row from the units in `unit_column`."""
     if column.values is None or column.low is None or column.high is None:
         return column
     own = {cell: units.in_a_cell(cell) for cell in set(unit_column.cells)}

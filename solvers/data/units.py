@@ -16,6 +16,7 @@ DAYS = {
     "kyr": 365_250.0,
 }
 
+# For each unit, a regular expression for the ways in which it is written.
 WORDS = {
     "mm": "mm|millimet(?:re|er)s?",
     "cm": "cm|centimet(?:re|er)s?",
@@ -36,12 +37,20 @@ WORDS = {
 }
 ANY = "|".join(WORDS.values())
 
-ERA = r"(?:cal\.? ?)?(B\.?C\.?(?:E\.?)?|A\.?D\.?|C\.?E\.?|B\.?P\.?)"
-YEAR_IN_AN_ERA = re.compile(rf"(?:{ERA} ?)?(\d.{{0,30}}?)(?: ?{ERA})?", re.IGNORECASE)
+# BC, BCE, AD, CE or BP, with or without full stops.
+ERA = r"B\.?C\.?(?:E\.?)?|A\.?D\.?|C\.?E\.?|B\.?P\.?"
+CALIBRATED = r"(?:cal\.? ?)?"
+# As in "AD 12" and "7946 cal BP". Both eras are optional, so check that one of them was found.
+YEAR_IN_AN_ERA = re.compile(
+    rf"(?:{CALIBRATED}(?P<era_before>{ERA}) ?)?"
+    r"(?P<year>\d.{0,30}?)"
+    rf"(?: ?{CALIBRATED}(?P<era_after>{ERA}))?",
+    re.IGNORECASE,
+)
 
 # An era is a unit of years only where no other unit is named.
 ERAS = {"bp", "bc", "bce"}
-# Beside a unit, these leave it as it is.
+# These words do not change what a unit beside them means, as in "(days since exposure)".
 PLAIN_WORDS = re.compile(
     r"in|en|of|the|cal|calibrated|calendar|uncal|c|radiocarbon|age|date|time|ago|before|present|ad"
     r"|ce|since|after|from|to|post|exposure|infection|onset|origin|source|release|arrival|first"
@@ -49,10 +58,12 @@ PLAIN_WORDS = re.compile(
 )
 # Anywhere in a name, these change what its unit means: "x10", "'000", "1e3", "log", "per".
 SCALING = re.compile(
-    r"(?<![\d.,])(?:10+|1(?:[,. ]000)+|0[.,]0*1|000|1e[-+]?\d+)(?![\d.,])|[×*^²³]"
+    r"(?<![\d.,])(?:10+|1(?:[,. ]000)+|0[.,]0*1|000|1e[-+]?\d+)(?![\d.,])"  # a power of ten
+    r"|[×*^²³]"
     r"|(?<![a-z])(?:(?:ten|hundred|thousand|million)(?:th)?s?|k|kilo|log|ln|sqrt|sq|square|squared"
     r"|per|half|nautical)(?![a-z])"
-    rf"|(?<![a-z\d])x?\d+ ?(?:{ANY})(?![a-z])|(?<![a-z])(?:{ANY})(?:\d| ?/)"
+    rf"|(?<![a-z\d])x?\d+ ?(?:{ANY})(?![a-z])"  # a multiple, as in "50m"
+    rf"|(?<![a-z])(?:{ANY})(?:\d| ?/)"  # a power or a ratio, as in "km2" and "km/25"
 )
 
 
@@ -94,7 +105,8 @@ def unit_named(name: str, among: dict[str, float]) -> str:
 
 def is_plain(name: str) -> bool:
     """Whether all that a name says of its unit is understood, as it is not in "(100 m)"."""
-    if SCALING.search(re.sub("(?i)c-?14|14c", "", name).lower()):
+    without_carbon_14 = re.sub("(?i)c-?14|14c", "", name)
+    if SCALING.search(without_carbon_14.lower()):
         return False
     every = METRES | DAYS
     brackets = list(filter(unit_words, re.findall(r"[(\[](.*?)[)\]]", name)))

@@ -49,7 +49,8 @@ def from_intervals(between: Pair, counts: ArrayLike | None, zeros: bool, strict:
 
 
 def after_time_zero(rows: Rows, low: Array, high: Array) -> Windows:
-    return Windows(rows, 0 * low, 0 * low, low, high, until=np.full(len(low), np.inf))
+    exposure = np.zeros(len(low))
+    return Windows(rows, exposure, exposure, low, high, until=np.full(len(low), np.inf))
 
 
 def from_times(
@@ -79,8 +80,9 @@ def from_times(
     )
     rows.refuse(rows["first onset"] > rows["until"], "onset", "comes after the table's end")
     rows.refuse(rows["first exposure"] > rows["until"], "exposure", "comes after the table's end")
-    for name in ("last exposure", "last onset", "until"):
-        rows.columns[name] += inclusive
+    if inclusive:  # each time lasts for a whole day, or other unit
+        for name in ("last exposure", "last onset", "until"):
+            rows.columns[name] += 1
     rows.columns["last onset"] = np.minimum(rows["last onset"], rows["until"])
     is_zero = rows["last onset"] == rows["first exposure"]
     rows.leave_out(is_zero & (not zeros), IS_ZERO)
@@ -93,7 +95,7 @@ def ends_of(name: str, given: Any) -> dict[str, ArrayLike]:
 
 
 def table_end(until: Any, length: int, dated: bool) -> ArrayLike:
-    """A column, from one time or from one for each row."""
+    """The argument `until` as a column, whether it is one time, one for each row, or None."""
     if until is None:
         return np.full(length, np.inf)
     if isinstance(until, str) and dated:
@@ -103,7 +105,7 @@ def table_end(until: Any, length: int, dated: bool) -> ArrayLike:
         raise ScenarioError("until", f"must be {kind}, as exposure and onset are.")
     if np.ndim(until) > 0:
         return until
-    if np.ma.is_masked(until) or until != until:
+    if np.ma.is_masked(until) or until != until:  # NaN and NaT differ from themselves
         raise ScenarioError("until", "is missing.")
     return np.full(length, until)
 

@@ -20,6 +20,7 @@ from solvers.data.cells import (
 )
 from solvers.parameter import ScenarioError
 
+# Each sheet that is tried for data is read whole, so their number is limited.
 SHEETS_TRIED = 10
 # A sheet with fewer rows that hold digits is a cover or a note.
 FEWEST_ROWS_OF_DATA = 3

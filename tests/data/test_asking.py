@@ -30,6 +30,7 @@ def fixture(name, answers=None):
 
 
 def waiting(found):
+    """The names of the menus that wait for an answer."""
     return [name for name, menu in found.form.menus.items() if menu.value == UNANSWERED]
 
 
@@ -47,6 +48,7 @@ def headline(found):
 
 
 def clicked(doubt):
+    """The answer that a click on a doubt's button gives."""
     return {doubt.name: doubt.value}
 
 
@@ -170,7 +172,7 @@ def test_a_stray_is_named_and_goes_with_one_click(name, text, expected, repeated
         ("periods_as_ranges.csv", "\n30,5-7", "\n30,5-7\nn,12\nSource: simulated", "32"),
     ],
 )
-def test_other_strays(name, old, new, rows):
+def test_mistyped_values_and_footers_are_named_as_strays(name, old, new, rows):
     found = analysed(name.split("_")[0], (TABLES / name).read_text().replace(old, new))
     assert [doubt.value for doubt in found.doubts] == [rows]
 

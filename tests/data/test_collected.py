@@ -51,6 +51,7 @@ LOW, HIGH = np.array([0, 2, 3, 4, 6, 9, 50]), np.array([0, 3, 3, 6, 6, np.inf, 6
 START = np.array([9, 0, 3, 4, 1, 2, 0])
 
 
+# Each fit passes its columns through `each`, which leaves them alone or repeats their rows.
 @pytest.mark.parametrize(
     "fit",
     [

@@ -23,6 +23,7 @@ def parsed(text, **options):
 
 
 def workbook(*sheets, edit=lambda book: None):
+    """The bytes of an XLSX with these sheets of rows, after `edit` has changed the book."""
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
     for rows in sheets:
@@ -173,7 +174,7 @@ def test_a_legacy_code_page_is_recognised():
     assert parse_table(text.encode("cp1251"))["расстояние"].tolist() == [0, 401.5, 1417]
 
 
-def swollen():
+def zip_past_the_unpacked_limit():
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(cells.MAX_UNPACKED_BYTES + 1))
@@ -192,7 +193,7 @@ def swollen():
         (lambda: bytes(cells.MAX_BYTES + 1), "larger than 15 MB"),
         (lambda: b"1\n" * (cells.MAX_ROWS + 2), "250,000 rows"),
         (lambda: b"1;" * 2001, "2,000 columns"),
-        (swollen, "unpacks to more than 50 MB"),
+        (zip_past_the_unpacked_limit, "unpacks to more than 50 MB"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_cause(content, message):
@@ -201,7 +202,7 @@ def test_a_bad_file_is_refused_with_its_cause(content, message):
 
 
 def column(*cells, name="value", **options):
-    """Beside another column, so that commas and spaces in its cells separate nothing."""
+    """A table of these cells, beside another column so that their commas separate nothing."""
     return parsed("\n".join([f"id\t{name}", *(f"a\t{cell}" for cell in cells)]), **options)
 
 
@@ -438,6 +439,11 @@ def test_a_workbook_keeps_its_own_types():
         [1.5, 0.25, 40, 0.5],
         {"km": "km", "wait": "day"},
     )
+
+
+def test_a_true_number_and_its_lookalike_differ_among_years_with_eras():
+    rows = [["year"], ["AD 12"], [1.234], ["1.234"]]
+    assert parse_table(workbook(rows), decimal=",")["year"].tolist() == [12, 1.234, 1234]
 
 
 @pytest.mark.parametrize(("active", "expected"), [(2, 30), (0, 20)])

@@ -19,6 +19,7 @@ from tests.data.test_asking import STATE, analysed, headline, kernel, repeated, 
 
 
 def table(header, rows):
+    """The text of a table, from its header and its rows with ";" between them."""
     return "\n".join([header, *rows.split(";")])
 
 
@@ -38,7 +39,8 @@ def swapped_workbook():
     return file.getvalue()
 
 
-JUMPS, WIDTH = "1;2;7", 3
+JUMPS = "1;2;7"
+WIDTH = 3  # of the Gaussian that fits them: √((1 + 4 + 49)/3/2)
 AGES = "9.0,0;8.6,200;8.2,400;8.0,500"
 # By name: the kind, the table, each answer that it waits for in turn, the result, and its units.
 TABLES = {
@@ -266,6 +268,7 @@ def test_ordinary_tables_raise_no_question():
 
 
 def fitted_like(text, answers, expected, repeated):
+    """Check that the page's gamma fit is that of `expected`, and that its script repeats it."""
     found = analysed("periods", text, answers)
     for name in ("tau", "shape"):
         assert kernel(found, "gamma")[name] == approx(expected.fits["gamma"].kernel[name], rel=1e-3)
