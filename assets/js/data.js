@@ -7,10 +7,11 @@ epifront.data = (() => {
 
   // By kind: the `source` of the last table that could be read, and what the server made of it.
   const tables = {};
+  // The server's last answers to "Work out the interval" and "Match the observed speed".
   let interval = null;
   let matched = null;
   // By lane: the latest request that has not been answered yet.
-  const wishes = new Map();
+  const unanswered = new Map();
   // What the open view shows, or has asked for.
   let shown = {};
 
@@ -25,22 +26,23 @@ epifront.data = (() => {
   // ---- Requests
 
   function ask(lane, request) {
-    wishes.set(lane, request);
+    unanswered.set(lane, request);
     epifront.gate.pump(lane);
     showProgress(lane);
   }
 
+  // A request that the visitor has made also clears the last problem from the page.
   function askForVisitor(lane, request) {
     epifront.notices.problem("");
     ask(lane, request);
   }
 
-  // `take(answer, request)` sees only the answer to the latest wish.
+  // Connects a lane to the gate. `take(answer, request)` sees only the answer to the latest request.
   function openLane(lane, take) {
     let sent = null;
     function end(conclude) {
-      if (wishes.get(lane) !== sent) return;
-      wishes.delete(lane);
+      if (unanswered.get(lane) !== sent) return;
+      unanswered.delete(lane);
       conclude();
       showProgress(lane);
       // An answer may bring controls with it. React shows them before the next task.
@@ -53,7 +55,7 @@ epifront.data = (() => {
       updateView();
     }
     epifront.gate.open(lane, {
-      next: () => (sent = wishes.get(lane)),
+      next: () => (sent = unanswered.get(lane)),
       done: (answer, request) => end(() => done(answer, request)),
       failed: (_, status) => end(() => epifront.notices.failure(status)),
       timeOutMs: TIME_OUT_MS,
@@ -62,8 +64,8 @@ epifront.data = (() => {
 
   function showProgress(lane) {
     const working = [dashElement("Progress", { "aria-label": "Progress" }), "Working…"];
-    setProps(`${lane}-progress`, { children: wishes.has(lane) ? working : null });
-    shown.element?.setAttribute("aria-busy", wishes.size > 0);
+    setProps(`${lane}-progress`, { children: unanswered.has(lane) ? working : null });
+    shown.element?.setAttribute("aria-busy", unanswered.size > 0);
     epifront.parts.refresh();
   }
 
@@ -75,6 +77,7 @@ epifront.data = (() => {
     const view = element?.dataset.view;
     if (!KINDS.includes(view) && view !== "together") return;
     if (epifront.state.isWaiting()) return;
+    // A view that has just been opened is a new element, and shows nothing yet.
     const before = element === shown.element ? shown : {};
     const link = epifront.state.link();
     const look = epifront.theme.look();
@@ -90,14 +93,15 @@ epifront.data = (() => {
       const isNewTable = now[view] !== before[view];
       if (isNewTable) showPanel(view, panel);
       const request = { view, link, look, summaries: { [view]: summary } };
-      // This wish replaces any that is unanswered, and so must not drop its figures.
-      if (isNewTable || now.look !== before.look || wishes.get("data-view")?.figures) request.figures = figures;
+      // This request replaces any that is unanswered, and so must not drop its figures.
+      const areFiguresOwed = Boolean(unanswered.get("data-view")?.figures);
+      if (isNewTable || now.look !== before.look || areFiguresOwed) request.figures = figures;
       ask("data-view", request);
-    } else if (!before.element && !wishes.has(view)) {
+    } else if (!before.element && !unanswered.has(view)) {
       // A view that has had no table opens on its example.
       ask(view, { source: {} });
     }
-    if (!before.element) for (const lane of wishes.keys()) showProgress(lane);
+    if (!before.element) for (const lane of unanswered.keys()) showProgress(lane);
   }
 
   // The sentence about a match is true only while the scenario stays as it was matched.
@@ -154,6 +158,7 @@ epifront.data = (() => {
     askForVisitor(kind, { source: tables[kind].source, choices, before, changed: control.name });
   }
 
+  // What every request about the fits must carry.
   const fitted = () => ({ link: epifront.state.link(), summaries: ofEachTable("summary") });
 
   // By a button's data-act.
@@ -168,7 +173,7 @@ epifront.data = (() => {
     },
   };
 
-  // Before dcc.Upload, which drops a file that is too large without a word.
+  // This runs before dcc.Upload, which drops a file that is too large without a word.
   function checkFileSize({ target, dataTransfer }) {
     const file = (dataTransfer ?? target).files?.[0];
     if (file && target.closest(".ways-in")) isSmallEnough(file.size, target);

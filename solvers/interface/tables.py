@@ -16,7 +16,7 @@ from solvers.data.interval import propagated, speeds_by_kernel
 from solvers.data.losses import FEWEST_LOST, ByChoice, heavy_loss
 from solvers.data.measured import BIASED_LOW, measured, passed_on
 from solvers.data.origin import near_repeats
-from solvers.data.periods import law, median_delay
+from solvers.data.periods import BELOW, law, median_delay
 from solvers.data.rows import FEWEST
 from solvers.data.table import NO_VALUES, parse_table
 from solvers.data.truncation import TOO_SHORT, UNSETTLED
@@ -24,6 +24,7 @@ from solvers.data.units import DAYS, METRES, recognised
 
 __all__ = [
     "ANY_YEAR",
+    "BELOW",
     "BIASED_LOW",
     "DAYS",
     "DRAWS",

@@ -1,4 +1,10 @@
-"""The Data tab: from a researcher's tables to kernels, an observed speed and an interval."""
+"""The Data tab: from a researcher's tables to kernels, an observed speed and an interval.
+
+`callbacks.py` takes the browser's requests. For a table, `analysis.py` runs the `ask_…` modules,
+which add menus to a `Form` and fill in a `Plan` of what to fit. Once no question is left, it fits
+the plan and sums the result up for the browser to keep. `rankings.py`, `together.py` and
+`exports.py` work from those summaries alone. A table's `kind` is one of the keys of LABELS.
+"""
 
 from functools import partial
 

@@ -29,7 +29,10 @@ from solvers.interface.tables import (
     parse_table,
 )
 
+# A table's fits or speeds, and how they were made, as JSON for the browser to keep.
 Summary = dict[str, Any]
+# By the kind of table. One that has not been fitted has None.
+Summaries = Mapping[str, Summary | None]
 
 FITTERS: dict[str, Callable[..., Any]] = {
     "periods": solvers.fit_delay,
@@ -52,6 +55,7 @@ PLURALS = {
     "yr": "years",
     "kyr": "thousands of years",
 }
+# A graph shows c* without each of these numbers of the longest jumps.
 JUMPS_DROPPED = (1, 2, 3, 5, 10)
 
 # Where Python warns of rows that are lost, the page asks.
@@ -128,7 +132,7 @@ def analyse(kind: str, source: TableFile, given: Choices, changed: str) -> Analy
 
 
 def planned(kind: str, source: TableFile, form: Form) -> Plan:
-    """Reads the table, and fills the form with each menu that the answers so far lead to."""
+    """Read the table, and fill the form with each menu that the answers so far lead to."""
     table = parse_table(source.content, **ask_table.reading_options(form.answers))
     has_digits = any(any(map(str.isdigit, "".join(cells))) for cells in table.cells.values())
     if not has_digits and len(table.sheets) < 2:
@@ -185,6 +189,7 @@ def results_of(
 
 
 def drawn(fit: Fit) -> dict[str, list[float]]:
+    """A fit's draws by parameter, rounded to keep the browser's requests small."""
     kernels = fit.draws(DRAWS, 0)
     names = [name for name in fit.kernel if name != "kind"]
     return {name: [float(f"{kernel[name]:.7g}") for kernel in kernels] for name in names}
@@ -210,20 +215,19 @@ def ranking(found: Fits) -> Summary:
 
 def tail(found: DispersalFits, unit: str) -> Summary:
     """The sample as a kernel: whole, and without its longest jumps."""
-    lengths, (shape, scale) = found.distances, found.weibull
+    lengths = found.distances
+    shape, scale = found.weibull
     # Some jump of a known length must be left.
     known = found.counts[(lengths > 0) & np.isfinite(found.longest)].sum()
     so_far = np.cumsum(found.counts)
-    halves = np.searchsorted(so_far, [(found.count + 1) // 2, found.count // 2 + 1])
-    mean, median, longest, size = (
-        f"{plain(float(value))} {unit}".strip()
-        for value in (
-            np.average(lengths, weights=found.counts),
-            lengths[halves].mean(),
-            lengths[-1],
-            scale,
-        )
-    )
+    middle_rows = np.searchsorted(so_far, [(found.count + 1) // 2, found.count // 2 + 1])
+
+    def with_unit(length: float) -> str:
+        return f"{plain(float(length))} {unit}".strip()
+
+    mean = with_unit(np.average(lengths, weights=found.counts))
+    median = with_unit(lengths[middle_rows].mean())
+    longest = with_unit(lengths[-1])
     facts = f"The mean distance is {mean}, the median {median} and the longest {longest}"
     if np.isinf(found.longest).any():
         facts += ", or more: an open-ended row counts here as its least distance"
@@ -233,7 +237,7 @@ def tail(found: DispersalFits, unit: str) -> Summary:
         "measured": found.measured.kernel,
         "trimmed": [[n, found.without_longest(n)] for n in JUMPS_DROPPED if n < known],
         "facts": f"{facts}. As a yardstick, a Weibull law has shape {plain(shape)} and scale "
-        f"{size}; a shape below 1 is a fat tail.",
+        f"{with_unit(scale)}; a shape below 1 is a fat tail.",
     }
 
 

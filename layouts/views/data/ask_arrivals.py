@@ -28,9 +28,9 @@ def ask_about_absences(form: Form, plan: Plan) -> None:
     for name in doubts:
         states = meanings.states_of(table, name)
         if table.columns[name].kind == "number" and len(states) != 2:
-            conditions.append((name, "is not", "0"))
+            conditions.append(Condition(name, "is not", "0"))
         else:
-            conditions += [(name, "is", state) for state in states]
+            conditions += [Condition(name, "is", state) for state in states]
     question = (
         f"Some rows may record that nothing was found: see {first_few(doubts)}. "
         "Which rows are arrivals?"
@@ -54,11 +54,12 @@ def ask_about_arrivals(form: Form, plan: Plan) -> None:
 
     ask_about_new_year(form, plan, [time])
     for part, name in plan.columns.items():
-        term = plan.arguments["times" if part == "time" else part] = one_value(form, plan, name)
+        term = one_value(form, plan, name)
+        plan.arguments["times" if part == "time" else part] = term
         values = in_days(term).value
         if part == "longitude":
             values = strays.across_the_date_line(values)
-        plan.watched[name] = "time" if part == "time" else "place", values
+        plan.watched[name] = ("time" if part == "time" else "place", values)
     ask_about_direction(form, plan, time)
     ask_about_repeats(form, plan, places)
     if plan.form != "line":
@@ -98,6 +99,7 @@ def one_value(form: Form, plan: Plan, name: str) -> Term:
 
 
 def ask_about_direction(form: Form, plan: Plan, time: str) -> None:
+    """Ask whether a larger time is later, unless the column's dates, name or era settle that."""
     column = plan.table.columns[time]
     if column.kind == "date":
         return
@@ -144,7 +146,7 @@ def recurs_with_a_name(plan: Plan, distance: str) -> bool:
 
 
 def crowded_rows(plan: Plan) -> tuple[int, float]:
-    """How many rows lie almost at another's place, if many do, and the side of a square for one."""
+    """What `near_repeats` finds among the plan's places. Places on a line are not judged."""
     if plan.form == "line":
         return 0, 0.0
     places = np.column_stack([plan.arguments[part].value for part in list(plan.columns)[1:]])
@@ -152,6 +154,7 @@ def crowded_rows(plan: Plan) -> tuple[int, float]:
 
 
 def ask_about_repeats(form: Form, plan: Plan, places: list[str]) -> None:
+    """Ask whether each row is a first arrival, if many rows share a place or nearly do."""
     repeats, share = repeats_in(plan, places)
     is_doubtful = share > MOST_REPEATS
     if is_doubtful and plan.form == "line":

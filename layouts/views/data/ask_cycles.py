@@ -35,12 +35,13 @@ def ask_about_midnight(form: Form, plan: Plan, times: list[Term]) -> list[Term]:
     if form.choose("midnight", "An earlier onset is", options, question=question) != "next":
         return times
     plan.details.append(f"An onset earlier by the clock is on the next day ({count:,} in all).")
-    day = constant(units.factor("day", columns[0].unit if columns[0].unit in units.DAYS else "day"))
+    unit = columns[0].unit if columns[0].unit in units.DAYS else "day"
+    day = constant(units.factor("day", unit))
     return [start, *(either(is_less(time, start), plus(time, day), time) for time in times[1:])]
 
 
 def ask_about_new_year(form: Form, plan: Plan, used: list[str]) -> None:
-    """Dates with no year may run over New Year if their longest pause lies elsewhere."""
+    """Ask whether dates with no year run over New Year, if their longest gap lies elsewhere."""
     table = plan.table
     if form.answers.get("years") != "month-day" or table.columns[used[0]].kind != "date":
         return

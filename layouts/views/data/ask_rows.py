@@ -20,6 +20,7 @@ from solvers.interface.tables import (
     meanings,
 )
 
+# The answer that makes all the rows of one case into one window of exposure.
 JOINED = "joined"
 # A number with the sign, letter or number of a footnote.
 MARKED = re.compile(r"\d[\d.,]* ?(?:[*†‡§¶#ᵃᵇᶜ¹²³⁴-⁹]+|\(?[a-c]\)?)")
@@ -51,7 +52,7 @@ def ask_about_second_table(form: Form, plan: Plan) -> None:
 
 
 def ask_about_blocks(form: Form, plan: Plan) -> None:
-    """A journal prints a long table in blocks side by side, each under the same header."""
+    """Ask whether two columns with one header are blocks of a long table, set side by side."""
     chosen = {as_written(name): name for name in plan.used}
     twins = [name for name in plan.table if as_written(name) in chosen and name not in plan.used]
     if not twins:
@@ -70,8 +71,8 @@ def ask_about_blocks(form: Form, plan: Plan) -> None:
 
 def ask_about_non_cases(form: Form, plan: Plan) -> None:
     doubts = meanings.like_non_cases(plan.table, plan.used)
-    conditions: list[Condition] = [
-        (name, test, state)
+    conditions = [
+        Condition(name, test, state)
         for name in doubts
         for test in ("is", "is not")
         for state in meanings.states_of(plan.table, name)
@@ -83,8 +84,8 @@ def ask_about_non_cases(form: Form, plan: Plan) -> None:
 
 def ask_about_zones(form: Form, plan: Plan) -> None:
     doubts = meanings.like_zones(plan.table, plan.used)
-    conditions: list[Condition] = [
-        (name, "is", zone)
+    conditions = [
+        Condition(name, "is", zone)
         for name in doubts
         for zone in sorted(set(plan.table.columns[name].cells))[:MOST_VALUES_IN_A_MENU]
     ]
@@ -145,7 +146,7 @@ def joined_exposures(plan: Plan, first: Term, last: Term) -> tuple[Term, Term]:
 
 
 def marked_values(plan: Plan, lost: Collection[int]) -> list[str]:
-    """Cells such as 200*. A footnote is seldom given to rows at random."""
+    """The lost cells that have a footnote's mark, as 200* has. Those are seldom random rows."""
     columns = (plan.table.columns[name] for name in plan.used)
     return [
         column.cells[place]
@@ -158,7 +159,11 @@ def marked_values(plan: Plan, lost: Collection[int]) -> list[str]:
 def ask_about_losses(
     form: Form, plan: Plan, left_out: Mapping[int, str], reasons: Mapping[int, str]
 ) -> str:
-    """A sentence on a heavy loss, or "". `left_out` is by position, and `reasons` by row."""
+    """Ask whether to go on, if many rows are lost. Give a sentence on that loss, or "".
+
+    `left_out` has the fit's reasons, by position in the table. `reasons` has those shown to the
+    user, by the row's number in the file.
+    """
     table = plan.table
     counts = np.ones(len(table.rows))
     if "counts" in plan.arguments:

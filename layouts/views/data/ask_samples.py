@@ -64,7 +64,7 @@ def ask_about_flag(form: Form, plan: Plan, any_flag: bool) -> Condition | None:
     table = plan.table
     doubts = meanings.like_censoring(table, plan.used, any_flag)
     conditions = [
-        (name, "is", state)
+        Condition(name, "is", state)
         for name in dict.fromkeys([*doubts, *table])
         if name not in plan.used
         for state in meanings.states_of(table, name)
@@ -97,7 +97,7 @@ def ask_about_sizes(form: Form, plan: Plan, quantity: str, argument: str) -> Non
     if flag := ask_about_flag(form, plan, any_flag=True):
         sides = {"more": "At least that", "less": "At most that"}
         question = "Is a marked value the least or the most that the true one can be?"
-        is_doubtful = bool(names.words(flag[0]) & {"left", "below", "under"})
+        is_doubtful = bool(names.words(flag.column) & {"left", "below", "under"})
         side = form.choose(
             "side", "Their value means", sides, "more", question=question if is_doubtful else ""
         )
@@ -121,7 +121,11 @@ def ask_about_blanks(
     ends: dict[str, str],
     event: str = "",
 ) -> tuple[Term, Term]:
-    """The two ends of a range or a window, with each blank one filled in as the user says."""
+    """The two ends of a range or a window, with each blank one filled in as the user says.
+
+    `starts` and `ends` are the menus' options for a blank start and a blank end. Their keys are
+    among those of `fillers` below.
+    """
     first, last = columns
     low, high = plan.low(first), plan.high(last)
     fillers = {
@@ -130,7 +134,7 @@ def ask_about_blanks(
     }
     bounds = {"start": low, "end": high}
     for side, name, other, options in (("start", first, last, starts), ("end", last, first, ends)):
-        is_blank = plan.matches((name, "is", ""))
+        is_blank = plan.matches(Condition(name, "is", ""))
         count = int(np.sum(is_blank.value & ~plan.table.matches(other, "is", "")))
         if not count:
             continue
@@ -154,6 +158,7 @@ def ask_about_blanks(
 
 
 def ask_about_windows(form: Form, plan: Plan) -> None:
+    """Fill in the plan's `exposure`, `onset` and `until`, from columns of times."""
     table = plan.table
     if len({table.columns[name].kind for name in plan.used}) > 1:
         form.problems.append("Exposure and onset must be all dates, or all numbers.")
@@ -201,6 +206,7 @@ def window_arguments(windows: dict[str, tuple[Term, Term]]) -> dict[str, Term]:
 
 
 def columns_of(plan: Plan, event: str) -> tuple[str, str]:
+    """The columns at which an event's window starts and ends. They may be the same one."""
     first = plan.columns[f"first {event}"]
     return first, plan.columns.get(f"last {event}", first)
 
@@ -220,9 +226,9 @@ def window(form: Form, plan: Plan, event: str) -> tuple[Term, Term]:
 def ask_about_follow_up(form: Form, plan: Plan, first: Term, last: Term) -> tuple[Term, Term]:
     """The window of onset, left open from the time when a case with no onset was last seen well."""
     table, (start, end) = plan.table, columns_of(plan, "onset")
-    is_blank = plan.matches((start, "is", ""))
+    is_blank = plan.matches(Condition(start, "is", ""))
     if start != end:
-        other = plan.matches((end, "is", ""))
+        other = plan.matches(Condition(end, "is", ""))
         is_blank = Term(is_blank.value & other.value, f"{is_blank.code} & {other.code}")
     columns = [
         name
@@ -269,7 +275,8 @@ def ask_about_extent(form: Form, plan: Plan) -> None:
             if column.high is not None and are_whole_days(column.high)
             if not any(":" in cell for cell in column.cells)
         }
-        if any(cell and ":" not in cell for n in plan.used for cell in plan.table.columns[n].cells):
+        cells = (cell for name in plan.used for cell in plan.table.columns[name].cells)
+        if any(cell and ":" not in cell for cell in cells):
             plan.details.append("A date with no time of day stands for its whole day.")
         return
     options = {"": "An instant", "whole": f"The whole {unit}"}

@@ -92,10 +92,13 @@ NO_TIME = (
     "This table seems to have no time: no column holds dates, or is named as one. There is no "
     "speed without it. If a column does hold the time of arrival, choose it."
 )
+TESTS_OF_SIZE = ("is at least", "is at most")
 MOST_FILTERS = 4
 MOST_VALUES_IN_A_MENU = 200
+# The name of the answer that lists the stray rows which the user chose to leave out.
 STRAYS = "left out"
-ANY_VALUE = " "  # which no cell is
+# A filter's answer "Anything". Cells are stripped, so none is a space.
+ANY_VALUE = " "
 
 
 def still_valid(answers: Choices, changed: str) -> Choices:
@@ -104,15 +107,9 @@ def still_valid(answers: Choices, changed: str) -> Choices:
         return {"sheet": answers.get("sheet", "")}
     outdated: set[str] = set()
     if changed == "form" or changed in PARTS:
-        outdated = {
-            "spans",
-            "extent",
-            "bins",
-            "midnight",
-            "new year",
-            *(name for name in answers if name.startswith("blank")),
-        }
-        is_place = changed.endswith(("distance", "x", "y", "itude"))
+        outdated = {"spans", "extent", "bins", "midnight", "new year"}
+        outdated |= {name for name in answers if name.startswith("blank")}
+        is_place = changed.endswith(("distance", "x", "y", "latitude", "longitude"))
         if is_place or changed == "form":
             outdated |= {"length unit", "origin", "cell", "resolution"}
         if not is_place and (changed != "form" or "time" not in answers):
@@ -129,9 +126,8 @@ def reading_options(answers: Choices) -> dict[str, Any]:
     options: dict[str, Any] = {
         name: answers[name] for name in ("sheet", "encoding", "decimal") if answers.get(name)
     }
-    if dates := [
-        answers[name] for name in ("dates", "weeks", "years", "swap") if answers.get(name)
-    ]:
+    dates = [answers[name] for name in ("dates", "weeks", "years", "swap") if answers.get(name)]
+    if dates:
         options["dates"] = dates if len(dates) > 1 else dates[0]
     if answers.get("hidden") == "use":
         options["hidden"] = True
@@ -181,7 +177,7 @@ def is_readable(form: Form, table: Table, name: str) -> bool:
 
 
 def ask_about_columns(form: Form, plan: Plan, kind: str) -> bool:
-    """Fills in the plan's form and columns. True if all are chosen, and have values."""
+    """Fill in the plan's form and columns, and say whether all are chosen and have values."""
     table, forms = plan.table, meanings.FORMS[kind]
     certain = {name: meanings.certain_columns(table, parts) for name, parts in forms.items()}
     plan.form = ask_about_form(form, table, kind, certain)
@@ -204,6 +200,7 @@ def ask_about_columns(form: Form, plan: Plan, kind: str) -> bool:
 
 
 def ask_about_form(form: Form, table: Table, kind: str, certain: dict[str, Choices]) -> str:
+    """Which form the table has. `certain` gives, for each form, the columns that are certain."""
     forms = meanings.FORMS[kind]
     needed = {name: set(parts) - set(meanings.OPTIONAL) for name, parts in forms.items()}
     complete = [name for name in forms if certain[name].keys() >= needed[name] - {"time"}]
@@ -218,7 +215,8 @@ def ask_about_form(form: Form, table: Table, kind: str, certain: dict[str, Choic
     fallback = "windows" if kind == "periods" and has_dates else next(iter(forms))
     label = "Places are given by" if kind == "arrivals" else "The table has"
     options = {name: FORMS[name] for name in forms}
-    return form.choose("form", label, options, (*complete, fallback)[0], question=question)
+    default = complete[0] if complete else fallback
+    return form.choose("form", label, options, default, question=question)
 
 
 def could_be_degrees(table: Table, columns: Choices) -> bool:
@@ -229,6 +227,7 @@ def could_be_degrees(table: Table, columns: Choices) -> bool:
 
 
 def ask_about_part(form: Form, plan: Plan, part: str, certain: Choices) -> str:
+    """The column that plays a part: its name, "" for an optional part with none, or UNANSWERED."""
     table, (label, meaning) = plan.table, PARTS[part]
     filled = [name for name, column in table.columns.items() if any(column.cells)]
     filled.sort(key=lambda name: not meanings.holds(table, name, part))
@@ -260,7 +259,10 @@ def choose_condition(
     conditions: Iterable[Condition],
     question: str,
 ) -> Condition | None:
-    """One menu of conditions such as "status is present"."""
+    """Add a menu of conditions such as "status is present", and give the one chosen, if any.
+
+    `none` is the label of the option that chooses none. Without conditions there is no menu.
+    """
     by_key = {"\t".join(condition): condition for condition in conditions}
     if not by_key:
         return None
@@ -269,7 +271,7 @@ def choose_condition(
 
 
 def ask_about_rows(form: Form, plan: Plan) -> None:
-    """Applies the filters, and leaves out the strays that the user has turned down."""
+    """Apply the filters, and leave out the strays that the user has turned down."""
     whole = plan.table
     options = {"": "None"} | {name: name for name in whole if any(whole.columns[name].cells)}
     for place in range(1, MOST_FILTERS + 1):
@@ -296,7 +298,7 @@ def rows_turned_down(answers: Choices) -> list[int]:
 
 def ask_about_filter(form: Form, table: Table, menu: str, name: str) -> Condition | None:
     column = table.columns[name]
-    tests = [test for test in TESTS if column.kind != "text" or "at " not in test]
+    tests = [test for test in TESTS if column.kind != "text" or test not in TESTS_OF_SIZE]
     test = form.choose(f"{menu} test", "Keep if it", {t: t for t in tests}, "is", extra=True)
     values = set(column.cells)
     if test in ("is", "is not") and len(values) <= MOST_VALUES_IN_A_MENU:
@@ -306,9 +308,9 @@ def ask_about_filter(form: Form, table: Table, menu: str, name: str) -> Conditio
         cells.sort(key=lambda cell: cell.zfill(20) if cell.isdigit() else cell.casefold())
         options = {ANY_VALUE: "Anything"} | {cell: cell or "(blank)" for cell in cells}
         value = form.choose(f"{menu} value", "Value", options, ANY_VALUE, extra=True)
-        return None if value == ANY_VALUE else (name, test, value)
+        return None if value == ANY_VALUE else Condition(name, test, value)
     example = "2024-03-01" if column.kind == "date" else ""
     value = form.text(f"{menu} value", "Value", example, extra=True)
-    if not value or ("at " in test and not is_readable(form, table, name)):
+    if not value or (test in TESTS_OF_SIZE and not is_readable(form, table, name)):
         return None
-    return name, test, value
+    return Condition(name, test, value)

@@ -14,6 +14,8 @@ from solvers.interface.tables import meanings, names
 FEWEST_TO_SUSPECT_A_TOTAL = 5
 # A gap that is less than this share of a bin, as in 0-99 and 100-199, changes no fit.
 NEGLIGIBLE_GAP = 0.02
+# Bins that hold both their ends leave no gap wider than a bin. The excess allows for rounding.
+WIDEST_GAP = 1.001
 # The sum of more columns than this would not fit in a menu.
 MOST_GROUPS = 8
 SURVIVORS = names.vocabulary("still healthy well remaining risk surviving survivors alive lx")
@@ -53,7 +55,7 @@ def ask_about_counts(form: Form, plan: Plan) -> None:
 
 
 def may_be_one_group(name: str) -> bool:
-    """As "Male" is beside "Female". A total, a running total or a share is none."""
+    """Whether a column may count one group, as "Male" does. A total or a share counts none."""
     return not (meanings.is_share(name) or names.words(name) & (meanings.RUNNING | TOTALS))
 
 
@@ -103,6 +105,7 @@ def falls(plan: Plan, name: str) -> Term:
 
 
 def cases_in_each_row(form: Form, plan: Plan, name: str) -> Term:
+    """The counts in a column or, if the user says that it is a running total, its rises."""
     counts = plan.values(name)
     steps = np.diff(counts.value)
     rises = bool(np.all(steps >= 0))
@@ -122,18 +125,25 @@ def cases_in_each_row(form: Form, plan: Plan, name: str) -> Term:
 
 
 def ask_about_bins(form: Form, plan: Plan, low: Term, high: Term) -> tuple[Term, Term]:
-    """Bins such as 1-2, 3-4 and 5-6 leave gaps, unless their ends are whole days that they hold."""
+    """Ask what bins with gaps hold, such as 1-2, 3-4 and 5-6, and give their true ends.
+
+    "1-2" may mean completed days, from 1 up to 3, or rounded ones, from 0.5 to 2.5.
+    """
     is_read = ~np.isnan(low.value + high.value)
     if not np.any(low.value < high.value):
         return low, high
     starts, ends = np.unique([low.value[is_read], high.value[is_read]], axis=1)
     gaps = np.round(starts[1:] - ends[:-1], 9)
-    closed = np.flatnonzero((starts < ends) & np.isfinite(ends) & (np.append(gaps, 1) > 0))
-    if not closed.size or np.any(gaps < 0) or not gaps.any():
+    if np.any(gaps < 0) or not gaps.any():  # the bins overlap, or they all meet
+        return low, high
+    is_before_gap = np.append(gaps > 0, True)
+    closed = np.flatnonzero((starts < ends) & np.isfinite(ends) & is_before_gap)
+    if not closed.size:
         return low, high
     step = float(gaps[gaps > 0].min())
-    widths = (ends - starts)[closed]
-    if 2 * np.sum(gaps == step) < len(gaps) or not NEGLIGIBLE_GAP < step / widths.min() <= 1.001:
+    is_usual_gap = 2 * np.sum(gaps == step) >= len(gaps)
+    narrowest = (ends - starts)[closed].min()
+    if not is_usual_gap or not NEGLIGIBLE_GAP < step / narrowest <= WIDEST_GAP:
         return low, high
 
     start, end = starts[closed[-1]], ends[closed[-1]]

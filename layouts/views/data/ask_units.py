@@ -8,6 +8,7 @@ from layouts.views.data.plan import Plan, plus, scaled
 from layouts.views.data.wording import first_few
 from solvers.interface.tables import names, units
 
+# Where a unit is unclear, the menu offers these multiples of it.
 MULTIPLES = (0.001, 0.01, 0.1, 10, 100, 1000, 1_000_000)
 TRANSFORMED = names.vocabulary("log ln lg logarithm sqrt squared")
 
@@ -44,8 +45,9 @@ def ask_about_unit(form: Form, plan: Plan, quantity: str, used: list[str]) -> st
     elif quantity == "time" and not stated and len(used) == 1 and "min" in names.words(used[0]):
         question = f"Is {used[0]} in minutes? Choose its unit."
     options = {"": "Not stated"} | {answer: answer for answer in answers}
+    default = different[0] if different else ""
     answer = form.choose(
-        f"{quantity} unit", f"Unit of {quantity}", options, (*different, "")[0], question=question
+        f"{quantity} unit", f"Unit of {quantity}", options, default, question=question
     )
 
     unit, multiple = answers.get(answer, ("", 1.0))
@@ -63,7 +65,7 @@ def ask_about_unit(form: Form, plan: Plan, quantity: str, used: list[str]) -> st
 
 
 def ask_about_remainder(form: Form, plan: Plan, name: str) -> None:
-    """A period may be split over two columns, such as "Incubation days" and "Hours"."""
+    """Ask whether the next column is the rest of the period, as "Hours" may be after "Days"."""
     columns, order = plan.table.columns, list(plan.table)
     other = next(iter(order[order.index(name) + 1 :]), "")
     if not other or not names.units_only(other) or plan.has_ranges(other):

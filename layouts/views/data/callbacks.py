@@ -18,7 +18,7 @@ from layouts.gate import Answer, Request, state_in
 from layouts.state import scenario_fields
 from layouts.state.state import State
 from layouts.views.data import analysis, exports, form, rankings, together
-from layouts.views.data.analysis import Summary
+from layouts.views.data.analysis import Summaries, Summary
 from layouts.views.data.choices import TableFile
 from layouts.views.data.examples import example
 from layouts.views.data.privacy import discreet
@@ -27,7 +27,6 @@ from solvers import ScenarioError
 KINDS = tuple(analysis.FITTERS)
 
 Props = dict[str, dict[str, Any]]
-Summaries = dict[str, Summary | None]
 
 
 def take_table(kind: str, request: Request) -> Answer:
@@ -62,7 +61,7 @@ def show_view(request: Request) -> Answer:
         return {"props": _interval_props(request.get("interval"), summaries, state)}
     kind = request["view"]
     props = _results_props(kind, summaries[kind], state)
-    # They come only when they, or the theme, have changed.
+    # The browser sends the figures only when they, or the theme, have changed.
     if "figures" in request:
         # The second graph of distances depends on the scenario, and is among the results.
         blanks = [cards.BLANK] * (1 if kind == "distances" else 2)
@@ -143,7 +142,7 @@ def export(request: Request) -> Answer:
     state, summaries = state_in(request), _summaries(request)
     if not any(summaries.values()) and not together.is_current(interval, summaries, state):
         return {"problem": "There is nothing to save yet. Open a table first."}
-    saved = dict(exports.worth_saving(summaries, state))
+    saved = exports.worth_saving(summaries, state)
     if what == "csv":
         return _download(exports.csv(saved, interval, state), "epifront_fits.csv", "text/csv")
     return _download(exports.script(saved, interval, state), "epifront_fits.py")

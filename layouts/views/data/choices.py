@@ -28,6 +28,7 @@ class TableFile:
 
     @classmethod
     def of(cls, kind: str, sent: Mapping[str, Any]) -> "TableFile":
+        """The table that a request holds: pasted text, a file in base64, or else the example."""
         if "text" in sent:
             return cls("paste", f"pasted-{kind}.tsv", sent["text"].encode(errors="replace"))
         if "content" not in sent:
@@ -86,7 +87,9 @@ class Form:
         value = self.answers.get(name, UNANSWERED)
         if value not in options:
             value = UNANSWERED if question else default
-        self.menus[name] = Menu(name, label, value, options, "", question, extra and not question)
+        self.menus[name] = Menu(
+            name, label, value, options, question=question, extra=extra and not question
+        )
         return value
 
     def text(self, name: str, label: str, placeholder: str, *, extra: bool = False) -> str:

@@ -21,6 +21,7 @@ from solvers import Scenario
 from solvers.interface.models import DIMENSIONS, Dimension
 from solvers.interface.tables import TOO_FEW, Kernel, scaled_kernel
 
+# The kernel of a scenario that each kind of table gives.
 GROUPS = {"periods": "delay", "distances": "dispersal"}
 # The powers of length and time in what each kind of table gives.
 POWERS: dict[str, dict[Dimension, int]] = {
@@ -53,7 +54,9 @@ def conversion(kind: str, summary: Summary, state: State) -> Conversion:
     }
     powers = POWERS[kind]
     known = [name for name in powers if own[name] and wanted[name]]
-    factors = {n: size_of_unit(own[n], n) / size_of_unit(wanted[n], n) for n in known}
+    factors = {
+        name: size_of_unit(own[name], name) / size_of_unit(wanted[name], name) for name in known
+    }
     size = math.prod(factor ** powers[name] for name, factor in factors.items())
     words = [
         f"{name.capitalize()}s are converted from {own[name]} to the scenario's {wanted[name]}."

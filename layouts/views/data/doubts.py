@@ -13,11 +13,13 @@ from layouts.views.data.wording import first_few, plain
 from solvers.interface.common import Mask
 from solvers.interface.tables import Column, Values, meanings, names, row_numbers, strays
 
+# With fewer different years, a gap or a pattern in their decimals may well be chance.
 FEWEST_YEARS_TO_JUDGE = 4
 CENTURY = 100
 MONTHS = range(1, 13)
 MOST_ROWS_NAMED = 12
 IN_A_YEAR = {"month": 12, "week": 53, "day": 366}
+# A column with one of these words may say how hard each distance was searched.
 EFFORT = names.vocabulary("trap traps effort nights plots quadrats area sampled searched")
 EQUAL_EFFORT = (
     "The fit takes a jump of any length as equally likely to be seen. Traps cover less of a wider "
@@ -53,10 +55,11 @@ CROWDED = Doubt(
 
 def doubts(plan: Plan, answers: Choices, left_out: Collection[int]) -> list[Doubt]:
     """The doubts about a fit. `left_out` has the positions of the rows that it has not used."""
-    table, found = plan.table, []
-    is_new = np.ones(len(table.rows), bool)
-    is_new[list(left_out)] = False
-    for is_stray, text in suspects(plan, is_new):
+    table = plan.table
+    found = []
+    is_used = np.ones(len(table.rows), bool)
+    is_used[list(left_out)] = False
+    for is_stray, text in suspects(plan, is_used):
         rows = np.array(table.rows)[is_stray].tolist()
         where = row_numbers(rows[:MOST_ROWS_NAMED])
         if len(rows) > MOST_ROWS_NAMED:
@@ -87,7 +90,7 @@ def doubts(plan: Plan, answers: Choices, left_out: Collection[int]) -> list[Doub
 
 
 def about_years(name: str, column: Column) -> Iterator[str]:
-    """Numbers that are taken as plain years, but may be short for something else."""
+    """The doubts about plain years that may be short for something else, such as 99 or 2021.10."""
     if column.kind != "number" or column.values is None:
         return
     years = np.unique(column.values[np.isfinite(column.values)])
@@ -129,15 +132,19 @@ def filter_on(name: str, answers: Choices) -> tuple[str, str]:
 
 def suspects(plan: Plan, is_used: Mask) -> Iterator[tuple[Mask, str]]:
     """Each group of stray rows, and why. A row is named once, for the plainest reason."""
-    is_open = is_used.copy()
-    for is_stray, text in candidates(plan, is_open):
-        if (is_stray := is_stray & is_open).any():
-            is_open &= ~is_stray
+    is_unnamed = is_used.copy()
+    for is_stray, text in candidates(plan, is_unnamed):
+        if (is_stray := is_stray & is_unnamed).any():
+            is_unnamed &= ~is_stray
             yield is_stray, text
 
 
-def candidates(plan: Plan, is_open: Mask) -> Iterator[tuple[Mask, str]]:
-    """`is_open` shrinks as rows are named, so that one stray does not hide the next."""
+def candidates(plan: Plan, is_unnamed: Mask) -> Iterator[tuple[Mask, str]]:
+    """Each test for stray rows: which rows fail it, and why.
+
+    The caller takes each row that it names out of `is_unnamed`, so that one stray does not hide the
+    next.
+    """
 
     def shown(name: str, values: Values, is_stray: Mask) -> str:
         places = np.flatnonzero(is_stray)[:MOST_ROWS_NAMED]
@@ -153,7 +160,7 @@ def candidates(plan: Plan, is_open: Mask) -> Iterator[tuple[Mask, str]]:
         text = "the place is at 0, 0, in the sea off Africa. That often stands for “unknown”."
         yield (latitude == 0) & (longitude == 0), text
     for name, (quantity, given) in plan.watched.items():
-        values = np.where(is_open, given, np.nan)
+        values = np.where(is_unnamed, given, np.nan)
         is_code = strays.coded(values)
         yield is_code, f"{shown(name, values, is_code)}, which may be a code for “unknown”."
         is_far = strays.far_out(np.where(is_code, np.nan, values), quantity)

@@ -10,10 +10,10 @@ import numpy as np
 from layouts.export import files
 from layouts.state.state import State
 from layouts.state.units import observed, units
-from layouts.views.data.analysis import FITTERS, Summary
+from layouts.views.data.analysis import FITTERS, Summaries, Summary
 from layouts.views.data.conversion import GROUPS, conversion, kernels
 from layouts.views.data.rankings import speeds_with
-from layouts.views.data.together import Summaries, adopted, is_current
+from layouts.views.data.together import adopted, is_current
 
 COLUMNS = (
     *("table", "file", "rows", "fit", "quantity", "value", "low", "high", "unit"),
@@ -108,41 +108,36 @@ def script(summaries: Summaries, result: Mapping[str, Any] | None, state: State)
     ]
     for kind, summary in summaries.items():
         if summary:
-            lines += ["", *section(kind, summary, state)]
+            lines += ["", *table_section(kind, summary, state)]
     if result and is_current(result, summaries, state):
-        given = [
-            f"{GROUPS[kind]}={kind}.measured.rescaled({fit.factor!r})"
-            if fit.kernel["kind"] == "measured"
-            else f"{GROUPS[kind]}={kind}.fits[{fit.kernel['kind']!r}].rescaled({fit.factor!r})"
-            for kind, fit in adopted(summaries, state).items()
-        ]
-        ranges = {name: tuple(ends) for name, ends in result["ranges"].items()}
-        lines += [
-            "",
-            "together = epifront.speed_interval(",
-            *(
-                f"    {each},"
-                for each in (
-                    "epifront.Scenario.from_dict(setting)",
-                    *given,
-                    f"ranges={ranges!r}",
-                    f"draws={int(result['draws'])}",
-                )
-            ),
-            ")",
-            'print("c* =", together.c_star, "95% interval:", together.interval)',
-            "print(together.contributions, together.message)",
-        ]
+        lines += ["", *interval_section(summaries, result, state)]
     return "\n".join([*lines, ""])
 
 
-def section(kind: str, summary: Summary, state: State) -> list[str]:
-    reading = "".join(f", {name}={value!r}" for name, value in summary["reading"].items())
-    lines = [
-        f"# Save {what} under this name."
-        for origin, what in SAVE_AS.items()
-        if origin == summary["origin"]
+def interval_section(summaries: Summaries, result: Mapping[str, Any], state: State) -> list[str]:
+    """The script's lines that repeat the interval for c*."""
+    arguments = ["epifront.Scenario.from_dict(setting)"]
+    for kind, fit in adopted(summaries, state).items():
+        name = fit.kernel["kind"]
+        source = f"{kind}.measured" if name == "measured" else f"{kind}.fits[{name!r}]"
+        arguments.append(f"{GROUPS[kind]}={source}.rescaled({fit.factor!r})")
+    ranges = {name: tuple(ends) for name, ends in result["ranges"].items()}
+    arguments += [f"ranges={ranges!r}", f"draws={int(result['draws'])}"]
+    return [
+        "together = epifront.speed_interval(",
+        *(f"    {argument}," for argument in arguments),
+        ")",
+        'print("c* =", together.c_star, "95% interval:", together.interval)',
+        "print(together.contributions, together.message)",
     ]
+
+
+def table_section(kind: str, summary: Summary, state: State) -> list[str]:
+    """The script's lines that read one table, fit it and print the results."""
+    reading = "".join(f", {name}={value!r}" for name, value in summary["reading"].items())
+    lines = []
+    if summary["origin"] in SAVE_AS:
+        lines.append(f"# Save {SAVE_AS[summary['origin']]} under this name.")
     lines += [
         f"table = epifront.read_table({summary['name']!r}{reading})",
         *summary["steps"],

@@ -29,7 +29,7 @@ SOURCES = {"paste": "Pasted table", "example": "Simulated example"}
 
 
 def button(label: str, action: str, value: str, *, primary: bool = False) -> Component:
-    """Runs one of the actions in assets/js/data.js."""
+    """A button that runs one of the ACTIONS in assets/js/data.js."""
     marks = attributes("data", act=action)
     return html.Button(label, value=value, className="primary" if primary else "", **marks)
 
@@ -171,6 +171,7 @@ def preview(plan: Plan) -> Component:
 
 
 def as_understood(column: Column, i: int) -> str:
+    """One cell as it was read: a value, a range, or its own text if it could not be read."""
     if column.low is None or column.high is None or np.isnan(column.low[i]):
         return column.cells[i]
     ends = (

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers.interface.tables import Table, Values, row_numbers
 
-# A column's name, one of Table.matches' tests, and a value.
-Condition = tuple[str, str, str]
-
 SECONDS_IN_A_DAY = 86_400
+
+
+class Condition(NamedTuple):
+    """A test of each cell of a column, as `Table.matches` takes it: "status", "is", "present"."""
+
+    column: str
+    test: str
+    value: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,7 @@ def pair(first: Term, second: Term) -> Term:
 
 
 def either(condition: Term, then: Term, otherwise: Term) -> Term:
+    """For each row, `then` if the condition holds, and else `otherwise`."""
     value = np.where(condition.value, then.value, otherwise.value)
     return Term(value, f"np.where({condition.code}, {then.code}, {otherwise.code})")
 
@@ -71,7 +77,7 @@ def latest(times: Term) -> Term:
 
 
 def in_days(times: Term) -> Term:
-    """Dates as numbers, among which there is an infinity."""
+    """Dates as days since 1970, so that an open end can be infinity. Numbers stay as they are."""
     if times.value.dtype.kind != "M":
         return times
     value = (times.value - np.datetime64(0, "s")) / np.timedelta64(1, "D")
@@ -80,32 +86,34 @@ def in_days(times: Term) -> Term:
 
 @dataclass
 class Plan:
-    """What is to be fitted, as the questions fill it in.
-
-    `steps` are the script's lines between reading the table and the call with `arguments`.
-
-    `columns` gives the column that plays each part. `subject` and `details` say in words what is
-    fitted. `watched` has the values in which to look for strays: by name, their quantity and them.
-    `corrections` are applied to a column's values, and the dates of the columns in `whole_days`
-    last to the end of their day. `given_up` has the positions of rows that the user chose to lose.
-    """
+    """What is to be fitted, as the questions fill it in."""
 
     table: Table
+    # Which of `meanings.FORMS` the table has, such as "windows". It is no Form of menus.
     form: str = ""
+    # The column that plays each part, such as "first onset".
     columns: dict[str, str] = field(default_factory=dict)
+    # The script's lines between reading the table and fitting it.
     steps: list[str] = field(default_factory=list)
+    # The fit's arguments: those that come from the table, and those that are constants.
     arguments: dict[str, Term] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=lambda: {"strict": False})
     units: dict[str, str] = field(default_factory=lambda: {"length": "", "time": ""})
+    # What is fitted, in a phrase and then in sentences.
     subject: str = ""
     details: list[str] = field(default_factory=list)
+    # Where to look for strays. By name: the quantity, such as "period", and its values.
     watched: dict[str, tuple[str, Values]] = field(default_factory=dict)
+    # By column: what is done to its values first, such as a change of unit.
     corrections: dict[str, Callable[[Term], Term]] = field(default_factory=dict)
+    # The columns whose dates last to the end of their day.
     whole_days: set[str] = field(default_factory=set)
+    # The positions of the rows that the user has agreed to lose.
     given_up: set[int] = field(default_factory=set)
 
     @property
     def used(self) -> list[str]:
+        """The names of the columns that play a part, each once."""
         return list(dict.fromkeys(self.columns.values()))
 
     def keep(self, condition: Condition) -> None:
@@ -123,15 +131,18 @@ class Plan:
         return bool(self.table.columns[name].is_range.any())
 
     def values(self, name: str) -> Term:
+        """A column's values, with any correction."""
         return self._corrected(name, Term(self.table[name], f"table[{name!r}]"))
 
     def _corrected(self, name: str, term: Term) -> Term:
         return self.corrections[name](term) if name in self.corrections else term
 
     def low(self, name: str) -> Term:
+        """The least that each cell of a column allows."""
         return self._bound(name, 0)
 
     def high(self, name: str) -> Term:
+        """The most that each cell of a column allows."""
         high = self._bound(name, 1)
         return plus(high, seconds(SECONDS_IN_A_DAY - 1)) if name in self.whole_days else high
 
@@ -142,10 +153,10 @@ class Plan:
         return self._corrected(name, Term(bound, f"table.bounds({name!r})[{end}]"))
 
     def matches(self, condition: Condition) -> Term:
-        return Term(self.table.matches(*condition), f"table.matches{condition!r}")
+        return Term(self.table.matches(*condition), f"table.matches{tuple(condition)!r}")
 
     def named(self, variable: str, term: Term) -> Term:
-        """Gives a long expression a line of its own in the script."""
+        """Give a long expression a line of its own in the script."""
         self.steps.append(f"{variable} = {term.code}")
         return Term(term.value, variable)
 

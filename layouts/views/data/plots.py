@@ -11,6 +11,7 @@ from solvers.interface.common import Array
 from solvers.interface.maps import radial
 from solvers.interface.models import DELAY, DISPERSAL, Kind
 from solvers.interface.tables import (
+    BELOW,
     DelayFits,
     DispersalFits,
     Fits,
@@ -22,13 +23,18 @@ from solvers.interface.tables import (
 
 Trace = dict[str, Any]
 
+# More dots would only hide each other, and slow the page.
 MAX_POINTS = 2000
+# The other fits are drawn at a click on the legend.
 CURVES_SHOWN = 3
 # As a multiple of the tallest bar. A density may be infinite at 0.
 TALLEST_CURVE = 2
-MS_A_DAY = 86_400_000
+# The axis of periods runs a little past this quantile, so that one stray does not squash the rest.
+LONGEST_SHOWN = 0.995
+ROOM_BEYOND = 1.15
+MS_A_DAY = 86_400_000  # Plotly counts dates in milliseconds
 DASHES = ("solid", "dash", "dashdot")
-BESIDE = {
+LEGEND_AT_RIGHT = {
     "traceorder": "normal",
     "font": {"size": "0.9em"},
     "orientation": "v",
@@ -40,14 +46,14 @@ BESIDE = {
 
 
 def axis(title: str, unit: str = "", **more: Any) -> dict[str, Any]:
-    """Years and metres read better as 12,000 than with a power of ten."""
+    """An axis whose ticks are written out below a million, as 12,000 years or metres are."""
     return figures.axis(title, unit, minexponent=6, **more)
 
 
 def curves(
     found: Fits, kinds: Mapping[str, Kind], x: Array, curve: Callable[[Kernel], Array]
 ) -> list[Trace]:
-    """The best few, and the others at a click on the legend."""
+    """A line for each fit. All but the best few are hidden until a click on the legend."""
     return [
         figures.line(
             x,
@@ -78,27 +84,23 @@ def share_up_to(values: Array, shares: Array, limits: Array) -> Array:
 
 def periods(found: DelayFits, unit: str) -> list[Figure]:
     """Two figures of the periods with their fits: the density, and the share that are shorter."""
-    is_closed = np.isfinite(found.longest)
-    shortest, longest = found.shortest[is_closed], found.longest[is_closed]
-    known = np.where(is_closed, found.longest, found.shortest)
-    end = 1.15 * np.quantile(known, 0.995, weights=found.counts, method="inverted_cdf")
-    end = end or 1.15 * known.max()
+    known = np.where(np.isfinite(found.longest), found.longest, found.shortest)
+    longest = np.quantile(known, LONGEST_SHOWN, weights=found.counts, method="inverted_cdf")
+    end = ROOM_BEYOND * (longest or known.max())
     s = np.linspace(0, end, 301)[1:]
+    across = axis("period", unit, range=[0, end])
+    return [density_figure(found, s, across), cumulative_figure(found, s, across)]
+
+
+def density_figure(found: DelayFits, s: Array, across: dict[str, Any]) -> Figure:
+    """A histogram of the periods, with each fit's density at the periods `s`."""
 
     def density(kernel: Kernel) -> Array:
         kind, tau, *shape = kernel.values()
         with np.errstate(invalid="ignore"):
             return np.exp(law(kind, *shape).log_density(s / tau)) / tau
 
-    def share(kernel: Kernel) -> Array:
-        kind, tau, *shape = kernel.values()
-        return law(kind, *shape).share(s / tau, -1)
-
-    edges = bin_edges(shortest, longest, end, found.count)
-    spans = np.maximum(longest - shortest, 1e-9 * end)
-    shares = shares_of(found)[is_closed]
-    below = [shares @ np.clip((edge - shortest) / spans, 0, 1) for edge in edges]
-    heights = np.diff(below) / np.diff(edges)
+    edges, heights = histogram(found, end=s[-1])
     bars = {
         "type": "bar",
         "x": figures.array((edges[1:] + edges[:-1]) / 2),
@@ -107,42 +109,61 @@ def periods(found: DelayFits, unit: str) -> list[Figure]:
         "marker": {"color": figures.GHOST, "opacity": 0.45},
         "showlegend": False,
     }
-    steps = [
-        figures.line(s, share_up_to(ends, found.counts / found.count, s), "data", figures.GHOST)
-        | {"showlegend": False}
-        for ends in (found.longest, found.shortest)
-    ]
-    steps[1] |= {"fill": "tonexty", "fillcolor": "rgba(128,128,128,0.22)"}
-    across = axis("period", unit, range=[0, end])
-    layout = {"margin": {"t": "0.8em"}}
     peak = max(density(fit.kernel).max() for fit in list(found.fits.values())[:CURVES_SHOWN])
     top = 1.1 * np.clip(peak, heights.max(), TALLEST_CURVE * heights.max())
-    return [
-        figures.figure(
-            [bars, *curves(found, DELAY, s, density)],
-            across,
-            axis("density", range=[0, top]),
-            bargap=0.04,
-            legend=BESIDE,
-            **layout,
-        ),
-        figures.figure(
-            [*steps, *curves(found, DELAY, s, share)],
-            across,
-            axis("share that are shorter", range=[0, 1.02]),
-            legend=BESIDE | {"y": 0, "yanchor": "bottom"},
-            **layout,
-        ),
-    ]
+    return figures.figure(
+        [bars, *curves(found, DELAY, s, density)],
+        across,
+        axis("density", range=[0, top]),
+        bargap=0.04,
+        legend=LEGEND_AT_RIGHT,
+        margin={"t": "0.8em"},
+    )
+
+
+def cumulative_figure(found: DelayFits, s: Array, across: dict[str, Any]) -> Figure:
+    """The share of periods shorter than each of `s`: a band for the data, and a line a fit."""
+
+    def share(kernel: Kernel) -> Array:
+        kind, tau, *shape = kernel.values()
+        return law(kind, *shape).share(s / tau, BELOW)
+
+    def edge_of_band(ends: Array) -> Trace:
+        shares = share_up_to(ends, found.counts / found.count, s)
+        return figures.line(s, shares, "data", figures.GHOST) | {"showlegend": False}
+
+    filled = {"fill": "tonexty", "fillcolor": "rgba(128,128,128,0.22)"}
+    band = [edge_of_band(found.longest), edge_of_band(found.shortest) | filled]
+    return figures.figure(
+        [*band, *curves(found, DELAY, s, share)],
+        across,
+        axis("share that are shorter", range=[0, 1.02]),
+        legend=LEGEND_AT_RIGHT | {"y": 0, "yanchor": "bottom"},
+        margin={"t": "0.8em"},
+    )
+
+
+def histogram(found: DelayFits, end: float) -> tuple[Array, Array]:
+    """The bars' edges and heights. Each row is spread evenly over the periods that it allows."""
+    is_closed = np.isfinite(found.longest)
+    shortest, longest = found.shortest[is_closed], found.longest[is_closed]
+    edges = bin_edges(shortest, longest, end, found.count)
+    spans = np.maximum(longest - shortest, 1e-9 * end)
+    shares = shares_of(found)[is_closed]
+    below = [shares @ np.clip((edge - shortest) / spans, 0, 1) for edge in edges]
+    return edges, np.diff(below) / np.diff(edges)
 
 
 def bin_edges(shortest: Array, longest: Array, end: float, cases: int) -> Array:
-    """Bars hold equally many whole numbers, or rounded periods would look like a comb."""
-    step = end / np.clip(2 * cases ** (1 / 3) + 4, 8, 40)
-    if np.mean(longest % 1 == 0) < 0.9:
+    """The edges of a histogram's bars, of which a larger sample gets more."""
+    bars = np.clip(2 * cases ** (1 / 3) + 4, 8, 40)
+    step = end / bars
+    if np.mean(longest % 1 == 0) < 0.9:  # the periods are not rounded
         return np.arange(0, end + step, step)
+    # Each bar holds equally many whole numbers, or rounded periods would look like a comb.
     step = np.ceil(step)
-    return np.arange(0.5 * (np.mean(shortest == longest) > 0.5), end + step, step)
+    are_mostly_exact = np.mean(shortest == longest) > 0.5
+    return np.arange(0.5 if are_mostly_exact else 0.0, end + step, step)
 
 
 def tail_of(found: DispersalFits) -> tuple[Array, Array]:
@@ -176,7 +197,7 @@ def distances(found: DispersalFits, unit: str) -> list[Figure]:
             [*curves(found, DISPERSAL, r, share), data],
             axis("distance", unit, range=[0, r[-1]]),
             up | {"range": [np.log10(0.2 / found.count), 0.1]},
-            legend=BESIDE,
+            legend=LEGEND_AT_RIGHT,
             margin={"t": "0.8em"},
         )
     ]
@@ -235,13 +256,7 @@ def places(
     ]
     arrows = []
     if found.plane and found.plane.r2 > found.r2:
-        turn, reach = np.radians(found.plane.bearing), 0.18 * max(np.ptp(x), np.ptp(y))
-        step = reach * np.array([np.sin(turn), np.cos(turn)])
-        (ax, ay), (tip_x, tip_y) = flat.mean(axis=0) - step, flat.mean(axis=0) + step
-        ends = {"x": tip_x, "y": tip_y, "ax": ax, "ay": ay, "axref": "x", "ayref": "y"}
-        arrows.append(
-            ends | {"text": "", "arrowhead": 2, "arrowwidth": 2.5, "arrowcolor": figures.INK}
-        )
+        arrows.append(heading_arrow(flat, found.plane.bearing))
     names = {
         "earth": ("east of the centre", "north"),
         "plane": ("x", "y"),
@@ -252,11 +267,23 @@ def places(
     return figures.figure(traces, across, up, annotations=arrows, margin={"t": "0.8em"})
 
 
+def heading_arrow(flat: Array, bearing: float) -> dict[str, Any]:
+    """An arrow across the middle of the places, `bearing` degrees clockwise from the y axis."""
+    angle = np.radians(bearing)
+    half_length = 0.18 * np.ptp(flat, axis=0).max()
+    step = half_length * np.array([np.sin(angle), np.cos(angle)])
+    tail_x, tail_y = flat.mean(axis=0) - step
+    tip_x, tip_y = flat.mean(axis=0) + step
+    ends = {"x": tip_x, "y": tip_y, "ax": tail_x, "ay": tail_y, "axref": "x", "ayref": "y"}
+    return ends | {"text": "", "arrowhead": 2, "arrowwidth": 2.5, "arrowcolor": figures.INK}
+
+
 def advance(
     found: ObservedSpeed, shown: Any, units: Mapping[str, str], dated: bool, backwards: bool
 ) -> Figure:
     """Distance against time for the rows `shown`, with both regression lines."""
-    scale, sign = MS_A_DAY if dated else 1, -1 if backwards else 1
+    scale = MS_A_DAY if dated else 1
+    sign = -1 if backwards else 1
     ends = np.array([found.times.min(), found.times.max()])
     marker = {"color": figures.MUTED, "size": "0.45em", "opacity": 0.6}
     traces = [

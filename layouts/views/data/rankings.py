@@ -66,11 +66,11 @@ def speeds_with(scenario: Scenario, group: str, kernels: list[Kernel]) -> list[f
         return speeds_by_kernel(scenario, group, kernels, SECONDS)
 
 
-def in_unit(label: str, unit: str) -> Component:
+def column_heading(label: str, unit: str) -> Component:
     return html.Th([label, html.Small(unit)] if unit else label)
 
 
-def adopter(label: str, changes: dict[str, str], adopted: bool) -> Component:
+def use_button_cell(label: str, changes: dict[str, str], adopted: bool) -> Component:
     name = widgets.attributes("aria", label=f"{'In use:' if adopted else 'Use'} {label}")
     return html.Td(
         widgets.edit_button("In use" if adopted else "Use", changes, pressed=adopted, **name)
@@ -94,6 +94,7 @@ def results(kind: str, summary: Summary, state: State) -> list[Component]:
 
 
 def fit_table(kind: str, summary: Summary, state: State) -> Component:
+    """A row for each kernel, with its parameters, ΔAIC, c* and the button that adopts it."""
     group, fits = GROUPS[kind], summary["fits"]
     unit = summary["units"]["time" if group == "delay" else "length"]
     body = []
@@ -105,22 +106,24 @@ def fit_table(kind: str, summary: Summary, state: State) -> Component:
         cells = [
             html.Th(label, scope="row"),
             html.Td(parameters(group, fit) if fit else "no jump is longer than those seen"),
-            *([html.Td(plain(median_delay(fit["kernel"])))] if fit and group == "delay" else []),
+        ]
+        if fit and group == "delay":
+            cells.append(html.Td(plain(median_delay(fit["kernel"]))))
+        changes = kernel_changes(kind, kernel, summary, state)
+        cells += [
             html.Td(f"{fit['aic'] - fits[0]['aic']:,.1f}" if fit else ""),
             html.Td([speed_text(speeds[place]), *doubt_beside(fit)]),
-            adopter(
-                label,
-                kernel_changes(kind, kernel, summary, state),
-                is_adopted(state.scenario, group, kernel),
-            ),
+            use_button_cell(label, changes, is_adopted(state.scenario, group, kernel)),
         ]
         body.append(html.Tr(cells))
     head = [
         html.Th("Kernel"),
-        in_unit("Fit (95% interval)", unit and f"{'τ' if group == 'delay' else 'w'} in {unit}"),
-        *([in_unit("Median", unit)] if group == "delay" else []),
+        column_heading(
+            "Fit (95% interval)", unit and f"{'τ' if group == 'delay' else 'w'} in {unit}"
+        ),
+        *([column_heading("Median", unit)] if group == "delay" else []),
         html.Th("ΔAIC"),
-        in_unit("c*", units(state).speed),
+        column_heading("c*", units(state).speed),
         html.Th("Scenario"),
     ]
     table = grid(head, body, "The fits, best first")
@@ -130,7 +133,7 @@ def fit_table(kind: str, summary: Summary, state: State) -> Component:
 
 
 def doubt_beside(fit: Summary | None) -> list[Component | str]:
-    """A few words beside a c*. The sample itself has no `fit`."""
+    """A fit's caution in a few words, to stand beside its c*. The sample itself has no `fit`."""
     caution = fit["caution"] if fit else BIASED_LOW
     if caution not in IN_BRIEF:
         return []
@@ -147,37 +150,39 @@ def parameters(group: str, fit: Summary) -> str:
 
 
 def digits_apart(low: float, high: float) -> int:
-    """Enough that a narrow interval does not look like a point."""
+    """The fewest digits at which an interval's two ends differ, from 3 up to DIGITS."""
     return next((n for n in range(3, DIGITS) if plain(low, n) != plain(high, n)), DIGITS)
 
 
 def speed_table(kind: str, summary: Summary, state: State) -> Component:
+    """A row for each regression, with its speed, r² and the button that adopts it."""
     converted, own = conversion(kind, summary, state), summary["units"]
-    size, differs = converted.factor, converted.certain and converted.factor != 1
-    seen, body = observed(state), []
+    size = converted.factor
+    differs = converted.certain and size != 1
+    seen = observed(state)
+    body = []
     for row in summary["speeds"]:
         low, speed, high = map(float, row["values"])
+        cells = [html.Th(row["method"], scope="row"), html.Td(with_interval(speed, low, high, 4))]
+        if differs:
+            cells.append(html.Td(with_interval(speed * size, low * size, high * size, 4)))
+        cells.append(html.Td(f"{row['r2']:.2f}"))
+
         band = [float(f"{max(value, 0) * size:.{SPEED_DIGITS}g}") for value in (low, speed, high)]
-        # A change of units has multiplied the speed in use by another number than this one.
-        in_use = seen is not None and np.allclose(seen, band, 10.0 ** (1 - SPEED_DIGITS), 0)
-        cells = [
-            html.Th(row["method"], scope="row"),
-            html.Td(with_interval(speed, low, high, 4)),
-            *(
-                [html.Td(with_interval(speed * size, low * size, high * size, 4))]
-                if differs
-                else []
-            ),
-            html.Td(f"{row['r2']:.2f}"),
-            adopter(row["method"], speed_changes(band, summary, state), in_use)
-            if 0 < speed < math.inf
-            else html.Td(),
-        ]
+        # The speed in use may have been rounded before a change of units, so it need only be near.
+        in_use = seen is not None and np.allclose(seen, band, 10.0 ** (1 - SPEED_DIGITS), atol=0)
+        if 0 < speed < math.inf:
+            changes = speed_changes(band, summary, state)
+            cells.append(use_button_cell(row["method"], changes, in_use))
+        else:
+            cells.append(html.Td())
         body.append(html.Tr(cells))
     head = [
         html.Th("Method"),
-        in_unit("Speed (95% interval)", f"{own['length'] or 'length'}/{own['time'] or 'time'}"),
-        *([in_unit("In the scenario's units", units(state).speed)] if differs else []),
+        column_heading(
+            "Speed (95% interval)", f"{own['length'] or 'length'}/{own['time'] or 'time'}"
+        ),
+        *([column_heading("In the scenario's units", units(state).speed)] if differs else []),
         html.Th("r²"),
         html.Th("Observed speed"),
     ]

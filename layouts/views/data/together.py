@@ -13,7 +13,7 @@ from layouts.components.parts import Children, Drawing
 from layouts.state import numbers, scenario_fields
 from layouts.state.state import State
 from layouts.state.units import UNITS, observed, observed_doubt, units
-from layouts.views.data.analysis import Summary
+from layouts.views.data.analysis import Summaries
 from layouts.views.data.conversion import GROUPS, conversion, is_adopted, kernels
 from layouts.views.data.wording import plain, span, speed_text
 from layouts.views.waves.speed_along import ALONG
@@ -22,10 +22,9 @@ from solvers.interface.models import system_of, typed_number
 from solvers.interface.tables import DRAWS, Kernel, measured, propagated, scaled_kernel
 from solvers.interface.waves import is_linearly_determined
 
-Summaries = Mapping[str, Summary | None]
 Ranges = dict[str, tuple[float, float]]
 
-# Within what a proxy waits for an answer.
+# A match or an interval gives up after this long, which is less than a proxy waits for an answer.
 SECONDS = 25
 # For a front that may be pushed, each draw costs a profile. With 79, two lie beyond each end.
 FEW_DRAWS = 79
@@ -96,15 +95,16 @@ def match(state: State) -> tuple[dict[str, str], str]:
     before = scenario.value(field)
     matched = calibrate(scenario, field, speed, seconds=SECONDS)
     value = numbers.significant(matched.value(field), MATCHED_DIGITS)
-    return {scenario_fields.link_name(field): numbers.exact(value)}, (
+    sentence = (
         f"With {scenario.fields()[field].symbol} changed from {plain(before, 4)} to "
         f"{plain(value, 4)}, c* is {plain(speed, 4)}. That is no test of the model: other "
         f"parameters could match it too. {unsteady_words(state)}"
-    ).strip()
+    )
+    return {scenario_fields.link_name(field): numbers.exact(value)}, sentence.strip()
 
 
 def range_boxes(state: State) -> list[Component]:
-    """Two boxes for each parameter's range. What is typed outlives them, as edits remake them."""
+    """Two boxes for each parameter's range. They keep their text when an edit remakes them."""
 
     def box(field: str, end: str) -> Component:
         typed = dcc.Input(
@@ -139,8 +139,10 @@ def typed_ranges(texts: Mapping[str, str], scenario: Scenario) -> Ranges:
         if bool(low) != bool(high):
             raise ScenarioError(field, "its range needs both ends, or neither.")
         if low:
-            ranges[field] = ends = typed_number(low, field), typed_number(high, field)
-            if not min(ends) <= (value := scenario.value(field)) <= max(ends):
+            ends = (typed_number(low, field), typed_number(high, field))
+            ranges[field] = ends
+            value = scenario.value(field)
+            if not min(ends) <= value <= max(ends):
                 raise ScenarioError(
                     field,
                     f"its range, {low} to {high}, does not hold the scenario's value, {value:.6g}. "

@@ -31,8 +31,11 @@ def with_interval(value: float, low: float, high: float, digits: int = 3) -> str
 
 def speed_text(speed: float) -> str:
     """A speed, or in words why there is none."""
-    words = {0: "no wave", math.inf: "no finite speed"}
-    return "unknown" if math.isnan(speed) else words.get(speed) or plain(speed)
+    if math.isnan(speed):
+        return "unknown"
+    if speed == math.inf:
+        return "no finite speed"
+    return "no wave" if speed == 0 else plain(speed)
 
 
 def counted(count: int, thing: str) -> str:
