@@ -60,6 +60,12 @@ def test_each_example_says_that_it_is_simulated_and_gives_back_its_truth(example
         assert float(low) < truth < float(high)
 
 
+def test_the_cumulative_share_is_shown_in_percentages(examples):
+    _, cumulative = examples["periods"].figures
+    shares = cumulative["layout"]["yaxis"]
+    assert (shares["tickformat"], shares["hoverformat"]) == (".0%", ".1%")
+
+
 @pytest.mark.parametrize(
     ("kind", "factor"), [("periods", 1 / 7), ("distances", 1000), ("arrivals", 7000)]
 )

@@ -137,7 +137,7 @@ def cumulative_figure(found: DelayFits, s: Array, across: dict[str, Any]) -> Fig
     return figures.figure(
         [*band, *curves(found, DELAY, s, share)],
         across,
-        axis("share that are shorter", range=[0, 1.02]),
+        axis("share that are shorter", range=[0, 1.02], tickformat=".0%", hoverformat=".1%"),
         legend=LEGEND_AT_RIGHT | {"y": 0, "yanchor": "bottom"},
         margin={"t": "0.8em"},
     )
