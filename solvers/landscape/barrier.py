@@ -23,12 +23,13 @@ from solvers.landscape.strip import DELAY_DISTANCE, Approach, delay, leaking, pe
 from solvers.landscape.terrain import check_effect
 from solvers.landscape.verdicts import Refusal, Verdict
 from solvers.landscape.wording import NO_UNITS, Wording, figure
+from solvers.memo import remembered
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
 from solvers.parameter import Parameter, ScenarioError
 from solvers.profile.sampling import Sampled
 from solvers.progress import UNKNOWN, Progress, Report, reporting, silent
-from solvers.results import Reason, Status
+from solvers.results import Profile, Reason, Status
 from solvers.speed.determinacy import is_linearly_determined
 from solvers.speed.edge import edge_of
 
@@ -48,6 +49,8 @@ _HALVINGS = 17
 _HALVINGS_BY_SIMULATION = 7
 # A relative difference that is more than rounding.
 _ROUNDING = 1e-9
+# A wave is large, and is needed only while its strips are being run.
+_WAVES_KEPT = 4
 
 
 def barrier(
@@ -141,7 +144,7 @@ def delay_within(
     """Find `Barrier.delay` for a strip whose width `barrier_within` found at this threshold."""
     if width == 0:
         return math.nan
-    level = ARRIVAL_SHARE * solved_wave(system, 1.0)[0].peak
+    level = ARRIVAL_SHARE * _slowest_wave(system)[0].peak
     with np.errstate(all="ignore"):
         return delay(_approach(system, changes), width, level, threshold, work)
 
@@ -173,7 +176,7 @@ def _barrier(
     wording: Wording,
 ) -> Barrier:
     approach = _approach(system, changes)
-    profile, _ = solved_wave(system, 1.0)
+    profile, _ = _slowest_wave(system)
     watched = system.equations.compartments[leaking(system)]
     is_shown = leaking(system) == front_of(system)
     peak = profile.peak if is_shown else float(profile.values[watched].max())
@@ -228,9 +231,15 @@ def _approach(system: System, changes: Changes) -> Approach:
     return Approach(wave, place_of(system), inside)
 
 
+@remembered(last=_WAVES_KEPT)
+def _slowest_wave(system: System) -> tuple[Profile, Sampled | None]:
+    """One wave serves a strip's width and its delay, and every other strip that it might meet."""
+    return solved_wave(system, 1.0)
+
+
 def _wave_to_stop(system: System) -> Sampled:
     """The slowest wave. Raises Refusal unless it is one front that advances by short moves."""
-    profile, wave = solved_wave(system, 1.0)
+    profile, wave = _slowest_wave(system)
     if wave is None or profile.status is not Status.OK:
         message = f"There is no wave to stop. {profile.message}"
         raise Refusal(Verdict(profile.status, profile.reason, message))

@@ -1,6 +1,7 @@
 """The strip's width, against a separate code's figures and against closed forms."""
 
 from collections import deque
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from scipy import optimize
 
 import solvers
 from solvers import Scenario, ScenarioError
+from solvers.landscape import barrier
+from solvers.memo import forget_all
 from solvers.model.scenario import from_library
 from tests.landscape.helpers import VACCINATION, land, run, sir, strip, typed
 
@@ -20,6 +23,14 @@ def test_widths_match_a_separate_code(threshold, width):
     found = solvers.barrier(sir(), {"beta": 0.4}, threshold)
     assert found.width == approx(width, rel=2e-3)
     assert np.interp(found.width, found.depth, np.log(found.share)) == approx(np.log(threshold))
+
+
+def test_one_wave_serves_the_width_and_the_delay(monkeypatch):
+    solve = Mock(wraps=barrier.solved_wave)
+    monkeypatch.setattr(barrier, "solved_wave", solve)
+    forget_all()
+    assert solvers.barrier(sir(), {"beta": 0.4}).delay > 0
+    assert solve.call_count == 1
 
 
 @pytest.mark.parametrize(("share", "d"), [(0, 1), (0.3, 1), (0.48, 1), (0.2, 5)])
