@@ -53,11 +53,23 @@ def _outside_site_packages() -> Iterator[None]:
         numba.config.CACHE_LOCATOR_CLASSES = chosen
 
 
+def _no_runtime_option() -> dict[str, bool]:
+    """The option that compiles without numba's runtime, or none if this numba does not know it.
+
+    The runtime counts a reference to each array at every call, slice and field of a NamedTuple.
+    That makes `simulate` and the outbreak's path about 11% slower, and a map about 8% (CPU time,
+    best of 12, in turns). The option is private, but without it the loops lose only that speed.
+    """
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
+
+
+_NO_RUNTIME = _no_runtime_option()
 # Division by zero gives inf or NaN, as in NumPy. Arithmetic keeps its order, but a·b + c may fuse.
 _ARITHMETIC = {"error_model": "numpy", "fastmath": {"contract"}}
-# numba counts a reference to each array at every call, slice and field of a NamedTuple, which can
-# cost more than a short loop does. Without its runtime it counts none, and can allocate nothing.
-_NO_RUNTIME = {"_nrt": False}
 
 
 def compiled(function: _Function) -> _Function:
@@ -110,6 +122,7 @@ def is_compiled() -> bool:
 
 
 def mark_compiled() -> None:
+    """Leave the note that `is_compiled` looks for, if its folder can be written to."""
     if stamp := _stamp():
         with contextlib.suppress(OSError):
             stamp.write_text(_build())
