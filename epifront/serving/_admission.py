@@ -12,15 +12,18 @@ from solvers.admission import MAX_CALLBACKS, MAX_COSTLY, Busy, Places
 
 MAX_REQUEST_BYTES = 400_000
 
-# In CPU time: several times what an update of a preset needs.
+# In CPU time. A turn is several times what an update of a preset needs. A request that goes on much
+# longer counts as costly, and gets a lower priority.
 _TURN_SECONDS = 0.1
 _COSTLY_SECONDS = 0.25
-_TYPED = b"model=custom"
+# A request with this in its link has a typed model, and is refused while too many costly ones run.
+_TYPED_MODEL = b"model=custom"
 _ENDPOINT = "/_dash-update-component"
 _MISFIT = "'{}' does not fit this callback. Reload the page."
 
 
 def limit_callbacks(app: Dash) -> None:
+    """Check every callback request before Dash sees it, and run those that pass in turns."""
     server = app.server
     # By the id of a callback's input: the bytes that its request may hold, if that is more.
     uploads: dict[str, int] = server.config.get("UPLOAD_LIMITS", {})
@@ -35,7 +38,7 @@ def limit_callbacks(app: Dash) -> None:
         callback = _checked_call(_read_body(largest), app.callback_map)
         limits = [uploads.get(each["id"], 0) for each in (*callback["inputs"], *callback["state"])]
         _check_size(len(request.get_data()), max([MAX_REQUEST_BYTES, *limits]))
-        if turns.costly >= MAX_COSTLY and _TYPED in request.get_data():
+        if turns.costly >= MAX_COSTLY and _TYPED_MODEL in request.get_data():
             raise Busy
         try:
             with places.taken():
@@ -67,7 +70,10 @@ def _read_body(limit: int) -> Any:
 
 
 def _checked_call(body: Any, callbacks: dict[str, Any]) -> dict[str, Any]:
-    """Check the call's shape. The values in it are for the callback and `Scenario` to judge."""
+    """Check the call's shape, and return the callback that it names.
+
+    The values in it are for the callback and `Scenario` to judge.
+    """
     output = body.get("output") if isinstance(body, dict) else None
     callback = callbacks.get(output, {}) if isinstance(output, str) else {}
     if "callback" not in callback:
@@ -86,9 +92,16 @@ def _checked_call(body: Any, callbacks: dict[str, Any]) -> dict[str, Any]:
 
 def _are_properties(items: Any, depth: int = 1) -> bool:
     """Whether each item names a component's property or, for a wildcard, is a list of such."""
-    return isinstance(items, list) and all(
-        isinstance(item.get("id"), str | dict) and isinstance(item.get("property"), str)
-        if isinstance(item, dict)
-        else depth > 0 and _are_properties(item, depth - 1)
-        for item in items
+    if not isinstance(items, list):
+        return False
+    return all(
+        _is_property(item) or (depth > 0 and _are_properties(item, depth - 1)) for item in items
+    )
+
+
+def _is_property(item: Any) -> bool:
+    return (
+        isinstance(item, dict)
+        and isinstance(item.get("id"), str | dict)
+        and isinstance(item.get("property"), str)
     )

@@ -1,6 +1,6 @@
-"""gzip: once and hard for what never changes, each time and lightly for the rest.
+"""Compress responses: static files once and tightly, and all others each time and quickly.
 
-Not brotli or zstd, which browsers do not accept over the plain HTTP of a classroom network.
+It is always gzip, as browsers accept neither brotli nor zstd over a classroom's plain HTTP.
 """
 
 import gzip
@@ -26,6 +26,10 @@ if sys.platform == "win32":
 else:
     from isal.igzip import compress as compress_quickly
 
+# gzip's levels, which go from 1 to 9.
+_QUICK_LEVEL = 1
+_TIGHT_LEVEL = 7
+# In bytes. A shorter answer fits into one packet anyway.
 _SMALLEST_COMPRESSED = 1000
 _STATIC_BYTES_KEPT = 64 * 10**6
 _FOR_A_YEAR = "public, max-age=31536000, immutable"
@@ -37,6 +41,8 @@ _Identify = Callable[..., tuple[Hashable, bool]]
 
 @dataclass(frozen=True)
 class _StaticFile:
+    """A file that is ready to send, to browsers with gzip and without."""
+
     plain: bytes
     gzipped: bytes
     content_type: str
@@ -44,6 +50,8 @@ class _StaticFile:
 
 
 def compress_responses(app: Dash) -> None:
+    """Make the app compress what it sends, and let browsers keep its static files."""
+
     def library_file(package_name: str, fingerprinted_path: str) -> tuple[Hashable, bool]:
         path, versioned = check_fingerprint(fingerprinted_path)
         return (package_name, path), versioned
@@ -74,6 +82,8 @@ def compress_responses(app: Dash) -> None:
 
 
 def _compressed_once(view: Callable[..., Any], identify: _Identify) -> Callable[..., Response]:
+    """Wrap the view of some static files, so that it is asked for each only once."""
+
     @cached(
         LRUCache(_STATIC_BYTES_KEPT, getsizeof=lambda file: len(file.plain) + len(file.gzipped)),
         key=lambda identity, _: identity,
@@ -88,10 +98,11 @@ def _compressed_once(view: Callable[..., Any], identify: _Identify) -> Callable[
             response.direct_passthrough = False
             plain = response.get_data()
         etag = hashlib.blake2b(plain, digest_size=12).hexdigest()
-        return _StaticFile(plain, gzip.compress(plain, 7), response.content_type, etag)
+        return _StaticFile(plain, gzip.compress(plain, _TIGHT_LEVEL), response.content_type, etag)
 
     def serve(**arguments: str) -> Response:
         identity, versioned = identify(**arguments)
+        # Read before `load`, which removes this header.
         in_browser = request.if_none_match
         file = load(identity, arguments)
         response = Response(content_type=file.content_type)
@@ -114,7 +125,7 @@ def _compress_lightly(response: Response) -> Response:
     if not is_static and (response.content_length or 0) >= _SMALLEST_COMPRESSED:
         response.headers["Vary"] = "Accept-Encoding"
         if _accepts_gzip():
-            _set_gzipped(response, compress_quickly(response.get_data(), 1))
+            _set_gzipped(response, compress_quickly(response.get_data(), _QUICK_LEVEL))
     return response
 
 

@@ -19,6 +19,7 @@ def pass_on(error: Exception) -> NoReturn:
 
 
 def explain_errors(server: Flask) -> None:
+    """Make the server answer each kind of error with its status and a plain sentence."""
     # FLASK_DEBUG in the environment must not switch these on.
     server.config.update(DEBUG=False, PROPAGATE_EXCEPTIONS=False)
     server.register_error_handler(HTTPException, _as_text)

@@ -20,7 +20,10 @@ def run(app: Dash) -> None:
     """Serve `app` at HOST and PORT until interrupted."""
     settings = read_settings()
     with suppress(KeyboardInterrupt):
-        (_debug if settings.debug else _serve)(app, settings)
+        if settings.debug:
+            _debug(app, settings)
+        else:
+            _serve(app, settings)
 
 
 def _serve(app: Dash, settings: Settings) -> None:

@@ -8,6 +8,7 @@ from flask import Response
 
 
 def set_security_headers(app: Dash, own_script: str) -> None:
+    """Add the headers to every response. Only `own_script` and Dash's own may run inline."""
     digest = base64.b64encode(hashlib.sha256(own_script.encode()).digest()).decode()
     # No frame-ancestors: the page is meant to be embedded in course sites.
     policy = [

@@ -16,6 +16,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 
 def must_compile() -> bool:
+    """Say whether this start has to compile the solvers, and cannot just load them."""
     return not jit.is_compiled()
 
 
@@ -38,6 +39,7 @@ def prepare_solvers(report: Callable[[str, float], None] | None = None) -> None:
 
 
 def add_health_check(server: Flask) -> None:
+    """Add /healthz, which solves a preset and says whether that worked."""
     scenario = next(iter(PRESETS.values())).scenario
 
     @server.get("/healthz")

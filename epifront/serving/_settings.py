@@ -18,6 +18,8 @@ class SettingError(SystemExit):
 
 @dataclass(frozen=True)
 class Settings:
+    """What the environment asks of the server, checked and with its defaults filled in."""
+
     host: str
     port: int
     workers: int
@@ -32,6 +34,7 @@ class Settings:
 
 
 def read_settings() -> Settings:
+    """Read the environment. A bad value raises SettingError, which names its variable."""
     return Settings(
         host=_host(),
         port=_whole_number("PORT", default=8050, low=1, high=65535),

@@ -18,27 +18,36 @@ from typing import Any, Generic, TypeVar
 
 from solvers.admission import lower_priority
 
-Result = TypeVar("Result")
+_Result = TypeVar("_Result")
 
+# How often running work is looked at, and so by how much it can overrun its turn.
 _CHECK_SECONDS = 0.05
 # Work that uses less than this between two checks is waiting for something.
 _IDLE_SECONDS = 1e-3
 
 
-class _Job(Generic[Result]):
-    def __init__(self, work: Callable[[], Result]) -> None:
-        self.work, self.context = work, copy_context()
-        self.outcome: Future[Result] = Future()
+class _Job(Generic[_Result]):
+    """One request's work, with the context in which Flask keeps that request."""
+
+    def __init__(self, work: Callable[[], _Result]) -> None:
+        self.work = work
+        self.context = copy_context()
+        self.outcome: Future[_Result] = Future()
         # Its thread's clock when it began, and how far that had moved at the last check.
-        self.began, self.used = 0.0, -math.inf
+        self.began = 0.0
+        self.used = -math.inf
         self.is_costly = False
 
 
 class Turns:
-    """A turn lasts `seconds` of CPU time. Past `costly_seconds`, work gets a lower priority."""
+    """Runs the requests' work in the order in which it came.
+
+    A turn lasts `seconds` of CPU time. Past `costly_seconds`, work gets a lower priority.
+    """
 
     def __init__(self, seconds: float, costly_seconds: float) -> None:
-        self._seconds, self._costly_seconds = seconds, max(seconds, costly_seconds)
+        self._seconds = seconds
+        self._costly_seconds = max(seconds, costly_seconds)
         self._queue: SimpleQueue[_Job[Any]] = SimpleQueue()
         self._runner: threading.Thread | None = None
         self._running: dict[threading.Thread, _Job[Any]] = {}
@@ -50,7 +59,8 @@ class Turns:
         with self._lock:
             return sum(job.is_costly for job in self._running.values())
 
-    def run(self, work: Callable[[], Result]) -> Result:
+    def run(self, work: Callable[[], _Result]) -> _Result:
+        """Wait until the work has been done, and return or raise what it did."""
         with self._lock:
             if self._runner is None:  # not before now, as threads do not survive gunicorn's fork
                 self._runner = _started(self._serve)
@@ -60,14 +70,16 @@ class Turns:
         return job.outcome.result()
 
     def _serve(self) -> None:
-        while self._do(self._queue.get()):
-            pass
+        is_runner = True
+        while is_runner:
+            is_runner = self._do(self._queue.get())
 
     def _do(self, job: _Job[Any]) -> bool:
-        """Returns whether this thread is still the runner."""
+        """Do the job, and return whether this thread is still the runner."""
         thread = threading.current_thread()
         with self._lock:
-            self._running[thread], job.began = job, _clock(thread)
+            self._running[thread] = job
+            job.began = _clock(thread)
             self._lock.notify()
         try:
             report = partial(job.outcome.set_result, job.context.run(job.work))
@@ -88,9 +100,11 @@ class Turns:
             time.sleep(_CHECK_SECONDS)
 
     def _check(self, thread: threading.Thread, job: _Job[Any]) -> None:
-        before, job.used = job.used, _clock(thread) - job.began
-        is_over = job.used > self._seconds or job.used - before < _IDLE_SECONDS
-        if is_over and thread is self._runner:
+        """Hand the queue to a new runner if this job holds it up, and mark the job if costly."""
+        used_before = job.used
+        job.used = _clock(thread) - job.began
+        is_waiting = job.used - used_before < _IDLE_SECONDS
+        if thread is self._runner and (job.used > self._seconds or is_waiting):
             try:
                 self._runner = _started(self._serve)
             except RuntimeError:  # the system has no thread to spare, so the queue must wait
@@ -107,7 +121,10 @@ def _started(target: Callable[[], None]) -> threading.Thread:
 
 
 def _clock(thread: threading.Thread) -> float:
-    """Its CPU time, by which a crowded machine cuts nobody's turn short. Only Linux tells that."""
+    """The thread's CPU time, so that a crowded machine cuts nobody's turn short.
+
+    Only Linux tells that. Elsewhere the time that has passed stands in.
+    """
     if sys.platform == "linux" and thread.ident:
         return time.clock_gettime(time.pthread_getcpuclockid(thread.ident))
     return time.monotonic()

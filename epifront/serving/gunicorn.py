@@ -29,8 +29,8 @@ _M_ARENA_MAX = -8
 if platform.libc_ver()[0] == "glibc":
     ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
-# A request gives up the GIL at each compiled loop, and would wait 5 ms for it each time beside a
-# costly one.
+# A request gives up the GIL at each compiled loop. Beside a costly request, it would by default
+# wait 5 ms each time to get it back.
 sys.setswitchinterval(0.0005)
 
 _settings = read_settings()
@@ -46,7 +46,8 @@ preload_app = True
 
 # The solvers release the GIL. The spare threads serve files, the health check and "busy".
 worker_class = "gthread"
-threads = MAX_CALLBACKS + 16
+_SPARE_THREADS = 16
+threads = MAX_CALLBACKS + _SPARE_THREADS
 
 # Longer than a proxy keeps an idle connection, so that it never reuses one being closed.
 keepalive = 75
@@ -62,6 +63,7 @@ worker_tmp_dir = "/dev/shm" if Path("/dev/shm").is_dir() else None
 
 
 def on_starting(_server: Any) -> None:
+    """After each fork, let the main process have the signals that `pre_fork` held back."""
     os.register_at_fork(after_in_parent=lambda: signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS))
 
 
@@ -71,6 +73,7 @@ def pre_fork(_server: Any, _worker: Any) -> None:
 
 
 def post_worker_init(_worker: Any) -> None:
+    """Let a worker have those signals too, now that it has its handlers."""
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
 
 

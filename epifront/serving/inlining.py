@@ -9,7 +9,7 @@ INLINED = r".*\.(css|js)$"
 
 
 def inline_assets(app: Dash) -> str:
-    """Returns the script, which the security policy must name."""
+    """Put them into the app's page, and return the script, which the security policy must name."""
 
     def joined(ending: str) -> str:
         files = sorted(Path(app.config.assets_folder).rglob(f"*.{ending}"))

@@ -25,9 +25,11 @@ class WaitingPage:
         self._stage = ("the solvers", 0.0)
 
     def report(self, what: str, share: float) -> None:
+        """Note what is being compiled, and the share of the whole that is done."""
         self._stage = (what, share)
 
     def open(self) -> None:
+        """Pass every request to the app from now on."""
         self._ready.set()
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
