@@ -2,11 +2,10 @@
 
 from layouts.state import links, query
 from layouts.state.state import State
-from layouts.state.units import UNITS, matching_preset
+from layouts.state.units import UNITS
 from layouts.views import lessons  # this also declares every option that a link may hold
 from solvers import Scenario, ScenarioError
-from solvers.model.library import LIBRARY
-from solvers.model.scenario import from_library
+from solvers.interface.maps import Wording
 
 
 def scenario_at(link: str) -> Scenario:
@@ -24,10 +23,5 @@ def address_of(scenario: Scenario, page: str) -> str:
 
 def known_units(scenario: Scenario) -> dict[str, str]:
     """The option that names the units, if this is exactly a preset or a library model."""
-    units = ""
-    if preset := matching_preset(scenario):
-        units = links.preset_fields(preset)[UNITS.name]
-    for name, model in LIBRARY.items():
-        if model.text == scenario.equations and from_library(name) == scenario:
-            units = links.library_units(name).get(UNITS.name, "")
-    return {UNITS.name: units} if units else {}
+    length, time = Wording.of(scenario)
+    return {UNITS.name: f"{length}-{time}"} if length else {}

@@ -12,7 +12,6 @@ from layouts.state import edits, links
 from layouts.state.options import OPTIONS, Number
 from layouts.state.state import Look, State
 from layouts.views import VIEW, lessons
-from layouts.views.lessons.panels import LESSON
 from solvers import ScenarioError
 from solvers.interface.models import MendableError
 
@@ -59,7 +58,7 @@ def _answer_and_controls(request: Request) -> tuple[Any, ...]:
         gate.numbered({"link": links.write(state), "problem": problem}, request),
         [regions.get(name, no_update) for name in regions_on_page],
         no_update if is_mounted else page.view(state),
-        "banner shown" if state[LESSON] else "banner",
+        "banner shown" if state[lessons.LESSON] else "banner",
     )
 
 

@@ -251,7 +251,9 @@ class MapRun:
 
     def _started(self) -> MapScheme:
         """Seed the outbreaks on land that is otherwise free of disease."""
-        system, terrain, plan = self.system, self.terrain, self.plan
+        system = self.system
+        terrain = self.terrain
+        plan = self.plan
         outbreak = outbreak_of(system)
         start = terrain.constants().ahead
         population = start.sum(axis=0)

@@ -14,7 +14,6 @@ from solvers.landscape.scheme import Space, takes_jumps
 from solvers.landscape.sparse import ArrivalRates
 from solvers.model.system import System
 from solvers.model.translation import Over
-from solvers.numerics.interpreter import DIVIDE
 from solvers.simulation import memory
 
 # With s stages a step is stable up to about 0.65·s² over the fastest rate. The value here is a
@@ -102,12 +101,11 @@ def lags_for(system: System, dt: float, rate: float, horizon: float) -> dict[int
 
 def stage_cost(system: System, space: Space) -> float:
     """Estimate the work of one stage in one cell, in the units of `Limits.work`."""
-    code = system.model.rates.code
-    functions = np.count_nonzero(code[:, 0] > DIVIDE)
+    program = system.model.rates
+    one_pass = _INSTRUCTION_COST * len(program.code) + _FUNCTION_COST * program.costly_instructions
     # An average over space needs its source first, which takes about half of the program.
     passes = 1 + len(space.spreads) / 2
-    reactions = passes * (_INSTRUCTION_COST * len(code) + _FUNCTION_COST * functions)
-    work = _SWEEP_COST * system.count + reactions
+    work = _SWEEP_COST * system.count + passes * one_pass
     work += _SWEEP_COST * np.count_nonzero(system.diffusivities)
     jumpers = np.count_nonzero(system.dispersal_rates)
     stencils = [*space.spreads.values(), *[space.jumps] * jumpers]

@@ -228,7 +228,9 @@ def _delay(
         return math.nan
     shown = front_of(outside.system)
     scheme = _started(approach, line, width, shown, level)
-    x, dt, watch = line.space.grid.x, scheme.timing.dt, scheme.watch
+    x = line.space.grid.x
+    dt = scheme.timing.dt
+    watch = scheme.watch
     place = line.near_edge + width + beyond
 
     # With no strip the wave would keep its shape and speed, so that needs no run.

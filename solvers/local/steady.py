@@ -8,6 +8,7 @@ such total is one more equation, and the steps are those of least squares.
 import numpy as np
 
 from solvers.local.conservation import conserved, imbalance
+from solvers.model.levels import log_flow_ratio
 from solvers.model.system import System
 from solvers.numerics.arrays import Array, Mask
 
@@ -33,8 +34,6 @@ _ISOLATED = 1e-7
 # degenerate state is found only roughly.
 _NOT_GROWING = 1e-13
 _NEUTRAL = 1e-6
-# Keeps a gain or a loss of 0 out of the logarithm.
-_NEARLY_ZERO = 1e-300
 
 
 def steady_states(
@@ -115,10 +114,7 @@ def _newton(system: System, starts: Array, unknown: Mask, isolated: bool) -> Arr
 def _misses(system: System, u: Array, unknown: Mask) -> Array:
     """ln(gain/loss) of each unknown compartment, and then each conserved total's imbalance."""
     gains, losses, _ = system.balance(u)
-    # A negative parameter turns a gain into a loss.
-    inflow = np.maximum(gains, 0) - np.minimum(losses, 0) + _NEARLY_ZERO
-    outflow = np.maximum(losses, 0) - np.minimum(gains, 0) + _NEARLY_ZERO
-    misses = np.log(inflow / outflow)[unknown]
+    misses = log_flow_ratio(gains, losses)[unknown]
     return np.concatenate([misses, imbalance(system, u)]) if len(conserved(system)) else misses
 
 

@@ -142,7 +142,9 @@ class Derived:
     @cached_property
     def slopes(self) -> Slopes:
         """The derivatives of the reactions and the sources, wherever they are not 0."""
-        rows, columns, formulas = [], [], []
+        rows = []
+        columns = []
+        formulas = []
         for column, name in enumerate(self.equations.inputs):
             for row, slope in enumerate(derivatives(self._formulas, name)):
                 if slope is not ZERO:

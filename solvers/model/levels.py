@@ -88,14 +88,17 @@ def _settle(balance: Balance, found: Solved, sets: Mask) -> Mask:
     return moving
 
 
-def _misses(balance: Balance, levels: Array, sets: Mask) -> Array:
-    gains, losses = balance(levels, sets)
+def log_flow_ratio(gains: Array, losses: Array) -> Array:
+    """Return ln(inflow/outflow), which is 0 at a steady state."""
     # A negative parameter turns a gain into a loss.
     inflow = np.maximum(gains, 0) - np.minimum(losses, 0) + _NEARLY_NOTHING
     outflow = np.maximum(losses, 0) - np.minimum(gains, 0) + _NEARLY_NOTHING
-    return np.nan_to_num(np.log(inflow / outflow)).clip(-_LARGEST_MISS, _LARGEST_MISS) * (
-        levels > 0
-    )
+    return np.log(inflow / outflow)
+
+
+def _misses(balance: Balance, levels: Array, sets: Mask) -> Array:
+    misses = np.nan_to_num(log_flow_ratio(*balance(levels, sets)))
+    return misses.clip(-_LARGEST_MISS, _LARGEST_MISS) * (levels > 0)
 
 
 def _misses_and_slopes(balance: Balance, levels: Array, sets: Mask) -> tuple[Array, Array]:

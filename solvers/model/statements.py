@@ -143,7 +143,9 @@ def _statements(written: Written, head: _Head, defined: Mapping[str, str]) -> It
 
 def _span(head: Source, value: Source) -> tuple[int, int]:
     r"""From the = to the value's end, and to that of any LaTeX around it, as in \mathbf{2}."""
-    typed, start, stop = value.typed, head.end, value.end
+    typed = value.typed
+    start = head.end
+    stop = value.end
     start += typed.startswith("&", start)
     while typed.count("{", start, stop) > typed.count("}", start, stop) and "}" in typed[stop:]:
         stop = typed.index("}", stop) + 1
@@ -161,7 +163,9 @@ def _doubts(code: Source, defined: Mapping[str, str]) -> Iterator[str]:
             f"copied from a PDF, write 10^{found[1].strip().replace('−', '-')}."
         )
     for found in _FACTOR_OR_LABEL.finditer(code.text):
-        word, label, end = found[1], found[2], found.end()
+        word = found[1]
+        label = found[2]
+        end = found.end()
         ends_line = end == len(code) or code.place(end + 1).line > code.place(end - 1).line
         if (
             ends_line

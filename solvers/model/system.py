@@ -186,7 +186,7 @@ class System:
         Besides a min or max, a quotient 0/0 can do that: M·F/(M + F) is 0 along M and along F, yet
         of the first order between them.
         """
-        if self.model.has_kink or not self.scenario.equations:
+        if self.model.has_kink or not self.is_typed:
             return self.model.has_kink
         divisors = self.model.divisors
         if divisors.evaluate(divisors.column(self.values), self.ahead[:, None]).all():

@@ -12,7 +12,7 @@ from solvers.memo import remembered
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-# An array whose entries have named fields.
+# An array with named fields, which NumPy or compiled code fills. For a ready list, see `Table`.
 Records = NDArray[np.void]
 # A float, or an array of them.
 Number = Any

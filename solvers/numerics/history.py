@@ -165,7 +165,9 @@ def recalled_at_start(history: History, j: int) -> Array:
 @compiled_subroutine
 def record(history: History, j: int, step: int, first_cell: int, source: Array) -> None:
     """Keep average j's source at this step, for the cells from `first_cell` on."""
-    ring, rows, at = history.rings[j], history.rows, unsigned(first_cell)
+    ring = history.rings[j]
+    rows = history.rows
+    at = unsigned(first_cell)
     newest = ring.first_row + step % ring.length
     for i in range(unsigned(len(source))):
         rows[newest, at + i] = 0.0 if abs(source[i]) < history.tiny else source[i]
@@ -174,7 +176,9 @@ def record(history: History, j: int, step: int, first_cell: int, source: Array) 
 @compiled_subroutine
 def fade(history: History, j: int, step: int, first_cell: int, cells: int) -> None:
     """Bring average j's fading rows to this step, by taking in the source that leaves the ring."""
-    ring, rows, at = history.rings[j], history.rows, unsigned(first_cell)
+    ring = history.rings[j]
+    rows = history.rows
+    at = unsigned(first_cell)
     oldest = ring.first_row + (step + 1) % ring.length
     first_fading = ring.first_row + ring.length
     for row in range(first_fading, first_fading + ring.fading_rows):

@@ -95,7 +95,9 @@ def add_convolution(
 
     `padded` is scratch space for the source and the stencil's reach on both sides of it.
     """
-    taps, reach, cells = stencils.taps[which], stencils.reaches[which], len(source)
+    taps = stencils.taps[which]
+    reach = stencils.reaches[which]
+    cells = len(source)
     for i in range(cells):
         padded[unsigned(reach + i)] = source[i]
     last = reach + cells - 1
@@ -111,7 +113,9 @@ def add_convolution(
         tap_0, tap_1 = taps[j], taps[j + 1]
         tap_2, tap_3 = taps[j + 2], taps[j + 3]
         # Read through slices, or the compiler cannot tell that the loop is safe to vectorise.
-        left, middle, right = padded[reach - j - 3 :], padded[reach:], padded[reach + j :]
+        left = padded[reach - j - 3 :]
+        middle = padded[reach:]
+        right = padded[reach + j :]
         for i in range(cells):
             nearer = (
                 centre * middle[i]

@@ -182,7 +182,7 @@ class Search:
         system = self.problem.system
         wave = self._with_wake(wave)
         found = self._verified(wave)
-        if system.scenario.equations and system.model.wake_may_go_on:
+        if system.is_typed and system.model.wake_may_go_on:
             # The far wake can be too faint or stiff for a finer mesh, while the front is not.
             for right in self._nearer_ends(wave):
                 if self._is_enough(found):

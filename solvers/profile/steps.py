@@ -137,7 +137,9 @@ class StepSolver:
 
 def _tail_miss(equations: WaveEquations, height: Array) -> float:
     """Return how far the pivot's log is from meeting the tail's condition."""
-    problem, step, xi = equations.problem, equations.step, equations.xi
+    problem = equations.problem
+    step = equations.step
+    xi = equations.xi
     if step:
         # The far edge grows freely, so a faster frame finds it lower.
         return float(height[0] - step.edge + (step.speed - problem.c) * problem.decay / step.rate)

@@ -19,7 +19,7 @@ from solvers.simulation.layout import Layout, Resolution
 from solvers.simulation.memory import longest_lag
 from solvers.simulation.plan import RunPlan
 from solvers.simulation.scheme import Stepping, new_record
-from solvers.simulation.stepper import DRAIN, IN_SPACE, IN_TIME, Record
+from solvers.simulation.stepper import Record
 from solvers.simulation.tracking import Track, tracked
 
 # The most numbers that a run may hold: 320 MB.
@@ -173,7 +173,7 @@ class Runner:
         good, last = self._run_and_report(layout, stepping, record)
 
         # A wave is known not to go negative. What drains at its mirrored end is the start's fault.
-        drains = record.roughness[:good, DRAIN:].max(axis=0)
+        drains = record.drains[:good].max(axis=0)
         is_drained = drains.max() > _DRAINED and not plan.starts_from_wave
         x: Array = np.arange(layout.columns, dtype=np.float64) * layout.every * layout.dx
         run = Run(
@@ -187,7 +187,7 @@ class Runner:
             stepping=stepping,
         )
         last_computed = min(good, len(layout.t) - 1)
-        return run, record.roughness[last_computed, IN_TIME]
+        return run, record.roughness_in_time[last_computed]
 
     def _run_and_report(
         self, layout: Layout, stepping: Stepping, record: Record
@@ -198,8 +198,10 @@ class Runner:
         self._attempts += 1
 
         def report_progress() -> None:
-            # A frame has a roughness once it is computed.
-            frame = int(np.flatnonzero(record.roughness.any(axis=1)).max(initial=0))
+            # A frame has a roughness once it is computed. The stepper is still writing, and
+            # `flatnonzero` raises if its array changes, so it gets a mask.
+            is_computed = record.roughness_in_time != 0
+            frame = int(np.flatnonzero(is_computed).max(initial=0))
             self._report(f"run {self._attempts}", layout.share_of_work(frame))
 
         report_progress()
@@ -209,12 +211,14 @@ class Runner:
 def _set_limits(record: Record, layout: Layout) -> None:
     """Say how rough each frame may be before the stepper stops."""
     lenience = np.where(layout.t < _EARLY_SHARE * layout.t[-1], 1, _LATE_LENIENCE)
-    record.limits[:, IN_TIME] = _SMOOTH_IN_TIME * lenience
-    record.limits[:, IN_SPACE] = _SMOOTH_IN_SPACE * lenience
-    record.limits[: 1 + _FIRST_STEPS // layout.steps] *= _FIRST_LENIENCE
+    record.limit_in_time[:] = _SMOOTH_IN_TIME * lenience
+    record.limit_in_space[:] = _SMOOTH_IN_SPACE * lenience
+    first_frames = 1 + _FIRST_STEPS // layout.steps
+    record.limit_in_time[:first_frames] *= _FIRST_LENIENCE
+    record.limit_in_space[:first_frames] *= _FIRST_LENIENCE
     # Single sites, long jumps and an outbreak that stays put all make fields that are truly sharp.
     if layout.exact_in_space or layout.plan.outlook in (Outlook.ACCELERATING, Outlook.NO_FRONT):
-        record.limits[:, IN_SPACE] = np.inf
+        record.limit_in_space[:] = np.inf
 
 
 def _rough_cost(layout: Layout, duration: float) -> tuple[float, float]:

@@ -18,7 +18,6 @@ from solvers.numerics.stencil import Stencil, packed
 from solvers.simulation import implicit, memory, space
 from solvers.simulation.starts import Start
 from solvers.simulation.stepper import (
-    DRAIN,
     LEAD,
     ORDER,
     TINY,
@@ -88,8 +87,11 @@ def new_record(
         tracks=np.empty((frames, cells)),
         highest=np.zeros(cells),
         scales=scales.copy(),
-        roughness=np.zeros((frames, DRAIN + len(scales))),
-        limits=np.full((frames, DRAIN), _NO_LIMIT),
+        roughness_in_time=np.zeros(frames),
+        roughness_in_space=np.zeros(frames),
+        limit_in_time=np.full(frames, _NO_LIMIT),
+        limit_in_space=np.full(frames, _NO_LIMIT),
+        drains=np.zeros((frames, len(scales))),
     )
 
 

@@ -33,10 +33,6 @@ TINY = 1e-270
 # A compartment whose cells add up to this has blown up.
 _BLOWN_UP = 1e200
 
-# The columns of `Record.roughness`, each measured against the compartments' scales: the guess's
-# miss; the content at the shortest wavelength; and from DRAIN on, for each compartment, what a step
-# takes out of a place that is empty.
-IN_TIME, IN_SPACE, DRAIN = range(3)
 # Roughness in space leaves out the first cells, as a start may have a corner at x = 0, and the
 # last ones, next to the artificial end.
 _FIRST_CELLS_SKIPPED, _LAST_CELLS_SKIPPED = 8, 16
@@ -105,9 +101,14 @@ class Record(NamedTuple):
     highest: Array
     # Each compartment's greatest departure from the state ahead so far.
     scales: Array
-    # A row for each frame. The run stops at the first whose roughness passes its limits.
-    roughness: Array
-    limits: Array
+    # Each frame's roughness, against those scales. In time it is the guess's miss, and in space
+    # the content at the shortest wavelength. The run stops at the first that passes its limit.
+    roughness_in_time: Array
+    roughness_in_space: Array
+    limit_in_time: Array
+    limit_in_space: Array
+    # (frame, compartment): what a step takes out of a place that is empty, against the scale too.
+    drains: Array
 
 
 @compiled_loop
@@ -136,7 +137,7 @@ def advance(method: Method, work: LineArrays, history: History, record: Record, 
             _run_program(method, work, history, step, cells, method.last_delay)
         _raise_highest(record.highest, state[record.tracked], cells)
         if ends_frame:
-            if not _is_smooth(record.roughness[frame], record.limits[frame]):
+            if not _is_smooth(record, frame):
                 return frame
             _keep_frame(record, frame, state)
     return frames
@@ -227,8 +228,8 @@ def _copy_rows(source: Array, target: Array, cells: int) -> None:
 def _measure_roughness(
     record: Record, frame: int, state: Array, rows: Array, program: RateProgram, dt: float
 ) -> None:
-    """Fill the frame's row of `roughness`, while the program's `rows` still hold the guess."""
-    cells, roughness = record.active[frame], record.roughness[frame]
+    """Record the frame's roughness and drains, while the program's `rows` still hold the guess."""
+    cells = record.active[frame]
     for k in range(len(state)):
         u, guess = state[k], rows[k]
         reaction = rows[program.reaction_rows[k]]
@@ -253,15 +254,19 @@ def _measure_roughness(
             ripple = max(ripple, abs(eighth_difference))
 
         record.scales[k] = scale = max(record.scales[k], departure)
-        in_time = max(roughness[IN_TIME], miss / scale)
-        roughness[IN_TIME] = in_time if total < _BLOWN_UP else math.inf
-        roughness[IN_SPACE] = max(roughness[IN_SPACE], ripple / _EIGHTH_DIFFERENCE_GAIN / scale)
-        roughness[DRAIN + k] = drain * dt / scale
+        in_time = max(record.roughness_in_time[frame], miss / scale)
+        in_space = max(record.roughness_in_space[frame], ripple / _EIGHTH_DIFFERENCE_GAIN / scale)
+        record.roughness_in_time[frame] = in_time if total < _BLOWN_UP else math.inf
+        record.roughness_in_space[frame] = in_space
+        record.drains[frame, k] = drain * dt / scale
 
 
 @compiled_subroutine
-def _is_smooth(roughness: Array, limits: Array) -> bool:
-    return roughness[IN_TIME] <= limits[IN_TIME] and roughness[IN_SPACE] <= limits[IN_SPACE]
+def _is_smooth(record: Record, frame: int) -> bool:
+    return bool(
+        record.roughness_in_time[frame] <= record.limit_in_time[frame]
+        and record.roughness_in_space[frame] <= record.limit_in_space[frame]
+    )
 
 
 @compiled_subroutine

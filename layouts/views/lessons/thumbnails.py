@@ -5,15 +5,15 @@ A drawing on the Map shows as its land, since running it would take too long.
 """
 
 import base64
+import io
 import json
-import struct
-import zlib
 from collections.abc import Iterator
 from typing import Any
 from urllib.parse import quote
 
 import numpy as np
 import plotly.colors
+from PIL import Image
 
 from layouts.components import theme
 from layouts.components.parts import Figure, Graph
@@ -162,23 +162,11 @@ def _palette(scale: Any) -> Array:
 
 
 def _png(shades: Array, palette: Array) -> str:
-    def chunk(kind: bytes, data: bytes) -> bytes:
-        return (
-            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-        )
-
-    height, width = shades.shape
-    # Eight bits a pixel, each an index into the palette; and every row starts with filter 0.
-    header = struct.pack(">IIBBBBB", width, height, 8, 3, 0, 0, 0)
-    rows = np.pad(shades, ((0, 0), (1, 0))).astype(np.uint8)
-    file = (
-        b"\x89PNG\r\n\x1a\n"
-        + chunk(b"IHDR", header)
-        + chunk(b"PLTE", palette.astype(np.uint8).tobytes())
-        + chunk(b"IDAT", zlib.compress(rows.tobytes()))
-        + chunk(b"IEND", b"")
-    )
-    return "data:image/png;base64," + base64.b64encode(file).decode()
+    image = Image.fromarray(shades.astype(np.uint8))
+    image.putpalette(palette.astype(np.uint8).tobytes())
+    file = io.BytesIO()
+    image.save(file, "PNG")
+    return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
 
 
 def _land(land: dict[str, Any]) -> str:

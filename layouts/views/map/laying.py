@@ -32,6 +32,8 @@ class Laid(NamedTuple):
 
 
 class _Span(NamedTuple):
+    """A stretch of the map along x."""
+
     west: float
     east: float
 
