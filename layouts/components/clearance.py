@@ -20,7 +20,7 @@ class Size(NamedTuple):
     height: float
 
 
-class Span(NamedTuple):
+class AxisSpan(NamedTuple):
     """A stretch along one side of the plot."""
 
     low: float
@@ -59,7 +59,7 @@ def label_size(text: str, look: Look) -> Size:
     )
 
 
-def heights_taken(curves: Iterable[Curve], across: Span) -> list[Span]:
+def heights_taken(curves: Iterable[Curve], across: AxisSpan) -> list[AxisSpan]:
     """For each curve that passes through the strip `across`, the heights that it covers there."""
     taken = []
     for x, y in curves:
@@ -68,17 +68,17 @@ def heights_taken(curves: Iterable[Curve], across: Span) -> list[Span]:
         heights = np.append(inside, at_the_sides)
         heights = heights[np.isfinite(heights)]
         if heights.size:
-            taken.append(Span(float(heights.min()), float(heights.max())))
+            taken.append(AxisSpan(float(heights.min()), float(heights.max())))
     return taken
 
 
-def gaps(taken: Iterable[Span], within: Span) -> list[Span]:
+def gaps(taken: Iterable[AxisSpan], within: AxisSpan) -> list[AxisSpan]:
     """What is left of `within`, from the bottom up. The last gap may be empty."""
     found = []
     floor = within.low
     for span in sorted(taken):
         if floor < span.low < within.high:
-            found.append(Span(floor, span.low))
+            found.append(AxisSpan(floor, span.low))
         if span.low < within.high:
             floor = min(max(floor, span.high), within.high)
-    return [*found, Span(floor, within.high)]
+    return [*found, AxisSpan(floor, within.high)]

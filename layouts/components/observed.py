@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from layouts.components import clearance, figures
-from layouts.components.clearance import Curve, Span
+from layouts.components.clearance import AxisSpan, Curve
 from layouts.state.state import State
 from layouts.state.units import Observed, observed, observed_doubt
 
@@ -18,7 +18,7 @@ _LABEL_HEIGHT = 0.15
 class _Row(NamedTuple):
     """Heights at which the label may stand: on which `edge` of the band, and by which `anchor`."""
 
-    heights: Span
+    heights: AxisSpan
     edge: str
     anchor: str
 
@@ -61,23 +61,23 @@ def _rows(seen: Observed, top: float) -> list[_Row]:
     high = min(seen.high / top, 1)
     rows = []
     if high < 1 - _LABEL_HEIGHT:
-        rows.append(_Row(Span(high, high + _LABEL_HEIGHT), "top", "bottom"))
+        rows.append(_Row(AxisSpan(high, high + _LABEL_HEIGHT), "top", "bottom"))
     if low > _LABEL_HEIGHT:
-        rows.append(_Row(Span(low - _LABEL_HEIGHT, low), "bottom", "top"))
+        rows.append(_Row(AxisSpan(low - _LABEL_HEIGHT, low), "bottom", "top"))
     if not rows or high - low > _LABEL_HEIGHT:
-        rows.append(_Row(Span(high - _LABEL_HEIGHT, high), "top", "top"))
-        rows.append(_Row(Span(low, low + _LABEL_HEIGHT), "bottom", "bottom"))
+        rows.append(_Row(AxisSpan(high - _LABEL_HEIGHT, high), "top", "top"))
+        rows.append(_Row(AxisSpan(low, low + _LABEL_HEIGHT), "bottom", "bottom"))
     return rows
 
 
 def _place(seen: Observed, top: float, width: float, curves: Sequence[Curve]) -> dict[str, str]:
     """The first place that no curve crosses, or else the one that the fewest do."""
     sides = {
-        "right": Span(1 - width, 1),
-        "left": Span(0, width),
-        "center": Span((1 - width) / 2, (1 + width) / 2),
+        "right": AxisSpan(1 - width, 1),
+        "left": AxisSpan(0, width),
+        "center": AxisSpan((1 - width) / 2, (1 + width) / 2),
     }
-    own_line = [Span(seen.speed / top, seen.speed / top)] if math.isfinite(seen.speed) else []
+    own_line = [AxisSpan(seen.speed / top, seen.speed / top)] if math.isfinite(seen.speed) else []
     crossings = {}
     for side, across in sides.items():
         taken = clearance.heights_taken(curves, across) + own_line

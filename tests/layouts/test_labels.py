@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from layouts.components import clearance, observed
-from layouts.components.clearance import Curve, Span
+from layouts.components.clearance import AxisSpan, Curve
 from layouts.lanes import PARTS
 from layouts.state import links
 from tests.layouts.test_parts import render
@@ -14,8 +14,8 @@ from tests.layouts.test_typed_models import typed
 def test_gaps_are_what_the_curves_leave_free_in_a_strip():
     rising = Curve(np.array([0.0, 1.0]), np.array([0.0, 1.0]))
     elsewhere = Curve(np.array([0.8, 1.0]), np.array([0.1, 0.1]))
-    taken = clearance.heights_taken([rising, elsewhere], Span(0.25, 0.5))
-    assert clearance.gaps(taken, Span(0, 1)) == [(0, 0.25), (0.5, 1)]
+    taken = clearance.heights_taken([rising, elsewhere], AxisSpan(0.25, 0.5))
+    assert clearance.gaps(taken, AxisSpan(0, 1)) == [(0, 0.25), (0.5, 1)]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from layouts.components import clearance, compartments, figures, widgets
-from layouts.components.clearance import Curve, Span
+from layouts.components.clearance import AxisSpan, Curve
 from layouts.components.parts import Drawing, Graph, judged
 from layouts.export.files import Table
 from layouts.state import results
@@ -117,7 +117,7 @@ def _draw(state: State) -> Drawing:
     traces += _limits(state, wave, (sign * ends[0], sign * ends[1]), small)
 
     margin = 0.02 * (ends[1] - ends[0])
-    across = Span(ends[0] - margin, ends[1] + margin)
+    across = AxisSpan(ends[0] - margin, ends[1] + margin)
     curves = _in_shares([own, pinned], across, peaks, small)
     figure = figures.figure(
         traces,
@@ -190,7 +190,7 @@ def _limit_labels(state: State, wave: Profile) -> list[dict[str, Any]]:
 
 
 def _in_shares(
-    waves: list[Points], across: Span, peaks: Mapping[str, float], small: list[str]
+    waves: list[Points], across: AxisSpan, peaks: Mapping[str, float], small: list[str]
 ) -> list[Curve]:
     """The curves as drawn: x from 0 ahead to 1 behind, and y as a share of the tallest."""
     tops = dict.fromkeys(peaks, max(peaks.values()) or 1.0)
@@ -212,8 +212,8 @@ def _travel_label(state: State, wave: Profile, top: float, curves: list[Curve]) 
     size = clearance.label_size(text, state.look)
     needed = size.height * (_SPAN[1] - _SPAN[0])
 
-    def gaps(across: Span) -> list[Span]:
-        return clearance.gaps(clearance.heights_taken(curves, across), Span(0, 1))
+    def gaps(across: AxisSpan) -> list[AxisSpan]:
+        return clearance.gaps(clearance.heights_taken(curves, across), AxisSpan(0, 1))
 
     def label(height: float, *, ahead: bool) -> dict[str, Any]:
         place = _at_the_end(state, ahead=ahead)
@@ -221,14 +221,14 @@ def _travel_label(state: State, wave: Profile, top: float, curves: list[Curve]) 
 
     # Midway between two levels ahead, the label holds still while a slider moves.
     levels = pairwise(sorted([top, *wave.ahead.values()]))
-    usual = max((Span(*pair) for pair in levels), key=lambda span: span.length).middle
-    gaps_ahead = gaps(Span(0, size.width))
+    usual = max((AxisSpan(*pair) for pair in levels), key=lambda span: span.length).middle
+    gaps_ahead = gaps(AxisSpan(0, size.width))
     if any(
         gap.low + needed / 2 <= usual / (top or 1) <= gap.high - needed / 2 for gap in gaps_ahead
     ):
         return label(usual, ahead=True)
     widest_ahead = max(gaps_ahead, key=lambda gap: gap.length)
-    widest_behind = max(gaps(Span(1 - size.width, 1)), key=lambda gap: gap.length)
+    widest_behind = max(gaps(AxisSpan(1 - size.width, 1)), key=lambda gap: gap.length)
     if widest_ahead.length >= min(needed, widest_behind.length):
         return label(widest_ahead.middle * top, ahead=True)
     return label(widest_behind.middle * top, ahead=False)

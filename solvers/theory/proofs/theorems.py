@@ -40,7 +40,7 @@ class Property(StrEnum):
 
 
 @dataclass(frozen=True)
-class Condition:
+class Hypothesis:
     """One of a theorem's hypotheses, and whether a scenario meets it."""
 
     statement: str
@@ -56,7 +56,7 @@ class Conclusion:
 
     remark: str = ""
     properties: tuple[Property, ...] = ()
-    proviso: Callable[[Scenario], Condition] | None = None
+    proviso: Callable[[Scenario], Hypothesis] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +68,7 @@ class Theorem:
 
     source: Paper
     model: str
-    conditions: Callable[[Scenario], Iterable[Condition]]
+    conditions: Callable[[Scenario], Iterable[Hypothesis]]
     results: Mapping[Case, Conclusion] = field(hash=False)
     left_open: Case | None = None
     second_hand: bool = False
@@ -80,14 +80,14 @@ class Application:
 
     theorem: Theorem
     scenario: Scenario
-    conditions: tuple[Condition, ...]
+    conditions: tuple[Hypothesis, ...]
 
     @property
     def unmet(self) -> int:
         """How many of the theorem's conditions the scenario fails."""
         return sum(not condition.holds for condition in self.conditions)
 
-    def proviso(self, case: Case) -> Condition | None:
+    def proviso(self, case: Case) -> Hypothesis | None:
         """The further condition for a wave of this case to end at E*, if the theorem has one."""
         result = self.theorem.results.get(case)
         return result.proviso(self.scenario) if result and result.proviso else None
@@ -111,47 +111,47 @@ def applications(scenario: Scenario) -> list[Application]:
     ]
 
 
-def _all_positive(scenario: Scenario, *exempt: str) -> Condition:
+def _all_positive(scenario: Scenario, *exempt: str) -> Hypothesis:
     """The condition that the model's own parameters, but for those exempt, are not 0."""
     # The fields of the kernels and of the incidence have a dot in their names.
     symbols = {name: about.symbol for name, about in scenario.fields().items() if "." not in name}
     zero = [symbols[name] for name in symbols if name not in exempt and scenario.value(name) == 0]
     but = f" but {' and '.join(symbols[name] for name in exempt)}" if exempt else ""
     here = f" (here {' = '.join(zero)} = 0)" if zero else ""
-    return Condition(f"every parameter{but} is positive{here}", not zero)
+    return Hypothesis(f"every parameter{but} is positive{here}", not zero)
 
 
-def _diffusion(scenario: Scenario) -> Condition:
-    return Condition("dispersal is diffusion", scenario.dispersal == "diffusion")
+def _diffusion(scenario: Scenario) -> Hypothesis:
+    return Hypothesis("dispersal is diffusion", scenario.dispersal == "diffusion")
 
 
 def _is_delayed(scenario: Scenario) -> bool:
     return scenario.value("delay.tau") > 0
 
 
-def _has_density(scenario: Scenario, statement: str) -> Condition:
-    return Condition(statement, scenario.delay in _BOUNDED_DELAYS and _is_delayed(scenario))
+def _has_density(scenario: Scenario, statement: str) -> Hypothesis:
+    return Hypothesis(statement, scenario.delay in _BOUNDED_DELAYS and _is_delayed(scenario))
 
 
-def _wu_teng(scenario: Scenario) -> Iterator[Condition]:
+def _wu_teng(scenario: Scenario) -> Iterator[Hypothesis]:
     kind = incidence_of(scenario).kind
-    yield Condition(
+    yield Hypothesis(
         "the kernel J is compact and Lipschitz, with J(0) > 0",
         scenario.dispersal in ("bump", "triangular"),
     )
     yield _has_density(scenario, "the delay has a density on (0, τ), with τ > 0")
-    yield Condition("f never falls as S or I rises", kind != "psychological")
-    yield Condition("f/I never rises with I", kind != "sigmoidal")
+    yield Hypothesis("f never falls as S or I rises", kind != "psychological")
+    yield Hypothesis("f/I never rises with I", kind != "sigmoidal")
     yield _all_positive(scenario, "d1", "d3")
 
 
-def _wu_teng_a4(scenario: Scenario) -> Condition:
+def _wu_teng_a4(scenario: Scenario) -> Hypothesis:
     statement = "for the wave to end at E*: the paper's (A4), which standard incidence breaks"
-    return Condition(statement, scenario.incidence != "standard")
+    return Hypothesis(statement, scenario.incidence != "standard")
 
 
-def _nonlocal_contact(scenario: Scenario) -> Iterator[Condition]:
-    yield Condition(
+def _nonlocal_contact(scenario: Scenario) -> Iterator[Hypothesis]:
+    yield Hypothesis(
         "the kernel J is compact, with a continuous slope", scenario.dispersal == "bump"
     )
     statement = "the delay has a density on (0, τ), with τ > 0"
@@ -161,45 +161,45 @@ def _nonlocal_contact(scenario: Scenario) -> Iterator[Condition]:
     yield _all_positive(scenario)
 
 
-def _wang_wang(scenario: Scenario) -> Iterator[Condition]:
+def _wang_wang(scenario: Scenario) -> Iterator[Hypothesis]:
     yield _diffusion(scenario)
-    yield Condition("there is no delay, τ = 0", not _is_delayed(scenario))
-    yield Condition("contacts are local, ρ = 0", scenario.value("rho") == 0)
-    yield Condition("d₃ < 2d₂", scenario.value("d3") < 2 * scenario.value("d2"))
+    yield Hypothesis("there is no delay, τ = 0", not _is_delayed(scenario))
+    yield Hypothesis("contacts are local, ρ = 0", scenario.value("rho") == 0)
+    yield Hypothesis("d₃ < 2d₂", scenario.value("d3") < 2 * scenario.value("d2"))
     yield _all_positive(scenario, "rho")
 
 
-def _wu_xia_yu(scenario: Scenario) -> Iterator[Condition]:
+def _wu_xia_yu(scenario: Scenario) -> Iterator[Hypothesis]:
     threshold = scenario.value("delta") / scenario.value("gamma1")
-    yield Condition("dispersal is on a lattice", scenario.dispersal.startswith("lattice"))
+    yield Hypothesis("dispersal is on a lattice", scenario.dispersal.startswith("lattice"))
     yield _has_density(scenario, "the delay has a continuous density on (0, τ), with τ > 0")
-    yield Condition("σ < δ/γ₁", scenario.value("sigma") < threshold)
-    yield Condition("δ/γ₁ < K₁", threshold < scenario.value("K1"))
+    yield Hypothesis("σ < δ/γ₁", scenario.value("sigma") < threshold)
+    yield Hypothesis("δ/γ₁ < K₁", threshold < scenario.value("K1"))
     yield _all_positive(scenario)
 
 
-def _xu_and_cheng(scenario: Scenario) -> Iterator[Condition]:
+def _xu_and_cheng(scenario: Scenario) -> Iterator[Hypothesis]:
     yield _diffusion(scenario)
-    yield Condition(
+    yield Hypothesis(
         "the delay is fixed, with τ > 0", scenario.delay == "fixed" and _is_delayed(scenario)
     )
     yield _all_positive(scenario)
 
 
-def _hosono_ilyas(scenario: Scenario) -> Iterator[Condition]:
+def _hosono_ilyas(scenario: Scenario) -> Iterator[Hypothesis]:
     yield _diffusion(scenario)
-    yield Condition("there is no delay, τ = 0", not _is_delayed(scenario))
-    yield Condition("transmission does not saturate, α = 0", scenario.value("alpha") == 0)
+    yield Hypothesis("there is no delay, τ = 0", not _is_delayed(scenario))
+    yield Hypothesis("transmission does not saturate, α = 0", scenario.value("alpha") == 0)
     yield _all_positive(scenario, "alpha")
 
 
-def _hu_zou(scenario: Scenario) -> Iterator[Condition]:
+def _hu_zou(scenario: Scenario) -> Iterator[Hypothesis]:
     kind, k, _ = incidence_of(scenario)
     rising = kind != "psychological" or k * scenario.value("S0") ** 2 <= 1
     yield _diffusion(scenario)
-    yield Condition("the delay has a finite mean, with τ > 0", _is_delayed(scenario))
-    yield Condition("p and g never fall on [0, S₀]", rising)
-    yield Condition("g(I) ≤ g′(0)·I", kind != "sigmoidal")
+    yield Hypothesis("the delay has a finite mean, with τ > 0", _is_delayed(scenario))
+    yield Hypothesis("p and g never fall on [0, S₀]", rising)
+    yield Hypothesis("g(I) ≤ g′(0)·I", kind != "sigmoidal")
     yield _all_positive(scenario, "d3")
 
 

@@ -10,7 +10,7 @@ from solvers.model.scenario import Scenario
 from solvers.results import Status
 from solvers.theory.proofs.readings import TYPED
 from solvers.theory.proofs.sources import Paper
-from solvers.theory.proofs.theorems import Application, Case, Condition, applications
+from solvers.theory.proofs.theorems import Application, Case, Hypothesis, applications
 
 # A ratio, or an R₀, that was typed as 1 may come out a few roundings away.
 _ROUNDING = 1e-12
@@ -48,7 +48,7 @@ class Finding:
     standing: Standing
     source: Paper
     remark: str
-    conditions: tuple[Condition, ...]
+    conditions: tuple[Hypothesis, ...]
 
     @property
     def proved(self) -> bool:
@@ -67,7 +67,7 @@ class ProofVerdict:
     statement: str
     findings: tuple[Finding, ...] = ()
     here: Finding | None = None
-    conditions: tuple[Condition, ...] = ()
+    conditions: tuple[Hypothesis, ...] = ()
     sources: tuple[Paper, ...] = ()
     covered: bool = False
 
@@ -133,7 +133,7 @@ def _finding(candidates: list[Application], case: Case) -> Finding:
         conditions += (proviso,)
     if result is None:
         known = "is reported to treat" if theorem.second_hand else "treats"
-        conditions += (Condition(f"the source {known} {case}", holds=False),)
+        conditions += (Hypothesis(f"the source {known} {case}", holds=False),)
 
     if nearest.unmet:
         standing, remark = Standing.NOT_COVERED, "The scenario is outside the paper's conditions."
