@@ -46,8 +46,8 @@ class Rendering:
     """A part as the browser gets it, and the CPU time in `seconds` that it took.
 
     The `facts` are for assets/js/parts.js: the options that the part `reads`, so that it is asked
-    for again when one changes; a `digest` of its content, and one of its `note`; and a drawing's
-    `extra`.
+    for again when one changes; a `digest` of its content, and one of its `note`; the fields
+    that a `click` on a point sets; and a drawing's `extra`.
     """
 
     facts: dict[str, Any]
@@ -123,17 +123,18 @@ def _written(part: Text, state: State) -> Rendering:
 def _drawn(graph: Graph, state: State) -> Rendering:
     drawing = draw(graph, state)
     digest = _digest((drawing.figure, state.look, drawing.extra))
-    figure = theme.dress(drawing.figure or cards.BLANK, state.look)
-    meta = figure["layout"].get("meta", {})
+    figure = theme.without_template(theme.dress(drawing.figure or cards.BLANK, state.look))
+    # Plotly would redraw everything for a new `meta`, but ignores a name that it does not know.
+    click = figure["layout"].pop("meta", {}).get("click")
     # By this the browser knows when the figure has been painted.
-    figure["layout"]["meta"] = meta | {"digest": digest}
+    figure["layout"]["digest"] = digest
 
     note = drawing.note if drawing.notice is None else [drawing.note, drawing.notice]
     classes = {
         "note": True,
         "empty": not drawing.figure,
         "doubtful": drawing.doubtful,
-        "clickable": "click" in meta,
+        "clickable": click is not None,
         "bare": not drawing.note,
     }
     note_class = " ".join(name for name, applies in classes.items() if applies)
@@ -141,6 +142,7 @@ def _drawn(graph: Graph, state: State) -> Rendering:
         "reads": sorted(state.reads),
         "digest": digest,
         "note": _digest((note, note_class)),
+        "click": click,
         **drawing.extra,
     }
     return Rendering(facts, figure=figure, note=note, note_class=note_class)

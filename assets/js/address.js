@@ -1,5 +1,5 @@
 // Reads and writes the address bar, with one history entry for each gesture, and keeps the store
-// "link" in step with it for the tabs' own callbacks.
+// "link" in step with it for Share's scenario file.
 epifront.address = (() => {
   // Browsers refuse more than a few history writes a second.
   const PAUSE_MS = 350;
@@ -9,23 +9,18 @@ epifront.address = (() => {
   let unwritten = null;
   let timer = null;
   let published = null;
-  let publishing = null;
 
   const of = (link) => location.pathname + (link.length > LONGEST_QUERY ? "#" : "?") + link;
 
   // layouts/state/query.py makes sense of it.
   const read = () => location.search + location.hash;
 
+  // Dash passes over the whole page for it, so a drag leaves it until its end.
   function publish() {
     const link = epifront.state.link();
-    clearTimeout(publishing);
-    publishing = null;
-    if (link !== published) dash_clientside.set_props("link", { data: (published = link) });
-  }
-
-  // The parts go first, and publish when they are done; but a slow one does not hold up the rest.
-  function publishSoon() {
-    publishing ??= setTimeout(publish, PAUSE_MS);
+    if (link === published || epifront.controls.isDragging()) return;
+    published = link;
+    dash_clientside.set_props("link", { data: link });
   }
 
   function replace(link) {
@@ -57,5 +52,5 @@ epifront.address = (() => {
     unwritten = lastGesture = null;
   }
 
-  return { of, read, record, flush, forget, replace, publish, publishSoon };
+  return { of, read, record, flush, forget, replace, publish };
 })();

@@ -27,7 +27,7 @@ dash_clientside.epifront = {
   moveToClick() {
     const { triggered, triggered_id: id } = dash_clientside.callback_context;
     const point = triggered.length === 1 && triggered[0].value?.points[0];
-    const fields = point && Object.entries(epifront.parts.plot(id.graph).layout.meta.click ?? {});
+    const fields = point && Object.entries(epifront.parts.facts(id.graph)?.click ?? {});
     if (!fields?.length) return;
     const value = (axis) => String(Number(point[axis].toPrecision(4)));
     const changes = Object.fromEntries(fields.map(([axis, field]) => [field, value(axis)]));

@@ -117,6 +117,7 @@ epifront.controls = (() => {
     for (const input of unknownToDash) if (input.isConnected) setValue(input, input.value);
     unknownToDash.clear();
     epifront.address.flush();
+    epifront.address.publish();
   }
 
   function submit(box) {

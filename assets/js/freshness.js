@@ -39,7 +39,7 @@ epifront.freshness = (() => {
     let isPainting = false;
     for (const part of parts) {
       const plot = part.isGraph ? epifront.parts.plot(part.id) : null;
-      const paintedDigest = plot?.layout?.meta?.digest;
+      const paintedDigest = plot?.layout?.digest;
       if (paintedDigest && !plotsSeen.has(plot)) {
         plotsSeen.add(plot);
         onNewPlot(part, plot);
@@ -55,10 +55,6 @@ epifront.freshness = (() => {
       }
     }
     if (isPainting) poll = setTimeout(mark, PAINT_POLL_MS, parts, onNewPlot);
-    // After the next frame, which Dash's work on the store would hold up.
-    if (isSettled && !epifront.controls.isDragging()) {
-      requestAnimationFrame(() => setTimeout(epifront.address.publish));
-    }
     if (document.body.dataset.settled !== String(isSettled)) document.body.dataset.settled = isSettled;
     document.dispatchEvent(new Event("parts"));
   }

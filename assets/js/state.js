@@ -48,7 +48,7 @@ epifront.state = (() => {
     else announce();
     if (!fields) return;
     epifront.gate.afterSending(() => epifront.address.record(link(), gesture));
-    epifront.address.publishSoon();
+    epifront.address.publish();
   }
 
   // An answer to a request from before the last fresh start does not bring its scales back.

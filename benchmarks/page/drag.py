@@ -25,19 +25,16 @@ _TURNS = 3
 _FROM, _TO = 0.15, 0.85
 _POINTER_SECONDS = 1 / 60
 
-# A repaint counts only in a frame of the screen that shows a new figure, by the server's digest.
-# So drawing twice between two frames counts once, and drawing the same figure again not at all.
+# A repaint counts only in a frame of the screen, so drawing twice between two frames counts once.
 _COUNT_REPAINTS = """graphs => {
     const plots = graphs.map(id => document.querySelector(`#${id} .js-plotly-plot`));
-    const digest = plot => plot.layout.meta.digest;
-    const shown = plots.map(digest);
+    const drawn = new Set();
+    for (const plot of plots) plot.on("plotly_afterplot", () => drawn.add(plot));
     const repaints = (window.repaints = graphs.map(() => 0));
     function frame() {
         if (window.repaints !== repaints) return;
-        plots.forEach((plot, k) => {
-            if (digest(plot) !== shown[k]) repaints[k] += 1;
-            shown[k] = digest(plot);
-        });
+        for (const plot of drawn) repaints[plots.indexOf(plot)] += 1;
+        drawn.clear();
         requestAnimationFrame(frame);
     }
     requestAnimationFrame(frame);

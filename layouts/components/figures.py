@@ -27,6 +27,8 @@ _KEPT_BITS = np.uint32(2**32 - 2**_DROPPED_BITS)
 # An axis that is shorter, or reaches higher, has tick labels too long for the fixed margins.
 _SHORTEST_PLAIN_AXIS = 0.03
 _LARGEST_PLAIN_TICK = 5000
+# Spares plotly.js a search for labels past an axis's ends, where the margins have room for them.
+NO_OVERFLOW_CHECK = {"ticklabeloverflow": "allow"}
 
 
 class _Base64(str):
@@ -84,6 +86,29 @@ def dots(x: ArrayLike, y: ArrayLike, name: str, colour: str, **more: Any) -> dic
     return trace | {"marker": marker, "showlegend": False, "cliponaxis": False} | more
 
 
+def dot_shape(x: float, y: float, name: str, colour: str) -> dict[str, Any]:
+    """A dot at a place given in fractions of the plot. Unlike a trace it can move by itself."""
+    place = {"xref": "paper", "yref": "paper", "xanchor": x, "yanchor": y}
+    in_pixels = {"xsizemode": "pixel", "ysizemode": "pixel"}
+    size = {"x0": "-0.5em", "x1": "0.5em", "y0": "-0.5em", "y1": "0.5em"}
+    style = {"type": "circle", "fillcolor": colour, "line": {"color": CARD, "width": 1.5}}
+    return place | in_pixels | size | style | {"name": name}
+
+
+def with_lasting_traces(figure: Figure) -> Figure:
+    """The figure, such that Plotly redraws only its shapes and labels if nothing else changed.
+
+    Plotly takes every binary array for a new one, but judges plain lists by `datarevision`.
+    """
+    traces = [trace | {name: _as_list(trace[name]) for name in "xy"} for trace in figure["data"]]
+    revision = zlib.crc32(repr(figure["data"]).encode())
+    return {"data": traces, "layout": figure["layout"] | {"datarevision": revision}}
+
+
+def _as_list(packed: dict[str, str]) -> list[float]:
+    return np.frombuffer(base64.b64decode(packed["bdata"]), "<" + packed["dtype"]).tolist()
+
+
 def axis(title: str, unit: str = "", **more: Any) -> dict[str, Any]:
     """An axis's layout, with the unit in brackets after the title."""
     return {"title": {"text": f"{title} ({unit})" if unit else title}, "hoverformat": ".4~g"} | more
@@ -113,4 +138,6 @@ def figure(traces: list[dict[str, Any]], x: Any, y: Any, **layout: Any) -> Figur
         y = {"automargin": True} | y
     if not _has_short_ticks(x) and x.get("type", "linear") == "linear":
         x = {"nticks": 5, "tickangle": 0} | x
+    elif _has_short_ticks(x):
+        x = NO_OVERFLOW_CHECK | x
     return {"data": traces, "layout": {"xaxis": x, "yaxis": y} | layout}

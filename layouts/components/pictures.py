@@ -39,6 +39,9 @@ def figure(drawing: Drawing, state: State) -> Figure:
     ]
     if any(trace.get("mode") for trace in traces):
         layout["showlegend"] = True
+    layout["shapes"] = [
+        shape | {"showlegend": "name" in shape} for shape in layout.get("shapes", [])
+    ]
     labels = list(layout.get("annotations", []))
     if drawing.doubtful:
         labels.append(figures.label(_WARNING, 0.5, 0.9, bgcolor="var(--warning-wash)"))

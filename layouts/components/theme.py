@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+from layouts.components.figures import NO_OVERFLOW_CHECK
 from layouts.components.parts import Figure
 from layouts.state.state import Look
 from solvers.interface.common import remembered
@@ -17,6 +18,7 @@ ASSETS = Path(__file__).resolve().parents[2] / "assets"
 PAPER = Look("paper", 16)
 
 _SIZE = re.compile(r"-?\d*\.?\d+em")
+_FURTHER_AXIS = re.compile(r"([xy]axis)\d+")
 
 
 def _variables(selector: str) -> dict[str, str]:
@@ -46,8 +48,6 @@ _AXIS = {
     "exponentformat": "power",
     "title": {"standoff": 6, "font": {"size": "1.08em"}},
 }
-# Spares plotly.js a search for labels past the top or bottom, where the margins leave none.
-_NO_OVERFLOW_CHECK = {"ticklabeloverflow": "allow"}
 # Fixed margins keep the axes still while the tick labels change.
 MARGIN = {"l": "5em", "r": "1.4em", "t": "2.6em", "b": "3.5em"}
 _LAYOUT = {
@@ -56,7 +56,7 @@ _LAYOUT = {
     "plot_bgcolor": "var(--card)",
     "margin": MARGIN,
     "xaxis": _AXIS,
-    "yaxis": _AXIS | _NO_OVERFLOW_CHECK,
+    "yaxis": _AXIS | NO_OVERFLOW_CHECK,
     "legend": {"bgcolor": "rgba(0,0,0,0)"},
     "hoverlabel": {
         "bgcolor": "var(--card)",
@@ -66,7 +66,7 @@ _LAYOUT = {
 }
 _TRACES = {
     "scatter": [{"line": {"width": "0.19em"}}],
-    "heatmap": [{"colorbar": _NO_OVERFLOW_CHECK | {"exponentformat": "power"}}],
+    "heatmap": [{"colorbar": NO_OVERFLOW_CHECK | {"exponentformat": "power"}}],
 }
 # Hung from the top edge: a legend that stands on the plot is misplaced after a resize.
 _LEGEND = {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
@@ -82,6 +82,33 @@ def dress(figure: Figure, look: Look) -> Figure:
             if short := trace.get("meta", {}).get("short"):
                 trace["name"] = short
     return dressed
+
+
+def without_template(dressed: Figure) -> Figure:
+    """The same picture, with its template's values written into the layout and the traces.
+
+    Plotly takes any template for a new one, and then redraws all of a graph that has hardly changed.
+    """
+    layout = dict(dressed["layout"])
+    template = layout.pop("template")
+    for name, own in layout.items():
+        if further_axis := _FURTHER_AXIS.fullmatch(name):
+            layout[name] = _merged(template["layout"][further_axis[1]], own)
+    traces = [
+        _merged(template["data"][trace["type"]][0], trace)
+        if trace["type"] in template["data"]
+        else trace
+        for trace in dressed["data"]
+    ]
+    return {"data": traces, "layout": _merged(template["layout"], layout)}
+
+
+def _merged(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    merged = defaults | own
+    for name in defaults.keys() & own.keys():
+        if isinstance(defaults[name], dict) and isinstance(own[name], dict):
+            merged[name] = _merged(defaults[name], own[name])
+    return merged
 
 
 @remembered(last=64)

@@ -65,17 +65,18 @@ def _draw(state: State) -> Drawing:
         heights.append(pinned_curve.c_star)
         if speed_along.is_linear(pinned_curve):
             note = speed_along.PINNED_LINEAR_ONLY
-    traces += [
-        figures.line(curve.values, curve.c_star, f"{name}(τ)", figures.ACCENT, hovertemplate=hover),
-        speed_along.dot(tau, speed.c_star, "this scenario", figures.ACCENT),
-    ]
+    traces.append(
+        figures.line(curve.values, curve.c_star, f"{name}(τ)", figures.ACCENT, hovertemplate=hover)
+    )
 
     end = curve.values[-1]
     fastest = float(np.nanmax(np.append(heights, speed.c_star)))
     top = round_up(1.02 * max(fastest, observed.highest(state)), _ROUND_TOPS)
     labels = []
+    dots = []
     in_the_way = [Curve(curve.values / end, each / top) for each in heights]
-    if math.isfinite(speed.c_star):
+    if 0 <= speed.c_star < math.inf:
+        dots.append(figures.dot_shape(tau / end, speed.c_star / top, "this scenario", figures.ACCENT))
         labels.append(_dot_label(tau, speed.c_star, end))
         in_the_way.append(_extent(state, labels[0], end, top))
 
@@ -88,10 +89,12 @@ def _draw(state: State) -> Drawing:
         annotations=labels,
         showlegend=state.pinned is not None,
         margin={} if state.pinned else {"t": "1.7em"},
-        shapes=observed.shapes(state, top, in_the_way),
+        shapes=observed.shapes(state, top, in_the_way) + dots,
         hovermode="x",
         meta={"click": {"x": TAU}},
     )
+    # A drag of τ moves only the dot and its label.
+    figure = figures.with_lasting_traces(figure)
     if is_linear:
         return Drawing(figure, speed_along.LINEAR_ONLY)
     return judged(figure, curve.status, curve.message, note)
