@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The last release, which `make bench` drags side by side with this checkout.
+RELEASED ?= e641145
 # --no-compile: most modules of the dependencies are never imported.
 PIP := $(BIN)/python -m pip install --quiet --no-compile
 # Those that are imported must keep their bytecode, or every start compiles them again.
@@ -31,9 +33,10 @@ lint: $(VENV)/.has-lint
 docs: $(VENV)/.has-docs
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs build/docs
 
+# Every benchmark runs, even if one before it has failed.
 bench: $(VENV)/.has-bench browser
-	$(BIN)/python -m benchmarks.peers; peers=$$?; $(BIN)/python -m benchmarks.maps; maps=$$?; \
-	  $(BIN)/python -m benchmarks.page && exit $$((peers + maps))
+	failed=0; for benchmark in peers maps page "page.drag --against $(RELEASED)"; do \
+	  $(BIN)/python -m benchmarks.$$benchmark || failed=1; done; exit $$failed
 
 fuzz: $(VENV)/.has-app
 	$(BIN)/python -m benchmarks.fuzz $(ARGS)

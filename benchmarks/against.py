@@ -1,7 +1,7 @@
-"""python -m benchmarks.against FOLDER: this checkout's CPU time beside that of another.
+"""python -m benchmarks.against OTHER: this checkout's CPU time beside that of another version.
 
-FOLDER holds the other, as after `git worktree add FOLDER COMMIT`. The two run in processes of their
-own, and take turns so that a slow spell of the machine hits them alike.
+OTHER is a commit, or a folder with another checkout. The two run in processes of their own, and
+take turns so that a slow spell of the machine hits them alike.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.harness.checkout import other_version
 from solvers.model.library import MODELS
 
 _TURNS = 15
@@ -60,12 +61,12 @@ class _Worker:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("other", type=other_version)
     parser.add_argument("--compile", action="store_true", help="also time the first compile")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as empty:
         settings = {"NUMBA_CACHE_DIR": empty} if options.compile else {}
-        workers = [_Worker(f, settings) for f in (Path(__file__).parent.parent, options.folder)]
+        workers = [_Worker(f, settings) for f in (Path(__file__).parent.parent, options.other)]
         compiling = [0.0, 0.0]
         for model in MODELS:
             for k, worker in enumerate(workers):

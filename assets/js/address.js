@@ -10,6 +10,7 @@ epifront.address = (() => {
   let timer = null;
   let published = null;
 
+  // The address that opens a link.
   const of = (link) => location.pathname + (link.length > LONGEST_QUERY ? "#" : "?") + link;
 
   // layouts/state/query.py makes sense of it.
@@ -27,6 +28,7 @@ epifront.address = (() => {
     history.replaceState(null, "", of(link));
   }
 
+  // Writes the link that `record` has held back, if there is one.
   function flush() {
     clearTimeout(timer);
     timer = null;
@@ -34,6 +36,7 @@ epifront.address = (() => {
     unwritten = null;
   }
 
+  // A gesture's first link makes a new entry in the history, and its later ones replace that.
   function record(link, gesture) {
     if (gesture === lastGesture) {
       unwritten = link;

@@ -2,11 +2,14 @@
 // the names and states for screen readers that Dash has no properties for.
 epifront.controls = (() => {
   const ARROWS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 };
-  // What a box holds, in its usual type and in its small one.
-  const [BOX_DIGITS, SMALL_BOX_DIGITS] = [6, 9];
+  // The characters that a box holds, in its usual type and in its small one.
+  const BOX_DIGITS = 6;
+  const SMALL_BOX_DIGITS = 9;
   const all = (selector) => document.querySelectorAll(selector);
   const stopsOf = (slider) => slider.dataset.stops.split(" ");
+  // For each chooser, the text that its options were last made from.
   const listed = new WeakMap();
+  // The inputs that were written directly: see `setValue`.
   const unknownToDash = new Set();
   // The drag, or the run of key presses, that is under way. It makes one entry in the history.
   let gesture = null;
@@ -16,6 +19,7 @@ epifront.controls = (() => {
     if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
   }
 
+  // The index of the stop that is nearest to the value.
   function nearest(stops, value) {
     const above = stops.findIndex((stop) => stop >= value);
     if (above <= 0) return above === 0 ? 0 : stops.length - 1;
@@ -96,9 +100,12 @@ epifront.controls = (() => {
     put(range, "aria-valuetext", text);
     if (gesture?.range !== range) gesture = { range, ended: false };
     // A field that moves another with it is the server's business.
-    if (slider.dataset.coupled) epifront.state.propose({ changes, dragging: true }, gesture);
-    else epifront.state.set(changes, gesture);
-    if (slider.dataset.coupled) show(slider, text);
+    if (slider.dataset.coupled) {
+      epifront.state.propose({ changes, dragging: true }, gesture);
+      show(slider, text);
+    } else {
+      epifront.state.set(changes, gesture);
+    }
   }
 
   // From a value between two stops, an arrow key goes to the next one in its direction.
@@ -129,7 +136,10 @@ epifront.controls = (() => {
   // Dash must first hear of what was typed, or it would see no change in the old value.
   function abandon(box) {
     dash_clientside.set_props(box.id, { value: box.value });
-    setTimeout(() => (delete box.dataset.typing, sync()));
+    setTimeout(() => {
+      delete box.dataset.typing;
+      sync();
+    });
   }
 
   function closeMenus(except) {

@@ -88,18 +88,17 @@ epifront.parts = (() => {
     epifront.freshness.mark(onShow, listenToPlot);
   }
 
-  function take(part, rendering, request) {
-    part.facts = rendering.facts;
-    if (part.facts.held) epifront.state.hold(part.facts.held, request);
-    part.answeredKey = keyOf(part, request);
-    part.wantedKey = keyOf(part, epifront.state.request());
-  }
-
   // `renderings` has one for each of `parts`, by its id.
   function takeAndShow(parts, renderings, request, { hasFailed }) {
     // A tab that was left meanwhile has taken its parts with it.
     const mounted = () => parts.filter((part) => part.element.isConnected);
-    for (const part of mounted()) take(part, renderings[part.id], request);
+    for (const part of mounted()) {
+      part.facts = renderings[part.id].facts;
+      if (part.facts.held) epifront.state.hold(part.facts.held, request);
+      part.answeredKey = keyOf(part, request);
+    }
+    const now = epifront.state.request();
+    for (const part of mounted()) part.wantedKey = keyOf(part, now);
     const showAll = () => {
       for (const part of mounted()) {
         show(part, renderings[part.id]);

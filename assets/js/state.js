@@ -1,20 +1,27 @@
-// The page's whole state is the fields of its link. A value that the server offered (a slider's
-// stop) is written at once; any other edit waits in a queue for the server to check it.
+// The page's whole state is the fields of its link.
+//
+// There are two ways to change it. `set` writes a value that the server has offered, such as a
+// slider's stop, at once. `propose` queues any other edit for layouts/editing.py to check.
+// Edits of one `gesture`, such as a drag, make one entry in the browser's history.
 epifront.state = (() => {
+  // Each entry holds an `edit`, its `gesture`, and whether it `isOffered` and `isSent`.
   const queue = [];
-  const listeners = [];
+  const changeListeners = [];
   const answerListeners = [];
+  // Null until the server has read the address.
   let fields = null;
+  // The view's options, by name, with the values that a link leaves out.
   let defaults = {};
-  let refused = null;
-  let lastParsed = {};
+  let refusedField = null;
   // The scales of the pictures of a run: see layouts/components/scales.py.
   let held = {};
+  // Each move of a slider asks for every part's key, so those of the last link are kept.
+  let lastKeys = { link: null, byOptions: new Map() };
 
   const link = () => fields?.toString() ?? "";
   const get = (name) => fields?.get(name) ?? defaults[name] ?? "";
-  const announce = () => listeners.forEach((listener) => listener());
-  const once = () => ({ ended: true });
+  const announce = () => changeListeners.forEach((listener) => listener());
+  const singleGesture = () => ({ ended: true });
 
   function write(changes) {
     for (const [name, value] of Object.entries(changes)) {
@@ -23,28 +30,30 @@ epifront.state = (() => {
     }
   }
 
+  // Shows the server's objection to an edit, or clears it if `problem` is null.
   function complain(problem) {
-    refused = problem?.field ?? null;
+    refusedField = problem?.field ?? null;
     // The editor shows its own mistakes.
-    epifront.notices.problem(refused === "equations" ? null : problem?.text);
+    epifront.notices.problem(refusedField === "equations" ? null : problem?.text);
     if (problem?.question) epifront.notices.ask(problem.question);
   }
 
-  function enqueue(edit, gesture, offered = false) {
+  // An edit replaces one of the same gesture that is still waiting.
+  function enqueue(edit, gesture, { isOffered = false } = {}) {
     const last = queue.at(-1);
-    if (last?.gesture === gesture && !last.sent) queue.pop();
-    queue.push({ edit, gesture, offered });
+    if (last?.gesture === gesture && !last.isSent) queue.pop();
+    queue.push({ edit, gesture, isOffered, isSent: false });
     epifront.gate.pump("edit");
     announce();
   }
 
-  function set(changes, gesture = once()) {
+  function set(changes, gesture = singleGesture()) {
     if (fields) {
       write(changes);
       complain(null);
     }
     // An edit in flight would undo this one, so it follows that edit too.
-    if (queue.length) enqueue({ changes, dragging: true }, gesture, true);
+    if (queue.length) enqueue({ changes, dragging: true }, gesture, { isOffered: true });
     else announce();
     if (!fields) return;
     epifront.gate.afterSending(() => epifront.address.record(link(), gesture));
@@ -60,13 +69,23 @@ epifront.state = (() => {
     held = { start: (held.start ?? 0) + 1, fit };
   }
 
+  function needsNewScales(edit) {
+    const changes = edit.changes ?? {};
+    return Boolean(changes.model || changes.preset) || "units.change" in changes || "open" in edit;
+  }
+
+  function next() {
+    if (!queue.length) return null;
+    queue[0].isSent = true;
+    const view = document.querySelector("[data-view]")?.dataset.view;
+    return { link: link(), view, look: epifront.theme.look(), ...queue[0].edit };
+  }
+
   function done(reply) {
     const { edit, gesture } = queue.shift();
     fields = new URLSearchParams(reply.link);
-    const { model, preset } = edit.changes ?? {};
-    const hasNewUnits = "units.change" in (edit.changes ?? {});
-    if (!reply.problem && (model || preset || hasNewUnits || "open" in edit)) restartScales();
-    for (const later of queue) if (later.offered) write(later.edit.changes);
+    if (!reply.problem && needsNewScales(edit)) restartScales();
+    for (const later of queue) if (later.isOffered) write(later.edit.changes);
     complain(reply.problem);
     // A link that was refused stays in the address bar, where it can be mended.
     if (!reply.problem && !queue.some((later) => "open" in later.edit)) {
@@ -80,16 +99,10 @@ epifront.state = (() => {
 
   function failed() {
     const { edit } = queue.shift();
-    if (!fields && edit.open) enqueue({ open: "" }, once());
+    // A page whose first link fails shows the default scenario, and not nothing.
+    if (!fields && edit.open) enqueue({ open: "" }, singleGesture());
     complain({ text: "The server could not make that change. The scenario stays as it was." });
     announce();
-  }
-
-  function next() {
-    if (!queue.length) return null;
-    queue[0].sent = true;
-    const view = document.querySelector("[data-view]")?.dataset.view;
-    return { link: link(), view, look: epifront.theme.look(), ...queue[0].edit };
   }
 
   function start(optionDefaults) {
@@ -97,21 +110,23 @@ epifront.state = (() => {
     epifront.gate.open("edit", { next, done, failed });
     const openAddress = () => {
       epifront.address.forget();
-      enqueue({ open: epifront.address.read() }, once());
+      enqueue({ open: epifront.address.read() }, singleGesture());
     };
     addEventListener("popstate", openAddress);
     openAddress();
   }
 
-  // The scenario and the named view options: all that a part's picture depends on.
+  // The scenario's fields and the named options of the view: all that a part depends on.
   const scenario = (options, from = link()) =>
-    fieldsOf(from).filter(([name]) => !(name in defaults) || options.includes(name));
-  const key = (options, from) => JSON.stringify(scenario(options, from).sort());
+    [...new URLSearchParams(from)].filter(([name]) => !(name in defaults) || options.includes(name));
 
-  // Each move of a slider asks for every part's key, so the last link is parsed only once.
-  function fieldsOf(text) {
-    if (text !== lastParsed.text) lastParsed = { text, fields: [...new URLSearchParams(text)] };
-    return lastParsed.fields;
+  // The same as a text, which is equal for two links that would draw the part alike.
+  function key(options, from = link()) {
+    if (from !== lastKeys.link) lastKeys = { link: from, byOptions: new Map() };
+    const { byOptions } = lastKeys;
+    const names = options.join();
+    if (!byOptions.has(names)) byOptions.set(names, JSON.stringify(scenario(options, from).sort()));
+    return byOptions.get(names);
   }
 
   return {
@@ -125,12 +140,12 @@ epifront.state = (() => {
     key,
     set,
     complain,
-    propose: (edit, gesture = once()) => enqueue(edit, gesture),
-    onChange: (listener) => listeners.push(listener),
+    propose: (edit, gesture = singleGesture()) => enqueue(edit, gesture),
+    onChange: (listener) => changeListeners.push(listener),
     onAnswer: (listener) => answerListeners.push(listener),
     isReady: () => fields !== null,
     isWaiting: () => queue.length > 0,
-    isRefused: (name) => refused === name,
+    isRefused: (name) => refusedField === name,
     isPending: (name) => queue.some(({ edit }) => name in (edit.changes ?? {})),
   };
 })();

@@ -1,26 +1,26 @@
-"""How often a drag repaints the three graphs: `python -m benchmarks.page.drag [--against FOLDER]`.
+"""How often a drag repaints the three graphs: `python -m benchmarks.page.drag [--against OTHER]`.
 
-FOLDER holds another checkout, as after `git worktree add FOLDER COMMIT`. The two pages take turns,
-so that a slow spell of the machine hits them alike.
+OTHER is a commit, or a folder with another checkout. The two pages take turns, so that a slow
+spell of the machine hits them alike.
 """
 
 import argparse
 import time
 from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import Page
 
 from benchmarks.harness.browser import chromium
+from benchmarks.harness.checkout import other_version
 from benchmarks.harness.page import GRAPHS, TAU_SLIDER, new_page, wait_until_painted
 from benchmarks.harness.processes import ROOT, gunicorn
 from benchmarks.page.measure import visit
 from solvers.presets import PRESETS
 
 _DRAG_SECONDS = 3.0
-_TURNS = 3
+_TURNS = 5
 # The pointer goes once between these shares of the slider's length, so that no value comes twice.
 _FROM, _TO = 0.15, 0.85
 _POINTER_SECONDS = 1 / 60
@@ -93,10 +93,10 @@ def compare(pages: list[Page]) -> list[Drag]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.page.drag", description=__doc__)
-    parser.add_argument("--against", type=Path, metavar="FOLDER")
+    parser.add_argument("--against", type=other_version, metavar="OTHER")
     parser.add_argument("--only", nargs="+", choices=PRESETS, default=list(PRESETS))
     arguments = parser.parse_args()
-    folders = [ROOT] if arguments.against is None else [ROOT, arguments.against.resolve()]
+    folders = [ROOT] if arguments.against is None else [ROOT, arguments.against]
     with ExitStack() as running:
         servers = [
             running.enter_context(gunicorn(cwd=each, PYTHONPATH=str(each), EPIFRONT_CACHE_MB="0"))

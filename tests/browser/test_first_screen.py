@@ -17,7 +17,7 @@ def assert_shows_its_scenario(visitor):
     assert visitor.number("front-speed") == pytest.approx(speed.c_star, rel=1e-2)
     curve = visitor.traces("speed-curve")
     tau = scenario.value("delay.tau")
-    assert np.ravel(curve["this scenario"]) == pytest.approx([tau, speed.c_star], rel=1e-6)
+    assert visitor.dot() == pytest.approx([tau, speed.c_star], rel=1e-6)
     assert np.interp(tau, *curve["c*(τ)"]) == pytest.approx(speed.c_star, rel=1e-3)
     wave = solvers.wave_profile(scenario, float(visitor.fields.get("speed_ratio", 1)))
     drawn = visitor.traces("wave-profile")
@@ -177,3 +177,30 @@ def test_every_slider_keeps_its_inputs_when_models_come_and_go(visit):
         sliders = visitor.page.locator(".slider").count()
         assert visitor.page.locator("input[type=range][id^=slider-]").count() == sliders
         assert visitor.page.locator(".slider input").count() == 2 * sliders
+
+
+# How far, in pixels, the painted dot's centre lies from the painted curve.
+DOT_FROM_CURVE = """plot => {
+    const dot = plot.querySelector(".layer-above .shapelayer path").getBoundingClientRect();
+    const curve = plot.querySelector(".js-line");
+    const distances = Array.from({length: 2001}, (_, k) => {
+        const point = curve.getPointAtLength(curve.getTotalLength() * k / 2000);
+        const {x, y} = point.matrixTransform(curve.getScreenCTM());
+        return Math.hypot(x - dot.x - dot.width / 2, y - dot.y - dot.height / 2);
+    });
+    return [Math.min(...distances), dot.x];
+}"""
+
+
+def test_the_delay_moves_only_the_dot_and_any_other_slider_the_curve_too(visit):
+    visitor = visit("")
+    plot = visitor.plot("speed-curve")
+    plot.evaluate("plot => { plot.redraws = 0; plot.on('plotly_beforeplot', () => plot.redraws++) }")
+    _, before = plot.evaluate(DOT_FROM_CURVE)
+    for slider, redraws in (("delay-tau", 0), ("beta", 1)):
+        visitor.page.press(f"#slider-{slider}", "ArrowRight")
+        assert_shows_its_scenario(visitor.settle())
+        distance, place = plot.evaluate(DOT_FROM_CURVE)
+        assert distance < 1
+        assert place > before + 1
+        assert plot.evaluate("plot => plot.redraws") == redraws

@@ -125,8 +125,7 @@ def test_a_late_answer_does_not_outlive_a_newer_one_in_a_tab_opened_anew(visit):
     page.wait_for_timeout(1000)  # for any newer request to be answered first
     with page.expect_response(lambda response: "ask-shared" in (response.request.post_data or "")):
         late.continue_()
-    c_star = visitor.settle().traces("speed-curve")["this scenario"][1]
-    assert c_star == pytest.approx([2 * 600**0.5])
+    assert visitor.settle().dot()[1] == pytest.approx(2 * 600**0.5)
 
 
 def test_an_answer_that_was_given_up_on_does_not_stay_on_the_page(visit):
@@ -143,7 +142,7 @@ def test_an_answer_that_was_given_up_on_does_not_stay_on_the_page(visit):
         late.continue_()
     page.wait_for_timeout(300)
     assert visitor.settle().text("c-star") == "48.9898"
-    assert visitor.traces("speed-curve")["this scenario"][1] == pytest.approx([2 * 600**0.5])
+    assert visitor.dot()[1] == pytest.approx(2 * 600**0.5)
 
 
 def test_a_slider_moved_while_an_edit_is_checked_keeps_its_value(visit):

@@ -135,6 +135,13 @@ class Visitor:
         )
         return {name: (np.array(x, float), np.array(y, float)) for name, x, y in drawn}
 
+    def dot(self):
+        """The τ and c* at which the speed curve's dot stands."""
+        self.page.evaluate("new Promise(requestAnimationFrame)")
+        layout = self.plot("speed-curve").evaluate("plot => plot.layout")
+        dot = layout["shapes"][-1]
+        return [dot[f"{axis}anchor"] * layout[f"{axis}axis"]["range"][1] for axis in "xy"]
+
     def clipboard(self):
         self.page.wait_for_selector(".confirmation:text('Copied.') >> visible=true")
         return self.page.evaluate("navigator.clipboard.readText()")
