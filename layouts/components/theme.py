@@ -87,7 +87,7 @@ def dress(figure: Figure, look: Look) -> Figure:
 def without_template(dressed: Figure) -> Figure:
     """The same picture, with its template's values written into the layout and the traces.
 
-    Plotly takes any template for a new one, and then redraws all of a graph that has hardly changed.
+    Plotly takes any template for a new one, and would redraw a graph that has hardly changed.
     """
     layout = dict(dressed["layout"])
     template = layout.pop("template")

@@ -195,7 +195,9 @@ DOT_FROM_CURVE = """plot => {
 def test_the_delay_moves_only_the_dot_and_any_other_slider_the_curve_too(visit):
     visitor = visit("")
     plot = visitor.plot("speed-curve")
-    plot.evaluate("plot => { plot.redraws = 0; plot.on('plotly_beforeplot', () => plot.redraws++) }")
+    plot.evaluate(
+        "plot => { plot.redraws = 0; plot.on('plotly_beforeplot', () => plot.redraws++) }"
+    )
     _, before = plot.evaluate(DOT_FROM_CURVE)
     for slider, redraws in (("delay-tau", 0), ("beta", 1)):
         visitor.page.press(f"#slider-{slider}", "ArrowRight")

@@ -76,7 +76,9 @@ def _draw(state: State) -> Drawing:
     dots = []
     in_the_way = [Curve(curve.values / end, each / top) for each in heights]
     if 0 <= speed.c_star < math.inf:
-        dots.append(figures.dot_shape(tau / end, speed.c_star / top, "this scenario", figures.ACCENT))
+        dots.append(
+            figures.dot_shape(tau / end, speed.c_star / top, "this scenario", figures.ACCENT)
+        )
         labels.append(_dot_label(tau, speed.c_star, end))
         in_the_way.append(_extent(state, labels[0], end, top))
 
