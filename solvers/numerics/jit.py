@@ -53,34 +53,19 @@ def _outside_site_packages() -> Iterator[None]:
         numba.config.CACHE_LOCATOR_CLASSES = chosen
 
 
-def _no_runtime_option() -> dict[str, bool]:
-    """The option that compiles without numba's runtime, or none if this numba does not know it.
-
-    The runtime counts a reference to each array at every call, slice and field of a NamedTuple.
-    That makes `simulate` and the outbreak's path about 11% slower, and a map about 8% (CPU time,
-    best of 12, in turns). The option is private, but without it the loops lose only that speed.
-    """
-    try:
-        from numba.core.cpu import CPUTargetOptions
-    except ImportError:
-        return {}
-    return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
-
-
-_NO_RUNTIME = _no_runtime_option()
 # Division by zero gives inf or NaN, as in NumPy. Arithmetic keeps its order, but a·b + c may fuse.
 _ARITHMETIC = {"error_model": "numpy", "fastmath": {"contract"}}
 
 
 def compiled(function: _Function) -> _Function:
-    """It releases the GIL, divides by zero as NumPy does, and keeps its arithmetic in order."""
+    """Compile a function. It releases the GIL, and divides by zero as NumPy does."""
     return _compiled_with(function, {})
 
 
 def compiled_loop(function: _Function) -> _Function:
-    """Compile a hot function that works in the arrays it is given, and creates or returns none."""
+    """Compile a hot function that subroutines may call, without copying it into them."""
     # Left unsaid, `forceinline` would be inherited from a subroutine that calls it.
-    return _compiled_with(function, _NO_RUNTIME | {"forceinline": False})
+    return _compiled_with(function, {"forceinline": False})
 
 
 def compiled_subroutine(function: _Function) -> _Function:
@@ -89,7 +74,7 @@ def compiled_subroutine(function: _Function) -> _Function:
     Called from Python, it runs as plain Python. Each level of calls optimises all that is below it
     once more, so deep nesting lengthens the first start.
     """
-    register = register_jitable(forceinline=True, **_ARITHMETIC, **_NO_RUNTIME)
+    register = register_jitable(forceinline=True, **_ARITHMETIC)
     return cast(_Function, register(function))
 
 

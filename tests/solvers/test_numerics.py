@@ -15,7 +15,7 @@ from scipy.ndimage import convolve1d
 import solvers
 from benchmarks.harness.processes import ROOT
 from solvers.model.system import system_of
-from solvers.numerics import interpreter, jit, stencil
+from solvers.numerics import interpreter, stencil
 from solvers.numerics.band import Band, BandRows
 from solvers.numerics.stencil import Stencil, packed
 from solvers.profile import guesses
@@ -114,15 +114,6 @@ def test_the_hot_loops_compile_to_vector_arithmetic(function, arguments):
     assert max(len(re.findall(rf"{wanted}[a-z ]* <\d+ x double>", loop)) for loop in loops) >= (
         1 if wanted == "fdiv" else 5
     )
-
-
-def test_loops_compile_on_a_numba_that_lacks_its_private_option(monkeypatch):
-    from numba.core.cpu import CPUTargetOptions
-
-    owner = next(each for each in CPUTargetOptions.__mro__ if "_nrt" in vars(each))
-    assert jit._no_runtime_option() == {"_nrt": False}
-    monkeypatch.delattr(owner, "_nrt")
-    assert numba.njit(**jit._no_runtime_option())(lambda: 1)() == 1
 
 
 def python(code, folder=ROOT, **environment):
