@@ -11,6 +11,7 @@ from solvers.landscape.barrier import (
     delay_within,
     least_coverage,
     least_value,
+    stops_spread,
 )
 from solvers.landscape.land import MAX_OUTBREAKS, MAX_PATCHES, MAX_POINTS, Changes
 from solvers.landscape.places import place_of, scaled
@@ -47,5 +48,6 @@ __all__ = [
     "radial",
     "scalable",
     "scaled",
+    "stops_spread",
     "width_at",
 ]

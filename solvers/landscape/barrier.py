@@ -105,7 +105,9 @@ def barrier(
     wording = Wording.of(scenario)
     with reporting(progress) as report:
         found = barrier_within(MAX_WORK, system, changes, threshold, report, wording)
-        if found.status is Status.OK:
+        if found.status is Status.OK and not found.share.any():
+            found = replace(found, delay=math.inf, delay_distance=delay_distance(system))
+        elif found.status is Status.OK:
             report("timing the wave across the strip", UNKNOWN)
             late = delay_within(MAX_WORK, system, changes, found.width, threshold)
             distance = delay_distance(system)
@@ -187,7 +189,7 @@ def _barrier(
             "within the work limit. Try other factors."
         )
         raise Refusal(Verdict(Status.NOT_CONVERGED, Reason.UNSETTLED, message))
-    if not found.share.any() and any(not average.over.in_time for average in system.averages):
+    if not found.share.any() and _acts_at_a_distance(system):
         message = (
             "Nobody is infected inside this strip, so it shows no depth, yet infection can act "
             "across it from nearby. Try a strip that lets a little through."
@@ -199,6 +201,8 @@ def _barrier(
         f"Beyond a depth of {wording.length(width, 4)}, {'infection' if is_shown else watched} "
         f"stays below {figure(threshold)} of the wave's peak."
     )
+    if not found.share.any():
+        message = "No infection gets into this strip, so any width stops the wave."
     if thinned := _refilling(system, approach.inside.system):
         message += (
             f" {thinned} moves, and refills the strip: the earlier it is laid, the less it holds."
@@ -213,6 +217,12 @@ def _barrier(
         peak=peak,
         refills=bool(thinned),
     )
+
+
+def _acts_at_a_distance(system: System) -> bool:
+    """Whether a contact or a jump can carry infection over land that it never enters."""
+    jumps = system.dispersal_rates[leaking(system)] > 0 and not system.dispersal.diffuses
+    return bool(jumps) or any(not average.over.in_time for average in system.averages)
 
 
 def _approach(system: System, changes: Changes) -> Approach:
@@ -271,6 +281,12 @@ def least_coverage(system: System, names: Sequence[str]) -> float:
             return math.nan
         low, high = _narrowed(system, spreads, 0.0, nearly_full)
     return (low + high) / 2
+
+
+def stops_spread(system: System, changes: Changes) -> bool:
+    """Say whether no front advances on land with these parameters. Raises ScenarioError."""
+    with np.errstate(all="ignore"):
+        return is_uninhabitable(system, changes) or not spreads_in(changed(system, changes))
 
 
 def least_value(system: System, name: str, guess: float) -> float:

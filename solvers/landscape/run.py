@@ -20,7 +20,6 @@ from solvers.landscape.refit import refitted
 from solvers.landscape.results import MapSimulation
 from solvers.landscape.scheme import MapScheme
 from solvers.landscape.seeding import first_cases
-from solvers.landscape.steps import on_sites
 from solvers.landscape.terrain import Terrain, check_effect
 from solvers.landscape.verdicts import Refusal, Verdict
 from solvers.landscape.wording import Wording
@@ -194,6 +193,9 @@ class MapRun:
         if self._cases.any():
             reached = np.isfinite(self.arrival).sum() / self.terrain.land.sum()
             time = self.scheme.time
+            # A run goes on after the front has stopped, to show the outbreak's course.
+            if reached == 1 or (self._ends_by_itself and not self._still_spreading):
+                time = float(np.nan_to_num(self.arrival).max()) or time
             verdict = verdicts.finished(
                 self.plan, self.design, time, reached, self._still_spreading, self._wording
             )
@@ -260,7 +262,7 @@ class MapRun:
         if system.invaders.all():
             behind = outbreak.endemic
             population[:] = 1.0 if behind is None else behind[outbreak.first_cases].max()
-        shares = first_cases(plan.land.outbreaks, self.grid, terrain.land, on_sites(system))
+        shares = first_cases(plan.land.outbreaks, terrain)
         self._cases = population * shares.ravel()
         start[outbreak.first_cases] += self._cases
 

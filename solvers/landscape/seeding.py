@@ -1,7 +1,8 @@
 """Where a map's outbreaks put their first cases.
 
-Each is a Gaussian, cut off wherever a wall hides the land from its centre. The land ahead of a
-wave is unstable, so the faintest trace beyond a wall would grow into an outbreak there.
+Each is a Gaussian, cut off at a few widths, and wherever the land is hidden from its centre by a
+wall or by land in which infection cannot move. The land ahead of a wave is unstable, so the
+faintest trace beyond either would grow into an outbreak that never travelled there.
 """
 
 import math
@@ -9,13 +10,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from solvers.landscape.grid import Grid
 from solvers.landscape.land import Spot
 from solvers.landscape.shapes import ranges
+from solvers.landscape.steps import on_sites
+from solvers.landscape.terrain import Terrain
 from solvers.numerics.arrays import Array, Mask
+from solvers.speed.edge import edge_of
 
-# In widths. Beyond it an outbreak is below anything that the stepper keeps.
-_REACH = 22
+# In widths. Beyond it lie only 1.5 in 10⁸ of a Gaussian's cases.
+_REACH = 6
 # In cells. The samples of a narrower Gaussian would not add up to its number of cases.
 _LEAST_WIDTH = 0.6
 # Rays from an outbreak's centre. With more than 2π for each cell of distance, none is missed.
@@ -26,19 +29,33 @@ _MAX_EXTRA_RAYS = 8000
 _CORNER = 0.75
 
 
-def first_cases(spots: Iterable[Spot], grid: Grid, land: Mask, on_sites: bool) -> Array:
+def first_cases(spots: Iterable[Spot], terrain: Terrain) -> Array:
     """Give the cases that start in each cell, as a share of its population."""
+    grid = terrain.grid
+    has_sites = on_sites(terrain.system)
+    passable = _passable(terrain)
     found = np.zeros(grid.shape)
     for spot in spots:
         east, north = spot.centre
-        rows, columns = grid.around(np.array([spot.centre]), _REACH * max(spot.width, grid.cell))
-        along_y = _bell(grid.y[rows] - north, spot.width, 0.0 if on_sites else grid.dy)
-        along_x = _bell(grid.x[columns] - east, spot.width, 0.0 if on_sites else grid.dx)
+        reach = _REACH * max(spot.width, _LEAST_WIDTH * grid.cell)
+        rows, columns = grid.around(np.array([spot.centre]), reach)
+        along_y = _bell(grid.y[rows] - north, spot.width, 0.0 if has_sites else grid.dy)
+        along_x = _bell(grid.x[columns] - east, spot.width, 0.0 if has_sites else grid.dx)
         row = min(int(north / grid.dy), rows.stop - 1) - rows.start
         column = min(int(east / grid.dx), columns.stop - 1) - columns.start
+        # An outbreak that is put where nothing moves still starts, and only walls bound it.
+        land = passable if passable[rows, columns][row, column] else terrain.land
         seen = _in_sight(land[rows, columns], row, column)
-        found[rows, columns] += spot.size * np.outer(along_y, along_x) * seen
+        near = np.hypot(grid.y[rows, None] - north, grid.x[columns] - east) <= reach
+        found[rows, columns] += spot.size * np.outer(along_y, along_x) * (seen & near)
     return found
+
+
+def _passable(terrain: Terrain) -> Mask:
+    """The land in which any of the compartments that lead the wave can move."""
+    local = terrain.constants(in_series=True)
+    rates = (local.dispersal_rates + local.diffusivities)[edge_of(terrain.system).leaders]
+    return terrain.land & rates.any(axis=0).reshape(terrain.grid.shape)
 
 
 def _bell(offsets: Array, width: float, cell: float) -> Array:

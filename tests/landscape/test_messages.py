@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import solvers
@@ -107,3 +108,33 @@ def test_sizes_carry_the_scenarios_units():
         MapRun(FOXES, huge, wording=Wording("paces", "days"))
     assert re.search(r"about \d+ by \d+,", solvers.simulate_map(sir(), huge).message)
     assert re.search(r"depth of [\d.]+ km.* yr later", solvers.barrier(FOXES, {"beta": 0}).message)
+
+
+@pytest.mark.parametrize("start", [6, 20])
+def test_nothing_appears_beyond_land_in_which_nobody_moves(start):
+    result = run(sir(), land(40, 4, strip(start, start + 2, scale={"d2": 0})), cell=0.5)
+    assert not result.values["I"][:, :, result.x > start].any()
+    assert np.isfinite(result.arrival[:, result.x < start]).all()
+
+
+def test_an_outbreak_where_nobody_moves_keeps_within_six_widths():
+    result = run(sir(), land(40, 30, strip(0, 30, scale={"d2": 0})), 150, cell=0.5)
+    distance = np.hypot(result.x, result.y[:, None])
+    assert (np.isfinite(result.arrival) == (distance <= 12)).all()
+
+
+@pytest.mark.parametrize(
+    ("patches", "duration"), [([], None), ([], 60), ([strip(12, 14, wall=True)], None)]
+)
+def test_the_time_given_is_that_of_the_last_arrival(patches, duration):
+    result = run(sir(), land(20, 4, *patches), duration)
+    time = float(re.search(r"\d[\d.]*", result.message)[0])
+    assert time == pytest.approx(np.nanmax(result.arrival), rel=1e-3)
+    assert time < 0.9 * result.t[-1]
+
+
+def test_a_strip_in_which_nobody_moves_stops_diffusion_but_may_be_jumped():
+    closed = solvers.barrier(sir(), {"d2": 0})
+    assert (closed.width, closed.delay) == (0, np.inf)
+    assert "any width stops" in closed.message
+    assert solvers.barrier(JUMPING, {"d2": 0}).status == "outside-theory"
