@@ -9,7 +9,7 @@ from uuid import uuid4
 from dash import set_props
 
 from layouts.state import links, measurements, reproduction, scenario_fields, unit_change
-from layouts.state.options import OPTIONS, Choice, Field
+from layouts.state.options import OPTIONS, Choice, Field, ParameterValue
 from layouts.state.state import State
 from layouts.state.units import OBSERVED, OBSERVED_UNITS, STEADY, UNITS, matching_preset, observed
 from solvers import Scenario, ScenarioError
@@ -57,7 +57,14 @@ def apply(state: State, changes: Mapping[str, str]) -> State:
     if pin not in pins:
         raise ScenarioError("pin", "must be on, before or off.")
     kept = _options_valid_for(scenario, state)
-    return State(scenario, pins[pin], links.tidy_options(kept | options, scenario))
+    after = State(scenario, pins[pin], links.tidy_options(kept | options, scenario))
+    for name in kept.keys() - options.keys():
+        option = OPTIONS[name]
+        if isinstance(option, ParameterValue) and (
+            is_afresh or after.named(option.chooser) != state.named(option.chooser)
+        ):
+            after = after.without(name)
+    return after
 
 
 def _spelled_out(state: State, changes: Mapping[str, str]) -> dict[str, str]:

@@ -50,13 +50,17 @@ class Option(ABC, Generic[Value]):
 
 @dataclass(frozen=True)
 class Choice(Option[str]):
-    """One of `choices`, which maps values to labels and may depend on the scenario."""
+    """One of `choices`, which maps values to labels and may depend on the scenario.
+
+    Where the default stands for something with a name, `usual` gives that, and a link may use it.
+    """
 
     name: str
     label: str
     choices: Labels | Callable[[Scenario], Labels]
     default: str
     aliases: Labels = field(default_factory=dict)
+    usual: Callable[[Scenario], str] | None = None
 
     def labels(self, scenario: Scenario) -> Labels:
         return self.choices(scenario) if callable(self.choices) else self.choices
@@ -64,10 +68,17 @@ class Choice(Option[str]):
     def tidy(self, text: str, scenario: Scenario) -> str:
         labels = self.labels(scenario)
         text = text if text in labels else self.aliases.get(text, text)
-        if text != self.default and text not in labels:
-            known = ", ".join(filter(None, labels))
-            raise ScenarioError(self.name, f"{quoted(text)} is not one of {known}.")
-        return text
+        if text == self.default or text in labels:
+            return text
+        usual = self.usual(scenario) if self.usual else ""
+        if usual and text == usual:
+            return self.default
+        known = ", ".join(filter(None, [usual, *labels]))
+        raise ScenarioError(self.name, f"{quoted(text)} is not one of {known}.")
+
+    def named(self, text: str, scenario: Scenario) -> str:
+        """The name of what a tidy text chooses, even if that is the default."""
+        return self.usual(scenario) if self.usual and text == self.default else text
 
     def value(self, text: str) -> str:
         return text
@@ -92,6 +103,16 @@ class Number(Option[float]):
 
     def value(self, text: str) -> float:
         return float(text or "nan")
+
+
+@dataclass(frozen=True)
+class ParameterValue(Number):
+    """Another value for the parameter that `chooser` names.
+
+    It has that parameter's unit, and is forgotten when the parameter or the model is another.
+    """
+
+    chooser: Choice = field(kw_only=True)
 
 
 @dataclass(frozen=True)

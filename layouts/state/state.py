@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from layouts.state.options import OPTIONS, Option
+from layouts.state.options import OPTIONS, Choice, Option
 from solvers import Scenario
 from solvers.interface.models import Model, model_in
 from solvers.interface.waves import front_compartment
@@ -73,6 +73,10 @@ class State:
     def peek(self, option: Option[Value]) -> Value:
         """The value of an option that the browser follows by itself, with no new request."""
         return option.value(self._options.get(option.name, option.default))
+
+    def named(self, option: Choice) -> str:
+        """The name of what an option chooses, even where it is left at its default."""
+        return option.named(self[option], self.scenario)
 
     @property
     def options(self) -> Mapping[str, str]:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from layouts.state import links, measurements, numbers
+from layouts.state.options import OPTIONS, ParameterValue
 from layouts.state.state import State
 from layouts.state.units import OBSERVED, UNITS, Units, factor_between, observed, units
 from solvers import Scenario, ScenarioError
@@ -113,19 +114,41 @@ def _in_units(
     # A preset's observed speed belongs to its numbers, so it follows only a conversion.
     if (seen := observed(state)) and (state[OBSERVED] or scale != Scale()):
         options |= measurements.observed_carried(state, seen, new, scale)
-    for name in options.keys() & _OPTIONS_IN.keys():
-        factor = getattr(scale, _OPTIONS_IN[name])
-        options[name] = numbers.exact(converted_value(float(options[name]), factor))
-    if _MAP in options and scale.length != 1:
-        options[_MAP] = json.dumps(_stretched(json.loads(options[_MAP]), scale.length))
+    if scale != Scale():
+        options |= _view_options_converted(state, scale)
     return State(scenario, pinned, links.tidy_options(options, scenario))
 
 
+def _view_options_converted(state: State, scale: Scale) -> dict[str, str]:
+    """The options that hold a length, a time or a parameter's value, in the new units."""
+    factors = rescaled(state.scenario, scale).factors
+    found = {}
+    for name, text in state.options.items():
+        option = OPTIONS[name]
+        if name in _OPTIONS_IN:
+            factor = getattr(scale, _OPTIONS_IN[name])
+            found[name] = numbers.exact(converted_value(float(text), factor))
+        elif isinstance(option, ParameterValue):
+            parameter = state.named(option.chooser)
+            found[name] = numbers.exact(converted_value(float(text), factors.get(parameter, 1)))
+            # In the new units, the default might be another parameter.
+            found[option.chooser.name] = parameter
+        elif name == _MAP:
+            drawn = _stretched(json.loads(text), scale.length)
+            for patch in drawn.get("patches", []):
+                for parameter, value in (patch.get("values") or {}).items():
+                    patch["values"][parameter] = converted_value(value, factors.get(parameter, 1))
+            found[name] = json.dumps(drawn)
+    return found
+
+
 def _stretched(drawn: Any, factor: float, is_length: bool = False) -> Any:
-    """A map's JSON with every length multiplied. A patch's `scale` holds parameters' factors."""
+    """A map's JSON with every length multiplied. A parameter may be named as a length is."""
     if isinstance(drawn, dict):
         return {
-            name: value if name == "scale" else _stretched(value, factor, name in _LENGTHS_ON_A_MAP)
+            name: value
+            if name in ("scale", "values")
+            else _stretched(value, factor, name in _LENGTHS_ON_A_MAP)
             for name, value in drawn.items()
         }
     if isinstance(drawn, list):

@@ -35,10 +35,12 @@ class Rescaled(NamedTuple):
     """A scenario in new units.
 
     The equations fix only a product of the `tied` parameters, so one was chosen to change.
+    `factors` has what each of the model's parameters was multiplied by.
     """
 
     scenario: Scenario
     tied: tuple[str, ...]
+    factors: Mapping[str, float]
 
 
 def converted_value(value: float, factor: float) -> float:
@@ -78,7 +80,7 @@ def rescaled(scenario: Scenario, scale: Scale) -> Rescaled:
     for field in scenario.fields():
         if scenario.value(field) and not converted.value(field):
             raise ScenarioError(field, "would be too small to tell from 0.")
-    return Rescaled(converted, tuple(dict.fromkeys(tied)))
+    return Rescaled(converted, tuple(dict.fromkeys(tied)), factors)
 
 
 def with_kernels_rescaled(scenario: Scenario, scale: Scale) -> Scenario:

@@ -281,3 +281,16 @@ def test_an_unsteady_front_is_named_wherever_its_speed_goes(note, words):
 def test_a_bad_record_is_named(field):
     with pytest.raises(ScenarioError, match=f"^{field.partition('=')[0]}: "):
         links.read(field)
+
+
+def test_a_value_on_the_map_is_converted_as_its_parameter_is():
+    text = "u' = D*u_xx + u*(r - x0*u) - width*u\nD = 2\nr = 3\nx0 = 1\nwidth = 1"
+    disc = {"shape": "disc", "centre": [1, 1], "radius": 1, "scale": {"r": 2}}
+    drawn = {"width": 9, "height": 9, "patches": [disc | {"values": {"D": 7, "width": 14}}]}
+    start = {"model": "custom", "equations": text, "units": "km-week", "map": json.dumps(drawn)}
+    state = edits.apply(links.read(""), start)
+    for new, metres in (("km-day", 1), ("m-day", 1000)):
+        (patch,) = json.loads(changed(state, new, "convert").options["map"])["patches"]
+        assert patch["values"] == approx({"D": metres**2, "width": 2})
+        assert (patch["scale"], patch["radius"]) == ({"r": 2}, metres)
+    assert changed(state, "m-day", "rename").options["map"] == state.options["map"]
