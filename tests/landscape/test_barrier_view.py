@@ -136,3 +136,48 @@ def test_a_curve_that_lacks_its_weakest_points_says_why():
         state = links.read(link)
         assert (len(barrier.table(state)["width"]) == 9) == is_whole
         assert ("take too long to compute" in barrier.draw(state).note) != is_whole
+
+
+RAISING = "preset=fox-rabies&strip.action=raise&strip.value="
+
+
+def test_a_raised_strip_is_the_same_strip_in_other_units():
+    years = after_laying(links.read(f"{RAISING}50"))
+    days = edits.apply(years, {"units": "km-day", "units.change": "convert"})
+    assert strips.measure(days) == ("gamma", True)
+    assert strips.strength(days) == approx(50 / 365.25)
+    assert drawing.drawn(days)["patches"][-1]["values"] == approx({"gamma": 50 / 365.25})
+
+
+@pytest.mark.parametrize(
+    ("changes", "value"),
+    [
+        ({"model": "fisher-kpp"}, None),
+        ({"strip.raised": "alpha"}, None),
+        ({"strip.raised": "alpha", "strip.value": "3"}, "3"),
+        ({"strip.raised": "gamma", "beta": "25"}, "50"),
+    ],
+)
+def test_a_raised_value_stays_only_with_its_own_parameter(changes, value):
+    assert edits.apply(links.read(f"{RAISING}50"), changes).options.get("strip.value") == value
+
+
+@pytest.mark.parametrize("field", ["lowered=beta", "strip.raised=gamma", "layer=I"])
+def test_a_link_may_name_the_default(field):
+    assert links.read(f"preset=fox-rabies&{field}") == links.read("preset=fox-rabies")
+
+
+def test_odd_strips_are_called_what_they_are():
+    high = text_of(barrier.write(links.read("preset=fox-rabies&threshold=0.5")))
+    assert "too high to give a width" in high
+    assert "fades" not in high
+    assert "lowers it, from 10 outside" in text_of(barrier.write(links.read(f"{RAISING}5")))
+    closed, slowed, useless = (
+        barrier.draw(links.read(f"preset=fox-rabies&lowered={rest}")).note
+        for rest in ("d2&coverage=100", "d2", "gamma&coverage=100")
+    )
+    assert "any width stops the wave" in closed
+    assert "only at a coverage of 100%" in slowed
+    assert "cannot stop" in useless
+    shut = links.read("preset=fox-rabies&lowered=d2&coverage=100")
+    assert "always leaks" not in text_of(barrier.write(shut))

@@ -32,6 +32,10 @@ _LEAKS = (
     "In these equations infection is a density, with no smallest amount, so a strip always leaks. "
     "Real cases come whole: choose a threshold that means less than one."
 )
+_THRESHOLD_TOO_HIGH = (
+    "This threshold is too high to give a width. The strip drains the land beside it, so infection "
+    "is below the threshold already at its near edge. Choose a lower one."
+)
 _REFILLS = (
     "The susceptibles move, and would refill this strip. The width is for a strip laid just ahead "
     "of the wave; an older one holds less. Lower the transmission rate instead, or set their "
@@ -67,6 +71,9 @@ def _obstacle(state: State) -> str:
     if (strip := strips.chosen(state)).status is Status.OUTSIDE_THEORY:
         return strip.message
     doing = f"{'Raising' if raises else 'Lowering'} {drawing.lever_symbol(lever)}"
+    if strips.full_coverage_stops(state):
+        found = strip.message if strip.status is Status.OK else "Choose another parameter."
+        return f"{doing} stops this wave only at a coverage of 100%, or very nearly. {found}"
     return f"{doing} alone cannot stop this wave. Choose another parameter."
 
 
@@ -148,7 +155,8 @@ def _figure(state: State, curve: strips.WidthCurve, chosen_width: float) -> Figu
 def write(state: State) -> Children:
     """Say how wide the link's strip must be, how long it delays the wave, and what gets through."""
     if _obstacle(state):
-        return html.P(_LEAKS)
+        is_closed = strips.full_coverage_stops(state) and strips.chosen(state).width == 0
+        return html.P(strips.chosen(state).message if is_closed else _LEAKS)
     strip = strips.chosen(state)
     if strip.status is not Status.OK:
         return [
@@ -156,6 +164,9 @@ def write(state: State) -> Children:
             html.P(_LEAKS),
         ]
     width = strips.width(strip, state)
+    if width == 0:
+        why = _THRESHOLD_TOO_HIGH if strip.share.any() else strip.message
+        return html.P(html.Strong(f"{_strength_in_words(state)}: {why}"))
     wording = _wording(state)
     needs = f"{_strength_in_words(state)}, the strip needs a width of {wording.length(width, 3)}."
     distance = delay_distance(system_of(state.scenario))
@@ -173,9 +184,12 @@ def write(state: State) -> Children:
 def _strength_in_words(state: State) -> str:
     lever, raises = strips.measure(state)
     strength = rounded(strips.strength(state))
-    return (
-        f"With {drawing.lever_symbol(lever)} = {strength}" if raises else f"At {strength}% coverage"
-    )
+    if not raises:
+        return f"At {strength}% coverage"
+    words = f"With {drawing.lever_symbol(lever)} = {strength}"
+    if strips.strength(state) < (usual := state.scenario.value(lever)):
+        words += f" (which lowers it, from {rounded(usual)} outside the strip)"
+    return words
 
 
 def _share_in_words(share: float) -> str:
@@ -197,8 +211,6 @@ def _threshold_in_words(state: State, strip: Barrier) -> str:
 
 
 def _offer_to_lay(state: State, width: float) -> list[Component]:
-    if width == 0:
-        return []
     effect = strips.measure(state).effect(strips.strength(state))
     laid = laying.with_strip(state, width, effect)
     if laid is None:

@@ -25,7 +25,7 @@ def _layers(scenario: Scenario) -> dict[str, str]:
     return {"": labels.pop(state.shown), **labels, ARRIVAL: "Time of arrival"}
 
 
-LAYER = Choice("layer", "Show", _layers, "")
+LAYER = Choice("layer", "Show", _layers, "", usual=lambda scenario: State(scenario).shown)
 
 _HOW_TO_READ = (
     "The land is seen from above, and a stronger colour means more of the compartment shown. "
@@ -70,7 +70,7 @@ def _header() -> Component:
             "server reads the image, and keeps nothing."
         ),
         _button("Density: darker is more crowded…", "load", "density"),
-        _button("Coastline: blue or darker is water…", "load", "coastline"),
+        _button("Coastline: blue, clear or darker is water…", "load", "coastline"),
     ]
     exports = [
         _button("Picture as PNG", "save", "png"),

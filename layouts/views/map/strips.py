@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from layouts.state.options import Choice, Number
+from layouts.state.options import Choice, Number, ParameterValue
 from layouts.state.state import State
 from layouts.views.map import drawing
 from solvers import Barrier, Scenario, ScenarioError, Status
@@ -25,6 +25,7 @@ from solvers.interface.maps import (
     least_coverage,
     least_value,
     scalable,
+    stops_spread,
     width_at,
 )
 from solvers.interface.models import Parameter, system_of
@@ -68,9 +69,13 @@ def _best_to_raise(scenario: Scenario) -> str:
     return min(named or unused or slowing, key=growth.__getitem__, default="")
 
 
+def _best_to_lower(scenario: Scenario) -> str:
+    return drawing.levers(scenario).vaccinated
+
+
 def _choices_to_lower(scenario: Scenario) -> dict[str, str]:
     labels = drawing.lever_labels(scenario)
-    return {"": labels.pop(drawing.levers(scenario).vaccinated, "none"), **labels}
+    return {"": labels.pop(_best_to_lower(scenario), "none"), **labels}
 
 
 def _choices_to_raise(scenario: Scenario) -> dict[str, str]:
@@ -84,14 +89,15 @@ THRESHOLD = Number(
     replace(THRESHOLD_PARAMETER, meaning="the threshold", least=_LEAST_THRESHOLD, most=0.5)
 )
 ACTION = Choice("strip.action", "The strip", {"lower": "lowers", "raise": "raises"}, "lower")
-LOWERED = Choice("lowered", "parameter", _choices_to_lower, "")
+LOWERED = Choice("lowered", "parameter", _choices_to_lower, "", usual=_best_to_lower)
 COVERAGE = Number(
     Parameter("coverage", "p", "coverage, %", 95, 0, 100, log=False, zero_allowed=True, most=100)
 )
-RAISED = Choice("strip.raised", "parameter", _choices_to_raise, "")
-VALUE = Number(
+RAISED = Choice("strip.raised", "parameter", _choices_to_raise, "", usual=_best_to_raise)
+VALUE = ParameterValue(
     Parameter("strip.value", "", "in the strip", 1, 1, 1, zero_allowed=True, signed=True),
     optional=True,
+    chooser=RAISED,
 )
 
 
@@ -127,8 +133,8 @@ class WidthCurve(NamedTuple):
 def measure(state: State) -> Measure:
     """Give what the link's strip does."""
     if state[ACTION] == "raise":
-        return Measure(state[RAISED] or _best_to_raise(state.scenario), raises=True)
-    return Measure(state[LOWERED] or drawing.levers(state.scenario).vaccinated, raises=False)
+        return Measure(state.named(RAISED), raises=True)
+    return Measure(state.named(LOWERED), raises=False)
 
 
 def strength(state: State) -> float:
@@ -150,6 +156,17 @@ def chosen(state: State) -> Barrier:
 def curve(state: State) -> WidthCurve:
     """Run strips that do the same as the link's, from the weakest that works."""
     return _curve(state.scenario, measure(state), _threshold_run(state))
+
+
+def full_coverage_stops(state: State) -> bool:
+    """Say whether the link's strip lowers a parameter, and would stop the spread at 100%."""
+    does = measure(state)
+    try:
+        return not does.raises and stops_spread(
+            system_of(state.scenario), _changes(state.scenario, does, 100)
+        )
+    except ScenarioError:
+        return False
 
 
 def width(strip: Barrier, state: State) -> float:
