@@ -208,7 +208,7 @@ def test_the_barrier_warns_of_refilling_only_when_the_thinned_move():
 
 @pytest.mark.slow
 def test_what_the_lesson_says_is_true():
-    cover, threshold, gap, whole = LESSONS["stop-the-wave"].steps
+    cover, gap, whole, threshold = LESSONS["stop-the-wave"].steps
     assert "no width is enough" in text_of(barrier.write(cover.revealed))
     scenario = cover.asked.scenario
     loose, strict = (solvers.barrier(scenario, {"beta": 0.2}, e).width for e in (1e-4, 1e-8))
@@ -220,6 +220,7 @@ def test_what_the_lesson_says_is_true():
         result = solvers.simulate_map(scenario, Landscape.from_dict(drawing.drawn(state)))
         return result.y, result.arrival[:, np.searchsorted(result.x, x)]
 
+    assert drawing.drawn(gap.asked) == drawing.drawn(gap.revealed) | {"patches": []}
     south, north = drawing.drawn(gap.revealed)["patches"]
     y, arrival = beyond(gap.revealed, south["x"][1] + 5)
     assert south["y"][1] < y[np.nanargmin(arrival)] < north["y"][0]
