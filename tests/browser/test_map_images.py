@@ -20,11 +20,12 @@ from tests.browser.test_map import (
     reached,
     saved,
 )
-from tests.landscape.test_images import IMAGES
+from tests.landscape.test_images import AT_SEA, BLUE, CREAM, IMAGES, WATER, encoded, painted
 
 ON_A_SMALL_MAP = f"{FOXES}&map={quote(json.dumps(SMALL))}"
 COAST = (IMAGES / "coast_with_lettering.png").read_bytes()
 DENSITY = (IMAGES / "density_with_white.png").read_bytes()
+LABELLED = encoded(painted(BLUE, CREAM, "black", AT_SEA))
 
 # As Firefox with resistFingerprinting, in a frame that may not store anything.
 GUARDED = """
@@ -82,6 +83,38 @@ def test_two_images_outlast_a_reload_a_lesson_and_a_file_but_a_link_says_that_it
     assert "not whole" in finished(other, "refused").text("map-note")
     assert images_run(other, lambda: open_file(other, content)) == both
     assert other.errors == []
+
+
+def test_the_page_says_how_it_read_an_image_and_a_link_finds_each_files_role(visit):
+    visitor = finished(visit(ON_A_SMALL_MAP, reduced_motion="reduce"))
+    page = visitor.page
+    remark, doubt = page.locator("#map-coastline-remark"), page.locator("#map-coastline-doubt")
+    give_image(visitor, "Coastline:", (IMAGES / "coast_16_bit.png").read_bytes())
+    expect(remark).to_have_text("The darker part was taken for water.")
+    give_image(visitor, "Coastline:", COAST)
+    expect(remark).to_have_text("Blue was taken for water.")
+    visitor.click("Swap land and water")
+    expect(remark).to_have_text("Blue was taken for land.")
+
+    give_image(visitor, "Coastline:", LABELLED)
+    expect(doubt).to_contain_text("taken for lettering")
+    expect(page.locator("#map-note")).to_contain_text("how the coastline was read")
+    visitor.click("Keep the thin marks")
+    expect(doubt).to_contain_text("were kept")
+    both = images_run(finished(visitor), lambda: give_image(visitor, "Density", DENSITY))
+    assert land_share(both[1]) > np.mean(~WATER)
+
+    def choose(wanted, content):
+        with page.expect_file_chooser() as choosing:
+            page.get_by_role("button", name=f"Choose the {wanted} image…").click()
+        choosing.value.set_files({"name": "map.png", "mimeType": "image/png", "buffer": content})
+
+    finished(visitor).page.evaluate("sessionStorage.clear()")
+    page.reload()
+    choose("density or the coastline", LABELLED)
+    choose("density", LABELLED)
+    expect(page.locator("#problem")).to_contain_text("not the density that this link")
+    assert images_run(visitor, lambda: choose("density", DENSITY)) == both
 
 
 def test_a_file_with_its_image_as_a_patch_opens_whole(visit):

@@ -27,16 +27,17 @@ def encoded(image, format="PNG", **options):
     return file.getvalue()
 
 
-def painted(sea, land, label=None):
-    """The clean coast in two colours, perhaps with a name on its land."""
+def painted(sea, land, label=None, at=(30, 30)):
+    """The clean coast in two colours, perhaps with a name, which is usually on its land."""
     image = Image.fromarray(np.where(WATER[..., None], sea, land).astype(np.uint8))
     if label:
-        ImageDraw.Draw(image).text((30, 30), "Northtown", fill=label, font_size=22)
+        ImageDraw.Draw(image).text(at, "Northtown", fill=label, font_size=22)
     return image
 
 
-def levels_of(found):
-    return np.frombuffer(base64.b64decode(found["pixels"]), np.uint8).reshape(-1, found["columns"])
+def levels_of(found, reading=0):
+    pixels = base64.b64decode(found["readings"][reading]["pixels"])
+    return np.frombuffer(pixels, np.uint8).reshape(-1, found["columns"])
 
 
 def water_in(content):
@@ -58,6 +59,7 @@ def turned(image):
 
 BLACK, WHITE, CREAM = (0, 0, 0), (255, 255, 255), (242, 239, 233)
 GREY, BLUE, CLEAR = (205, 205, 205), (170, 211, 223), (0, 0, 0, 0)
+AT_SEA = (140, 120)
 COASTS = {
     "a grey sea and a label": lambda: encoded(painted(GREY, WHITE, "black")),
     "a very pale sea and a label": lambda: encoded(painted((238,) * 3, WHITE, "black")),
@@ -67,10 +69,16 @@ COASTS = {
     "a noisy scan": lambda: encoded(noisy(painted(GREY, WHITE, "black")), "JPEG", quality=80),
     "a CMYK JPEG": lambda: encoded(painted(BLUE, CREAM).convert("CMYK"), "JPEG"),
     "a transparent sea": lambda: encoded(painted(CLEAR, (*WHITE, 255))),
-    "transparent land": lambda: encoded(painted((*BLACK, 255), CLEAR)),
+    "dark land on a transparent sea": lambda: encoded(painted(CLEAR, (60, 130, 60, 255))),
+    "transparent land in a blue sea": lambda: encoded(painted((*BLUE, 255), CLEAR)),
+    "a label on a blue sea": lambda: encoded(painted(BLUE, CREAM, "black", AT_SEA), "JPEG"),
+    "a white label on a dark sea": lambda: encoded(
+        painted((0, 0, 120), (40, 120, 50), "white", AT_SEA)
+    ),
+    "a blue label on land": lambda: encoded(painted(BLUE, CREAM, (20, 60, 200))),
     "a palette": lambda: encoded(painted(BLUE, CREAM, "black").quantize(16)),
     "a transparent palette": lambda: encoded(
-        Image.fromarray(WATER.astype(np.uint8)).convert("P"), transparency=0
+        Image.fromarray(WATER.astype(np.uint8)).convert("P"), transparency=1
     ),
     "one bit": lambda: encoded(Image.fromarray(~WATER)),
     "16 bits, close together": lambda: encoded(Image.fromarray((30100 - 90 * WATER).astype("u2"))),
@@ -94,6 +102,37 @@ def test_a_thin_wall_on_a_black_and_white_map_is_not_taken_for_lettering():
     image = painted(BLACK, WHITE)
     ImageDraw.Draw(image).line((150, 0, 150, 200), fill="black")
     assert water_in(encoded(image))[:, 150].all()
+
+
+def test_small_islands_are_kept_and_many_are_remarked_on():
+    image = painted(BLUE, CREAM, "black", AT_SEA)
+    for x in range(140, 260, 20):
+        ImageDraw.Draw(image).ellipse((x, 170, x + 3, 173), fill=CREAM if x < 200 else "black")
+    assert not water_in(encoded(image))[171, 141:261:20].any()
+    assert "6 specks" in images.read(encoded(image), is_coast=True)["readings"][0]["doubt"]
+
+
+def test_the_coast_of_an_outline_map_is_not_taken_for_lettering():
+    image = Image.new("L", (900, 600), 255)
+    ImageDraw.Draw(image).line((620, 0, 700, 200, 250, 600), fill=0, width=3)
+    pieces, _ = ndimage.label(~water_in(encoded(image)))
+    assert pieces[0, 0] != pieces[-1, -1]
+
+
+def test_a_caption_does_not_set_a_densitys_scale_but_a_small_town_does_with_a_warning():
+    y, x = np.mgrid[:200, :300]
+    plain = Image.fromarray(np.uint8(230 - 60 * np.exp(-((x - 90) ** 2 + (y - 70) ** 2) / 2000)))
+    captioned, town = plain.copy(), plain.copy()
+    ImageDraw.Draw(captioned).text((170, 170), "Foxes, in 1 km", fill=0, font_size=15)
+    ImageDraw.Draw(town).ellipse((200, 100, 204, 104), fill=0)
+    plain, captioned, town = (
+        images.read(encoded(image), is_coast=False) for image in (plain, captioned, town)
+    )
+    assert levels_of(captioned) == approx(levels_of(plain).astype(float), abs=6)
+    assert [each["withoutLettering"] for each in captioned["readings"]] == [True, False]
+    assert levels_of(captioned, 1)[170:].max() == levels_of(town)[102, 202] == 255
+    assert "set the scale" in town["readings"][0]["doubt"]
+    assert [each["doubt"] for each in plain["readings"]] == [""]
 
 
 def test_a_huge_image_is_reduced_and_a_tiny_one_is_kept():

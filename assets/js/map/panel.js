@@ -51,7 +51,10 @@ epifront.mapPanel = (() => {
     const { setting, grid, frames, end, waiting } = run;
     const lacksImage = epifront.mapImages.missing().length > 0;
     const tooSmall = lacksImage || end?.tooLarge ? "" : setting?.fit.remark;
-    const warnings = [tooSmall, epifront.mapImages.wouldBeLostByReload() ? NOT_STORED : ""];
+    const { present, missing, kindOf, wouldBeLostByReload } = epifront.mapImages;
+    const doubtful = present().filter(epifront.mapReadings.doubtAbout).map(kindOf);
+    const misread = doubtful.length ? `Check under Shapes how the ${doubtful.join(" and the ")} ${doubtful.length > 1 ? "were" : "was"} read.` : "";
+    const warnings = [tooSmall, misread, wouldBeLostByReload() ? NOT_STORED : ""];
     const sentences = [waiting ?? end?.message ?? "Computing…", ...(grid?.remarks ?? []), ...warnings];
     const note = sentences.filter(Boolean).join(" ");
     // Writing it again would have a screen reader say it again.
@@ -67,6 +70,7 @@ epifront.mapPanel = (() => {
     });
     button("resize").hidden = !(end?.tooLarge || tooSmall);
     button("findImage").hidden = !lacksImage;
+    if (lacksImage) button("findImage").textContent = `Choose the ${missing().map(kindOf).join(" or the ")} image…`;
     button("dropImage").hidden = !lacksImage;
     button("play").textContent = isPlaying && !end?.failed ? "Pause" : "Play";
   }

@@ -72,6 +72,7 @@ epifront.mapPixels = (() => {
   }
 
   return {
+    fingerprint,
     add,
     store,
     get: (id) => known.get(id),

@@ -149,9 +149,14 @@ epifront.mapShapes = (() => {
     document.getElementById("map-land-share").textContent = `${threshold}: ${share}% is land`;
   }
 
-  function invert(kind) {
-    const image = imageOf(kind);
-    const all = images().including({ ...image, inverted: !image.inverted });
+  function showReading(image) {
+    const kind = images().kindOf(image);
+    document.getElementById(`map-${kind}-remark`).textContent = epifront.mapReadings.remarkOn(image);
+    document.getElementById(`map-${kind}-doubt`).textContent = epifront.mapReadings.doubtAbout(image);
+  }
+
+  function changeImage(kind, changes) {
+    const all = images().including({ ...imageOf(kind), ...changes });
     const drawn = epifront.mapUpload.withOutbreakOnLand(drawing().get(), all);
     drawing().change({ map: JSON.stringify(drawn), images: images().asField(all) });
   }
@@ -170,9 +175,15 @@ epifront.mapShapes = (() => {
       drawing().change({ images: images().asField(others) });
     }
     const controls = image.wall ? [thresholdSlider()] : effectControls(image, kind, changeScale, { mayBeWall: false });
+    const invert = () => changeImage(kind, { inverted: !image.inverted });
     const swap = image.wall ? "Swap land and water" : "Swap dark and light";
-    controls.push(element("button", { ariaPressed: Boolean(image.inverted), onclick: () => invert(kind) }, swap));
-    controls.push(element("p", {}, epifront.mapUpload.remarkOn(image)));
+    controls.push(element("button", { ariaPressed: Boolean(image.inverted), onclick: invert }, swap));
+    const { otherId, withoutLettering } = epifront.mapReadings.of(image);
+    if (otherId) {
+      const label = withoutLettering ? "Keep the thin marks" : "Leave out the thin marks";
+      controls.push(element("button", { onclick: () => changeImage(kind, { id: otherId }) }, label));
+    }
+    controls.push(element("p", { id: `map-${kind}-remark` }), element("p", { id: `map-${kind}-doubt`, className: "doubt" }));
     return row(kind, controls, remove);
   }
 
@@ -203,7 +214,8 @@ epifront.mapShapes = (() => {
     const drawn = drawing().get();
     // A new threshold must not take its slider from under the finger.
     const withoutThresholds = images().present().map((image) => ({ ...image, threshold: 0 }));
-    const content = JSON.stringify([drawn, withoutThresholds, setting.parameters, setting.units]);
+    const otherIds = images().present().map((image) => epifront.mapReadings.of(image).otherId);
+    const content = JSON.stringify([drawn, withoutThresholds, otherIds, setting.parameters, setting.units]);
     if (shown?.holder !== holder || shown.content !== content) {
       shown = { holder, content };
       const rows = [
@@ -215,6 +227,7 @@ epifront.mapShapes = (() => {
       replaceKeepingFocus(holder, element("table", { ariaLabel: "Shapes" }, element("tbody", {}, ...rows)));
     }
     showThreshold();
+    images().present().forEach(showReading);
   }
 
   // Opens the drawer at the map's width, which an image cannot tell.

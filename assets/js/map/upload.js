@@ -9,10 +9,9 @@ epifront.mapUpload = (() => {
   const PULL_TO_THE_MIDDLE = 1e-3;
   // A second image whose shape differs by more than this share is said to have been stretched.
   const SAME_SHAPE = 0.02;
-  // How the latest image was read, by its fingerprint.
-  const remarks = new Map();
 
   // The input is on the page while it is used, since iOS may ignore one that is not.
+  // Without a `kind`, the file is to be one of the images that the link lacks.
   function choose(kind) {
     document.getElementById("map-file")?.remove();
     const input = document.createElement("input");
@@ -39,34 +38,51 @@ epifront.mapUpload = (() => {
 
   async function load(file, kind) {
     try {
-      place(await readByServer(file, kind), kind);
+      if (kind) place(await readByServer(file, kind), kind);
+      else await restoreEither(file);
     } catch (error) {
       epifront.notices.problem(`The image was not loaded: ${error.message} The drawing is kept.`);
     }
   }
 
+  // Returns whether this is an image that the link lacks. The link already says how to use it.
+  function restore(found, kind) {
+    const { missing, kindOf } = epifront.mapImages;
+    const awaited = missing().find((image) => kindOf(image) === kind);
+    const isAwaited = found.readings.some(({ pixels }) => epifront.mapPixels.fingerprint(pixels) === awaited?.id);
+    if (!isAwaited) return false;
+    epifront.mapReadings.keep(found, kind);
+    epifront.mapDrawing.change({});
+    return true;
+  }
+
+  async function restoreEither(file) {
+    const kinds = epifront.mapImages.missing().map(epifront.mapImages.kindOf);
+    // A good coastline may be blank as a density.
+    const answers = await Promise.allSettled(kinds.map((kind) => readByServer(file, kind)));
+    if (answers.filter(({ value }, k) => value && restore(value, kinds[k])).length) return;
+    const failure = answers.find(({ reason }) => reason);
+    const wanted = kinds.map((kind) => `the ${kind}`).join(" or ");
+    throw failure?.reason ?? Error(`it is not ${wanted} that this link was made with. To use it anyway, load it under Image.`);
+  }
+
   function place(found, kind) {
+    if (restore(found, kind)) return;
     const { mapDrawing: drawing, mapImages: images } = epifront;
-    const id = epifront.mapPixels.add(found.pixels);
-    const awaited = images.missing().find((image) => images.kindOf(image) === kind);
-    if (awaited?.id === id) {
-      // The link already says how this image is to be used.
-      drawing.change({});
-      return;
-    }
+    const awaited = images.missing().some((image) => images.kindOf(image) === kind);
+    const keepsDrawing = awaited || images.listed().some((image) => images.kindOf(image) !== kind);
+    const drawn = keepsDrawing ? drawing.get() : emptyMap(found.aspect);
+    const isStretched = Math.abs((found.aspect * drawn.width) / drawn.height - 1) > SAME_SHAPE;
+    const remarks = [];
+    if (awaited) remarks.push("This is not the image that the link was made with.");
+    if (isStretched) remarks.push("It was stretched to fit the map.");
+    const [id] = epifront.mapReadings.keep(found, kind, remarks);
+
     const effect =
       kind === "coastline"
         ? { wall: true, threshold: found.threshold }
         : { scale: drawing.scaleOf(drawing.setting().levers.crowded, DENSEST) };
     const all = images.including({ id, columns: found.columns, ...effect });
-    const keepsDrawing = awaited || all.length > 1;
-    const drawn = keepsDrawing ? drawing.get() : emptyMap(found.aspect);
-    const isStretched = Math.abs((found.aspect * drawn.width) / drawn.height - 1) > SAME_SHAPE;
-    const said = [found.remark];
-    if (awaited) said.push("This is not the image that the link was made with.");
-    if (isStretched) said.push("It was stretched to fit the map.");
-    remarks.set(id, said.filter(Boolean).join(" "));
-
     const placed = keepsDrawing ? withOutbreakOnLand(drawn, all) : withBestOutbreak(drawn, all);
     drawing.change({ map: JSON.stringify(placed), images: images.asField(all) });
     epifront.mapShapes.askForWidth();
@@ -112,5 +128,5 @@ epifront.mapUpload = (() => {
     return { ...drawn, outbreaks: [{ ...drawn.outbreaks[0], centre }] };
   }
 
-  return { choose, withOutbreakOnLand, remarkOn: (image) => remarks.get(image.id) ?? "" };
+  return { choose, withOutbreakOnLand };
 })();

@@ -193,10 +193,7 @@
     undo: () => epifront.mapDrawing.undo(),
     add: (kind) => epifront.mapDrawing.setting() && epifront.mapTools.add(kind),
     load: (kind) => epifront.mapUpload.choose(kind),
-    findImage() {
-      const { kindOf, missing } = epifront.mapImages;
-      epifront.mapUpload.choose(kindOf(missing()[0]));
-    },
+    findImage: () => epifront.mapUpload.choose(),
     dropImage() {
       const { asField, present } = epifront.mapImages;
       epifront.mapDrawing.change({ images: asField(present()) });

@@ -1,7 +1,7 @@
 """Tells water from land in a picture of a map.
 
-Each pixel gets a level, which says how like water it is: how blue, if the map has a blue sea, and
-otherwise how dark. The threshold goes into a valley of the levels' histogram. A valley counts for
+Each pixel gets a level, which says how like water it is: how blue, or else how transparent, or
+else how dark. The threshold goes into a valley of the levels' histogram. A valley counts for
 more the more evenly it divides the picture, so that a black label, however far its level lies from
 the rest, does not outweigh the coast. It is a first guess, which the page shows and lets one move.
 """
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layouts.views.map import lettering
 from solvers.interface.common import Array, Mask
 
 WHITE = 255
@@ -21,31 +22,40 @@ _BRIGHTNESS = np.array([0.299, 0.587, 0.114])
 _LEAST_BLUENESS = 10
 # With less of the picture than this, blue is a legend, and transparency a margin.
 _LEAST_SHARE = 0.05
-# Land that is drawn on a transparent sea is taken to be no darker than this.
-_PALE = 85
 # Where one of red, green and blue varies this many times more than darkness, it is used instead.
 _HUE_CONTRAST = 3
 # In levels. Less would leave valleys in a JPEG's noise, and more would fill narrow ones.
 _SMOOTHING = 1.5
 # A valley is lower than this share of the highest peak on either side.
 _VALLEY_DEPTH = 0.25
-# In pixels: a mark narrower than this may be lettering, and its blurred edge reaches this far.
-_LETTER_STROKE = 7
-_LETTER_EDGE = 2
-# In levels: how much darker than the water lettering is at the least, so that noise is not.
-_LETTER_CONTRAST = 40
+# With less water than this left, what looked like lettering was the outline of the coast.
+_LEAST_WATER = 0.01
+# A speck of land or water has at most this many pixels, and this many specks are worth a warning.
+_SPECK = 60
+_MANY_SPECKS = 5
 
 
 class UnusableImageError(Exception):
     """An image cannot be used. Its text ends the sentence "The image was not loaded: "."""
 
 
-class Coastline(NamedTuple):
-    """Water is where `levels`, from 0 to 255, pass `threshold`. `remark` says what they are."""
+class Reading(NamedTuple):
+    """An image as `levels` from 0 to 255, perhaps `without_lettering`, and any `doubt` in words."""
 
     levels: Array
+    without_lettering: bool
+    doubt: str
+
+
+class Coastline(NamedTuple):
+    """Water is where a reading's levels pass `threshold`. The likeliest reading comes first.
+
+    `water` says what was taken for it, as in "Blue".
+    """
+
+    readings: list[Reading]
     threshold: int
-    remark: str
+    water: str
 
 
 def laid_on(backdrop: int, colours: Array) -> Array:
@@ -66,31 +76,43 @@ def find(colours: Array) -> Coastline:
         raise UnusableImageError("it is blank.")
     levels = np.rint(WHITE * (likeness - likeness.min()) / np.ptp(likeness))
     threshold = _threshold(levels)
-    remark = f"{water} was taken for water."
-    lettering = _lettering(levels, threshold)
-    if lettering.any() and not lettering.all():
-        levels = _painted_over(levels, lettering)
-        remark += " Thin marks darker than the water were taken for lettering, and left out."
-    return Coastline(levels, threshold, remark)
+    is_water = levels > threshold
+    readings = [Reading(levels, False, _about_specks(is_water))]
+    cleaned = lettering.painted_over(levels, lettering.among(_ink(colours, is_water)))
+    water_left = cleaned > threshold
+    if (water_left != is_water).any():
+        readings.append(Reading(cleaned, True, _about_specks(water_left)))
+        if water_left.mean() >= _LEAST_WATER:
+            readings.reverse()
+    return Coastline(readings, threshold, water)
 
 
 def _likeness_to_water(colours: Array) -> tuple[Array, str]:
     """With the words for what was measured."""
-    rgb = laid_on(WHITE, colours)
+    # On black, so that even a little transparency counts with the darker part.
+    rgb = laid_on(BLACK, colours)
+    is_clear = _is_transparent(colours)
     dark = darkness(rgb)
     blueness = rgb[..., 2] - (WHITE - dark)
     is_blue = blueness > _LEAST_BLUENESS
     if _divides_the_picture(is_blue):
         # Clipped, so that all shades of sea are one level, and all colours of land another.
-        return np.clip(blueness, 0, np.median(blueness[is_blue])), "Blue"
-    is_opaque = colours[..., 3] > WHITE / 2
-    if _divides_the_picture(is_opaque) and np.median(dark[is_opaque]) < _PALE:
-        return darkness(laid_on(BLACK, colours)), "What is transparent"
+        sea = np.median(blueness[is_blue])
+        blueness = np.clip(blueness, 0, sea)
+        if is_clear.any() and _divides_the_picture(is_blue | is_clear):
+            return np.where(is_clear, sea, blueness), "What is blue or transparent"
+        return blueness, "Blue"
+    if is_clear.mean() >= _LEAST_SHARE:
+        return WHITE - colours[..., 3], "What is transparent"
     spreads = rgb.std(axis=(0, 1))
     if spreads.max() > _HUE_CONTRAST * dark.std():
         channel = int(spreads.argmax())
         return WHITE - rgb[..., channel], f"What is less {('red', 'green', 'blue')[channel]}"
     return dark, "The darker part"
+
+
+def _is_transparent(colours: Array) -> Mask:
+    return colours[..., 3] < WHITE / 2
 
 
 def _divides_the_picture(part: Mask) -> bool:
@@ -119,20 +141,22 @@ def _threshold(levels: Array) -> int:
     return middle(max(valleys, key=merit)) if valleys else WHITE // 2
 
 
-def _lettering(levels: Array, threshold: int) -> Mask:
-    """Thin marks that are much darker than the water, with their blurred edges."""
+def _ink(colours: Array, is_water: Mask) -> Mask:
+    """What is much darker, or much lighter, than both the land and the water usually are."""
+    dark = darkness(laid_on(WHITE, colours))
+    usual = [np.median(dark[part]) for part in (is_water, ~is_water) if part.any()]
+    stands_out = (dark > max(usual) + lettering.CONTRAST) | (dark < min(usual) - lettering.CONTRAST)
+    return stands_out & ~_is_transparent(colours)
+
+
+def _about_specks(is_water: Mask) -> str:
     from scipy import ndimage
 
-    water_level = np.median(levels[levels > threshold])
-    is_ink = levels > water_level + _LETTER_CONTRAST
-    is_broad = ndimage.binary_opening(is_ink, np.ones((_LETTER_STROKE, _LETTER_STROKE)))
-    is_thin = is_ink & ~ndimage.binary_propagation(is_broad, mask=is_ink)
-    return ndimage.binary_dilation(is_thin, np.ones((3, 3)), iterations=_LETTER_EDGE)
-
-
-def _painted_over(levels: Array, marks: Mask) -> Array:
-    """Each marked pixel takes the level of the nearest that is not."""
-    from scipy import ndimage
-
-    nearest = ndimage.distance_transform_edt(marks, return_distances=False, return_indices=True)
-    return levels[tuple(nearest)]
+    sizes = [np.bincount(ndimage.label(part)[0].ravel())[1:] for part in (is_water, ~is_water)]
+    specks = np.count_nonzero(np.concatenate(sizes) <= _SPECK)
+    if specks < _MANY_SPECKS:
+        return ""
+    return (
+        f"There are {specks} specks of land or water. If they are not islands or lakes, move the "
+        "threshold, or erase them from the image."
+    )

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
-from layouts.views.map import coast
-from layouts.views.map.coast import WHITE, UnusableImageError
+from layouts.views.map import coast, lettering
+from layouts.views.map.coast import WHITE, Reading, UnusableImageError
 from solvers.interface.common import Array, Mask
 
 MAX_BYTES = 10_000_000
@@ -28,6 +28,8 @@ _BAND_PIXELS = 1_000_000
 _SIXTEEN_BIT_WHITE = 2**16 - 1
 # A 16-bit image with no value above this would look black. It holds data, and has its own white.
 _SIXTEEN_BIT_DATA = 2**12
+# A density is doubtful if less of it than this is even half as dark as its darkest pixel.
+_FEW_DENSE = 0.01
 # The values of EXIF's orientation that exchange width and height.
 _QUARTER_TURNS = (5, 6, 7, 8)
 _TOO_LARGE = (
@@ -46,24 +48,55 @@ class _Reduced(NamedTuple):
 def read(content: bytes, *, is_coast: bool) -> dict[str, Any]:
     """Give what assets/js/map/upload.js needs of an image. Raises UnusableImageError.
 
-    A high level is water in a coastline, and crowded land in a density.
+    A high level is water in a coastline, and crowded land in a density. An image that seems to
+    have lettering has two readings, with it and without, of which the likelier comes first.
     """
     reduced = _decoded(content, is_coast)
     found: dict[str, Any] = {"columns": reduced.colours.shape[1], "aspect": reduced.aspect}
     if is_coast:
         coastline = coast.find(reduced.colours)
-        levels = coastline.levels
-        found |= {"threshold": coastline.threshold, "remark": coastline.remark}
+        readings = coastline.readings
+        found |= {"threshold": coastline.threshold, "water": coastline.water}
     else:
-        levels = _density(reduced.colours)
-    return found | {"pixels": base64.b64encode(levels.astype(np.uint8).tobytes()).decode()}
+        readings = _densities(reduced.colours)
+    return found | {"readings": [_for_the_page(reading) for reading in readings]}
 
 
-def _density(colours: Array) -> Array:
+def _for_the_page(reading: Reading) -> dict[str, Any]:
+    return {
+        "pixels": base64.b64encode(reading.levels.astype(np.uint8).tobytes()).decode(),
+        "withoutLettering": reading.without_lettering,
+        "doubt": reading.doubt,
+    }
+
+
+def _densities(colours: Array) -> list[Reading]:
+    from scipy import ndimage  # slow to import
+
     darkness = coast.darkness(coast.laid_on(WHITE, colours))
     if darkness.max() < 1:
         raise UnusableImageError("it is blank.")
-    return np.rint(WHITE * darkness / darkness.max())
+    as_it_is = _density(darkness, without_lettering=False)
+    broad = ndimage.grey_opening(darkness, size=lettering.STROKE)
+    marks = lettering.among(darkness > broad + lettering.CONTRAST)
+    cleaned = lettering.painted_over(darkness, marks)
+    if not marks.any() or cleaned.max() < 1:
+        return [as_it_is]
+    readings = [_density(cleaned, without_lettering=True), as_it_is]
+    # Strokes that do not set the scale do little harm, and may be valleys or roads.
+    sets_the_scale = darkness.max() > cleaned.max() + lettering.CONTRAST
+    return readings if sets_the_scale else readings[::-1]
+
+
+def _density(darkness: Array, *, without_lettering: bool) -> Reading:
+    levels = np.rint(WHITE * darkness / darkness.max())
+    doubt = ""
+    if np.mean(levels > WHITE / 2) < _FEW_DENSE:
+        doubt = (
+            "A few dark pixels set the scale, and leave the other land less than half as crowded. "
+            "If they are not towns, raise the factor, or erase them from the image."
+        )
+    return Reading(levels, without_lettering, doubt)
 
 
 def _decoded(content: bytes, is_coast: bool) -> _Reduced:
