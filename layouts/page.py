@@ -7,7 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import cards, headline, share, sidebar, theme, unit_question, widgets
-from layouts.components.parts import Children, View
+from layouts.components.parts import Children, Tab, View
 from layouts.components.widgets import attributes
 from layouts.lanes import LANES
 from layouts.state import display
@@ -120,7 +120,7 @@ def view(state: State) -> Component:
     else:
         children = [cards.card(part, state) for part in shown.parts]
     classes = "view fits-height" if shown.fits_height else "view"
-    marks = attributes("data", view=shown.name)
+    marks = attributes("data", view=shown.name, tab=_tab_of(shown).label)
     return html.Div(children, id=f"view-{shown.name}", className=classes, **marks)
 
 
@@ -155,8 +155,12 @@ def _tabs(shown: View) -> list[Component]:
     return buttons
 
 
+def _tab_of(shown: View) -> Tab | View:
+    return next(tab for tab in TABS if shown in tab.views)
+
+
 def _subtabs(shown: View, state: State) -> Children:
-    (siblings,) = (tab.views for tab in TABS if shown in tab.views)
+    siblings = _tab_of(shown).views
     if len(siblings) == 1:
         return None
     return widgets.switch(VIEW, {sibling.name: sibling.label for sibling in siblings}, state)

@@ -26,9 +26,8 @@ _ROUND_ENDS = (1, 1.5, 2, 3, 4, 5, 6, 8)
 # The wave has begun, or has not yet settled, where it is this share of its range from a limit.
 _BEGUN = 0.01
 _UNSETTLED = 0.02
-# The most characters of a limit's values that fit beside its label, and on a small graph.
-_LONGEST_LIMIT = 20
-_LONGEST_NARROW_LIMIT = 16
+# The share of the plot's width that a second axis leaves.
+_WIDTH_BESIDE_RIGHT_AXIS = 0.85
 # The window keeps the front at least this share of its width, however long the wake.
 _FRONT_SHARE = 1 / 25
 # The headline says the rest.
@@ -119,11 +118,12 @@ def _draw(state: State) -> Drawing:
     margin = 0.02 * (ends[1] - ends[0])
     across = AxisSpan(ends[0] - margin, ends[1] + margin)
     curves = _in_shares([own, pinned], across, peaks, small)
+    labels = _limit_labels(state, wave, has_right_axis=bool(small))
     figure = figures.figure(
         traces,
         wave_axis(state, *across),
         figures.axis("density", range=[end * top for end in _SPAN]),
-        annotations=[*_limit_labels(state, wave), _travel_label(state, wave, top, curves)],
+        annotations=[*labels, _travel_label(state, wave, top, curves)],
         hovermode="x unified",
         **compartments.right_axis(state, peaks, _SPAN),
     )
@@ -174,14 +174,24 @@ def _at_the_end(state: State, *, ahead: bool) -> dict[str, Any]:
     return {"x": 0.99, "xanchor": "right"}
 
 
-def _limit_labels(state: State, wave: Profile) -> list[dict[str, Any]]:
-    def values_of(limit: Mapping[str, float]) -> str:
-        text = f" ({', '.join(rounded(value, 3) for value in limit.values())})"
-        longest = _LONGEST_NARROW_LIMIT if state.look.narrow else _LONGEST_LIMIT
-        return text if len(text) <= longest else ""
+def _limit_labels(state: State, wave: Profile, *, has_right_axis: bool) -> list[dict[str, Any]]:
+    """The names of the two limits, with their values if both labels then fit side by side."""
 
-    ahead = f"◆ ahead{values_of(wave.ahead)}"
-    behind = f"◆ behind{values_of(wave.behind)}" if wave.behind else "behind: not settled"
+    def with_values(label: str, limit: Mapping[str, float]) -> str:
+        values = ", ".join(rounded(value, 3) for value in limit.values())
+        return f"{label} ({values})" if limit else label
+
+    ahead = "◆ ahead"
+    behind = "◆ behind" if wave.behind else "behind: not settled"
+    room = _WIDTH_BESIDE_RIGHT_AXIS if has_right_axis else 1
+    choices = (
+        (with_values(ahead, wave.ahead), with_values(behind, wave.behind)),
+        (with_values(ahead, wave.ahead), behind),
+    )
+    for choice in choices:
+        if clearance.label_size("".join(choice), state.look).width <= room:
+            ahead, behind = choice
+            break
     style = {"yanchor": "top", "font": {"color": figures.MUTED}}
     return [
         figures.label(ahead, 0, 1, **style) | _at_the_end(state, ahead=True),
