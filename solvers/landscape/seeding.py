@@ -1,8 +1,9 @@
 """Where a map's outbreaks put their first cases.
 
-Each is a Gaussian, cut off at a few widths, and wherever the land is hidden from its centre by a
-wall or by land in which infection cannot move. The land ahead of a wave is unstable, so the
-faintest trace beyond either would grow into an outbreak that never travelled there.
+Each is a Gaussian, cut off wherever the land is hidden from its centre by a wall or by land in
+which infection cannot move. Its far tail also ends at any land that differs from its centre's. The
+land ahead of a wave is unstable, so the faintest trace beyond a barrier would grow into an outbreak
+that never travelled there.
 """
 
 import math
@@ -17,8 +18,10 @@ from solvers.landscape.terrain import Terrain
 from solvers.numerics.arrays import Array, Mask
 from solvers.speed.edge import edge_of
 
-# In widths. Beyond it lie only 1.5 in 10⁸ of a Gaussian's cases.
-_REACH = 6
+# In widths. Beyond the core lie only 1.5 in 10⁸ of a Gaussian's cases, and beyond its reach it is
+# below anything that the stepper keeps.
+_CORE = 6
+_REACH = 22
 # In cells. The samples of a narrower Gaussian would not add up to its number of cases.
 _LEAST_WIDTH = 0.6
 # Rays from an outbreak's centre. With more than 2π for each cell of distance, none is missed.
@@ -37,17 +40,21 @@ def first_cases(spots: Iterable[Spot], terrain: Terrain) -> Array:
     found = np.zeros(grid.shape)
     for spot in spots:
         east, north = spot.centre
-        reach = _REACH * max(spot.width, _LEAST_WIDTH * grid.cell)
-        rows, columns = grid.around(np.array([spot.centre]), reach)
+        rows, columns = grid.around(np.array([spot.centre]), _REACH * max(spot.width, grid.cell))
         along_y = _bell(grid.y[rows] - north, spot.width, 0.0 if has_sites else grid.dy)
         along_x = _bell(grid.x[columns] - east, spot.width, 0.0 if has_sites else grid.dx)
         row = min(int(north / grid.dy), rows.stop - 1) - rows.start
         column = min(int(east / grid.dx), columns.stop - 1) - columns.start
         # An outbreak that is put where nothing moves still starts, and only walls bound it.
         land = passable if passable[rows, columns][row, column] else terrain.land
-        seen = _in_sight(land[rows, columns], row, column)
-        near = np.hypot(grid.y[rows, None] - north, grid.x[columns] - east) <= reach
-        found[rows, columns] += spot.size * np.outer(along_y, along_x) * (seen & near)
+        distance = np.hypot(grid.y[rows, None] - north, grid.x[columns] - east)
+        in_core = distance <= _CORE * max(spot.width, _LEAST_WIDTH * grid.cell)
+        like_centre = passable[rows, columns].copy()
+        for values in terrain.values.values():
+            like_centre &= values[rows, columns] == values[rows, columns][row, column]
+        core = _in_sight(land[rows, columns], row, column) & in_core
+        tail = _in_sight(like_centre, row, column)
+        found[rows, columns] += spot.size * np.outer(along_y, along_x) * (core | tail)
     return found
 
 

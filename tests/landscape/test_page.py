@@ -208,7 +208,7 @@ def test_the_barrier_warns_of_refilling_only_when_the_thinned_move():
 
 @pytest.mark.slow
 def test_what_the_lesson_says_is_true():
-    cover, gap, whole, threshold = LESSONS["stop-the-wave"].steps
+    cover, threshold, gap, whole = LESSONS["stop-the-wave"].steps
     assert "no width is enough" in text_of(barrier.write(cover.revealed))
     scenario = cover.asked.scenario
     loose, strict = (solvers.barrier(scenario, {"beta": 0.2}, e).width for e in (1e-4, 1e-8))
