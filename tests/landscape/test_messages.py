@@ -142,7 +142,7 @@ def test_a_strip_in_which_nobody_moves_stops_diffusion_but_may_be_jumped():
 
 def test_an_outbreak_keeps_its_far_tail_on_open_land_but_not_behind_a_strip():
     open_land = run(sir(), land(40, 4), 1, cell=0.5)
-    barred = run(sir(), land(40, 4, strip(14, 16, scale={"d2": 1e-6})), 1, cell=0.5)
+    barred = run(sir(), land(40, 4, strip(14, 16, scale={"beta": 0.1})), 1, cell=0.5)
     behind = (open_land.x > 16) & (open_land.x < 20)
     assert open_land.values["I"][0][:, behind].all()
     assert not barred.values["I"][0][:, behind].any()
