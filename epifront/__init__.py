@@ -41,6 +41,7 @@ from solvers import (
     speed_interval,
     wave_profile,
 )
+from solvers.model.scenario import ModelWarning
 from solvers.results import Front, Reason
 
 # The wheel's metadata reads this line.
@@ -52,6 +53,7 @@ __all__ = [
     "Front",
     "Landscape",
     "MapSimulation",
+    "ModelWarning",
     "Profile",
     "Reason",
     "Scenario",

@@ -107,8 +107,9 @@ def _drawn(result: Result, compartment: str | None, time: float | None) -> Figur
             return _arrivals(result)
         case SpeedInterval():
             return _sketches.speeds_drawn(result)
-    kind = type(result).__name__
-    raise ScenarioError("result", f"a {kind} has no picture. Give what {_PLOTTED} returned.")
+    raise ScenarioError(
+        "result", f"{quoted(result)} has no picture. Give what {_PLOTTED} returned."
+    )
 
 
 def _state(

@@ -1,11 +1,12 @@
 """A scenario as the page holds it. Importing this loads Dash."""
 
+from layouts.export import files
 from layouts.state import links, query
 from layouts.state.state import State
 from layouts.state.units import UNITS
 from layouts.views import lessons  # this also declares every option that a link may hold
 from solvers import Scenario, ScenarioError
-from solvers.interface.maps import Wording
+from solvers.model.scenario import with_units
 
 
 def scenario_at(link: str) -> Scenario:
@@ -13,7 +14,15 @@ def scenario_at(link: str) -> Scenario:
     if all(query.TRACKING.fullmatch(name) for name, _ in query.pairs(link)):
         # The page would show its default, which a script must not take for the user's own.
         raise ScenarioError("link", "holds no scenario. Copy the whole link, with its query.")
-    return lessons.opened(link).scenario
+    state = lessons.opened(link)
+    return with_units(state.scenario, *state[UNITS].split("-"))
+
+
+def scenario_in(content: bytes) -> Scenario:
+    """The scenario in a saved file, with the units that the file names."""
+    scenario, page = files.read_file(content)
+    names = UNITS.tidy(str(page.get(UNITS.name) or ""), scenario)
+    return with_units(scenario, *names.split("-"))
 
 
 def address_of(scenario: Scenario, page: str) -> str:
@@ -22,6 +31,6 @@ def address_of(scenario: Scenario, page: str) -> str:
 
 
 def known_units(scenario: Scenario) -> dict[str, str]:
-    """The option that names the units, if this is exactly a preset or a library model."""
-    length, time = Wording.of(scenario)
-    return {UNITS.name: f"{length}-{time}"} if length else {}
+    """The option that names the units, if the scenario was loaded with any."""
+    length, time = scenario._units
+    return {UNITS.name: f"{length}-{time}"} if length or time else {}

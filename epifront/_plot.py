@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 def plot(result: Result, *, compartment: str | None = None, time: float | None = None) -> "Figure":
     """Draw a result as the page does.
 
+    A wave is drawn against x − ct, so that it travels to the right. Its `xi` is x + ct, so a plot
+    of your own against `xi` is the mirror image.
+
     Parameters
     ----------
     result : result

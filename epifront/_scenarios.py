@@ -10,7 +10,7 @@ from pathlib import Path
 from solvers import Scenario, ScenarioError
 from solvers.model.library import LIBRARY, MODELS
 from solvers.model.names import nearest
-from solvers.model.scenario import from_library
+from solvers.model.scenario import from_library, with_units
 from solvers.model.system import checked_scenario
 from solvers.parameter import quoted
 from solvers.presets import PRESETS
@@ -19,6 +19,7 @@ _ON_THIS_MACHINE = "http://127.0.0.1:8050/"
 # A whole address, or a query that begins with a field.
 _LINK = re.compile(r"<?https?://|[^=\s]*[?#]|[\w.]+=", re.IGNORECASE)
 _PAGE = re.compile(r"https?://[^\s/?#]+[^\s?#]*", re.IGNORECASE)
+_WEB_FILE = re.compile(r"<?https?://[^\s/?#]+/[^\s?#]*\.json(?![\w/])", re.IGNORECASE)
 
 
 def load(source: str | os.PathLike[str]) -> Scenario:
@@ -34,8 +35,9 @@ def load(source: str | os.PathLike[str]) -> Scenario:
     Returns
     -------
     Scenario
-        The model and its numbers. Units, a pinned scenario and a painted map are the page's, and
-        are left behind.
+        The model and its numbers. Any units that the source names stay with it, through
+        `replace` too, and label messages, plots and links. A pinned scenario and a painted map
+        are the page's, and are left behind.
 
     Raises
     ------
@@ -59,17 +61,19 @@ def load(source: str | os.PathLike[str]) -> Scenario:
         problem = f"must be a name, a link or a file's path, not {quoted(source)}."
         raise ScenarioError("source", f"{problem} Scenario.from_dict reads a dict.")
     if source in PRESETS:
-        return PRESETS[source].scenario
+        preset = PRESETS[source]
+        return with_units(preset.scenario, preset.length_unit, preset.time_unit)
     if source in MODELS:
         return Scenario.from_dict({"model": source})
     if source in LIBRARY:
-        return from_library(source)
+        return with_units(from_library(source), *LIBRARY[source].settings.get("units", ()))
     # Files come before links, as the page saves them under names such as …_beta=3.json.
     # Path.is_file would raise for a link that is too long to be a file's name.
     is_file = os.path.isfile(source)  # noqa: PTH113
-    if not is_file and _LINK.match(source.strip()) and not source.endswith(".json"):
+    is_web_file = _WEB_FILE.match(source.strip())
+    if not (is_file or is_web_file or source.endswith(".json")) and _LINK.match(source.strip()):
         return _from_link(source)
-    if _PAGE.match(source):
+    if is_web_file or _PAGE.match(source):
         raise ScenarioError("source", "is a file on the web. Download it, and load the copy.")
     if is_file or source.endswith(".json"):
         return _from_file(Path(source))
@@ -111,10 +115,11 @@ def link(scenario: Scenario, page: str = _ON_THIS_MACHINE) -> str:
 
 
 def _from_file(path: Path) -> Scenario:
+    from epifront._page import scenario_in
     from layouts.export import files
 
     with path.expanduser().open("rb") as file:
-        return files.read_scenario(file.read(files.MAX_BYTES + 1))
+        return scenario_in(file.read(files.MAX_BYTES + 1))
 
 
 def _from_link(text: str) -> Scenario:
@@ -125,7 +130,13 @@ def _from_link(text: str) -> Scenario:
 
 def _unknown(source: str) -> str:
     names = list(dict.fromkeys([*PRESETS, *MODELS, *LIBRARY]))
-    guess = f" Did you mean {close}?" if (close := nearest(source, names)) else ""
+    titled = [
+        name
+        for name, model in (MODELS | LIBRARY).items()
+        if source and any(word.startswith(source.lower()) for word in model.title.lower().split())
+    ]
+    close = dict.fromkeys(filter(None, [*titled, nearest(source, names)]))
+    guess = f" Did you mean {' or '.join(close)}?" if close else ""
     return (
         f"{quoted(source)} is not a known name, a link or a file.{guess} "
         f"The names are {', '.join(names)}."

@@ -72,7 +72,8 @@ def quoted(value: object) -> str:
     if isinstance(value, list | tuple):
         return "a list"
     if isinstance(value, Printable):  # which prints on several lines
-        return f"a {type(value).__name__}"
+        name = type(value).__name__
+        return f"{'an' if name[0] in 'AEIOU' else 'a'} {name}"
     text = repr(value)
     return text if len(text) <= LONGEST_QUOTE else text[: LONGEST_QUOTE - 1] + "…"
 
@@ -86,6 +87,17 @@ def sole_item(value: Any) -> Any:
     if array.size != 1 or array.dtype.kind in "mM":
         return value
     return math.nan if np.ma.is_masked(array) else array.item()
+
+
+def refuse_times(values: Any, field: str) -> None:
+    """Raise for NumPy's dates and durations, which would pass for counts of their own unit."""
+    try:
+        array = np.asarray(values)
+    except ValueError:  # ragged, which the caller refuses in its own words
+        return
+    items = array.flat if array.dtype == object else array.flat[:1]
+    if any(isinstance(item, np.timedelta64 | np.datetime64) for item in items):
+        raise ScenarioError(field, "must be given in plain numbers, not as a date or a duration.")
 
 
 @dataclass(frozen=True)
@@ -115,7 +127,10 @@ class Parameter:
         field = field or self.name
         if not isinstance(value, float):
             value = sole_item(value)
-        if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        # NumPy counts its durations as integers.
+        if isinstance(value, bool | np.timedelta64) or not isinstance(
+            value, numbers.Real | Decimal
+        ):
             raise ScenarioError(field, f"must be a number, not {quoted(value)}.")
         try:
             number = float(value)

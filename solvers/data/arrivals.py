@@ -5,6 +5,8 @@ is regressed on time. Places in two dimensions also get a regression of time on 
 for a straight front. A slope of time on distance is a slowness: 1/speed.
 """
 
+from __future__ import annotations  # or help() spells ArrayLike out
+
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,7 +21,7 @@ from solvers.data.regression import Regression, regress
 from solvers.data.rows import Rows, are_dates, as_floats
 from solvers.labelled import Labelled
 from solvers.numerics.arrays import Array
-from solvers.parameter import LARGEST, Parameter, ScenarioError
+from solvers.parameter import LARGEST, Parameter, ScenarioError, refuse_times
 from solvers.printing import brief
 from solvers.results import Result, Status
 
@@ -62,7 +64,7 @@ class ObservedSpeed(Result):
     """A front's speed in the field, from `observed_speed`.
 
     Its status is `doubtful` unless the data look like a steady front. As a table it has the `row`,
-    `time` and `distance` of each row that was used.
+    `time` and `distance` of each row that was used. There dates are dates again.
 
     Attributes
     ----------
@@ -130,7 +132,11 @@ class ObservedSpeed(Result):
 
     def _labelled(self) -> Labelled:
         rows = np.setdiff1d(np.arange(self.count + len(self.left_out)), list(self.left_out))
-        return Labelled({"row": rows}, {"time": self.times, "distance": self.distances})
+        times: ArrayLike = self.times
+        if self._is_dated:
+            seconds = self.times * (np.timedelta64(1, "D") / np.timedelta64(1, "s"))
+            times = np.rint(seconds).astype("datetime64[s]")
+        return Labelled({"row": rows}, {"time": times, "distance": self.distances})
 
 
 def observed_speed(
@@ -250,6 +256,8 @@ def observed_speed(
 
 
 def arrival_rows(times: ArrayLike, places: Mapping[str, ArrayLike], strict: bool) -> Rows:
+    for name, values in places.items():
+        refuse_times(values, name)
     rows = Rows({"time": times, **places}, strict)
     if "latitude" in places:
         rows.refuse(np.abs(rows["latitude"]) > 90, "latitude", "is not within ±90°")
@@ -260,6 +268,7 @@ def arrival_rows(times: ArrayLike, places: Mapping[str, ArrayLike], strict: bool
 
 
 def checked_origin(origin: ArrayLike, names: list[str]) -> Array:
+    refuse_times(origin, "origin")
     start = as_floats(np.atleast_1d(origin), "origin")
     wrong = len(start) != len(names) or not (np.abs(start) < LARGEST).all()
     if wrong or (names[0] == "latitude" and abs(start[0]) > 90):

@@ -4,17 +4,21 @@ Every form of input becomes a window of exposure and a window of onset (`windows
 kernel is fitted to those by maximum likelihood (`periods.py`), and the kinds are ranked by AIC.
 """
 
+from __future__ import annotations  # or help() spells ArrayLike out
+
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.data import truncation
-from solvers.data.fits import Fits, fitted, notes_on_size, ranked
+from solvers.data.fits import Fit, Fits, fitted, notes_on_size, ranked
 from solvers.data.likelihood import Family, Likelihood, distinct
 from solvers.data.losses import warn_of_losses
+from solvers.data.misfit import misfit, with_caution
 from solvers.data.periods import law, window_terms
 from solvers.data.rows import Pair
 from solvers.data.windows import Windows, from_durations, from_intervals, from_times
@@ -166,6 +170,11 @@ def fitted_to(windows: Windows, is_crowded: bool, as_chances: bool) -> DelayFits
         notes.append(truncation.note_on_open_ends(next(iter(fits.values())), counts[~is_closed]))
     elif is_crowded:
         fits = {kind: truncation.as_too_short(fit) for kind, fit in fits.items()}
+    # A truncated table lacks its long periods, so its shares are not those of the kernel.
+    beyond = partial(_share_beyond, next(iter(fits.values())))
+    if not is_truncated and (doubt := misfit(beyond, np.maximum(low, 0), high, counts)):
+        fits = with_caution(fits, doubt)
+        notes.append(doubt)
     return DelayFits(
         fits=fits,
         count=cases,
@@ -211,10 +220,20 @@ def truncation_columns(windows: Windows, high: Array) -> list[Array]:
     return [np.where(is_point, at_middle, time_left), np.where(is_point, 0, width)]
 
 
+def _terms(kind: str, rows: Array, tau: float, *shape: float) -> Array:
+    return window_terms(law(kind, *shape), rows, tau)
+
+
+def _share_beyond(fit: Fit, periods: Array) -> Array:
+    kind, *parameters = fit.kernel.values()
+    open_ended = np.column_stack([periods, np.full_like(periods, math.inf), np.zeros_like(periods)])
+    return np.exp(_terms(kind, open_ended, *parameters))
+
+
 def family(kind: str) -> Family:
     """A kind of delay as a family to fit. Its scale is τ."""
     return Family(
-        lambda rows, tau, *shape: window_terms(law(kind, *shape), rows, tau),
+        partial(_terms, kind),
         limits=tuple((p.least, p.most) for p in DELAY[kind].parameters[1:]),
         ends=DELAY[kind].compact,
     )

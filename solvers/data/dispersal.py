@@ -5,9 +5,12 @@ Each kind is fitted by maximum likelihood, and the kinds are ranked by AIC. A We
 too, to show when none of them suits the data.
 """
 
+from __future__ import annotations  # or help() spells ArrayLike out
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +19,12 @@ from solvers.data.fits import Fit, Fits, Kernel, fitted, notes_on_size, ranked
 from solvers.data.likelihood import Family, Likelihood, distinct
 from solvers.data.losses import warn_of_losses
 from solvers.data.measured import measured, sample_kernel
+from solvers.data.misfit import NONE_FITS, misfit, with_caution
 from solvers.data.rows import Pair, Rows, interval_rows
 from solvers.kernels import DISPERSAL
 from solvers.kernels.radial import RADIAL_KINDS, radial
 from solvers.numerics.arrays import Array
-from solvers.parameter import Parameter, ScenarioError
+from solvers.parameter import Parameter, ScenarioError, refuse_times
 
 RESOLUTION = Parameter("resolution", "", "", 0, 0, 1, zero_allowed=True)
 # A bin narrower than this share of its distance is a point; differences across it would cancel.
@@ -31,7 +35,6 @@ NO_SUPPORT = 10
 HARDLY_FAT = 0.9
 # The least and the most that a Weibull law's shape may be.
 WEIBULL_SHAPES = (0.02, 50)
-NONE_FITS = "None of the kernels fits well"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -158,13 +161,18 @@ def fit_dispersal(
             "they went comes from the kind of kernel, and c* hangs on it: compare the kinds. The "
             "sample itself has none longer than the longest on record, so its c* is too low."
         )
-    sample = distinct(starts_and_widths(shortest, longest, resolution), cases)
+    starts, widths = starts_and_widths(shortest, longest, resolution)
+    sample = distinct([starts, widths], cases)
     fits = ranked([fitted(DISPERSAL[k], Likelihood(family(k), *sample)) for k in RADIAL_KINDS])
     weibull_likelihood = Likelihood(weibull(), *sample)
     point = weibull_likelihood.maximum()
     scale, shape = np.exp(point).tolist()
     weibull_aic = 2 * len(point) - 2 * weibull_likelihood.total(point)
     notes += notes_on_tail(next(iter(fits.values())), shape, scale, weibull_aic)
+    share_beyond = partial(_share_beyond, next(iter(fits.values())))
+    if doubt := misfit(share_beyond, starts, starts + widths, cases):
+        fits = with_caution(fits, doubt)
+        notes.append(doubt)
     return DispersalFits(
         fits=fits,
         count=count,
@@ -186,7 +194,9 @@ def distance_rows(
     if (distances is None) == (between is None):
         raise ScenarioError("distances", "give either these, or between.")
     if distances is None:
+        refuse_times(between, "between")
         return interval_rows(between, counts, strict)
+    refuse_times(distances, "distances")
     rows = Rows({"distance": distances}, strict, counts=counts)
     rows.refuse(rows["distance"] < 0, "distance", "is negative")
     return rows
@@ -252,11 +262,19 @@ def distance_terms(
     return terms
 
 
-def family(kind: str) -> Family:
-    """A kind of dispersal kernel as a family to fit. Its scale is the kernel's width."""
+def _terms(kind: str, rows: Array, *parameters: float) -> Array:
     plane = radial(kind)
     terms = distance_terms(lambda r: np.log(2 * np.pi * r) + plane.log_density(r), plane.log_beyond)
-    return Family(terms, ends=plane.reach == 1, pole=kind == "uniform")
+    return terms(rows, *parameters)
+
+
+def _share_beyond(fit: Fit, distances: Array) -> Array:
+    return np.exp(radial(fit.kernel["kind"]).log_beyond(distances / fit.kernel["width"]))
+
+
+def family(kind: str) -> Family:
+    """A kind of dispersal kernel as a family to fit. Its scale is the kernel's width."""
+    return Family(partial(_terms, kind), ends=radial(kind).reach == 1, pole=kind == "uniform")
 
 
 def weibull() -> Family:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,8 @@ from solvers.data.likelihood import Likelihood
 from solvers.data.uncertainty import Uncertainty, uncertainty
 from solvers.kernels.base import Kind
 from solvers.labelled import Labelled
-from solvers.memo import remembered
 from solvers.numerics.arrays import Array
-from solvers.parameter import sole_item
+from solvers.parameter import Parameter, refuse_times, sole_item
 from solvers.printing import brief
 from solvers.results import Reason, Result, Status
 
@@ -100,21 +100,13 @@ class Fit(Result):
         >>> round(days.rescaled(1 / 7).kernel["tau"], 3)
         2.0
         """
+        refuse_times(factor, "factor")
         factor = sole_item(factor)
-
-        def intervals() -> Intervals:
-            return {
-                name: (low * factor, high * factor) if name in SIZES else (low, high)
-                for name, (low, high) in self.intervals().items()
-            }
-
         return replace(
             self,
             kernel=scaled_kernel(self.kernel, factor),
-            draws=lambda count, seed: [
-                scaled_kernel(each, factor) for each in self.draws(count, seed)
-            ],
-            _intervals=intervals,
+            draws=partial(_scaled_draws, self, factor),
+            _intervals=partial(_scaled_intervals, self, factor),
         )
 
     def intervals(self, seed: int = 0) -> Intervals:
@@ -198,8 +190,10 @@ class Fits(Result):
         status = Status.DOUBTFUL if best.status is Status.OK and self._none_fits() else best.status
         sentences = [f"The {best.kernel['kind']} kernel fits best.", *self.notes]
         if best.status is not Status.OK:
-            sentences.append(best.message)
-        message = " ".join(dict.fromkeys(sentences))
+            # A caution may open with a note, which need not be said twice.
+            rest = best.message.removeprefix(self.notes[-1]) if self.notes else best.message
+            sentences.append(rest.strip())
+        message = " ".join(dict.fromkeys(sentences)).strip()
         vars(self).update(status=status, reason=best.reason, message=message)
 
     @property
@@ -233,6 +227,52 @@ class Fits(Result):
         return Labelled({"kind": list(self.fits)}, columns)
 
 
+def _scaled_draws(fit: Fit, factor: float, count: int, seed: int) -> list[Kernel]:
+    return [scaled_kernel(each, factor) for each in fit.draws(count, seed)]
+
+
+def _scaled_intervals(fit: Fit, factor: float) -> Intervals:
+    return {
+        name: (low * factor, high * factor) if name in SIZES else (low, high)
+        for name, (low, high) in fit.intervals().items()
+    }
+
+
+@dataclass(frozen=True)
+class _Estimate:
+    """The maximum of a likelihood, with its spread. Unlike a closure, it can be pickled."""
+
+    kind: str
+    parameters: tuple[Parameter, ...]
+    likelihood: Likelihood
+    best: Array
+
+    @cached_property
+    def spread(self) -> Uncertainty:
+        return uncertainty(self.likelihood, self.best)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "spread"}
+
+    def kernel(self, point: Array) -> Kernel:
+        pairs = zip(self.parameters, np.exp(point).tolist(), strict=True)
+        return {"kind": self.kind} | {p.name: min(max(v, p.least), p.most) for p, v in pairs}
+
+    def intervals(self) -> Intervals:
+        ends = np.exp(self.spread.intervals())
+        for place, limits in enumerate(self.likelihood.family.limits, start=1):
+            ends[place] = ends[place].clip(*limits)
+        estimate = self.kernel(self.best)
+        return {
+            p.name: (min(low, estimate[p.name]), max(high, estimate[p.name]))
+            for p, (low, high) in zip(self.parameters, ends.tolist(), strict=True)
+        }
+
+    def draws(self, count: int, seed: int) -> list[Kernel]:
+        shares = even_shares([p.name for p in self.parameters], count, seed)
+        return [self.kernel(point) for point in self.spread.points(shares)]
+
+
 def fitted(kind: Kind, likelihood: Likelihood, constant: float = 0.0) -> Fit:
     """The likeliest kernel of this kind. Its intervals and draws are worked out when asked for.
 
@@ -240,35 +280,13 @@ def fitted(kind: Kind, likelihood: Likelihood, constant: float = 0.0) -> Fit:
     """
     best = likelihood.maximum()
     total = likelihood.total(best) + constant
-
-    @remembered()
-    def spread() -> Uncertainty:
-        return uncertainty(likelihood, best)
-
-    def kernel(point: Array) -> Kernel:
-        pairs = zip(kind.parameters, np.exp(point).tolist(), strict=True)
-        return {"kind": kind.name} | {p.name: min(max(v, p.least), p.most) for p, v in pairs}
-
-    def intervals() -> Intervals:
-        ends = np.exp(spread().intervals())
-        for place, limits in enumerate(likelihood.family.limits, start=1):
-            ends[place] = ends[place].clip(*limits)
-        estimate = kernel(best)
-        return {
-            p.name: (min(low, estimate[p.name]), max(high, estimate[p.name]))
-            for p, (low, high) in zip(kind.parameters, ends.tolist(), strict=True)
-        }
-
-    def draws(count: int, seed: int) -> list[Kernel]:
-        shares = even_shares([p.name for p in kind.parameters], count, seed)
-        return [kernel(point) for point in spread().points(shares)]
-
+    estimate = _Estimate(kind.name, kind.parameters, likelihood, best)
     return Fit(
-        kernel=kernel(best),
+        kernel=estimate.kernel(best),
         log_likelihood=total,
         aic=2 * (len(best) - total),
-        draws=draws,
-        _intervals=intervals,
+        draws=estimate.draws,
+        _intervals=estimate.intervals,
     )
 
 

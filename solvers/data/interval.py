@@ -15,8 +15,9 @@ from solvers.fronts.speeds import minimal_speed
 from solvers.kernels.dispersal import MEASURED
 from solvers.labelled import Labelled
 from solvers.model.scenario import Scenario
+from solvers.model.unused import remark_on_unused
 from solvers.numerics.arrays import Array
-from solvers.parameter import ScenarioError
+from solvers.parameter import ScenarioError, refuse_times
 from solvers.progress import Progress, Report, reporting, silent
 from solvers.results import Result, Status
 
@@ -51,9 +52,10 @@ class Contribution:
 class SpeedInterval(Result):
     """c* with its uncertainty, from `speed_interval`.
 
-    Its status is `doubtful` if it has a `caution`, and that of `minimal_speed` if c* is 0 or
-    infinite. The message says what the interval leaves out. As a table it has each `input`, with
-    its `low`, `high` and `share`.
+    Its status is `doubtful` if it has a `caution`, and that of `minimal_speed` if c* and an end
+    of its interval are 0 or infinite. The message says what the interval leaves out. As a table it
+    has each `input`, with its `share`, and `c_star_low` and `c_star_high` for when it alone
+    varies. `interval` is in the table's `attrs`.
 
     Attributes
     ----------
@@ -92,8 +94,8 @@ class SpeedInterval(Result):
     def _labelled(self) -> Labelled:
         inputs = self.contributions.values()
         columns = {
-            "low": [each.interval[0] for each in inputs],
-            "high": [each.interval[1] for each in inputs],
+            "c_star_low": [each.interval[0] for each in inputs],
+            "c_star_high": [each.interval[1] for each in inputs],
             "share": [each.share for each in inputs],
         }
         return Labelled({"input": list(self.contributions)}, columns)
@@ -141,6 +143,7 @@ def speed_interval(
     >>> print(found.status, [round(end) for end in found.interval])
     ok [41, 60]
     """
+    refuse_times(draws, "draws")
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         raise ScenarioError("draws", f"must be from {FEWEST_DRAWS} to {MOST_DRAWS:,}.")
     kernels, cautions = {}, []
@@ -158,11 +161,7 @@ def speed_interval(
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """The scenario with whole kernels for "delay" or "dispersal", and numbers for its fields."""
-    kernels = {name: value for name, value in changes.items() if isinstance(value, dict)}
-    numbers = {name: value for name, value in changes.items() if name not in kernels}
-    if kernels:
-        scenario = Scenario._validated(scenario.to_dict() | kernels)  # without warning again
-    return scenario.replace(numbers) if numbers else scenario
+    return scenario.replace(changes)
 
 
 def speeds_by_kernel(
@@ -229,14 +228,14 @@ def propagated(
             alone[name] = middle(speeds({name: even}, len(even)))
         else:
             alone[name] = around_estimate(speeds({name: values}, min(draws, DRAWS_ALONE)))
-    doubts = list(cautions)
+    doubts = [*cautions, remark_on_unused(scenario, [scenario._field(name) for name in ranges])]
     if scenario.dispersal == MEASURED:
         doubts.append(BIASED_LOW)
     if not interval[0] <= c_star <= interval[1]:
         doubts.append(OFF_CENTRE)
     caution = " ".join(filter(None, dict.fromkeys(doubts)))
     status = Status.DOUBTFUL if caution else Status.OK
-    if c_star in (0, math.inf):
+    if c_star in (0, math.inf) and c_star in interval:
         status = minimal_speed(scenario).status
     return SpeedInterval(
         status=status,

@@ -1,5 +1,7 @@
 """The sample of distances itself as a kernel, also where they are counted, binned or open-ended."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -56,6 +58,10 @@ def measured(kernel: Kernel, size: int) -> Fit:
 
     The condensed sample has the moments of the whole, so resampling it serves as well.
     """
+    return Fit(kernel=kernel, caution=BIASED_LOW, draws=partial(_resamples, kernel, size))
+
+
+def _resamples(kernel: Kernel, size: int, count: int, seed: int) -> list[Kernel]:
     distances, weights = np.array(kernel["distances"]), np.array(kernel["weights"])
 
     def resampled(counts: Array) -> Kernel:
@@ -64,8 +70,5 @@ def measured(kernel: Kernel, size: int) -> Fit:
         # A resample in which nothing moves is no kernel, so one tiny jump stands for it.
         return as_kernel(distances[-1:] * 1e-9, np.ones(1))
 
-    def draws(count: int, seed: int) -> list[Kernel]:
-        resamples = np.random.default_rng(seed).multinomial(size, weights / weights.sum(), count)
-        return [resampled(counts) for counts in resamples]
-
-    return Fit(kernel=kernel, caution=BIASED_LOW, draws=draws)
+    resamples = np.random.default_rng(seed).multinomial(size, weights / weights.sum(), count)
+    return [resampled(counts) for counts in resamples]

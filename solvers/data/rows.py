@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from solvers.data.losses import ByChoice
 from solvers.numerics.arrays import Array
-from solvers.parameter import LARGEST, SMALLEST, ScenarioError, quoted
+from solvers.parameter import LARGEST, SMALLEST, ScenarioError, quoted, refuse_times
 
 Pair = tuple[ArrayLike, ArrayLike]
 
@@ -65,6 +65,7 @@ class Rows:
     def check_counts(self, given: ArrayLike) -> None:
         if are_dates(given):
             raise ScenarioError("counts", "must be numbers of cases, not dates.")
+        refuse_times(given, "counts")
         # Shares or percentages would give intervals for a sample of the wrong size.
         whole = np.round(self.counts)
         is_whole = np.isfinite(whole) & np.isclose(self.counts, whole, rtol=1e-12, atol=1e-9)

@@ -12,6 +12,7 @@ from solvers.kernels import INCIDENCE
 from solvers.local.outbreak import Outbreak
 from solvers.model.scenario import Scenario
 from solvers.model.system import System, system_of
+from solvers.model.unused import remark_on_unused
 from solvers.numerics.arrays import Array, Mask
 from solvers.parameter import SMALLEST, ScenarioError
 from solvers.results import Front, Reason, Speed, SpeedCurve, Status
@@ -79,7 +80,7 @@ def minimal_speed(scenario: Scenario) -> Speed:
     return Speed(
         status=least.status,
         reason=least.reason,
-        message=describe(system, least),
+        message=f"{describe(system, least)} {remark_on_unused(scenario)}".strip(),
         r0=edge.r0,
         c_star=least.speed,
         lambda_star=least.decay,
@@ -148,7 +149,7 @@ def speed_curve(scenario: Scenario, parameter: str, values: ArrayLike) -> SpeedC
         r0=r0,
         c_star=c_star,
         lambda_star=lambda_star,
-    )._of(scenario)
+    )._of(scenario, field)
 
 
 def linear_curve(system: System, field: str, values: Array) -> Findings:

@@ -113,7 +113,7 @@ def barrier(
             distance = delay_distance(system)
             message = f"{found.message} {delay_in_words(late, distance, wording)}"
             found = replace(found, delay=late, delay_distance=distance, message=message)
-    return found._of(scenario)
+    return found._of(scenario, *dict(changes))
 
 
 def checked_changes(system: System, scale: object, values: object) -> Changes:

@@ -10,7 +10,7 @@ import numpy as np
 from solvers.landscape.shapes import Picture, Point, Polygon, Rectangle, Shape, Stroke
 from solvers.landscape.wording import figure
 from solvers.model.names import canonical
-from solvers.parameter import Parameter, ScenarioError, quoted
+from solvers.parameter import Parameter, ScenarioError, quoted, refuse_times
 
 # Each shape is laid on the whole grid, so these bound the time before a run starts.
 MAX_PATCHES = 200
@@ -272,6 +272,7 @@ def _picture(pixels: Any, columns: object, field: str) -> Picture:
         if isinstance(pixels, str):
             data = base64.b64decode(pixels, validate=True)
         else:
+            refuse_times(pixels, field)
             values = np.asarray(pixels, dtype=float)
             if values.ndim != 2 or not ((values >= 0) & (values <= 1)).all():
                 raise ValueError

@@ -58,7 +58,8 @@ class MapSimulation(SolverResult):
     def _labelled(self) -> Labelled:
         axes = {"t": self.t, "y": self.y, "x": self.x}
         others = {"arrival": (("y", "x"), self.arrival), "wall": (("y", "x"), self.wall)}
-        return Labelled(axes, compartment_columns(self.values, *axes, *others), others)
+        values = self._or_blank(self.values, *axes.values())
+        return Labelled(axes, compartment_columns(values, *axes, *others), others)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -107,7 +107,7 @@ def simulate_map(
             run = MapRun(scenario, landscape, duration, cell, frames=frames)
         except Refusal as refusal:
             status, reason, message = refusal.verdict
-            return MapSimulation(status=status, reason=reason, message=message)
+            return MapSimulation(status=status, reason=reason, message=message)._of(scenario)
         return run.result(report=report)._of(scenario)
 
 

@@ -61,8 +61,9 @@ def refuse_what_has_no_scales(system: System) -> None:
 def unsuitable_cell(cell: float, limits: Limits, wording: Wording) -> Verdict:
     """Explain that the cell which the caller chose will not do."""
     message = (
-        f"Cells of {wording.length(cell, 6)} do not suit this run. It may have {limits.cells:,}, "
-        "within a limit of work, and they have to resolve the kernel. Leave `cell` out."
+        f"Cells of {wording.length(cell, 6)} do not suit this run. They must be small enough to "
+        f"resolve the kernel, but large enough that the map has at most {limits.cells:,} of them "
+        "and the run stays within its limit of work. Leave `cell` out, and a size is chosen."
     )
     return Verdict(Status.OVER_BUDGET, None, message)
 

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.library import LIBRARY
-from solvers.model.scenario import Scenario, from_library
-from solvers.presets import PRESETS
+from solvers.model.scenario import Scenario
 
 # Outside this range a number would have too many zeros to count, and gets a power of ten.
 _SMALLEST_PLAIN = 1e-5
@@ -32,14 +30,8 @@ class Wording(NamedTuple):
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Wording":
-        """Take the units of the preset or library model that is exactly this scenario, if any."""
-        for preset in PRESETS.values():
-            if preset.scenario == scenario:
-                return cls(preset.length_unit, preset.time_unit)
-        for name, model in LIBRARY.items():
-            if model.text == scenario.equations and from_library(name) == scenario:
-                return cls(*model.settings.get("units", ()))
-        return cls()
+        """Take the units that the scenario was loaded with, if any."""
+        return cls(*scenario._units)
 
     def length(self, number: float, digits: int) -> str:
         return f"{figure(number, digits)} {self.length_unit}".strip()

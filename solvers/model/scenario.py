@@ -1,5 +1,7 @@
 """The validated, immutable, hashable input of every solver. `scenario_format.py` reads it."""
 
+import copy
+import dataclasses
 import textwrap
 import warnings
 from collections.abc import Mapping
@@ -32,7 +34,15 @@ _LONGEST_TITLE = 76
 
 
 class ModelWarning(UserWarning):
-    """The text is valid, but may not say what its author meant."""
+    """The text is valid, but may not say what its author meant.
+
+    Examples
+    --------
+    >>> import warnings, epifront
+    >>> with warnings.catch_warnings(action="ignore", category=epifront.ModelWarning):
+    ...     text = "u' = D[u] + delayed(u)*(1 - u)"
+    ...     scenario = epifront.Scenario.from_dict({"model": "custom", "equations": text})
+    """
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -74,6 +84,8 @@ class Scenario(Printable):
     _numbers: tuple[tuple[str, float], ...]
     equations: str | None = None
     _sample: Sample | None = None
+    # The names of the units of length and time. They change no number, and so not equality either.
+    _units: tuple[str, str] = dataclasses.field(default=("", ""), compare=False)
 
     def __init__(self) -> None:
         raise TypeError("Build a Scenario with Scenario.from_dict({...}).")
@@ -199,19 +211,20 @@ class Scenario(Printable):
         """
         return self._values()[self._field(field)]
 
-    def replace(self, changes: Mapping[str, float | str]) -> "Scenario":
+    def replace(self, changes: Mapping[str, float | str | Mapping[str, Any]]) -> "Scenario":
         """Make a copy with other numbers or kinds.
 
         Parameters
         ----------
         changes : mapping
             Numbers by their fields' names, and kinds under "dispersal", "delay" or "incidence".
-            A new kind keeps those numbers of the old one that are valid for it.
+            A new kind keeps those numbers of the old one that are valid for it. A whole kernel,
+            such as a fit's, may stand in place of a kind.
 
         Returns
         -------
         Scenario
-            The copy. This one stays as it is.
+            The copy, in the same units. This one stays as it is.
 
         Examples
         --------
@@ -227,19 +240,23 @@ class Scenario(Printable):
         chosen = [
             group
             for group in kinds
-            if group in changes and (group not in known or isinstance(changes[group], str))
+            if group in changes
+            and (group not in known or isinstance(changes[group], str | Mapping))
         ]
         for group in chosen:
-            stays_measured = self._sample and (group, changes[group]) == ("dispersal", MEASURED)
-            if not stays_measured:
-                data[group] = with_another_kind(group, data[group], changes[group])
+            choice = changes[group]
+            stays_measured = self._sample and (group, choice) == ("dispersal", MEASURED)
+            if isinstance(choice, Mapping):
+                data[group] = dict(choice)
+            elif not stays_measured:
+                data[group] = with_another_kind(group, data[group], choice)
         for field, value in changes.items():
             if field not in chosen:
                 group, _, name = str(field).rpartition(".")
                 if group not in kinds or name == "kind":
                     name = self._field(field)
                 data[group or "parameters"][name] = value
-        return Scenario._validated(data)
+        return with_units(Scenario._validated(data), *self._units)
 
     # The rest is for the solvers and the page, and is no part of the public interface.
 
@@ -313,6 +330,15 @@ class Scenario(Printable):
                     "nearby(…) averages over the dispersal kernel, and diffusion has none.",
                     "Choose a kernel such as laplace, or give a Gaussian's width: nearby(I, 1).",
                 )
+
+
+def with_units(scenario: Scenario, length: str = "", time: str = "") -> Scenario:
+    """An equal scenario whose numbers are known to be in these units. A name may be empty."""
+    if scenario._units == (length, time):
+        return scenario
+    named = copy.copy(scenario)
+    vars(named).update(_units=(length, time))
+    return named
 
 
 def kinds_of(scenario: Scenario) -> dict[str, Kind]:

@@ -11,7 +11,7 @@ from solvers.kernels import DELAY, DISPERSAL, INCIDENCE
 from solvers.kernels.base import Kind
 from solvers.kernels.dispersal import MEASURED, Sample
 from solvers.kernels.sample import condensed
-from solvers.model.library import CUSTOM, MODELS, Model, model_of
+from solvers.model.library import CUSTOM, LIBRARY, MODELS, Model, model_of
 from solvers.model.names import canonical, nearest
 from solvers.parameter import LONGEST_QUOTE, Parameter, ScenarioError, quoted
 
@@ -86,6 +86,9 @@ def _model_in(data: Mapping[str, Any]) -> Model:
     choices = [*MODELS, CUSTOM]
     if "model" not in data:
         raise ScenarioError("model", f"is missing. Choose one of {', '.join(choices)}.")
+    if isinstance(data["model"], str) and data["model"] in LIBRARY:
+        call = f'epifront.load("{data["model"]}")'
+        raise ScenarioError("model", f"{data['model']} is in the library. In Python, use {call}.")
     name = checked_choice(data["model"], choices, "model")
     text = data.get("equations")
     if name == CUSTOM and not isinstance(text, str):

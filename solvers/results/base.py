@@ -1,12 +1,14 @@
 """What all results share: a status, printing, conversion to tables, and being read-only."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 
 from solvers.labelled import Labelled, renamed
+from solvers.model.scenario import Scenario, model_in
+from solvers.model.unused import remark_on_unused
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
 from solvers.printing import Printable
@@ -15,8 +17,6 @@ from solvers.results.verdicts import Reason, Status
 if TYPE_CHECKING:
     import pandas
     import xarray
-
-    from solvers.model.scenario import Scenario
 
 # These fields are printed in the heading and below the rows, and not as rows of their own.
 _VERDICT = ("status", "reason", "message")
@@ -71,7 +71,7 @@ class Result(Printable):
     too-slow nan
     """
 
-    # Not a field: it is neither cached, printed nor converted, and only `plot` reads it.
+    # Not a field: it is neither cached, printed nor converted, and gives names and units.
     __slots__ = ("_scenario",)
 
     status: Status
@@ -85,7 +85,7 @@ class Result(Printable):
         -------
         pandas.DataFrame
             A copy. Each result's own description names its columns. `attrs` holds the status,
-            the message and the single numbers.
+            the message, the single numbers and the intervals.
 
         Examples
         --------
@@ -103,7 +103,7 @@ class Result(Printable):
         -------
         xarray.Dataset
             A copy, with the columns of `to_dataframe` and any arrays that lack one of the axes.
-            `attrs` holds the status, the message and the single numbers.
+            `attrs` is the same. Coordinates have a `long_name` and `units`, where these are known.
 
         Examples
         --------
@@ -112,22 +112,41 @@ class Result(Printable):
         >>> run["I"].dims, run["front"].dims
         (('t', 'x'), ('t',))
         """
-        return self._labelled().dataset(self._attributes())
+        dataset = self._labelled().dataset(self._attributes())
+        for axis in dataset.coords:
+            meaning, unit = self._about_axis(axis)
+            about = {"long_name": meaning, "units": unit}
+            dataset[axis].attrs.update({key: text for key, text in about.items() if text})
+        return dataset
+
+    def _about_axis(self, axis: str) -> tuple[str, str]:
+        """What an axis means, and its unit. Each is empty if it is not known."""
+        length, time = scenario_of(self)._units if hasattr(self, "_scenario") else ("", "")
+        known = {
+            "t": ("time", time),
+            "x": ("position x", length),
+            "y": ("position y", length),
+            "xi": ("position in the wave, x + ct", length),
+            "depth": ("depth into the strip", length),
+        }
+        return known.get(axis, ("", ""))
+
+    def _or_blank(self, values: Mapping[str, Array], *axes: Array) -> Mapping[str, Array]:
+        """The compartments' arrays, or blank ones if the call failed, so that no column is lost."""
+        if values or not hasattr(self, "_scenario"):
+            return values
+        blank = np.full([len(axis) for axis in axes], np.nan)
+        return dict.fromkeys(model_in(scenario_of(self)).compartments, blank)
 
     def _labelled(self) -> Labelled:
         raise NotImplementedError
 
-    def _attributes(self) -> dict[str, str | float]:
-        """The fields that are one number or word, as types that a NetCDF file can hold."""
-        found: dict[str, str | float] = {}
+    def _attributes(self) -> dict[str, Any]:
+        """The fields that are a word or a few numbers, as types that a NetCDF file can hold."""
+        found: dict[str, Any] = {}
         for member in fields(self):
-            value = getattr(self, member.name)
-            if member.name.startswith("_"):
-                continue
-            if isinstance(value, str):
-                found[member.name] = str(value)  # not an enum
-            elif isinstance(value, int | float):
-                found[member.name] = int(value) if isinstance(value, bool) else value
+            if not member.name.startswith("_"):
+                found |= _as_attributes(member.name, getattr(self, member.name))
         return found
 
     def _heading(self) -> str:
@@ -141,13 +160,35 @@ class Result(Printable):
     def _remark(self) -> str:
         return self.message
 
-    def _of(self, scenario: "Scenario") -> Self:
-        """Note whose result this is, so that it can be drawn with that model's names."""
-        object.__setattr__(self, "_scenario", scenario)
-        return self
+    def _of(self, scenario: Scenario, *varied: str) -> Self:
+        """A copy that knows its scenario, and remarks on any input that the model does not use.
+
+        It is a copy because equal scenarios, in different units, may share one remembered result.
+        """
+        remark = remark_on_unused(scenario, varied)
+        result = replace(self, message=f"{self.message} {remark}".strip())
+        object.__setattr__(result, "_scenario", scenario)
+        return result
 
 
-def scenario_of(result: Result) -> "Scenario":
+def _as_attributes(name: str, value: Any) -> dict[str, Any]:
+    """A field as attributes. Each part of a record or a mapping gets one, as in `plane_speed`."""
+    if isinstance(value, str):
+        return {name: str(value)}  # not an enum
+    if isinstance(value, int | float):
+        return {name: int(value) if isinstance(value, bool) else value}
+    if isinstance(value, tuple) and value and all(isinstance(end, int | float) for end in value):
+        return {name: tuple(map(float, value))}
+    parts = vars(value) if is_dataclass(value) else value
+    found: dict[str, Any] = {}
+    if isinstance(parts, Mapping):
+        for key, part in parts.items():
+            if isinstance(key, str) and not is_dataclass(part):  # those are the table's rows
+                found |= _as_attributes(f"{name}_{key}", part)
+    return found
+
+
+def scenario_of(result: Result) -> Scenario:
     """The scenario that a result was computed from, so that it can be drawn."""
     if (scenario := getattr(result, "_scenario", None)) is None:
         raise ScenarioError("result", "must be as its call returned it, and not rebuilt.")

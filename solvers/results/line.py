@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from solvers.labelled import Labelled, renamed
 from solvers.numerics.arrays import Array
-from solvers.results.base import SolverResult, compartment_columns, empty_array
-from solvers.results.verdicts import Front
+from solvers.results.base import SolverResult, compartment_columns, empty_array, scenario_of
+from solvers.results.verdicts import Front, Reason
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -59,7 +59,8 @@ class SpeedCurve(SolverResult):
     """The minimal speed along a parameter, from `speed_curve`.
 
     These are linear speeds. Where a front may be faster, the `reason` is `linear-only`. As a
-    table it has the parameter, `r0`, `c_star` and `lambda_star`.
+    table it has the parameter, `r0`, `c_star` and `lambda_star`. There `c_star` is called
+    `linear_speed` if the true speed may differ.
 
     Attributes
     ----------
@@ -85,8 +86,19 @@ class SpeedCurve(SolverResult):
     lambda_star: Array
 
     def _labelled(self) -> Labelled:
-        columns = {"r0": self.r0, "c_star": self.c_star, "lambda_star": self.lambda_star}
+        may_differ = self.reason in (Reason.LINEAR_ONLY, Reason.NO_LINEAR_GROWTH)
+        speed = "linear_speed" if may_differ else "c_star"
+        columns = {"r0": self.r0, speed: self.c_star, "lambda_star": self.lambda_star}
         return Labelled(renamed({self.parameter: self.values}, columns, "_parameter"), columns)
+
+    def _about_axis(self, axis: str) -> tuple[str, str]:
+        if not hasattr(self, "_scenario"):
+            return "", ""
+        scenario = scenario_of(self)
+        name = scenario._field(self.parameter)
+        length, time = scenario._units
+        unit = {"delay.tau": time, "dispersal.width": length}.get(name, "")
+        return scenario.fields()[name].meaning, unit
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -177,7 +189,8 @@ class Profile(SolverResult):
 
     def _labelled(self) -> Labelled:
         others = {"log_infected": (("xi",), self.log_infected)}
-        return Labelled({"xi": self.xi}, compartment_columns(self.values, "xi", *others), others)
+        values = self._or_blank(self.values, self.xi)
+        return Labelled({"xi": self.xi}, compartment_columns(values, "xi", *others), others)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -207,7 +220,8 @@ class Simulation(SolverResult):
     followed : bool
         Whether the speed comes from carrying the front on past the end of the picture.
     peak : float
-        The height of I in the wave, or NaN while that has not settled.
+        The height of I in the wave, or NaN while that has not settled. Where no wave of fixed
+        shape can form, as with a fat tail, it is given although `settled` is False.
     settled : bool
         Whether it has.
     error : float
@@ -238,4 +252,5 @@ class Simulation(SolverResult):
     def _labelled(self) -> Labelled:
         axes = {"t": self.t, "x": self.x}
         others = {"front": (("t",), self.front)}
-        return Labelled(axes, compartment_columns(self.values, *axes, *others), others)
+        values = self._or_blank(self.values, *axes.values())
+        return Labelled(axes, compartment_columns(values, *axes, *others), others)

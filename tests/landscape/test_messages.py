@@ -5,14 +5,14 @@ import re
 import numpy as np
 import pytest
 
+import epifront
 import solvers
 from solvers.landscape.run import MapRun
 from solvers.landscape.verdicts import Refusal
 from solvers.landscape.wording import Wording, figure
-from solvers.presets import PRESETS
 from tests.landscape.helpers import land, run, sir, strip, typed
 
-FOXES = PRESETS["fox-rabies"].scenario
+FOXES = epifront.load("fox-rabies")
 VACCINATED = {"scale": {"beta": 0.1}}
 JUMPING = sir(dispersal="uniform", dispersal__width=2)
 CONTACT = typed("S' = -S*nearby(I, 1)\nI' = S*nearby(I, 1) - I/2\nahead: S = 1")

@@ -42,9 +42,10 @@ def described(thing, section):
     return {name for entry in entries for name in entry.split(", ")}
 
 
-def test_it_has_every_released_name_and_only_five_more():
+def test_it_has_every_released_name_and_only_six_more():
     assert set(epifront.__all__) - set(solvers.__all__) == {
         "Front",
+        "ModelWarning",
         "Reason",
         "link",
         "load",

@@ -53,7 +53,7 @@ def test_a_link_and_a_file_keep_every_digit(data, tmp_path, monkeypatch):
 def test_a_link_names_units_only_where_they_are_known():
     assert links.read(link(load("fox-rabies")))[UNITS] == "km-yr"
     assert links.read(link(load("west-nile")))[UNITS] == "km-day"
-    assert links.read(link(load("west-nile").replace({"d": 5.94e6})))[UNITS] == ""
+    assert links.read(link(load("west-nile").replace({"d": 5.94e6})))[UNITS] == "km-day"
 
 
 def test_a_link_may_hold_a_view_or_a_lesson():
