@@ -16,7 +16,7 @@ from solvers.numerics.arrays import Array
 
 NONE_FITS = "None of the kernels fits well"
 # Rounding and heaping leave smaller gaps than this, and two separate humps leave larger ones.
-LARGE_GAP = 0.2
+LARGE_GAP = 0.25
 # Over √cases, the gap that chance passes once in 100, and less often for a fitted kernel.
 CHANCE_GAP = 1.63
 # The gap is looked for near this many quantiles, which finds it to about a hundredth.

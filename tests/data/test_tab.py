@@ -216,3 +216,10 @@ def test_dropping_the_longest_jump_is_as_if_it_had_not_been_seen(summaries):
         f"{1 - less / whole:.1%} lower"
         in rankings.longest_jumps(summaries["distances"], state).note
     )
+
+
+@pytest.mark.parametrize(("kind", "name"), [("periods", "days"), ("distances", "distance")])
+def test_the_page_says_when_no_kernel_fits(kind, name):
+    humps = np.r_[np.linspace(2.7, 3.3, 60), np.linspace(11.5, 12.5, 60)]
+    found = analysed(kind, "\n".join([name, *(f"{value:.2f}" for value in humps)]))
+    assert "and the data put" in str(rankings.results(kind, stored(found.summary), STATE))

@@ -101,7 +101,7 @@ def test_sizes_carry_the_scenarios_units():
     message = solvers.simulate_map(FOXES, huge).message
     assert re.search(r"about [\d.]+ km thick.*about \d+ by \d+ km,", message)
     assert run(FOXES, land(40, 20), 0.5).message.startswith("After 0.5 yr the")
-    unnamed = FOXES.replace({"beta": 21})
+    unnamed = solvers.Scenario.from_dict(FOXES.to_dict())
     assert run(unnamed, land(40, 20), 0.5).message.startswith("After 0.5 units of time the")
     assert "Cells of 0.001 km " in solvers.simulate_map(FOXES, huge, cell=1e-3).message
     with pytest.raises(Refusal, match=r"\d+ by \d+ paces,"):

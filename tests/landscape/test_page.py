@@ -11,6 +11,7 @@ import pytest
 import xarray
 from pytest import approx
 
+import epifront
 import solvers
 from layouts.export import files
 from layouts.state import edits, links
@@ -41,7 +42,7 @@ def test_the_frames_are_the_solvers(client):
         "/map/frames", json={"link": link}, headers={"Accept-Encoding": "gzip"}
     ) as sent:
         setting, grid, *rest, end = map(json.loads, gzip.decompress(sent.data).splitlines())
-    result = solvers.simulate_map(links.read(link).scenario, Landscape.from_dict(SMALL))
+    result = solvers.simulate_map(epifront.load(link), Landscape.from_dict(SMALL))
     frames = [each for each in rest if each["kind"] == "frame"]
     assert (setting["drawn"], end["message"]) == (SMALL, result.message)
     assert [frame["t"] for frame in frames] == approx(result.t)

@@ -56,7 +56,7 @@ def test_a_users_text_stays_text_in_a_notebook(results, tmp_path):
         ("fit", "parameter estimate low high"),
         ("jumps", "kind width log_likelihood aic status"),
         ("front", "row time distance"),
-        ("interval", "input low high share"),
+        ("interval", "input c_star_low c_star_high share"),
     ],
 )
 def test_a_table_and_a_dataset_agree_and_can_be_saved(results, name, columns):

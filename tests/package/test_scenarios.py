@@ -26,7 +26,7 @@ def test_every_name_loads_what_the_page_opens_and_survives_a_link(name):
 def test_a_presets_name_wins(monkeypatch):
     preset = Preset(name="seir", label="", scenario=load("fox-rabies"))
     monkeypatch.setitem(PRESETS, "seir", preset)
-    assert load("seir") is preset.scenario
+    assert load("seir") == preset.scenario
 
 
 @pytest.mark.parametrize(
