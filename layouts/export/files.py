@@ -30,11 +30,6 @@ _FIT_FOR_A_NAME = re.compile(r"[\w.=-]{1,30}", re.ASCII)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def read_scenario(content: bytes) -> Scenario:
-    """The scenario in a JSON file, without what the page kept beside it."""
-    return read_file(content)[0]
-
-
 def read_file(content: bytes) -> tuple[Scenario, dict[str, Any]]:
     """The scenario in a JSON file of any Unicode encoding, and what the page kept beside it."""
     if len(content) > MAX_BYTES:

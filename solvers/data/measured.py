@@ -35,11 +35,11 @@ def sample_kernel(shortest: Array, longest: Array, counts: Array) -> Kernel:
     order = np.lexsort([is_censored, distances])
     distances, weights = distances[order], weights[order]
     if is_open.any():
-        weights = passed_on(weights, is_censored[order])
+        weights = kaplan_meier_weights(weights, is_censored[order])
     return as_kernel(*condensed(distances, weights))
 
 
-def passed_on(weights: Array, is_censored: NDArray[np.bool_]) -> Array:
+def kaplan_meier_weights(weights: Array, is_censored: NDArray[np.bool_]) -> Array:
     """Kaplan and Meier's weights: an open-ended jump is shared among all the longer ones.
 
     The rows must be in rising order. Those with no longer jump of known length stay where they

@@ -14,7 +14,8 @@ from solvers.data.fits import DRAWS, Fit, Fits, Kernel, scaled_kernel
 from solvers.data.header import as_written
 from solvers.data.interval import propagated, speeds_by_kernel
 from solvers.data.losses import FEWEST_LOST, ByChoice, heavy_loss
-from solvers.data.measured import BIASED_LOW, measured, passed_on
+from solvers.data.measured import BIASED_LOW, kaplan_meier_weights, measured
+from solvers.data.misfit import NONE_FITS
 from solvers.data.origin import near_repeats
 from solvers.data.periods import BELOW, law, median_delay
 from solvers.data.rows import FEWEST
@@ -33,6 +34,7 @@ __all__ = [
     "MAX_BYTES",
     "MAX_ROWS",
     "METRES",
+    "NONE_FITS",
     "NO_VALUES",
     "TESTS",
     "TOO_FEW",
@@ -53,6 +55,7 @@ __all__ = [
     "front_speed",
     "heavy_loss",
     "is_missing",
+    "kaplan_meier_weights",
     "law",
     "listing",
     "meanings",
@@ -61,7 +64,6 @@ __all__ = [
     "names",
     "near_repeats",
     "parse_table",
-    "passed_on",
     "propagated",
     "recognised",
     "row_numbers",

@@ -223,3 +223,10 @@ def test_the_page_says_when_no_kernel_fits(kind, name):
     humps = np.r_[np.linspace(2.7, 3.3, 60), np.linspace(11.5, 12.5, 60)]
     found = analysed(kind, "\n".join([name, *(f"{value:.2f}" for value in humps)]))
     assert "and the data put" in str(rankings.results(kind, stored(found.summary), STATE))
+
+
+def test_a_poor_fit_says_so_beside_its_speed(summaries):
+    two_humps = [3 + k / 100 for k in range(60)] + [12 + k / 100 for k in range(60)]
+    found = analysed("periods", "\n".join(["incubation (days)", *map(str, two_humps)]))
+    assert "poor fit" in str(rankings.results("periods", stored(found.summary), STATE))
+    assert "poor fit" not in str(rankings.results("periods", summaries["periods"], STATE))

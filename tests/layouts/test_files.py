@@ -17,7 +17,7 @@ TEXT = files.write_scenario(FOX)
 )
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_any_encoding_and_line_end(encoding, line_end):
-    assert files.read_scenario(TEXT.replace("\n", line_end).encode(encoding)) == FOX
+    assert files.read_file(TEXT.replace("\n", line_end).encode(encoding))[0] == FOX
 
 
 @pytest.mark.parametrize(
@@ -41,12 +41,12 @@ def test_any_encoding_and_line_end(encoding, line_end):
 )
 def test_a_bad_file_names_its_cause(content, message):
     with pytest.raises(ScenarioError) as refusal:
-        files.read_scenario(content)
+        files.read_file(content)
     assert str(refusal.value).startswith(message)
 
 
 def test_no_break_spaces_are_spaces():
-    assert files.read_scenario(TEXT.replace(" ", "\xa0").encode()) == FOX
+    assert files.read_file(TEXT.replace(" ", "\xa0").encode())[0] == FOX
 
 
 def test_a_table_keeps_every_digit_and_runs_no_formula():

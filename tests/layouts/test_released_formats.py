@@ -17,7 +17,7 @@ LINKS = [link for expected in EXPECTED.values() for link in expected["links"]]
 
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.name)
 def test_file(file):
-    scenario, c_star = files.read_scenario(file.read_bytes()), FILES[file]
+    scenario, c_star = files.read_file(file.read_bytes())[0], FILES[file]
     assert minimal_speed(scenario).c_star == pytest.approx(c_star, rel=2e-9)
 
 

@@ -17,8 +17,8 @@ from solvers.interface.tables import (
     Fits,
     Kernel,
     ObservedSpeed,
+    kaplan_meier_weights,
     law,
-    passed_on,
 )
 
 Trace = dict[str, Any]
@@ -73,7 +73,7 @@ def shares_of(found: Fits) -> Array:
     middles = np.where(is_open, found.shortest, (found.shortest + found.longest) / 2)
     order = np.lexsort([is_open, middles])
     shares = np.empty(len(order))
-    shares[order] = passed_on(found.counts[order] / found.count, is_open[order])
+    shares[order] = kaplan_meier_weights(found.counts[order] / found.count, is_open[order])
     return shares
 
 

@@ -30,6 +30,7 @@ from solvers import Scenario
 from solvers.interface.models import DELAY, DISPERSAL, Kind
 from solvers.interface.tables import (
     BIASED_LOW,
+    NONE_FITS,
     TOO_SHORT,
     UNSETTLED,
     Kernel,
@@ -42,6 +43,7 @@ KINDS: dict[str, Mapping[str, Kind]] = {"delay": DELAY, "dispersal": DISPERSAL}
 # The speeds in one table share this much time. Those that are left show as unknown.
 SECONDS = 15
 IN_BRIEF = {
+    NONE_FITS: "poor fit",
     BIASED_LOW: "biased low",
     UNSETTLED: "delay not settled",
     TOO_SHORT: "too high if truncated",
@@ -135,9 +137,8 @@ def fit_table(kind: str, summary: Summary, state: State) -> Component:
 def doubt_beside(fit: Summary | None) -> list[Component | str]:
     """A fit's caution in a few words, to stand beside its c*. The sample itself has no `fit`."""
     caution = fit["caution"] if fit else BIASED_LOW
-    if caution not in IN_BRIEF:
-        return []
-    return [" ", html.Small(IN_BRIEF[caution], className="caution", title=caution)]
+    words = ", ".join(brief for sentence, brief in IN_BRIEF.items() if sentence in caution)
+    return [" ", html.Small(words, className="caution", title=caution)] if words else []
 
 
 def parameters(group: str, fit: Summary) -> str:
