@@ -38,7 +38,9 @@ _LOOK = Look("paper", type_size=14)
 # A front that is this far along the line at t = 0 did not start from a spot.
 _FAR_OUT = 0.1
 # In characters and in pixels: a warning must fit a figure as narrow as a notebook's.
-_WARNING_COLUMNS, _WARNING_LINE = 80, 18
+# A warning's lines fit a figure of 450 pixels, and are this many pixels apart.
+_WARNING_COLUMNS = 50
+_WARNING_LINE = 18
 _PLOTTED = (
     "wave_profile, simulate, speed_curve, simulate_map, barrier, fit_delay, fit_dispersal, "
     "observed_speed or speed_interval"

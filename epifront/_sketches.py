@@ -134,6 +134,8 @@ def speeds_drawn(found: SpeedInterval) -> Figure | None:
     ]
     infinite = len(found.speeds) - len(finite)
     across = "minimal speed c*"
+    if all(found._units):
+        across += f" ({'/'.join(found._units)})"
     if infinite:
         across += f" (infinite in {infinite} more draws)"
     return figures.figure(traces, figures.axis(across), figures.axis("draws"), bargap=0.04)

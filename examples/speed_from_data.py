@@ -13,6 +13,7 @@ periods = epifront.fit_delay(days)
 jumps = epifront.fit_dispersal(km)
 print(periods, jumps, sep="\n")
 
+# The rates must be in the data's units, here km and days.
 # Each infectious host jumps once in two days, and is infectious for five.
 scenario = epifront.load("saturated").replace({"d2": 0.5, "gamma": 0.2, "beta": 0.6})
 found = epifront.speed_interval(

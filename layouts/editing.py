@@ -65,7 +65,7 @@ def _answer_and_controls(request: Request) -> tuple[Any, ...]:
 def _problem(error: ScenarioError, state: State, request: Request) -> Answer:
     """What to tell the visitor, and the `field` whose control to mark, if there is one."""
     if "open" in request:
-        shown = "The scenario stays as it was" if request.get("link") else "This is the default"
+        shown = "The scenario stays as it was" if request.get("link") else "The default is shown"
         return {"text": f"The link was not opened. {error} {shown}."}
     changes = group_in(request, "changes")
     if "equations" in changes and "model" not in changes:

@@ -134,7 +134,7 @@ def notice(state: State, held: PlotScale, name: str, *, colours: bool = True) ->
         ratio = held.first_pace / held.pace
         factor = 1 / ratio if ratio < 1 else ratio
         word = "slower" if ratio < 1 else "faster"
-        said.append(f"Axes rescaled: a front now looks {rounded(factor, 2)}× {word} than before.")
+        said.append(f"Axes rescaled: the same speed now looks {rounded(factor, 2)}× {word}.")
     share = _peak(results.simulation(state), name) / held.top
     if colours and held.top != held.first_top:
         said.append(f"Colours rescaled: the top was {rounded(held.first_top)}.")

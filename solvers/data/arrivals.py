@@ -14,11 +14,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.data.days import IN_DAYS
 from solvers.data.geography import centre_of, projected
 from solvers.data.losses import ByChoice, warn_of_losses
 from solvers.data.origin import distances_from, flattened, from_better_origin, most_central
 from solvers.data.regression import Regression, regress
-from solvers.data.rows import Rows, are_dates, as_floats
+from solvers.data.rows import Rows, are_dates, as_floats, become_days
 from solvers.labelled import Labelled
 from solvers.numerics.arrays import Array
 from solvers.parameter import LARGEST, Parameter, ScenarioError, refuse_times
@@ -117,13 +118,14 @@ class ObservedSpeed(Result):
     places: Array = field(repr=False)
     origin_place: Array = field(repr=False)
     _is_dated: bool = field(default=False, repr=False)
+    _is_in_days: bool = field(default=False, repr=False)
     _is_backwards: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         vars(self).update(status=Status.OK if self.steady else Status.DOUBTFUL)
 
     def _rows(self) -> dict[str, str]:
-        rows = super()._rows()
+        rows = super()._rows() | (IN_DAYS if self._is_in_days else {})
         if self.plane:
             rows["plane"] = f"speed {brief(self.plane.speed)}, heading {self.plane.heading}"
         if self.left_out:
@@ -251,6 +253,7 @@ def observed_speed(
         places=flat_places,
         origin_place=flat_origin,
         _is_dated=are_dates(times),
+        _is_in_days=become_days(times),
         _is_backwards=backwards,
     )
 

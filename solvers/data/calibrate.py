@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solvers.data.arrivals import ObservedSpeed
+from solvers.data.days import refuse_unless_in_days
 from solvers.fronts.speeds import minimal_speed
 from solvers.model.scenario import Scenario
 from solvers.parameter import Parameter, ScenarioError
@@ -98,6 +99,8 @@ def calibrate(
     40.0
     """
     if isinstance(speed, ObservedSpeed):
+        if speed._is_in_days:
+            refuse_unless_in_days(scenario, "speed", "its .speed * {}")
         if not speed.steady:
             warnings.warn(speed.message, stacklevel=2)
         speed = speed.speed

@@ -7,7 +7,7 @@ kernel is fitted to those by maximum likelihood (`periods.py`), and the kinds ar
 from __future__ import annotations  # or help() spells ArrayLike out
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -20,7 +20,7 @@ from solvers.data.likelihood import Family, Likelihood, distinct
 from solvers.data.losses import warn_of_losses
 from solvers.data.misfit import misfit, with_caution
 from solvers.data.periods import law, window_terms
-from solvers.data.rows import Pair
+from solvers.data.rows import Pair, become_days
 from solvers.data.windows import Windows, from_durations, from_intervals, from_times
 from solvers.kernels import DELAY
 from solvers.numerics.arrays import Array
@@ -123,7 +123,11 @@ def fit_delay(
         raise ScenarioError("onset", "and exposure must both be given.")
     warn_of_losses(windows.rows.left_out, windows.rows.counts)
     is_crowded = has_times and until is None and truncation.crowds_the_end(windows, inclusive)
-    return fitted_to(windows, is_crowded, as_chances=between is not None)
+    found = fitted_to(windows, is_crowded, as_chances=between is not None)
+    if not any(map(become_days, (durations, between, onset))):
+        return found
+    in_days = {kind: replace(fit, _is_in_days=True) for kind, fit in found.fits.items()}
+    return replace(found, fits=in_days)
 
 
 def fitted_to(windows: Windows, is_crowded: bool, as_chances: bool) -> DelayFits:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from solvers.data.days import IN_DAYS
 from solvers.data.likelihood import Likelihood
 from solvers.data.uncertainty import Uncertainty, uncertainty
 from solvers.kernels.base import Kind
@@ -69,6 +70,7 @@ class Fit(Result):
     caution: str = field(default="", repr=False)  # the message repeats it
     draws: Callable[[int, int], list[Kernel]] = field(repr=False)
     _intervals: Callable[[], Intervals] = field(default=dict, repr=False)
+    _is_in_days: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         kind = self.kernel["kind"]
@@ -107,6 +109,7 @@ class Fit(Result):
             kernel=scaled_kernel(self.kernel, factor),
             draws=partial(_scaled_draws, self, factor),
             _intervals=partial(_scaled_intervals, self, factor),
+            _is_in_days=False,
         )
 
     def intervals(self, seed: int = 0) -> Intervals:
@@ -131,6 +134,9 @@ class Fit(Result):
         True
         """
         return self._intervals()
+
+    def _rows(self) -> dict[str, str]:
+        return super()._rows() | (IN_DAYS if self._is_in_days else {})
 
     def _labelled(self) -> Labelled:
         if "distances" in self.kernel:
@@ -206,7 +212,7 @@ class Fits(Result):
         return False
 
     def _rows(self) -> dict[str, str]:
-        rows = {"count": f"{self.count:,}"}
+        rows = {"count": f"{self.count:,}"} | (IN_DAYS if self.best._is_in_days else {})
         if self.left_out:
             rows["left_out"] = f"{len(self.left_out):,} of the rows"
         for kind, fit in self.fits.items():

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from solvers.data.calibrate import timed
+from solvers.data.days import refuse_unless_in_days
 from solvers.data.fits import DRAWS, Fit, Fits, Kernel, middle
 from solvers.data.measured import BIASED_LOW
 from solvers.fronts.speeds import minimal_speed
@@ -86,6 +87,7 @@ class SpeedInterval(Result):
     contributions: Mapping[str, Contribution]
     caution: str = field(repr=False)  # the message repeats it
     speeds: Array = field(repr=False)
+    _units: tuple[str, str] = field(default=("", ""), repr=False)
 
     def _rows(self) -> dict[str, str]:
         shares = (f"{name} {each.share:.0%}" for name, each in self.contributions.items())
@@ -150,6 +152,8 @@ def speed_interval(
     for group, given in (("delay", delay), ("dispersal", dispersal)):
         if given is not None:
             fit = given.best if isinstance(given, Fits) else given
+            if fit._is_in_days:
+                refuse_unless_in_days(scenario, group, "one fit, such as .best.rescaled(1 / {})")
             scenario = changed(scenario, {group: fit.kernel})
             kernels[group] = fit.draws(draws, seed)
             cautions.append(fit.caution)
@@ -245,6 +249,7 @@ def propagated(
         caution=caution,
         message=" ".join([caution, *remarks(together), LEFT_OUT]).strip(),
         speeds=together,
+        _units=scenario._units,
     )
 
 

@@ -132,6 +132,15 @@ def are_dates(values: ArrayLike) -> bool:
     return any(isinstance(item, np.datetime64) or hasattr(item, "toordinal") for item in given.flat)
 
 
+def become_days(values: Any) -> bool:
+    """Whether the values, or either of a pair, are dates or durations, which are read as days."""
+    if values is None:
+        return False
+    if isinstance(values, tuple | list) and len(values) == 2:
+        return any(map(become_days, values))
+    return are_dates(values) or np.asarray(values).dtype.kind == "m"
+
+
 def is_text(values: NDArray[Any]) -> bool:
     return values.dtype.kind in "OUT" and any(isinstance(item, str) for item in values)
 

@@ -193,7 +193,7 @@ def _result(
     if judged.status in _MAY_TRAVEL:
         message += remarks(system, least.status)
     # A travelling front's peak means something only once it has settled.
-    has_peak = settled or outcome.status not in _MAY_TRAVEL
+    has_peak = settled or outcome.status not in (*_MAY_TRAVEL, Status.NO_OUTBREAK)
     return Simulation(
         status=judged.status,
         reason=judged.reason,

@@ -180,6 +180,8 @@ def checked_values(scenario: Scenario, parameter: str, values: ArrayLike) -> Arr
     """The values to sweep, as floats. Raises ScenarioError if the field cannot take them all."""
     about = scenario.fields()[scenario._field(parameter)]
     not_a_list = ScenarioError(parameter, "the values to sweep must be a flat list of numbers.")
+    if np.ma.is_masked(values):
+        raise ScenarioError(parameter, "some of the values to sweep are masked. Leave them out.")
     try:
         given = np.atleast_1d(np.asarray(values))
     except ValueError:

@@ -108,19 +108,18 @@ def _travelling(system: System, least: LeastFront) -> str:
             "The front is bistable: a small outbreak dies, and a large one travels at "
             f"c* = {c:.4g}."
         )
-    edge_alone = f"at {linear_speed:.4g}" if linear_speed > 0 else "not at all"
+    edge_alone = f"travel at {linear_speed:.4g}" if linear_speed > 0 else "not advance"
     if least.front is Front.CARRIED:
         carrier = "Long jumps carry"
         if least.carrier is not None:
             carrier = f"{system.equations.compartments[least.carrier]} roams far ahead, and carries"
         return (
-            f"{carrier} the front along at c* = {c:.4g}. "
-            f"Its leading edge alone would travel {edge_alone}."
+            f"{carrier} the front along at c* = {c:.4g}. Its leading edge alone would {edge_alone}."
         )
     if least.front is Front.PUSHED:
         return (
             f"The bulk of the outbreak pushes the front along at c* = {c:.4g}. "
-            f"Its leading edge alone would travel {edge_alone}."
+            f"Its leading edge alone would {edge_alone}."
         )
     return (
         f"The slowest wave travels at c* = {c:.4g}. In simulations, a small outbreak settles on "

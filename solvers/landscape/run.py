@@ -235,11 +235,17 @@ class MapRun:
             error=self.design.error,
         )
 
+    def _fits_without_duration(self, limits: Limits) -> bool:
+        usual = MapPlan(self.system, self.plan.land, None)
+        return not isinstance(usual.chosen(limits, self.expected_frames), TooLarge)
+
     def _design(self, cell: float | None, limits: Limits) -> Design:
         plan = self.plan
         if cell is None:
             found = plan.chosen(limits, self.expected_frames)
             if isinstance(found, TooLarge):
+                if self._has_duration and self._fits_without_duration(limits):
+                    raise Refusal(verdicts.too_long(plan.duration, self._wording))
                 raise Refusal(
                     verdicts.too_large(
                         plan, found.factor, limits, self._has_duration, self._wording

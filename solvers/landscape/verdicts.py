@@ -68,6 +68,15 @@ def unsuitable_cell(cell: float, limits: Limits, wording: Wording) -> Verdict:
     return Verdict(Status.OVER_BUDGET, None, message)
 
 
+def too_long(duration: float, wording: Wording) -> Verdict:
+    """Explain that the map could be run, but not for so long."""
+    message = (
+        f"A duration of {wording.time(duration, 4)} passes the limit of work on this map. Ask for "
+        "a shorter one, or leave it out, and the run ends with the outbreak."
+    )
+    return Verdict(Status.OVER_BUDGET, None, message)
+
+
 def too_large(
     plan: MapPlan, factor: float, limits: Limits, has_duration: bool, wording: Wording
 ) -> Verdict:

@@ -269,6 +269,8 @@ class Scenario(Printable):
         """Each group of the JSON form on a line, but for the text and a sample's distances."""
         data = self.to_dict()
         rows = {"compartments": ", ".join(self._model.compartments)}
+        if any(self._units):
+            rows["units"] = " and ".join(filter(None, self._units))
         if data["parameters"]:
             rows["parameters"] = brief(data["parameters"])
         for group in self._kinds():

@@ -31,7 +31,7 @@ _SHARES_IN_A_WAVE = np.array([1e-3, 0.1, 0.5, 1])
 def checked_scenario(scenario: object) -> Scenario:
     """A public call's argument, if it is a Scenario. Anything else raises ScenarioError."""
     if not isinstance(scenario, Scenario):
-        problem = f"must come from epifront.load or Scenario.from_dict, not be {quoted(scenario)}."
+        problem = f"is {quoted(scenario)}. It must come from epifront.load or Scenario.from_dict."
         raise ScenarioError("scenario", problem)
     return scenario
 

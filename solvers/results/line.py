@@ -85,10 +85,17 @@ class SpeedCurve(SolverResult):
     c_star: Array
     lambda_star: Array
 
-    def _labelled(self) -> Labelled:
+    @property
+    def _speed_name(self) -> str:
         may_differ = self.reason in (Reason.LINEAR_ONLY, Reason.NO_LINEAR_GROWTH)
-        speed = "linear_speed" if may_differ else "c_star"
-        columns = {"r0": self.r0, speed: self.c_star, "lambda_star": self.lambda_star}
+        return "linear_speed" if may_differ else "c_star"
+
+    def _rows(self) -> dict[str, str]:
+        rows = super()._rows()
+        return {self._speed_name if name == "c_star" else name: row for name, row in rows.items()}
+
+    def _labelled(self) -> Labelled:
+        columns = {"r0": self.r0, self._speed_name: self.c_star, "lambda_star": self.lambda_star}
         return Labelled(renamed({self.parameter: self.values}, columns, "_parameter"), columns)
 
     def _about_axis(self, axis: str) -> tuple[str, str]:

@@ -39,7 +39,7 @@ def test_a_change_of_scale_is_announced_until_fit_is_pressed():
     before, _, _, held = drawn("preset=hosono-ilyas")
     after, _, notice, held = drawn("preset=hosono-ilyas&d2=100", held)
     assert after == pytest.approx(before)
-    assert "a front now looks 10× slower" in notice
+    assert "the same speed now looks 10× slower" in notice
     assert "10× slower" in drawn("preset=hosono-ilyas&d2=90", held)[2]
     assert not drawn("preset=hosono-ilyas&d2=90", {"fit": True})[2]
 

@@ -3,6 +3,7 @@
 import inspect
 import json
 import pickle
+import re
 import runpy
 
 import numpy as np
@@ -157,3 +158,42 @@ def test_a_kernel_that_plainly_does_not_fit_is_doubtful(call):
         assert fits.message.count("the data put") == 1
     days, cases = np.unique(np.ceil(rng.rayleigh(4, 200_000)), return_counts=True)
     assert call(days, counts=cases).best.status == "ok"
+
+
+def test_days_from_dates_are_not_taken_for_a_scenarios_years():
+    foxes = epifront.load("fox-rabies")
+    days = [10, 12, 14, 15, 16, 18, 21, 13, 14, 17]
+    fits = epifront.fit_delay(np.array(days, "timedelta64[D]"))
+    assert re.search(r"unit of time +day", repr(fits))
+    with pytest.raises(epifront.ScenarioError, match=r"rescaled\(1 / 365.25\)"):
+        epifront.speed_interval(foxes, delay=fits, draws=50)
+    in_years = epifront.speed_interval(foxes, delay=fits.best.rescaled(1 / 365.25), draws=50)
+    plain = epifront.speed_interval(
+        foxes, delay=epifront.fit_delay(np.divide(days, 365.25)), draws=50
+    )
+    assert in_years.c_star == pytest.approx(plain.c_star, rel=1e-3)
+    assert "(km/yr)" in epifront.plot(in_years).layout.xaxis.title.text
+
+    years = np.arange("1970", "1978", dtype="datetime64[Y]")
+    seen = epifront.observed_speed(years, distance=[0, 41, 79, 122, 160, 199, 241, 280])
+    with pytest.raises(epifront.ScenarioError, match=r"speed \* 365.25"):
+        epifront.calibrate(foxes, "d2", seen)
+    in_days = epifront.load(epifront.link(epifront.load("saturated")) + "&units=km-day")
+    assert re.search(r"units +km and day", repr(in_days))
+    matched = epifront.calibrate(in_days, "d2", seen)
+    assert epifront.minimal_speed(matched).c_star == pytest.approx(seen.speed)
+
+
+def test_a_map_that_is_refused_for_its_duration_says_so():
+    land = epifront.Landscape.from_dict(
+        {"width": 120, "height": 60, "outbreaks": [{"centre": [9, 9], "width": 3}]}
+    )
+    refused = epifront.simulate_map(epifront.load("fox-rabies"), land, 1e7)
+    assert (refused.status, refused.message[:13]) == ("over-budget", "A duration of")
+
+
+def test_no_number_stands_for_a_masked_value_or_an_outbreak_that_dies():
+    foxes = epifront.load("fox-rabies")
+    with pytest.raises(epifront.ScenarioError, match="masked"):
+        epifront.speed_curve(foxes, "d2", np.ma.array([10, 40, 90], mask=[0, 1, 0]))
+    assert np.isnan(epifront.simulate(foxes.replace({"beta": 5})).peak)

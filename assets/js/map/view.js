@@ -77,6 +77,10 @@
   }
 
   function replot(delay = 0) {
+    if (!delay) {
+      clearTimeout(timers.plot);
+      timers.plot = null;
+    }
     timers.plot ??= setTimeout(() => {
       timers.plot = null;
       if (plotTemplate && isShown()) epifront.mapTotals.plot(scene(), plotTemplate);
