@@ -110,8 +110,13 @@ def test_the_page_says_how_it_read_an_image_and_a_link_finds_each_files_role(vis
         choosing.value.set_files({"name": "map.png", "mimeType": "image/png", "buffer": content})
 
     finished(visitor).page.evaluate("sessionStorage.clear()")
-    page.reload()
+    # The file is chosen before the server has said anything about the map.
+    held = []
+    page.route("**/map/frames", lambda route: held.append(route), times=1)
+    with page.expect_request("**/map/frames"):
+        page.reload()
     choose("density or the coastline", LABELLED)
+    held[0].continue_()
     choose("density", LABELLED)
     expect(page.locator("#problem")).to_contain_text("not the density that this link")
     assert images_run(visitor, lambda: choose("density", DENSITY)) == both

@@ -12,6 +12,8 @@ epifront.mapDrawing = (() => {
   let gesture = null;
   // The server's last message of this kind: the example that it sized, the parameters, the limits.
   let setting = null;
+  let announceSetting;
+  const firstSetting = new Promise((resolve) => (announceSetting = resolve));
 
   // The visitor's own drawing or else the example, or undefined until the server has sized that.
   function get() {
@@ -127,6 +129,10 @@ epifront.mapDrawing = (() => {
     // A lever is a parameter, or several joined by plus signs.
     scaleOf: (lever, factor) => Object.fromEntries(lever.split("+").map((name) => [name, factor])),
     setting: () => setting,
-    takeSetting: (message) => (setting = message),
+    firstSetting,
+    takeSetting(message) {
+      setting = message;
+      announceSetting();
+    },
   };
 })();

@@ -37,6 +37,8 @@ epifront.mapUpload = (() => {
   }
 
   async function load(file, kind) {
+    // A file may be chosen before the server has said what the map allows.
+    await epifront.mapDrawing.firstSetting;
     try {
       if (kind) place(await readByServer(file, kind), kind);
       else await restoreEither(file);
