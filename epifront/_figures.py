@@ -102,7 +102,7 @@ def _drawn(result: Result, compartment: str | None, time: float | None) -> Figur
         case Barrier():
             return _sketches.barrier(result, _state(result)) if result.depth.size else None
         case DelayFits():
-            return plots.periods(result, "")[0]
+            return plots.periods(result, result.best._unit)[0]
         case DispersalFits():
             return plots.distances(result, "")[0]
         case ObservedSpeed():
@@ -144,8 +144,8 @@ def _run(run: Simulation, compartment: str | None) -> Figure | None:
 
 def _arrivals(found: ObservedSpeed) -> Figure:
     rows = np.unique(np.linspace(0, found.count - 1, plots.MAX_POINTS).round().astype(int))
-    no_units = {"length": "", "time": ""}
-    return plots.advance(found, rows, no_units, found._is_dated, found._is_backwards)
+    units = dict(zip(("length", "time"), found._units, strict=True))
+    return plots.advance(found, rows, units, found._is_dated, found._is_backwards)
 
 
 def _add_warning(layout: dict[str, Any], text: str) -> None:

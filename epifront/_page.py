@@ -3,7 +3,7 @@
 from layouts.export import files
 from layouts.state import links, query
 from layouts.state.state import State
-from layouts.state.units import UNITS
+from layouts.state.units import UNITS, matching_preset
 from layouts.views import lessons  # this also declares every option that a link may hold
 from solvers import Scenario, ScenarioError
 from solvers.model.scenario import with_units
@@ -19,9 +19,11 @@ def scenario_at(link: str) -> Scenario:
 
 
 def scenario_in(content: bytes) -> Scenario:
-    """The scenario in a saved file, with the units that the file names."""
+    """The scenario in a saved file, with the units in which the page would open it."""
     scenario, page = files.read_file(content)
     names = UNITS.tidy(str(page.get(UNITS.name) or ""), scenario)
+    if UNITS.name not in page and (preset := matching_preset(scenario)):
+        return with_units(scenario, preset.length_unit, preset.time_unit)
     return with_units(scenario, *names.split("-"))
 
 

@@ -14,7 +14,6 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.data.days import IN_DAYS
 from solvers.data.geography import centre_of, projected
 from solvers.data.losses import ByChoice, warn_of_losses
 from solvers.data.origin import distances_from, flattened, from_better_origin, most_central
@@ -118,16 +117,20 @@ class ObservedSpeed(Result):
     places: Array = field(repr=False)
     origin_place: Array = field(repr=False)
     _is_dated: bool = field(default=False, repr=False)
-    _is_in_days: bool = field(default=False, repr=False)
+    # Of length and of time. Each is empty unless the data left no doubt of it.
+    _units: tuple[str, str] = field(default=("", ""), repr=False)
     _is_backwards: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         vars(self).update(status=Status.OK if self.steady else Status.DOUBTFUL)
 
     def _rows(self) -> dict[str, str]:
-        rows = super()._rows() | (IN_DAYS if self._is_in_days else {})
+        rows = super()._rows()
+        if any(self._units):
+            rows["units"] = " and ".join(filter(None, self._units))
         if self.plane:
-            rows["plane"] = f"speed {brief(self.plane.speed)}, heading {self.plane.heading}"
+            speed, r2 = brief(self.plane.speed), brief(self.plane.r2)
+            rows["plane"] = f"speed {speed}, heading {self.plane.heading}, r2 {r2}"
         if self.left_out:
             rows["left_out"] = f"{len(self.left_out):,} of the rows"
         return rows
@@ -253,7 +256,7 @@ def observed_speed(
         places=flat_places,
         origin_place=flat_origin,
         _is_dated=are_dates(times),
-        _is_in_days=become_days(times),
+        _units=("km" if on_earth else "", "day" if become_days(times) else ""),
         _is_backwards=backwards,
     )
 

@@ -13,9 +13,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solvers.data.arrivals import ObservedSpeed
-from solvers.data.days import refuse_unless_in_days
 from solvers.fronts.speeds import minimal_speed
+from solvers.model.own_units import refuse_other_unit
 from solvers.model.scenario import Scenario
+from solvers.model.system import system_of
 from solvers.parameter import Parameter, ScenarioError
 from solvers.progress import UNKNOWN, Progress, Report, reporting
 from solvers.results import Status
@@ -99,8 +100,9 @@ def calibrate(
     40.0
     """
     if isinstance(speed, ObservedSpeed):
-        if speed._is_in_days:
-            refuse_unless_in_days(scenario, "speed", "its .speed * {}")
+        system_of(scenario)  # raises if it is no scenario
+        for own, scenarios in zip(speed._units, scenario._units, strict=True):
+            refuse_other_unit("speed", own, scenarios, "Convert its .speed, and pass that number.")
         if not speed.steady:
             warnings.warn(speed.message, stacklevel=2)
         speed = speed.speed

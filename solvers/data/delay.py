@@ -23,6 +23,7 @@ from solvers.data.periods import law, window_terms
 from solvers.data.rows import Pair, become_days
 from solvers.data.windows import Windows, from_durations, from_intervals, from_times
 from solvers.kernels import DELAY
+from solvers.model.own_units import KernelInDays
 from solvers.numerics.arrays import Array
 from solvers.parameter import ScenarioError
 
@@ -126,7 +127,9 @@ def fit_delay(
     found = fitted_to(windows, is_crowded, as_chances=between is not None)
     if not any(map(become_days, (durations, between, onset))):
         return found
-    in_days = {kind: replace(fit, _is_in_days=True) for kind, fit in found.fits.items()}
+    in_days = {
+        kind: replace(fit, kernel=KernelInDays(fit.kernel)) for kind, fit in found.fits.items()
+    }
     return replace(found, fits=in_days)
 
 

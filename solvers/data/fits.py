@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.data.days import IN_DAYS
 from solvers.data.likelihood import Likelihood
 from solvers.data.uncertainty import Uncertainty, uncertainty
 from solvers.kernels.base import Kind
 from solvers.labelled import Labelled
+from solvers.model.own_units import KernelInDays
 from solvers.numerics.arrays import Array
 from solvers.parameter import Parameter, refuse_times, sole_item
 from solvers.printing import brief
@@ -70,7 +70,6 @@ class Fit(Result):
     caution: str = field(default="", repr=False)  # the message repeats it
     draws: Callable[[int, int], list[Kernel]] = field(repr=False)
     _intervals: Callable[[], Intervals] = field(default=dict, repr=False)
-    _is_in_days: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         kind = self.kernel["kind"]
@@ -109,7 +108,6 @@ class Fit(Result):
             kernel=scaled_kernel(self.kernel, factor),
             draws=partial(_scaled_draws, self, factor),
             _intervals=partial(_scaled_intervals, self, factor),
-            _is_in_days=False,
         )
 
     def intervals(self, seed: int = 0) -> Intervals:
@@ -135,8 +133,13 @@ class Fit(Result):
         """
         return self._intervals()
 
+    @property
+    def _unit(self) -> str:
+        """The kernel's unit, if the data left no doubt of it."""
+        return "day" if isinstance(self.kernel, KernelInDays) else ""
+
     def _rows(self) -> dict[str, str]:
-        return super()._rows() | (IN_DAYS if self._is_in_days else {})
+        return super()._rows() | ({"unit": self._unit} if self._unit else {})
 
     def _labelled(self) -> Labelled:
         if "distances" in self.kernel:
@@ -212,7 +215,7 @@ class Fits(Result):
         return False
 
     def _rows(self) -> dict[str, str]:
-        rows = {"count": f"{self.count:,}"} | (IN_DAYS if self.best._is_in_days else {})
+        rows = {"count": f"{self.count:,}"} | ({"unit": self.best._unit} if self.best._unit else {})
         if self.left_out:
             rows["left_out"] = f"{len(self.left_out):,} of the rows"
         for kind, fit in self.fits.items():

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from solvers.data.calibrate import timed
-from solvers.data.days import refuse_unless_in_days
 from solvers.data.fits import DRAWS, Fit, Fits, Kernel, middle
 from solvers.data.measured import BIASED_LOW
 from solvers.fronts.speeds import minimal_speed
@@ -152,8 +151,6 @@ def speed_interval(
     for group, given in (("delay", delay), ("dispersal", dispersal)):
         if given is not None:
             fit = given.best if isinstance(given, Fits) else given
-            if fit._is_in_days:
-                refuse_unless_in_days(scenario, group, "one fit, such as .best.rescaled(1 / {})")
             scenario = changed(scenario, {group: fit.kernel})
             kernels[group] = fit.draws(draws, seed)
             cautions.append(fit.caution)

@@ -165,6 +165,6 @@ def as_floats(values: ArrayLike, name: str) -> Array:
         raise ScenarioError(
             name,
             f"is text, such as {quoted(str(given[0]))}. If that can be read in two ways, "
-            "give read_table its dates= or decimal=.",
+            "give read_table its dates= or decimal=. In pandas, use to_datetime or to_numeric.",
         )
     raise ScenarioError(name, "must be one column of numbers or dates.")

@@ -199,6 +199,8 @@ def _patch(data: object, field: str) -> Patch:
         data, field, needed, ("shape", "scale", "values", "wall", "name", *SHAPE_FIELDS[kind])
     )
     wall = given.get("wall", False)
+    if isinstance(wall, np.bool_):
+        wall = bool(wall)
     if not isinstance(wall, bool):
         raise ScenarioError(f"{field}.wall", f"must be true or false, not {quoted(wall)}.")
     name = given.get("name", "")

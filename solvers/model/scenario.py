@@ -16,6 +16,7 @@ from solvers.kernels.dispersal import MEASURED, Dispersal, Sample, measured
 from solvers.model.constants import check_r0, constants_of
 from solvers.model.library import CUSTOM, LIBRARY, Model, model_of
 from solvers.model.names import canonical
+from solvers.model.own_units import KernelInDays, refuse_other_unit
 from solvers.model.scenario_format import (
     FORMAT_VERSION,
     checked_choice,
@@ -246,6 +247,9 @@ class Scenario(Printable):
         for group in chosen:
             choice = changes[group]
             stays_measured = self._sample and (group, choice) == ("dispersal", MEASURED)
+            if isinstance(choice, KernelInDays):
+                remedy = "Rescale the fit first: for years, with .best.rescaled(1 / 365.25)."
+                refuse_other_unit(group, "day", self._units[1], remedy)
             if isinstance(choice, Mapping):
                 data[group] = dict(choice)
             elif not stays_measured:

@@ -164,7 +164,7 @@ def test_days_from_dates_are_not_taken_for_a_scenarios_years():
     foxes = epifront.load("fox-rabies")
     days = [10, 12, 14, 15, 16, 18, 21, 13, 14, 17]
     fits = epifront.fit_delay(np.array(days, "timedelta64[D]"))
-    assert re.search(r"unit of time +day", repr(fits))
+    assert re.search(r"unit +day", repr(fits))
     with pytest.raises(epifront.ScenarioError, match=r"rescaled\(1 / 365.25\)"):
         epifront.speed_interval(foxes, delay=fits, draws=50)
     in_years = epifront.speed_interval(foxes, delay=fits.best.rescaled(1 / 365.25), draws=50)
@@ -176,7 +176,7 @@ def test_days_from_dates_are_not_taken_for_a_scenarios_years():
 
     years = np.arange("1970", "1978", dtype="datetime64[Y]")
     seen = epifront.observed_speed(years, distance=[0, 41, 79, 122, 160, 199, 241, 280])
-    with pytest.raises(epifront.ScenarioError, match=r"speed \* 365.25"):
+    with pytest.raises(epifront.ScenarioError, match="speed: is measured in day"):
         epifront.calibrate(foxes, "d2", seen)
     in_days = epifront.load(epifront.link(epifront.load("saturated")) + "&units=km-day")
     assert re.search(r"units +km and day", repr(in_days))
@@ -197,3 +197,27 @@ def test_no_number_stands_for_a_masked_value_or_an_outbreak_that_dies():
     with pytest.raises(epifront.ScenarioError, match="masked"):
         epifront.speed_curve(foxes, "d2", np.ma.array([10, 40, 90], mask=[0, 1, 0]))
     assert np.isnan(epifront.simulate(foxes.replace({"beta": 5})).peak)
+
+
+@pytest.mark.parametrize("time", ["yr", "year", "Weeks", "generation"])
+def test_a_kernel_in_days_is_refused_however_the_other_unit_is_spelt(time):
+    fit = epifront.fit_delay(np.array([4, 5, 6, 6, 7, 9], "timedelta64[D]")).best
+    kernel = pickle.loads(pickle.dumps(fit)).kernel
+    with pytest.raises(epifront.ScenarioError, match=f"delay: .* unit is {time}"):
+        epifront.load(f"model=saturated&units=km-{time}").replace({"delay": kernel})
+    in_days = epifront.load("model=saturated&units=km-days").replace({"delay": kernel})
+    assert in_days.value("delay.tau") == kernel["tau"]
+
+
+def test_a_speed_from_latitudes_is_not_taken_for_metres():
+    latitude = [50, 50.1, 50.2, 50.3, 50.4, 50.5]
+    seen = epifront.observed_speed([0, 11, 22, 33, 45, 56], latitude=latitude, longitude=[20] * 6)
+    with pytest.raises(epifront.ScenarioError, match="speed: is measured in km"):
+        epifront.calibrate(epifront.load("model=fisher-kpp&units=m-day"), "d", seen)
+    assert "(km)" in epifront.plot(seen).layout.yaxis.title.text
+
+
+def test_a_file_that_equals_a_preset_has_its_units_as_on_the_page(tmp_path):
+    foxes = epifront.load("fox-rabies")
+    (tmp_path / "foxes.json").write_text(json.dumps(foxes.to_dict()))
+    assert "units=km-yr" in epifront.link(epifront.load(tmp_path / "foxes.json"))
