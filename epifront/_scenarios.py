@@ -36,8 +36,8 @@ def load(source: str | os.PathLike[str]) -> Scenario:
     -------
     Scenario
         The model and its numbers. Any units that the source names stay with it, through
-        `replace` too, and label messages, plots and links. A pinned scenario and a painted map
-        are the page's, and are left behind.
+        `replace` too, and label messages, plots and links. A pinned scenario, an observed
+        speed and a painted map are the page's, and are left behind.
 
     Raises
     ------

@@ -35,7 +35,7 @@ def speed_curve(curve: SpeedCurve, state: State) -> Figure | None:
     across = about.symbol if meaning in ("", about.name) else f"{meaning} {about.symbol}"
     return figures.figure(
         [line],
-        figures.axis(figures.plain(across)),
+        figures.axis(figures.plain(across), curve._about_axis(curve.parameter)[1]),
         figures.axis(name, units(state).speed, rangemode="tozero"),
     )
 

@@ -21,7 +21,7 @@ RENAME = "rename"
 _FIELDS = {UNITS.name, "units.length", "units.time"}
 # The views' options that have a unit: the moment in Play, and the jump in Kernels.
 _OPTIONS_IN = {"time": "time", "jump": "length"}
-_MAP = "map"
+MAP = "map"
 _LENGTHS_ON_A_MAP = {"width", "height", "x", "y", "centre", "radius", "points"}
 # Looser than the error of a pushed front's speed, and far tighter than any wrong power of a unit.
 _SAME_SPEED = 2e-3
@@ -133,7 +133,7 @@ def _view_options_converted(state: State, scale: Scale) -> dict[str, str]:
             found[name] = numbers.exact(converted_value(float(text), factors.get(parameter, 1)))
             # In the new units, the default might be another parameter.
             found[option.chooser.name] = parameter
-        elif name == _MAP:
+        elif name == MAP:
             drawn = _stretched(json.loads(text), scale.length)
             for patch in drawn.get("patches", []):
                 for parameter, value in (patch.get("values") or {}).items():

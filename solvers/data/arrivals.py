@@ -124,6 +124,9 @@ class ObservedSpeed(Result):
     def __post_init__(self) -> None:
         vars(self).update(status=Status.OK if self.steady else Status.DOUBTFUL)
 
+    def _known_units(self) -> tuple[str, str]:
+        return self._units
+
     def _rows(self) -> dict[str, str]:
         rows = super()._rows()
         if any(self._units):

@@ -138,6 +138,9 @@ class Fit(Result):
         """The kernel's unit, if the data left no doubt of it."""
         return "day" if isinstance(self.kernel, KernelInDays) else ""
 
+    def _known_units(self) -> tuple[str, str]:
+        return "", self._unit
+
     def _rows(self) -> dict[str, str]:
         return super()._rows() | ({"unit": self._unit} if self._unit else {})
 
@@ -213,6 +216,9 @@ class Fits(Result):
     def _none_fits(self) -> bool:
         """Whether even the best kind is known to describe the data badly."""
         return False
+
+    def _known_units(self) -> tuple[str, str]:
+        return self.best._known_units()
 
     def _rows(self) -> dict[str, str]:
         rows = {"count": f"{self.count:,}"} | ({"unit": self.best._unit} if self.best._unit else {})

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -92,6 +92,9 @@ class SpeedInterval(Result):
         shares = (f"{name} {each.share:.0%}" for name, each in self.contributions.items())
         return super()._rows() | {"contributions": ", ".join(shares)}
 
+    def _known_units(self) -> tuple[str, str]:
+        return self._units
+
     def _labelled(self) -> Labelled:
         inputs = self.contributions.values()
         columns = {
@@ -147,17 +150,33 @@ def speed_interval(
     refuse_times(draws, "draws")
     if not FEWEST_DRAWS <= draws <= MOST_DRAWS:
         raise ScenarioError("draws", f"must be from {FEWEST_DRAWS} to {MOST_DRAWS:,}.")
-    kernels, cautions = {}, []
+    kernels, cautions, readings = {}, [], []
     for group, given in (("delay", delay), ("dispersal", dispersal)):
         if given is not None:
             fit = given.best if isinstance(given, Fits) else given
-            scenario = changed(scenario, {group: fit.kernel})
+            adopted = changed(scenario, {group: fit.kernel})
+            readings += how_it_was_read(scenario, group, fit.kernel)
+            scenario = adopted
             kernels[group] = fit.draws(draws, seed)
             cautions.append(fit.caution)
     with reporting(progress) as report:
-        return propagated(
+        found = propagated(
             scenario, kernels, ranges or {}, draws, seed, cautions=cautions, report=report
         )
+    return replace(found, message=" ".join([found.message, *readings]))
+
+
+def how_it_was_read(scenario: Scenario, group: str, kernel: Kernel) -> list[str]:
+    """Sentences on what a fitted kernel is taken to mean in the scenario that adopts it."""
+    length, time = scenario._units
+    size, unit = ("tau", time) if group == "delay" else ("width", length)
+    sentences = []
+    if unit:
+        read_as = f"{size} = {kernel[size]:.4g} {unit}" if size in kernel else f"in {unit}"
+        sentences.append(f"The fitted {group} is read as {read_as}: rescale it if that is wrong.")
+    if group == "dispersal" and scenario.dispersal == "diffusion":
+        sentences.append("With this kernel, each rate of dispersal counts jumps per unit of time.")
+    return sentences
 
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:

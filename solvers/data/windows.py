@@ -34,6 +34,8 @@ def from_durations(
     durations: ArrayLike, counts: ArrayLike | None, zeros: bool, strict: bool
 ) -> Windows:
     """The windows of periods that are known exactly."""
+    if are_dates(durations):
+        raise ScenarioError("durations", "must be periods. Give dates as exposure and onset.")
     rows = Rows({"duration": durations}, strict, counts=counts)
     rows.refuse(rows["duration"] < 0, "duration", "is negative")
     rows.leave_out((rows["duration"] == 0) & (not zeros), IS_ZERO)

@@ -248,7 +248,7 @@ class Scenario(Printable):
             choice = changes[group]
             stays_measured = self._sample and (group, choice) == ("dispersal", MEASURED)
             if isinstance(choice, KernelInDays):
-                remedy = "Rescale the fit first: for years, with .best.rescaled(1 / 365.25)."
+                remedy = "Pass the fit's .rescaled(1 / n), where n is the days in that unit."
                 refuse_other_unit(group, "day", self._units[1], remedy)
             if isinstance(choice, Mapping):
                 data[group] = dict(choice)

@@ -121,7 +121,7 @@ class Result(Printable):
 
     def _about_axis(self, axis: str) -> tuple[str, str]:
         """What an axis means, and its unit. Each is empty if it is not known."""
-        length, time = scenario_of(self)._units if hasattr(self, "_scenario") else ("", "")
+        length, time = self._known_units()
         known = {
             "t": ("time", time),
             "x": ("position x", length),
@@ -147,7 +147,12 @@ class Result(Printable):
         for member in fields(self):
             if not member.name.startswith("_"):
                 found |= _as_attributes(member.name, getattr(self, member.name))
-        return found
+        units = dict(zip(("length_unit", "time_unit"), self._known_units(), strict=True))
+        return found | {name: unit for name, unit in units.items() if unit}
+
+    def _known_units(self) -> tuple[str, str]:
+        """The units of length and time. Each is empty if it is not known."""
+        return scenario_of(self)._units if hasattr(self, "_scenario") else ("", "")
 
     def _heading(self) -> str:
         reason = f" ({self.reason})" if self.reason else ""

@@ -1,6 +1,7 @@
 """Changing units: the same outbreak after converting, and data that stay true either way."""
 
 import json
+from urllib.parse import urlencode
 
 import pytest
 from pytest import approx
@@ -294,3 +295,17 @@ def test_a_value_on_the_map_is_converted_as_its_parameter_is():
         assert patch["values"] == approx({"D": metres**2, "width": 2})
         assert (patch["scale"], patch["radius"]) == ({"r": 2}, metres)
     assert changed(state, "m-day", "rename").options["map"] == state.options["map"]
+
+
+def test_a_strip_keeps_its_proportion_when_a_preset_brings_other_units():
+    strip = {"shape": "rectangle", "x": [60, 70], "y": [0, 90], "values": {"gamma": 40}}
+    drawn = {"width": 150, "height": 90, "patches": [strip], "outbreaks": []}
+    state = links.read("preset=fox-rabies&" + urlencode({"map": json.dumps(drawn)}))
+    in_days = edits.apply(state, {"units.time": "day", "units.change": "convert"})
+
+    def in_the_strip(state):
+        return json.loads(state.options["map"])["patches"][0]["values"]["gamma"]
+
+    assert in_the_strip(in_days) == pytest.approx(40 / 365.25)
+    assert in_the_strip(edits.apply(in_days, {"preset": "fox-rabies"})) == pytest.approx(40)
+    assert in_the_strip(edits.apply(in_days, {"preset": "wu-teng-1"})) == pytest.approx(0.4)

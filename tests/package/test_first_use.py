@@ -165,7 +165,7 @@ def test_days_from_dates_are_not_taken_for_a_scenarios_years():
     days = [10, 12, 14, 15, 16, 18, 21, 13, 14, 17]
     fits = epifront.fit_delay(np.array(days, "timedelta64[D]"))
     assert re.search(r"unit +day", repr(fits))
-    with pytest.raises(epifront.ScenarioError, match=r"rescaled\(1 / 365.25\)"):
+    with pytest.raises(epifront.ScenarioError, match="delay: is measured in day"):
         epifront.speed_interval(foxes, delay=fits, draws=50)
     in_years = epifront.speed_interval(foxes, delay=fits.best.rescaled(1 / 365.25), draws=50)
     plain = epifront.speed_interval(
@@ -221,3 +221,20 @@ def test_a_file_that_equals_a_preset_has_its_units_as_on_the_page(tmp_path):
     foxes = epifront.load("fox-rabies")
     (tmp_path / "foxes.json").write_text(json.dumps(foxes.to_dict()))
     assert "units=km-yr" in epifront.link(epifront.load(tmp_path / "foxes.json"))
+
+
+def test_an_interval_says_how_it_read_plain_numbers():
+    foxes = epifront.load("fox-rabies")
+    delay = epifront.fit_delay([18, 22, 26]).fits["exponential"]
+    jumps = epifront.fit_dispersal([1, 2, 2, 3, 5]).fits["gaussian"]
+    found = epifront.speed_interval(foxes, delay=delay, dispersal=jumps, draws=50)
+    assert "tau = 22 yr" in found.message
+    assert "counts jumps per unit of time" in found.message
+    assert found.to_dataframe().attrs["time_unit"] == "yr"
+    curve = epifront.speed_curve(foxes, "delay.tau", [0, 1])
+    assert epifront.plot(curve).layout.xaxis.title.text.endswith("(yr)")
+
+
+def test_dates_are_no_periods():
+    with pytest.raises(epifront.ScenarioError, match="exposure and onset"):
+        epifront.fit_delay(np.arange("2023-04-01", "2023-04-20", dtype="datetime64[D]"))

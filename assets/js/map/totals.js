@@ -17,11 +17,13 @@ epifront.mapTotals = (() => {
     return { data: run.setting.compartments.map((_, k) => curve(run, k, densityOf(k))), yTitle: "density" };
   }
 
-  function total({ run, compartment }) {
+  // The sum is of density times area, so it depends on the unit of length.
+  function total({ run, compartment, units }) {
     const { compartments, shown } = run.setting;
     const summed = compartment ?? compartments.findIndex(({ name }) => name === shown);
     const data = [curve(run, summed, (frame) => frame.totals[summed])];
-    return { data, yTitle: `${compartments[summed].label}, whole map` };
+    const area = units.length ? `${units.length}²` : "area";
+    return { data, yTitle: `${compartments[summed].label}, density × ${area}` };
   }
 
   function heading({ probe, units }) {
