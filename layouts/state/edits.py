@@ -1,6 +1,5 @@
 """Changes to the state, as controls, files and lessons make them."""
 
-import json
 import math
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -12,10 +11,9 @@ from dash import set_props
 from layouts.state import links, measurements, reproduction, scenario_fields, unit_change
 from layouts.state.options import OPTIONS, Choice, Field, ParameterValue
 from layouts.state.state import State
-from layouts.state.unit_change import MAP
 from layouts.state.units import OBSERVED, OBSERVED_UNITS, STEADY, UNITS, matching_preset, observed
 from solvers import Scenario, ScenarioError
-from solvers.interface.models import CUSTOM, Scale, converted_value, editable_copy
+from solvers.interface.models import CUSTOM, Scale, editable_copy
 
 HOLD = Choice("hold", "When γ changes, hold", {"beta": "β", "r0": "R₀"}, "beta")
 
@@ -59,9 +57,9 @@ def apply(state: State, changes: Mapping[str, str]) -> State:
     if pin not in pins:
         raise ScenarioError("pin", "must be on, before or off.")
     kept = _options_valid_for(scenario, state)
-    if is_afresh and MAP in kept:
-        kept[MAP] = _with_values_in_proportion(kept[MAP], state.scenario, scenario)
     after = State(scenario, pins[pin], links.tidy_options(kept | options, scenario))
+    if is_afresh and unit_change.MAP in kept.keys() - options.keys():
+        after = unit_change.with_map_carried(state, after)
     for name in kept.keys() - options.keys():
         option = OPTIONS[name]
         if isinstance(option, ParameterValue) and (
@@ -92,19 +90,6 @@ def _options_for_a_new_model(model: str) -> dict[str, str]:
     """The old model's units and data say nothing of a new one, which may have its own units."""
     forgotten = (UNITS, OBSERVED, *measurements.RECORDS.values())
     return {option.name: "" for option in forgotten} | links.library_units(model)
-
-
-def _with_values_in_proportion(drawing: str, old: Scenario, new: Scenario) -> str:
-    """The drawing, with each value that a shape sets in its old proportion to the land around it.
-
-    A new scenario may have other units, in which the same number would make a barrier a hot spot.
-    """
-    drawn = json.loads(drawing)
-    for patch in drawn.get("patches", []):
-        for name, value in (patch.get("values") or {}).items():
-            if name in old.fields() and name in new.fields() and old.value(name) * new.value(name):
-                patch["values"][name] = converted_value(value, new.value(name) / old.value(name))
-    return json.dumps(drawn)
 
 
 def _with_r0_held(scenario: Scenario, gamma_before: float) -> Scenario:

@@ -142,6 +142,23 @@ def _view_options_converted(state: State, scale: Scale) -> dict[str, str]:
     return found
 
 
+def with_map_carried(before: State, after: State) -> State:
+    """`after`, which has another preset or model, with the drawing of `before` in its units.
+
+    Lengths are converted where both units are known. A value that a shape sets keeps its proportion
+    to the land around it, since in other units the same number could make a barrier a hot spot.
+    """
+    factor = factor_between(units(before).length, units(after).length, "length")
+    drawn = _stretched(json.loads(before.options[MAP]), factor or 1)
+    old, new = before.scenario, after.scenario
+    for patch in drawn.get("patches", []):
+        for name, value in (patch.get("values") or {}).items():
+            if name in old.fields() and name in new.fields() and old.value(name) * new.value(name):
+                patch["values"][name] = converted_value(value, new.value(name) / old.value(name))
+    options = links.tidy_options({**after.options, MAP: json.dumps(drawn)}, new)
+    return State(new, after.pinned, options)
+
+
 def _stretched(drawn: Any, factor: float, is_length: bool = False) -> Any:
     """A map's JSON with every length multiplied. A parameter may be named as a length is."""
     if isinstance(drawn, dict):

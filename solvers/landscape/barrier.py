@@ -284,9 +284,13 @@ def least_coverage(system: System, names: Sequence[str]) -> float:
 
 
 def stops_spread(system: System, changes: Changes) -> bool:
-    """Say whether no front advances on land with these parameters. Raises ScenarioError."""
+    """Say whether land with these parameters holds a front back. Raises ScenarioError."""
     with np.errstate(all="ignore"):
-        return is_uninhabitable(system, changes) or not spreads_in(changed(system, changes))
+        if is_uninhabitable(system, changes):
+            return True
+        inside = changed(system, changes)
+        # What neither grows nor dies has no front, but still seeps through any width.
+        return not spreads_in(inside) and edge_of(inside).growth_rate != 0
 
 
 def least_value(system: System, name: str, guess: float) -> float:

@@ -181,3 +181,9 @@ def test_odd_strips_are_called_what_they_are():
     assert "cannot stop" in useless
     shut = links.read("preset=fox-rabies&lowered=d2&coverage=100")
     assert "always leaks" not in text_of(barrier.write(shut))
+
+
+def test_a_strip_in_which_nothing_grows_or_dies_stops_nothing():
+    fisher = links.read("model=fisher-kpp")
+    assert "cannot stop this wave" in barrier.draw(fisher).note
+    assert "always leaks" not in text_of(barrier.write(fisher))

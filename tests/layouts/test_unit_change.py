@@ -309,3 +309,11 @@ def test_a_strip_keeps_its_proportion_when_a_preset_brings_other_units():
     assert in_the_strip(in_days) == pytest.approx(40 / 365.25)
     assert in_the_strip(edits.apply(in_days, {"preset": "fox-rabies"})) == pytest.approx(40)
     assert in_the_strip(edits.apply(in_days, {"preset": "wu-teng-1"})) == pytest.approx(0.4)
+
+
+def test_a_drawing_keeps_its_true_size_when_a_model_brings_another_unit():
+    drawn = json.dumps({"width": 150, "height": 90, "patches": [], "outbreaks": []})
+    in_miles = links.read("preset=fox-rabies&units=mi-yr&" + urlencode({"map": drawn}))
+    for model, width in (("fox-rabies-latency", 150 * 1.609344), ("seir", 150)):
+        after = edits.apply(in_miles, {"model": model})
+        assert json.loads(after.options["map"])["width"] == approx(width)

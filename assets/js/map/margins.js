@@ -94,20 +94,22 @@ epifront.mapMargins = (() => {
   }
 
   function paintBarBeside(context, box, { pixels, top, title }) {
-    const { ticks, number } = epifront.mapLabels;
+    const { ticks, barScale } = epifront.mapLabels;
+    const { label, heading } = barScale(top, title);
     const { em } = box;
     const length = Math.max(box.height, SHORTEST_BAR * em);
     const place = [box.right + em / 2, box.top, BAR_THICKNESS * em, length];
     context.drawImage(epifront.mapColours.bitmap(1, pixels.length, (k) => pixels.at(-1 - k)), ...place);
     context.strokeRect(...place);
     for (const value of ticks(top, Math.max(length / em / 3.5, 2))) {
-      write(context, number(value), box.right + 1.4 * em, box.top + length * (1 - value / top), { align: "left" });
+      write(context, label(value), box.right + 1.4 * em, box.top + length * (1 - value / top), { align: "left" });
     }
-    write(context, title, box.right + 4.7 * em, box.top + length / 2, { isUpright: false });
+    write(context, heading, box.right + 4.7 * em, box.top + length / 2, { isUpright: false });
   }
 
   function paintBarBelow(context, box, { pixels, top, title }) {
-    const { ticks, number } = epifront.mapLabels;
+    const { ticks, barScale } = epifront.mapLabels;
+    const { label, heading } = barScale(top, title);
     const { em } = box;
     const left = 2 * em;
     const length = box.canvasWidth - 2 * left;
@@ -115,9 +117,9 @@ epifront.mapMargins = (() => {
     context.drawImage(epifront.mapColours.bitmap(pixels.length, 1, (k) => pixels[k]), ...place);
     context.strokeRect(...place);
     for (const value of ticks(top, Math.max(length / em / X_TICK_GAP, 2))) {
-      write(context, number(value), left + (length * value) / top, box.bottom + 4.7 * em);
+      write(context, label(value), left + (length * value) / top, box.bottom + 4.7 * em);
     }
-    write(context, title, left + length / 2, box.bottom + 5.9 * em);
+    write(context, heading, left + length / 2, box.bottom + 5.9 * em);
   }
 
   // `colourScale` is { pixels, top, title }. It and `clock` are left out while there is no run.

@@ -41,7 +41,7 @@ epifront.mapTotals = (() => {
     const layout = {
       ...template,
       xaxis: axis(epifront.mapLabels.title("t", scene.units.time)),
-      yaxis: axis(yTitle),
+      yaxis: { ...axis(yTitle), automargin: true },
       showlegend: Boolean(scene.probe),
     };
     document.getElementById("map-totals-title").textContent = heading(scene);

@@ -156,7 +156,7 @@ def write(state: State) -> Children:
     """Say how wide the link's strip must be, how long it delays the wave, and what gets through."""
     if _obstacle(state):
         is_closed = strips.full_coverage_stops(state) and strips.chosen(state).width == 0
-        return html.P(strips.chosen(state).message if is_closed else _LEAKS)
+        return html.P(strips.chosen(state).message if is_closed else "There is no width to give.")
     strip = strips.chosen(state)
     if strip.status is not Status.OK:
         return [
@@ -178,7 +178,7 @@ def write(state: State) -> Children:
     ]
     if strip.refills:
         found.append(html.P(_REFILLS, className="refills"))
-    return [*found, html.P(_LEAKS)]
+    return found if math.isinf(strips.delay(state)) else [*found, html.P(_LEAKS)]
 
 
 def _strength_in_words(state: State) -> str:

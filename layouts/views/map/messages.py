@@ -160,9 +160,14 @@ def ending(verdict: Verdict, refused: bool = False) -> Message:
     return {"kind": "end", "message": message, "doubtful": doubtful, "tooLarge": too_large}
 
 
-def mistake(error: ScenarioError) -> Message:
+def mistake(error: ScenarioError, shapes: int) -> Message:
     """Say what is wrong with a drawing, with shapes numbered as their table has them."""
     found = re.match(r"patches\[(\d+)\]", error.field)
+    if (
+        found and int(found[1]) >= shapes and error.field.endswith("scale")
+    ):  # the images follow the shapes
+        advice = "Under Shapes, choose the parameter that the density scales."
+        return {"kind": "end", "message": f"The image: {error.problem} {advice}"}
     where = f"Shape {int(found[1]) + 1}" if found else "With these shapes"
     return {"kind": "end", "message": f"{where}: {error.problem} The drawing is kept."}
 

@@ -129,7 +129,7 @@ def run_messages(state: State, image: Any) -> Iterator[messages.Message]:
     except _MissingImageError as error:
         yield {"kind": "end", "message": error.description}
     except ScenarioError as error:
-        yield messages.mistake(error)
+        yield messages.mistake(error, shapes=len(drawn["patches"]))
     else:
         yield from messages.film(run, run.frames(_in_turn))
 

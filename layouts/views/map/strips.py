@@ -161,10 +161,10 @@ def curve(state: State) -> WidthCurve:
 def full_coverage_stops(state: State) -> bool:
     """Say whether the link's strip lowers a parameter, and would stop the spread at 100%."""
     does = measure(state)
+    if does.raises:
+        return False
     try:
-        return not does.raises and stops_spread(
-            system_of(state.scenario), _changes(state.scenario, does, 100)
-        )
+        return stops_spread(system_of(state.scenario), _changes(state.scenario, does, 100))
     except ScenarioError:
         return False
 
